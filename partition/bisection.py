@@ -1,0 +1,134 @@
+"""Recursive bisection with a portfolio of starting points."""
+
+from collections.abc import Callable, Iterable
+from itertools import islice
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from . import orders, twoway
+from .graph import Graph, score, subgraph
+from .multilevel import Search, refine_by_flows, v_cycle
+from .primitives import Array, ints
+from .splitting import split_best, split_evenly
+from .undirected import fix_cyclic, guided_bisection, mtkahypar_bisection
+
+Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]  # `map`, or a thread pool's
+_PENALTIES = (2.0, 0.5, 8.0, 1.0)
+
+
+class _Piece(NamedTuple):
+    graph: Graph
+    nodes: Array  # in the whole graph
+    first_block: int
+    blocks: int
+    search: Search
+
+
+class _Candidate(NamedTuple):
+    score: tuple[float, float]
+    side: Array
+
+
+def side_limits(graph: Graph, blocks: int, block_limit: Array) -> Array:
+    """Spread the slack over the bisections still to come."""
+    total = graph.node_weight.sum(axis=0)
+    slack = np.maximum(block_limit * float(blocks) / np.maximum(total, 1), 1)
+    limits = []
+    for share in (blocks // 2, blocks - blocks // 2):
+        allowed = np.ceil(total * (share / blocks) * slack ** (1 / (1 + np.ceil(np.log2(share)))))
+        limits.append(block_limit if share == 1 else np.minimum(allowed, block_limit * float(share)))
+    return np.array(limits, np.int64)
+
+
+def _refined(graph: Graph, sides: Iterable[Array], limit: Array, search: Search) -> _Candidate:
+    return min((_Candidate(twoway.refine(graph, side, limit, search.rng), side) for side in sides), key=lambda c: c.score)
+
+
+def _start(graph: Graph, limit: Array, search: Search, attempt: int) -> _Candidate | None:
+    """Attempt 0 cuts topological orders, and always answers. The others repair a bisection with backward arcs."""
+    settings = search.settings
+    if attempt == 0 and search.deadline.passed:
+        return _Candidate((0, 0), split_evenly(graph, orders.as_numbered(graph), limit))
+    if attempt == 0 and not settings.orders:
+        order = orders.kahn(graph, search.rng.random(graph.nodes))
+        return _refined(graph, [split_evenly(graph, order, limit)], limit, search)
+    if attempt == 0:
+        sides = [split_best(graph, order, limit) for order in islice(orders.portfolio(graph), settings.orders)]
+        sides.sort(key=lambda side: score(graph, side, limit))
+        return _refined(graph, sides[: 1 + settings.orders // 4], limit, search)
+    if search.deadline.passed:
+        return None
+    if attempt > settings.guided:
+        repairs = fix_cyclic(graph, mtkahypar_bisection(graph, limit, search.rng), either_direction=True)
+        return _refined(graph, (side for _, side in repairs), limit, search)
+    side = guided_bisection(graph, limit, search, _PENALTIES[(attempt - 1) % len(_PENALTIES)])
+    repairs_by_size = sorted(fix_cyclic(graph, side, either_direction=False), key=lambda repair: repair[0])
+    worthwhile = 1 if repairs_by_size[0][0] * 4 <= repairs_by_size[1][0] else 2
+    return _refined(graph, (side for _, side in repairs_by_size[:worthwhile]), limit, search)
+
+
+def improve_bisection(graph: Graph, side: Array, limit: Array, search: Search) -> Array:
+    side = v_cycle(graph, side, limit, search)
+    refine_by_flows(graph, side, limit, search)
+    return side
+
+
+def _bisect_all(pieces: list[_Piece], block_limit: Array, each: Map) -> list[Array]:
+    """Bisect every piece. All pieces take each step together, so that any number of threads has work."""
+    settings = pieces[0].search.settings
+    limits = [side_limits(piece.graph, piece.blocks, block_limit) for piece in pieces]
+    attempts = 1 + settings.guided + settings.undirected
+    jobs = [(i, search, attempt) for i, piece in enumerate(pieces) for attempt, search in enumerate(piece.search.fork(attempts))]
+    started = list(each(lambda job: _start(pieces[job[0]].graph, limits[job[0]], *job[1:]), jobs))
+    finals = []
+    for i, piece in enumerate(pieces):
+        distinct = {found.score: found.side for found in started[i * attempts : (i + 1) * attempts] if found}
+        ranked = sorted(distinct)[: settings.finalists]
+        finals += [(i, distinct[key], search) for key, search in zip(ranked, piece.search.fork(len(ranked)), strict=True)]
+
+    def finish(final: tuple[int, Array, Search]) -> _Candidate:
+        i, side, search = final
+        side = improve_bisection(pieces[i].graph, side, limits[i], search)
+        return _Candidate(score(pieces[i].graph, side, limits[i]), side)
+
+    best: dict[int, _Candidate] = {}
+    for (i, _, _), candidate in zip(finals, each(finish, finals), strict=True):
+        if i not in best or candidate.score < best[i].score:
+            best[i] = candidate
+    return [best[i].side for i in range(len(pieces))]
+
+
+def _half(job: tuple[_Piece, Array, int, Search]) -> _Piece:
+    piece, side, which, search = job
+    members, early = np.flatnonzero(side == which), piece.blocks // 2
+    blocks = piece.blocks - early if which else early
+    graph = subgraph(piece.graph, members) if blocks > 1 else piece.graph
+    return _Piece(graph, piece.nodes[members], piece.first_block + which * early, blocks, search)
+
+
+def bisect_recursively(graph: Graph, blocks: int, block_limit: Array, search: Search, each: Map = map) -> Array:
+    """Blocks in topological order. Some may be empty or, with lumpy weights, overloaded."""
+    part = ints(graph.nodes)
+    pieces = [_Piece(graph, np.arange(graph.nodes, dtype=np.int32), 0, blocks, search)]
+    while True:
+        unfinished = []
+        for piece in pieces:
+            if piece.blocks == 1 or len(piece.nodes) == 0:
+                part[piece.nodes] = piece.first_block
+            elif len(piece.nodes) <= piece.blocks:
+                part[piece.nodes] = piece.first_block + orders.positions(orders.as_numbered(piece.graph))
+            elif search.deadline.passed:
+                limit = np.tile(block_limit, (piece.blocks, 1))
+                part[piece.nodes] = piece.first_block + split_evenly(piece.graph, orders.as_numbered(piece.graph), limit)
+            else:
+                unfinished.append(piece)
+        if not unfinished:
+            return part
+        sides = _bisect_all(unfinished, block_limit, each)
+        halves = [
+            (piece, side, which, fork)
+            for piece, side in zip(unfinished, sides, strict=True)
+            for which, fork in enumerate(piece.search.fork(2))
+        ]
+        pieces = list(each(_half, halves))

@@ -1,0 +1,87 @@
+"""One whole run of the partitioner."""
+
+from itertools import islice
+
+import numpy as np
+
+from . import kway, orders
+from .bisection import Map, bisect_recursively
+from .blocks import fill_empty_blocks, in_topological_order, refine_pairs
+from .graph import Graph, score, subgraph
+from .multilevel import Search, coarsen, refine, uncoarsen, v_cycle
+from .primitives import Array, ints
+from .splitting import crossing, pack, split_best, split_evenly
+from .undirected import with_arc_prices
+
+_PACKING_NODES = 2_000_000  # the nodes visited in all attempts to pack lumpy weights
+
+
+def prepare(graph: Graph, each: Map = map) -> tuple[Graph, Array]:
+    """Renumber along a compact topological order, so that neither speed nor cut depends on the file's numbering.
+
+    Return the new graph and, for each of its nodes, the old number.
+    """
+    candidates = list(islice(orders.portfolio(graph), 2))
+    lengths = list(each(lambda order: crossing(graph, order).sum(dtype=np.float64), candidates))
+    order = candidates[int(np.argmin(lengths))]
+    return with_arc_prices(subgraph(graph, order)), order
+
+
+def _cut_orders(graph: Graph, limit: Array, search: Search, each: Map) -> Array:
+    if not search.settings.orders:
+        return split_evenly(graph, orders.kahn(graph, search.rng.random(graph.nodes)), limit)
+
+    def cut(order: Array) -> tuple[tuple[float, int], Array]:
+        part = split_best(graph, order, limit)
+        return score(graph, part, limit), part
+
+    count = 1 if search.deadline.passed else search.settings.orders
+    return min(each(cut, islice(orders.portfolio(graph), count)), key=lambda result: result[0])[1]
+
+
+def _pack_until_balanced(graph: Graph, part: Array, limit: Array, search: Search) -> Array:
+    """The last resort for weights so lumpy that the problem is bin packing."""
+    best = score(graph, part, limit)
+    mass = (graph.node_weight / np.maximum(limit[0], 1)).max(axis=1)
+    for attempt in range(min(400, max(2, _PACKING_NODES // graph.nodes))):
+        if best[0] == 0 and (attempt == 0 or attempt > 20):
+            break
+        priority = -np.arange(graph.nodes, dtype=np.float64) if attempt == 0 else mass + search.rng.random(graph.nodes) * (attempt - 1) / 40
+        packed = pack(graph, priority, limit)
+        refine(graph, packed, limit, search)
+        if score(graph, packed, limit) < best:
+            part, best = packed, score(graph, packed, limit)
+    return part
+
+
+def finish(graph: Graph, part: Array, blocks: int) -> Array:
+    return fill_empty_blocks(graph, in_topological_order(graph, part, blocks), blocks)
+
+
+def polish(graph: Graph, part: Array, limit: Array, search: Search, each: Map = map) -> Array:
+    if len(limit) > 2:
+        for _ in range(search.settings.pair_rounds):
+            if not search.deadline.passed:
+                part = refine_pairs(graph, part, limit, search, each)
+    for _ in range(search.settings.cycles if len(limit) <= kway.MOST_BLOCKS else 0):
+        part = v_cycle(graph, part, limit, search)
+    return part
+
+
+def partition_once(graph: Graph, limit: Array, search: Search, each: Map = map) -> Array:
+    """Non-empty blocks in topological order, balanced if a way is found. All rows of `limit` are equal."""
+    settings, blocks = search.settings, len(limit)
+    if blocks == 1:
+        return ints(graph.nodes)
+    hierarchy, coarse = coarsen(graph, ints(graph.nodes), 2000 * blocks, search, rounds=settings.shrink)
+    candidates = []
+    if not settings.recursive or (settings.orders and blocks > 2):
+        candidates.append(_cut_orders(coarse, limit, search, each))
+        if settings.recursive and not search.deadline.passed:
+            refine(coarse, candidates[0], limit, search)
+    if settings.recursive:
+        candidates.append(bisect_recursively(coarse, blocks, limit[0], search, each))
+    part = min(candidates, key=lambda part: score(coarse, part, limit))
+    part = uncoarsen(hierarchy, part, limit, search)
+    part = polish(graph, finish(graph, part, blocks), limit, search, each)
+    return finish(graph, _pack_until_balanced(graph, part, limit, search), blocks)

@@ -1,0 +1,60 @@
+"""The algorithms and presets, as data."""
+
+import time
+from dataclasses import dataclass, field, replace
+from threading import Event
+
+
+@dataclass(frozen=True)
+class Settings:
+    recursive: bool = True  # bisect recursively, or cut one order into k pieces
+    multilevel: bool = True
+    batch: int = 0  # uncontractions between localized searches: 1 is n-level, 0 a whole round
+    orders: int = 0  # how many of the portfolio's orders to try; 0 takes one random Kahn order
+    guided: int = 0  # multilevel bisections that may point arcs backwards, at a price
+    undirected: bool = False  # Mt-KaHyPar's bisection
+    finalists: int = 1  # candidates that get a V-cycle
+    flow_share: float = 0.0  # the part of each side that flows may re-cut
+    pair_rounds: int = 0  # refinement of blocks that are adjacent in the order
+    cycles: int = 1  # k-way V-cycles at the end
+    shrink: int = 0  # acyclic clustering rounds before anything else
+
+
+PAPER_ALGORITHMS = {
+    "mlDHGP": Settings(undirected=True, batch=1),
+    "mlTopoRB": Settings(batch=1),
+    "mlTopoKWay": Settings(recursive=False, batch=1),
+    "TopoRB": Settings(multilevel=False, cycles=0),
+    "TopoKWay": Settings(recursive=False, multilevel=False),
+}
+_DEFAULT = Settings(orders=9, guided=4, finalists=2, flow_share=0.3, pair_rounds=2)
+PRESETS = {
+    "fast": Settings(orders=3, guided=1),
+    "default": _DEFAULT,
+    "strong": replace(_DEFAULT, guided=8, finalists=3, pair_rounds=4, cycles=2),
+}
+MEMETIC_ALGORITHMS = {"memetic": None, "memDHGP": "mlDHGP", "memTopoRB": "mlTopoRB", "memTopoKWay": "mlTopoKWay"}
+ALGORITHMS = ("multilevel", *PAPER_ALGORITHMS, *MEMETIC_ALGORITHMS)
+
+
+@dataclass(frozen=True)
+class Deadline:
+    """Once it has passed, every algorithm skips its remaining refinement and returns something valid."""
+
+    at: float = float("inf")
+    interrupted: Event = field(default_factory=Event)
+
+    @classmethod
+    def after(cls, seconds: float | None) -> "Deadline":
+        return cls() if seconds is None else cls(time.monotonic() + seconds)
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.interrupted.is_set() else max(self.at - time.monotonic(), 0.0)
+
+    @property
+    def passed(self) -> bool:
+        return self.remaining == 0
+
+    def __reduce__(self) -> tuple:
+        return Deadline.after, (self.remaining,)  # another machine has another clock
