@@ -1,0 +1,1 @@
+"""Acyclic hypergraph partitioning on arrays. Internal: the public names are in `toolchain.__all__`."""

@@ -15,6 +15,7 @@ from .undirected import fix_cyclic, guided_bisection, mtkahypar_bisection
 
 Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]  # `map`, or a thread pool's
 _PENALTIES = (2.0, 0.5, 8.0, 1.0)
+_WORTH_MTKAHYPAR = 1000  # on fewer nodes the guided bisections do as well
 
 
 class _Piece(NamedTuple):
@@ -42,7 +43,9 @@ def side_limits(graph: Graph, blocks: int, block_limit: Array) -> Array:
 
 
 def _refined(graph: Graph, sides: Iterable[Array], limit: Array, search: Search) -> _Candidate:
-    return min((_Candidate(twoway.refine(graph, side, limit, search.rng), side) for side in sides), key=lambda c: c.score)
+    return min(
+        (_Candidate(twoway.refine(graph, side, limit, search.rng), side) for side in sides), key=lambda c: c.score
+    )
 
 
 def _start(graph: Graph, limit: Array, search: Search, attempt: int) -> _Candidate | None:
@@ -56,13 +59,15 @@ def _start(graph: Graph, limit: Array, search: Search, attempt: int) -> _Candida
     if attempt == 0:
         sides = [split_best(graph, order, limit) for order in islice(orders.portfolio(graph), settings.orders)]
         sides.sort(key=lambda side: score(graph, side, limit))
-        return _refined(graph, sides[: 1 + settings.orders // 4], limit, search)
-    if search.deadline.passed:
+        return _refined(graph, sides[: 1 + settings.orders // 8], limit, search)
+    if search.deadline.passed or (attempt > settings.guided and settings.guided and graph.nodes < _WORTH_MTKAHYPAR):
         return None
     if attempt > settings.guided:
         repairs = fix_cyclic(graph, mtkahypar_bisection(graph, limit, search.rng), either_direction=True)
         return _refined(graph, (side for _, side in repairs), limit, search)
-    side = guided_bisection(graph, limit, search, _PENALTIES[(attempt - 1) % len(_PENALTIES)])
+    side = guided_bisection(
+        graph, limit, search, _PENALTIES[(attempt - 1) % len(_PENALTIES)] * 2 ** search.rng.uniform(-1, 1)
+    )
     repairs_by_size = sorted(fix_cyclic(graph, side, either_direction=False), key=lambda repair: repair[0])
     worthwhile = 1 if repairs_by_size[0][0] * 4 <= repairs_by_size[1][0] else 2
     return _refined(graph, (side for _, side in repairs_by_size[:worthwhile]), limit, search)
@@ -74,22 +79,28 @@ def improve_bisection(graph: Graph, side: Array, limit: Array, search: Search) -
     return side
 
 
-def _bisect_all(pieces: list[_Piece], block_limit: Array, each: Map) -> list[Array]:
+def _bisect_all(pieces: list[_Piece], block_limit: Array, attempts: int, each: Map) -> list[Array]:
     """Bisect every piece. All pieces take each step together, so that any number of threads has work."""
     settings = pieces[0].search.settings
     limits = [side_limits(piece.graph, piece.blocks, block_limit) for piece in pieces]
-    attempts = 1 + settings.guided + settings.undirected
-    jobs = [(i, search, attempt) for i, piece in enumerate(pieces) for attempt, search in enumerate(piece.search.fork(attempts))]
+    jobs = [
+        (i, search, attempt)
+        for i, piece in enumerate(pieces)
+        for attempt, search in enumerate(piece.search.fork(attempts))
+    ]
     started = list(each(lambda job: _start(pieces[job[0]].graph, limits[job[0]], *job[1:]), jobs))
     finals = []
     for i, piece in enumerate(pieces):
         distinct = {found.score: found.side for found in started[i * attempts : (i + 1) * attempts] if found}
-        ranked = sorted(distinct)[: settings.finalists]
-        finals += [(i, distinct[key], search) for key, search in zip(ranked, piece.search.fork(len(ranked)), strict=True)]
+        ranked = sorted(distinct)[: max(settings.finalists, 1)]
+        finals += [
+            (i, distinct[key], search) for key, search in zip(ranked, piece.search.fork(len(ranked)), strict=True)
+        ]
 
     def finish(final: tuple[int, Array, Search]) -> _Candidate:
         i, side, search = final
-        side = improve_bisection(pieces[i].graph, side, limits[i], search)
+        if settings.finalists:
+            side = improve_bisection(pieces[i].graph, side, limits[i], search)
         return _Candidate(score(pieces[i].graph, side, limits[i]), side)
 
     best: dict[int, _Candidate] = {}
@@ -110,6 +121,7 @@ def _half(job: tuple[_Piece, Array, int, Search]) -> _Piece:
 def bisect_recursively(graph: Graph, blocks: int, block_limit: Array, search: Search, each: Map = map) -> Array:
     """Blocks in topological order. Some may be empty or, with lumpy weights, overloaded."""
     part = ints(graph.nodes)
+    attempts = 1 + search.settings.guided + (len(graph.pins) <= search.settings.undirected_pins)
     pieces = [_Piece(graph, np.arange(graph.nodes, dtype=np.int32), 0, blocks, search)]
     while True:
         unfinished = []
@@ -120,12 +132,14 @@ def bisect_recursively(graph: Graph, blocks: int, block_limit: Array, search: Se
                 part[piece.nodes] = piece.first_block + orders.positions(orders.as_numbered(piece.graph))
             elif search.deadline.passed:
                 limit = np.tile(block_limit, (piece.blocks, 1))
-                part[piece.nodes] = piece.first_block + split_evenly(piece.graph, orders.as_numbered(piece.graph), limit)
+                part[piece.nodes] = piece.first_block + split_evenly(
+                    piece.graph, orders.as_numbered(piece.graph), limit
+                )
             else:
                 unfinished.append(piece)
         if not unfinished:
             return part
-        sides = _bisect_all(unfinished, block_limit, each)
+        sides = _bisect_all(unfinished, block_limit, attempts, each)
         halves = [
             (piece, side, which, fork)
             for piece, side in zip(unfinished, sides, strict=True)

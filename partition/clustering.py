@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .graph import Graph
-from .primitives import Array, ints, kernel, random_below, random_state
+from .primitives import Array, helper, ints, kernel, random_below, random_state
 
 _RATED_PINS = 40  # of a larger net, a sample is rated
 _CYCLE_SEARCH_ARCS = 400  # a longer search counts as a cycle found
@@ -38,7 +38,7 @@ class _Scratch(NamedTuple):
     random: Array
 
 
-@kernel
+@helper
 def _rate(graph: Graph, rules: Rules, clusters: _Clusters, scratch: _Scratch, node: int) -> int:
     count = 0
     for at in range(graph.node_start[node], graph.node_start[node + 1]):
@@ -59,7 +59,7 @@ def _rate(graph: Graph, rules: Rules, clusters: _Clusters, scratch: _Scratch, no
     return count
 
 
-@kernel
+@helper
 def _has_room(rules: Rules, clusters: _Clusters, node: int, leader: int) -> bool:
     for c in range(len(rules.heaviest)):
         if clusters.weight[leader, c] + clusters.weight[node, c] > rules.heaviest[c]:
@@ -69,7 +69,7 @@ def _has_room(rules: Rules, clusters: _Clusters, node: int, leader: int) -> bool
     return True
 
 
-@kernel
+@helper
 def _closes_cycle(graph: Graph, rules: Rules, clusters: _Clusters, scratch: _Scratch, node: int, leader: int) -> bool:
     """A new cycle must pass through `node`, and only through clusters on the same two levels."""
     level = rules.level[node]
@@ -93,7 +93,9 @@ def _closes_cycle(graph: Graph, rules: Rules, clusters: _Clusters, scratch: _Scr
                     reached = clusters.leader[other]
                     if reached == leader:
                         found = done > 1
-                    elif clusters.low[reached] == low and clusters.high[reached] == high and not scratch.visited[reached]:
+                    elif (
+                        clusters.low[reached] == low and clusters.high[reached] == high and not scratch.visited[reached]
+                    ):
                         scratch.visited[reached] = True
                         scratch.queue[end] = reached
                         end += 1
@@ -105,7 +107,7 @@ def _closes_cycle(graph: Graph, rules: Rules, clusters: _Clusters, scratch: _Scr
     return found
 
 
-@kernel
+@helper
 def _choose(graph: Graph, rules: Rules, clusters: _Clusters, scratch: _Scratch, node: int) -> int:
     count = _rate(graph, rules, clusters, scratch, node)
     favourite, top = len(clusters.leader), 0.0
@@ -176,7 +178,9 @@ def cluster(graph: Graph, rules: Rules, rng: np.random.Generator, shuffle: bool 
     n = graph.nodes
     order, random = np.arange(n, dtype=np.int32), random_state(rng)
     mass = graph.node_weight @ (1 / np.maximum(rules.heaviest, 1)) + 1e-6
-    clusters = _Clusters(order.copy(), order.copy(), graph.node_weight.copy(), mass, rules.level.copy(), rules.level.copy())
+    clusters = _Clusters(
+        order.copy(), order.copy(), graph.node_weight.copy(), mass, rules.level.copy(), rules.level.copy()
+    )
     scratch = _Scratch(np.zeros(n), ints(n), np.zeros(n, np.bool_), ints(n + 1), ints(n + 1, -1), random)
     if shuffle:
         _shuffle_nearby(order, random)

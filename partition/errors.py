@@ -4,9 +4,9 @@
 class GraphError(ValueError):
     """The graph, its file or an argument is malformed."""
 
-    def __init__(self, cause: str, line: int | None = None, remedy: str = "") -> None:
+    def __init__(self, cause: str, remedy: str = "") -> None:
         super().__init__(cause)
-        self.cause, self.line, self.remedy = cause, line, remedy
+        self.cause, self.remedy = cause, remedy
 
 
 class BalanceError(ValueError):

@@ -9,7 +9,7 @@ import numpy as np
 from .graph import Graph, block_loads, contract, score
 from .maxflow import FREE, INFINITE, balanced_cut, network
 from .orders import kahn
-from .primitives import Array, ints, kernel
+from .primitives import Array, ints, kernel, subroutine
 
 _WORK_PER_EDGE = 60
 
@@ -51,7 +51,7 @@ def _grow_region(graph: Graph, side: Array, room: Array, region: Array, label: A
                 size += 1
 
 
-@kernel
+@subroutine
 def _add_edge(edges: tuple, tail: int, head: int, forward: int, backward: int) -> None:
     ends, capacity, terminal, counts = edges
     for direction in range(2):
@@ -115,7 +115,9 @@ def refine(graph: Graph, side: Array, limit: Array, share: float) -> bool:
     order = _piercing_order(region, np.concatenate(([size + 2] * 2, distance)) * (1 - 2 * before))
     old = score(region, before, limit)
     most_flow = INFINITE // 4 if old[0] else old[1] - always_cut - 1
-    after = balanced_cut(net, terminal[: counts[0]], region.node_weight, order, limit, most_flow, _WORK_PER_EDGE * int(counts[1]))
+    after = balanced_cut(
+        net, terminal[: counts[0]], region.node_weight, order, limit, most_flow, _WORK_PER_EDGE * int(counts[1])
+    )
     if after is None or score(region, after, limit) >= old:
         return False
     side[inside] = after[2:]

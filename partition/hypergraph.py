@@ -11,14 +11,16 @@ from .graph import Graph, arcs_between, assemble, connectivity
 from .orders import find_cycle
 from .primitives import Array
 
-MOST_NODES = 2**25
+MOST_NODES = 2**24
 MOST_PINS = 2**27
 MOST_WEIGHT = 2**53  # of all nodes, and of all pins: gains are held as floats
 
 
 def _whole_numbers(values: ArrayLike, what: str) -> Array:
     array = np.asarray(values)
-    if array.size and (array.dtype.kind not in "iuf" or not np.all((array >= 0) & (array < MOST_WEIGHT) & (array == np.floor(array)))):
+    if array.size and (
+        array.dtype.kind not in "iuf" or not np.all((array >= 0) & (array < MOST_WEIGHT) & (array == np.floor(array)))
+    ):
         raise GraphError(f"{what} must be whole numbers from 0 to 2^53")
     return np.ascontiguousarray(array, np.int64)
 
@@ -64,14 +66,21 @@ class Hypergraph:
 
     @classmethod
     def from_edges(
-        cls, nodes: int, edges: ArrayLike, *, node_weights: ArrayLike | None = None, edge_weights: ArrayLike | None = None
+        cls,
+        nodes: int,
+        edges: ArrayLike,
+        *,
+        node_weights: ArrayLike | None = None,
+        edge_weights: ArrayLike | None = None,
     ) -> "Hypergraph":
         """From (producer, consumer) pairs. A producer's edges form one net, as heavy as the heaviest of them."""
         pairs = _node_numbers(edges, nodes)
         if pairs.size and (pairs.ndim != 2 or pairs.shape[1] != 2):
             raise GraphError("edges must be (producer, consumer) pairs")
         tails, heads = pairs.reshape(-1, 2).T
-        weights = np.ones(len(tails), np.int64) if edge_weights is None else _whole_numbers(edge_weights, "edge weights")
+        weights = (
+            np.ones(len(tails), np.int64) if edge_weights is None else _whole_numbers(edge_weights, "edge weights")
+        )
         if weights.shape != tails.shape:
             raise GraphError(f"there are {len(tails)} edges but {weights.size} edge weights")
         arcs = arcs_between(np.ascontiguousarray(tails), np.arange(len(tails), dtype=np.int32), nodes)
@@ -79,7 +88,9 @@ class Hypergraph:
         first, weights = arcs.start[producers], weights[arcs.node]
         net_weights = np.maximum.reduceat(weights, first) if len(first) else weights
         pins = np.insert(heads[arcs.node], first, producers)
-        graph = from_arrays(nodes, np.diff(arcs.start)[producers] + 1, pins, np.ones_like(producers), node_weights, net_weights)
+        graph = from_arrays(
+            nodes, np.diff(arcs.start)[producers] + 1, pins, np.ones_like(producers), node_weights, net_weights
+        )
         by_pin = None if edge_weights is None else np.insert(weights, first, 0)
         return cls(graph._node_weight, graph._net_start, graph._pins, graph._producers, graph._net_weight, by_pin)
 
@@ -94,17 +105,30 @@ def _node_numbers(values: ArrayLike, nodes: int) -> Array:
 
 
 def from_arrays(
-    nodes: int, sizes: ArrayLike, pins: ArrayLike, producers: ArrayLike, node_weights: ArrayLike | None, net_weights: ArrayLike | None
+    nodes: int,
+    sizes: ArrayLike,
+    pins: ArrayLike,
+    producers: ArrayLike,
+    node_weights: ArrayLike | None,
+    net_weights: ArrayLike | None,
 ) -> Hypergraph:
     pins, sizes, producers = _node_numbers(pins, nodes), np.asarray(sizes, np.int64), np.asarray(producers, np.int64)
     node_weight = np.ones(nodes, np.int64) if node_weights is None else _whole_numbers(node_weights, "node weights")
     net_weight = np.ones(len(sizes), np.int64) if net_weights is None else _whole_numbers(net_weights, "net weights")
-    if node_weight.ndim not in (1, 2) or len(node_weight) != nodes or net_weight.shape != sizes.shape or 0 in node_weight.shape[1:]:
+    if (
+        node_weight.ndim not in (1, 2)
+        or len(node_weight) != nodes
+        or net_weight.shape != sizes.shape
+        or 0 in node_weight.shape[1:]
+    ):
         raise GraphError(f"expected weights for {nodes} nodes and {len(sizes)} nets")
     edges = producers * (sizes - producers)
     if max(len(pins), edges.sum()) > MOST_PINS:
         raise GraphError(f"a graph may have up to {MOST_PINS:,} pins, and as many producer-consumer pairs")
-    if max(node_weight.sum(dtype=np.float64), (net_weight * np.maximum(edges, sizes).astype(np.float64)).sum()) >= MOST_WEIGHT:
+    if (
+        max(node_weight.sum(dtype=np.float64), (net_weight * np.maximum(edges, sizes).astype(np.float64)).sum())
+        >= MOST_WEIGHT
+    ):
         raise GraphError("the weights sum to more than 2^53; scale them down")
     node_weight = node_weight[:, None] if node_weight.ndim == 1 else node_weight
     return Hypergraph(np.ascontiguousarray(node_weight), _starts(sizes), pins, producers, net_weight)
@@ -122,7 +146,11 @@ def edges_of(hypergraph: Hypergraph) -> tuple[Array, Array, Array]:
         tail_pin, head_pin = first + producer, first + h._producers[net] + index
     else:
         tail_pin, head_pin = first, first + 1 + index
-    return h._pins[tail_pin], h._pins[head_pin], h._net_weight[net] if h._edge_weight is None else h._edge_weight[head_pin]
+    return (
+        h._pins[tail_pin],
+        h._pins[head_pin],
+        h._net_weight[net] if h._edge_weight is None else h._edge_weight[head_pin],
+    )
 
 
 def working_graph(hypergraph: Hypergraph, model: str) -> Graph:

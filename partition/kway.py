@@ -8,7 +8,19 @@ from typing import NamedTuple
 import numpy as np
 
 from .graph import Graph, block_loads, group_by
-from .primitives import Array, Heap, heap_clear, heap_remove, heap_set, ints, kernel, new_heap, overload
+from .primitives import (
+    Array,
+    Heap,
+    heap_clear,
+    heap_remove,
+    heap_set,
+    helper,
+    ints,
+    kernel,
+    new_heap,
+    overload,
+    subroutine,
+)
 
 MOST_BLOCKS = 256  # the reachability matrix is dense
 _MOST_PASSES = 6
@@ -52,7 +64,7 @@ class _State(NamedTuple):
     scratch: _Scratch
 
 
-@kernel
+@helper
 def _count_pin(graph: Graph, nets: _Nets, net: int, block: int, change: int) -> int:
     first = graph.net_start[net]
     at, end = first, first + nets.blocks[net]
@@ -69,7 +81,7 @@ def _count_pin(graph: Graph, nets: _Nets, net: int, block: int, change: int) -> 
     return count
 
 
-@kernel
+@helper
 def _add_path(reach: Array, tail: int, head: int) -> None:
     if tail != head and not reach[tail, head]:
         for before in range(len(reach)):
@@ -79,7 +91,7 @@ def _add_path(reach: Array, tail: int, head: int) -> None:
                     reach[before, after] |= reach[head, after]
 
 
-@kernel
+@subroutine
 def _link(graph: Graph, state: _State, node: int) -> None:
     for at in range(graph.succ.start[node], graph.succ.start[node + 1]):
         _add_path(state.reach, state.part[node], state.part[graph.succ.node[at]])
@@ -87,7 +99,7 @@ def _link(graph: Graph, state: _State, node: int) -> None:
         _add_path(state.reach, state.part[graph.pred.node[at]], state.part[node])
 
 
-@kernel
+@helper
 def _list_neighbour_blocks(graph: Graph, state: _State, leader: int) -> bool:
     """Return False if the ring has both predecessors and successors in its own block, and so cannot leave."""
     scratch, enclosed = state.scratch, True
@@ -111,7 +123,7 @@ def _list_neighbour_blocks(graph: Graph, state: _State, leader: int) -> bool:
     return not enclosed
 
 
-@kernel
+@helper
 def _may_enter(graph: Graph, state: _State, leader: int, target: int) -> bool:
     blocks = state.scratch.neighbour_blocks
     for i in range(1, blocks[0, 0] + 1):
@@ -129,7 +141,7 @@ def _may_enter(graph: Graph, state: _State, leader: int, target: int) -> bool:
     return True
 
 
-@kernel
+@helper
 def _overloaded(state: _State, block: int) -> bool:
     over = False
     for c in range(state.load.shape[1]):
@@ -137,7 +149,7 @@ def _overloaded(state: _State, block: int) -> bool:
     return over
 
 
-@kernel
+@subroutine
 def _best_move(graph: Graph, state: _State, leader: int) -> tuple[int, float]:
     """The best allowed target block, or -1, and the gain."""
     if not _list_neighbour_blocks(graph, state, leader):
@@ -178,7 +190,7 @@ def _best_move(graph: Graph, state: _State, leader: int) -> tuple[int, float]:
     return target, float(base + best)
 
 
-@kernel
+@subroutine
 def _offer(graph: Graph, state: _State, node: int) -> None:
     leader, scratch = state.leader[node], state.scratch
     if not scratch.locked[leader] and scratch.refreshed[leader] != scratch.clock[0]:
@@ -190,7 +202,7 @@ def _offer(graph: Graph, state: _State, node: int) -> None:
             heap_set(state.queue, leader, gain)
 
 
-@kernel
+@subroutine
 def _move(graph: Graph, state: _State, leader: int, target: int) -> None:
     source, node = state.part[leader], leader
     while state.part[node] == source:
@@ -202,12 +214,15 @@ def _move(graph: Graph, state: _State, leader: int, target: int) -> None:
             state.load[target, c] += graph.node_weight[node, c]
         for at in range(graph.node_start[node], graph.node_start[node + 1]):
             net = graph.node_nets[at]
-            left, arrived = _count_pin(graph, state.nets, net, source, -1), _count_pin(graph, state.nets, net, target, 1)
+            left, arrived = (
+                _count_pin(graph, state.nets, net, source, -1),
+                _count_pin(graph, state.nets, net, target, 1),
+            )
             state.nets.critical[net] = left <= 1 or arrived <= 2
         node = state.ring[node]
 
 
-@kernel
+@subroutine
 def _announce(graph: Graph, state: _State, leader: int) -> None:
     """After a move, extend the quotient graph and refresh the gains that may have changed."""
     state.scratch.clock[0] += 1
@@ -229,7 +244,7 @@ def _announce(graph: Graph, state: _State, leader: int) -> None:
             break
 
 
-@kernel
+@subroutine
 def _search(graph: Graph, state: _State, least_patience: float) -> float:
     """Move the queued nodes and those they wake, roll back to the best state, and return its gain."""
     scratch = state.scratch
@@ -277,7 +292,7 @@ def _search(graph: Graph, state: _State, least_patience: float) -> float:
     return best
 
 
-@kernel
+@helper
 def _on_border(graph: Graph, state: _State, node: int) -> bool:
     for at in range(graph.node_start[node], graph.node_start[node + 1]):
         if state.nets.blocks[graph.node_nets[at]] > 1:

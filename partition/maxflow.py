@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .graph import group_by
-from .primitives import Array, ints, kernel
+from .primitives import Array, helper, ints, kernel, subroutine
 
 INFINITE = 2**60
 FREE = 2  # trees 0 and 1 grow from the sources and the sinks
@@ -42,7 +42,7 @@ def network(ends: Array, capacity: Array, nodes: int) -> Network:
     return Network(start, ends[twin], capacity[order], slot[twin])
 
 
-@kernel
+@helper
 def _activate(search: Search, node: int) -> None:
     if not search.active[node]:
         search.active[node] = True
@@ -50,7 +50,7 @@ def _activate(search: Search, node: int) -> None:
         search.counters[_END] += 1
 
 
-@kernel
+@helper
 def _assign(search: Search, node: int, tree: int) -> None:
     if node < len(search.weight):
         for c in range(search.weight.shape[1]):
@@ -59,13 +59,13 @@ def _assign(search: Search, node: int, tree: int) -> None:
     search.tree[node] = tree
 
 
-@kernel
+@helper
 def _inward_room(net: Network, tree: int, arc: int) -> int:
     """The room on an arc from child to parent, in the direction that this tree's flow takes."""
     return net.room[arc] if tree else net.room[net.reverse[arc]]
 
 
-@kernel
+@helper
 def _release_children(net: Network, search: Search, node: int, orphans: int) -> int:
     tree = search.tree[node]
     for arc in range(net.start[node], net.start[node + 1]):
@@ -79,7 +79,7 @@ def _release_children(net: Network, search: Search, node: int, orphans: int) -> 
     return orphans
 
 
-@kernel
+@helper
 def _depth(net: Network, search: Search, node: int) -> int:
     """The distance to a terminal, or -1 if the path ends at an orphan."""
     clock, at, steps = search.counters[_CLOCK], node, 0
@@ -95,7 +95,7 @@ def _depth(net: Network, search: Search, node: int) -> int:
     return total
 
 
-@kernel
+@subroutine
 def _adopt(net: Network, search: Search, orphans: int) -> None:
     search.counters[_CLOCK] += 1
     while orphans:
@@ -116,7 +116,7 @@ def _adopt(net: Network, search: Search, orphans: int) -> None:
             _assign(search, node, FREE)
 
 
-@kernel
+@subroutine
 def _augment(net: Network, search: Search, bridge: int) -> None:
     amount, orphans = net.room[bridge], 0
     for tree in range(2):
@@ -142,7 +142,7 @@ def _augment(net: Network, search: Search, bridge: int) -> None:
     _adopt(net, search, orphans)
 
 
-@kernel
+@subroutine
 def _saturate(net: Network, search: Search, most_flow: int, most_work: int) -> bool:
     """Grow the flow to its maximum. Return False on passing either bound."""
     counters = search.counters
@@ -160,7 +160,9 @@ def _saturate(net: Network, search: Search, most_flow: int, most_work: int) -> b
                     if counters[_FLOW] > most_flow or counters[_WORK] > most_work:
                         return False
                     continue
-                shortcut = search.checked[other] <= search.checked[node] and search.depth[other] > search.depth[node] + 1
+                shortcut = (
+                    search.checked[other] <= search.checked[node] and search.depth[other] > search.depth[node] + 1
+                )
                 if search.tree[other] == FREE or shortcut:
                     if search.tree[other] == FREE:
                         _assign(search, other, tree)
@@ -171,7 +173,7 @@ def _saturate(net: Network, search: Search, most_flow: int, most_work: int) -> b
     return True
 
 
-@kernel
+@subroutine
 def _make_terminal(net: Network, search: Search, node: int, tree: int) -> None:
     orphans = _release_children(net, search, node, 0) if search.tree[node] == 1 - tree else 0
     if search.tree[node] != tree:
@@ -182,7 +184,7 @@ def _make_terminal(net: Network, search: Search, node: int, tree: int) -> None:
         _adopt(net, search, orphans)
 
 
-@kernel
+@subroutine
 def _shortfall(search: Search, limit: Array, tree: int) -> float:
     """The share of all weight that this tree lacks before the rest fits the other side."""
     worst = 0.0
@@ -192,7 +194,7 @@ def _shortfall(search: Search, limit: Array, tree: int) -> float:
     return worst
 
 
-@kernel
+@subroutine
 def _fits(search: Search, limit: Array, tree: int) -> bool:
     fits = True
     for c in range(limit.shape[1]):
@@ -204,7 +206,10 @@ def _fits(search: Search, limit: Array, tree: int) -> bool:
 def _balanced_cut(net: Network, search: Search, order: Array, limit: Array, most_flow: int, most_work: int) -> int:
     """Pierce the lighter side, along `order` from its end, until a minimum cut is balanced. Return its tree or -1."""
     while _saturate(net, search, most_flow, most_work):
-        tree = int(not _fits(search, limit, 0) or (_fits(search, limit, 1) and _shortfall(search, limit, 1) < _shortfall(search, limit, 0)))
+        tree = int(
+            not _fits(search, limit, 0)
+            or (_fits(search, limit, 1) and _shortfall(search, limit, 1) < _shortfall(search, limit, 0))
+        )
         for i in range(len(order)):  # free nodes join at no cost
             node = order[len(order) - 1 - i if tree else i]
             if _shortfall(search, limit, tree) == 0:
@@ -246,6 +251,8 @@ def balanced_cut(
     queue[: counters[_END]] = np.flatnonzero(fixed)
     parent = np.where(fixed, _TERMINAL, _ORPHAN).astype(np.int32)
     tree_weight = np.array([weight[terminal[: len(weight)] == tree].sum(axis=0) for tree in range(3)])
-    search = Search(terminal.copy(), parent, np.zeros(n, np.int64), ints(n), fixed, queue, ints(n), counters, weight, tree_weight)
+    search = Search(
+        terminal.copy(), parent, np.zeros(n, np.int64), ints(n), fixed, queue, ints(n), counters, weight, tree_weight
+    )
     tree = _balanced_cut(net, search, order, limit, most_flow, most_work)
     return None if tree < 0 else np.where(search.tree[: len(weight)] == tree, tree, 1 - tree).astype(np.int32)

@@ -38,20 +38,24 @@ def lift(values: Array, level: Level, nodes: int) -> Array:
     return coarse
 
 
-def coarsen(graph: Graph, group: Array, fewest: int, search: Search, acyclic: bool = True, rounds: int = 64) -> tuple[list[Level], Graph]:
+def coarsen(graph: Graph, group: Array, fewest: int, search: Search, acyclic: bool = True) -> tuple[list[Level], Graph]:
     """Contract within groups down to about `fewest` nodes. Return the finer levels and the coarsest graph."""
     hierarchy: list[Level] = []
     total = graph.node_weight.sum(axis=0)
     from_sinks, shuffle = search.rng.random(2) < (0.5, 0.6)
     stalls = 0
-    while graph.nodes > fewest and stalls < 3 and len(hierarchy) < rounds and not search.deadline.passed:
+    while graph.nodes > fewest and stalls < 3 and not search.deadline.passed:
         from_sinks = not from_sinks
-        level = levels(graph.pred if from_sinks else graph.succ, group) * np.int32(-1 if from_sinks else 1) if acyclic else ints(0)
+        level = (
+            levels(graph.pred if from_sinks else graph.succ, group) * np.int32(-1 if from_sinks else 1)
+            if acyclic
+            else ints(0)
+        )
         heaviest = np.ceil(total * min(1.5 / fewest, (6 << stalls) / graph.nodes)).astype(np.int64)
         rules = Rules(group, level, heaviest, fewest, 0.0 if stalls else 0.45)
         label, nodes = cluster(graph, rules, search.rng, shuffle)
         stalls += nodes > graph.nodes * _STALLED
-        if nodes < graph.nodes * 0.98 or graph.nodes < 1000 > nodes != graph.nodes:
+        if nodes < graph.nodes * 0.98:
             hierarchy.append(Level(graph, label))
             graph, group = contract(graph, label, nodes), lift(group, hierarchy[-1], nodes)
     return hierarchy, graph

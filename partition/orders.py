@@ -106,16 +106,25 @@ def by_level(level: Array) -> Array:
     return group_by(level, int(level.max(initial=0)) + 1)[1]
 
 
+def _deepest_first(graph: Graph, earliest: Array) -> Array:
+    return lazy(graph, earliest, earliest[::-1])
+
+
+def compact(graph: Graph) -> Array:
+    """An order that keeps values alive briefly, however the nodes are numbered."""
+    return lazy(graph, eager(graph, _deepest_first(graph, by_level(levels(graph.succ)))))
+
+
 def portfolio(graph: Graph) -> Iterator[Array]:
     """Orders of different character, the most often useful first."""
     yield as_numbered(graph)
     earliest, latest = by_level(levels(graph.succ)), by_level(levels(graph.pred))[::-1].copy()
-    deepest_first = lazy(graph, earliest, earliest[::-1])
+    deepest_first = _deepest_first(graph, earliest)
     yield lazy(graph, eager(graph, deepest_first))
     yield latest
     yield deepest_first
-    yield eager(graph, deepest_first)
     yield lazy(graph, earliest)
+    yield eager(graph, deepest_first)
     yield eager(graph, latest)
     yield earliest
     yield eager(graph, latest, latest[::-1])

@@ -8,7 +8,7 @@ from . import kway, orders
 from .bisection import Map, bisect_recursively
 from .blocks import fill_empty_blocks, in_topological_order, refine_pairs
 from .graph import Graph, score, subgraph
-from .multilevel import Search, coarsen, refine, uncoarsen, v_cycle
+from .multilevel import Search, refine, v_cycle
 from .primitives import Array, ints
 from .splitting import crossing, pack, split_best, split_evenly
 from .undirected import with_arc_prices
@@ -21,7 +21,7 @@ def prepare(graph: Graph, each: Map = map) -> tuple[Graph, Array]:
 
     Return the new graph and, for each of its nodes, the old number.
     """
-    candidates = list(islice(orders.portfolio(graph), 2))
+    candidates = list(each(lambda make: make(graph), (orders.as_numbered, orders.compact)))
     lengths = list(each(lambda order: crossing(graph, order).sum(dtype=np.float64), candidates))
     order = candidates[int(np.argmin(lengths))]
     return with_arc_prices(subgraph(graph, order)), order
@@ -46,7 +46,11 @@ def _pack_until_balanced(graph: Graph, part: Array, limit: Array, search: Search
     for attempt in range(min(400, max(2, _PACKING_NODES // graph.nodes))):
         if best[0] == 0 and (attempt == 0 or attempt > 20):
             break
-        priority = -np.arange(graph.nodes, dtype=np.float64) if attempt == 0 else mass + search.rng.random(graph.nodes) * (attempt - 1) / 40
+        priority = (
+            -np.arange(graph.nodes, dtype=np.float64)
+            if attempt == 0
+            else mass + search.rng.random(graph.nodes) * (attempt - 1) / 40
+        )
         packed = pack(graph, priority, limit)
         refine(graph, packed, limit, search)
         if score(graph, packed, limit) < best:
@@ -64,7 +68,8 @@ def polish(graph: Graph, part: Array, limit: Array, search: Search, each: Map = 
             if not search.deadline.passed:
                 part = refine_pairs(graph, part, limit, search, each)
     for _ in range(search.settings.cycles if len(limit) <= kway.MOST_BLOCKS else 0):
-        part = v_cycle(graph, part, limit, search)
+        if not search.deadline.passed:
+            part = v_cycle(graph, part, limit, search)
     return part
 
 
@@ -73,15 +78,13 @@ def partition_once(graph: Graph, limit: Array, search: Search, each: Map = map) 
     settings, blocks = search.settings, len(limit)
     if blocks == 1:
         return ints(graph.nodes)
-    hierarchy, coarse = coarsen(graph, ints(graph.nodes), 2000 * blocks, search, rounds=settings.shrink)
     candidates = []
     if not settings.recursive or (settings.orders and blocks > 2):
-        candidates.append(_cut_orders(coarse, limit, search, each))
+        candidates.append(_cut_orders(graph, limit, search, each))
         if settings.recursive and not search.deadline.passed:
-            refine(coarse, candidates[0], limit, search)
+            refine(graph, candidates[0], limit, search)
     if settings.recursive:
-        candidates.append(bisect_recursively(coarse, blocks, limit[0], search, each))
-    part = min(candidates, key=lambda part: score(coarse, part, limit))
-    part = uncoarsen(hierarchy, part, limit, search)
+        candidates.append(bisect_recursively(graph, blocks, limit[0], search, each))
+    part = min(candidates, key=lambda part: score(graph, part, limit))
     part = polish(graph, finish(graph, part, blocks), limit, search, each)
     return finish(graph, _pack_until_balanced(graph, part, limit, search), blocks)

@@ -15,13 +15,26 @@ Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+# No kernel allocates, so none counts references, and passing tuples of arrays costs no atomic operations.
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
 def kernel(function: Function) -> Function:
-    """Compile a function that allocates nothing. Without reference counts, passing tuples of arrays is free."""
-    options = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+    """Compile a function that Python calls."""
     try:
-        return cast(Function, njit(cache=True, **options)(function))
+        return cast(Function, njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # neither the install nor the home folder is writable
-        return cast(Function, njit(**options)(function))
+        return cast(Function, njit(**_OPTIONS)(function))
+
+
+def subroutine(function: Function) -> Function:
+    """Compile a function that only kernels may call. Leaving out its Python entry halves the compile time."""
+    return cast(Function, njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def helper(function: Function) -> Function:
+    """A subroutine that is compiled into its callers."""
+    return cast(Function, njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
 
 
 def ints(size: int | tuple[int, int], value: int = 0) -> Array:
@@ -32,7 +45,7 @@ def random_state(rng: np.random.Generator) -> Array:
     return rng.integers(1, 2**31, 1, dtype=np.int64)
 
 
-@kernel
+@helper
 def random_below(state: Array, bound: int) -> int:
     state[0] = state[0] * 6364136223846793005 + 1442695040888963407
     return (((state[0] >> 33) & 0x7FFFFFFF) * bound) >> 31
@@ -62,7 +75,7 @@ def new_heap(nodes: int) -> Heap:
     return Heap(np.empty(nodes, np.int32), np.empty(nodes, np.float64), ints(nodes, -1), ints(1))
 
 
-@kernel
+@subroutine
 def _settle(heap: Heap, at: int, node: int, key: float) -> None:
     while at > 0 and heap.key[(at - 1) >> 1] <= key:  # among equals the newest wins, which keeps a search local
         parent = (at - 1) >> 1
@@ -83,7 +96,7 @@ def _settle(heap: Heap, at: int, node: int, key: float) -> None:
     heap.slot[node] = at
 
 
-@kernel
+@helper
 def heap_set(heap: Heap, node: int, key: float) -> None:
     at = heap.slot[node]
     if at < 0:
@@ -92,7 +105,7 @@ def heap_set(heap: Heap, node: int, key: float) -> None:
     _settle(heap, at, node, key)
 
 
-@kernel
+@helper
 def heap_remove(heap: Heap, node: int) -> None:
     at = heap.slot[node]
     if at >= 0:
@@ -103,7 +116,7 @@ def heap_remove(heap: Heap, node: int) -> None:
             _settle(heap, at, heap.node[last], heap.key[last])
 
 
-@kernel
+@subroutine
 def heap_clear(heap: Heap) -> None:
     for at in range(heap.size[0]):
         heap.slot[heap.node[at]] = -1

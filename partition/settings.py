@@ -12,27 +12,27 @@ class Settings:
     batch: int = 0  # uncontractions between localized searches: 1 is n-level, 0 a whole round
     orders: int = 0  # how many of the portfolio's orders to try; 0 takes one random Kahn order
     guided: int = 0  # multilevel bisections that may point arcs backwards, at a price
-    undirected: bool = False  # Mt-KaHyPar's bisection
+    undirected_pins: float = 0  # graphs up to this size also get Mt-KaHyPar's bisection, which is slow
     finalists: int = 1  # candidates that get a V-cycle
     flow_share: float = 0.0  # the part of each side that flows may re-cut
     pair_rounds: int = 0  # refinement of blocks that are adjacent in the order
     cycles: int = 1  # k-way V-cycles at the end
-    shrink: int = 0  # acyclic clustering rounds before anything else
 
 
 PAPER_ALGORITHMS = {
-    "mlDHGP": Settings(undirected=True, batch=1),
+    "mlDHGP": Settings(undirected_pins=float("inf"), batch=1),
     "mlTopoRB": Settings(batch=1),
     "mlTopoKWay": Settings(recursive=False, batch=1),
-    "TopoRB": Settings(multilevel=False, cycles=0),
+    "TopoRB": Settings(multilevel=False, finalists=0, cycles=0),
     "TopoKWay": Settings(recursive=False, multilevel=False),
 }
-_DEFAULT = Settings(orders=9, guided=4, finalists=2, flow_share=0.3, pair_rounds=2)
+_DEFAULT = Settings(orders=9, guided=4, undirected_pins=200_000, finalists=2, flow_share=0.3, pair_rounds=2)
 PRESETS = {
-    "fast": Settings(orders=3, guided=1),
+    "fast": Settings(orders=5, guided=1, finalists=0, cycles=0),
     "default": _DEFAULT,
-    "strong": replace(_DEFAULT, guided=8, finalists=3, pair_rounds=4, cycles=2),
+    "strong": replace(_DEFAULT, guided=8, finalists=3, pair_rounds=4, cycles=2),  # only with --algorithm multilevel
 }
+OFFSPRING = Settings(orders=9, guided=2, flow_share=0.3)  # cheap and varied, for the memetic search
 MEMETIC_ALGORITHMS = {"memetic": None, "memDHGP": "mlDHGP", "memTopoRB": "mlTopoRB", "memTopoKWay": "mlTopoKWay"}
 ALGORITHMS = ("multilevel", *PAPER_ALGORITHMS, *MEMETIC_ALGORITHMS)
 

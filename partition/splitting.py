@@ -62,7 +62,10 @@ def split_best(graph: Graph, order: Array, limit: Array) -> Array:
     inner = crossed[1 : 1 + (graph.nodes - 1) // stretch * stretch].reshape(-1, stretch)
     points = np.concatenate(([0], 1 + inner.argmin(axis=1) + stretch * np.arange(len(inner)), [graph.nodes]))
     prefix = prefix[points]
-    furthest = [np.searchsorted(column, column + most, "right") for column, most in zip(prefix.T, limit.max(axis=0), strict=True)]
+    furthest = [
+        np.searchsorted(column, column + most, "right")
+        for column, most in zip(prefix.T, limit.max(axis=0), strict=True)
+    ]
     span = int((np.min(furthest, axis=0) - np.arange(len(points))).max())
     if len(points) * max(span, blocks) * 8 > _MOST_TABLE_WORK:
         return split_evenly(graph, order, limit)

@@ -14,12 +14,14 @@ from .primitives import (
     heap_clear,
     heap_remove,
     heap_set,
+    helper,
     ints,
     kernel,
     new_heap,
     overload,
     random_below,
     random_state,
+    subroutine,
 )
 
 _FRUITLESS_MOVES = 350
@@ -40,7 +42,7 @@ class _State(NamedTuple):
     random: Array
 
 
-@kernel
+@subroutine
 def _initialise(graph: Graph, state: _State) -> float:
     side, total = state.side, 0.0
     state.load[:] = 0
@@ -73,13 +75,13 @@ def _initialise(graph: Graph, state: _State) -> float:
     return total
 
 
-@kernel
+@helper
 def _offer(state: _State, node: int) -> None:
     if not state.locked[node] and state.blockers[node] == 0:
         heap_set(state.queues[state.side[node]], node, state.gain[node])
 
 
-@kernel
+@subroutine
 def _move(graph: Graph, state: _State, node: int, searching: bool) -> None:
     side = state.side
     source, target, gain = side[node], 1 - side[node], state.gain[node]
@@ -120,7 +122,7 @@ def _move(graph: Graph, state: _State, node: int, searching: bool) -> None:
     state.gain[node] = -gain
 
 
-@kernel
+@helper
 def _fullness(state: _State, side: int) -> float:
     worst = 0.0
     for c in range(state.load.shape[1]):
@@ -128,7 +130,7 @@ def _fullness(state: _State, side: int) -> float:
     return worst
 
 
-@kernel
+@helper
 def _pick_side(state: _State) -> int:
     early, late = _fullness(state, 0), _fullness(state, 1)
     fuller = int(late > early)
@@ -139,7 +141,7 @@ def _pick_side(state: _State) -> int:
     return 1 - fuller
 
 
-@kernel
+@subroutine
 def _fill_queues(graph: Graph, state: _State) -> None:
     nets = len(graph.net_weight)
     offset = random_below(state.random, max(nets, 1))
@@ -194,7 +196,9 @@ def _new_state(graph: Graph, side: Array, limit: Array, penalty: float, rng: np.
     return _State(side, limit, float(penalty), *counters, (new_heap(n), new_heap(n)), random_state(rng))
 
 
-def refine(graph: Graph, side: Array, limit: Array, rng: np.random.Generator, penalty: float = 0) -> tuple[float, float]:
+def refine(
+    graph: Graph, side: Array, limit: Array, rng: np.random.Generator, penalty: float = 0
+) -> tuple[float, float]:
     """Rebalance and improve `side` in place. Return (overload, cost)."""
     return _refine(graph, _new_state(graph, side, limit, penalty, rng), min(_FRUITLESS_MOVES, 25 + graph.nodes // 8))
 

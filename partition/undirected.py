@@ -22,7 +22,9 @@ def with_arc_prices(graph: Graph) -> Graph:
     tails, heads = arc_tails(graph.succ), graph.succ.node
     depth = np.minimum(np.minimum(levels(graph.succ)[tails], levels(graph.pred)[heads]), _DEEP)
     per_pin = graph.net_weight / (np.diff(graph.net_start) - 1)
-    typical = np.add.reduceat(np.append(per_pin[graph.node_nets], 0), graph.node_start[:-1]) / np.maximum(np.diff(graph.node_start), 1)
+    typical = np.add.reduceat(np.append(per_pin[graph.node_nets], 0), graph.node_start[:-1]) / np.maximum(
+        np.diff(graph.node_start), 1
+    )
     price = np.minimum(typical[tails], typical[heads]) * (depth + 0.5) / _DEEP
     succ = graph.succ._replace(weight=price.astype(np.float32))
     return graph._replace(succ=succ, pred=transpose(succ, graph.nodes))

@@ -1,0 +1,39 @@
+"""Map streaming applications onto embedded multiprocessors.
+
+The names in `__all__` are the public API and stay compatible. Every submodule is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .errors import InputError, MappingError, ToolchainError, ToolchainWarning
+
+if TYPE_CHECKING:
+    from .api.partitioning import Hypergraph, Partition, partition_graph, read_graph
+
+__all__ = [
+    "Hypergraph",
+    "InputError",
+    "MappingError",
+    "Partition",
+    "ToolchainError",
+    "ToolchainWarning",
+    "partition_graph",
+    "read_graph",
+]
+
+# Loaded on first use, since they import numba.
+_HOMES = {
+    ".api.partitioning": ("Hypergraph", "Partition", "partition_graph", "read_graph"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(module, __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

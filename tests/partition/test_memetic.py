@@ -1,0 +1,79 @@
+import threading
+
+import numpy as np
+import pytest
+from graph_oracles import random_case
+
+from toolchain import InputError, partition_graph
+from toolchain.partition.breeding import Individual
+from toolchain.partition.memetic import Population, population_size
+
+CASE = random_case(3, 1500, reach=300)
+
+
+def member(fitness, cut):
+    return Individual((0, fitness), np.zeros(1), np.array(cut, np.uint8))
+
+
+def test_the_most_similar_of_the_no_better_is_evicted():
+    population = Population([member(1, [2, 0, 0]), member(7, [0, 1, 1]), member(6, [1, 1, 0])])
+    population.insert(member(5, [2, 0, 0]))
+    population.insert(member(9, [0, 1, 1]))
+    assert [each.rank[1] for each in population.members] == [1, 7, 5]
+
+
+def test_the_worst_never_wins_a_tournament():
+    population, rng = Population([member(fitness, [0]) for fitness in (1, 2, 3)]), np.random.default_rng(0)
+    assert {population.tournament(rng).rank[1] for _ in range(50)} == {1, 2}
+
+
+def test_the_population_is_sized_from_the_time_of_one_individual():
+    assert [population_size(1000, seconds) for seconds in (1, 10, 500)] == [50, 15, 3]
+
+
+@pytest.mark.parametrize("algorithm", ["memetic", "memDHGP", "memTopoRB", "memTopoKWay"])
+def test_the_best_never_gets_worse(algorithm):
+    history = []
+    result = partition_graph(
+        CASE.hypergraph, 4, algorithm=algorithm, generations=16, progress=lambda _, best: history.append(best)
+    )
+    assert CASE.valid(result.blocks, 4) and len(history) == 16
+    assert history == sorted(history, reverse=True) and result.km1 == history[-1] < history[0]
+
+
+def test_a_custom_fitness_sees_the_callers_numbering():
+    seen = []
+
+    def fitness(blocks):
+        assert CASE.ordered(blocks)
+        seen.append(CASE.cost(blocks, "dag"))
+        return seen[-1]
+
+    assert partition_graph(CASE.hypergraph, 4, generations=10, fitness=fitness).cut == min(seen)
+
+
+@pytest.mark.parametrize("options", [{}, {"generations": 2}])
+def test_a_starting_partition_is_never_lost(options):
+    good = partition_graph(CASE.hypergraph, 4, generations=30)
+    assert partition_graph(CASE.hypergraph, 4, initial=3 - good.blocks, **options).km1 <= good.km1
+    with pytest.raises(InputError, match="cycle"):
+        partition_graph(CASE.hypergraph, 4, initial=np.arange(1500) % 4)
+
+
+def test_a_stopped_run_resumes_from_its_checkpoint(tmp_path):
+    stop, options, generations = threading.Event(), {"generations": 14, "checkpoint": tmp_path / "run.npz"}, []
+    first = partition_graph(CASE.hypergraph, 4, stop=stop, progress=lambda done, _: done == 6 and stop.set(), **options)
+    second = partition_graph(CASE.hypergraph, 4, progress=lambda done, _: generations.append(done), **options)
+    assert CASE.valid(first.blocks, 4) and generations == list(range(7, 15)) and second.km1 <= first.km1
+    with pytest.raises(InputError, match="another graph"):
+        partition_graph(CASE.hypergraph, 5, **options)
+
+
+def test_a_cluster_gives_the_local_result_even_when_a_worker_is_killed(dask_cluster):
+    address, workers = dask_cluster
+    local = partition_graph(CASE.hypergraph, 4, generations=24).blocks
+    assert (partition_graph(CASE.hypergraph, 4, generations=24, cluster=address).blocks == local).all()
+    survived = partition_graph(
+        CASE.hypergraph, 4, generations=24, cluster=address, progress=lambda done, _: done == 5 and workers[0].kill()
+    )
+    assert workers[0].wait() == -9 and CASE.valid(survived.blocks, 4) and (survived.blocks == local).all()

@@ -1,0 +1,115 @@
+import numpy as np
+import pytest
+from graph_oracles import random_case
+from hypothesis import given
+from hypothesis import strategies as st
+
+from toolchain import Hypergraph, InputError, MappingError, partition_graph
+from toolchain.partition.settings import PAPER_ALGORITHMS
+
+
+def chain(nodes, **weights):
+    return Hypergraph.from_edges(nodes, np.column_stack((np.arange(nodes - 1), np.arange(1, nodes))), **weights)
+
+
+@pytest.mark.parametrize("model", ["dah", "dag"])
+@pytest.mark.parametrize("heaviest", [1, 6])
+def test_small_graphs_against_brute_force(model, heaviest):
+    found = best = 0
+    for seed in range(40):
+        case, k = random_case(seed, 8, heaviest), 2 + seed % 2
+        optimum = case.optimum(k, model, 10)
+        if optimum is None:
+            with pytest.raises(MappingError):
+                partition_graph(case.hypergraph, k, epsilon=0.1, model=model)
+            continue
+        blocks = partition_graph(case.hypergraph, k, epsilon=0.1, model=model, threads=1).blocks
+        assert case.valid(blocks, k, 10)
+        found, best = found + case.cost(blocks, model), best + optimum
+    assert best <= found <= best * 1.02
+
+
+@given(
+    st.integers(0, 10**6),
+    st.integers(1, 20),
+    st.sampled_from(["multilevel", *PAPER_ALGORITHMS]),
+    st.sampled_from(["dah", "dag"]),
+)
+def test_every_algorithm_gives_a_valid_partition_and_true_figures(seed, k, algorithm, model):
+    case = random_case(seed, 20 + seed % 400)
+    result = partition_graph(case.hypergraph, k, algorithm=algorithm, model=model, seed=seed)
+    assert case.valid(result.blocks, k)
+    assert (result.km1, result.cut) == (case.cost(result.blocks), case.cost(result.blocks, "dag"))
+
+
+@pytest.mark.parametrize("options", [{"preset": "fast"}, {}, {"generations": 12}, {"algorithm": "mlDHGP"}])
+def test_the_thread_count_changes_nothing(options):
+    graph = random_case(5, 3000, reach=200).hypergraph
+    one, four = (partition_graph(graph, 5, seed=7, threads=threads, **options).blocks for threads in (1, 4))
+    assert (one == four).all()
+
+
+def test_several_weights_are_all_balanced():
+    weights = np.random.default_rng(0).integers(1, 9, (400, 3))
+    graph = Hypergraph.from_nets(400, random_case(2, 400, reach=100).nets, node_weights=weights)
+    blocks = partition_graph(graph, 5, epsilon=0.1).blocks
+    for column in weights.T:
+        assert np.bincount(blocks, column).max() <= 1.1 * np.ceil(column.sum() / 5)
+
+
+@pytest.mark.parametrize(
+    ("graph", "k", "km1"),
+    [
+        (chain(10), 1, 0),
+        (chain(1), 1, 0),
+        (chain(300), 300, 299),
+        (chain(17), 16, 15),
+        (chain(3000), 300, 299),
+        (chain(16, node_weights=[9] * 16), 16, 15),
+        (chain(8, node_weights=[2**40] * 8, edge_weights=[2**33] * 7), 4, 3 * 2**33),
+        (chain(6, node_weights=[0] * 6), 3, 2),
+        (Hypergraph.from_edges(1000, []), 7, 0),
+        (Hypergraph.from_edges(12, [(0, 1), (1, 2)]), 4, 0),
+        (Hypergraph.from_nets(20_000, [([0], range(1, 20_000))]), 4, 3),
+    ],
+)
+@pytest.mark.parametrize("preset", ["fast", "default"])
+def test_corner_cases(graph, k, km1, preset):
+    result = partition_graph(graph, k, preset=preset)
+    assert (result.km1, len(set(result.blocks))) == (km1, k) and result.imbalance <= 0.03 + 1e-9
+
+
+def test_a_chain_a_million_long():
+    result = partition_graph(chain(10**6), 4, preset="fast")
+    assert result.cut == 3 and (np.diff(result.blocks) >= 0).all()
+
+
+def test_no_time_still_gives_a_valid_partition():
+    case = random_case(1, 500)
+    for algorithm in ("multilevel", "memetic"):
+        assert case.valid(partition_graph(case.hypergraph, 6, algorithm=algorithm, time_limit=0).blocks, 6)
+
+
+@pytest.mark.parametrize(
+    ("graph", "k", "error", "reason"),
+    [
+        (chain(3), 4, MappingError, "3 nodes cannot fill 4"),
+        (chain(3, node_weights=[1, 9, 1]), 2, MappingError, "node 1 weighs 9, but a block may hold only 6"),
+        (chain(3, node_weights=[2, 2, 2]), 2, MappingError, "no acyclic way"),
+        (chain(3), 0, InputError, "at least 1"),
+        (Hypergraph.from_edges(4, [(0, 1), (1, 2), (2, 3), (3, 1)]), 2, InputError, "2 -> 3 -> 1 -> 2"),
+        (Hypergraph.from_edges(2, [(1, 1)]), 2, InputError, "1 -> 1"),
+    ],
+)
+def test_an_impossible_request_names_the_reason(graph, k, error, reason):
+    with pytest.raises(error, match=reason):
+        partition_graph(graph, k)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [{"edges": [(0, 5)]}, {"edges": [], "node_weights": [1, -1]}, {"edges": [(0, 1)], "edge_weights": [0.5]}],
+)
+def test_malformed_arrays_are_refused(arguments):
+    with pytest.raises(ValueError, match="whole numbers"):
+        Hypergraph.from_edges(2, **arguments)

@@ -1,0 +1,132 @@
+import itertools
+
+import numpy as np
+import pytest
+from graph_oracles import Case, random_case
+from hypothesis import given
+from hypothesis import strategies as st
+
+from toolchain.partition import flows, kway, orders, twoway
+from toolchain.partition.clustering import Rules, cluster
+from toolchain.partition.graph import contract, cost
+from toolchain.partition.multilevel import Search, v_cycle
+from toolchain.partition.settings import Deadline, Settings
+from toolchain.partition.splitting import split_best, split_evenly
+from toolchain.partition.undirected import fix_cyclic, mtkahypar_bisection
+
+seeds = st.integers(0, 10**6)
+
+
+def start(case, k, seed, percent=10):
+    graph, rng = case.graph(), np.random.default_rng(seed)
+    limit = np.full((k, 1), case.limit(k, percent))
+    return graph, split_evenly(graph, orders.kahn(graph, rng.random(graph.nodes)), limit), limit, rng
+
+
+@given(seeds)
+def test_every_order_is_topological(seed):
+    case = random_case(seed, 40)
+    for order in orders.portfolio(case.graph()):
+        assert sorted(order) == list(range(40))
+        assert case.ordered(orders.positions(order))
+
+
+@given(seeds, st.integers(2, 4))
+def test_an_order_is_cut_at_the_best_points(seed, k):
+    case = random_case(seed, 14)
+    graph, most = case.graph(), case.limit(k, 30)
+    order = orders.as_numbered(graph)
+    parts = (
+        np.searchsorted(cuts, orders.positions(order), "right") for cuts in itertools.combinations(range(1, 14), k - 1)
+    )
+    best = min(case.cost(part) for part in parts if case.heaviest(part) <= most)
+    assert case.cost(split_best(graph, order, np.full((k, 1), most))) == best
+
+
+@given(seeds, st.booleans(), st.sampled_from(["dah", "dag"]))
+def test_clusters_contract_without_a_cycle_and_keep_the_cost(seed, reverse, model):
+    case = random_case(seed, 120, reach=30)
+    graph, rng = case.graph(model), np.random.default_rng(seed)
+    level = -orders.levels(graph.pred) if reverse else orders.levels(graph.succ)
+    label, count = cluster(graph, Rules(np.zeros(120, np.int32), level, np.array([8]), 1, 0.0), rng)
+    assert count < 100 and case.acyclic(label) and case.heaviest(label) <= 8
+    part = rng.integers(3, size=count, dtype=np.int32)
+    assert cost(contract(graph, label, count), part) == case.cost(part[label], model)
+
+
+def test_the_heaviest_edge_is_contracted():
+    graph = Case([1, 1, 1, 1], [([0], [1]), ([1], [2]), ([2], [3])], [9, 1, 9]).graph()
+    rules = Rules(np.zeros(4, np.int32), orders.levels(graph.succ), np.array([2]), 1, 0.0)
+    assert cluster(graph, rules, np.random.default_rng(0))[0].tolist() == [0, 0, 1, 1]
+
+
+def test_the_four_fix_cyclic_variants():
+    graph = Case([1] * 4, [([0], [1]), ([1], [2]), ([2], [3])], [1] * 3).graph()
+    repaired = [side.tolist() for _, side in fix_cyclic(graph, np.array([0, 1, 0, 1], np.int32), either_direction=True)]
+    assert repaired == [[0, 0, 0, 1], [0, 1, 1, 1], [0, 0, 0, 0], [1, 1, 1, 1]]
+
+
+def test_the_undirected_bisection_repeats_and_is_repaired_and_rebalanced():
+    case = random_case(1, 300)
+    graph, limit = case.graph(), np.full((2, 1), case.limit(2))
+    side = mtkahypar_bisection(graph, limit, np.random.default_rng(3))
+    assert (side == mtkahypar_bisection(graph, limit, np.random.default_rng(3))).all()
+    for _, repaired in fix_cyclic(graph, side, either_direction=True):
+        twoway.refine(graph, repaired, limit, np.random.default_rng(0))
+        assert case.valid(repaired, 2)
+
+
+@given(seeds)
+def test_two_way_fm_reports_the_true_cost(seed):
+    case = random_case(seed, 80)
+    graph, side, limit, rng = start(case, 2, seed)
+    before = case.cost(side)
+    assert twoway.refine(graph, side, limit, rng) == (0, case.cost(side))
+    assert case.cost(side) <= before and case.valid(side, 2, 10)
+
+
+@given(seeds, st.integers(3, 8))
+def test_k_way_fm_improves_a_random_start(seed, k):
+    case = random_case(seed, 200)
+    graph, part, limit, rng = start(case, k, seed)
+    before = case.cost(part)
+    kway.refine(graph, part, limit, rng)
+    assert (
+        case.cost(part) < before and case.acyclic(part) and case.heaviest(part) <= limit[0, 0] and len(set(part)) == k
+    )
+
+
+@given(seeds, st.integers(2, 5), st.sampled_from([0, 1, 7]), st.booleans())
+def test_a_v_cycle_never_worsens_its_first_parent(seed, k, batch, recombine):
+    case = random_case(seed, 700)
+    graph, part, limit, rng = start(case, k, seed)
+    search = Search(Settings(batch=batch), rng, Deadline())
+    part = v_cycle(graph, part, limit, search)
+    child = v_cycle(graph, part, limit, search, start(case, k, seed + 1)[1] if recombine else None)
+    assert case.cost(child) <= case.cost(part) and case.acyclic(child) and case.heaviest(child) <= limit[0, 0]
+
+
+def test_localized_search_moves_a_cluster_whose_nodes_cannot_move_alone():
+    nets = [([0], [1]), ([1], [2]), ([2], [3]), ([3], [4]), ([4], [5])]
+    case = Case([1] * 6, nets, [1, 50, 50, 9, 50])
+    part = np.array([0, 0, 0, 0, 1, 1], np.int32)
+    kway.uncontract(
+        case.graph(), np.array([0, 1, 1, 1, 2, 2], np.int32), part, np.full((2, 1), 5), 1, np.random.default_rng(0)
+    )
+    assert part.tolist() == [0, 1, 1, 1, 1, 1]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_flow_finds_the_best_closed_set(seed):
+    inner = random_case(seed, 9)
+    # Two heavy ends stay outside the region and make every cut of it balanced.
+    ends = [([9], [v]) for v in range(9)] + [([v], [10]) for v in range(9)]
+    case = Case(
+        [1] * 9 + [100, 100],
+        inner.nets + ends,
+        inner.net_weights + np.random.default_rng(seed).integers(1, 6, 18).tolist(),
+    )
+    side = np.array([0] * 10 + [1], np.int32)
+    flows.refine(case.graph(), side, np.full((2, 1), 109), 0.5)
+    closed = ((*bits, 0, 1) for bits in itertools.product((0, 1), repeat=9))
+    assert case.ordered(side) and case.cost(side) == min(case.cost(part) for part in closed if case.ordered(part))

@@ -1,0 +1,1 @@
+"""The functions behind `toolchain.__all__`. Import them from `toolchain`; these modules are internal."""
