@@ -1,0 +1,1 @@
+"""The application model, the shipped applications and the kernel library. Internal."""

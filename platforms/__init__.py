@@ -1,0 +1,1 @@
+"""The machine model and the shipped platforms. Internal."""

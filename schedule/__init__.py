@@ -1,0 +1,1 @@
+"""Line schedules, buffers, list scheduling, estimates and bounds. Internal."""

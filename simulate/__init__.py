@@ -1,0 +1,1 @@
+"""The SimPy model of the machine. Internal."""

@@ -9,21 +9,35 @@ from typing import TYPE_CHECKING, Any
 from .errors import InputError, MappingError, ToolchainError, ToolchainWarning
 
 if TYPE_CHECKING:
+    from .api.firmware import FirmwareRun, emit_firmware, run_firmware
+    from .api.mapping import App, Mapping, Platform, load_app, load_mapping, load_platform, map_app
     from .api.partitioning import Hypergraph, Partition, partition_graph, read_graph
 
 __all__ = [
+    "App",
+    "FirmwareRun",
     "Hypergraph",
     "InputError",
+    "Mapping",
     "MappingError",
     "Partition",
+    "Platform",
     "ToolchainError",
     "ToolchainWarning",
+    "emit_firmware",
+    "load_app",
+    "load_mapping",
+    "load_platform",
+    "map_app",
     "partition_graph",
     "read_graph",
+    "run_firmware",
 ]
 
 # Loaded on first use, since they import numba.
 _HOMES = {
+    ".api.firmware": ("FirmwareRun", "emit_firmware", "run_firmware"),
+    ".api.mapping": ("App", "Mapping", "Platform", "load_app", "load_mapping", "load_platform", "map_app"),
     ".api.partitioning": ("Hypergraph", "Partition", "partition_graph", "read_graph"),
 }
 

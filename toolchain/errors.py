@@ -1,4 +1,4 @@
-"""The errors that users see."""
+"""The errors that users see, and the wording that they share."""
 
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
@@ -40,3 +40,10 @@ def suggest(word: object, known: Iterable[str]) -> str:
     if close := get_close_matches(str(word)[:100], names[:5000], 1):
         return f"did you mean {close[0]!r}?"
     return f"choose from {', '.join(names[:12])}{', ...' if len(names) > 12 else ''}" if names else "none is defined"
+
+
+def size_text(size: float) -> str:
+    for unit, factor in (("GiB", 2**30), ("MiB", 2**20), ("KiB", 2**10)):
+        if size >= factor:
+            return f"{size / factor:.1f}".removesuffix(".0") + f" {unit}"
+    return f"{size:.0f} B"

@@ -10,11 +10,15 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError, MappingError, ToolchainError
-from . import partition
+from . import compare, files, firmware, mapping, partition
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (partition.partition,):
-    app.command()(command)
+for command in (
+    *(mapping.map_command, mapping.simulate, compare.compare),
+    *(firmware.emit, firmware.run, firmware.build, firmware.calibrate, files.integration),
+    *(partition.partition, files.check, files.convert, files.export, files.init, files.list_command, files.schema),
+):
+    app.command(command.__name__.removesuffix("_command"))(command)
 
 
 def _print_version(wanted: bool) -> None:
@@ -35,7 +39,7 @@ def _options(
 def _report(error: ToolchainError) -> int:
     errors = [error, *error.others]
     print(*errors, sep="\n", file=sys.stderr)
-    if "--json" in sys.argv and not getattr(error, "reported", False):
+    if "--json" in sys.argv and not isinstance(error, mapping.MissedDeadline):
         print(
             json.dumps(
                 {

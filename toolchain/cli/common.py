@@ -1,16 +1,20 @@
 """What all commands share: options, output, progress and Ctrl-C."""
 
 import json
+import re
 import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
+from pathlib import Path
 from threading import Event
 from typing import Annotated, Any
 
 import typer
+
+from ..errors import InputError
 
 STARTED = time.monotonic()
 _INTERPRETER_SECONDS = 0.25  # starting before this module, and exiting
@@ -21,12 +25,27 @@ class Model(StrEnum):
     dag = "dag"
 
 
+class Objective(StrEnum):
+    makespan = "makespan"
+    cut = "cut"
+
+
 class Preset(StrEnum):
     fast = "fast"
     default = "default"
     strong = "strong"
 
 
+App = Annotated[str, typer.Argument(metavar="APP", help="A YAML or SDF3 file, or a name from `toolchain list`.")]
+MappingFile = Annotated[Path, typer.Argument(metavar="MAPPING", help="A mapping.json, or its folder.")]
+PLATFORM = typer.Option("--platform", "-p", metavar="PLATFORM", help="A YAML file, or a name from `toolchain list`.")
+Defines = Annotated[list[str] | None, typer.Option("-D", "--define", metavar="NAME=VALUE", help="Set a param.")]
+Costs = Annotated[Path | None, typer.Option(help="Kernel costs from `toolchain calibrate`.")]
+Frames = Annotated[int, typer.Option(help="Overlap this many successive frames.")]
+Budget = Annotated[str | None, typer.Option("--deadline", metavar="TIME", help="Fail if the makespan is longer, as in 33ms.")]
+ObjectiveOption = Annotated[Objective, typer.Option(help="Search for makespan, or minimise the cut as the paper does.")]
+Stripes = Annotated[bool, typer.Option(help="Let a block run as stripes of the frame on several cores.")]
+Port = Annotated[str, typer.Option(metavar="NAME", help="A port's folder, or a name from `toolchain list`.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object on stdout, and all else on stderr.")]
 ModelOption = Annotated[Model, typer.Option(help="Count a cut stream once per block (dah) or once per edge (dag).")]
 PresetOption = Annotated[Preset, typer.Option(help="How hard to search.")]
@@ -92,3 +111,17 @@ def progress_bar(title: str) -> Iterator[Callable[[str, float | None], None]]:
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("", total=None)
         yield lambda text, fraction: bar.update(task, description=text, total=fraction and 1, completed=fraction)
+
+
+def assignments(words: list[str] | None, flag: str) -> dict[str, str]:
+    pairs = [word.partition("=") for word in words or []]
+    for name, equals, value in pairs:
+        if not (name.strip() and equals and value.strip()):
+            raise InputError(f"{flag} expects NAME=VALUE, not {name + equals + value!r}")
+    return {name.strip(): value.strip() for name, _, value in pairs}
+
+
+def value_lists(words: list[str] | None, flag: str) -> dict[str, list[str]]:
+    """From `NAME=A,B,C`. Commas inside a formula's brackets do not count."""
+    lists = {name: re.split(r",(?![^()]*\))", values) for name, values in assignments(words, flag).items()}
+    return {name: list(dict.fromkeys(value.strip() for value in values)) for name, values in lists.items()}

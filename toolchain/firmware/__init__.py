@@ -1,0 +1,1 @@
+"""Firmware output: C from a plan, and building and running it. Internal."""

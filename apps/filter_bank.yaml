@@ -1,0 +1,25 @@
+# An octave equaliser for 16-bit audio: two band-pass sections and a gain for each band, then the sum.
+# A line is one block of samples. The filters keep state, so their blocks are never striped.
+version: 1
+name: filter_bank
+
+params: {BANDS: 6, BLOCK: 256, BLOCKS: 188, RATE: 48000, TOP: 12000}
+
+inputs:
+  samples: {type: i16, width: BLOCK, lines: BLOCKS}
+
+nodes:
+  - for: {b: 0..BANDS-1}
+    nodes:
+      - name: "first{b}"
+        kernel: bandpass
+        in: samples
+        args: &band  # a resonator with Q = 1; 16384 stands for 1.0
+          b0: round(16384 * sin(2*pi * TOP / 2**b / RATE) / (2 + sin(2*pi * TOP / 2**b / RATE)))
+          a1: round(-65536 * cos(2*pi * TOP / 2**b / RATE) / (2 + sin(2*pi * TOP / 2**b / RATE)))
+      - {name: "second{b}", kernel: bandpass, in: "first{b}", args: *band}
+      - {name: "band{b}", kernel: scale, in: "second{b}", args: {gain: 96 + 16 * b}}
+  - {name: mix1, kernel: mix, in: [band0, band1]}
+  - {for: {b: 2..BANDS-1}, name: "mix{b}", kernel: mix, in: ["mix{b-1}", "band{b}"]}
+
+outputs: ["mix{BANDS-1}"]

@@ -1,0 +1,45 @@
+"""Writing and running firmware."""
+
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..errors import InputError
+from ..files.atomic import write_files
+from ..firmware.build import build, execute
+from ..firmware.emit import firmware_files
+from ..firmware.ports import load_port
+from .mapping import AnyPath, Mapping
+
+
+@dataclass(frozen=True)
+class FirmwareRun:
+    """`outputs` holds each output's raw frames by name; `transfer_bytes` is as the firmware counted them."""
+
+    outputs: dict[str, bytes]
+    transfer_bytes: dict[str, int]
+
+
+def emit_firmware(mapping: Mapping, folder: AnyPath, *, port: AnyPath = "posix") -> list[Path]:
+    """Write the C sources, leaving unchanged files alone. Return the files written."""
+    files = firmware_files(mapping._result.outcome.plan, load_port(port))
+    return write_files({Path(folder) / name: content for name, content in files.items()})
+
+
+def run_firmware(mapping: Mapping, inputs: dict[str, bytes], *, flags: Sequence[str] = ()) -> FirmwareRun:
+    """Build for this computer, with extra compiler `flags`, and run on each input's raw frames, back to back."""
+    plan, port = mapping._result.outcome.plan, load_port("posix")
+    sources, results = ([plan.graph.streams[s] for s in streams] for streams in (plan.graph.inputs, plan.graph.outputs))
+    sizes = {stream.name: stream.frame_bytes * plan.frames for stream in sources}
+    if {name: len(data) for name, data in inputs.items()} != sizes:
+        raise InputError(f"expected these inputs, with these sizes in bytes: {sizes}")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        frames = (inputs[stream.name][f * stream.frame_bytes : (f + 1) * stream.frame_bytes] for f in range(plan.frames) for stream in sources)
+        (folder / "in.raw").write_bytes(b"".join(frames))
+        figures = dict(execute(plan, port, build(plan, port, folder, "tc_files.c", flags), ["in.raw", "out.raw"]))
+        with open(folder / "out.raw", "rb") as file:
+            read = [[file.read(stream.frame_bytes) for stream in results] for _ in range(plan.frames)]
+    moved = {kind: figures[kind][0] for kind in ("streams", "io", "program")}
+    return FirmwareRun({stream.name: b"".join(frame[i] for frame in read) for i, stream in enumerate(results)}, moved | {"total": sum(moved.values())})

@@ -1,0 +1,50 @@
+"""Finds apps, platforms, kernel libraries and ports by name: the shipped ones, and those of other packages."""
+
+import os
+from os import PathLike
+from pathlib import Path
+
+from .. import apps, platforms
+from ..errors import InputError, suggest
+
+PACKAGE = Path(__file__).parent.parent
+LIBRARY = Path(apps.__file__).parent / "kernels" / "library.yaml"
+_SHIPPED = {
+    "apps": (Path(apps.__file__).parent, "*.yaml"),
+    "platforms": (Path(platforms.__file__).parent, "*.yaml"),
+    "ports": (PACKAGE / "firmware" / "ports", "*"),
+}
+
+
+def plugins(kind: str) -> dict[str, Path]:
+    """Entry points in the group `toolchain.<kind>`. Each is a path, or a function that returns one."""
+    from importlib.metadata import entry_points
+
+    found = {}
+    for entry in sorted(entry_points(group=f"toolchain.{kind}"), key=lambda entry: entry.name):
+        try:
+            target = entry.load()
+            found[entry.name] = Path(target() if callable(target) else target)
+        except Exception as error:
+            raise InputError(f"the plugin {entry.value} failed: {error!r}", "repair or uninstall its package") from None
+    return found
+
+
+def shipped(kind: str) -> dict[str, Path]:
+    folder, pattern = _SHIPPED[kind]
+    return {path.stem: path for path in sorted(folder.glob(pattern))}
+
+
+def everything(kind: str) -> dict[str, Path]:
+    return plugins(kind) | shipped(kind)
+
+
+def locate(kind: str, name: str | PathLike[str]) -> Path:
+    """A path that exists wins over a name, unless it is a folder where a file is wanted."""
+    path = Path(name)
+    if os.path.exists(path / "port.yaml") if kind == "ports" else os.path.exists(path) and not path.is_dir():
+        return path
+    key = str(name).removesuffix(".yaml")
+    if found := shipped(kind).get(key) or plugins(kind).get(key):
+        return found
+    raise InputError(f"no such file, and no {kind[:-1]} of that name", suggest(key, everything(kind)), name)

@@ -1,0 +1,21 @@
+"""Dependency files for Make, Ninja and CMake."""
+
+import os
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from ..errors import InputError
+
+
+def _escaped(path: Path | str) -> str:
+    if re.search(r"[\n\r\t;]", str(path)):
+        raise InputError("build tools cannot depend on a path that holds a semicolon, a tab or a line break", "rename it", repr(str(path)))
+    return re.sub(r"([ #]|:(?!/))", r"\\\1", Path(path).as_posix()).replace("$", "$$")
+
+
+def depfile_text(target: Path, inputs: Iterable[Path]) -> str:
+    """Each input also gets an empty rule, so that deleting one regenerates rather than stops the build."""
+    names = list(dict.fromkeys(_escaped(os.path.abspath(path)) for path in inputs))
+    rules = [name for name in names if not re.search(r"[=%]", name)]  # Make would read those as something else
+    return " \\\n  ".join([f"{_escaped(target)}:", *names]) + "\n" + "".join(f"\n{name}:\n" for name in rules)

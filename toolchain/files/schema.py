@@ -1,0 +1,200 @@
+"""The shapes of the app, library and platform files. The published JSON Schemas come from these."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, WithJsonSchema
+
+from . import quantities
+
+VERSION = 1
+_SCALAR = {"type": ["string", "number"]}
+
+
+def _scalar(value: Any) -> str:
+    if isinstance(value, dict | list) or value is None:
+        raise ValueError("expected a single value" + (', and quotes round it if it holds braces' if isinstance(value, dict) else ""))
+    return str(value)
+
+
+def _name(value: Any) -> str:
+    if not 0 < len(_scalar(value)) <= 200:
+        raise ValueError("a name has 1 to 200 characters")
+    str(value).encode()  # a lone surrogate raises a ValueError
+    return str(value)
+
+
+def _version(value: Any) -> int:
+    if quantities.count(value) != VERSION:
+        raise ValueError(f"this toolchain reads version {VERSION}, not {value}; upgrade it")
+    return VERSION
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list) else [] if value is None else [value]
+
+
+def _mapped(value: Any) -> Any:
+    return {} if value is None else value
+
+
+def _figure(parse: Callable[[Any], Any], least: float, most: float) -> Any:
+    def check(value: Any) -> Any:
+        figure = parse(_scalar(value))
+        if not least <= figure <= most:
+            raise ValueError(f"{value} is outside the limits of {least:,} to {most:,}")
+        return figure
+
+    return PlainValidator(check)
+
+
+def _by_core_type(value: Any) -> dict[str, float]:
+    costs = value if isinstance(value, dict) else {"default": value}
+    return {_name(name): quantities.number(_scalar(cost)) for name, cost in costs.items()}
+
+
+def _port(value: Any) -> Any:
+    return value if isinstance(value, dict) else {"type": value}
+
+
+def _or_string(schema: dict[str, Any]) -> None:
+    schema["type"] = ["object", "string"]
+
+
+Scalar = Annotated[str, PlainValidator(_scalar), WithJsonSchema(_SCALAR)]
+Name = Annotated[str, PlainValidator(_name), WithJsonSchema(_SCALAR)]
+Names = Annotated[list[Name], BeforeValidator(_listed), WithJsonSchema({"type": ["string", "number", "array"], "items": _SCALAR})]
+Version = Annotated[Literal[1], BeforeValidator(_version)]
+Size = Annotated[int, _figure(quantities.size, 0, 2**31), WithJsonSchema(_SCALAR)]
+MemorySize = Annotated[int, _figure(quantities.size, 1, 2**44), WithJsonSchema(_SCALAR)]
+Clock = Annotated[float, _figure(quantities.hertz, 1000, 10**12), WithJsonSchema(_SCALAR)]
+Energy = Annotated[float, _figure(quantities.joules, 0, 1), WithJsonSchema(_SCALAR)]
+Cycles = Annotated[dict[str, float], PlainValidator(_by_core_type), WithJsonSchema({"type": ["number", "string", "object"], "additionalProperties": _SCALAR})]
+Range = Annotated[Any, WithJsonSchema({"type": ["string", "array"]})]
+MaybeEmpty = BeforeValidator(_mapped)
+
+
+class Spec(BaseModel):
+    model_config = ConfigDict(extra="forbid", defer_build=True)
+
+
+class InputPortSpec(Spec):
+    """An input of a kernel, or just its element type."""
+
+    model_config = ConfigDict(json_schema_extra=_or_string)
+    type: Name
+    consume: Scalar = Field("1", description="Lines taken per firing.")
+    window: Scalar | None = Field(None, description="Lines seen per firing. Default: consume.")
+    before: Scalar | None = Field(None, description="Lines of the window before those consumed. Default: centred.")
+    width: Scalar | None = Field(None, description="The width required. Default: the first input's.")
+
+
+class OutputPortSpec(Spec):
+    """An output of a kernel, or just its element type."""
+
+    model_config = ConfigDict(json_schema_extra=_or_string)
+    type: Name
+    produce: Scalar = Field("1", description="Lines made per firing.")
+    width: Scalar | None = Field(None, description="Default: the first input's.")
+    lines: Scalar | None = Field(None, description="Drops part of the last firing. Default: firings times produce.")
+
+
+class CostSpec(Spec):
+    code: Size | None = Field(None, description="Program memory.")
+    cycles: Cycles | None = Field(None, description="Per element of the first output, on a scalar core or by core type.")
+    cycles_per_firing: Cycles | None = Field(None, description="The part that vector units do not speed up.")
+
+
+class KernelSpec(CostSpec):
+    inputs: Annotated[dict[Name, Annotated[InputPortSpec, BeforeValidator(_port)]], MaybeEmpty] = Field({}, alias="in", max_length=1024)
+    out: Annotated[dict[Name, Annotated[OutputPortSpec, BeforeValidator(_port)]], MaybeEmpty] = Field({}, max_length=1024)
+    args: Annotated[dict[Name, Scalar | None], MaybeEmpty] = Field({}, max_length=256, description="Integers for the C function, with their defaults.")
+    state: Scalar = Field("0", description="Bytes kept between firings, zeroed at the start of each frame.")
+    sequential: bool = Field(False, description="Never stripe this kernel, even without state.")
+    firings: Scalar | None = Field(None, description="Firings per frame; needed if there is no input.")
+    core_types: Names = Field([], description="The only core types that may run it.")
+    source: Names = Field([], description="Its C files and their own headers, relative to this file.")
+    function: Name | None = Field(None, description="Its C function. Default: the kernel's name.")
+
+
+class LibrarySpec(Spec):
+    """Kernels and costs that applications include."""
+
+    version: Version
+    include: Names = Field([], description="Library files, relative to this one.")
+    kernels: Annotated[dict[Name, KernelSpec], MaybeEmpty] = {}
+    costs: Annotated[dict[Name, CostSpec], MaybeEmpty] = Field({}, description="Replaces the costs of kernels.")
+    function_prefix: Scalar = Field("", description="Goes before the default C function names.")
+    files: Annotated[dict[Name, str], MaybeEmpty] = Field({}, description="C files given in place, by name.")
+
+
+class StreamSpec(Spec):
+    type: Name = Field(description="u8, i8, u16, i16, u32, i32, f32, u64, i64 or f64, optionally with lanes: u8x3.")
+    width: Scalar
+    lines: Scalar
+
+
+class NodeSpec(Spec):
+    """One node, or with `nodes` a group of them; either may repeat and be conditional."""
+
+    loops: dict[Name, Range] = Field({}, alias="for", max_length=16, description="Each index runs over `first..last` or a list.")
+    condition: Scalar | None = Field(None, alias="if")
+    nodes: list["NodeSpec"] | None = None
+    name: Name | None = None
+    kernel: Name | None = None
+    inputs: Names = Field([], alias="in")
+    out: Names | None = Field(None, description="Default: the node's name.")
+    args: Annotated[dict[Name, Scalar], MaybeEmpty] = {}
+    core: Scalar | None = Field(None, description="Pins the node to this core, counted from 0.")
+    together: Name | None = Field(None, description="Nodes with the same label share a block.")
+
+
+class AppSpec(LibrarySpec):
+    """A streaming application."""
+
+    name: Name | None = None
+    params: Annotated[dict[Name, Scalar], MaybeEmpty] = Field({}, max_length=1000)
+    inputs: Annotated[dict[Name, StreamSpec], MaybeEmpty] = {}
+    nodes: list[NodeSpec]
+    outputs: Names
+
+
+class CoreSpec(Spec):
+    type: Name = "core"
+    count: Annotated[int, _figure(quantities.count, 1, 256), WithJsonSchema(_SCALAR)] = 1
+    speedup: Annotated[float, _figure(quantities.number, 0.001, 10**6), WithJsonSchema(_SCALAR)] = 1
+    clock: Clock | None = None
+    program_memory: MemorySize | None = None
+    data_memory: MemorySize | None = None
+    memory: MemorySize | None = Field(None, description="One memory for both program and data.")
+    dma_channels: Annotated[int, _figure(quantities.count, 1, 256), WithJsonSchema(_SCALAR)] = 1
+    active_energy: Energy | None = Field(None, description="Per cycle of the platform's clock spent computing.")
+    idle_energy: Energy = 0.0
+
+
+class ExternalMemorySpec(Spec):
+    size: MemorySize
+    bandwidth: Scalar = Field(description="For all cores together, such as 16 B/cycle or 3.2 GB/s.")
+    write_bandwidth: Scalar | None = None
+    latency: Scalar = Field("0", description="Such as 100 cycles or 150 ns.")
+    burst: Annotated[int, _figure(quantities.size, 1, 2**16), WithJsonSchema(_SCALAR)] = 1
+    energy_per_byte: Energy | None = None
+
+
+class RuntimeSpec(Spec):
+    code: Size = 2048
+    glue: Annotated[int, _figure(quantities.size, 1, 2**20), WithJsonSchema(_SCALAR)] = 128
+    stack: Size = 1024
+    step: Scalar = "60"
+    dma_setup: Scalar = "20"
+
+
+class PlatformSpec(Spec):
+    """An embedded multiprocessor."""
+
+    version: Version
+    name: Name | None = None
+    clock: Clock
+    cores: list[CoreSpec] = Field(min_length=1)
+    external_memory: ExternalMemorySpec
+    runtime: Annotated[RuntimeSpec, MaybeEmpty] = Field(default_factory=RuntimeSpec)

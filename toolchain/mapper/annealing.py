@@ -1,0 +1,200 @@
+"""Simulated annealing over blocks, stripes, priorities and cores together, driven by the makespan estimate."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..partition.graph import group_by
+from ..partition.primitives import Array, kernel, random_below, random_state, subroutine
+from ..partition.settings import Deadline
+from ..schedule.estimate import Layout, cost_block, estimate, group_members
+from ..schedule.tables import Tables
+from .candidates import Candidate, lay_out
+from .units import Job
+
+MOVE_NODE, MOVE_CONE, MERGE, SPLIT, RESTRIPE, REORDER, RECORE = range(7)
+CONTENTS = (MOVE_NODE,) * 9 + (MOVE_CONE,) * 4 + (MERGE,) + (SPLIT,) * 2
+STRIPES = (RESTRIPE,) * 4
+ORDER = (REORDER,) * 3 + (RECORE,)
+_STAGES = 24
+_HOTTEST, _COLDEST = 0.004, 0.00004  # as fractions of the objective
+
+
+class _Walk(NamedTuple):
+    moves: Array
+    next_in_unit: Array  # a ring
+    moved: Array
+    random: Array
+    pressure: Array  # the weights of the cores' time and the memory's time, beside the makespan
+    objective: Array  # current, best, and the best's makespan
+    best_block_of: Array
+    best_stripes: Array
+    best_bias: Array
+    best_preferred: Array
+
+
+@subroutine
+def _uniform(walk: _Walk) -> float:
+    return (random_below(walk.random, 2**30) + 0.5) / 2**30
+
+
+@subroutine
+def _take(layout: Layout, walk: _Walk, node: int, source: int, target: int, count: int) -> int:
+    while layout.block_of[node] == source:
+        layout.block_of[node], walk.moved[count] = target, node
+        node, count = walk.next_in_unit[node], count + 1
+    return count
+
+
+@subroutine
+def _take_cone(tables: Tables, layout: Layout, walk: _Walk, node: int, target: int, downstream: bool) -> int:
+    """Move a node with all that follow it, or all that precede it, within its block."""
+    source, done = layout.block_of[node], 0
+    count = _take(layout, walk, node, source, target, done)
+    while done < count:
+        row, done = tables.nodes[walk.moved[done]], done + 1
+        if downstream and row.first_output < row.end_output:
+            for use in range(tables.streams[row.first_output].first_use, tables.streams[row.end_output - 1].end_use):
+                count = _take(layout, walk, tables.ports[tables.uses[use]].node, source, target, count)
+        for p in range(row.first_port, row.first_port if downstream else row.end_port):
+            if tables.streams[tables.ports[p].stream].producer >= 0:
+                count = _take(layout, walk, tables.streams[tables.ports[p].stream].producer, source, target, count)
+    return count
+
+
+@subroutine
+def _find_border(tables: Tables, layout: Layout, walk: _Walk) -> tuple[int, int]:
+    """Two nodes in different blocks, usually on one stream."""
+    node = other = random_below(walk.random, len(tables.nodes))
+    for _ in range(20 if len(tables.ports) and random_below(walk.random, 10) else 0):
+        port = tables.ports[random_below(walk.random, len(tables.ports))]
+        stream, node = tables.streams[port.stream], port.node
+        other = stream.producer
+        if other < 0 or random_below(walk.random, 4) == 0:
+            other = tables.ports[tables.uses[stream.first_use + random_below(walk.random, stream.end_use - stream.first_use)]].node
+        if layout.block_of[node] != layout.block_of[other]:
+            return (node, other) if random_below(walk.random, 2) else (other, node)
+    return node, random_below(walk.random, len(tables.nodes))
+
+
+@subroutine
+def _propose(tables: Tables, layout: Layout, walk: _Walk, move: int, node: int, other: int, target: int) -> int:
+    """Change the layout. Return the number of nodes moved."""
+    tasks, source, count = layout.tasks, layout.block_of[node], np.int64(0)
+    if move == MOVE_NODE or (move == SPLIT and random_below(walk.random, 4) == 0):
+        count = _take(layout, walk, node, source, target, count)
+    elif move in (MOVE_CONE, SPLIT):
+        count = _take_cone(tables, layout, walk, node, target, other > node)
+    elif move == MERGE:
+        for member in layout.members[layout.member_start[source] : layout.member_start[source + 1]]:
+            count = _take(layout, walk, member, source, target, count)
+        tasks.stripes[target] = max(tasks.stripes[target], tasks.stripes[source])
+    elif move == RESTRIPE:
+        nearby, anywhere = tasks.stripes[source] + 2 * random_below(walk.random, 2) - 1, 1 + random_below(walk.random, layout.most_stripes[source])
+        tasks.stripes[source] = max(nearby if random_below(walk.random, 2) else anywhere, 1)
+    elif move == REORDER:
+        tasks.bias[source] = np.exp((_uniform(walk) - 0.5) * 6)
+    else:
+        tasks.preferred[source] = random_below(walk.random, len(tasks.kind)) if random_below(walk.random, 2) else -1
+    if move == SPLIT:
+        tasks.stripes[target], tasks.bias[target], tasks.preferred[target] = tasks.stripes[source], 1.0, -1
+    return count
+
+
+@subroutine
+def _pressure(layout: Layout, walk: _Walk) -> float:
+    """A slope on the makespan's plateaus: less work and less traffic leave room for later gains."""
+    tasks, work, bus = layout.tasks, 0.0, 0.0
+    for block in range(len(tasks.stripes)):
+        for stripe in range(tasks.stripes[block] if layout.member_start[block] < layout.member_start[block + 1] else 0):
+            fastest = np.inf
+            for kind in range(tasks.duration.shape[2]):
+                fastest = min(fastest, tasks.duration[block, stripe, kind])
+            work, bus = work + fastest + tasks.load[block], bus + layout.demand[block, stripe].bus
+    return (walk.pressure[0] * work / len(tasks.kind) + walk.pressure[1] * bus) * len(layout.unfinished)
+
+
+@subroutine
+def _judge(tables: Tables, layout: Layout, walk: _Walk, threshold: float) -> bool:
+    pressure = _pressure(layout, walk)
+    makespan = estimate(tables, layout, threshold - pressure)
+    if not makespan + pressure < threshold:
+        return False
+    walk.objective[0] = makespan + pressure
+    if walk.objective[0] < walk.objective[1]:
+        walk.objective[1], walk.objective[2] = walk.objective[0], makespan
+        for node in range(len(layout.block_of)):
+            walk.best_block_of[node] = layout.block_of[node]
+        for block in range(len(walk.best_stripes)):
+            walk.best_stripes[block], walk.best_bias[block] = layout.tasks.stripes[block], layout.tasks.bias[block]
+            walk.best_preferred[block] = layout.tasks.preferred[block]
+    return True
+
+
+@kernel
+def _anneal(tables: Tables, layout: Layout, walk: _Walk, steps: int, temperature: float) -> None:
+    tasks = layout.tasks
+    _judge(tables, layout, walk, np.inf)
+    for _ in range(steps):
+        move = walk.moves[random_below(walk.random, len(walk.moves))]
+        node, other = _find_border(tables, layout, walk)
+        if move >= SPLIT:
+            node, other = random_below(walk.random, len(tables.nodes)), random_below(walk.random, len(tables.nodes))
+        source, target = layout.block_of[node], layout.block_of[other if move < SPLIT else node]
+        for block in range(len(tasks.stripes) if move == SPLIT else 0):
+            if layout.member_start[block] == layout.member_start[block + 1]:
+                target = block
+        if move <= SPLIT and source == target:
+            continue
+        before = tasks.stripes[source], tasks.stripes[target], tasks.bias[source], tasks.preferred[source]
+        count = _propose(tables, layout, walk, move, node, other, target)
+        if count:
+            group_members(layout)
+        target_fits = move > RESTRIPE or cost_block(tables, layout, target)
+        threshold = walk.objective[0] * (1 - temperature * np.log(_uniform(walk)))
+        if target_fits and (not count or cost_block(tables, layout, source)) and _judge(tables, layout, walk, threshold):
+            continue
+        tasks.stripes[source], tasks.stripes[target], tasks.bias[source], tasks.preferred[source] = before
+        for moved in walk.moved[:count]:
+            layout.block_of[moved] = source
+        if count:
+            group_members(layout)
+        if move <= RESTRIPE:
+            cost_block(tables, layout, target)
+        if count and target_fits:
+            cost_block(tables, layout, source)
+
+
+class Course(NamedTuple):
+    moves: tuple[int, ...]
+    steps: int
+    frames: int
+    most_stripes: int
+    pressure: tuple[float, float]
+
+
+def anneal(job: Job, start: Candidate, course: Course, rng: np.random.Generator, deadline: Deadline, tick: Callable[[float], None]) -> list[Candidate]:
+    """The best candidate after each stage that found a better one."""
+    nodes, tables = len(job.unit_of), job.tables
+    layout = lay_out(tables, start, course.frames, course.most_stripes, spare_blocks=8 + min(start.blocks, 64))
+    first, members = group_by(job.unit_of.astype(np.int32), int(job.unit_of.max()) + 1)
+    ring = np.empty(nodes, np.int64)
+    ring[members] = np.roll(members, -1)
+    ring[members[first[1:] - 1]] = members[first[:-1]]
+    best = layout.block_of.copy(), layout.tasks.stripes.copy(), layout.tasks.bias.copy(), layout.tasks.preferred.copy()
+    walk = _Walk(np.array(course.moves), ring, np.zeros(nodes, np.int64), random_state(rng), np.array(course.pressure), np.full(3, np.inf), *best)
+    found, record, seconds = [], np.inf, deadline.remaining
+    hottest = _HOTTEST * max(1, 100 / nodes)  # in a small application, every move is a large change
+    for stage in range(_STAGES):
+        temperature, left = hottest * (_COLDEST / _HOTTEST) ** (stage / (_STAGES - 1)), course.steps // _STAGES
+        while True:
+            _anneal(tables, layout, walk, 0 if deadline.passed else min(left, 500), temperature)
+            left -= 500
+            if left <= 0 or deadline.remaining <= seconds * (1 - (stage + 1) / _STAGES) < np.inf or deadline.passed:
+                break
+        if walk.objective[1] < record:
+            record, (used, block_of) = walk.objective[1], np.unique(walk.best_block_of, return_inverse=True)
+            found.append(Candidate(block_of, *(values[used] for values in best[1:]), walk.objective[2]))
+        tick(1 / _STAGES)
+    return found

@@ -1,0 +1,62 @@
+"""A candidate mapping, its estimate, and its runs."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..schedule.estimate import Layout, cost_block, estimate, group_members, link_blocks, new_layout
+from ..schedule.jit import Array
+from ..schedule.listing import best_list_schedule
+from ..schedule.plan import Run
+from ..schedule.tables import Tables
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    block_of: Array  # by node; blocks count from 0, without gaps
+    stripes: Array
+    bias: Array
+    preferred: Array
+    estimate: float = np.inf
+
+    @classmethod
+    def plain(cls, label: Array) -> "Candidate":
+        labels, block_of = np.unique(label, return_inverse=True)
+        return cls(block_of, np.ones(len(labels), np.int64), np.ones(len(labels)), np.full(len(labels), -1))
+
+    @property
+    def blocks(self) -> int:
+        return len(self.stripes)
+
+
+def lay_out(tables: Tables, candidate: Candidate, frames: int, most_stripes: int = 1, spare_blocks: int = 0) -> Layout:
+    """Every block must fit some core."""
+    blocks, most_stripes = candidate.blocks + spare_blocks, max(most_stripes, int(candidate.stripes.max()))
+    most_runs = frames * (blocks * most_stripes if spare_blocks else int(candidate.stripes.sum()))
+    layout = new_layout(tables, frames, most_stripes, most_runs, blocks)
+    layout.block_of[:] = candidate.block_of
+    for name in ("stripes", "bias", "preferred"):
+        getattr(layout.tasks, name)[: candidate.blocks] = getattr(candidate, name)
+    group_members(layout)
+    for block in range(candidate.blocks):
+        cost_block(tables, layout, block)
+    return layout
+
+
+def scheduled(tables: Tables, candidate: Candidate, frames: int, tries: int, rng: np.random.Generator) -> Candidate:
+    """With the best priorities that the list scheduler finds, and the estimate for them."""
+    layout = lay_out(tables, candidate, frames)
+    link_blocks(tables, layout)
+    best_list_schedule(layout.tasks, layout.table, tries, rng)
+    return replace(candidate, bias=layout.tasks.bias, estimate=estimate(tables, layout, np.inf))
+
+
+def runs_of(tables: Tables, candidate: Candidate, frames: int) -> tuple[list[Run], Array]:
+    """The runs in order of their estimated start, with the blocks renumbered so, and each node's new block."""
+    layout = lay_out(tables, candidate, frames)
+    estimate(tables, layout, np.inf)
+    rows = layout.table.runs[: layout.table.count[0]]
+    rows = rows[np.argsort(rows["start"], kind="stable")]
+    number = np.argsort(np.argsort(np.unique(rows["task"], return_index=True)[1]))
+    runs = [Run(int(number[task]), *rest) for task, *rest in rows[["task", "stripe", "frame", "core"]].tolist()]
+    return runs, number[candidate.block_of]

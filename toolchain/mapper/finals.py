@@ -1,0 +1,82 @@
+"""The simulator judges the best candidates, once each has a layout of the external memory."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ..errors import MappingError
+from ..partition.settings import Deadline
+from ..schedule.blocks import Action, Block, plan_block
+from ..schedule.lines import new_sheet
+from ..schedule.plan import ExternalMemoryError, Plan, Run, make_plan
+from ..simulate.machine import Outcome
+from .candidates import Candidate, runs_of
+from .result import MOST_RUNS, count_transfers, simulate_within_limits
+from .units import Job
+
+_FRUGAL_ORDERS = 6
+_MOST_FINALISTS = 40
+
+
+def _frugal_order(job: Job, blocks: list[Block], runs: list[Run], rng: np.random.Generator, noise: float) -> list[Run]:
+    """One frame after another, each time taking the block that adds the least to the external memory."""
+    size = [stream.frame_bytes for stream in job.graph.streams]
+    reads, writes = ([set(block.streams(action)) for block in blocks] for action in (Action.READ, Action.WRITE))
+    readers = np.bincount([s for own in reads for s in own], minlength=len(size))
+    readers[list(job.graph.outputs)] += 1
+    made, rank = set(job.graph.inputs), dict[int, int]()
+
+    def growth(b: int) -> float:
+        return (sum(size[s] for s in writes[b]) - sum(size[s] for s in reads[b] if readers[s] == 1)) + noise * max(size) * rng.random()
+
+    while len(rank) < len(blocks):
+        chosen = min((b for b in range(len(blocks)) if b not in rank and reads[b] <= made), key=growth)
+        rank[chosen] = len(rank)
+        made |= writes[chosen]
+        readers[list(reads[chosen])] -= 1
+    return sorted(runs, key=lambda run: (run.frame, rank[run.block]))
+
+
+def _plan(job: Job, candidate: Candidate, frames: int) -> Plan:
+    if int(candidate.stripes.sum()) * frames > MOST_RUNS:
+        raise MappingError(f"the mapping has more runs than the limit of {MOST_RUNS:,}", "use fewer frames")
+    runs, block_of = runs_of(job.tables, candidate, frames)
+    members, sheet = [np.flatnonzero(block_of == b) for b in range(candidate.blocks)], new_sheet(job.tables)
+    blocks = [plan_block(job.tables, sheet, nodes, int(candidate.stripes[candidate.block_of[nodes[0]]])) for nodes in members]
+    rng, failures = np.random.default_rng(0), []
+
+    def orders() -> Iterator[list[Run]]:
+        yield runs
+        yield from (_frugal_order(job, blocks, runs, rng, attempt / 2) for attempt in range(_FRUGAL_ORDERS))
+
+    for order in orders():
+        try:
+            return make_plan(job.graph, job.machine, job.tables, blocks, order)
+        except ExternalMemoryError as error:
+            failures.append(error)
+    raise min(failures, key=lambda error: error.needed)
+
+
+def judge(job: Job, candidates: Sequence[Candidate], frames: int, transfers: int, deadline: Deadline) -> Outcome:
+    """Simulate distinct candidates in turn until about `transfers` transfers are spent, and return the shortest.
+
+    Raise the mildest ExternalMemoryError if none has room.
+    """
+    best, failures, seen = None, [], set[tuple[int, float]]()
+    for candidate in candidates:
+        if (candidate.blocks, candidate.estimate) in seen:
+            continue
+        seen.add((candidate.blocks, candidate.estimate))
+        try:
+            plan = _plan(job, candidate, frames)
+        except ExternalMemoryError as error:
+            failures.append(error)
+        else:
+            outcome = simulate_within_limits(plan)
+            best = outcome if best is None or outcome.makespan < best.makespan else best
+            transfers -= count_transfers(plan)
+        if len(seen) == _MOST_FINALISTS or (best and (transfers <= 0 or deadline.passed)):
+            break
+    if best is None:
+        raise min(failures, key=lambda error: error.needed)
+    return best
