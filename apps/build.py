@@ -58,7 +58,10 @@ class _Builder:
         for what, given, ports in (("input", call.inputs, kernel.inputs), ("output", call.outputs, kernel.outputs)):
             if len(given) != len(ports):
                 names = ", ".join(port.name for port in ports)
-                raise FormulaError(f"{len(given)} {what}s for kernel {kernel.name!r}, which has {len(ports)}", f"list a stream for each of: {names}")
+                raise FormulaError(
+                    f"{len(given)} {what}s for kernel {kernel.name!r}, which has {len(ports)}",
+                    f"list a stream for each of: {names}",
+                )
         sources = [self.streams[self.number[name]] for name in call.inputs]
         args = self._args(call, kernel)
         shapes = {
@@ -69,17 +72,34 @@ class _Builder:
         names: Mapping[str, float] = ChainMap(shapes, args, self.params)  # type: ignore[arg-type]
         uses = [self._use(port, stream, sources[0], names) for port, stream in zip(kernel.inputs, sources, strict=True)]
         firings = self._firings(kernel, sources, uses, names)
-        made = [self._output(port, name, sources, firings, names) for port, name in zip(kernel.outputs, call.outputs, strict=True)]
+        made = [
+            self._output(port, name, sources, firings, names)
+            for port, name in zip(kernel.outputs, call.outputs, strict=True)
+        ]
         state = self.calculator.whole(kernel.state, names, "the state", 0, 2**31)
         outputs = range(len(self.streams), len(self.streams) + len(made))
         self.number.update(zip(call.outputs, outputs, strict=True))
         self.streams += made
-        self.nodes.append(Node(call.name, kernel, tuple(uses), tuple(outputs), firings, tuple(args.values()), state, call.core, call.group))
+        self.nodes.append(
+            Node(
+                call.name,
+                kernel,
+                tuple(uses),
+                tuple(outputs),
+                firings,
+                tuple(args.values()),
+                state,
+                call.core,
+                call.group,
+            )
+        )
 
     def _args(self, call: Call, kernel: Kernel) -> dict[str, int]:
         for name in call.args:
             if name not in kernel.args:
-                raise FormulaError(f"kernel {kernel.name!r} has no arg {name!r}", f"its args are: {', '.join(kernel.args) or 'none'}")
+                raise FormulaError(
+                    f"kernel {kernel.name!r} has no arg {name!r}", f"its args are: {', '.join(kernel.args) or 'none'}"
+                )
         args = {}
         for name, default in kernel.args.items():
             value = call.args.get(name, default)
@@ -91,13 +111,21 @@ class _Builder:
     def _use(self, port: InputPort, stream: Stream, first: Stream, names: Mapping[str, float]) -> Use:
         whole = self.calculator.whole
         if stream.type != port.type:
-            raise FormulaError(f"stream {stream.name!r} holds {stream.type}, but port {port.name!r} takes {port.type}", "convert it with another kernel")
+            raise FormulaError(
+                f"stream {stream.name!r} holds {stream.type}, but port {port.name!r} takes {port.type}",
+                "convert it with another kernel",
+            )
         width = first.width if port.width is None else whole(port.width, names, "the width", 1, MOST_WIDTH)
         if stream.width != width:
-            raise FormulaError(f"shape mismatch: stream {stream.name!r} is {stream.width} wide, but port {port.name!r} needs {width}", "connect streams of one shape")
+            raise FormulaError(
+                f"shape mismatch: stream {stream.name!r} is {stream.width} wide, but port {port.name!r} needs {width}",
+                "connect streams of one shape",
+            )
         consume = whole(port.consume, names, "consume", 1, MOST_LINES)
         window = consume if port.window is None else whole(port.window, names, "the window", consume, MOST_LINES)
-        before = (window - consume) // 2 if port.before is None else whole(port.before, names, "before", 0, window - consume)
+        before = (
+            (window - consume) // 2 if port.before is None else whole(port.before, names, "before", 0, window - consume)
+        )
         return Use(self.number[stream.name], consume, window, before)
 
     def _firings(self, kernel: Kernel, sources: list[Stream], uses: list[Use], names: Mapping[str, float]) -> int:
@@ -108,23 +136,36 @@ class _Builder:
             raise FormulaError(f"kernel {kernel.name!r} has no input", "give it `firings`")
         if len(set(counts)) > 1:
             shapes = ", ".join(f"{stream.name!r} has {stream.lines} lines" for stream in sources)
-            raise FormulaError(f"shape mismatch: {shapes}, which makes {' and '.join(map(str, counts))} firings", "connect streams of one shape")
+            raise FormulaError(
+                f"shape mismatch: {shapes}, which makes {' and '.join(map(str, counts))} firings",
+                "connect streams of one shape",
+            )
         return counts[0]
 
-    def _output(self, port: OutputPort, name: str, sources: list[Stream], firings: int, names: Mapping[str, float]) -> Stream:
+    def _output(
+        self, port: OutputPort, name: str, sources: list[Stream], firings: int, names: Mapping[str, float]
+    ) -> Stream:
         whole = self.calculator.whole
         if port.width is None and not sources:
             raise FormulaError(f"port {port.name!r} has no input to take its width from", "give it a `width`")
         produce = whole(port.produce, names, "produce", 1, MOST_LINES // firings)
         width = sources[0].width if port.width is None else whole(port.width, names, "the width", 1, MOST_WIDTH)
         most = firings * produce
-        lines = most if port.lines is None else whole(port.lines, names, f"the line count of {name!r}", most - produce + 1, most)
+        lines = (
+            most
+            if port.lines is None
+            else whole(port.lines, names, f"the line count of {name!r}", most - produce + 1, most)
+        )
         return Stream(name, port.type, width, lines, len(self.nodes), produce)
 
 
 def _unknown_stream(name: str, known: Sequence[str], place: Place) -> Problem:
     close = get_close_matches(name, known[:2000], 1)
-    return Problem(f"unknown stream {name!r}", f"did you mean {close[0]!r}?" if close else "name an input or a node's output", place)
+    return Problem(
+        f"unknown stream {name!r}",
+        f"did you mean {close[0]!r}?" if close else "name an input or a node's output",
+        place,
+    )
 
 
 def _in_order(calls: Sequence[Call], inputs: Sequence[str], problems: list[Problem]) -> list[Call]:
@@ -137,7 +178,10 @@ def _in_order(calls: Sequence[Call], inputs: Sequence[str], problems: list[Probl
             taken += [f"stream {name!r}"] if name in producer else []
             producer.setdefault(name, c)
         names.add(call.name)
-        problems += [Problem(f"{what} is defined twice", "rename one; in a loop, put the index in the name", call.place) for what in taken[:1]]
+        problems += [
+            Problem(f"{what} is defined twice", "rename one; in a loop, put the index in the name", call.place)
+            for what in taken[:1]
+        ]
     sorter = graphlib.TopologicalSorter[int]()
     for c, call in enumerate(calls):
         sorter.add(c, *(source for name in call.inputs if (source := producer.get(name)) is not None))
@@ -149,7 +193,13 @@ def _in_order(calls: Sequence[Call], inputs: Sequence[str], problems: list[Probl
     except graphlib.CycleError as error:
         cycle = [calls[c].name for c in error.args[1]]
         shown = " -> ".join(cycle if len(cycle) < 30 else [*cycle[:25], "...", cycle[-1]])
-        problems.append(Problem(f"the nodes form a cycle: {shown}", "keep feedback inside one kernel, as state", calls[error.args[1][0]].place))
+        problems.append(
+            Problem(
+                f"the nodes form a cycle: {shown}",
+                "keep feedback inside one kernel, as state",
+                calls[error.args[1][0]].place,
+            )
+        )
     order, ready = [], list[int]()
     while True:
         for c in sorter.get_ready():
@@ -162,7 +212,10 @@ def _in_order(calls: Sequence[Call], inputs: Sequence[str], problems: list[Probl
 
 def _periods(nodes: Sequence[Node], streams: Sequence[Stream], places: Sequence[Place]) -> tuple[int, ...]:
     """Solve the balance equations: a node's period is its lines per firing times each stream's ticks per line."""
-    ports = [[(use.stream, use.consume) for use in node.inputs] + [(s, streams[s].produce) for s in node.outputs] for node in nodes]
+    ports = [
+        [(use.stream, use.consume) for use in node.inputs] + [(s, streams[s].produce) for s in node.outputs]
+        for node in nodes
+    ]
     ends: list[list[tuple[int, int]]] = [[] for _ in streams]
     for n, own in enumerate(ports):
         for s, lines in own:
@@ -188,7 +241,15 @@ def _periods(nodes: Sequence[Node], streams: Sequence[Stream], places: Sequence[
         for n in reached:
             period[n] *= scale
             if scale > MOST_TICKS or period[n] * nodes[n].firings > MOST_TICKS:
-                raise AppError([Problem("the rates' common period is past the limit of 2^40 ticks", "use rates with common factors", places[n])])
+                raise AppError(
+                    [
+                        Problem(
+                            "the rates' common period is past the limit of 2^40 ticks",
+                            "use rates with common factors",
+                            places[n],
+                        )
+                    ]
+                )
     return tuple(int(period[n]) for n in range(len(nodes)))
 
 
@@ -198,7 +259,6 @@ def build(
     inputs: Mapping[str, Stream | None],
     calls: Sequence[Call],
     outputs: Sequence[tuple[str, Place]],
-
 ) -> Graph:
     """Raise an AppError with all problems. Where an input or a kernel is None, what depends on it is left out."""
     problems: list[Problem] = []
@@ -220,10 +280,23 @@ def build(
         problems.append(Problem("the application has no nodes", "add one, or check the loops' ranges", ("nodes",)))
     firings = sum(node.firings for node in builder.nodes)
     if max(firings, sum(stream.lines for stream in builder.streams)) > MOST_FIRINGS:
-        problems.append(Problem(f"a frame has more firings or lines than the limit of {MOST_FIRINGS:,}", "use fewer, longer lines", ("nodes",)))
+        problems.append(
+            Problem(
+                f"a frame has more firings or lines than the limit of {MOST_FIRINGS:,}",
+                "use fewer, longer lines",
+                ("nodes",),
+            )
+        )
     if sum(stream.frame_bytes for stream in builder.streams) > 2**44:
         problems.append(Problem("a frame's streams hold more than the limit of 16 TiB", "check the sizes", ("nodes",)))
     if problems:
         raise AppError(problems)
     wanted = tuple(dict.fromkeys(builder.number[stream] for stream, _ in outputs if stream in builder.number))
-    return Graph(name, params, tuple(builder.nodes), tuple(builder.streams), wanted, _periods(builder.nodes, builder.streams, places))
+    return Graph(
+        name,
+        params,
+        tuple(builder.nodes),
+        tuple(builder.streams),
+        wanted,
+        _periods(builder.nodes, builder.streams, places),
+    )

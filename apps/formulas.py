@@ -5,6 +5,7 @@ import functools
 import math
 import operator
 import re
+from collections import ChainMap
 from collections.abc import Mapping
 from difflib import get_close_matches
 from typing import Any
@@ -28,7 +29,10 @@ def _power(base: float, exponent: float) -> float:
 
 
 _OPERATORS = {
-    **{kind: simpleeval.DEFAULT_OPERATORS[kind] for kind in (ast.Eq, ast.NotEq, ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.Not)},
+    **{
+        kind: simpleeval.DEFAULT_OPERATORS[kind]
+        for kind in (ast.Eq, ast.NotEq, ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.Not)
+    },
     **{ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv},
     **{ast.FloorDiv: operator.floordiv, ast.Mod: operator.mod, ast.USub: operator.neg, ast.UAdd: operator.pos},
     ast.Pow: _power,
@@ -41,7 +45,19 @@ _FUNCTIONS = {name: getattr(math, name) for name in ("ceil", "floor", "sqrt", "l
     "abs": abs,
     "round": lambda value: round(value),
 }
-_SYNTAX = (ast.BinOp, ast.UnaryOp, ast.BoolOp, ast.Compare, ast.IfExp, ast.Call, ast.Name, ast.Load, ast.And, ast.Or, *_OPERATORS)
+_SYNTAX = (
+    ast.BinOp,
+    ast.UnaryOp,
+    ast.BoolOp,
+    ast.Compare,
+    ast.IfExp,
+    ast.Call,
+    ast.Name,
+    ast.Load,
+    ast.And,
+    ast.Or,
+    *_OPERATORS,
+)
 
 
 class _DottedNames(ast.NodeTransformer):
@@ -54,7 +70,9 @@ class _DottedNames(ast.NodeTransformer):
 @functools.lru_cache(maxsize=4096)
 def _parse(text: str) -> ast.AST:
     if len(text) > MOST_CHARACTERS:
-        raise FormulaError(f"the formula is longer than the limit of {MOST_CHARACTERS} characters", "split it over params")
+        raise FormulaError(
+            f"the formula is longer than the limit of {MOST_CHARACTERS} characters", "split it over params"
+        )
     plain = re.sub(r"(?<![\w.])0+(?=[0-9])", "", " ".join(text.split()))  # 010 is ten
     try:
         if re.search(r"[#'\"\\]|[0-9](and|or|i[fns]|else|not|for)", plain):
@@ -88,13 +106,20 @@ class Calculator:
         if isinstance(formula, str):
             self._characters += len(formula)
             if self.exhausted:
-                raise FormulaError(f"the formulas expand to more than the limit of {self.MOST_CHARACTERS_IN_ALL:,} characters", "shorten the loops")
-            self._engine.names = lambda node: math.pi if node.id == "pi" and "pi" not in names else names[node.id]
+                raise FormulaError(
+                    f"the formulas expand to more than the limit of {self.MOST_CHARACTERS_IN_ALL:,} characters",
+                    "shorten the loops",
+                )
+            self._engine.names = ChainMap(names, {"pi": math.pi})  # type: ignore[arg-type]
             try:
                 value = self._engine.eval(formula, _parse(formula))
             except simpleeval.NameNotDefined as error:
                 close = get_close_matches(error.name, list(names), 1)
-                remedy = f"did you mean {close[0]!r}?" if close else f"known here: {', '.join(list(names)[:12]) or 'nothing'}"
+                remedy = (
+                    f"did you mean {close[0]!r}?"
+                    if close
+                    else f"known here: {', '.join(list(names)[:12]) or 'nothing'}"
+                )
                 raise FormulaError(f"unknown name {error.name!r} in {formula!r}", remedy) from None
             except FormulaError:
                 raise
@@ -115,7 +140,9 @@ class Calculator:
 
     def text(self, template: str, names: Mapping[str, float]) -> str:
         """Replace each `{formula}` by its value; `{{` and `}}` are plain braces."""
-        return re.sub(r"\{\{|\}\}|\{([^{}]*)\}", lambda m: m[0][0] if m[1] is None else str(self.number(m[1], names)), template)
+        return re.sub(
+            r"\{\{|\}\}|\{([^{}]*)\}", lambda m: m[0][0] if m[1] is None else str(self.number(m[1], names)), template
+        )
 
 
 def literal(name: str) -> str:

@@ -125,7 +125,11 @@ class Graph:
     def nets(self) -> tuple[tuple[int, tuple[int, ...], int], ...]:
         """The DAH: (producer, consumers, bytes per frame). The DAG has an edge of that weight to each consumer."""
         pairs = zip(self.streams, self.consumers, strict=True)
-        return tuple((stream.producer, users, stream.frame_bytes) for stream, users in pairs if users and stream.producer is not None)
+        return tuple(
+            (stream.producer, users, stream.frame_bytes)
+            for stream, users in pairs
+            if users and stream.producer is not None
+        )
 
     def cut_bytes(self, block_of: Mapping[int, int], model: str) -> int:
         total = 0

@@ -59,7 +59,7 @@ def _start(graph: Graph, limit: Array, search: Search, attempt: int) -> _Candida
     if attempt == 0:
         sides = [split_best(graph, order, limit) for order in islice(orders.portfolio(graph), settings.orders)]
         sides.sort(key=lambda side: score(graph, side, limit))
-        return _refined(graph, sides[: 1 + settings.orders // 8], limit, search)
+        return _refined(graph, sides[: 2 if settings.finalists else 1], limit, search)
     if search.deadline.passed or (attempt > settings.guided and settings.guided and graph.nodes < _WORTH_MTKAHYPAR):
         return None
     if attempt > settings.guided:

@@ -28,7 +28,7 @@ PAPER_ALGORITHMS = {
 }
 _DEFAULT = Settings(orders=9, guided=4, undirected_pins=200_000, finalists=2, flow_share=0.3, pair_rounds=2)
 PRESETS = {
-    "fast": Settings(orders=5, guided=1, finalists=0, cycles=0),
+    "fast": Settings(orders=9, guided=1, finalists=0, cycles=0),
     "default": _DEFAULT,
     "strong": replace(_DEFAULT, guided=8, finalists=3, pair_rounds=4, cycles=2),  # only with --algorithm multilevel
 }

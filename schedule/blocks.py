@@ -38,7 +38,11 @@ class Step:
     def turns(self, stripe: int) -> range:
         """DMA takes one turn more, to wait for its last lines."""
         first, end = self.spans[stripe]
-        return range(first // self.chunk, (end - 1) // self.chunk + 1 + (self.action != Action.FIRE)) if first < end else range(0)
+        return (
+            range(first // self.chunk, (end - 1) // self.chunk + 1 + (self.action != Action.FIRE))
+            if first < end
+            else range(0)
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,9 +84,16 @@ def plan_block(tables: Tables, sheet: Sheet, nodes: Sequence[int] | Array, strip
         spans.append([span for row in rows for span in row[["first", "end"]].tolist()])
 
     def transfers(action: Action, subjects: Array) -> list[tuple]:
-        return [(action, s, *row) for s, row in zip(subjects.tolist(), sheet.buffers[subjects][["period", "offset", "chunk"]].tolist(), strict=True)]
+        return [
+            (action, s, *row)
+            for s, row in zip(
+                subjects.tolist(), sheet.buffers[subjects][["period", "offset", "chunk"]].tolist(), strict=True
+            )
+        ]
 
-    firings = [(Action.FIRE, n, int(tables.nodes["period"][n]), int(sheet.firings["offset"][n]), 1) for n in members.tolist()]
+    firings = [
+        (Action.FIRE, n, int(tables.nodes["period"][n]), int(sheet.firings["offset"][n]), 1) for n in members.tolist()
+    ]
     timing = transfers(Action.READ, reads) + firings + transfers(Action.WRITE, writes)
     steps = tuple(Step(*(*step, span)) for step, span in zip(timing, zip(*spans, strict=True), strict=True))
     address, buffers, states = len(steps) * COUNTER_BYTES, {}, {}
@@ -93,4 +104,13 @@ def plan_block(tables: Tables, sheet: Sheet, nodes: Sequence[int] | Array, strip
         states[n] = address
         address += int(tables.nodes["state"][n])
     sizes = int(need["program"]), int(need["data"])
-    return Block(tuple(members.tolist()), stripes, steps, buffers, states, *sizes, tuple(np.flatnonzero(usable).tolist()), int(need["most_stripes"]))
+    return Block(
+        tuple(members.tolist()),
+        stripes,
+        steps,
+        buffers,
+        states,
+        *sizes,
+        tuple(np.flatnonzero(usable).tolist()),
+        int(need["most_stripes"]),
+    )

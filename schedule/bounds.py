@@ -20,7 +20,9 @@ def lower_bounds(graph: Graph, tables: Tables, frames: int) -> Bounds:
     time = np.where(tables.allowed, totals, np.inf)
 
     # For any prices on the cores' time, the makespan times their sum covers each node at its cheapest.
-    typical = np.array([column[np.isfinite(column)].sum() / max(totals.max(axis=1)[np.isfinite(column)].sum(), 1) for column in time.T])
+    typical = np.array(
+        [column[np.isfinite(column)].sum() / max(totals.max(axis=1)[np.isfinite(column)].sum(), 1) for column in time.T]
+    )
     speed = np.divide(1, typical, out=np.zeros_like(typical), where=typical > 0)
     subsets = [*np.unique(tables.allowed, axis=0), np.ones(len(speed), np.bool_)]
     prices = [price for subset in subsets for price in (subset * 1.0, subset * speed) if price.any()]
@@ -28,7 +30,9 @@ def lower_bounds(graph: Graph, tables: Tables, frames: int) -> Bounds:
 
     streams = tables.streams
     is_read = (streams["producer"] < 0) & (streams["first_use"] < streams["end_use"])
-    traffic = (streams["lines"] * (streams["read_cycles"] * is_read + streams["write_cycles"] * streams["is_output"])).sum()
+    traffic = (
+        streams["lines"] * (streams["read_cycles"] * is_read + streams["write_cycles"] * streams["is_output"])
+    ).sum()
 
     # Dependent nodes never overlap: they share a core, or their blocks wait for each other. Only stripes help.
     finish: list[float] = []

@@ -14,8 +14,11 @@ from .lines import Sheet, find_cores, new_sheet, plan_lines, plan_stripe
 from .listing import Tasks, Timetable, list_schedule, new_tasks, new_timetable
 from .tables import Tables
 
-DEMAND = np.dtype([(name, float) for name in ("bus", "transfers", "turns", "depth")])
-_ACTIVITY = np.dtype([("run", np.int64), ("running", np.int64), ("loaded", np.int64)] + [(name, float) for name in ("left", "alone", "bus", "transfers", "round_trips", "speed")])
+DEMAND = np.dtype([(name, float) for name in ("bus", "transfers", "turns")])
+_ACTIVITY = np.dtype(
+    [("run", np.int64), ("running", np.int64), ("loaded", np.int64)]
+    + [(name, float) for name in ("left", "alone", "bus", "round_trips", "speed")]
+)
 
 
 class Layout(NamedTuple):
@@ -41,7 +44,11 @@ def new_layout(tables: Tables, frames: int, most_stripes: int, most_runs: int, m
     tasks = new_tasks(most_blocks, len(tables.ports), most_stripes, tables.cores["kind"])
     numbers = (np.zeros(size, np.int64) for size in (nodes, most_blocks + 2, nodes, most_blocks))
     by_block = np.zeros((most_blocks, most_stripes), DEMAND), np.zeros(most_blocks, np.int64)
-    dynamic = np.zeros(len(tables.cores), _ACTIVITY), np.zeros((frames, most_blocks), np.int64), *np.zeros((2, 0), np.int64)
+    dynamic = (
+        np.zeros(len(tables.cores), _ACTIVITY),
+        np.zeros((frames, most_blocks), np.int64),
+        *np.zeros((2, 0), np.int64),
+    )
     return Layout(*numbers, *by_block, new_sheet(tables), tasks, new_timetable(tasks, frames, most_runs), *dynamic)
 
 
@@ -92,7 +99,11 @@ def _cost_stripe(tables: Tables, sheet: Sheet, members: Array, demand: Array, du
 @kernel
 def cost_block(tables: Tables, layout: Layout, block: int) -> bool:
     """After `group_members`, cost a block and cap its stripes. Return whether it fits some core."""
-    members, tasks, sheet = layout.members[layout.member_start[block] : layout.member_start[block + 1]], layout.tasks, layout.sheet
+    members, tasks, sheet = (
+        layout.members[layout.member_start[block] : layout.member_start[block + 1]],
+        layout.tasks,
+        layout.sheet,
+    )
     if len(members) == 0:
         return True
     plan_lines(tables, sheet, members)
@@ -155,23 +166,21 @@ def _start_ready_runs(tables: Tables, layout: Layout, now: float) -> None:
 def _share_memory(activities: Array) -> None:
     """Set each run's speed. A saturated memory adds the same wait to every round trip: find the least that suffices."""
     wait = 0.0
-    for _ in range(12):
-        used = slope = 0.0
+    while True:
+        unhindered = hindered = 0.0
+        next_wait = np.inf  # at which one more run is held up
         for activity in activities:
-            if activity.running:
-                queued = activity.round_trips * wait
-                activity.speed = 1 / max(activity.alone, queued)
-                used += activity.bus * activity.speed
-                slope += activity.bus / activity.round_trips if queued >= activity.alone else 0.0
-        if used <= 1.002:
-            return
-        unthrottled, threshold = used - (slope / wait if wait else 0.0), np.inf
-        for activity in activities:
-            if activity.running and activity.round_trips * wait < activity.alone:
-                threshold = min(threshold, activity.alone / activity.round_trips * 1.000001)
-        wait = slope / (1 - unthrottled) if unthrottled < 1 else max(threshold, wait * used)
+            if activity.running and activity.alone / activity.round_trips <= wait:
+                hindered += activity.bus / activity.round_trips
+            elif activity.running:
+                unhindered += activity.bus / activity.alone
+                next_wait = min(next_wait, activity.alone / activity.round_trips)
+        if unhindered <= 1 and hindered <= (1 - unhindered) * next_wait:
+            break
+        wait = next_wait
+    wait = hindered / (1 - unhindered) if hindered else 0.0
     for activity in activities:
-        activity.speed /= used
+        activity.speed = 1 / max(activity.alone, activity.round_trips * wait, 1.0)
 
 
 @kernel
@@ -209,7 +218,9 @@ def estimate(tables: Tables, layout: Layout, cutoff: float) -> float:
     return _replay(tables, layout) if uncontended < cutoff else np.inf
 
 
-def estimate_runs(tables: Tables, layout: Layout, runs: Sequence[tuple[int, int, int, int]], waits: Sequence[Sequence[int]]) -> float:
+def estimate_runs(
+    tables: Tables, layout: Layout, runs: Sequence[tuple[int, int, int, int]], waits: Sequence[Sequence[int]]
+) -> float:
     """The makespan of given (block, stripe, frame, core) runs, in place of the list scheduler's."""
     table = layout.table
     table.head[:] = -1

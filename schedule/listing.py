@@ -9,7 +9,10 @@ import numpy as np
 
 from .jit import Array, kernel, subroutine
 
-RUN = np.dtype([(name, np.int64) for name in ("task", "frame", "stripe", "core", "previous", "next")] + [("start", float), ("end", float)])
+RUN = np.dtype(
+    [(name, np.int64) for name in ("task", "frame", "stripe", "core", "previous", "next")]
+    + [("start", float), ("end", float)]
+)
 
 
 class Tasks(NamedTuple):
@@ -50,12 +53,16 @@ def new_tasks(tasks: int, arcs: int, most_stripes: int, kind: Array) -> Tasks:
 
     sizes = np.zeros((tasks, most_stripes, int(kind.max()) + 1)), np.zeros(tasks), np.ones((tasks, len(kind)), np.bool_)
     links = numbers(tasks), numbers(tasks), numbers(arcs), np.zeros(arcs), np.ascontiguousarray(kind), np.zeros((0, 0))
-    return Tasks(np.arange(tasks), numbers(1, tasks), numbers(tasks, 1), *sizes, np.ones(tasks), numbers(tasks, -1), *links)
+    return Tasks(
+        np.arange(tasks), numbers(1, tasks), numbers(tasks, 1), *sizes, np.ones(tasks), numbers(tasks, -1), *links
+    )
 
 
 def new_timetable(tasks: Tasks, frames: int, most_runs: int) -> Timetable:
     count, cores = len(tasks.active), len(tasks.kind)
-    one, head, tail, order, waiting, cursor = (np.zeros(size, np.int64) for size in (1, cores, cores, count, count, frames))
+    one, head, tail, order, waiting, cursor = (
+        np.zeros(size, np.int64) for size in (1, cores, cores, count, count, frames)
+    )
     by_frame = np.zeros((frames, count)), np.zeros((frames, count), np.int64)
     return Timetable(np.zeros(most_runs, RUN), one, head, tail, order, np.zeros(count), waiting, *by_frame, cursor)
 

@@ -47,6 +47,7 @@ class Plan:
     waits: tuple[tuple[int, ...], ...]  # by run
     address: dict[tuple[int, int], int]  # by stream and frame
     external_bytes: int  # of the frames; the blocks' programs come on top
+    cramped: bool  # runs wait for each other to free external memory
 
     @property
     def frames(self) -> int:
@@ -74,7 +75,10 @@ def _slots(graph: Graph, machine: Machine, blocks: Sequence[Block], runs: Sequen
     slots: dict[tuple[int, int], Slot] = {}
 
     def slot(stream: int, frame: int) -> Slot:
-        size, unit = external_pitch(graph, machine, stream) * graph.streams[stream].lines, np.lcm(machine.external.burst, ALIGNMENT)
+        size, unit = (
+            external_pitch(graph, machine, stream) * graph.streams[stream].lines,
+            np.lcm(machine.external.burst, ALIGNMENT),
+        )
         return slots.setdefault((stream, frame), Slot(stream, frame, int(-(-size // unit) * unit), [], []))
 
     for frame in sorted({run.frame for run in runs}):
@@ -105,12 +109,16 @@ def _surely_before(slots: list[Slot], runs: Sequence[Run], waits: list[set[int]]
             common = ancestors[slot.writers[0]]
             for writer in slot.writers[1:]:
                 common &= ancestors[writer]
-            bits = np.unpackbits(np.frombuffer(common.to_bytes(len(runs) // 8 + 1, "little"), np.uint8), bitorder="little")
+            bits = np.unpackbits(
+                np.frombuffer(common.to_bytes(len(runs) // 8 + 1, "little"), np.uint8), bitorder="little"
+            )
             before[:, b] = np.logical_and.reduceat(bits[flat], starts)
     return before
 
 
-def make_plan(graph: Graph, machine: Machine, tables: Tables, blocks: Sequence[Block], runs: Sequence[Run], thorough: bool = True) -> Plan:
+def make_plan(
+    graph: Graph, machine: Machine, tables: Tables, blocks: Sequence[Block], runs: Sequence[Run], thorough: bool = True
+) -> Plan:
     """Lay out the external memory. Frames share space where the runs' order already allows it; if that is not enough,
     also wherever their lifetimes in the list of runs are apart, with waits added to keep them so."""
     slots, waits = _slots(graph, machine, blocks, runs), [set[int]() for _ in runs]
@@ -124,7 +132,8 @@ def make_plan(graph: Graph, machine: Machine, tables: Tables, blocks: Sequence[B
         kept = np.array([slot.stream in graph.outputs for slot in slots])
         before = _surely_before(slots, runs, waits) & ~kept[:, None]
         address, used = place(size, ~(before | before.T), room, thorough=False)
-    if slots and used > room:
+    cramped = bool(slots) and used > room
+    if cramped:
         born = np.array([min(slot.writers, default=-1) for slot in slots])
         dead = np.where(kept, len(runs), [max(slot.writers + slot.readers, default=-1) for slot in slots])
         live = (born[:, None] <= born) & (born <= dead[:, None])  # [a, b]: a is live when b is born
@@ -139,7 +148,17 @@ def make_plan(graph: Graph, machine: Machine, tables: Tables, blocks: Sequence[B
     if used > room:
         raise ExternalMemoryError(programs, [])
     addresses = {(slot.stream, slot.frame): int(at) for slot, at in zip(slots, address, strict=True)}
-    return Plan(graph, machine, tables, tuple(blocks), tuple(runs), tuple(_last_per_core(each, runs) for each in waits), addresses, used)
+    return Plan(
+        graph,
+        machine,
+        tables,
+        tuple(blocks),
+        tuple(runs),
+        tuple(_last_per_core(each, runs) for each in waits),
+        addresses,
+        used,
+        cramped,
+    )
 
 
 def _last_per_core(waits: set[int], runs: Sequence[Run]) -> tuple[int, ...]:

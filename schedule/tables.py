@@ -73,10 +73,24 @@ def make_tables(graph: Graph, machine: Machine) -> Tables:
         ports += [(n, use.stream, use.consume, use.window, use.before) for use in node.inputs]
         outputs = (node.outputs[0], node.outputs[-1] + 1) if node.outputs else (0, 0)
         sizes = node.kernel.code_bytes, runtime.glue_bytes * glue_units(node), aligned(node.state_bytes)
-        nodes.append((node.firings, graph.periods[n], first_port, len(ports), *outputs, kernels[node.kernel.name], *sizes, node.stripeable))
+        nodes.append(
+            (
+                node.firings,
+                graph.periods[n],
+                first_port,
+                len(ports),
+                *outputs,
+                kernels[node.kernel.name],
+                *sizes,
+                node.stripeable,
+            )
+        )
     port_table = np.array(ports, PORT)
     uses = np.argsort(port_table["stream"], kind="stable")
-    first_use, wanted = np.searchsorted(port_table["stream"][uses], np.arange(len(graph.streams) + 1)), set(graph.outputs)
+    first_use, wanted = (
+        np.searchsorted(port_table["stream"][uses], np.arange(len(graph.streams) + 1)),
+        set(graph.outputs),
+    )
     streams = [
         (
             -1 if stream.producer is None else stream.producer,
@@ -90,7 +104,10 @@ def make_tables(graph: Graph, machine: Machine) -> Tables:
     for n, node in enumerate(graph.nodes):
         if node.core is not None:
             allowed[n] &= np.arange(len(machine.cores)) == node.core
-    cores = [(t, kind.program_bytes, kind.data_bytes, kind.unified) for t, kind in zip(machine.type_of_core, machine.cores, strict=True)]
+    cores = [
+        (t, kind.program_bytes, kind.data_bytes, kind.unified)
+        for t, kind in zip(machine.type_of_core, machine.cores, strict=True)
+    ]
     figures = runtime.code_bytes, runtime.glue_bytes, runtime.stack_bytes, runtime.step_cycles, runtime.dma_setup_cycles
     return Tables(
         *(np.array(nodes, NODE), port_table, np.array(streams, STREAM), uses),

@@ -16,7 +16,13 @@ class Transfer:
     __slots__ = ("busy", "channel", "core", "end", "size", "start", "stream", "waiter", "writing")
 
     def __init__(self, core: int, stream: int, writing: bool, size: int, busy: int) -> None:
-        self.core, self.stream, self.writing, self.size, self.busy = core, stream, writing, size, busy  # stream -1: a program
+        self.core, self.stream, self.writing, self.size, self.busy = (
+            core,
+            stream,
+            writing,
+            size,
+            busy,
+        )  # stream -1: a program
         self.start = self.end = self.channel = -1  # known once it has a channel
         self.waiter: simpy.Event | None = None
 

@@ -65,14 +65,21 @@ class _Script(NamedTuple):
 def _script(plan: Plan, block: Block, stripe: int, kind: int) -> _Script:
     index, turn = block.sequence(stripe)
     runtime = plan.machine.runtime
-    cycles = np.array([plan.tables.cycles[step.subject, kind] if step.action == Action.FIRE else runtime.step_cycles for step in block.steps])
+    cycles = np.array(
+        [
+            plan.tables.cycles[step.subject, kind] if step.action == Action.FIRE else runtime.step_cycles
+            for step in block.steps
+        ]
+    )
     is_dma = np.array([step.action != Action.FIRE for step in block.steps])[index]
     elapsed = np.cumsum(cycles[index])
     at_turns, index, turn = elapsed[is_dma], index[is_dma], turn[is_dma]
     chunk, first, end = np.array([(step.chunk, *step.spans[stripe]) for step in block.steps])[index].T
     lines = np.maximum(np.minimum((turn + 1) * chunk, end) - np.maximum(turn * chunk, first), 0)
     turns = list(zip(np.diff(at_turns, prepend=0).tolist(), index.tolist(), lines.tolist(), strict=True))
-    return _Script(turns, int(elapsed[-1] - at_turns.max(initial=0)), int(elapsed[-1] + lines.sum() * runtime.dma_setup_cycles))
+    return _Script(
+        turns, int(elapsed[-1] - at_turns.max(initial=0)), int(elapsed[-1] + lines.sum() * runtime.dma_setup_cycles)
+    )
 
 
 class _Simulation:

@@ -1,3 +1,6 @@
+import json
+import os
+import shutil
 import subprocess
 import sys
 
@@ -36,3 +39,26 @@ def dask_cluster(tmp_path):
             for worker in workers:
                 worker.kill()
                 worker.wait()
+
+
+@pytest.fixture
+def cli(tmp_path):
+    """Run the command in an empty folder, and check its exit status and that it shows no traceback."""
+
+    def run(*arguments, status=0, **options):
+        command = [sys.executable, "-m", "toolchain", *map(str, arguments)]
+        done = subprocess.run(
+            command, cwd=tmp_path, capture_output=True, text=True, encoding="utf-8", timeout=600, **options
+        )
+        assert done.returncode == status and "Traceback" not in done.stderr, done.stderr
+        return json.loads(done.stdout) if "--json" in arguments and status == 0 else done
+
+    return run
+
+
+def pytest_runtest_setup(item):
+    for marker in item.iter_markers("needs"):
+        if missing := [tool for tool in marker.args if not shutil.which(tool)]:
+            (pytest.fail if os.environ.get("TOOLCHAIN_TESTS_NEED_ALL") else pytest.skip)(
+                f"not installed: {', '.join(missing)}"
+            )

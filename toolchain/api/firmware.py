@@ -36,10 +36,17 @@ def run_firmware(mapping: Mapping, inputs: dict[str, bytes], *, flags: Sequence[
         raise InputError(f"expected these inputs, with these sizes in bytes: {sizes}")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        frames = (inputs[stream.name][f * stream.frame_bytes : (f + 1) * stream.frame_bytes] for f in range(plan.frames) for stream in sources)
+        frames = (
+            inputs[stream.name][f * stream.frame_bytes : (f + 1) * stream.frame_bytes]
+            for f in range(plan.frames)
+            for stream in sources
+        )
         (folder / "in.raw").write_bytes(b"".join(frames))
         figures = dict(execute(plan, port, build(plan, port, folder, "tc_files.c", flags), ["in.raw", "out.raw"]))
         with open(folder / "out.raw", "rb") as file:
             read = [[file.read(stream.frame_bytes) for stream in results] for _ in range(plan.frames)]
     moved = {kind: figures[kind][0] for kind in ("streams", "io", "program")}
-    return FirmwareRun({stream.name: b"".join(frame[i] for frame in read) for i, stream in enumerate(results)}, moved | {"total": sum(moved.values())})
+    return FirmwareRun(
+        {stream.name: b"".join(frame[i] for frame in read) for i, stream in enumerate(results)},
+        moved | {"total": sum(moved.values())},
+    )

@@ -122,7 +122,11 @@ def map_app(
     `partition` fixes the blocks: one number for each of `app.nodes`; `repair` splits those that do not fit.
     `progress(stage, fraction)` may be called from any thread. Setting `stop` ends the search early.
     """
-    for name, value, known in (("model", model, ("dah", "dag")), ("objective", objective, ("makespan", "cut")), ("preset", preset, EFFORTS)):
+    for name, value, known in (
+        ("model", model, ("dah", "dag")),
+        ("objective", objective, ("makespan", "cut")),
+        ("preset", preset, EFFORTS),
+    ):
         if value not in known:
             raise InputError(f"unknown {name} {value!r}", suggest(value, known))
     if not 1 <= frames <= MOST_FRAMES or seed < 0 or (threads is not None and threads < 1):
@@ -131,7 +135,19 @@ def map_app(
     if blocks is not None and (blocks.shape != (len(app.nodes),) or blocks.dtype.kind not in "iu"):
         raise InputError(f"the partition needs one whole number for each of {len(app.nodes)} nodes")
     moves, deadline = CONTENTS + STRIPES * stripes + ORDER, deadline_for(time_limit, stop)
-    options = Options(model, objective, preset, frames, seed, threads, deadline, moves, blocks, repair, progress or (lambda stage, fraction: None))
+    options = Options(
+        model,
+        objective,
+        preset,
+        frames,
+        seed,
+        threads,
+        deadline,
+        moves,
+        blocks,
+        repair,
+        progress or (lambda stage, fraction: None),
+    )
     with errors_in(app._file.path, app._file.lines):
         return Mapping(map_graph(app._file.graph, platform._machine, options))
 

@@ -22,10 +22,23 @@ from ..platforms.model import Machine
 from ..report.summary import summarise
 
 MOST_POINTS = 2000
-MAPPERS = {"dag": ("DAG cut", "dag", "cut"), "dah": ("DAH cut", "dah", "cut"), "makespan": ("makespan", "dah", "makespan")}
-_CORE_FIGURES = {"cores": "count"} | {key: key for key in ("data_memory", "program_memory", "memory", "dma_channels", "speedup")}
+MAPPERS = {
+    "dag": ("DAG cut", "dag", "cut"),
+    "dah": ("DAH cut", "dah", "cut"),
+    "makespan": ("makespan", "dah", "makespan"),
+}
+_CORE_FIGURES = {"cores": "count"} | {
+    key: key for key in ("data_memory", "program_memory", "memory", "dma_channels", "speedup")
+}
 _MEMORY_FIGURES = {"external_memory": "size"} | {key: key for key in ("bandwidth", "latency", "burst")}
-_RESULTS = ("makespan_cycles", "makespan_ms", "frames_per_second", "lower_bound_cycles", "cut_bytes", "energy_joules_per_frame")
+_RESULTS = (
+    "makespan_cycles",
+    "makespan_ms",
+    "frames_per_second",
+    "lower_bound_cycles",
+    "cut_bytes",
+    "energy_joules_per_frame",
+)
 
 
 @dataclass(frozen=True)
@@ -66,7 +79,9 @@ def varied(machine: Machine, figures: dict[str, str]) -> Machine:
         elif figure not in _CORE_FIGURES or not groups:
             raise InputError(f"cannot sweep {name!r}", suggest(name, [*_CORE_FIGURES, *_MEMORY_FIGURES, "clock"]))
         elif not (having := [core for core in groups if _CORE_FIGURES[figure] in core]):
-            raise InputError(f"no core of {machine.name} has {figure}", "sweep `memory` where one memory holds both program and data")
+            raise InputError(
+                f"no core of {machine.name} has {figure}", "sweep `memory` where one memory holds both program and data"
+            )
         else:
             for core in having:
                 core[_CORE_FIGURES[figure]] = value
@@ -75,7 +90,12 @@ def varied(machine: Machine, figures: dict[str, str]) -> Machine:
 
 def row_of(point: Point, result: Result | MappingError) -> dict[str, Any]:
     machine = point.machine
-    row: dict[str, Any] = {"case": point.case, "app": point.graph.name, "workload": point.workload, "platform": machine.name}
+    row: dict[str, Any] = {
+        "case": point.case,
+        "app": point.graph.name,
+        "workload": point.workload,
+        "platform": machine.name,
+    }
     row |= {"mapper": point.mapper, "seed": point.seed, "cores": len(machine.cores), "clock_hz": machine.hertz}
     row["local_bytes"] = sum(core.data_bytes + core.program_bytes * (not core.unified) for core in machine.cores)
     row |= {"bandwidth": machine.external.read_rate, "external_bytes": machine.external.size}
@@ -85,7 +105,12 @@ def row_of(point: Point, result: Result | MappingError) -> dict[str, Any]:
         return row | {"error": result.cause}
     summary = summarise(result)
     moved = {"stream_bytes": summary["transfer_bytes"]["streams"], "transfer_bytes": summary["transfer_bytes"]["total"]}
-    return row | {key: summary[key] for key in _RESULTS} | {key: size // summary["frames"] for key, size in moved.items()} | {"blocks": len(summary["blocks"])}
+    return (
+        row
+        | {key: summary[key] for key in _RESULTS}
+        | {key: size // summary["frames"] for key, size in moved.items()}
+        | {"blocks": len(summary["blocks"])}
+    )
 
 
 def _evaluate(point: Point) -> dict[str, Any]:
@@ -97,11 +122,16 @@ def _evaluate(point: Point) -> dict[str, Any]:
         return row_of(replace(point, mapper=label), error)
 
 
-def evaluate_all(points: Sequence[Point], threads: int | None, cluster: str | None, seconds: float | None) -> Iterator[dict[str, Any]]:
+def evaluate_all(
+    points: Sequence[Point], threads: int | None, cluster: str | None, seconds: float | None
+) -> Iterator[dict[str, Any]]:
     """Rows in the points' order. The simulator holds the interpreter lock, so local points run in processes."""
 
     def shares(workers: int) -> list[Point]:
-        return [replace(point, seconds=None if seconds is None else 0.8 * seconds / -(-len(points) // workers)) for point in points]
+        return [
+            replace(point, seconds=None if seconds is None else 0.8 * seconds / -(-len(points) // workers))
+            for point in points
+        ]
 
     if cluster:
         try:

@@ -42,7 +42,9 @@ PLATFORM = typer.Option("--platform", "-p", metavar="PLATFORM", help="A YAML fil
 Defines = Annotated[list[str] | None, typer.Option("-D", "--define", metavar="NAME=VALUE", help="Set a param.")]
 Costs = Annotated[Path | None, typer.Option(help="Kernel costs from `toolchain calibrate`.")]
 Frames = Annotated[int, typer.Option(help="Overlap this many successive frames.")]
-Budget = Annotated[str | None, typer.Option("--deadline", metavar="TIME", help="Fail if the makespan is longer, as in 33ms.")]
+Budget = Annotated[
+    str | None, typer.Option("--deadline", metavar="TIME", help="Fail if the makespan is longer, as in 33ms.")
+]
 ObjectiveOption = Annotated[Objective, typer.Option(help="Search for makespan, or minimise the cut as the paper does.")]
 Stripes = Annotated[bool, typer.Option(help="Let a block run as stripes of the frame on several cores.")]
 Port = Annotated[str, typer.Option(metavar="NAME", help="A port's folder, or a name from `toolchain list`.")]

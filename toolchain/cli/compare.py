@@ -10,14 +10,31 @@ from . import common
 
 
 def compare(
-    sources: Annotated[list[str], typer.Argument(metavar="APP|MAPPING...", help="Applications, saved mappings, or both.")],
-    output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The folder for the page, the CSV and the charts.")],
+    sources: Annotated[
+        list[str], typer.Argument(metavar="APP|MAPPING...", help="Applications, saved mappings, or both.")
+    ],
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="DIR", help="The folder for the page, the CSV and the charts.")
+    ],
     platform: Annotated[list[str] | None, common.PLATFORM] = None,
-    define: Annotated[list[str] | None, typer.Option("-D", "--define", metavar="NAME=A,B", help="Try each value of a param.")] = None,
-    sweep: Annotated[list[str] | None, typer.Option(metavar="FIGURE=A,B", help="Try each value of a platform figure, such as cores, data_memory or bandwidth.")] = None,
-    target_fps: Annotated[float | None, typer.Option(min=0, help="Name the smallest chip that reaches this many frames a second.")] = None,
-    mappers: Annotated[str | None, typer.Option(help="Of dag, dah and makespan. Default: all, or makespan in a sweep.")] = None,
-    seeds: Annotated[int | None, typer.Option(min=1, max=100, help="Seeds for each point. Default: 3, or 1 in a sweep.")] = None,
+    define: Annotated[
+        list[str] | None, typer.Option("-D", "--define", metavar="NAME=A,B", help="Try each value of a param.")
+    ] = None,
+    sweep: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="FIGURE=A,B", help="Try each value of a platform figure, such as cores, data_memory or bandwidth."
+        ),
+    ] = None,
+    target_fps: Annotated[
+        float | None, typer.Option(min=0, help="Name the smallest chip that reaches this many frames a second.")
+    ] = None,
+    mappers: Annotated[
+        str | None, typer.Option(help="Of dag, dah and makespan. Default: all, or makespan in a sweep.")
+    ] = None,
+    seeds: Annotated[
+        int | None, typer.Option(min=1, max=100, help="Seeds for each point. Default: 3, or 1 in a sweep.")
+    ] = None,
     frames: Annotated[int, typer.Option(min=1, max=256, help="Overlap this many successive frames.")] = 1,
     costs: common.Costs = None,
     cluster: common.Cluster = None,
@@ -34,14 +51,22 @@ def compare(
     from ..report.study import findings, mark_pareto, smallest_chips, study_files
 
     common.announce_compiling()
-    saved = [source for source in sources if mapping_path(source).suffix.lower() == ".json" and mapping_path(source).exists()]
+    saved = [
+        source for source in sources if mapping_path(source).suffix.lower() == ".json" and mapping_path(source).exists()
+    ]
     apps = [source for source in dict.fromkeys(sources) if source not in saved]
     chosen = [name.strip() for name in (mappers or ("makespan" if sweep else "dag,dah,makespan")).split(",")]
     for name in set(chosen) - set(MAPPERS):
         raise InputError(f"unknown mapper {name!r}", suggest(name, MAPPERS))
-    graphs = [(app, label, load_app(app, params, costs=costs)._file.graph) for app in apps for params, label in combinations(common.value_lists(define, "-D"))]
+    graphs = [
+        (app, label, load_app(app, params, costs=costs)._file.graph)
+        for app in apps
+        for params, label in combinations(common.value_lists(define, "-D"))
+    ]
     if bool(apps) != bool(platform) or (not apps and (define or sweep)):
-        raise InputError("applications need --platform; saved mappings take no --platform, -D or --sweep", "see docs/reports.md")
+        raise InputError(
+            "applications need --platform; saved mappings take no --platform, -D or --sweep", "see docs/reports.md"
+        )
     targets = {name: load_platform(name)._machine for name in platform or []}
     chips = [
         (" ".join(filter(None, (name * (len(targets) > 1), label))), varied(machine, figures))
@@ -56,7 +81,11 @@ def compare(
         workload = f"{app if len(apps) > 1 else graph.name} {label}".strip()
         for chip, machine in chips:
             case = f"{workload if len(apps) > 1 else label} {chip}".strip() or graph.name
-            points += [Point(case, workload, graph, machine, mapper, each, preset.value, frames) for mapper in chosen for each in all_seeds]
+            points += [
+                Point(case, workload, graph, machine, mapper, each, preset.value, frames)
+                for mapper in chosen
+                for each in all_seeds
+            ]
     saved_rows, rows = [], []
     for source in saved:
         result = load_mapping(source)._result
@@ -69,6 +98,10 @@ def compare(
     if len(chips) > 1:
         mark_pareto(rows)
     rows += saved_rows
-    study = {"rows": rows, "findings": findings(rows, target_fps), "smallest": smallest_chips(rows, target_fps) if target_fps else {}}
+    study = {
+        "rows": rows,
+        "findings": findings(rows, target_fps),
+        "smallest": smallest_chips(rows, target_fps) if target_fps else {},
+    }
     write_files({output / name: content for name, content in study_files(study, target_fps).items()})
     common.show(as_json, study, "\n".join([*study["findings"], f"See {output / 'compare.html'}"]))

@@ -57,7 +57,9 @@ def _check_one(name: str, defines: dict[str, str]) -> tuple[str, Any]:
 
 
 def check(
-    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Applications, platforms, libraries or mappings.")],
+    files: Annotated[
+        list[str], typer.Argument(metavar="FILE...", help="Applications, platforms, libraries or mappings.")
+    ],
     platform: Annotated[str | None, common.PLATFORM] = None,
     define: common.Defines = None,
     as_json: common.Json = False,
@@ -89,7 +91,11 @@ def check(
             with errors_in(app.path, app.lines):
                 make_job(app.graph, machine)
     descriptions = {name: description for name, (description, _) in found.items()}
-    common.show(as_json, {"errors": [], "files": descriptions}, "\n".join(f"{name}: {text}, no errors" for name, text in descriptions.items()))
+    common.show(
+        as_json,
+        {"errors": [], "files": descriptions},
+        "\n".join(f"{name}: {text}, no errors" for name, text in descriptions.items()),
+    )
 
 
 def convert(app: common.App, output: OutputFile, define: common.Defines = None, as_json: common.Json = False) -> None:
@@ -103,7 +109,11 @@ def convert(app: common.App, output: OutputFile, define: common.Defines = None, 
     graph = read_app(locate("apps", app), common.assignments(define, "-D")).graph
     tree = {key: value for key, value in app_tree(graph).items() if value or key == "outputs"}
     write_file(output, yaml.safe_dump(tree, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120))
-    figures = {"nodes": len(graph.nodes), "streams": len(graph.streams), "firings": {node.name: node.firings for node in graph.nodes}}
+    figures = {
+        "nodes": len(graph.nodes),
+        "streams": len(graph.streams),
+        "firings": {node.name: node.firings for node in graph.nodes},
+    }
     common.show(as_json, figures, f"{output}: {len(graph.nodes)} nodes, {len(graph.streams)} streams")
 
 
@@ -116,15 +126,28 @@ def export(app: common.App, output: OutputFile, define: common.Defines = None, a
     from ..report.exports import app_dot, app_hypergraph
     from ..schedule.tables import make_tables
 
-    writers = {".hgr": graphs.hmetis_text, ".hdag": graphs.hyperdag_text, ".txt": graphs.hyperdag_text, ".mtx": graphs.matrix_market_text}
+    writers = {
+        ".hgr": graphs.hmetis_text,
+        ".hdag": graphs.hyperdag_text,
+        ".txt": graphs.hyperdag_text,
+        ".mtx": graphs.matrix_market_text,
+    }
     suffix = output.suffix.lower()
     if suffix not in (".dot", ".gv", *writers):
         raise InputError("cannot tell the format from the name", suggest(suffix, [".dot", *writers]), output)
     loaded = load_app(app, common.assignments(define, "-D"))
     graph = loaded._file.graph
-    weights = estimated_sizes(make_tables(graph, load_platform("gml")._machine))[:, 0]  # data sizes depend on no platform
-    write_file(output, writers[suffix](app_hypergraph(graph, weights)) if suffix in writers else app_dot(graph, weights))
-    common.show(as_json, {"nodes": loaded.nodes, "nets": len(graph.nets)}, f"{output}: {len(graph.nodes)} nodes, {len(graph.nets)} nets")
+    weights = estimated_sizes(make_tables(graph, load_platform("gml")._machine))[
+        :, 0
+    ]  # data sizes depend on no platform
+    write_file(
+        output, writers[suffix](app_hypergraph(graph, weights)) if suffix in writers else app_dot(graph, weights)
+    )
+    common.show(
+        as_json,
+        {"nodes": loaded.nodes, "nets": len(graph.nets)},
+        f"{output}: {len(graph.nodes)} nodes, {len(graph.nets)} nets",
+    )
 
 
 def json_schema(kind: str) -> dict[str, Any]:
@@ -144,18 +167,24 @@ def schema(kind: SchemaKind, as_json: common.Json = False) -> None:
     print(json.dumps(json_schema(kind.value), indent=1))
 
 
-def init(folder: Annotated[Path, typer.Argument(help="Where to start the project.")] = Path(), as_json: common.Json = False) -> None:
+def init(
+    folder: Annotated[Path, typer.Argument(help="Where to start the project.")] = Path(), as_json: common.Json = False
+) -> None:
     """Start a project: an application with a C kernel of its own, a platform, and their schemas."""
     from ..files.atomic import write_files
     from ..files.catalog import PACKAGE
 
     files = {folder / path.name: path.read_text() for path in sorted((PACKAGE / "starter").iterdir())}
-    files |= {folder / f"{kind}.schema.json": json.dumps(json_schema(kind), indent=1) + "\n" for kind in ("app", "platform")}
+    files |= {
+        folder / f"{kind}.schema.json": json.dumps(json_schema(kind), indent=1) + "\n" for kind in ("app", "platform")
+    }
     for path in filter(Path.exists, files):
         raise InputError("the file exists already", "choose another folder", path)
     write_files(files)
     next_step = f"toolchain map {folder / 'app.yaml'} --platform {folder / 'platform.yaml'}"
-    common.show(as_json, {"files": list(map(str, files))}, f"Wrote {', '.join(path.name for path in files)}.\nNext: {next_step}")
+    common.show(
+        as_json, {"files": list(map(str, files))}, f"Wrote {', '.join(path.name for path in files)}.\nNext: {next_step}"
+    )
 
 
 def list_command(as_json: common.Json = False) -> None:
@@ -167,14 +196,27 @@ def list_command(as_json: common.Json = False) -> None:
     library.include(catalog.LIBRARY)
     kernels = {}
     for kernel in filter(None, map(library.kernel, library.names)):
-        ins, outs = (", ".join(f"{port.name}: {port.type}" for port in ports) for ports in (kernel.inputs, kernel.outputs))
+        ins, outs = (
+            ", ".join(f"{port.name}: {port.type}" for port in ports) for ports in (kernel.inputs, kernel.outputs)
+        )
         kernels[kernel.name] = f"({ins}) -> ({outs})" + f"  args: {', '.join(kernel.args)}" * bool(kernel.args)
-    found = {kind: {name: str(path) for name, path in catalog.everything(kind).items()} for kind in ("apps", "platforms", "ports")}
+    found = {
+        kind: {name: str(path) for name, path in catalog.everything(kind).items()}
+        for kind in ("apps", "platforms", "ports")
+    }
     lines = [f"{kind}: {', '.join(names)}" for kind, names in found.items()]
-    common.show(as_json, found | {"kernels": kernels}, "\n".join([*lines, "kernels:", *(f"  {name:<16}{text}" for name, text in kernels.items())]))
+    common.show(
+        as_json,
+        found | {"kernels": kernels},
+        "\n".join([*lines, "kernels:", *(f"  {name:<16}{text}" for name, text in kernels.items())]),
+    )
 
 
 def integration(system: BuildSystem, as_json: common.Json = False) -> None:
     """Print the path of the file that a CMake or Make build includes."""
-    path = (Path(__file__).parent.parent / "integration" / {"cmake": "Toolchain.cmake", "make": "toolchain.mk"}[system.value]).as_posix()
+    path = (
+        Path(__file__).parent.parent
+        / "integration"
+        / {"cmake": "Toolchain.cmake", "make": "toolchain.mk"}[system.value]
+    ).as_posix()
     common.show(as_json, {"path": path}, path)

@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 
 Trace = Annotated[Path | None, typer.Option(help="Write Chrome trace JSON, for Perfetto.")]
 Report = Annotated[bool, typer.Option("--report", help="Also write report.html and blocks.dot into the output folder.")]
-Output = Annotated[Path | None, typer.Option("-o", "--output", metavar="DIR", help="Write mapping.json into this folder.")]
+Output = Annotated[
+    Path | None, typer.Option("-o", "--output", metavar="DIR", help="Write mapping.json into this folder.")
+]
 
 
 def budget_cycles(deadline: str | None, hertz: float) -> int | None:
@@ -47,7 +49,9 @@ def checked_summary(mapping: "Mapping", deadline: str | None, as_json: bool) -> 
         hopeless = summary["lower_bound_cycles"] > budget
         raise MissedDeadline(
             f"the makespan of {summary['makespan_ms']:.4g} ms ({mapping.makespan_cycles:,} cycles) misses the deadline of {deadline}",
-            "no mapping can meet it: use a faster platform or less work" if hopeless else "try --preset strong, or a faster platform",
+            "no mapping can meet it: use a faster platform or less work"
+            if hopeless
+            else "try --preset strong, or a faster platform",
         )
     return summary
 
@@ -56,7 +60,9 @@ class MissedDeadline(MappingError):
     """The summary is already on stdout."""
 
 
-def _deliver(mapping: "Mapping", output: Path | None, report: bool, trace: Path | None, deadline: str | None, as_json: bool) -> None:
+def _deliver(
+    mapping: "Mapping", output: Path | None, report: bool, trace: Path | None, deadline: str | None, as_json: bool
+) -> None:
     from ..files.atomic import write_files
     from ..files.mapping import mapping_text
     from ..report.exports import blocks_dot, chrome_trace
@@ -67,7 +73,10 @@ def _deliver(mapping: "Mapping", output: Path | None, report: bool, trace: Path 
     if report and output:
         from ..report.page import report_page
 
-        files |= {output / "report.html": report_page(outcome, summary), output / "blocks.dot": blocks_dot(outcome.plan)}
+        files |= {
+            output / "report.html": report_page(outcome, summary),
+            output / "blocks.dot": blocks_dot(outcome.plan),
+        }
     if trace:
         files[trace] = chrome_trace(outcome)
     write_files(files)
@@ -91,7 +100,9 @@ def map_command(
     deadline: common.Budget = None,
     report: Report = False,
     trace: Trace = None,
-    partition: Annotated[Path | None, typer.Option(help="Use these blocks: one number a line, in `export`'s order.")] = None,
+    partition: Annotated[
+        Path | None, typer.Option(help="Use these blocks: one number a line, in `export`'s order.")
+    ] = None,
     repair: Annotated[bool, typer.Option("--repair", help="Split the blocks of --partition that do not fit.")] = False,
     costs: common.Costs = None,
     preset: common.PresetOption = common.Preset.default,
@@ -130,4 +141,6 @@ def simulate(
     from ..api.mapping import load_mapping, load_platform
 
     common.announce_compiling()
-    _deliver(load_mapping(mapping, load_platform(platform) if platform else None), output, report, trace, deadline, as_json)
+    _deliver(
+        load_mapping(mapping, load_platform(platform) if platform else None), output, report, trace, deadline, as_json
+    )

@@ -80,14 +80,18 @@ class _Expander:
             return [self.calculator.number(item, names) for item in loop]
         if not isinstance(loop, str) or loop.count("..") != 1:
             raise FormulaError("a loop needs a range", "write `first..last`, both included, or a list of numbers")
-        first, last = (self.calculator.whole(end, names, "the range's end", -(2**31), 2**31) for end in loop.split(".."))
+        first, last = (
+            self.calculator.whole(end, names, "the range's end", -(2**31), 2**31) for end in loop.split("..")
+        )
         return range(first, last + 1)
 
     def _scopes(self, loops: list[tuple[str, Any]], names: Names, place: Place) -> Iterator[Names]:
         values = self._values(loops[0][1], names) if loops else [0]
         self.turns += len(values)
         if self.turns > MOST_LOOP_TURNS:
-            self.document.note(place, f"the loops take more turns than the limit of {MOST_LOOP_TURNS:,}", "check the ranges")
+            self.document.note(
+                place, f"the loops take more turns than the limit of {MOST_LOOP_TURNS:,}", "check the ranges"
+            )
             raise _GiveUp
         if not loops:
             yield names
@@ -101,7 +105,9 @@ class _Expander:
             place = (*at, "nodes", i)
             try:
                 if spec.nodes is not None and spec.model_fields_set - {"nodes", "loops", "condition"}:
-                    raise FormulaError("a group with `nodes` takes only `for` and `if`", "move the other keys into its nodes")
+                    raise FormulaError(
+                        "a group with `nodes` takes only `for` and `if`", "move the other keys into its nodes"
+                    )
                 for names in self._scopes(list(spec.loops.items()), outer, place):
                     if spec.condition is not None and not self.calculator.number(spec.condition, names):
                         continue
@@ -122,14 +128,28 @@ class _Expander:
             kernel = self.library.kernel(kernel_name)
         elif (*place, "kernel") not in self.failed:
             self.note((*place, "kernel"), f"unknown kernel {kernel_name!r}", suggest(kernel_name, self.library.names))
-        outputs = [text(each, names) for each in spec.out] if spec.out is not None else [] if kernel and not kernel.outputs else [name]
-        args = {arg: whole(formula, names, f"the arg {arg!r}", -(2**31), 2**31 - 1) for arg, formula in spec.args.items()}
+        outputs = (
+            [text(each, names) for each in spec.out]
+            if spec.out is not None
+            else []
+            if kernel and not kernel.outputs
+            else [name]
+        )
+        args = {
+            arg: whole(formula, names, f"the arg {arg!r}", -(2**31), 2**31 - 1) for arg, formula in spec.args.items()
+        }
         core = None if spec.core is None else whole(spec.core, names, "the core", 0, 2**16)
         group = spec.together and text(spec.together, names)
-        self.calls.append(Call(name, kernel, [text(each, names) for each in spec.inputs], outputs, args, core, group, place))
+        self.calls.append(
+            Call(name, kernel, [text(each, names) for each in spec.inputs], outputs, args, core, group, place)
+        )
         self.ports += len(spec.inputs) + len(outputs) + (len(kernel.args) // 8 if kernel else 0)
         if len(self.calls) > MOST_NODES or self.ports > MOST_PORTS:
-            self.document.note(place, f"there are more than the limit of {MOST_NODES:,} nodes or {MOST_PORTS:,} ports", "check the ranges")
+            self.document.note(
+                place,
+                f"there are more than the limit of {MOST_NODES:,} nodes or {MOST_PORTS:,} ports",
+                "check the ranges",
+            )
             raise _GiveUp
 
     def outputs(self, spec: AppSpec, params: Names) -> Iterator[tuple[str, Place]]:
@@ -140,7 +160,9 @@ class _Expander:
                 self.note(("outputs", i), error.cause, error.remedy)
 
 
-def build_app(document: Document, overrides: Mapping[str, float | str], costs: Path | None = None, with_library: bool = True) -> AppFile:
+def build_app(
+    document: Document, overrides: Mapping[str, float | str], costs: Path | None = None, with_library: bool = True
+) -> AppFile:
     """Raise all errors that can be found at once."""
     spec, library = document.validate(AppSpec, "docs/applications.md"), Library(document.errors)
     if with_library:
@@ -198,7 +220,11 @@ def app_tree(graph: Graph) -> dict[str, Any]:
             "together": node.group and literal(node.group),
         }
         pinned = {} if node.core is None else {"core": node.core}
-        nodes.append({"name": literal(node.name), "kernel": literal(node.kernel.name)} | {key: value for key, value in optional.items() if value} | pinned)
+        nodes.append(
+            {"name": literal(node.name), "kernel": literal(node.kernel.name)}
+            | {key: value for key, value in optional.items() if value}
+            | pinned
+        )
     kernels = {node.kernel.name: node.kernel for node in graph.nodes}
     inputs = (graph.streams[s] for s in graph.inputs)
     return {
@@ -206,7 +232,9 @@ def app_tree(graph: Graph) -> dict[str, Any]:
         "name": graph.name,
         "params": dict(graph.params),
         "kernels": {name: kernel_tree(kernel) for name, kernel in kernels.items()},
-        "inputs": {stream.name: {"type": stream.type, "width": stream.width, "lines": stream.lines} for stream in inputs},
+        "inputs": {
+            stream.name: {"type": stream.type, "width": stream.width, "lines": stream.lines} for stream in inputs
+        },
         "nodes": nodes,
         "outputs": names(graph.outputs),
         "files": {name: text for kernel in kernels.values() for name, text in kernel.sources.items()},

@@ -10,7 +10,11 @@ from ..errors import InputError
 
 def _escaped(path: Path | str) -> str:
     if re.search(r"[\n\r\t;]", str(path)):
-        raise InputError("build tools cannot depend on a path that holds a semicolon, a tab or a line break", "rename it", repr(str(path)))
+        raise InputError(
+            "build tools cannot depend on a path that holds a semicolon, a tab or a line break",
+            "rename it",
+            repr(str(path)),
+        )
     return re.sub(r"([ #]|:(?!/))", r"\\\1", Path(path).as_posix()).replace("$", "$$")
 
 

@@ -60,11 +60,10 @@ class Document:
             parent = parent[step]
         if key in parent:  # an alias may lead here twice
             self.note(place, f"unknown key {key!r}", suggest(key, known))
-            value = parent.pop(key)
+            lines = getattr(parent, "lines", {})
+            value, line = parent.pop(key), lines.pop(key, None)
             for meant in get_close_matches(key[:100], [name for name in known if name not in parent], 1):
-                parent[meant] = value
-                getattr(parent, "lines", {})[meant] = line_of(parent, [key])
-            getattr(parent, "lines", {}).pop(key, None)
+                parent[meant], lines[meant] = value, line
 
     def validate(self, model: type[Model], manual: str) -> Model:
         for _ in range(MOST_ERRORS):
@@ -80,6 +79,10 @@ class Document:
         for problem in problems:
             place, kind = problem["loc"], problem["type"]
             where = next((key for key in reversed(place) if isinstance(key, str)), "the file")
-            message = f"expected {_EXPECTED[kind]}" if kind in _EXPECTED else problem["msg"].removeprefix("Value error, ")
-            self.note(place, f"the key {where!r} is missing" if kind == "missing" else f"{where}: {message}", f"see {manual}")
+            message = (
+                f"expected {_EXPECTED[kind]}" if kind in _EXPECTED else problem["msg"].removeprefix("Value error, ")
+            )
+            self.note(
+                place, f"the key {where!r} is missing" if kind == "missing" else f"{where}: {message}", f"see {manual}"
+            )
         raise_all(self.errors)

@@ -18,7 +18,9 @@ MOST_SOURCE_BYTES = 4 * 2**20
 
 def check_type(document: Document, place: Place, name: str) -> bool:
     if element_bytes(name) is None:
-        document.note(place, f"unknown element type {name!r}", f"choose from {', '.join(SCALAR_BYTES)}; lanes are written u8x3")
+        document.note(
+            place, f"unknown element type {name!r}", f"choose from {', '.join(SCALAR_BYTES)}; lanes are written u8x3"
+        )
     return element_bytes(name) is not None
 
 
@@ -53,7 +55,9 @@ class Library:
             if os.path.isfile(document.path.parent / name):
                 self.include(document.path.parent / name)
             else:
-                document.note(("include", i), f"cannot find the included file {name!r}", "give its path from this file's folder")
+                document.note(
+                    ("include", i), f"cannot find the included file {name!r}", "give its path from this file's folder"
+                )
         for name, kernel in spec.kernels.items():
             if name in self._specs:  # the old kernel's costs do not describe this one
                 self._costs.pop(name, None)
@@ -75,7 +79,10 @@ class Library:
             self._specs, self._costs = {}, {}
             for path in catalog.plugins("kernels").values():
                 self.include(path)
-            self._costs = {name: costs.get(name, []) if name in specs else self._costs.get(name, []) + costs.get(name, []) for name in self._costs | costs}
+            self._costs = {
+                name: costs.get(name, []) if name in specs else self._costs.get(name, []) + costs.get(name, [])
+                for name in self._costs | costs
+            }
             self._specs |= specs
 
     def __contains__(self, name: str) -> bool:
@@ -96,15 +103,27 @@ class Library:
                 if value is not None:
                     costs[key] = costs.get(key, {}) | value if isinstance(value, dict) else value
         if "code" not in costs or not (costs.get("cycles") or costs.get("cycles_per_firing")):
-            document.note(place, f"kernel {name!r} lacks `code` or `cycles`", "give a guess; `toolchain calibrate` can then measure both")
+            document.note(
+                place,
+                f"kernel {name!r} lacks `code` or `cycles`",
+                "give a guess; `toolchain calibrate` can then measure both",
+            )
         defaults: dict[str, int | None] = dict.fromkeys(spec.args)
         for arg, formula in spec.args.items():
             try:
-                defaults[arg] = None if formula is None else Calculator().whole(formula, {}, f"the default of {arg!r}", -(2**31), 2**31 - 1)
+                defaults[arg] = (
+                    None
+                    if formula is None
+                    else Calculator().whole(formula, {}, f"the default of {arg!r}", -(2**31), 2**31 - 1)
+                )
             except FormulaError as error:
                 document.note((*place, "args", arg), error.cause, error.remedy)
-        sources = dict(filter(None, (self._source(file, library, document, (*place, "source")) for file in spec.source)))
-        if len(self._errors) > errors_before or any(element_bytes(port.type) is None for ports in (spec.inputs, spec.out) for port in ports.values()):
+        sources = dict(
+            filter(None, (self._source(file, library, document, (*place, "source")) for file in spec.source))
+        )
+        if len(self._errors) > errors_before or any(
+            element_bytes(port.type) is None for ports in (spec.inputs, spec.out) for port in ports.values()
+        ):
             return None
         try:
             state: str | float = quantities.size(spec.state)
@@ -149,7 +168,10 @@ def kernel_tree(kernel: Kernel) -> dict[str, Any]:
     """The file form, without what is default."""
 
     def ports(all_ports: tuple[InputPort, ...] | tuple[OutputPort, ...]) -> dict[str, Any]:
-        return {port.name: {key: value for key, value in vars(port).items() if key != "name" and value is not None} for port in all_ports}
+        return {
+            port.name: {key: value for key, value in vars(port).items() if key != "name" and value is not None}
+            for port in all_ports
+        }
 
     def cycles(by_type: Any) -> Any:
         return by_type[ANY_CORE] if list(by_type) == [ANY_CORE] else dict(by_type)
@@ -166,4 +188,6 @@ def kernel_tree(kernel: Kernel) -> dict[str, Any]:
         "source": list(kernel.sources),
         "function": kernel.sources and kernel.function,
     }
-    return {"code": kernel.code_bytes, "cycles": cycles(kernel.cycles)} | {key: value for key, value in optional.items() if value}
+    return {"code": kernel.code_bytes, "cycles": cycles(kernel.cycles)} | {
+        key: value for key, value in optional.items() if value
+    }

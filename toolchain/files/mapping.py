@@ -40,7 +40,9 @@ class MappingSpec(Spec):
     model: Literal["dah", "dag"]
     objective: Literal["makespan", "cut"]
     blocks: list[BlockSpec] = Field(min_length=1)
-    runs: list[RunSpec] = Field(min_length=1, description="Each after all that it waits for; a core takes its own in this order.")
+    runs: list[RunSpec] = Field(
+        min_length=1, description="Each after all that it waits for; a core takes its own in this order."
+    )
     platform: dict[str, Any]
     app: dict[str, Any]
 
@@ -63,7 +65,10 @@ def mapping_text(result: Result) -> str:
         "version": VERSION,
         "model": result.model,
         "objective": result.objective,
-        "blocks": [{"id": b, "stripes": block.stripes, "nodes": [plan.graph.nodes[n].name for n in block.nodes]} for b, block in enumerate(plan.blocks)],
+        "blocks": [
+            {"id": b, "stripes": block.stripes, "nodes": [plan.graph.nodes[n].name for n in block.nodes]}
+            for b, block in enumerate(plan.blocks)
+        ],
         "runs": [run._asdict() for run in plan.runs],
         "platform": platform_tree(plan.machine),
         "app": app_tree(plan.graph),
@@ -76,7 +81,9 @@ def read_mapping_parts(path: Path) -> tuple[MappingSpec, AppFile]:
         tree = json.loads(decode(read_bytes(path, MOST_BYTES), path))
     except (ValueError, RecursionError) as error:
         cause = f"not valid JSON: {getattr(error, 'msg', 'it nests too deeply or holds too long a number')}"
-        raise InputError(cause, "give a mapping.json from `toolchain map -o DIR`", path, getattr(error, "lineno", None)) from None
+        raise InputError(
+            cause, "give a mapping.json from `toolchain map -o DIR`", path, getattr(error, "lineno", None)
+        ) from None
     document = Document(path, tree, [])
     spec = document.validate(MappingSpec, "docs/mapping.md")
     if document.errors:
@@ -88,8 +95,12 @@ def read_mapping(path: Path, machine: Machine | None = None) -> Result:
     """Check the mapping and simulate it, on another machine if one is given."""
     spec, app = read_mapping_parts(path)
     number = {node.name: n for n, node in enumerate(app.graph.nodes)}
-    if sorted(name for block in spec.blocks for name in block.nodes) != sorted(number) or any(block.id != b for b, block in enumerate(spec.blocks)):
-        raise InputError("the blocks must be numbered from 0 and hold every node once", "map the application again", path)
+    if sorted(name for block in spec.blocks for name in block.nodes) != sorted(number) or any(
+        block.id != b for b, block in enumerate(spec.blocks)
+    ):
+        raise InputError(
+            "the blocks must be numbered from 0 and hold every node once", "map the application again", path
+        )
     blocks = [([number[name] for name in block.nodes], block.stripes) for block in spec.blocks]
     runs = [Run(run.block, run.stripe, run.frame, run.core) for run in spec.runs]
     machine = machine or build_platform(Document(path, spec.platform, []))

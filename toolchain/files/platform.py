@@ -24,7 +24,9 @@ def build_platform(document: Document) -> Machine:
         try:
             if least <= (value := parse(text, spec.clock)) <= most:
                 return value
-            document.note((section, key), f"{key}: {text} is outside the limits of {least:,} to {most:,}", "check the unit")
+            document.note(
+                (section, key), f"{key}: {text} is outside the limits of {least:,} to {most:,}", "check the unit"
+            )
         except ValueError as error:
             document.note((section, key), f"{key}: {error}", "see docs/platforms.md")
         return least
@@ -32,12 +34,26 @@ def build_platform(document: Document) -> Machine:
     types = []
     for i, core in enumerate(spec.cores):
         if [core.memory is None] * 2 != [core.program_memory is not None, core.data_memory is not None]:
-            document.note(("cores", i), "the memories of these cores are unclear", "give either `memory`, or `program_memory` and `data_memory`")
+            document.note(
+                ("cores", i),
+                "the memories of these cores are unclear",
+                "give either `memory`, or `program_memory` and `data_memory`",
+            )
         if core.type == "default" or core.type in (earlier.type for earlier in spec.cores[:i]):
-            document.note(("cores", i), f"the core type {core.type!r} is taken", "give each group of cores its own `type`")
-        memories = core.memory or core.program_memory or 0, core.memory or core.data_memory or 0, core.memory is not None
+            document.note(
+                ("cores", i), f"the core type {core.type!r} is taken", "give each group of cores its own `type`"
+            )
+        memories = (
+            core.memory or core.program_memory or 0,
+            core.memory or core.data_memory or 0,
+            core.memory is not None,
+        )
         energy = core.active_energy, core.idle_energy
-        types.append(CoreType(core.type, core.count, *memories, core.dma_channels, core.speedup, core.clock or spec.clock, *energy))
+        types.append(
+            CoreType(
+                core.type, core.count, *memories, core.dma_channels, core.speedup, core.clock or spec.clock, *energy
+            )
+        )
         if sum(kind.count for kind in types) > MOST_CORES:
             document.note(("cores", i), f"there are more cores than the limit of {MOST_CORES}", "model one cluster")
             break
@@ -62,7 +78,11 @@ def platform_tree(machine: Machine) -> dict[str, Any]:
     cores = [
         {"type": kind.name, "count": kind.count, "speedup": kind.speedup, "dma_channels": kind.dma_channels}
         | ({} if kind.hertz == machine.hertz else {"clock": kind.hertz})
-        | ({"memory": kind.data_bytes} if kind.unified else {"program_memory": kind.program_bytes, "data_memory": kind.data_bytes})
+        | (
+            {"memory": kind.data_bytes}
+            if kind.unified
+            else {"program_memory": kind.program_bytes, "data_memory": kind.data_bytes}
+        )
         | energy(active_energy=kind.active_joules, idle_energy=kind.idle_joules or None)
         for kind in machine.core_types
     ]
@@ -72,7 +92,12 @@ def platform_tree(machine: Machine) -> dict[str, Any]:
         "name": machine.name,
         "clock": machine.hertz,
         "cores": cores,
-        "external_memory": {"size": memory.size, "bandwidth": memory.read_rate, "latency": memory.latency, "burst": memory.burst}
+        "external_memory": {
+            "size": memory.size,
+            "bandwidth": memory.read_rate,
+            "latency": memory.latency,
+            "burst": memory.burst,
+        }
         | ({} if memory.write_rate == memory.read_rate else {"write_bandwidth": memory.write_rate})
         | energy(energy_per_byte=memory.joules_per_byte),
         "runtime": {

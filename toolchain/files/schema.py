@@ -13,7 +13,9 @@ _SCALAR = {"type": ["string", "number"]}
 
 def _scalar(value: Any) -> str:
     if isinstance(value, dict | list) or value is None:
-        raise ValueError("expected a single value" + (', and quotes round it if it holds braces' if isinstance(value, dict) else ""))
+        raise ValueError(
+            "expected a single value" + (", and quotes round it if it holds braces" if isinstance(value, dict) else "")
+        )
     return str(value)
 
 
@@ -32,6 +34,10 @@ def _version(value: Any) -> int:
 
 def _listed(value: Any) -> Any:
     return value if isinstance(value, list) else [] if value is None else [value]
+
+
+def _nullable(value: Any) -> Any:
+    return None if value in ("null", "~") else value
 
 
 def _mapped(value: Any) -> Any:
@@ -63,13 +69,19 @@ def _or_string(schema: dict[str, Any]) -> None:
 
 Scalar = Annotated[str, PlainValidator(_scalar), WithJsonSchema(_SCALAR)]
 Name = Annotated[str, PlainValidator(_name), WithJsonSchema(_SCALAR)]
-Names = Annotated[list[Name], BeforeValidator(_listed), WithJsonSchema({"type": ["string", "number", "array"], "items": _SCALAR})]
+Names = Annotated[
+    list[Name], BeforeValidator(_listed), WithJsonSchema({"type": ["string", "number", "array"], "items": _SCALAR})
+]
 Version = Annotated[Literal[1], BeforeValidator(_version)]
 Size = Annotated[int, _figure(quantities.size, 0, 2**31), WithJsonSchema(_SCALAR)]
 MemorySize = Annotated[int, _figure(quantities.size, 1, 2**44), WithJsonSchema(_SCALAR)]
 Clock = Annotated[float, _figure(quantities.hertz, 1000, 10**12), WithJsonSchema(_SCALAR)]
 Energy = Annotated[float, _figure(quantities.joules, 0, 1), WithJsonSchema(_SCALAR)]
-Cycles = Annotated[dict[str, float], PlainValidator(_by_core_type), WithJsonSchema({"type": ["number", "string", "object"], "additionalProperties": _SCALAR})]
+Cycles = Annotated[
+    dict[str, float],
+    PlainValidator(_by_core_type),
+    WithJsonSchema({"type": ["number", "string", "object"], "additionalProperties": _SCALAR}),
+]
 Range = Annotated[Any, WithJsonSchema({"type": ["string", "array"]})]
 MaybeEmpty = BeforeValidator(_mapped)
 
@@ -101,14 +113,22 @@ class OutputPortSpec(Spec):
 
 class CostSpec(Spec):
     code: Size | None = Field(None, description="Program memory.")
-    cycles: Cycles | None = Field(None, description="Per element of the first output, on a scalar core or by core type.")
+    cycles: Cycles | None = Field(
+        None, description="Per element of the first output, on a scalar core or by core type."
+    )
     cycles_per_firing: Cycles | None = Field(None, description="The part that vector units do not speed up.")
 
 
 class KernelSpec(CostSpec):
-    inputs: Annotated[dict[Name, Annotated[InputPortSpec, BeforeValidator(_port)]], MaybeEmpty] = Field({}, alias="in", max_length=1024)
-    out: Annotated[dict[Name, Annotated[OutputPortSpec, BeforeValidator(_port)]], MaybeEmpty] = Field({}, max_length=1024)
-    args: Annotated[dict[Name, Scalar | None], MaybeEmpty] = Field({}, max_length=256, description="Integers for the C function, with their defaults.")
+    inputs: Annotated[dict[Name, Annotated[InputPortSpec, BeforeValidator(_port)]], MaybeEmpty] = Field(
+        {}, alias="in", max_length=1024
+    )
+    out: Annotated[dict[Name, Annotated[OutputPortSpec, BeforeValidator(_port)]], MaybeEmpty] = Field(
+        {}, max_length=1024
+    )
+    args: Annotated[dict[Name, Annotated[Scalar | None, BeforeValidator(_nullable)]], MaybeEmpty] = Field(
+        {}, max_length=256, description="Integers for the C function, with their defaults."
+    )
     state: Scalar = Field("0", description="Bytes kept between firings, zeroed at the start of each frame.")
     sequential: bool = Field(False, description="Never stripe this kernel, even without state.")
     firings: Scalar | None = Field(None, description="Firings per frame; needed if there is no input.")
@@ -137,7 +157,9 @@ class StreamSpec(Spec):
 class NodeSpec(Spec):
     """One node, or with `nodes` a group of them; either may repeat and be conditional."""
 
-    loops: dict[Name, Range] = Field({}, alias="for", max_length=16, description="Each index runs over `first..last` or a list.")
+    loops: dict[Name, Range] = Field(
+        {}, alias="for", max_length=16, description="Each index runs over `first..last` or a list."
+    )
     condition: Scalar | None = Field(None, alias="if")
     nodes: list["NodeSpec"] | None = None
     name: Name | None = None
@@ -185,7 +207,7 @@ class RuntimeSpec(Spec):
     code: Size = 2048
     glue: Annotated[int, _figure(quantities.size, 1, 2**20), WithJsonSchema(_SCALAR)] = 128
     stack: Size = 1024
-    step: Scalar = "60"
+    step: Scalar = "100"
     dma_setup: Scalar = "20"
 
 

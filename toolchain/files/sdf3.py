@@ -33,9 +33,17 @@ def repetition_vector(actors: dict[str, Actor], channels: list[Channel], path: P
     links = nx.Graph()
     links.add_nodes_from(actors)
     for channel in channels:
-        made, taken = _per_firing(channel.produced, actors[channel.source]), _per_firing(channel.consumed, actors[channel.target])
+        made, taken = (
+            _per_firing(channel.produced, actors[channel.source]),
+            _per_firing(channel.consumed, actors[channel.target]),
+        )
         if not (made and taken):
-            raise InputError(f"inconsistent rates: channel {channel.name!r} has a rate of 0 at one end", "remove it", path, channel.line)
+            raise InputError(
+                f"inconsistent rates: channel {channel.name!r} has a rate of 0 at one end",
+                "remove it",
+                path,
+                channel.line,
+            )
         links.add_edge(channel.source, channel.target, channel=channel, ratio=Fraction(made, taken))
     counts: dict[str, Fraction] = {}
     tree = nx.Graph()
@@ -57,10 +65,17 @@ def repetition_vector(actors: dict[str, Actor], channels: list[Channel], path: P
             raise InputError(cause, "use rates with common factors", path, actors[busiest].line)
     for channel in channels:
         source, target = actors[channel.source], actors[channel.target]
-        if counts[source.name] * _per_firing(channel.produced, source) != counts[target.name] * _per_firing(channel.consumed, target):
+        if counts[source.name] * _per_firing(channel.produced, source) != counts[target.name] * _per_firing(
+            channel.consumed, target
+        ):
             route = nx.shortest_path(tree, source.name, target.name) if source is not target else []
             others = [links[a][b]["channel"] for a, b in nx.utils.pairwise(route)]
-            raise InputError(f"inconsistent rates on the channels {_names([channel, *others])}", "make them balance", path, channel.line)
+            raise InputError(
+                f"inconsistent rates on the channels {_names([channel, *others])}",
+                "make them balance",
+                path,
+                channel.line,
+            )
     return {name: int(counts[name]) for name in actors}
 
 
@@ -76,7 +91,9 @@ def _firing_order(loop: list[Actor], channels: list[Channel], counts: dict[str, 
     order, waiting = dict[str, None](), deque(done)
 
     def starved(name: str) -> Channel | None:
-        return next((each for each in ins[name] if tokens[each.name] < each.consumed[done[name] % len(each.consumed)]), None)
+        return next(
+            (each for each in ins[name] if tokens[each.name] < each.consumed[done[name] % len(each.consumed)]), None
+        )
 
     while waiting:
         name = waiting.popleft()
@@ -91,11 +108,18 @@ def _firing_order(loop: list[Actor], channels: list[Channel], counts: dict[str, 
             order[name] = None
             waiting.extend(channel.target for channel in outs[name])
     if stuck := [channel for name in done if done[name] < due[name] and (channel := starved(name))]:
-        raise InputError(f"a loop has too few initial tokens: it stalls on the channels {_names(stuck)}", "add initialTokens", path, stuck[0].line)
+        raise InputError(
+            f"a loop has too few initial tokens: it stalls on the channels {_names(stuck)}",
+            "add initialTokens",
+            path,
+            stuck[0].line,
+        )
     return list(order)
 
 
-def _feedback(actors: dict[str, Actor], channels: list[Channel], counts: dict[str, int], path: Path) -> tuple[dict[str, str], set[str]]:
+def _feedback(
+    actors: dict[str, Actor], channels: list[Channel], counts: dict[str, int], path: Path
+) -> tuple[dict[str, str], set[str]]:
     """Return each looped actor's group, and the channels that close the loops."""
     graph = nx.DiGraph((channel.source, channel.target) for channel in channels)
     part = {name: i for i, names in enumerate(nx.strongly_connected_components(graph)) for name in names}
@@ -109,7 +133,12 @@ def _feedback(actors: dict[str, Actor], channels: list[Channel], counts: dict[st
         once = counts if len(loop) > 1 else {loop[0].name: 1}  # a self-loop is back at its start after one firing
         steps += sum(once[name] * actors[name].phases for channel in own for name in (channel.source, channel.target))
         if steps > MOST_LOOP_STEPS:
-            raise InputError(f"the feedback loops take more steps than the limit of {MOST_LOOP_STEPS:,}", "use smaller rates", path, own[0].line)
+            raise InputError(
+                f"the feedback loops take more steps than the limit of {MOST_LOOP_STEPS:,}",
+                "use smaller rates",
+                path,
+                own[0].line,
+            )
         rank = {name: i for i, name in enumerate(_firing_order(loop, own, once, path))}
         closing |= {channel.name for channel in own if channel.tokens or rank[channel.source] >= rank[channel.target]}
         if len(loop) > 1:
@@ -127,7 +156,9 @@ def _warn_of_defaults(actors: dict[str, Actor], channels: list[Channel], path: P
         (sum(actor.state_bits is None for actor in actors.values()), "no state for {} actors"),
     ):
         assumed += [what.format(count)] if count else []
-    warnings.warn(f"{path}: the file does not say, so these defaults apply: {'; '.join(assumed)}", ToolchainWarning, stacklevel=2)
+    warnings.warn(
+        f"{path}: the file does not say, so these defaults apply: {'; '.join(assumed)}", ToolchainWarning, stacklevel=2
+    )
 
 
 def read_sdf3(path: Path) -> Map:
@@ -142,10 +173,18 @@ def read_sdf3(path: Path) -> Map:
         times = {kind: _per_firing(phases, actor) for kind, phases in actor.times.items()}
         times["default"] = times.get(actor.default_type or next(iter(times), ""), DEFAULT_CYCLES * actor.phases)
         figures = {"code": DEFAULT_CODE_BYTES, "cycles_per_firing": times, "state": -(-(actor.state_bits or 0) // 8)}
-        kernels[actor.name] = figures | {"firings": counts[actor.name], "in": {}, "out": {}, "sequential": actor.name in groups}
+        kernels[actor.name] = figures | {
+            "firings": counts[actor.name],
+            "in": {},
+            "out": {},
+            "sequential": actor.name in groups,
+        }
     for channel in channels:
         token = DEFAULT_TOKEN_BYTES if channel.token_bits is None else max(1, -(-channel.token_bits // 8))
-        made, taken = _per_firing(channel.produced, actors[channel.source]), _per_firing(channel.consumed, actors[channel.target])
+        made, taken = (
+            _per_firing(channel.produced, actors[channel.source]),
+            _per_firing(channel.consumed, actors[channel.target]),
+        )
         source, target, line = kernels[channel.source], kernels[channel.target], math.gcd(made, taken)
         target["state"] += channel.tokens * token
         if channel.name in closing:

@@ -31,7 +31,9 @@ class Actor:
 
     @cached_property
     def phases(self) -> int:
-        return max((len(values) for values in (*(rates for _, rates in self.rates.values()), *self.times.values())), default=1)
+        return max(
+            (len(values) for values in (*(rates for _, rates in self.rates.values()), *self.times.values())), default=1
+        )
 
 
 @dataclass
@@ -111,7 +113,9 @@ class _Reader(ContentHandler):
 
     def new_name(self, element: _Element, known: dict[str, Any]) -> str:
         if self.text(element, "name") in known:
-            raise self.error(element, f"the {element.tag} {self.text(element, 'name')!r} is defined twice", "rename one")
+            raise self.error(
+                element, f"the {element.tag} {self.text(element, 'name')!r} is defined twice", "rename one"
+            )
         return self.text(element, "name")
 
     def channel(self, element: _Element, name: str, actors: dict[str, Actor]) -> Channel:
@@ -120,7 +124,10 @@ class _Reader(ContentHandler):
             actor = self.lookup(element, f"{side}Actor", actors, "actor")
             actual, rates = self.lookup(element, f"{side}Port", actor.rates, f"port of {actor.name!r}:")
             if actual != direction or len(rates) not in (1, actor.phases):
-                raise self.error(element, f"channel {name!r} needs an {direction} port with 1 or {actor.phases} rates at {actor.name!r}")
+                raise self.error(
+                    element,
+                    f"channel {name!r} needs an {direction} port with 1 or {actor.phases} rates at {actor.name!r}",
+                )
             ends.append((actor.name, rates))
         tokens = self.number(element, "initialTokens") if "initialTokens" in element.attributes else 0
         return Channel(name, element.line, ends[0][0], ends[1][0], ends[0][1], ends[1][1], tokens)
@@ -130,7 +137,10 @@ class _Reader(ContentHandler):
             kind = self.text(processor, "type")
             for time in processor.all("executionTime"):
                 actor.times[kind] = self.numbers(time, "time")
-                if actor.default_type is None and processor.attributes.get("default", "").strip().lower() in ("true", "1"):
+                if actor.default_type is None and processor.attributes.get("default", "").strip().lower() in (
+                    "true",
+                    "1",
+                ):
                     actor.default_type = kind
             for state in processor.all("stateSize"):
                 actor.state_bits = max(actor.state_bits or 0, self.number(state, "max"))
@@ -141,11 +151,17 @@ def read_actors(path: Path) -> tuple[str | None, dict[str, Actor], list[Channel]
     declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)", data)
     encoding = declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None
     try:
-        parseString(re.sub(r"\A(\s*)<\?xml[^>]*\?>", r"\1", decode(data, path, encoding)).encode(errors="replace"), reader)
+        parseString(
+            re.sub(r"\A(\s*)<\?xml[^>]*\?>", r"\1", decode(data, path, encoding)).encode(errors="replace"), reader
+        )
     except SAXParseException as error:
-        raise InputError(f"not valid XML: {error.getMessage()}", "repair it; the file may be cut short", path, error.getLineNumber()) from None
+        raise InputError(
+            f"not valid XML: {error.getMessage()}", "repair it; the file may be cut short", path, error.getLineNumber()
+        ) from None
     except DefusedXmlException:
-        raise InputError("XML entities and external references are not allowed", "remove the DOCTYPE", path, 1) from None
+        raise InputError(
+            "XML entities and external references are not allowed", "remove the DOCTYPE", path, 1
+        ) from None
     root = reader.open[0]
     graphs = list(root.all("sdf", "csdf"))
     if len(graphs) != 1:
@@ -155,7 +171,10 @@ def read_actors(path: Path) -> tuple[str | None, dict[str, Actor], list[Channel]
         actor = Actor(reader.new_name(element, actors), element.line)
         actors[actor.name] = actor
         for port in element.all("port"):
-            actor.rates[reader.new_name(port, actor.rates)] = reader.text(port, "type").lower(), reader.numbers(port, "rate")
+            actor.rates[reader.new_name(port, actor.rates)] = (
+                reader.text(port, "type").lower(),
+                reader.numbers(port, "rate"),
+            )
     for element in root.all("actorProperties"):
         reader.add_properties(element, reader.lookup(element, "actor", actors, "actor"))
     channels: dict[str, Channel] = {}

@@ -54,7 +54,9 @@ class _Composer:
         value, size, height = None, 1, 0
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
-                raise self.error(event, f"the alias *{event.anchor} has no complete anchor before it", "define it first")
+                raise self.error(
+                    event, f"the alias *{event.anchor} has no complete anchor before it", "define it first"
+                )
             value, size, height = self.anchors[event.anchor]
         elif event.tag not in _HARMLESS_TAGS:
             raise self.error(event, f"the tag {event.tag} is not supported", "remove it")
@@ -62,7 +64,11 @@ class _Composer:
         if self.deepest > MOST_DEPTH:
             raise self.error(event, f"values nest deeper than the limit of {MOST_DEPTH}", "flatten them")
         if self.values > MOST_VALUES:
-            raise self.error(event, f"the file expands to more than the limit of {MOST_VALUES:,} values", "use loops, and fewer aliases")
+            raise self.error(
+                event,
+                f"the file expands to more than the limit of {MOST_VALUES:,} values",
+                "use loops, and fewer aliases",
+            )
         if isinstance(event, yaml.ScalarEvent):
             value = event.value if event.value or event.style else None
         elif isinstance(event, yaml.SequenceStartEvent):
@@ -115,7 +121,9 @@ def read_yaml(path: Path, errors: list[InputError]) -> Any:
         source = text.split("\n")[line]
         remedy = "check the indentation and the brackets"
         if "\t" in source or re.search(r"\w\{", source):
-            remedy = "indent with spaces, not tabs" if "\t" in source else 'quote names that hold braces, as in "level{j}"'
+            remedy = (
+                "indent with spaces, not tabs" if "\t" in source else 'quote names that hold braces, as in "level{j}"'
+            )
         raise InputError(f"not valid YAML: {error.problem}", remedy, path, line + 1) from None
     except (yaml.YAMLError, UnicodeError) as error:
         control = re.search(r"[^\t\n -~\x85\xa0-\ufffd\U00010000-\U0010ffff]", text)

@@ -18,14 +18,29 @@ _RUN_SECONDS = 3600
 
 def _call(command: Sequence[object], folder: Path, doing: str) -> str:
     try:
-        done = subprocess.run(list(map(str, command)), cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace", timeout=_RUN_SECONDS)
+        done = subprocess.run(
+            list(map(str, command)),
+            cwd=folder,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            errors="replace",
+            timeout=_RUN_SECONDS,
+        )
     except FileNotFoundError:
-        raise InputError(f"{doing} needs {command[0]}, which is not installed", "install it; docs/firmware.md names the packages") from None
+        raise InputError(
+            f"{doing} needs {command[0]}, which is not installed", "install it; docs/firmware.md names the packages"
+        ) from None
     except subprocess.TimeoutExpired:
-        raise InputError(f"{doing} took longer than {_RUN_SECONDS} s", "check the kernels for an endless loop") from None
+        raise InputError(
+            f"{doing} took longer than {_RUN_SECONDS} s", "check the kernels for an endless loop"
+        ) from None
     if done.returncode:
         output = "\n".join((done.stderr.strip() or done.stdout).splitlines()[:30])
-        raise InputError(f"{doing} failed with status {done.returncode}:\n{output}", "check the kernels' C; `toolchain emit` writes all sources")
+        raise InputError(
+            f"{doing} failed with status {done.returncode}:\n{output}",
+            "check the kernels' C; `toolchain emit` writes all sources",
+        )
     return done.stdout
 
 
@@ -45,9 +60,13 @@ def build(plan: Plan, port: Port, folder: Path, main: str, flags: Sequence[str] 
 
 def execute(plan: Plan, port: Port, image: Path, arguments: Sequence[str] = ()) -> list[tuple[str, list[int]]]:
     """The figures that the firmware prints, as (name, numbers). Other lines are the kernels' own."""
-    megabytes = 64 + (plan.external_bytes + len(plan.machine.cores) * max(block.data_bytes for block in plan.blocks) >> 20)
+    megabytes = 64 + (
+        plan.external_bytes + len(plan.machine.cores) * max(block.data_bytes for block in plan.blocks) >> 20
+    )
     command = list(port.spec.run)
     for key, value in {"image": image.resolve(), "cores": len(plan.machine.cores), "megabytes": megabytes}.items():
         command = [word.replace(f"{{{key}}}", str(value)) for word in command]
     rows = (line.split() for line in _call([*command, *arguments], image.parent, "running the firmware").splitlines())
-    return [(row[0], list(map(int, row[1:]))) for row in rows if len(row) > 1 and all(word.isdecimal() for word in row[1:])]
+    return [
+        (row[0], list(map(int, row[1:]))) for row in rows if len(row) > 1 and all(word.isdecimal() for word in row[1:])
+    ]

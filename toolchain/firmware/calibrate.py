@@ -19,7 +19,13 @@ from .emit import kernel_sections, kernel_units, kernels_of
 from .ports import Port
 
 _ROOMY = 2**31 - 1
-_BENCH = Machine("bench", 1e8, (CoreType("core", 1, _ROOMY, _ROOMY, False, 1, 1, 1e8),), ExternalMemory(_ROOMY, 1, 1, 0, 8), Runtime(0, 1, 65536, 0, 0))
+_BENCH = Machine(
+    "bench",
+    1e8,
+    (CoreType("core", 1, _ROOMY, _ROOMY, False, 1, 1, 1e8),),
+    ExternalMemory(_ROOMY, 1, 1, 0, 8),
+    Runtime(0, 1, 65536, 0, 0),
+)
 
 
 @dataclass(frozen=True)
@@ -31,7 +37,12 @@ class Profile:
 
 def profile(plan: Plan, port: Port) -> Profile:
     if "tc_blocks.ld" not in port.spec.link_flags:  # it is what sorts the code by kernel
-        port = replace(port, spec=port.spec.model_copy(update={"link_flags": ["-Wl,--gc-sections", "-T", "tc_blocks.ld", *port.spec.link_flags]}))
+        port = replace(
+            port,
+            spec=port.spec.model_copy(
+                update={"link_flags": ["-Wl,--gc-sections", "-T", "tc_blocks.ld", *port.spec.link_flags]}
+            ),
+        )
     with tempfile.TemporaryDirectory() as folder:
         image = build(plan, port, Path(folder), "tc_selftest.c", ["-DTC_PROFILE"])
         rows = [numbers for name, numbers in execute(plan, port, image, port.spec.profile_flags) if name == "run"]
@@ -43,7 +54,10 @@ def profile(plan: Plan, port: Port) -> Profile:
             if step.action == Action.FIRE:
                 nodes[step.subject] += count
     units = kernel_units(plan.graph)
-    code = {kernel.name: sum(sizes.get(section, 0) for section in kernel_sections(kernel, units)) for kernel in kernels_of(plan.graph)}
+    code = {
+        kernel.name: sum(sizes.get(section, 0) for section in kernel_sections(kernel, units))
+        for kernel in kernels_of(plan.graph)
+    }
     return Profile([row[0] for row in rows], nodes, code)
 
 
@@ -67,6 +81,11 @@ def measure_costs(graphs: Sequence[Graph], port: Port) -> dict[str, dict[str, fl
         measured = profile(make_plan(graph, _BENCH, tables, [block], [Run(0, 0, 0, 0)]), port)
         code |= {name: max(size, code.get(name, 0)) for name, size in measured.code_bytes.items()}
         for n, node in enumerate(graph.nodes):
-            samples.setdefault(node.kernel.name, []).append((firing_elements(graph, node), measured.nodes[n] / node.firings))
+            samples.setdefault(node.kernel.name, []).append(
+                (firing_elements(graph, node), measured.nodes[n] / node.firings)
+            )
     fits = {name: _fit(samples[name]) for name in sorted(samples)}
-    return {name: {"code": code[name], "cycles": round(float(slope), 2), "cycles_per_firing": round(float(base))} for name, (base, slope) in fits.items()}
+    return {
+        name: {"code": code[name], "cycles": round(float(slope), 2), "cycles_per_firing": round(float(base))}
+        for name, (base, slope) in fits.items()
+    }

@@ -18,7 +18,7 @@ CONTENTS = (MOVE_NODE,) * 9 + (MOVE_CONE,) * 4 + (MERGE,) + (SPLIT,) * 2
 STRIPES = (RESTRIPE,) * 4
 ORDER = (REORDER,) * 3 + (RECORE,)
 _STAGES = 24
-_HOTTEST, _COLDEST = 0.004, 0.00004  # as fractions of the objective
+_HOTTEST, _COLDEST = 0.001, 0.00002  # as fractions of the objective
 
 
 class _Walk(NamedTuple):
@@ -72,7 +72,9 @@ def _find_border(tables: Tables, layout: Layout, walk: _Walk) -> tuple[int, int]
         stream, node = tables.streams[port.stream], port.node
         other = stream.producer
         if other < 0 or random_below(walk.random, 4) == 0:
-            other = tables.ports[tables.uses[stream.first_use + random_below(walk.random, stream.end_use - stream.first_use)]].node
+            other = tables.ports[
+                tables.uses[stream.first_use + random_below(walk.random, stream.end_use - stream.first_use)]
+            ].node
         if layout.block_of[node] != layout.block_of[other]:
             return (node, other) if random_below(walk.random, 2) else (other, node)
     return node, random_below(walk.random, len(tables.nodes))
@@ -91,7 +93,10 @@ def _propose(tables: Tables, layout: Layout, walk: _Walk, move: int, node: int, 
             count = _take(layout, walk, member, source, target, count)
         tasks.stripes[target] = max(tasks.stripes[target], tasks.stripes[source])
     elif move == RESTRIPE:
-        nearby, anywhere = tasks.stripes[source] + 2 * random_below(walk.random, 2) - 1, 1 + random_below(walk.random, layout.most_stripes[source])
+        nearby, anywhere = (
+            tasks.stripes[source] + 2 * random_below(walk.random, 2) - 1,
+            1 + random_below(walk.random, layout.most_stripes[source]),
+        )
         tasks.stripes[source] = max(nearby if random_below(walk.random, 2) else anywhere, 1)
     elif move == REORDER:
         tasks.bias[source] = np.exp((_uniform(walk) - 0.5) * 6)
@@ -153,7 +158,11 @@ def _anneal(tables: Tables, layout: Layout, walk: _Walk, steps: int, temperature
             group_members(layout)
         target_fits = move > RESTRIPE or cost_block(tables, layout, target)
         threshold = walk.objective[0] * (1 - temperature * np.log(_uniform(walk)))
-        if target_fits and (not count or cost_block(tables, layout, source)) and _judge(tables, layout, walk, threshold):
+        if (
+            target_fits
+            and (not count or cost_block(tables, layout, source))
+            and _judge(tables, layout, walk, threshold)
+        ):
             continue
         tasks.stripes[source], tasks.stripes[target], tasks.bias[source], tasks.preferred[source] = before
         for moved in walk.moved[:count]:
@@ -174,7 +183,14 @@ class Course(NamedTuple):
     pressure: tuple[float, float]
 
 
-def anneal(job: Job, start: Candidate, course: Course, rng: np.random.Generator, deadline: Deadline, tick: Callable[[float], None]) -> list[Candidate]:
+def anneal(
+    job: Job,
+    start: Candidate,
+    course: Course,
+    rng: np.random.Generator,
+    deadline: Deadline,
+    tick: Callable[[float], None],
+) -> list[Candidate]:
     """The best candidate after each stage that found a better one."""
     nodes, tables = len(job.unit_of), job.tables
     layout = lay_out(tables, start, course.frames, course.most_stripes, spare_blocks=8 + min(start.blocks, 64))
@@ -183,9 +199,17 @@ def anneal(job: Job, start: Candidate, course: Course, rng: np.random.Generator,
     ring[members] = np.roll(members, -1)
     ring[members[first[1:] - 1]] = members[first[:-1]]
     best = layout.block_of.copy(), layout.tasks.stripes.copy(), layout.tasks.bias.copy(), layout.tasks.preferred.copy()
-    walk = _Walk(np.array(course.moves), ring, np.zeros(nodes, np.int64), random_state(rng), np.array(course.pressure), np.full(3, np.inf), *best)
+    walk = _Walk(
+        np.array(course.moves),
+        ring,
+        np.zeros(nodes, np.int64),
+        random_state(rng),
+        np.array(course.pressure),
+        np.full(3, np.inf),
+        *best,
+    )
     found, record, seconds = [], np.inf, deadline.remaining
-    hottest = _HOTTEST * max(1, 100 / nodes)  # in a small application, every move is a large change
+    hottest = _HOTTEST * max(1, 300 / nodes)  # in a small application, every move is a large change
     for stage in range(_STAGES):
         temperature, left = hottest * (_COLDEST / _HOTTEST) ** (stage / (_STAGES - 1)), course.steps // _STAGES
         while True:

@@ -26,7 +26,11 @@ def estimated_sizes(tables: Tables) -> Array:
     size, made = (lines + streams["produce"] - 1) * streams["pitch"], streams["producer"] >= 0
     data = nodes["state"] + COUNTER_BYTES
     np.add.at(data, streams["producer"][made], size[made])
-    np.add.at(data, ports["node"], np.where(made, 0, size // np.maximum(streams["end_use"] - streams["first_use"], 1))[ports["stream"]])
+    np.add.at(
+        data,
+        ports["node"],
+        np.where(made, 0, size // np.maximum(streams["end_use"] - streams["first_use"], 1))[ports["stream"]],
+    )
     return np.column_stack((data, nodes["glue"] + nodes["code"] // np.bincount(nodes["kernel"])[nodes["kernel"]]))
 
 
@@ -36,11 +40,20 @@ class Cutter:
         self.units, sizes = max(unit) + 1, estimated_sizes(job.tables)
         weights = np.zeros((self.units, 2), np.int64)
         np.add.at(weights, job.unit_of, sizes)
-        nets = [([unit[producer]], [unit[node] for node in consumers if unit[node] != unit[producer]]) for producer, consumers, _ in job.graph.nets]
-        self.hypergraph = Hypergraph.from_nets(self.units, nets, node_weights=weights, net_weights=[net[2] for net in job.graph.nets])
-        self.graph = with_arc_prices(contract(working_graph(self.hypergraph, model), np.arange(self.units, dtype=np.int32), self.units))
+        nets = [
+            ([unit[producer]], [unit[node] for node in consumers if unit[node] != unit[producer]])
+            for producer, consumers, _ in job.graph.nets
+        ]
+        self.hypergraph = Hypergraph.from_nets(
+            self.units, nets, node_weights=weights, net_weights=[net[2] for net in job.graph.nets]
+        )
+        self.graph = with_arc_prices(
+            contract(working_graph(self.hypergraph, model), np.arange(self.units, dtype=np.int32), self.units)
+        )
         runtime, cores = job.machine.runtime, job.tables.cores
-        self.capacity = np.maximum([cores["data"].max() - runtime.stack_bytes, cores["program"].max() - runtime.code_bytes], 1)
+        self.capacity = np.maximum(
+            [cores["data"].max() - runtime.stack_bytes, cores["program"].max() - runtime.code_bytes], 1
+        )
 
     def counts(self, most: int) -> list[int]:
         """Block counts from the fewest that could fit to well past one a core, evenly spread on a log scale."""
@@ -48,7 +61,9 @@ class Cutter:
         highest = min(max(4 * fewest, 3 * len(self.job.machine.cores)), self.units)
         if highest - fewest < most:
             return list(range(fewest, highest + 1))
-        return sorted({round(count) for count in np.geomspace(fewest, highest, most + 1)[1 if fewest > 4 else 0 :][:most]})
+        return sorted(
+            {round(count) for count in np.geomspace(fewest, highest, most + 1)[1 if fewest > 4 else 0 :][:most]}
+        )
 
     def _limit(self, weights: Array, blocks: int) -> Array:
         """Balanced in data, with room for one node more so that a solution exists. Program need only fit."""
@@ -60,7 +75,9 @@ class Cutter:
         limit = np.tile(self._limit(self.graph.node_weight, blocks), (blocks, 1))
         return self.repair(partition_once(self.graph, limit, search), search)
 
-    def evolve(self, blocks: int, search: Search, request: Callable[..., Request], judge: Callable[[Array], float] | None) -> Array:
+    def evolve(
+        self, blocks: int, search: Search, request: Callable[..., Request], judge: Callable[[Array], float] | None
+    ) -> Array:
         """As `cut`, by memetic search. `judge` scores a repaired partition; without it the cut does."""
 
         def repaired(part: Array) -> Array:
@@ -68,7 +85,9 @@ class Cutter:
 
         fitness = (lambda part: judge(repaired(part))) if judge else None
         limit = self._limit(self.graph.node_weight, blocks)
-        return repaired(solve(self.hypergraph, blocks, limit, request(model=self.model, algorithm="memetic", fitness=fitness))[0])
+        return repaired(
+            solve(self.hypergraph, blocks, limit, request(model=self.model, algorithm="memetic", fitness=fitness))[0]
+        )
 
     def fits(self, sheet: Sheet, units: Array) -> bool:
         tables, chosen = self.job.tables, np.zeros(self.units, np.bool_)

@@ -27,7 +27,10 @@ def overflow(block: Block, kind: CoreType) -> tuple[str, int, int]:
     """(memory, needed, available) for the memory that the block fills most."""
     if kind.unified:
         return "memory", block.program_bytes + block.data_bytes, kind.data_bytes
-    memories = ("program memory", block.program_bytes, kind.program_bytes), ("data memory", block.data_bytes, kind.data_bytes)
+    memories = (
+        ("program memory", block.program_bytes, kind.program_bytes),
+        ("data memory", block.data_bytes, kind.data_bytes),
+    )
     return max(memories, key=lambda memory: memory[1] / memory[2])
 
 
@@ -39,11 +42,19 @@ def block_error(graph: Graph, machine: Machine, tables: Tables, block: Block, co
     if not allowed:
         have = ", ".join(f"{kind.count} {kind.name}" for kind in machine.core_types)
         where = "any core" if core is None else f"core {core}"
-        error = DoesNotFit(f"{what} may not run on {where} of {machine.name}, which has {have}", "check `core`, `core_types`, `together` and `cycles` by type")
+        error = DoesNotFit(
+            f"{what} may not run on {where} of {machine.name}, which has {have}",
+            "check `core`, `core_types`, `together` and `cycles` by type",
+        )
     else:
-        kind = min((machine.cores[c] for c in allowed), key=lambda kind: overflow(block, kind)[1] / overflow(block, kind)[2])
+        kind = min(
+            (machine.cores[c] for c in allowed), key=lambda kind: overflow(block, kind)[1] / overflow(block, kind)[2]
+        )
         memory, needed, available = overflow(block, kind)
-        rings = [(ring.depth * ring.pitch, f"{graph.streams[s].name!r} ({ring.depth} lines)") for s, ring in block.buffers.items()]
+        rings = [
+            (ring.depth * ring.pitch, f"{graph.streams[s].name!r} ({ring.depth} lines)")
+            for s, ring in block.buffers.items()
+        ]
         state = [(node.state_bytes, f"the state of {node.name!r}") for node in nodes if node.state_bytes]
         code = list(dict.fromkeys((node.kernel.code_bytes, f"the code of {node.kernel.name!r}") for node in nodes))
         parts = {"program memory": code, "data memory": rings + state, "memory": rings + state + code}[memory]
@@ -52,7 +63,8 @@ def block_error(graph: Graph, machine: Machine, tables: Tables, block: Block, co
         error = DoesNotFit(
             f"{what} needs {needed:,} B of {memory}, but a {kind.name} core of {machine.name} has {available:,} B: "
             f"{needed - available:,} B over. The largest parts: {_largest(parts)}",
-            f"give the core {-(-needed // 1024):,} KiB of {memory}" + _narrower(graph, 1 - (needed - available + rounding) / max(scalable, 1)),
+            f"give the core {-(-needed // 1024):,} KiB of {memory}"
+            + _narrower(graph, 1 - (needed - available + rounding) / max(scalable, 1)),
         )
     error.node = nodes[0].name
     return error
@@ -64,5 +76,6 @@ def external_error(graph: Graph, machine: Machine, error: ExternalMemoryError) -
     return MappingError(
         f"the mapping needs {error.needed:,} B of external memory, but {machine.name} has {size:,} B: {error.needed - size:,} B over. "
         f"The largest frames alive at once: {_largest(frames) or 'none; the programs alone are too large'}",
-        f"give it {-(-error.needed // 1024):,} KiB of external memory" + _narrower(graph, 0.95 - (error.needed - size) / max(scalable, 1)),
+        f"give it {-(-error.needed // 1024):,} KiB of external memory"
+        + _narrower(graph, 0.95 - (error.needed - size) / max(scalable, 1)),
     )

@@ -1,6 +1,7 @@
 """The simulator judges the best candidates, once each has a layout of the external memory."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -27,7 +28,9 @@ def _frugal_order(job: Job, blocks: list[Block], runs: list[Run], rng: np.random
     made, rank = set(job.graph.inputs), dict[int, int]()
 
     def growth(b: int) -> float:
-        return (sum(size[s] for s in writes[b]) - sum(size[s] for s in reads[b] if readers[s] == 1)) + noise * max(size) * rng.random()
+        return (sum(size[s] for s in writes[b]) - sum(size[s] for s in reads[b] if readers[s] == 1)) + noise * max(
+            size
+        ) * rng.random()
 
     while len(rank) < len(blocks):
         chosen = min((b for b in range(len(blocks)) if b not in rank and reads[b] <= made), key=growth)
@@ -42,7 +45,9 @@ def _plan(job: Job, candidate: Candidate, frames: int) -> Plan:
         raise MappingError(f"the mapping has more runs than the limit of {MOST_RUNS:,}", "use fewer frames")
     runs, block_of = runs_of(job.tables, candidate, frames)
     members, sheet = [np.flatnonzero(block_of == b) for b in range(candidate.blocks)], new_sheet(job.tables)
-    blocks = [plan_block(job.tables, sheet, nodes, int(candidate.stripes[candidate.block_of[nodes[0]]])) for nodes in members]
+    blocks = [
+        plan_block(job.tables, sheet, nodes, int(candidate.stripes[candidate.block_of[nodes[0]]])) for nodes in members
+    ]
     rng, failures = np.random.default_rng(0), []
 
     def orders() -> Iterator[list[Run]]:
@@ -51,32 +56,39 @@ def _plan(job: Job, candidate: Candidate, frames: int) -> Plan:
 
     for order in orders():
         try:
-            return make_plan(job.graph, job.machine, job.tables, blocks, order)
+            plan = make_plan(job.graph, job.machine, job.tables, blocks, order)
+            return replace(plan, cramped=True) if failures else plan
         except ExternalMemoryError as error:
             failures.append(error)
     raise min(failures, key=lambda error: error.needed)
 
 
-def judge(job: Job, candidates: Sequence[Candidate], frames: int, transfers: int, deadline: Deadline) -> Outcome:
-    """Simulate distinct candidates in turn until about `transfers` transfers are spent, and return the shortest.
+class Finals:
+    """Keeps the shortest simulated mapping of all the candidates that it is shown."""
 
-    Raise the mildest ExternalMemoryError if none has room.
-    """
-    best, failures, seen = None, [], set[tuple[int, float]]()
-    for candidate in candidates:
-        if (candidate.blocks, candidate.estimate) in seen:
-            continue
-        seen.add((candidate.blocks, candidate.estimate))
-        try:
-            plan = _plan(job, candidate, frames)
-        except ExternalMemoryError as error:
-            failures.append(error)
-        else:
+    def __init__(self, job: Job, frames: int, deadline: Deadline) -> None:
+        self.job, self.frames, self.deadline = job, frames, deadline
+        self.best: Outcome | None = None
+        self.failures: list[ExternalMemoryError] = []
+        self.cramped = False  # the external memory has refused a candidate, or held one back
+        self._seen: set[tuple[int, float]] = set()
+
+    def judge(self, candidates: Sequence[Candidate], transfers: int) -> None:
+        """Simulate distinct candidates in turn until about `transfers` transfers are spent."""
+        for candidate in candidates[:_MOST_FINALISTS]:
+            if self.best and (transfers <= 0 or self.deadline.passed):
+                return
+            if (candidate.blocks, candidate.estimate) in self._seen:
+                continue
+            self._seen.add((candidate.blocks, candidate.estimate))
+            try:
+                plan = _plan(self.job, candidate, self.frames)
+            except ExternalMemoryError as error:
+                self.failures.append(error)
+                self.cramped = True
+                continue
             outcome = simulate_within_limits(plan)
-            best = outcome if best is None or outcome.makespan < best.makespan else best
+            self.cramped |= plan.cramped
             transfers -= count_transfers(plan)
-        if len(seen) == _MOST_FINALISTS or (best and (transfers <= 0 or deadline.passed)):
-            break
-    if best is None:
-        raise min(failures, key=lambda error: error.needed)
-    return best
+            if self.best is None or outcome.makespan < self.best.makespan:
+                self.best = outcome

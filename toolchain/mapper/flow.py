@@ -19,19 +19,18 @@ from ..platforms.model import Machine
 from ..schedule.blocks import plan_block
 from ..schedule.jit import Array
 from ..schedule.lines import new_sheet
-from ..schedule.plan import ExternalMemoryError
 from .annealing import CONTENTS, ORDER, STRIPES, Course, anneal
 from .candidates import Candidate, scheduled
 from .cuts import Cutter
 from .explain import block_error, external_error
-from .finals import judge
+from .finals import Finals
 from .result import MOST_RUNS, Result
 from .units import Job, make_job
 
 MOST_FRAMES = 256
 _SEARCHED_FRAMES = 4  # more frames repeat the pattern
 _MOST_STRIPES = 64
-_PRESSURE, _FRUGAL_PRESSURE = (0.5, 0.08), (0.5, 50.0)
+_PRESSURE, _FRUGAL_PRESSURES = (0.5, 0.08), ((0.5, 3.0), (0.5, 20.0), (0.5, 200.0))
 
 
 @dataclass(frozen=True)
@@ -72,7 +71,9 @@ class Options:
 
 
 def _share(deadline: Deadline, fraction: float) -> Deadline:
-    return deadline if deadline.at == np.inf else replace(deadline, at=deadline.at - deadline.remaining * (1 - fraction))
+    return (
+        deadline if deadline.at == np.inf else replace(deadline, at=deadline.at - deadline.remaining * (1 - fraction))
+    )
 
 
 class _Flow:
@@ -89,9 +90,14 @@ class _Flow:
         part = np.zeros(self.cutter.units, np.int32)
         part[job.unit_of] = label
         for n in np.flatnonzero(part[job.unit_of] != label)[:1]:
-            raise InputError(f"the partition parts node {job.graph.nodes[n].name!r} from the nodes that it must stay with")
+            raise InputError(
+                f"the partition parts node {job.graph.nodes[n].name!r} from the nodes that it must stay with"
+            )
         if cycle := find_cycle(contract(self.cutter.graph, part, int(part.max()) + 1)):
-            raise InputError(f"the partition's blocks form a cycle: {' -> '.join(map(str, [*cycle, cycle[0]]))}", "use an acyclic partitioner")
+            raise InputError(
+                f"the partition's blocks form a cycle: {' -> '.join(map(str, [*cycle, cycle[0]]))}",
+                "use an acyclic partitioner",
+            )
         sheet = new_sheet(job.tables)
         for block in (plan_block(job.tables, sheet, np.flatnonzero(label == b)) for b in range(label.max() + 1)):
             if not block.cores and not self.options.repair:
@@ -103,7 +109,9 @@ class _Flow:
     def cuts(self) -> list[Candidate]:
         """Minimum-cut partitions for a range of block counts, the shortest first."""
         options, effort = self.options, self.effort
-        search = self.search._replace(deadline=_share(options.deadline, 0.3 if options.objective == "makespan" else 0.5))
+        search = self.search._replace(
+            deadline=_share(options.deadline, 0.3 if options.objective == "makespan" else 0.5)
+        )
         counts = self.cutter.counts(effort.counts)
 
         def cut(task: tuple[int, Search]) -> tuple[Candidate, int] | None:
@@ -113,14 +121,29 @@ class _Flow:
             options.progress("cutting", counts.index(count) / len(counts))
             return self._scheduled(self.cutter.cut(count, fork), fork.rng), count
 
-        ranked = sorted(filter(None, self.each(cut, zip(counts, search.fork(len(counts)), strict=True))), key=lambda found: found[0].estimate)
+        ranked = sorted(
+            filter(None, self.each(cut, zip(counts, search.fork(len(counts)), strict=True))),
+            key=lambda found: found[0].estimate,
+        )
         candidates = [candidate for candidate, _ in ranked]
         if effort.generations and not options.deadline.passed:
             options.progress("evolving", 0)
-            request = functools.partial(Request, seed=options.seed, threads=options.threads, generations=effort.generations, deadline=_share(options.deadline, 0.3))
-            fitness = (lambda label: self._scheduled(label, search.rng, 1).estimate) if options.objective == "makespan" else None
+            request = functools.partial(
+                Request,
+                seed=options.seed,
+                threads=options.threads,
+                generations=effort.generations,
+                deadline=_share(options.deadline, 0.3),
+            )
+            fitness = (
+                (lambda label: self._scheduled(label, search.rng, 1).estimate)
+                if options.objective == "makespan"
+                else None
+            )
             try:
-                candidates.append(self._scheduled(self.cutter.evolve(ranked[0][1], search, request, fitness), search.rng))
+                candidates.append(
+                    self._scheduled(self.cutter.evolve(ranked[0][1], search, request, fitness), search.rng)
+                )
             except BalanceError:  # the estimated sizes are only a guide, and the other candidates stand
                 options.progress("evolving", 1)
         return sorted(candidates, key=lambda candidate: candidate.estimate)
@@ -131,10 +154,15 @@ class _Flow:
         nodes, fewest = len(job.unit_of), min(cuts, key=lambda candidate: candidate.blocks)
         room = max(MOST_RUNS // (self.options.frames * (2 * fewest.blocks + 8)), 1)
         most_stripes = min(2 * cores, _MOST_STRIPES, room) if STRIPES[0] in moves and cores > 1 else 1
-        starts = [self._striped(fewest, min(cores, most_stripes)), cuts[0] if most_stripes == 1 else self._striped(cuts[0], min(cores, most_stripes))]
+        starts = [
+            self._striped(fewest, min(cores, most_stripes)),
+            cuts[0] if most_stripes == 1 else self._striped(cuts[0], min(cores, most_stripes)),
+        ]
         size = 200 + nodes + self.frames * fewest.blocks * min(cores, most_stripes) * (cores + 4) / 2
         steps = int(min(effort.steps_per_node * nodes, effort.most_work / size))
-        chains = effort.chains * (4 if steps * size * 8 < effort.most_work else 1)  # small applications can afford restarts
+        chains = effort.chains * (
+            4 if steps * size * 8 < effort.most_work else 1
+        )  # small applications can afford restarts
         course, done = Course(moves, steps, self.frames, most_stripes, pressure), [0.0]
         deadline = _share(self.options.deadline, 0.7)
 
@@ -144,12 +172,18 @@ class _Flow:
 
         def chain(task: tuple[int, Search]) -> list[Candidate]:
             i, fork = task
-            own = course._replace(pressure=(pressure[0] / 20, pressure[1] / 20)) if i % 4 >= 2 and pressure is _PRESSURE else course
+            own = (
+                course._replace(pressure=(pressure[0] / 20, pressure[1] / 20))
+                if i % 4 >= 2 and pressure is _PRESSURE
+                else course
+            )
             return anneal(job, starts[i % 2], own, fork.rng, deadline, tick)
 
         found = list(self.each(chain, enumerate(self.search.fork(chains))))
         by_estimate = functools.partial(sorted, key=lambda candidate: candidate.estimate)
-        return by_estimate([path[-1] for path in found] + cuts[:1]) + by_estimate(candidate for path in found for candidate in path[:-1])
+        return by_estimate([path[-1] for path in found] + cuts[:1]) + by_estimate(
+            candidate for path in found for candidate in path[:-1]
+        )
 
     @staticmethod
     def _striped(candidate: Candidate, stripes: int) -> Candidate:
@@ -162,16 +196,15 @@ def map_graph(graph: Graph, machine: Machine, options: Options) -> Result:
         flow = _Flow(job, options, each)
         cuts = flow.cuts() if options.partition is None else flow.given(options.partition)
         moves = tuple(move for move in options.moves if options.partition is None or move not in CONTENTS)
-        searching = options.objective == "makespan"
-        finalists = flow.annealed(cuts, moves, _PRESSURE) if searching else cuts
+        finals, transfers = Finals(job, options.frames, options.deadline), flow.effort.transfers
+        finalists = flow.annealed(cuts, moves, _PRESSURE) if options.objective == "makespan" else cuts
         options.progress("simulating", 1)
-        try:
-            outcome = judge(job, finalists, options.frames, flow.effort.transfers, options.deadline)
-        except ExternalMemoryError as error:
-            if not searching:
-                raise external_error(graph, machine, error) from None
-            try:  # less traffic means fewer frames in external memory
-                outcome = judge(job, flow.annealed(cuts, moves, _FRUGAL_PRESSURE)[:8] + cuts, options.frames, flow.effort.transfers, options.deadline)
-            except ExternalMemoryError as second:
-                raise external_error(graph, machine, min(error, second, key=lambda each: each.needed)) from None
-    return Result(outcome, options.model, options.objective)
+        finals.judge(finalists, transfers)
+        if options.objective == "makespan" and (finals.cramped or finals.best is None):
+            # The estimate does not see the external memory's size, but less traffic means fewer frames in it.
+            finals.judge(cuts, transfers)
+            for pressure in _FRUGAL_PRESSURES:
+                finals.judge(flow.annealed(cuts, moves, pressure)[:8], transfers)
+    if finals.best is None:
+        raise external_error(graph, machine, min(finals.failures, key=lambda error: error.needed))
+    return Result(finals.best, options.model, options.objective)

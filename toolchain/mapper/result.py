@@ -36,22 +36,39 @@ class Result:
 
 
 def count_transfers(plan: Plan) -> int:
-    lines = [sum(end - first for step in block.steps if step.action != Action.FIRE for first, end in step.spans) for block in plan.blocks]
+    lines = [
+        sum(end - first for step in block.steps if step.action != Action.FIRE for first, end in step.spans)
+        for block in plan.blocks
+    ]
     return sum(lines) * plan.frames
 
 
 def simulate_within_limits(plan: Plan) -> Outcome:
     if count_transfers(plan) > MOST_TRANSFERS:
-        raise MappingError(f"the mapping takes more DMA transfers than the simulator's limit of {MOST_TRANSFERS:,}", "use fewer frames or longer lines")
+        raise MappingError(
+            f"the mapping takes more DMA transfers than the simulator's limit of {MOST_TRANSFERS:,}",
+            "use fewer frames or longer lines",
+        )
     return simulate(plan)
 
 
-def from_decisions(graph: Graph, machine: Machine, members: Sequence[tuple[list[int], int]], runs: list[Run], model: str, objective: str) -> Result:
+def from_decisions(
+    graph: Graph,
+    machine: Machine,
+    members: Sequence[tuple[list[int], int]],
+    runs: list[Run],
+    model: str,
+    objective: str,
+) -> Result:
     """Check stored blocks and runs, which may have been edited or meant for another machine."""
     tables, again = make_tables(graph, machine), "map the application again"
     sheet, frames = new_sheet(tables), 1 + max(run.frame for run in runs)
     stripes = [(b, stripe) for b, (_, count) in enumerate(members) for stripe in range(count)]
-    if len(runs) != len(stripes) * frames or len(runs) > MOST_RUNS or {run[:3] for run in runs} != {(*each, frame) for each in stripes for frame in range(frames)}:
+    if (
+        len(runs) != len(stripes) * frames
+        or len(runs) > MOST_RUNS
+        or {run[:3] for run in runs} != {(*each, frame) for each in stripes for frame in range(frames)}
+    ):
         raise InputError(f"each stripe of each block must run once in each frame, in at most {MOST_RUNS:,} runs", again)
     blocks = [plan_block(tables, sheet, nodes, count) for nodes, count in members]
     writer = {s: b for b, block in enumerate(blocks) for s in block.streams(Action.WRITE)}
@@ -60,12 +77,17 @@ def from_decisions(graph: Graph, machine: Machine, members: Sequence[tuple[list[
         block = blocks[run.block]
         for s in block.streams(Action.READ):
             if s in writer and finished.get((writer[s], run.frame)) != blocks[writer[s]].stripes:
-                raise InputError(f"block {run.block} runs before block {writer[s]}, which makes its input {graph.streams[s].name!r}", again)
+                raise InputError(
+                    f"block {run.block} runs before block {writer[s]}, which makes its input {graph.streams[s].name!r}",
+                    again,
+                )
         finished[run.block, run.frame] = finished.get((run.block, run.frame), 0) + 1
         if block.stripes > block.most_stripes:
             raise InputError(f"block {run.block} cannot be split into {block.stripes} stripes", again)
         if run.core >= len(machine.cores):
-            raise MappingError(f"the mapping uses core {run.core}, but {machine.name} has {len(machine.cores)} cores", again)
+            raise MappingError(
+                f"the mapping uses core {run.core}, but {machine.name} has {len(machine.cores)} cores", again
+            )
         if run.core not in block.cores:
             raise block_error(graph, machine, tables, block, run.core)
     try:

@@ -36,7 +36,9 @@ def _convex(graph: Graph, label: Array) -> Array:
 
 def _excess(block: Block, machine: Machine, tables: Tables) -> float:
     kinds = {machine.cores[c] for c in np.flatnonzero(tables.allowed[list(block.nodes)].all(axis=0))}
-    return min((needed / available for _, needed, available in (overflow(block, kind) for kind in kinds)), default=np.inf)
+    return min(
+        (needed / available for _, needed, available in (overflow(block, kind) for kind in kinds)), default=np.inf
+    )
 
 
 def _rescue(graph: Graph, machine: Machine, tables: Tables, label: Array, block: Block) -> Array | None:
@@ -44,7 +46,9 @@ def _rescue(graph: Graph, machine: Machine, tables: Tables, label: Array, block:
     sheet, tries = new_sheet(tables), 0
     while not block.cores:
         own = label[block.nodes[0]]
-        ends = {node for s in block.buffers for node in (graph.streams[s].producer, *graph.consumers[s]) if node is not None}
+        ends = {
+            node for s in block.buffers for node in (graph.streams[s].producer, *graph.consumers[s]) if node is not None
+        }
         options = []
         for other in sorted({int(label[node]) for node in ends} - {own})[: _MOST_RESCUE_TRIES - tries]:
             joined, tries = _convex(graph, np.where(label == other, own, label)), tries + 1
@@ -59,7 +63,9 @@ def _rescue(graph: Graph, machine: Machine, tables: Tables, label: Array, block:
 def make_job(graph: Graph, machine: Machine) -> Job:
     """Raise a MappingError if some unit fits no core."""
     tables, first_of_group = make_tables(graph, machine), dict[str, int]()
-    label = np.array([first_of_group.setdefault(node.group, n) if node.group else n for n, node in enumerate(graph.nodes)])
+    label = np.array(
+        [first_of_group.setdefault(node.group, n) if node.group else n for n, node in enumerate(graph.nodes)]
+    )
     label, sheet = _convex(graph, label) if first_of_group else label, new_sheet(tables)
 
     def unit(node: int) -> Block:

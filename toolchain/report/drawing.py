@@ -15,7 +15,15 @@ from matplotlib.figure import Figure
 from ..errors import size_text
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
-BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION, GREY = "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#777777"
+BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION, GREY = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#CC79A7",
+    "#56B4E9",
+    "#D55E00",
+    "#777777",
+)
 SERIES = (ORANGE, SKY, BLUE, GREEN, PURPLE, VERMILION, GREY)
 _STYLE: dict[Any, Any] = {
     "font.size": 10,

@@ -15,15 +15,23 @@ from ..simulate.machine import Outcome
 
 def app_hypergraph(graph: Graph, node_weights: Array) -> Hypergraph:
     nets = [([producer], consumers) for producer, consumers, _ in graph.nets]
-    return Hypergraph.from_nets(len(graph.nodes), nets, node_weights=node_weights, net_weights=[net[2] for net in graph.nets])
+    return Hypergraph.from_nets(
+        len(graph.nodes), nets, node_weights=node_weights, net_weights=[net[2] for net in graph.nets]
+    )
 
 
 def app_dot(graph: Graph, node_weights: Array) -> str:
     """Graphviz takes `weight` for layout, so sizes go by the names that `partition` and OneStopParallel read."""
-    lines = [f"  {n} [label={quote(node.name)}, tooltip={quote(node.kernel.name)}, work_weight={node_weights[n]}];" for n, node in enumerate(graph.nodes)]
+    lines = [
+        f"  {n} [label={quote(node.name)}, tooltip={quote(node.kernel.name)}, work_weight={node_weights[n]}];"
+        for n, node in enumerate(graph.nodes)
+    ]
     for stream, consumers in zip(graph.streams, graph.consumers, strict=True):
         if stream.producer is not None:
-            lines += [f"  {stream.producer}->{node} [tooltip={quote(stream.name)}, comm_weight={stream.frame_bytes}];" for node in consumers]
+            lines += [
+                f"  {stream.producer}->{node} [tooltip={quote(stream.name)}, comm_weight={stream.frame_bytes}];"
+                for node in consumers
+            ]
     return "\n".join([f"digraph {quote(graph.name)} {{", "  node [shape=box];", *lines, "}\n"])
 
 
@@ -41,7 +49,13 @@ def blocks_dot(plan: Plan) -> str:
     lines = []
     for b, block in enumerate(plan.blocks):
         names = [plan.graph.nodes[n].name for n in block.nodes]
-        label = "\n".join([f"block {b}" + f", {block.stripes} stripes" * (block.stripes > 1), *names[:8], *[f"and {len(names) - 8} more"] * (len(names) > 8)])
+        label = "\n".join(
+            [
+                f"block {b}" + f", {block.stripes} stripes" * (block.stripes > 1),
+                *names[:8],
+                *[f"and {len(names) - 8} more"] * (len(names) > 8),
+            ]
+        )
         lines.append(f"  {b} [label={quote(label)}];")
     lines += [f"  {tail}->{head} [label={quote(size_text(size))}];" for (tail, head), size in block_edges(plan).items()]
     return "\n".join([f"digraph {quote(plan.graph.name)} {{", "  node [shape=box];", *lines, "}\n"])
@@ -61,10 +75,26 @@ def chrome_trace(outcome: Outcome) -> str:
     for c, kind in enumerate(plan.machine.cores):
         events.append({"ph": "M", "name": "process_name", "pid": c + 1, "args": {"name": f"core {c} ({kind.name})"}})
         for track, name in enumerate([f"core {c}", *(f"DMA {c}.{channel}" for channel in range(kind.dma_channels))]):
-            events.append({"ph": "M", "name": "thread_name", "pid": c + 1, "tid": (c + 1) * 1000 + track, "args": {"name": name}})
+            events.append(
+                {"ph": "M", "name": "thread_name", "pid": c + 1, "tid": (c + 1) * 1000 + track, "args": {"name": name}}
+            )
     for run, timing in zip(plan.runs, outcome.timings, strict=True):
-        span(f"block {run.block}", run.core, 0, timing.start, timing.end, frame=run.frame, stripe=run.stripe, compute_cycles=timing.compute, wait_cycles=timing.wait)
+        span(
+            f"block {run.block}",
+            run.core,
+            0,
+            timing.start,
+            timing.end,
+            frame=run.frame,
+            stripe=run.stripe,
+            compute_cycles=timing.compute,
+            wait_cycles=timing.wait,
+        )
     for transfer in outcome.transfers:
-        name = "load program" if transfer.stream < 0 else f"{'write' if transfer.writing else 'read'} {plan.graph.streams[transfer.stream].name}"
+        name = (
+            "load program"
+            if transfer.stream < 0
+            else f"{'write' if transfer.writing else 'read'} {plan.graph.streams[transfer.stream].name}"
+        )
         span(name, transfer.core, 1 + transfer.channel, transfer.start, transfer.end, bytes=transfer.size)
     return json.dumps({"displayTimeUnit": "ms", "traceEvents": events}, separators=(",", ":"))

@@ -43,7 +43,10 @@ def mark_pareto(rows: Sequence[Row]) -> None:
 def smallest_chips(rows: Sequence[Row], target: float) -> dict[str, Row | None]:
     """By workload, the smallest chip that reaches `target` frames a second."""
     fast = [row for row in rows if not row["error"] and row["frames_per_second"] >= target]
-    return {workload: min((row for row in fast if row["workload"] == workload), key=_chip_size, default=None) for workload in _distinct(rows, "workload")}
+    return {
+        workload: min((row for row in fast if row["workload"] == workload), key=_chip_size, default=None)
+        for workload in _distinct(rows, "workload")
+    }
 
 
 def findings(rows: Sequence[Row], target: float | None) -> list[str]:
@@ -52,8 +55,16 @@ def findings(rows: Sequence[Row], target: float | None) -> list[str]:
         found = f"is {row['case']}, at {row['frames_per_second']:.1f}" if row else "is not among these"
         sentences.append(f"For {workload}, the smallest chip that reaches {target:g} frames a second {found}.")
     for case in _distinct(rows, "case")[:_MOST_FINDINGS]:
-        mean = {mapper: fmean(values) for mapper in (DAG_CUT, DAH_CUT, MAKESPAN) if (values := _values(rows, case, mapper, "makespan_cycles"))}
-        parts = [f"{name} takes {mean[a] / mean[b]:.2f} of the {b}'s makespan" for name, a, b in (("the DAH cut", DAH_CUT, DAG_CUT), ("the default mapper", MAKESPAN, DAH_CUT)) if a in mean and b in mean]
+        mean = {
+            mapper: fmean(values)
+            for mapper in (DAG_CUT, DAH_CUT, MAKESPAN)
+            if (values := _values(rows, case, mapper, "makespan_cycles"))
+        }
+        parts = [
+            f"{name} takes {mean[a] / mean[b]:.2f} of the {b}'s makespan"
+            for name, a, b in (("the DAH cut", DAH_CUT, DAG_CUT), ("the default mapper", MAKESPAN, DAH_CUT))
+            if a in mean and b in mean
+        ]
         sentences += [f"{case}: {', and '.join(parts)}."] if parts else []
     fitting = [row for row in rows if not row["error"]]
     if fitting and not sentences:
@@ -75,16 +86,39 @@ def _bars(rows: Sequence[Row], keys: Sequence[str], scale: float, label: str) ->
             y, values = c - 0.42 + (i + 0.5) * thickness, np.array(_values(rows, case, mapper, key)) * scale
             if len(values):
                 spread = [[max(values.mean() - values.min(), 0)], [max(values.max() - values.mean(), 0)]]
-                look: dict[str, Any] = {"fill": False, "hatch": "////", "edgecolor": SERIES[m]} if key != keys[-1] else {"color": SERIES[m]}
-                axes.barh(y, values.mean(), thickness * 0.9, xerr=spread if len(values) > 1 else None, error_kw={"lw": 1, "capsize": 2}, **look)
-            text = f"{values.mean():,.0f}" if values.sum() >= 100 * len(values) > 0 else f"{values.mean():.3g}" if len(values) else "does not fit"
+                look: dict[str, Any] = (
+                    {"fill": False, "hatch": "////", "edgecolor": SERIES[m]}
+                    if key != keys[-1]
+                    else {"color": SERIES[m]}
+                )
+                axes.barh(
+                    y,
+                    values.mean(),
+                    thickness * 0.9,
+                    xerr=spread if len(values) > 1 else None,
+                    error_kw={"lw": 1, "capsize": 2},
+                    **look,
+                )
+            text = (
+                f"{values.mean():,.0f}"
+                if values.sum() >= 100 * len(values) > 0
+                else f"{values.mean():.3g}"
+                if len(values)
+                else "does not fit"
+            )
             axes.annotate(text, (values.max(initial=0), y), (5, 0), textcoords="offset points", va="center", size=8)
     axes.set_yticks(range(len(cases)), [shortened(case, 60) for case in cases])
     axes.set(xlabel=label, ylim=(len(cases) - 0.5, -0.5), xlim=(0, max(axes.get_xlim()[1], 1e-9) * 1.06))
     axes.grid(axis="x")
-    handles = [Patch(color=SERIES[m], label="default mapper" if mapper == MAKESPAN else mapper) for m, mapper in enumerate(mappers)]
+    handles = [
+        Patch(color=SERIES[m], label="default mapper" if mapper == MAKESPAN else mapper)
+        for m, mapper in enumerate(mappers)
+    ]
     if len(keys) > 1:
-        handles += [Patch(fill=False, hatch="////", edgecolor=GREY, label="reported cut"), Patch(color=GREY, label="real stream transfer")]
+        handles += [
+            Patch(fill=False, hatch="////", edgecolor=GREY, label="reported cut"),
+            Patch(color=GREY, label="real stream transfer"),
+        ]
     figure.legend(handles=handles, loc="outside upper center", ncols=len(handles))
     return figure
 
@@ -102,10 +136,19 @@ def _front(rows: Sequence[Row], target: float | None) -> Figure:
     fitting = [row for row in rows if not row["error"]]
     varied = [key for key in _RESOURCES if len(_distinct(rows, key)) > 1][:3] or ["cores"]
     figure = new_figure(4)
-    for i, (axes, key) in enumerate(zip(figure.subplots(1, len(varied), sharey=True, squeeze=False)[0], varied, strict=True)):
+    for i, (axes, key) in enumerate(
+        zip(figure.subplots(1, len(varied), sharey=True, squeeze=False)[0], varied, strict=True)
+    ):
         for on_front, look in ((False, {"marker": "x", "color": GREY}), (True, {"marker": "o", "color": BLUE})):
-            points = [(row[key] / units[key][1], row["frames_per_second"]) for row in fitting if row["pareto"] == on_front]
-            axes.plot(*np.reshape(points, (-1, 2)).T, ls="", label=None if i else "on the Pareto front" if on_front else "dominated", **look)
+            points = [
+                (row[key] / units[key][1], row["frames_per_second"]) for row in fitting if row["pareto"] == on_front
+            ]
+            axes.plot(
+                *np.reshape(points, (-1, 2)).T,
+                ls="",
+                label=None if i else "on the Pareto front" if on_front else "dominated",
+                **look,
+            )
         if target:
             axes.axhline(target, color=VERMILION, ls="--", label=None if i else f"target: {target:g} frames/s")
         axes.set(xlabel=units[key][0], ylabel=None if i else "frames a second")
@@ -118,7 +161,11 @@ def _front(rows: Sequence[Row], target: float | None) -> Figure:
 
 def _csv(rows: Sequence[Row]) -> str:
     def text(value: Any) -> Any:  # a spreadsheet would take these for formulas
-        return f"'{value}" if isinstance(value, str) and (value.lstrip()[:1] in tuple("=+-@") or value[:1] in tuple("\t\r")) else value
+        return (
+            f"'{value}"
+            if isinstance(value, str) and (value.lstrip()[:1] in tuple("=+-@") or value[:1] in tuple("\t\r"))
+            else value
+        )
 
     file = io.StringIO()
     csv.writer(file).writerows([list(rows[0]), *([text(value) for value in row.values()] for row in rows)])
@@ -129,9 +176,21 @@ def study_files(study: dict[str, Any], target: float | None) -> dict[str, str | 
     rows = study["rows"]
     files: dict[str, str | bytes] = {"compare.csv": _csv(rows)}
     with styled():
-        charts = [("pareto", "Speed against chip size", _front(rows, target))] if any(row["pareto"] for row in rows) else []
+        charts = (
+            [("pareto", "Speed against chip size", _front(rows, target))] if any(row["pareto"] for row in rows) else []
+        )
         charts.append(("makespan", "Makespan", _bars(rows, ["makespan_ms"], 1, "makespan (ms)")))
-        charts.append(("transfer", "Reported cut beside real transfer", _bars(rows, ["cut_bytes", "stream_bytes"], 2**-20, "MiB a frame")))
+        charts.append(
+            (
+                "transfer",
+                "Reported cut beside real transfer",
+                _bars(rows, ["cut_bytes", "stream_bytes"], 2**-20, "MiB a frame"),
+            )
+        )
         files |= {f"{name}.{kind}": picture(figure, kind) for name, _, figure in charts for kind in ("svg", "png")}
         shown = [(heading, inline(figure)) for _, heading, figure in charts]
-    return files | {"compare.html": render_page("study.html", title=f"{', '.join(_distinct(rows, 'app')[:4])}: comparison", study=study, charts=shown)}
+    return files | {
+        "compare.html": render_page(
+            "study.html", title=f"{', '.join(_distinct(rows, 'app')[:4])}: comparison", study=study, charts=shown
+        )
+    }

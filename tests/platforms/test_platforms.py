@@ -1,0 +1,73 @@
+from pathlib import Path
+
+import pytest
+
+import toolchain
+from toolchain.files import catalog, quantities
+from toolchain.files.document import Document
+from toolchain.files.platform import build_platform, platform_tree
+
+GML = catalog.locate("platforms", "gml").read_text()
+
+
+def test_gml_has_its_stated_figures():
+    machine = toolchain.load_platform("gml.yaml")._machine
+    [kind], memory = machine.core_types, machine.external
+    assert (machine.hertz, kind.count, kind.speedup, kind.program_bytes, kind.data_bytes, kind.dma_channels) == (
+        5e8,
+        8,
+        8,
+        16384,
+        131072,
+        2,
+    )
+    assert (memory.size, memory.read_rate, memory.write_rate, memory.latency, memory.burst) == (2**28, 16, 16, 100, 64)
+
+
+@pytest.mark.parametrize("name", catalog.shipped("platforms"))
+def test_a_platform_survives_being_stored(name):
+    machine = toolchain.load_platform(name)._machine
+    stored = build_platform(Document(Path("stored"), platform_tree(machine), []))
+    assert (stored.hertz, stored.core_types, stored.external, stored.runtime) == (
+        machine.hertz,
+        machine.core_types,
+        machine.external,
+        machine.runtime,
+    )
+
+
+@pytest.mark.parametrize(
+    "text", ["64k", "64K", "64 KB", "64kB", "64KiB", "0x10000", "65536", "65_536 bytes", "6.5536e4", "0.0625 MiB"]
+)
+def test_sizes_as_people_type_them(text):
+    assert quantities.size(text) == 65536
+
+
+def test_rates_and_times_follow_the_clock():
+    assert (
+        quantities.bytes_per_cycle("3.2 GB/s", 8e8),
+        quantities.cycles("150 ns", 8e8),
+        quantities.cycles("33ms", 5e8),
+    ) == (4, 120, 16_500_000)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("128 KiB", "128 Kb", "like 128 KiB"),
+        ("128 KiB", "1,024", "like 128 KiB"),
+        ("128 KiB", "-1", "like 128 KiB"),
+        ("500 MHz", "500", "outside the limits"),
+        ("count: 8", "count: 0", "outside the limits"),
+        ("count: 8", "count: 8.5", "not a whole number"),
+        ("16 B/cycle", "0", "outside the limits"),
+        ("16 B/cycle", "16 MHz", "like 16 B/cycle"),
+        ("dma_channels", "dma_chanels", "did you mean 'dma_channels'"),
+        ("version: 1", "version: 2", "reads version 1"),
+    ],
+)
+def test_a_bad_figure_is_refused_on_its_line(tmp_path, old, new, message):
+    (tmp_path / "p.yaml").write_text(GML.replace(old, new))
+    with pytest.raises(toolchain.InputError, match=message) as caught:
+        toolchain.load_platform(tmp_path / "p.yaml")
+    assert caught.value.line == GML[: GML.index(old)].count("\n") + 1

@@ -1,0 +1,109 @@
+"""In the hand-worked cases a frame is two lines. A line occupies the memory for 10 cycles after 10 of latency, and
+takes 100 to compute. One node's program takes 14 to load. Alone, such a block takes 14 + 20 + 200 + 20 = 254."""
+
+from dataclasses import replace
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from random_apps import load, random_app, random_platform
+
+import toolchain
+from toolchain.mapper.result import from_decisions
+from toolchain.schedule.plan import Run
+from toolchain.simulate.machine import DependencyError, simulate
+
+KERNELS = {
+    "one": {"in": {"a": "u8"}, "out": {"y": "u8"}, "code": 8, "cycles_per_firing": 100},
+    "two": {"in": {"a": "u8", "b": "u8"}, "out": {"y": "u8"}, "code": 8, "cycles_per_firing": 100},
+}
+
+
+def outcome(folder, nodes, outputs, blocks, cores, width=80, channels=2, setup=0, frames=1):
+    calls = [
+        {"name": name, "kernel": "two" if len(ins) == 2 else "one", "in": list(ins)} for name, ins in nodes.items()
+    ]
+    inputs = {name: {"type": "u8", "width": width, "lines": 2} for name in "xy"}
+    platform = {
+        "version": 1,
+        "clock": "1 MHz",
+        "cores": [{"count": 2, "memory": "8k", "dma_channels": channels}],
+        "external_memory": {"size": "1M", "bandwidth": 8, "latency": 10, "burst": 8},
+        "runtime": {"code": 0, "glue": 8, "step": 0, "dma_setup": setup},
+    }
+    app, target = load(
+        folder, {"version": 1, "kernels": KERNELS, "inputs": inputs, "nodes": calls, "outputs": list(outputs)}, platform
+    )
+    runs = [Run(b, 0, frame, core) for frame in range(frames) for b, core in enumerate(cores)]
+    return from_decisions(
+        app._file.graph, target._machine, [(block, 1) for block in blocks], runs, "dah", "cut"
+    ).outcome
+
+
+def spans(result):
+    return [timing[:2] for timing in result.timings]
+
+
+def test_a_chain(tmp_path):
+    result = outcome(tmp_path, {"a": "x", "b": "a"}, "b", [[0], [1]], [0, 1])
+    assert spans(result) == [(0, 254), (254, 508)] and result.timings[0].wait == 40
+    assert result.transfer_bytes == {"streams": 320, "io": 320, "program": 64, "total": 704}
+
+
+def test_a_chain_in_one_block_moves_no_stream(tmp_path):
+    result = outcome(tmp_path, {"a": "x", "b": "a"}, "b", [[0, 1]], [0])
+    assert (result.makespan, result.transfer_bytes["streams"]) == (15 + 20 + 400 + 20, 0)
+
+
+def test_two_cores_share_the_memory(tmp_path):
+    """Core 1's program arrives 4 cycles late, and its first line queues until cycle 34."""
+    assert spans(outcome(tmp_path, {"a": "x", "b": "y"}, "ab", [[0], [1]], [0, 1])) == [(0, 254), (0, 264)]
+
+
+def test_a_fork(tmp_path):
+    result = outcome(tmp_path, {"a": "x", "b": "a", "c": "a"}, "bc", [[0], [1], [2]], [0, 0, 1])
+    assert sorted(spans(result)) == [(0, 254), (254, 508), (254, 518)] and result.transfer_bytes["streams"] == 3 * 160
+
+
+@pytest.mark.parametrize(("channels", "first_lines"), [(1, 20 + 20), (2, 20 + 10)])
+def test_transfers_wait_for_a_channel(tmp_path, channels, first_lines):
+    assert outcome(tmp_path, {"a": "xy"}, "a", [[0]], [0], channels=channels).makespan == 15 + first_lines + 200 + 20
+
+
+def test_each_transfer_pays_set_up_and_moves_whole_bursts(tmp_path):
+    result = outcome(tmp_path, {"a": "x"}, "a", [[0]], [0], width=73, setup=3)
+    assert (result.makespan, result.transfer_bytes["io"]) == (254 + 5 * 3, 320)
+
+
+def test_a_resident_program_is_not_loaded_again(tmp_path):
+    assert spans(outcome(tmp_path, {"a": "x"}, "a", [[0]], [0], frames=2)) == [(0, 254), (254, 494)]
+
+
+def test_a_missing_wait_is_caught(tmp_path):
+    plan = outcome(tmp_path, {"a": "x", "b": "a"}, "b", [[0], [1]], [0, 1]).plan
+    with pytest.raises(DependencyError, match="before stream 'a' is complete"):
+        simulate(replace(plan, waits=((), ())))
+    with pytest.raises(DependencyError, match="wait for each other"):
+        simulate(replace(plan, waits=((1,), (0,))))
+
+
+@given(st.integers(0, 10**6))
+def test_stream_bytes_are_lambda_times_bytes_plus_padding(tmp_path_factory, seed):
+    app, platform = load(tmp_path_factory.mktemp("app"), random_app(seed, 20), random_platform(seed))
+    summary, graph = toolchain.map_app(app, platform, objective="cut", preset="fast").summary(), app._file.graph
+    block_of = {name: block["id"] for block in summary["blocks"] for name in block["nodes"]}
+    burst, expected, cut = platform._machine.external.burst, 0, 0
+    for s, stream in enumerate(graph.streams):
+        blocks = len(
+            {
+                block_of[node.name]
+                for node in graph.nodes
+                if s in node.outputs or any(use.stream == s for use in node.inputs)
+            }
+        )
+        if stream.producer is not None and blocks > 1:
+            expected += (
+                (blocks - (s in graph.outputs)) * stream.lines * -(-2 * stream.width // burst) * burst
+            )  # an output's write is I/O
+            cut += (blocks - 1) * stream.lines * 2 * stream.width
+    assert (summary["transfer_bytes"]["streams"], summary["cut_bytes"]) == (expected, cut)

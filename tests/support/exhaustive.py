@@ -1,0 +1,49 @@
+"""The shortest simulated makespan over all blocks, cores and orders of a small application, without stripes."""
+
+import graphlib
+import math
+
+from toolchain.schedule.blocks import Action, plan_block
+from toolchain.schedule.lines import new_sheet
+from toolchain.schedule.plan import Run, make_plan
+from toolchain.schedule.tables import make_tables
+from toolchain.simulate.machine import simulate
+
+
+def _partitions(items):
+    if not items:
+        yield []
+        return
+    for rest in _partitions(items[1:]):
+        yield [(items[0],), *rest]
+        yield from ([*rest[:i], (items[0], *rest[i]), *rest[i + 1 :]] for i in range(len(rest)))
+
+
+def shortest_makespan(graph, machine, known=math.inf):
+    """For equal cores. Only schedules that cannot beat the best so far, even with free DMA, go unsimulated."""
+    tables, cores, planned, best = make_tables(graph, machine), len(machine.cores), {}, known
+    sheet, work = new_sheet(tables), tables.cycles[:, 0] * tables.nodes["firings"]
+    for members in _partitions(tuple(range(len(graph.nodes)))):
+        blocks = [
+            planned.get(nodes) or planned.setdefault(nodes, plan_block(tables, sheet, nodes)) for nodes in members
+        ]
+        writer = {s: b for b, block in enumerate(blocks) for s in block.streams(Action.WRITE)}
+        before = {b: {writer[s] for s in block.streams(Action.READ) if s in writer} for b, block in enumerate(blocks)}
+        try:
+            graphlib.TopologicalSorter(before).prepare()
+        except graphlib.CycleError:
+            continue
+        stack, seen = [([], {}, [0] * cores)] if all(block.cores for block in blocks) else [], set()
+        while stack:
+            runs, ends, free = stack.pop()
+            key = frozenset(tuple(run.block for run in runs if run.core == core) for core in range(cores))
+            if key in seen or max(free) >= best:
+                continue
+            seen.add(key)
+            if len(runs) == len(blocks):
+                best = min(best, simulate(make_plan(graph, machine, tables, blocks, runs)).makespan)
+            for b in (b for b in before if b not in ends and before[b] <= ends.keys()):
+                for core in range(cores):
+                    end = max([free[core], *(ends[a] for a in before[b])]) + work[list(members[b])].sum()
+                    stack.append(([*runs, Run(b, 0, 0, core)], ends | {b: end}, [*free[:core], end, *free[core + 1 :]]))
+    return best

@@ -1,0 +1,171 @@
+"""Random applications and platforms, with a whole-frame reference for what their one generic kernel computes."""
+
+import random
+from fractions import Fraction
+
+import numpy as np
+import yaml
+
+import toolchain
+from toolchain.apps.formulas import literal
+
+AWKWARD = [
+    "int",
+    "while",
+    'say "hi"',
+    "a*/b",
+    "/*c",
+    "é€",
+    "on",
+    "010",
+    "x\\",
+    "??/",
+    "{j}",
+    "<script>",
+    "=1+1",
+    "a\nb",
+    "$(x)",
+    "#1;",
+]
+BLEND = """#include "tc_kernel.h"
+void blend(const tc_call *call)
+{
+    uint32_t carry = tc_arg(call, 0) ? ++*(uint32_t *)tc_state(call) : 0;
+    for (int port = 0; port < tc_arg(call, 1); port++)
+        for (int row = 0; row < tc_arg(call, 2); row++)
+            for (int32_t x = 0; x < tc_out_width(call, port); x++) {
+                uint32_t value = carry + (uint32_t)(tc_firing(call) + 5 * port + 11 * row);
+                for (int in = 0; in < 3; in++)
+                    for (int line = 0; line < tc_arg(call, 3 + in); line++)
+                        value = value * 31 + ((const uint16_t *)tc_in(call, in, line))[x % tc_in_width(call, in)];
+                ((uint16_t *)tc_out(call, port, row))[x] = (uint16_t)value;
+            }
+}
+"""
+
+
+def random_app(seed, nodes, awkward=False, stateful=0.1, most_lines=40):
+    rng = random.Random(seed)
+    names = [*(rng.sample(AWKWARD, len(AWKWARD)) if awkward else []), *(f"n{i}" for i in range(3 * nodes + 2))]
+    lines = rng.randint(1, most_lines)
+    inputs = {
+        names.pop(0): {"type": "u16", "width": rng.randint(1, 90), "lines": lines} for _ in range(rng.randint(1, 2))
+    }
+    streams = {name: (Fraction(1), lines, stream["width"]) for name, stream in inputs.items()}  # rate, lines, width
+    kernels, calls, unused = {}, [], {}
+    for _ in range(nodes):
+        first = rng.choice(list(streams)[-6:])
+        consume = rng.choice([1, 1, 1, 2, 3])
+        rate, firings = streams[first][0] / consume, -(-streams[first][1] // consume)
+        partners = [
+            (name, int(r / rate))
+            for name, (r, count, _) in streams.items()
+            if r / rate in (1, 2, 3) and -(-count // (r / rate)) == firings
+        ]
+        uses = [(first, consume), *rng.choices(partners, k=rng.randint(0, 2))]
+        ports = {}
+        for i, (name, lines_taken) in enumerate(uses):
+            extra = rng.choice([0, 0, 1, 2, 4])
+            ports[f"p{i}"] = {
+                "type": "u16",
+                "width": streams[name][2],
+                "consume": lines_taken,
+                "window": lines_taken + extra,
+                "before": rng.randint(0, extra),
+            }
+            unused.pop(name, None)
+        produce = rng.choice([1, 2, 3]) if rate < 1 else 1
+        matching = [
+            count for r, count, _ in streams.values() if r == rate * produce and -(-count // produce) == firings
+        ]
+        count = rng.choice(matching or [firings * produce])
+        made = {names.pop(0): rng.randint(1, 90) for _ in range(rng.choice([1, 1, 1, 2]))}
+        has_state, name = int(rng.random() < stateful), next(iter(made))
+        windows = [port["window"] for port in ports.values()] + [0, 0]
+        kernels[name] = {
+            "in": ports,
+            "out": {
+                f"q{i}": {"type": "u16", "width": width, "produce": produce, "lines": count}
+                for i, width in enumerate(made.values())
+            },
+            "args": dict(zip("sopabc", [has_state, len(made), produce, *windows], strict=False)),
+            "state": 4 * has_state,
+            "code": rng.randint(100, 700),
+            "cycles": rng.randint(1, 40),
+            "source": "my blend é.c",
+            "function": "blend",
+        }
+        calls.append(
+            {
+                "name": literal(name),
+                "kernel": literal(name),
+                "in": [literal(use) for use, _ in uses],
+                "out": list(map(literal, made)),
+            }
+        )
+        streams |= {each: (rate * produce, count, width) for each, width in made.items()}
+        unused |= made
+    outputs = [each for each in streams if each not in inputs and rng.random() < (0.9 if each in unused else 0.1)] or [
+        name
+    ]
+    tree = {"version": 1, "kernels": kernels, "inputs": inputs, "nodes": calls, "outputs": list(map(literal, outputs))}
+    return tree | {"files": {"my blend é.c": BLEND}} | ({"name": "*/ #error"} if awkward else {})
+
+
+def reference(tree, inputs):
+    def plain(name):
+        return name.replace("{{", "{").replace("}}", "}")
+
+    frames = dict(inputs)
+    for call in tree["nodes"]:
+        kernel = tree["kernels"][plain(call["kernel"])]
+        sources = [
+            (frames[plain(name)].astype(np.uint32), port)
+            for name, port in zip(call["in"], kernel["in"].values(), strict=True)
+        ]
+        firing = np.arange(-(-len(sources[0][0]) // sources[0][1]["consume"]))
+        for p, (name, out) in enumerate(zip(call["out"], kernel["out"].values(), strict=True)):
+            value = (firing + (firing + 1) * kernel["args"]["s"] + 5 * p)[:, None, None] + 11 * np.arange(
+                out["produce"]
+            )[:, None]
+            value = value.astype(np.uint32) + np.zeros(out["width"], np.uint32)
+            for frame, port in sources:
+                for row in range(port["window"]):
+                    lines = np.clip(firing * port["consume"] - port["before"] + row, 0, len(frame) - 1)
+                    value = value * np.uint32(31) + frame[lines][:, None, np.arange(out["width"]) % frame.shape[1]]
+            frames[plain(name)] = value.reshape(-1, out["width"])[: out["lines"]].astype(np.uint16)
+    return {plain(name): frames[plain(name)] for name in tree["outputs"]}
+
+
+def random_platform(seed, cores=None):
+    rng = random.Random(seed)
+    groups = [
+        {
+            "type": "small",
+            "count": cores or rng.choice([1, 2, 3, 12]),
+            "program_memory": rng.randint(4200, 8000),
+            "data_memory": rng.randint(8000, 14000),
+        }
+    ]
+    if not cores and rng.random() < 0.3:
+        groups.append({"type": "big", "memory": 16000, "speedup": 3})
+    for group in groups:
+        group["dma_channels"] = rng.randint(1, 3)
+    memory = {
+        "size": "8 MiB",
+        "bandwidth": rng.choice([0.5, 4, 16]),
+        "latency": rng.choice([0, 30, 200]),
+        "burst": rng.choice([1, 8, 24, 64]),
+    }
+    return {"version": 1, "clock": "100 MHz", "cores": groups, "external_memory": memory}
+
+
+def save(tree, path):
+    path.write_text(yaml.safe_dump(tree, allow_unicode=True, sort_keys=False), encoding="utf-8")
+    return path
+
+
+def load(folder, app, platform):
+    return toolchain.load_app(save(app, folder / "app.yaml")), toolchain.load_platform(
+        save(platform, folder / "platform.yaml")
+    )

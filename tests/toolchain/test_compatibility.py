@@ -1,0 +1,66 @@
+"""What a release promises: its public names, and that files stored with it keep opening. Only ever add here."""
+
+import inspect
+import json
+from pathlib import Path
+
+import pytest
+import references
+
+import toolchain
+
+STORED = Path(__file__).parent / "stored"
+
+
+def signatures():
+    for name in toolchain.__all__:
+        item = getattr(toolchain, name)
+        if inspect.isfunction(item):
+            yield from (
+                f"{name}({parameter.replace(annotation=parameter.empty)})"
+                for parameter in inspect.signature(item).parameters.values()
+            )
+        else:
+            members = {*vars(item), *getattr(item, "__annotations__", ())}
+            yield from (name, *(f"{name}.{member}" for member in sorted(members) if not member.startswith("_")))
+
+
+def test_the_public_api_changes_only_on_purpose():
+    assert list(signatures()) == (STORED / "api.txt").read_text().splitlines()
+
+
+@pytest.mark.needs("cc")
+def test_version_1_files_open_whole():
+    stored = json.loads((STORED / "1/mapping.json").read_text())
+    mapping = toolchain.load_mapping(STORED / "1")
+    assert [{key: run[key] for key in stored["runs"][0]} for run in mapping.summary()["runs"]] == stored["runs"]
+    photo = references.photograph(40, 30)
+    assert (
+        toolchain.run_firmware(mapping, {"rgb": photo.tobytes() * 2}).outputs["result"]
+        == references.local_laplacian(photo, 3).tobytes() * 2
+    )
+    app, platform = (
+        toolchain.load_app(STORED / "1/app.yaml", {"K": 3, "W": 40, "H": 30}),
+        toolchain.load_platform(STORED / "1/platform.yaml"),
+    )
+    assert (app.nodes, platform.name) == ([node["name"] for node in stored["app"]["nodes"]], stored["platform"]["name"])
+
+
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        (lambda tree: tree.update(version=2), "reads version 1"),
+        (lambda tree: tree["runs"].reverse(), "runs before"),
+        (lambda tree: tree["runs"].pop(), "must run once"),
+        (lambda tree: tree["blocks"][0]["nodes"].append("ghost"), "every node once"),
+        (lambda tree: tree["runs"][0].update(core=99), "uses core 99"),
+        (lambda tree: tree["platform"].pop("clock"), "'clock' is missing"),
+        (lambda tree: tree["app"]["kernels"].pop("add"), "unknown kernel"),
+    ],
+)
+def test_a_damaged_mapping_is_refused(tmp_path, edit, message):
+    tree = json.loads((STORED / "1/mapping.json").read_text())
+    edit(tree)
+    (tmp_path / "mapping.json").write_text(json.dumps(tree))
+    with pytest.raises(toolchain.ToolchainError, match=rf"mapping\.json.*{message}"):
+        toolchain.load_mapping(tmp_path)

@@ -1,0 +1,167 @@
+import csv
+import html
+import itertools
+import json
+import os
+import re
+import subprocess
+from xml.etree import ElementTree
+
+import pytest
+from random_apps import random_app, random_platform, save
+
+from toolchain import load_app, load_platform, map_app, read_graph
+from toolchain.report.study import mark_pareto, smallest_chips
+
+PROBE = """<script>
+const text = selector => [...document.querySelectorAll(selector)];
+const labels = svg => [...svg.querySelectorAll('g[id^=text_]')].map(label => label.getBoundingClientRect());
+const meet = (a, b) => Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1 && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 1;
+const outside = (a, b) => a.left < b.left || a.right > b.right || a.top < b.top || a.bottom > b.bottom;
+document.body.textContent = JSON.stringify({
+  figures: text('[data-figure]').map(cell => [cell.dataset.figure, cell.innerText]),
+  names: text('[data-name]').map(cell => cell.textContent),
+  scripts: document.scripts.length - 1,
+  fetched: performance.getEntriesByType('resource').length,
+  labels: text('svg').flatMap(labels).length,
+  clipped: text('svg').flatMap(svg => labels(svg).filter(a => outside(a, svg.getBoundingClientRect()))).length,
+  overlapping: text('svg').flatMap(svg => labels(svg).filter((a, i, all) => all.slice(0, i).some(b => meet(a, b)))).length,
+});
+</script>"""
+
+
+def check_in_browser(page, data):
+    """Load the page in Chromium with a probe added, compare its figures with the JSON's, and return what it saw."""
+    probed = page.with_name("probed.html")
+    probed.write_text(re.sub("<meta http-equiv.*>", "", page.read_text()).replace("</body>", PROBE + "</body>"))
+    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync".split()
+    flags += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    command = [
+        "chromium",
+        *flags,
+        f"--user-data-dir={page.parent / 'profile'}",
+        "--window-size=1200,900",
+        "--dump-dom",
+        probed.as_uri(),
+    ]
+    dom = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
+    seen = json.loads(html.unescape(re.search(r"<body>(.*)</body>", dom, re.S)[1]))
+    assert len(seen["figures"]) > 8 and seen["labels"] > 10
+    for path, text in seen["figures"]:
+        value = data
+        for key in path.split("."):
+            value = value[int(key) if key.isdigit() else key]
+        assert int(text.replace(",", "")) == value
+    assert (seen["scripts"], seen["fetched"], seen["clipped"], seen["overlapping"]) == (0, 0, 0, 0)
+    return seen
+
+
+@pytest.fixture
+def hostile(tmp_path):
+    """An application whose every name is awkward, and a platform for it."""
+    tree, platform = random_app(2, 16, awkward=True), random_platform(2, cores=2)
+    platform["cores"][0]["type"] = "<script>$x^$"
+    save(tree | {"name": "=1+1<script>$\\x$"}, tmp_path / "app.yaml")
+    save(platform | {"name": "@</title><script>"}, tmp_path / "platform.yaml")
+    return "app.yaml", "--platform", "platform.yaml", "--preset", "fast"
+
+
+@pytest.mark.needs("chromium")
+def test_the_page_shows_the_figures_of_the_json_at_k7(tmp_path, cli):
+    summary = cli("map", "local_laplacian", "--platform", "gml", "--preset", "fast", "-o", "out", "--report", "--json")
+    assert check_in_browser(tmp_path / "out/report.html", summary)["names"] == [
+        each["name"] for each in summary["costliest_streams"]
+    ]
+
+
+@pytest.mark.needs("chromium")
+def test_names_stay_text_in_html_svg_and_csv(tmp_path, cli, hostile):
+    summary = cli("map", *hostile, "-o", "out", "--report", "--json")
+    assert check_in_browser(tmp_path / "out/report.html", summary)["names"] == [
+        each["name"] for each in summary["costliest_streams"]
+    ]
+    assert "&lt;script&gt;" in (tmp_path / "out/report.html").read_text()
+    study = cli("compare", *hostile, "--seeds", 2, "-o", "study", "--json")
+    check_in_browser(tmp_path / "study/compare.html", study)
+    for chart in ("makespan", "transfer"):
+        assert not [
+            node for node in ElementTree.parse(tmp_path / f"study/{chart}.svg").iter() if node.tag.endswith("script")
+        ]
+        assert (tmp_path / f"study/{chart}.png").read_bytes().startswith(b"\x89PNG")
+    rows = list(csv.DictReader((tmp_path / "study/compare.csv").open()))
+    assert (rows[0]["app"], rows[0]["platform"]) == ("'=1+1<script>$\\x$", "'@</title><script>")
+    assert [int(row["makespan_cycles"]) for row in rows] == [row["makespan_cycles"] for row in study["rows"]] and len(
+        rows
+    ) == 6
+
+
+@pytest.mark.needs("dot")
+def test_names_stay_text_in_dot(tmp_path, cli, hostile):
+    cli("export", "app.yaml", "-o", "app.dot")
+    cli("map", *hostile, "-o", ".", "--report")
+    names = load_app(tmp_path / "app.yaml").nodes
+    for name in ("blocks.dot", "app.dot"):
+        svg = subprocess.run(["dot", "-Tsvg", tmp_path / name], capture_output=True, check=True).stdout
+        shown = [node.text for node in ElementTree.fromstring(svg).iter() if node.tag.endswith("}text")]
+        assert "<script>" in shown or "=1+1" in shown
+    assert sorted(shown) == sorted("\n".join(names).split("\n")) and read_graph(tmp_path / "app.dot").nodes == len(
+        names
+    )
+
+
+def test_the_trace_has_every_run_and_byte_on_tracks_that_never_overlap(tmp_path, cli, hostile):
+    summary = cli("map", *hostile, "--trace", "trace.json", "--json")
+    spans = [event for event in json.loads((tmp_path / "trace.json").read_text())["traceEvents"] if event["ph"] == "X"]
+    assert sum(span["args"].get("bytes", 0) for span in spans) == summary["transfer_bytes"]["total"]
+    assert [span["ts"] * 100 for span in spans if span["cat"] == "run"] == pytest.approx(
+        [run["start"] for run in summary["runs"]]
+    )
+    for a, b in itertools.pairwise(sorted(spans, key=lambda span: (span["tid"], span["ts"]))):
+        assert a["tid"] != b["tid"] or a["ts"] + a["dur"] <= b["ts"] + 1e-6
+
+
+def test_the_critical_path_has_no_gap():
+    summary = map_app(load_app("filter_bank"), load_platform("gml"), preset="fast").summary()
+    path = [summary["runs"][r] for r in summary["critical_path"]]
+    assert [run["start"] for run in path] + [summary["makespan_cycles"]] == [0] + [run["end"] for run in path]
+
+
+def test_the_pareto_front_and_the_smallest_chip():
+    same = {"workload": "w", "error": "", "bandwidth": 1, "clock_hz": 1, "external_bytes": 1, "dma_channels": 1}
+    rows = [
+        same | {"cores": c, "local_bytes": c * m, "frames_per_second": f}
+        for c, m, f in ((1, 1, 10), (1, 2, 10), (2, 1, 31), (4, 1, 30), (4, 2, 50))
+    ]
+    mark_pareto(rows)
+    assert [row["pareto"] for row in rows] == [True, False, True, False, True]
+    assert (smallest_chips(rows, 30), smallest_chips(rows, 60)) == ({"w": rows[2]}, {"w": None})
+
+
+def test_a_sweep_is_the_same_locally_and_on_a_cluster(cli, dask_cluster):
+    sweep = (
+        "compare",
+        "tutorial",
+        "-p",
+        "gml",
+        "--sweep",
+        "cores=1,2,4",
+        "--sweep",
+        "data_memory=2k,32k",
+        "--target-fps",
+        300,
+        "-o",
+        "out",
+        "--json",
+    )
+    study = cli(*sweep)
+    assert [bool(re.search("needs .* data memory", row["error"])) for row in study["rows"]] == [True, False] * 3
+    assert study["smallest"]["tutorial"]["case"] == "cores=2 data_memory=32k"
+    assert cli(*sweep, "--cluster", dask_cluster[0]) == study
+
+
+def test_saved_mappings_compare(cli):
+    made = [
+        cli("map", "tutorial", "-p", "gml", "--objective", name, "-o", name, "--json") for name in ("cut", "makespan")
+    ]
+    rows = cli("compare", "cut", "makespan/mapping.json", "-o", "out", "--json")["rows"]
+    assert [row["makespan_cycles"] for row in rows] == [summary["makespan_cycles"] for summary in made]
