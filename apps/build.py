@@ -57,10 +57,10 @@ class _Builder:
     def add(self, call: Call, kernel: Kernel) -> None:
         for what, given, ports in (("input", call.inputs, kernel.inputs), ("output", call.outputs, kernel.outputs)):
             if len(given) != len(ports):
-                names = ", ".join(port.name for port in ports)
+                listed = ", ".join(port.name for port in ports)
                 raise FormulaError(
                     f"{len(given)} {what}s for kernel {kernel.name!r}, which has {len(ports)}",
-                    f"list a stream for each of: {names}",
+                    f"list a stream for each of: {listed}",
                 )
         sources = [self.streams[self.number[name]] for name in call.inputs]
         args = self._args(call, kernel)
@@ -200,7 +200,7 @@ def _in_order(calls: Sequence[Call], inputs: Sequence[str], problems: list[Probl
                 calls[error.args[1][0]].place,
             )
         )
-    order, ready = [], list[int]()
+    order, ready = list[Call](), list[int]()
     while True:
         for c in sorter.get_ready():
             heapq.heappush(ready, c)

@@ -28,7 +28,7 @@ def _power(base: float, exponent: float) -> float:
     return base**exponent if abs(exponent) < 64 else math.pow(base, exponent)
 
 
-_OPERATORS = {
+_OPERATORS: dict[Any, Any] = {
     **{
         kind: simpleeval.DEFAULT_OPERATORS[kind]
         for kind in (ast.Eq, ast.NotEq, ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.Not)

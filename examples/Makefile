@@ -17,7 +17,7 @@ endif
 
 include $(shell toolchain integration make)
 
-$(TC_DIR)/edges: $(TC_OBJECTS) $(TC_SELFTEST)
+$(TC_DIR)/edges: $(TC_OBJECTS) $(TC_MAIN)
 	$(CC) $(CFLAGS) $^ $(LDLIBS) -o $@
 
 run: $(TC_DIR)/edges

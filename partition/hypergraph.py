@@ -31,7 +31,10 @@ def _starts(sizes: ArrayLike) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Hypergraph:
-    """A directed acyclic hypergraph. Build one with `from_nets`, `from_edges` or `read_graph`; the fields are internal."""
+    """A directed acyclic hypergraph. The fields are internal.
+
+    Build one with `read_graph`, or with `from_nets` or `from_edges`, which raise ValueError for malformed arrays.
+    """
 
     _node_weight: Array
     _net_start: Array

@@ -11,7 +11,6 @@ from .settings import OFFSPRING, PAPER_ALGORITHMS, PRESETS, Deadline, Settings
 from .workers import Workers
 
 _CREATION_SHARE = 0.15  # the paper's δ: the part of the budget spent on the first population
-_LAG = 4  # in a counted run, job i sees the results up to i − _LAG, however many workers there are
 _PAPER_OPERATORS = {"recombine": 0.5, "cycle": 0.25, "cycle from new": 0.25}
 _ALL_OPERATORS = {"recombine": 0.22, "cycle": 0.05, "cycle from new": 0.08, "pairs": 0.25, "runs": 0.4}
 
@@ -60,9 +59,11 @@ class Evolution:
         population, counted = self.population, self.deadline.at == float("inf")
         size = population_size(self.generations or 0, 1)
         budget, submitted, creation_seconds = self.deadline.remaining, population.generation, list[float]()
+        # In a counted run, job i sees the results up to i − lag, however many workers there are.
+        lag = min(max((self.generations or 0) // 16, 4), 64)
         pending: dict[Future[Individual], Job] = {}
         while not self.deadline.passed:
-            while len(pending) < (_LAG if counted else self.workers.count) and submitted < (
+            while len(pending) < (lag if counted else self.workers.count) and submitted < (
                 self.generations or submitted + 1
             ):
                 expected = len(population.members) + sum(job.operator == "create" for job in pending.values())

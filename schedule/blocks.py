@@ -95,7 +95,10 @@ def plan_block(tables: Tables, sheet: Sheet, nodes: Sequence[int] | Array, strip
         (Action.FIRE, n, int(tables.nodes["period"][n]), int(sheet.firings["offset"][n]), 1) for n in members.tolist()
     ]
     timing = transfers(Action.READ, reads) + firings + transfers(Action.WRITE, writes)
-    steps = tuple(Step(*(*step, span)) for step, span in zip(timing, zip(*spans, strict=True), strict=True))
+    steps = tuple(
+        Step(action, subject, period, offset, chunk, span)
+        for (action, subject, period, offset, chunk), span in zip(timing, zip(*spans, strict=True), strict=True)
+    )
     address, buffers, states = len(steps) * COUNTER_BYTES, {}, {}
     for s in streams.tolist():
         buffers[s] = Buffer(int(sheet.buffers["depth"][s]), int(tables.streams["pitch"][s]), address)

@@ -42,14 +42,21 @@ class Layout(NamedTuple):
 def new_layout(tables: Tables, frames: int, most_stripes: int, most_runs: int, most_blocks: int) -> Layout:
     nodes = len(tables.nodes)
     tasks = new_tasks(most_blocks, len(tables.ports), most_stripes, tables.cores["kind"])
-    numbers = (np.zeros(size, np.int64) for size in (nodes, most_blocks + 2, nodes, most_blocks))
-    by_block = np.zeros((most_blocks, most_stripes), DEMAND), np.zeros(most_blocks, np.int64)
-    dynamic = (
-        np.zeros(len(tables.cores), _ACTIVITY),
-        np.zeros((frames, most_blocks), np.int64),
-        *np.zeros((2, 0), np.int64),
+    return Layout(
+        block_of=np.zeros(nodes, np.int64),
+        member_start=np.zeros(most_blocks + 2, np.int64),
+        members=np.zeros(nodes, np.int64),
+        most_stripes=np.zeros(most_blocks, np.int64),
+        demand=np.zeros((most_blocks, most_stripes), DEMAND),
+        seen=np.zeros(most_blocks, np.int64),
+        sheet=new_sheet(tables),
+        tasks=tasks,
+        table=new_timetable(tasks, frames, most_runs),
+        activity=np.zeros(len(tables.cores), _ACTIVITY),
+        unfinished=np.zeros((frames, most_blocks), np.int64),
+        first_wait=np.zeros(0, np.int64),
+        waits=np.zeros(0, np.int64),
     )
-    return Layout(*numbers, *by_block, new_sheet(tables), tasks, new_timetable(tasks, frames, most_runs), *dynamic)
 
 
 @kernel
@@ -123,13 +130,13 @@ def cost_block(tables: Tables, layout: Layout, block: int) -> bool:
 @kernel
 def link_blocks(tables: Tables, layout: Layout) -> None:
     tasks, arcs = layout.tasks, 0
-    tasks.count[0] = 0
+    tasks.used[0] = 0
     layout.seen[:] = -1
     for block in range(len(layout.seen)):
         if layout.member_start[block] == layout.member_start[block + 1]:
             continue
-        tasks.active[tasks.count[0]], tasks.first_pred[block], layout.seen[block] = block, arcs, block
-        tasks.count[0] += 1
+        tasks.active[tasks.used[0]], tasks.first_pred[block], layout.seen[block] = block, arcs, block
+        tasks.used[0] += 1
         for n in layout.members[layout.member_start[block] : layout.member_start[block + 1]]:
             for p in range(tables.nodes[n].first_port, tables.nodes[n].end_port):
                 producer = tables.streams[tables.ports[p].stream].producer
@@ -187,7 +194,7 @@ def _share_memory(activities: Array) -> None:
 def _replay(tables: Tables, layout: Layout) -> float:
     tasks, table, now = layout.tasks, layout.table, 0.0
     for frame in range(len(layout.unfinished)):
-        for task in tasks.active[: tasks.count[0]]:
+        for task in tasks.active[: tasks.used[0]]:
             layout.unfinished[frame, task] = tasks.stripes[task]
     for core in range(len(layout.activity)):
         activity = layout.activity[core]

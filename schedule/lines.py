@@ -31,8 +31,8 @@ class Sheet(NamedTuple):
 
 def new_sheet(tables: Tables) -> Sheet:
     nodes, streams = len(tables.nodes), len(tables.streams)
-    counts = (np.zeros(size, np.int64) for size in (len(tables.ports), streams, nodes))
-    return Sheet(np.zeros(nodes, FIRING), np.zeros(streams, BUFFER), *counts, np.zeros(1, NEED))
+    lag, listed, stamps = (np.zeros(size, np.int64) for size in (len(tables.ports), streams, nodes))
+    return Sheet(np.zeros(nodes, FIRING), np.zeros(streams, BUFFER), lag, listed, stamps, np.zeros(1, NEED))
 
 
 @subroutine

@@ -19,7 +19,7 @@ class Tasks(NamedTuple):
     """Only the tasks in `active` exist, so that a search can add and drop them cheaply."""
 
     active: Array
-    count: Array  # one number: the length of `active` in use
+    used: Array  # one number: the length of `active` in use
     stripes: Array
     duration: Array  # tasks × stripes × core types
     load: Array  # extra time when the core last ran another task
@@ -36,7 +36,7 @@ class Tasks(NamedTuple):
 
 class Timetable(NamedTuple):
     runs: Array
-    count: Array  # one number: the runs in use
+    used: Array  # one number: the runs in use
     head: Array  # by core
     tail: Array
     order: Array
@@ -70,7 +70,7 @@ def new_timetable(tasks: Tasks, frames: int, most_runs: int) -> Timetable:
 @subroutine
 def _rank(tasks: Tasks, table: Timetable) -> float:
     """Sort the tasks by their longest path to the end. Return a frame's work per core, or -1 if there is a cycle."""
-    active, cores = tasks.active[: tasks.count[0]], len(tasks.kind)
+    active, cores = tasks.active[: tasks.used[0]], len(tasks.kind)
     byte_time = 0.0
     for a in range(len(tasks.byte_time)):
         for b in range(cores):
@@ -112,7 +112,7 @@ def _rank(tasks: Tasks, table: Timetable) -> float:
 @subroutine
 def _place(tasks: Tasks, table: Timetable, task: int, frame: int, stripe: int, ready: float) -> None:
     """Insert one run where it ends first."""
-    runs, new = table.runs, table.runs[table.count[0]]
+    runs, new = table.runs, table.runs[table.used[0]]
     new.task, new.frame, new.stripe, new.end = task, frame, stripe, np.inf
     insisted = (tasks.preferred[task] + stripe) % len(tasks.kind) if tasks.preferred[task] >= 0 else -1
     for core in range(len(tasks.kind)):
@@ -133,14 +133,14 @@ def _place(tasks: Tasks, table: Timetable, task: int, frame: int, stripe: int, r
                 break
             before, after = runs[before].previous, before
     if new.previous >= 0:
-        runs[new.previous].next = table.count[0]
+        runs[new.previous].next = table.used[0]
     else:
-        table.head[new.core] = table.count[0]
+        table.head[new.core] = table.used[0]
     if new.next >= 0:
-        runs[new.next].previous = table.count[0]
+        runs[new.next].previous = table.used[0]
     else:
-        table.tail[new.core] = table.count[0]
-    table.count[0] += 1
+        table.tail[new.core] = table.used[0]
+    table.used[0] += 1
     table.finish[frame, task], table.place[frame, task] = max(table.finish[frame, task], new.end), new.core
 
 
@@ -150,9 +150,9 @@ def list_schedule(tasks: Tasks, table: Timetable) -> float:
     stagger = _rank(tasks, table)  # a later frame ranks one frame's work lower, so frames finish in turn
     if stagger < 0:
         return np.inf
-    frames, count = len(table.cursor), tasks.count[0]
+    frames, count = len(table.cursor), tasks.used[0]
     table.head[:], table.tail[:], table.cursor[:] = -1, -1, 0
-    table.count[0], oldest, makespan = 0, 0, 0.0
+    table.used[0], oldest, makespan = 0, 0, 0.0
     for _ in range(frames * count):
         while table.cursor[oldest] == count:
             oldest += 1
@@ -164,7 +164,7 @@ def list_schedule(tasks: Tasks, table: Timetable) -> float:
                 break
         task, ready = table.order[table.cursor[frame]], 0.0
         table.cursor[frame] += 1
-        if table.count[0] + tasks.stripes[task] > len(table.runs):
+        if table.used[0] + tasks.stripes[task] > len(table.runs):
             return np.inf
         for at in range(tasks.first_pred[task], tasks.end_pred[task]):
             ready = max(ready, table.finish[frame, tasks.pred[at]])

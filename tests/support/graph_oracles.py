@@ -6,6 +6,7 @@ import random
 from typing import NamedTuple
 
 from toolchain import Hypergraph
+from toolchain.partition.graph import subgraph
 from toolchain.partition.hypergraph import working_graph
 from toolchain.partition.undirected import with_arc_prices
 
@@ -22,8 +23,6 @@ class Case(NamedTuple):
         )
 
     def graph(self, model="dah"):
-        from toolchain.partition.graph import subgraph
-
         return with_arc_prices(subgraph(working_graph(self.hypergraph, model), list(range(len(self.weights)))))
 
     @property

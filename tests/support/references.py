@@ -118,7 +118,7 @@ def filter_bank(samples):
 
 
 def selftest_pattern(size):
-    """The bytes that tc_selftest.c fills the inputs with."""
+    """The bytes that tc_main.c fills the inputs with."""
     state, pattern = 1, bytearray()
     for _ in range(size):
         state = (state * 1664525 + 1013904223) % 2**32

@@ -1,5 +1,6 @@
 import os
 import re
+import subprocess
 
 import numpy as np
 import pytest
@@ -155,7 +156,7 @@ def test_qemu_gives_the_checksum_and_the_predicted_instruction_counts(tmp_path):
         load_app("local_laplacian", {"K": 4, "W": 1001, "H": 37}), load_platform("riscv_virt"), preset="fast"
     )
     plan, port = mapping._result.outcome.plan, load_port("riscv-virt")
-    figures = dict(execute(plan, port, build(plan, port, tmp_path, "tc_selftest.c", STRICT)))
+    figures = dict(execute(plan, port, build(plan, port, tmp_path, STRICT)))
     expected = references.local_laplacian(references.selftest_pattern(37 * 1001 * 3).reshape(37, 1001, 3), 4)
     assert figures.pop("checksum") == [references.fnv1a(expected.tobytes())]
     assert figures == {kind: [size] for kind, size in mapping.summary()["transfer_bytes"].items() if kind != "total"}
@@ -174,7 +175,7 @@ def test_the_link_fails_if_a_block_outgrows_its_memory(tmp_path):
     }
     plan = map_app(*load(tmp_path, tree, random_platform(0, cores=1)))._result.outcome.plan
     with pytest.raises(InputError, match=r"block 0 outgrows its \d+ B of program memory"):
-        build(plan, load_port("riscv-virt"), tmp_path, "tc_selftest.c")
+        build(plan, load_port("riscv-virt"), tmp_path)
 
 
 @on_qemu
@@ -185,3 +186,15 @@ def test_the_shipped_costs_are_what_calibration_measures():
         assert (cost["code"], cost["cycles"]) == pytest.approx(
             (kernels[name].code_bytes, kernels[name].cycles["default"]), rel=0.2
         )
+
+
+def test_an_emitted_folder_compiles_as_it_is_even_after_another_mapping(tmp_path):
+    for app in ("harris", "tutorial"):
+        emit_firmware(map_app(load_app(app, {"W": 40, "H": 30}), load_platform("gml"), preset="fast"), tmp_path)
+    printed = subprocess.run(
+        "cc -std=c99 *.c -pthread && ./a.out", shell=True, cwd=tmp_path, capture_output=True, text=True, check=True
+    )
+    assert (
+        f"checksum {references.fnv1a(references.tutorial(references.selftest_pattern(1200).reshape(30, 40)).tobytes())}"
+        in printed.stdout
+    )

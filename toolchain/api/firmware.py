@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import InputError
-from ..files.atomic import write_files
 from ..firmware.build import build, execute
-from ..firmware.emit import firmware_files
+from ..firmware.emit import firmware_files, write_firmware
 from ..firmware.ports import load_port
 from .mapping import AnyPath, Mapping
 
@@ -23,8 +22,7 @@ class FirmwareRun:
 
 def emit_firmware(mapping: Mapping, folder: AnyPath, *, port: AnyPath = "posix") -> list[Path]:
     """Write the C sources, leaving unchanged files alone. Return the files written."""
-    files = firmware_files(mapping._result.outcome.plan, load_port(port))
-    return write_files({Path(folder) / name: content for name, content in files.items()})
+    return write_firmware(Path(folder), firmware_files(mapping._result.outcome.plan, load_port(port)))
 
 
 def run_firmware(mapping: Mapping, inputs: dict[str, bytes], *, flags: Sequence[str] = ()) -> FirmwareRun:
@@ -42,7 +40,7 @@ def run_firmware(mapping: Mapping, inputs: dict[str, bytes], *, flags: Sequence[
             for stream in sources
         )
         (folder / "in.raw").write_bytes(b"".join(frames))
-        figures = dict(execute(plan, port, build(plan, port, folder, "tc_files.c", flags), ["in.raw", "out.raw"]))
+        figures = dict(execute(plan, port, build(plan, port, folder, flags), ["in.raw", "out.raw"]))
         with open(folder / "out.raw", "rb") as file:
             read = [[file.read(stream.frame_bytes) for stream in results] for _ in range(plan.frames)]
     moved = {kind: figures[kind][0] for kind in ("streams", "io", "program")}

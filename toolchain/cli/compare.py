@@ -98,10 +98,11 @@ def compare(
     if len(chips) > 1:
         mark_pareto(rows)
     rows += saved_rows
+    sentences = findings(rows, target_fps)
     study = {
         "rows": rows,
-        "findings": findings(rows, target_fps),
+        "findings": sentences,
         "smallest": smallest_chips(rows, target_fps) if target_fps else {},
     }
     write_files({output / name: content for name, content in study_files(study, target_fps).items()})
-    common.show(as_json, study, "\n".join([*study["findings"], f"See {output / 'compare.html'}"]))
+    common.show(as_json, study, "\n".join([*sentences, f"See {output / 'compare.html'}"]))

@@ -61,10 +61,9 @@ def build(
 ) -> None:
     """Map and emit in one step for a build system, with firmware.stamp and its depfile firmware.d."""
     from ..api.mapping import errors_in, load_app, load_mapping, load_platform, mapping_path
-    from ..files.atomic import write_files
     from ..files.depfile import depfile_text
     from ..files.mapping import mapping_text, read_mapping_parts
-    from ..firmware.emit import firmware_files, kernels_of, library_sources
+    from ..firmware.emit import firmware_files, kernels_of, library_sources, write_firmware
     from ..firmware.ports import load_port
     from ..report.summary import summary_text
 
@@ -112,7 +111,7 @@ def build(
     summary, stamp = checked_summary(mapping, deadline, as_json), output / "firmware.stamp"
     files = firmware_files(mapping._result.outcome.plan, chosen_port) | {"firmware.d": depfile_text(stamp, inputs)}
     files |= {"mapping.json": mapping_text(mapping._result)} if platform else {}
-    write_files({output / name: content for name, content in files.items()})
+    write_firmware(output, files)
     stamp.touch()
     common.show(as_json, summary, summary_text(summary))
 

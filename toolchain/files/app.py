@@ -96,9 +96,9 @@ class _Expander:
         if not loops:
             yield names
             return
-        indices, params = getattr(names, "maps", ({}, names))
+        indices, params = names.maps if isinstance(names, ChainMap) else ({}, dict(names))
         for value in values:
-            yield from self._scopes(loops[1:], ChainMap(indices | {loops[0][0]: value}, params), place)
+            yield from self._scopes(loops[1:], ChainMap({**indices, loops[0][0]: value}, params), place)
 
     def nodes(self, specs: list[NodeSpec], outer: Names, at: Place) -> None:
         for i, spec in enumerate(specs):

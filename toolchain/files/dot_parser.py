@@ -116,9 +116,9 @@ def _read_string(parse: Parse, at: int, end: int) -> tuple[int, int]:
 @subroutine
 def _advance(parse: Parse) -> int:
     source, cursor = parse.source, parse.cursor
-    at, end = _skip_blanks(source, cursor[AT]), np.int64(parse.name_end[cursor[NODES]])
+    at, end = _skip_blanks(source, cursor[AT]), parse.name_end[cursor[NODES]] + 0  # widened, as the rest are
     cursor[TOKEN_AT], cursor[_TEXT] = cursor[AT] if at < 0 else at, end
-    kind = _BROKEN if at < 0 else np.int64(source[at])
+    kind = _BROKEN if at < 0 else source[at] + 0
     if kind == _MINUS and (source[at + 1] == _GREATER or source[at + 1] == _MINUS):
         kind, at = _ARROW if source[at + 1] == _GREATER else _DASHES, at + 2
     elif kind == _MINUS or _IN_WORD[kind]:

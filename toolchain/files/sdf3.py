@@ -57,7 +57,7 @@ def repetition_vector(actors: dict[str, Actor], channels: list[Channel], path: P
             tree.add_edge(known, new)
             reached.append(new)
             scale = math.lcm(scale, counts[new].denominator)
-            if max(scale, counts[new]) > MOST_REPETITIONS:
+            if scale > MOST_REPETITIONS or counts[new] > MOST_REPETITIONS:
                 break
         counts |= {name: counts[name] * scale for name in reached}
         if counts[busiest := max(reached, key=counts.__getitem__)] > MOST_REPETITIONS:
@@ -107,7 +107,7 @@ def _firing_order(loop: list[Actor], channels: list[Channel], counts: dict[str, 
         if done[name] > before:
             order[name] = None
             waiting.extend(channel.target for channel in outs[name])
-    if stuck := [channel for name in done if done[name] < due[name] and (channel := starved(name))]:
+    if stuck := [empty for name in done if done[name] < due[name] and (empty := starved(name))]:
         raise InputError(
             f"a loop has too few initial tokens: it stalls on the channels {_names(stuck)}",
             "add initialTokens",
@@ -127,7 +127,7 @@ def _feedback(
     for channel in channels:
         if part[channel.source] == part[channel.target]:
             inner.setdefault(part[channel.source], []).append(channel)
-    groups, closing, steps = {}, set[str](), 0
+    groups, closing, steps = dict[str, str](), set[str](), 0
     for own in inner.values():
         loop = [actors[name] for name in dict.fromkeys(channel.source for channel in own)]
         once = counts if len(loop) > 1 else {loop[0].name: 1}  # a self-loop is back at its start after one firing

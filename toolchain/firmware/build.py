@@ -44,12 +44,15 @@ def _call(command: Sequence[object], folder: Path, doing: str) -> str:
     return done.stdout
 
 
-def build(plan: Plan, port: Port, folder: Path, main: str, flags: Sequence[str] = ()) -> Path:
+def build(plan: Plan, port: Port, folder: Path, flags: Sequence[str] = ()) -> Path:
     """Return the image. $CC replaces a port's `cc`."""
     for name, content in firmware_files(plan, port).items():
         (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
     compiler = shlex.split(os.environ.get("CC") or "cc") if port.spec.compiler == "cc" else [port.spec.compiler]
-    command, sources = [*compiler, *COMMON_FLAGS, *port.spec.flags, *flags], [*library_sources(plan.graph, port), main]
+    command, sources = (
+        [*compiler, *COMMON_FLAGS, *port.spec.flags, *flags],
+        [*library_sources(plan.graph, port), "tc_main.c"],
+    )
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         list(pool.map(lambda source: _call([*command, "-c", source], folder, "compiling the firmware"), sources))
     objects = [Path(source).with_suffix(".o") for source in sources]

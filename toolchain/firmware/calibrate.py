@@ -44,7 +44,7 @@ def profile(plan: Plan, port: Port) -> Profile:
             ),
         )
     with tempfile.TemporaryDirectory() as folder:
-        image = build(plan, port, Path(folder), "tc_selftest.c", ["-DTC_PROFILE"])
+        image = build(plan, port, Path(folder), ["-DTC_PROFILE"])
         rows = [numbers for name, numbers in execute(plan, port, image, port.spec.profile_flags) if name == "run"]
         with image.open("rb") as file:
             sizes = {section.name: section.data_size for section in ELFFile(file).iter_sections()}

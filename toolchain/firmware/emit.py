@@ -10,6 +10,7 @@ import jinja2
 
 from ..apps.model import Graph, Kernel
 from ..errors import InputError, MappingError
+from ..files.atomic import write_files
 from ..schedule.blocks import Action, Block
 from ..schedule.plan import Plan, external_pitch, image_bytes
 from .ports import Port
@@ -209,3 +210,12 @@ def firmware_files(plan: Plan, port: Port) -> dict[str, str | bytes]:
             raise InputError(f"the header {name!r} has the name of one of the firmware's own files", "rename it")
         files[f"{units[name]}.c" if name in units else name] = text
     return files
+
+
+def write_firmware(folder: Path, files: dict[str, str | bytes]) -> list[Path]:
+    """Write what has changed, and remove the kernel sources that an earlier mapping left there."""
+    written = write_files({folder / name: content for name, content in files.items()})
+    for path in folder.glob("tc_kernels_[0-9]*_*.c"):
+        if path.name not in files:
+            path.unlink()
+    return written

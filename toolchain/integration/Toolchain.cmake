@@ -1,8 +1,8 @@
 # toolchain_add_app(<target> APP <app> PLATFORM <platform> | MAPPING <mapping.json>
 #                   [PORT <port>] [DEADLINE <time>] [DEFINE <name=value>...] [OPTIONS <flag>...]
-#                   [SELFTEST] [CHECK_SIZES])
+#                   [MAIN] [CHECK_SIZES])
 #
-# Adds an object library with the firmware. SELFTEST adds a main(); CHECK_SIZES links with tc_blocks.ld, as does
+# Adds an object library with the firmware. MAIN adds a main(); CHECK_SIZES links with tc_blocks.ld, as does
 # any port that has a linker script. Needs CMake 3.20.
 include_guard(GLOBAL)
 find_program(TOOLCHAIN_EXECUTABLE toolchain REQUIRED NO_CMAKE_FIND_ROOT_PATH)
@@ -10,7 +10,7 @@ cmake_policy(PUSH)
 cmake_policy(VERSION 3.20)
 
 function(toolchain_add_app target)
-  cmake_parse_arguments(PARSE_ARGV 1 TC "SELFTEST;CHECK_SIZES" "APP;PLATFORM;MAPPING;PORT;DEADLINE" "DEFINE;OPTIONS")
+  cmake_parse_arguments(PARSE_ARGV 1 TC "MAIN;CHECK_SIZES" "APP;PLATFORM;MAPPING;PORT;DEADLINE" "DEFINE;OPTIONS")
   if(TC_UNPARSED_ARGUMENTS OR NOT ((DEFINED TC_APP AND DEFINED TC_PLATFORM) OR DEFINED TC_MAPPING))
     message(FATAL_ERROR "toolchain_add_app(${target}): give APP and PLATFORM, or MAPPING, and only known keywords")
   endif()
@@ -36,8 +36,8 @@ function(toolchain_add_app target)
     endwhile()
   endforeach()
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${inputs})
-  if(TC_SELFTEST)
-    list(APPEND sources "${folder}/tc_selftest.c")
+  if(TC_MAIN)
+    list(APPEND sources "${folder}/tc_main.c")
   endif()
 
   add_custom_command(OUTPUT "${folder}/firmware.stamp" BYPRODUCTS ${sources} ${headers} ${scripts} "${folder}/tc_blocks.ld"

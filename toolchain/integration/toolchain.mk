@@ -1,11 +1,11 @@
 # Set TC_APP and TC_PLATFORM, or TC_MAPPING, then include this file and link $(TC_OBJECTS).
-# Optional: TC_DIR, TC_PORT, TC_DEADLINE, TC_DEFINES (K=4 W=640), TC_OPTIONS. $(TC_SELFTEST) is an object with a main().
+# Optional: TC_DIR, TC_PORT, TC_DEADLINE, TC_DEFINES (K=4 W=640), TC_OPTIONS. $(TC_MAIN) is an object with a main().
 TOOLCHAIN ?= toolchain
 TC_DIR ?= build/firmware
 TC_PORT ?= posix
 TC_CFLAGS = -I$(TC_DIR) -fno-strict-aliasing -ffunction-sections -fdata-sections
 TC_OBJECTS = $(addprefix $(TC_DIR)/,$(TC_SOURCES:.c=.o))
-TC_SELFTEST = $(TC_DIR)/tc_selftest.o
+TC_MAIN = $(TC_DIR)/tc_main.o
 
 tc_goal := $(.DEFAULT_GOAL)
 tc_quote = '$(subst ','\'',$1)'

@@ -83,7 +83,7 @@ def _find_border(tables: Tables, layout: Layout, walk: _Walk) -> tuple[int, int]
 @subroutine
 def _propose(tables: Tables, layout: Layout, walk: _Walk, move: int, node: int, other: int, target: int) -> int:
     """Change the layout. Return the number of nodes moved."""
-    tasks, source, count = layout.tasks, layout.block_of[node], np.int64(0)
+    tasks, source, count = layout.tasks, layout.block_of[node], 0
     if move == MOVE_NODE or (move == SPLIT and random_below(walk.random, 4) == 0):
         count = _take(layout, walk, node, source, target, count)
     elif move in (MOVE_CONE, SPLIT):
@@ -219,6 +219,7 @@ def anneal(
                 break
         if walk.objective[1] < record:
             record, (used, block_of) = walk.objective[1], np.unique(walk.best_block_of, return_inverse=True)
-            found.append(Candidate(block_of, *(values[used] for values in best[1:]), walk.objective[2]))
+            stripes, bias, preferred = (values[used] for values in best[1:])
+            found.append(Candidate(block_of, stripes, bias, preferred, walk.objective[2]))
         tick(1 / _STAGES)
     return found

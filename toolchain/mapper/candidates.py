@@ -55,7 +55,7 @@ def runs_of(tables: Tables, candidate: Candidate, frames: int) -> tuple[list[Run
     """The runs in order of their estimated start, with the blocks renumbered so, and each node's new block."""
     layout = lay_out(tables, candidate, frames)
     estimate(tables, layout, np.inf)
-    rows = layout.table.runs[: layout.table.count[0]]
+    rows = layout.table.runs[: layout.table.used[0]]
     rows = rows[np.argsort(rows["start"], kind="stable")]
     number = np.argsort(np.argsort(np.unique(rows["task"], return_index=True)[1]))
     runs = [Run(int(number[task]), *rest) for task, *rest in rows[["task", "stripe", "frame", "core"]].tolist()]

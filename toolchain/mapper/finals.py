@@ -48,7 +48,7 @@ def _plan(job: Job, candidate: Candidate, frames: int) -> Plan:
     blocks = [
         plan_block(job.tables, sheet, nodes, int(candidate.stripes[candidate.block_of[nodes[0]]])) for nodes in members
     ]
-    rng, failures = np.random.default_rng(0), []
+    rng, failures = np.random.default_rng(0), list[ExternalMemoryError]()
 
     def orders() -> Iterator[list[Run]]:
         yield runs

@@ -16,6 +16,7 @@ Row = dict[str, Any]
 DAG_CUT, DAH_CUT, MAKESPAN = "DAG cut", "DAH cut", "makespan"
 _RESOURCES = ("cores", "local_bytes", "bandwidth", "clock_hz", "external_bytes", "dma_channels")
 _MOST_FINDINGS = 12
+_MOST_BARS = 60  # cases in a chart; the table and the CSV hold all
 
 
 def _distinct(rows: Sequence[Row], key: str) -> list[Any]:
@@ -77,7 +78,7 @@ def findings(rows: Sequence[Row], target: float | None) -> list[str]:
 
 def _bars(rows: Sequence[Row], keys: Sequence[str], scale: float, label: str) -> Figure:
     """Horizontal, so that long case names stay readable. A second key's bars are hatched."""
-    cases, mappers = _distinct(rows, "case"), _distinct(rows, "mapper")
+    cases, mappers = _distinct(rows, "case")[:_MOST_BARS], _distinct(rows, "mapper")
     series = [(m, mapper, key) for m, mapper in enumerate(mappers) for key in keys]
     figure, thickness = new_figure(1.3 + len(cases) * (0.16 + 0.19 * len(series))), 0.84 / len(series)
     axes = figure.add_subplot()

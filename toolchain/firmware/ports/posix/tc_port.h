@@ -14,7 +14,7 @@ void tc_wait(unsigned run);
 /* Bring a block's program into the core. Here all code is in place already. */
 static inline void tc_load_block(unsigned core, unsigned block, uint32_t bytes) { (void)core, (void)block, (void)bytes; }
 
-/* Only the self-test needs these. */
+/* Only tc_main.c needs these. */
 void tc_print(const char *text);
 uint64_t tc_counter(void);
 #endif

@@ -1,4 +1,5 @@
-/* A main() for any port: runs on a test pattern, and prints the outputs' checksum and the DMA's byte counts.
+/* An optional main(). Without arguments it runs on a test pattern and prints the outputs' checksum. On a host,
+ * `firmware IN OUT` reads and writes raw frames instead. Either way it prints the bytes that the DMA moved.
  * With TC_PROFILE, one core does all runs in turn and prints what the port's counter counted. */
 #include "tc_port.h"
 #include "tc_runtime.h"
@@ -61,17 +62,62 @@ static void profile(void)
 }
 #endif
 
-int main(void)
+static void run(void)
 {
     static const char *const kinds[TC_TRAFFIC_KINDS] = {"streams", "io", "program"};
-    fill_inputs();
 #ifdef TC_PROFILE
     profile();
 #else
     tc_run_all();
 #endif
-    print_figure("checksum", checksum_outputs());
+    tc_print("\n"); /* a kernel may have left a line open */
     for (int kind = 0; kind < TC_TRAFFIC_KINDS; kind++)
         print_figure(kinds[kind], tc_bytes_moved(kind));
+}
+
+static int self_test(void)
+{
+    fill_inputs();
+    run();
+    print_figure("checksum", checksum_outputs());
     return 0;
 }
+
+#if __STDC_HOSTED__
+#include <stdio.h>
+
+static int transfer(const char *path, const tc_frame *frame, int writing)
+{
+    FILE *file = fopen(path, writing ? "wb" : "rb");
+    int whole = file != NULL;
+    for (; whole && frame->lines; frame++)
+        for (uint32_t line = 0; whole && line < frame->lines; line++) {
+            uint8_t *bytes = tc_line(frame, line);
+            whole = (writing ? fwrite(bytes, frame->line_bytes, 1, file) : fread(bytes, frame->line_bytes, 1, file)) == 1;
+        }
+    if (file && fclose(file))
+        whole = 0;
+    if (!whole)
+        fprintf(stderr, "%s: cannot %s all frames\n", path, writing ? "write" : "read");
+    return whole;
+}
+
+int main(int argc, char **argv)
+{
+    if (argc <= 1)
+        return self_test();
+    if (argc != 3) {
+        fprintf(stderr, "usage: %s [IN.raw OUT.raw]\n", argv[0]);
+        return 2;
+    }
+    if (!transfer(argv[1], tc_inputs, 0))
+        return 1;
+    run();
+    return !transfer(argv[2], tc_outputs, 1);
+}
+#else
+int main(void)
+{
+    return self_test();
+}
+#endif

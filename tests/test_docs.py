@@ -1,0 +1,53 @@
+"""The manual's examples work, and its links lead somewhere."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import toolchain
+
+ROOT = Path(__file__).parents[1]
+pytestmark = pytest.mark.needs("cc")
+
+
+def examples(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.S)
+
+
+def test_the_documented_kernel_runs_in_the_documented_application(tmp_path):
+    app, kernels = examples("applications.md", "yaml")
+    app = app.replace("PASSES: 3", "PASSES: 0").replace(
+        '  - {name: result, kernel: narrow, in: "soft{PASSES}"}', "  - {name: result, kernel: halve, in: soft0}"
+    )
+    for name, text in {
+        "app.yaml": app + kernels,
+        "halve.c": examples("firmware.md", "c")[0],
+        "chip.yaml": examples("platforms.md", "yaml")[0],
+    }.items():
+        (tmp_path / name).write_text(text)
+    mapping = toolchain.map_app(
+        toolchain.load_app(tmp_path / "app.yaml", {"W": 1, "H": 4}), toolchain.load_platform(tmp_path / "chip.yaml")
+    )
+    output = toolchain.run_firmware(mapping, {"image": bytes([0, 1, 2, 3])}).outputs["result"]
+    assert np.frombuffer(output, np.int16).tolist() == [2 * (3 + 2), 2 * (1 + 6 + 9 + 3)]
+
+
+def test_the_python_examples(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    mapped, cut = {}, {}
+    exec(examples("mapping.md", "python")[0], mapped)
+    exec(examples("partition.md", "python")[0], cut)
+    assert mapped["result"] == bytes(64 * 48) and cut["result"].km1 == 6
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda page: page.name
+)
+def test_links(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        assert (page.parent / path).exists()
+        assert (
+            not anchor or f"# {anchor.replace('-', ' ')}\n" in (page.parent / path).read_text(encoding="utf-8").lower()
+        )
