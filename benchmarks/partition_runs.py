@@ -8,12 +8,15 @@ import json
 import re
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import polybench
 from measure import TOOLCHAIN, measure
+
+import toolchain
 
 HERE = Path(__file__).parent
 RESULTS = HERE / "results" / "partition.csv"
@@ -81,11 +84,7 @@ def checked_cost(graph: Path, part: np.ndarray, case: Case) -> int:
 
 def restarts(graph: Path, case: Case) -> tuple[int, float, int, int]:
     """The best of default runs with new seeds, one on each of two cores, for as long as the memetic search has."""
-    from concurrent.futures import ThreadPoolExecutor
-
     began = time.monotonic()
-    import toolchain
-
     hypergraph, seeds = toolchain.read_graph(graph), itertools.count()
 
     def keep_restarting(_: int) -> list[toolchain.Partition]:

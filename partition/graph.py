@@ -87,6 +87,15 @@ def group_by(label: Array, groups: int) -> tuple[Array, Array]:
     return start[:-1], members[: start[-1]]
 
 
+def rings(label: Array) -> tuple[Array, Array]:
+    """For each node, the first node with its label, and the next one in a circle. Labels have no gaps."""
+    start, members = group_by(label, int(label.max()) + 1)
+    following = np.empty_like(members)
+    following[members] = np.roll(members, -1)
+    following[members[start[1:] - 1]] = members[start[:-1]]
+    return members[start[label]], following
+
+
 @kernel
 def _contract_nets(graph: Graph, label: Array, members: Array, out: tuple, scratch: tuple) -> int:
     net_start, pins, net_weight = out

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .graph import Graph, block_loads, group_by
+from .graph import Graph, block_loads, rings
 from .primitives import (
     Array,
     Heap,
@@ -365,8 +365,5 @@ def uncontract(graph: Graph, label: Array, part: Array, limit: Array, batch: int
         return
     state = _new_state(graph, part, limit)
     state.reach[0, 1] = len(limit) == 2  # the sides of a bisection keep their order
-    start, members = group_by(label, int(label.max()) + 1)
-    state.leader[:] = members[start[label]]
-    state.ring[members] = np.roll(members, -1)
-    state.ring[members[start[1:] - 1]] = members[start[:-1]]
+    state.leader[:], state.ring[:] = rings(label)
     _uncontract(graph, state, rng.permutation(graph.nodes).astype(np.int32), batch, np.log(graph.nodes))

@@ -37,7 +37,11 @@ def place(size: Array, conflict: Array, room: int, thorough: bool) -> tuple[Arra
     best_order, best_address, best = np.arange(count), np.zeros(count, np.int64), np.inf
 
     def orders() -> Iterator[Array]:
-        yield from (np.argsort(-size, kind="stable"), np.arange(count), np.argsort(-(conflict @ size), kind="stable"))
+        yield from (
+            np.argsort(-size, kind="stable"),
+            np.arange(count),
+            np.argsort(-np.einsum("ab,b->a", conflict, size), kind="stable"),
+        )
         if thorough and count <= _ALL_ORDERS_UP_TO:
             yield from map(np.array, itertools.permutations(range(count)))
         elif thorough:

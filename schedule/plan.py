@@ -137,7 +137,7 @@ def make_plan(
         born = np.array([min(slot.writers, default=-1) for slot in slots])
         dead = np.where(kept, len(runs), [max(slot.writers + slot.readers, default=-1) for slot in slots])
         live = (born[:, None] <= born) & (born <= dead[:, None])  # [a, b]: a is live when b is born
-        peak = size @ live
+        peak = np.einsum("a,ab->b", size, live)  # unlike `@`, this makes no wide copy of the matrix
         address, used = place(size, live | live.T, room, thorough and peak.max() <= room)
         if used > room:
             raise ExternalMemoryError(used + programs, [slots[a] for a in np.flatnonzero(live[:, peak.argmax()])])

@@ -4,6 +4,7 @@ The names in `__all__` are the public API and stay compatible. Every submodule i
 """
 
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .errors import InputError, MappingError, ToolchainError, ToolchainWarning
@@ -33,6 +34,10 @@ __all__ = [
     "read_graph",
     "run_firmware",
 ]
+
+# In a checkout, `partition/` and the other parts lie beside this folder instead of inside it.
+if not (Path(__file__).parent / "partition").is_dir():
+    __path__.append(str(Path(__file__).parents[1]))
 
 # Loaded on first use, since they import numba.
 _HOMES = {

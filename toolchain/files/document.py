@@ -66,6 +66,8 @@ class Document:
                 parent[meant], lines[meant] = value, line
 
     def validate(self, model: type[Model], manual: str) -> Model:
+        if self.tree is None:
+            raise InputError("the file is empty", "`toolchain init` writes examples", self.path, 1)
         for _ in range(MOST_ERRORS):
             try:
                 return model.model_validate(self.tree)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..partition.graph import group_by
+from ..partition.graph import rings
 from ..partition.primitives import Array, kernel, random_below, random_state, subroutine
 from ..partition.settings import Deadline
 from ..schedule.estimate import Layout, cost_block, estimate, group_members
@@ -194,10 +194,7 @@ def anneal(
     """The best candidate after each stage that found a better one."""
     nodes, tables = len(job.unit_of), job.tables
     layout = lay_out(tables, start, course.frames, course.most_stripes, spare_blocks=8 + min(start.blocks, 64))
-    first, members = group_by(job.unit_of.astype(np.int32), int(job.unit_of.max()) + 1)
-    ring = np.empty(nodes, np.int64)
-    ring[members] = np.roll(members, -1)
-    ring[members[first[1:] - 1]] = members[first[:-1]]
+    ring = rings(job.unit_of.astype(np.int32))[1].astype(np.int64)
     best = layout.block_of.copy(), layout.tasks.stripes.copy(), layout.tasks.bias.copy(), layout.tasks.preferred.copy()
     walk = _Walk(
         np.array(course.moves),

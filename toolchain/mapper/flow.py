@@ -152,7 +152,7 @@ class _Flow:
         """Each chain's best first, then what the chains passed on their way."""
         job, effort, cores = self.job, self.effort, len(self.job.machine.cores)
         nodes, fewest = len(job.unit_of), min(cuts, key=lambda candidate: candidate.blocks)
-        room = max(MOST_RUNS // (self.options.frames * (2 * fewest.blocks + 8)), 1)
+        room = max(MOST_RUNS // (self.options.frames * (2 * cuts[0].blocks + 8)), 1)
         most_stripes = min(2 * cores, _MOST_STRIPES, room) if STRIPES[0] in moves and cores > 1 else 1
         starts = [
             self._striped(fewest, min(cores, most_stripes)),
@@ -160,9 +160,8 @@ class _Flow:
         ]
         size = 200 + nodes + self.frames * fewest.blocks * min(cores, most_stripes) * (cores + 4) / 2
         steps = int(min(effort.steps_per_node * nodes, effort.most_work / size))
-        chains = effort.chains * (
-            4 if steps * size * 8 < effort.most_work else 1
-        )  # small applications can afford restarts
+        restarts = 4 if steps * size * 8 < effort.most_work else 1  # small applications can afford them
+        chains = effort.chains * restarts
         course, done = Course(moves, steps, self.frames, most_stripes, pressure), [0.0]
         deadline = _share(self.options.deadline, 0.7)
 
