@@ -18,7 +18,9 @@ def published(case: Case, column: str) -> float | None:
 
 
 def ratio(results: Results, cases: Iterable[Case], column: str, reference: Callable[[Case], float | None]) -> str:
-    ratios = [float(results[case][column]) / value for case in cases if (value := reference(case))]
+    ratios = [
+        float(results[case][column]) / value for case in cases if results[case][column] and (value := reference(case))
+    ]
     return f"{geometric_mean(ratios):.2f}" if ratios else "–"
 
 
@@ -44,7 +46,8 @@ def summary(results: Results) -> None:
             ratio(results, cases, "cost", lambda case, column=column: published(case, column))
             for column in ("ml_avg", "best_known")
         ]
-        cells += [ratio(results, cases, column, other("dagP", column)) for column in ("cost", "seconds")]
+        timed = [] if solver in ("memetic", "restarts") else cases  # these run until they are stopped
+        cells += [ratio(results, timed, column, other("dagP", column)) for column in ("cost", "seconds")]
         print(
             f"| {solver} | {model} | {len(cases)} | {' | '.join(cells)} | {ratio(results, cases, 'seconds', lambda _: 1)} |"
         )
