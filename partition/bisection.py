@@ -11,7 +11,7 @@ from .graph import Graph, score, subgraph
 from .multilevel import Search, refine_by_flows, v_cycle
 from .primitives import Array, ints
 from .splitting import split_best, split_evenly
-from .undirected import fix_cyclic, guided_bisection, mtkahypar_bisection
+from .undirected import fix_cyclic, guided_bisection, guided_cycle, mtkahypar_bisection
 
 Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]  # `map`, or a thread pool's
 _PENALTIES = (2.0, 0.5, 8.0, 1.0)
@@ -31,21 +31,36 @@ class _Candidate(NamedTuple):
     side: Array
 
 
-def side_limits(graph: Graph, blocks: int, block_limit: Array) -> Array:
-    """Spread the slack over the bisections still to come."""
-    total = graph.node_weight.sum(axis=0)
+class _Division(NamedTuple):
+    early_blocks: int
+    limit: Array
+
+
+def _divide(piece: _Piece, block_limit: Array) -> _Division:
+    """Share out the blocks, and spread the slack over the bisections still to come."""
+    blocks, early, greed = piece.blocks, piece.blocks // 2, 0.0
+    if piece.search.settings.uneven:
+        early = int(piece.search.rng.integers(max(early - 2, 1), min(early + 3, blocks)))
+        greed = piece.search.rng.choice((0.5, 1.0))
+    total = piece.graph.node_weight.sum(axis=0)
     slack = np.maximum(block_limit * float(blocks) / np.maximum(total, 1), 1)
     limits = []
-    for share in (blocks // 2, blocks - blocks // 2):
-        allowed = np.ceil(total * (share / blocks) * slack ** (1 / (1 + np.ceil(np.log2(share)))))
+    for share in (early, blocks - early):
+        allowed = np.ceil(total * (share / blocks) * slack ** (greed or 1 / (1 + np.ceil(np.log2(share)))))
         limits.append(block_limit if share == 1 else np.minimum(allowed, block_limit * float(share)))
-    return np.array(limits, np.int64)
+    return _Division(early, np.array(limits, np.int64))
 
 
 def _refined(graph: Graph, sides: Iterable[Array], limit: Array, search: Search) -> _Candidate:
     return min(
         (_Candidate(twoway.refine(graph, side, limit, search.rng), side) for side in sides), key=lambda c: c.score
     )
+
+
+def _repaired(graph: Graph, side: Array, limit: Array, search: Search) -> _Candidate:
+    repairs_by_size = sorted(fix_cyclic(graph, side, either_direction=False), key=lambda repair: repair[0])
+    worthwhile = 1 if repairs_by_size[0][0] * 4 <= repairs_by_size[1][0] else 2
+    return _refined(graph, (side for _, side in repairs_by_size[:worthwhile]), limit, search)
 
 
 def _start(graph: Graph, limit: Array, search: Search, attempt: int) -> _Candidate | None:
@@ -68,9 +83,7 @@ def _start(graph: Graph, limit: Array, search: Search, attempt: int) -> _Candida
     side = guided_bisection(
         graph, limit, search, _PENALTIES[(attempt - 1) % len(_PENALTIES)] * 2 ** search.rng.uniform(-1, 1)
     )
-    repairs_by_size = sorted(fix_cyclic(graph, side, either_direction=False), key=lambda repair: repair[0])
-    worthwhile = 1 if repairs_by_size[0][0] * 4 <= repairs_by_size[1][0] else 2
-    return _refined(graph, (side for _, side in repairs_by_size[:worthwhile]), limit, search)
+    return _repaired(graph, side, limit, search)
 
 
 def improve_bisection(graph: Graph, side: Array, limit: Array, search: Search) -> Array:
@@ -79,10 +92,17 @@ def improve_bisection(graph: Graph, side: Array, limit: Array, search: Search) -
     return side
 
 
-def _bisect_all(pieces: list[_Piece], block_limit: Array, attempts: int, each: Map) -> list[Array]:
+def relax_bisection(graph: Graph, side: Array, limit: Array, search: Search) -> Array:
+    """Let arcs point backwards for one V-cycle, and repair. The result may be worse than `side`."""
+    side = guided_cycle(graph, side, limit, search, 2 ** search.rng.uniform(-2, 3))
+    side = _repaired(graph, side, limit, search).side
+    refine_by_flows(graph, side, limit, search)
+    return side
+
+
+def _bisect_all(pieces: list[_Piece], limits: list[Array], attempts: int, each: Map) -> list[Array]:
     """Bisect every piece. All pieces take each step together, so that any number of threads has work."""
     settings = pieces[0].search.settings
-    limits = [side_limits(piece.graph, piece.blocks, block_limit) for piece in pieces]
     jobs = [
         (i, search, attempt)
         for i, piece in enumerate(pieces)
@@ -110,9 +130,9 @@ def _bisect_all(pieces: list[_Piece], block_limit: Array, attempts: int, each: M
     return [best[i].side for i in range(len(pieces))]
 
 
-def _half(job: tuple[_Piece, Array, int, Search]) -> _Piece:
-    piece, side, which, search = job
-    members, early = np.flatnonzero(side == which), piece.blocks // 2
+def _half(job: tuple[_Piece, int, Array, int, Search]) -> _Piece:
+    piece, early, side, which, search = job
+    members = np.flatnonzero(side == which)
     blocks = piece.blocks - early if which else early
     graph = subgraph(piece.graph, members) if blocks > 1 else piece.graph
     return _Piece(graph, piece.nodes[members], piece.first_block + which * early, blocks, search)
@@ -139,10 +159,11 @@ def bisect_recursively(graph: Graph, blocks: int, block_limit: Array, search: Se
                 unfinished.append(piece)
         if not unfinished:
             return part
-        sides = _bisect_all(unfinished, block_limit, attempts, each)
+        divisions = [_divide(piece, block_limit) for piece in unfinished]
+        sides = _bisect_all(unfinished, [division.limit for division in divisions], attempts, each)
         halves = [
-            (piece, side, which, fork)
-            for piece, side in zip(unfinished, sides, strict=True)
+            (piece, division.early_blocks, side, which, fork)
+            for piece, division, side in zip(unfinished, divisions, sides, strict=True)
             for which, fork in enumerate(piece.search.fork(2))
         ]
         pieces = list(each(_half, halves))

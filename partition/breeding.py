@@ -1,16 +1,16 @@
-"""The memetic operators. Each job is a pure function of its arguments, so it may run anywhere, and twice."""
+"""Individuals and the jobs that make them. Each job is a pure function of its arguments, so it may run anywhere, and twice."""
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from .blocks import in_topological_order, refine_pairs
-from .graph import Graph, connectivity, group_by, score, subgraph
-from .multilevel import Search, refine_by_flows, v_cycle
-from .pipeline import finish, partition_once
+from .graph import Graph, connectivity, score
+from .multilevel import Search
+from .operators import OPERATORS
+from .pipeline import finish
 from .primitives import Array
 from .settings import Deadline, Settings
 
@@ -44,58 +44,6 @@ def individual(problem: Problem, part: Array) -> Individual:
     excess, cost = score(graph, part, problem.limit)
     rank = excess, problem.fitness(part) if problem.fitness else cost
     return Individual(rank, part.astype(small), connectivity(graph.net_start, graph.pins, part).astype(small))
-
-
-def _create(graph: Graph, limit: Array, search: Search) -> Array:
-    return partition_once(graph, limit, search)
-
-
-def _recombine(graph: Graph, limit: Array, search: Search, better: Array, other: Array) -> Array:
-    return v_cycle(graph, better, limit, search, other)
-
-
-def _cycle(graph: Graph, limit: Array, search: Search, parent: Array) -> Array:
-    return v_cycle(graph, parent, limit, search)
-
-
-def _cycle_from_new(graph: Graph, limit: Array, search: Search, parent: Array) -> Array:
-    return v_cycle(graph, partition_once(graph, limit, search), limit, search, parent)
-
-
-def _pairs(graph: Graph, limit: Array, search: Search, parent: Array) -> Array:
-    settings = replace(search.settings, flow_share=search.rng.choice((0.1, 0.3, 0.6)))
-    return refine_pairs(graph, parent, limit, search._replace(settings=settings))
-
-
-def _runs(graph: Graph, limit: Array, search: Search, parent: Array) -> Array:
-    """Partition each run of adjacent blocks from scratch, and recombine that with how the run was cut before."""
-    blocks = len(limit)
-    part = in_topological_order(graph, parent, blocks, search.rng)
-    start, members = group_by(part, blocks)
-    width = min(blocks, int(search.rng.choice((2, 2, 3, 4, 4, 6))))
-    for first in range(int(search.rng.integers(min(width, blocks - width + 1))), blocks - 1, width):
-        count = min(width, blocks - first)
-        nodes = np.sort(members[start[first] : start[first + count]])
-        if search.deadline.passed:
-            break
-        run, caps = subgraph(graph, nodes), limit[:count]
-        fresh = partition_once(run, caps, search._replace(settings=replace(search.settings, cycles=0)))
-        better, other = sorted((part[nodes] - np.int32(first), fresh), key=lambda cut: score(run, cut, caps))
-        merged = v_cycle(run, better, caps, search, other)
-        if count == 2:
-            refine_by_flows(run, merged, caps, search)
-        part[nodes] = merged + first
-    return part
-
-
-OPERATORS: dict[str, Callable[..., Array]] = {
-    "create": _create,
-    "recombine": _recombine,
-    "cycle": _cycle,
-    "cycle from new": _cycle_from_new,
-    "pairs": _pairs,
-    "runs": _runs,
-}
 
 
 def breed(problem: Problem, job: Job) -> Individual:

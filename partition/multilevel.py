@@ -38,6 +38,13 @@ def lift(values: Array, level: Level, nodes: int) -> Array:
     return coarse
 
 
+def on_coarsest(part: Array, hierarchy: list[Level]) -> Array:
+    part = part.copy()
+    for level in hierarchy:
+        part = lift(part, level, int(level.label.max()) + 1)
+    return part
+
+
 def coarsen(graph: Graph, group: Array, fewest: int, search: Search, acyclic: bool = True) -> tuple[list[Level], Graph]:
     """Contract within groups down to about `fewest` nodes. Return the finer levels and the coarsest graph."""
     hierarchy: list[Level] = []
@@ -92,9 +99,7 @@ def v_cycle(graph: Graph, part: Array, limit: Array, search: Search, other: Arra
     if other is not None:
         group, fewest = part * np.int32(len(limit)) + other, 4 * len(limit)
     hierarchy, coarsest = coarsen(graph, group, fewest, search) if search.settings.multilevel else ([], graph)
-    part = part.copy()
-    for level in hierarchy:
-        part = lift(part, level, int(level.label.max()) + 1)
+    part = on_coarsest(part, hierarchy)
     if not search.deadline.passed:
         refine(coarsest, part, limit, search)
     return uncoarsen(hierarchy, part, limit, search)

@@ -8,6 +8,7 @@ from threading import Event
 @dataclass(frozen=True)
 class Settings:
     recursive: bool = True  # bisect recursively, or cut one order into k pieces
+    uneven: bool = False  # bisect into random shares of the blocks and of the slack, not into halves
     multilevel: bool = True
     batch: int = 0  # uncontractions between localized searches: 1 is n-level, 0 a whole round
     orders: int = 0  # how many of the portfolio's orders to try; 0 takes one random Kahn order
@@ -32,7 +33,7 @@ PRESETS = {
     "default": _DEFAULT,
     "strong": replace(_DEFAULT, guided=8, finalists=3, pair_rounds=4, cycles=2),  # only with --algorithm multilevel
 }
-OFFSPRING = Settings(orders=9, guided=2, flow_share=0.3)  # cheap and varied, for the memetic search
+OFFSPRING = Settings(uneven=True, orders=9, guided=2, flow_share=0.3)  # cheap and varied, for the memetic search
 MEMETIC_ALGORITHMS = {"memetic": None, "memDHGP": "mlDHGP", "memTopoRB": "mlTopoRB", "memTopoKWay": "mlTopoKWay"}
 ALGORITHMS = ("multilevel", *PAPER_ALGORITHMS, *MEMETIC_ALGORITHMS)
 

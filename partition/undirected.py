@@ -9,7 +9,7 @@ import numpy as np
 
 from . import twoway
 from .graph import Arcs, Graph, arc_tails, transpose
-from .multilevel import NODES_PER_BLOCK, Search, coarsen
+from .multilevel import NODES_PER_BLOCK, Level, Search, coarsen, on_coarsest
 from .orders import levels
 from .primitives import Array, ints, kernel
 
@@ -35,6 +35,21 @@ def guided_bisection(graph: Graph, limit: Array, search: Search, penalty: float)
     hierarchy, coarsest = coarsen(graph, ints(graph.nodes), 2 * NODES_PER_BLOCK, search, acyclic=False)
     tries = int(np.clip(2 * len(graph.pins) // (len(coarsest.pins) + 1), 4, 16))
     side = twoway.grow_bisection(coarsest, limit, search.rng, penalty, tries)
+    return _uncoarsen_at_a_price(graph, hierarchy, side, limit, search, penalty)
+
+
+def guided_cycle(graph: Graph, side: Array, limit: Array, search: Search, penalty: float) -> Array:
+    """As `guided_bisection`, but starting from `side`. It makes moves that no acyclic V-cycle can."""
+    fewest = int(NODES_PER_BLOCK * search.rng.choice((0.5, 2, 8)))
+    hierarchy, coarsest = coarsen(graph, side, fewest, search, acyclic=False)
+    side = on_coarsest(side, hierarchy)
+    twoway.refine(coarsest, side, limit, search.rng, penalty)
+    return _uncoarsen_at_a_price(graph, hierarchy, side, limit, search, penalty)
+
+
+def _uncoarsen_at_a_price(
+    graph: Graph, hierarchy: list[Level], side: Array, limit: Array, search: Search, penalty: float
+) -> Array:
     while hierarchy:
         finer, label = hierarchy.pop()
         side = side[label]

@@ -1,12 +1,18 @@
 import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
+from unittest import mock
 
 import numpy as np
 import pytest
 from graph_oracles import random_case
 
 from toolchain import InputError, partition_graph
+from toolchain.partition import memetic
 from toolchain.partition.breeding import Individual
-from toolchain.partition.memetic import Population, population_size
+from toolchain.partition.memetic import Evolution, Population, population_size
+from toolchain.partition.settings import Deadline
 
 CASE = random_case(3, 1500, reach=300)
 
@@ -39,6 +45,29 @@ def test_the_best_never_gets_worse(algorithm):
     )
     assert CASE.valid(result.blocks, 4) and len(history) == 16
     assert history == sorted(history, reverse=True) and result.km1 == history[-1] < history[0]
+
+
+@pytest.mark.parametrize(("seed", "k"), [(0, 3), (1, 7), (2, 16)])
+def test_the_default_presets_result_is_among_the_first_individuals(seed, k):
+    seen = []
+    partition_graph(CASE.hypergraph, k, seed=seed, generations=2, fitness=lambda part: seen.append(part.tolist()) or 0)
+    assert partition_graph(CASE.hypergraph, k, seed=seed).blocks.tolist() in seen
+
+
+def test_a_job_cut_short_by_the_deadline_still_counts():
+    deadline, pool, seen = Deadline.after(0.5), ThreadPoolExecutor(1), []
+
+    def work_until_the_deadline():
+        while not deadline.passed:
+            time.sleep(0.01)
+        time.sleep(0.1)
+        return member(1, [0])
+
+    workers = SimpleNamespace(count=1, submit=lambda _: pool.submit(work_until_the_deadline))
+    population = Population([member(5, [1])])
+    with pool, mock.patch.object(memetic, "_LAST_CALL_SHARE", 1000):
+        Evolution(population, workers, None, 0, None, deadline, lambda now: seen.append(now.best.rank[1])).run()
+    assert seen == [1]
 
 
 def test_a_custom_fitness_sees_the_callers_numbering():
