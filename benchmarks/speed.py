@@ -1,4 +1,4 @@
-"""Time and memory of `map`, of loading a graph, and of a second worker. Run it on an otherwise idle computer."""
+"""Time and memory of `map`, and of loading a graph. Run it on an otherwise idle computer."""
 
 import json
 import tempfile
@@ -29,16 +29,9 @@ def main() -> None:
             print(f"| {label} | {json.loads(output)['nodes']} | {seconds} | {memory} |", flush=True)
 
         small, large = (graph_file(name, False, Path(folder)) for name in ("2mm", "gemm"))
-        graph = toolchain.read_graph(small)
+        toolchain.read_graph(small)  # compiles
         began = time.monotonic()
         print(f"\n{toolchain.read_graph(large).nodes:,} nodes of DOT load in {time.monotonic() - began:.1f} s.")
-        toolchain.partition_graph(graph, 8, generations=8)
-        graph = toolchain.read_graph(graph_file("jacobi-2d", False, Path(folder)))
-        one, two = (
-            toolchain.partition_graph(graph, 8, algorithm="memetic", threads=threads, time_limit=40).generations
-            for threads in (1, 2)
-        )
-        print(f"Offspring in 40 s: {one} with one worker and {two} with two, {two / one:.2f} times as many.")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
 """From a hypergraph and a request to a partition: checks, the choice of algorithm, and the way back to the caller's numbers."""
 
 import math
-import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
@@ -21,7 +20,7 @@ from .orders import find_cycle, positions
 from .pipeline import finish, partition_once, polish, prepare
 from .primitives import Array
 from .settings import ALGORITHMS, MEMETIC_ALGORITHMS, PAPER_ALGORITHMS, PRESETS, Deadline
-from .workers import ClusterWorkers, LocalWorkers
+from .workers import ClusterWorkers, LocalWorkers, available_threads
 
 DEFAULT_GENERATIONS = 40
 
@@ -54,10 +53,6 @@ class Request:
     def chosen_algorithm(self) -> str:
         wants_evolution = self.preset == "strong" or self.generations or self.cluster or self.fitness
         return self.algorithm or ("memetic" if wants_evolution else "multilevel")
-
-
-def available_threads() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager

@@ -1,13 +1,24 @@
-"""Where offspring are made: on local threads or on a Dask cluster."""
+"""Where offspring are made: on this machine's cores or on a Dask cluster."""
 
 import hashlib
+import os
 import pickle
-from concurrent.futures import Future, ThreadPoolExecutor
+import sys
+import time
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
+from queue import Empty, SimpleQueue
+from threading import Thread
 from typing import Protocol
 
 from .breeding import Individual, Job, Problem, breed
 from .errors import GraphError
+from .processes import LOST, BreedingProcess
+
+
+def available_threads() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Workers(Protocol):
@@ -23,19 +34,60 @@ class Workers(Protocol):
 
 
 class LocalWorkers:
-    """Threads suffice, since the kernels release the interpreter lock."""
+    """Threads, of which all but one hand their jobs to child processes once the search has proved to be long.
+
+    The kernels release the interpreter lock, but passing it back and forth costs a quarter of the time on small graphs.
+    """
+
+    # A process takes about a second to start. By the last of these jobs the kernels that it needs are in the cache.
+    _SECONDS_ON_THREADS, _JOBS_ON_THREADS = 1.0, 8
 
     def __init__(self, problem: Problem, threads: int) -> None:
         self.count, self._problem, self._pool = threads, problem, ThreadPoolExecutor(threads)
+        self._began, self._finished = time.monotonic(), 0
+        self._processes, self._idle = list[BreedingProcess](), SimpleQueue[BreedingProcess]()
+        self._closed = False
+        # A fitness may have state, so it stays here. In a frozen program, sys.executable is not Python.
+        self._missing = 0 if problem.fitness or getattr(sys, "frozen", False) else min(threads, available_threads()) - 1
 
     def submit(self, job: Job) -> Future[Individual]:
-        return self._pool.submit(breed, self._problem, job)
+        if self._finished >= self._JOBS_ON_THREADS and time.monotonic() - self._began >= self._SECONDS_ON_THREADS:
+            self._start_processes()
+        return self._pool.submit(self._breed, job)
+
+    def _start_processes(self) -> None:
+        def enlist(process: BreedingProcess) -> None:
+            with suppress(*LOST):
+                process.prepare(self._problem)
+                self._idle.put(process)
+
+        while self._missing:
+            self._missing -= 1
+            with suppress(OSError):
+                self._processes.append(BreedingProcess())
+                Thread(target=enlist, args=self._processes[-1:], daemon=True).start()
+
+    def _breed(self, job: Job) -> Individual:
+        """On an idle process if there is one and it survives, or else on this thread."""
+        with suppress(Empty, *LOST):
+            process = self._idle.get_nowait()
+            offspring = process.breed(job)
+            self._idle.put(process)
+            return offspring
+        if self._closed:
+            raise CancelledError
+        offspring = breed(self._problem, job)
+        self._finished += 1
+        return offspring
 
     def recover(self, error: BaseException) -> None:
         raise error
 
     def close(self) -> None:
+        self._closed = True
         self._pool.shutdown(wait=False, cancel_futures=True)
+        for process in self._processes:
+            process.close()
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,7 @@ from ..mapper.flow import Options, map_graph
 from ..mapper.result import Result
 from ..partition.errors import GraphError
 from ..partition.settings import Deadline
-from ..partition.solver import available_threads
-from ..partition.workers import connect
+from ..partition.workers import available_threads, connect
 from ..platforms.model import Machine
 from ..report.summary import summarise
 
