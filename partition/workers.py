@@ -36,7 +36,7 @@ class Workers(Protocol):
 class LocalWorkers:
     """Threads, of which all but one hand their jobs to child processes once the search has proved to be long.
 
-    The kernels release the interpreter lock, but passing it back and forth costs a quarter of the time on small graphs.
+    The kernels release the interpreter lock, but passing it back and forth costs a fifth of the time on small graphs.
     """
 
     # A process takes about a second to start. By the last of these jobs the kernels that it needs are in the cache.
