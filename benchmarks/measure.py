@@ -1,6 +1,7 @@
 """Whole-process time and peak memory of a command."""
 
 import os
+import resource
 import subprocess
 import sys
 import time
@@ -12,7 +13,7 @@ TOOLCHAIN = (sys.executable, "-P", "-m", "toolchain")
 class Measured(NamedTuple):
     output: str
     seconds: float
-    mebibytes: int
+    mebibytes: int  # of the largest process; 0 if unknown
 
 
 def measure(*command: object, **environment: str) -> Measured:
@@ -24,4 +25,6 @@ def measure(*command: object, **environment: str) -> Measured:
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise SystemExit(f"failed: {' '.join(map(str, command))}")
-    return Measured(output, round(time.monotonic() - began, 2), usage.ru_maxrss // 1024)
+    # A child's peak starts at its parent's, and says nothing unless it is higher.
+    known = usage.ru_maxrss > resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return Measured(output, round(time.monotonic() - began, 2), usage.ru_maxrss // 1024 if known else 0)
