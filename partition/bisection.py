@@ -83,7 +83,7 @@ def _start(graph: Graph, limit: Array, search: Search, attempt: int) -> _Candida
     side = guided_bisection(
         graph, limit, search, _PENALTIES[(attempt - 1) % len(_PENALTIES)] * 2 ** search.rng.uniform(-1, 1)
     )
-    return _repaired(graph, side, limit, search)
+    return None if search.deadline.passed else _repaired(graph, side, limit, search)
 
 
 def improve_bisection(graph: Graph, side: Array, limit: Array, search: Search) -> Array:

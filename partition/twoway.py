@@ -23,9 +23,11 @@ from .primitives import (
     random_state,
     subroutine,
 )
+from .settings import Deadline
 
 _FRUITLESS_MOVES = 350
 _MOST_PASSES = 12
+_PINS_BETWEEN_CLOCK_READS = 20_000
 
 
 class _State(NamedTuple):
@@ -204,9 +206,8 @@ def refine(
 
 
 @kernel
-def _grow(graph: Graph, state: _State, tries: int, best_side: Array) -> None:
-    best = (np.inf, np.inf)
-    for attempt in range(tries):
+def _grow(graph: Graph, state: _State, attempts: Array, best_side: Array, best: tuple) -> tuple[float, float]:
+    for attempt in attempts:
         grown = attempt % 2
         state.side[:] = 1 - grown
         state.side[random_below(state.random, len(best_side))] = grown
@@ -231,10 +232,18 @@ def _grow(graph: Graph, state: _State, tries: int, best_side: Array) -> None:
             best = result
             for node in range(len(best_side)):
                 best_side[node] = state.side[node]
+    return best
 
 
-def grow_bisection(graph: Graph, limit: Array, rng: np.random.Generator, penalty: float, tries: int) -> Array:
+def grow_bisection(
+    graph: Graph, limit: Array, rng: np.random.Generator, penalty: float, tries: int, deadline: Deadline
+) -> Array:
     """The best of several bisections grown from random nodes. `penalty` must be positive."""
-    best_side = ints(graph.nodes)
-    _grow(graph, _new_state(graph, ints(graph.nodes), limit, penalty, rng), tries, best_side)
+    state = _new_state(graph, ints(graph.nodes), limit, penalty, rng)
+    best_side, best = ints(graph.nodes), (np.inf, np.inf)
+    batch = max(1, _PINS_BETWEEN_CLOCK_READS // (len(graph.pins) + 1))
+    for first in range(0, tries, batch):
+        best = _grow(graph, state, np.arange(first, min(first + batch, tries)), best_side, best)
+        if deadline.passed:
+            break
     return best_side

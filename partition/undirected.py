@@ -34,7 +34,7 @@ def guided_bisection(graph: Graph, limit: Array, search: Search, penalty: float)
     """A multilevel bisection, free to cluster across cycles, in which a backward arc costs `penalty` times its price."""
     hierarchy, coarsest = coarsen(graph, ints(graph.nodes), 2 * NODES_PER_BLOCK, search, acyclic=False)
     tries = int(np.clip(2 * len(graph.pins) // (len(coarsest.pins) + 1), 4, 16))
-    side = twoway.grow_bisection(coarsest, limit, search.rng, penalty, tries)
+    side = twoway.grow_bisection(coarsest, limit, search.rng, penalty, tries, search.deadline)
     return _uncoarsen_at_a_price(graph, hierarchy, side, limit, search, penalty)
 
 

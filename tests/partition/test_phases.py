@@ -130,3 +130,16 @@ def test_flow_finds_the_best_closed_set(seed):
     flows.refine(case.graph(), side, np.full((2, 1), 109), 0.5)
     closed = ((*bits, 0, 1) for bits in itertools.product((0, 1), repeat=9))
     assert case.ordered(side) and case.cost(side) == min(case.cost(part) for part in closed if case.ordered(part))
+
+
+def test_growing_does_not_depend_on_its_batches_and_stops_at_the_deadline(monkeypatch):
+    case = random_case(2, 300, reach=60)
+    graph, limit = case.graph(), np.full((2, 1), case.limit(2))
+
+    def grown(tries, deadline):
+        return twoway.grow_bisection(graph, limit, np.random.default_rng(0), 1.0, tries, deadline).tolist()
+
+    in_one_batch = grown(16, Deadline())
+    monkeypatch.setattr(twoway, "_PINS_BETWEEN_CLOCK_READS", 1)
+    assert grown(16, Deadline()) == in_one_batch
+    assert grown(16, Deadline.after(0)) == grown(1, Deadline()) != in_one_batch
