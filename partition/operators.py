@@ -14,7 +14,7 @@ from .multilevel import Search, refine_by_flows, v_cycle
 from .pipeline import partition_once
 from .primitives import Array
 
-Recut = Callable[[Graph, Array, Search, Array], Array]
+Recut = Callable[[Graph, Array, Array, Search], Array]  # (run, part, limit, search), as `v_cycle`
 
 
 def _recombine(graph: Graph, limit: Array, search: Search, better: Array, other: Array) -> Array:
@@ -48,13 +48,13 @@ def _each_run(
         count = min(width, blocks - first)
         nodes = np.sort(members[start[first] : start[first + count]])
         run, caps, old = subgraph(graph, nodes), limit[:count], part[nodes] - np.int32(first)
-        new = recut(run, caps, search, old)
+        new = recut(run, old, caps, search)
         if score(run, new, caps) <= score(run, old, caps):
             part[nodes] = new + first
     return part
 
 
-def _from_scratch(run: Graph, limit: Array, search: Search, old: Array) -> Array:
+def _from_scratch(run: Graph, old: Array, limit: Array, search: Search) -> Array:
     fresh = bisect_recursively(run, len(limit), limit[0], search)
     better, other = sorted((fresh, old), key=lambda part: score(run, part, limit))
     merged = v_cycle(run, better, limit, search, other)
@@ -63,11 +63,7 @@ def _from_scratch(run: Graph, limit: Array, search: Search, old: Array) -> Array
     return merged
 
 
-def _relax(pair: Graph, limit: Array, search: Search, side: Array) -> Array:
-    return relax_bisection(pair, side, limit, search)
-
-
-def _shift(pair: Graph, limit: Array, search: Search, side: Array) -> Array:
+def _shift(pair: Graph, side: Array, limit: Array, search: Search) -> Array:
     """Force the border away from where it is, and let it come back by another way."""
     rng, side, load = search.rng, side.copy(), block_loads(pair, side, 2)
     step = (load.sum(axis=0) * 2 ** rng.uniform(-6, -2.5)).astype(np.int64)
@@ -82,7 +78,7 @@ def _shift(pair: Graph, limit: Array, search: Search, side: Array) -> Array:
     return side
 
 
-def _loosen(run: Graph, limit: Array, search: Search, part: Array) -> Array:
+def _loosen(run: Graph, part: Array, limit: Array, search: Search) -> Array:
     """Refine with more room in every block, and then take the room away."""
     roomy = (limit * (1 + 2 ** search.rng.uniform(-5, -2))).astype(np.int64)
     part = v_cycle(run, refine_pairs(run, part, roomy, search), limit, search)
@@ -96,7 +92,7 @@ OPERATORS: dict[str, Callable[..., Array]] = {
     "cycle from new": _cycle_from_new,
     "pairs": _pairs,
     "runs": partial(_each_run, _from_scratch, (2, 3, 3, 4, 4, 6)),
-    "relax": partial(_each_run, _relax, (2,)),
+    "relax": partial(_each_run, relax_bisection, (2,)),
     "shift": partial(_each_run, _shift, (2,)),
     "loosen": partial(_each_run, _loosen, (4, 8)),
 }
