@@ -35,7 +35,8 @@ __all__ = [
     "run_firmware",
 ]
 
-# In a checkout, `partition/` and the other parts lie beside this folder instead of inside it.
+# In a checkout, `partition/` and the other parts lie beside this folder, and links in it lead to them.
+# Git for Windows may turn those links into plain files.
 if not (Path(__file__).parent / "partition").is_dir():
     __path__.append(str(Path(__file__).parents[1]))
 
