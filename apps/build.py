@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from fractions import Fraction
 
-from .formulas import Calculator, FormulaError
-from .model import Graph, InputPort, Kernel, Node, OutputPort, Stream, Use
+from toolchain.apps.formulas import Calculator, FormulaError
+from toolchain.apps.model import Graph, InputPort, Kernel, Node, OutputPort, Stream, Use
 
 MOST_LINES = 2**22
 MOST_WIDTH = 2**24

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import orders, twoway
-from .graph import Graph, score, subgraph
-from .multilevel import Search, refine_by_flows, v_cycle
-from .primitives import Array, ints
-from .splitting import split_best, split_evenly
-from .undirected import fix_cyclic, guided_bisection, guided_cycle, mtkahypar_bisection
+from toolchain.partition import orders, twoway
+from toolchain.partition.graph import Graph, score, subgraph
+from toolchain.partition.multilevel import Search, refine_by_flows, v_cycle
+from toolchain.partition.primitives import Array, ints
+from toolchain.partition.splitting import split_best, split_evenly
+from toolchain.partition.undirected import fix_cyclic, guided_bisection, guided_cycle, mtkahypar_bisection
 
 Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]  # `map`, or a thread pool's
 _PENALTIES = (2.0, 0.5, 8.0, 1.0)

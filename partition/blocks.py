@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from . import orders
-from .bisection import Map, improve_bisection
-from .graph import Graph, contract, group_by, subgraph
-from .multilevel import Search
-from .primitives import Array
-from .splitting import crossing
+from toolchain.partition import orders
+from toolchain.partition.bisection import Map, improve_bisection
+from toolchain.partition.graph import Graph, contract, group_by, subgraph
+from toolchain.partition.multilevel import Search
+from toolchain.partition.primitives import Array
+from toolchain.partition.splitting import crossing
 
 
 def in_topological_order(graph: Graph, part: Array, blocks: int, rng: np.random.Generator | None = None) -> Array:

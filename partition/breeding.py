@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .graph import Graph, connectivity, score
-from .multilevel import Search
-from .operators import OPERATORS
-from .pipeline import finish
-from .primitives import Array
-from .settings import Deadline, Settings
+from toolchain.partition.graph import Graph, connectivity, score
+from toolchain.partition.multilevel import Search
+from toolchain.partition.operators import OPERATORS
+from toolchain.partition.pipeline import finish
+from toolchain.partition.primitives import Array
+from toolchain.partition.settings import Deadline, Settings
 
 
 @dataclass(frozen=True)

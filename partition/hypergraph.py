@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import GraphError
-from .graph import Graph, arcs_between, assemble, connectivity
-from .orders import find_cycle
-from .primitives import Array
+from toolchain.partition.errors import GraphError
+from toolchain.partition.graph import Graph, arcs_between, assemble, connectivity
+from toolchain.partition.orders import find_cycle
+from toolchain.partition.primitives import Array
 
 MOST_NODES = 2**24
 MOST_PINS = 2**27

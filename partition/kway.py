@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .graph import Graph, block_loads, rings
-from .primitives import (
+from toolchain.partition.graph import Graph, block_loads, rings
+from toolchain.partition.primitives import (
     Array,
     Heap,
     heap_clear,

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import flows, kway, twoway
-from .clustering import Rules, cluster
-from .graph import Graph, contract
-from .orders import levels
-from .primitives import Array, ints
-from .settings import Deadline, Settings
+from toolchain.partition import flows, kway, twoway
+from toolchain.partition.clustering import Rules, cluster
+from toolchain.partition.graph import Graph, contract
+from toolchain.partition.orders import levels
+from toolchain.partition.primitives import Array, ints
+from toolchain.partition.settings import Deadline, Settings
 
 NODES_PER_BLOCK = 80  # where coarsening stops
 _STALLED = 0.9  # a round that keeps more of the nodes has not helped

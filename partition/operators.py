@@ -6,13 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from . import flows, twoway
-from .bisection import bisect_recursively, relax_bisection
-from .blocks import in_topological_order, refine_pairs
-from .graph import Graph, block_loads, group_by, score, subgraph
-from .multilevel import Search, refine_by_flows, v_cycle
-from .pipeline import partition_once
-from .primitives import Array
+from toolchain.partition import flows, twoway
+from toolchain.partition.bisection import bisect_recursively, relax_bisection
+from toolchain.partition.blocks import in_topological_order, refine_pairs
+from toolchain.partition.graph import Graph, block_loads, group_by, score, subgraph
+from toolchain.partition.multilevel import Search, refine_by_flows, v_cycle
+from toolchain.partition.pipeline import partition_once
+from toolchain.partition.primitives import Array
 
 Recut = Callable[[Graph, Array, Array, Search], Array]  # (run, part, limit, search), as `v_cycle`
 

@@ -4,14 +4,14 @@ from itertools import islice
 
 import numpy as np
 
-from . import kway, orders
-from .bisection import Map, bisect_recursively
-from .blocks import fill_empty_blocks, in_topological_order, refine_pairs
-from .graph import Graph, score, subgraph
-from .multilevel import Search, refine, v_cycle
-from .primitives import Array, ints
-from .splitting import crossing, pack, split_best, split_evenly
-from .undirected import with_arc_prices
+from toolchain.partition import kway, orders
+from toolchain.partition.bisection import Map, bisect_recursively
+from toolchain.partition.blocks import fill_empty_blocks, in_topological_order, refine_pairs
+from toolchain.partition.graph import Graph, score, subgraph
+from toolchain.partition.multilevel import Search, refine, v_cycle
+from toolchain.partition.primitives import Array, ints
+from toolchain.partition.splitting import crossing, pack, split_best, split_evenly
+from toolchain.partition.undirected import with_arc_prices
 
 _PACKING_NODES = 2_000_000  # the nodes visited in all attempts to pack lumpy weights
 

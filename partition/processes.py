@@ -12,9 +12,9 @@ from typing import IO, Any, cast
 
 import numpy as np
 
-from .breeding import Individual, Job, Problem, breed
-from .graph import subgraph
-from .settings import OFFSPRING, Deadline
+from toolchain.partition.breeding import Individual, Job, Problem, breed
+from toolchain.partition.graph import subgraph
+from toolchain.partition.settings import OFFSPRING, Deadline
 
 LOST = (OSError, EOFError, ValueError, pickle.UnpicklingError)  # what talking to a dead process raises
 _SAMPLE_NODES = 500

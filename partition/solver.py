@@ -9,18 +9,18 @@ from fractions import Fraction
 
 import numpy as np
 
-from .bisection import Map
-from .breeding import Problem, individual
-from .errors import BalanceError, GraphError
-from .graph import block_loads, contract, score
-from .hypergraph import Hypergraph, working_graph
-from .memetic import Evolution, Population
-from .multilevel import Search
-from .orders import find_cycle, positions
-from .pipeline import finish, partition_once, polish, prepare
-from .primitives import Array
-from .settings import ALGORITHMS, MEMETIC_ALGORITHMS, PAPER_ALGORITHMS, PRESETS, Deadline
-from .workers import ClusterWorkers, LocalWorkers, available_threads
+from toolchain.partition.bisection import Map
+from toolchain.partition.breeding import Problem, individual
+from toolchain.partition.errors import BalanceError, GraphError
+from toolchain.partition.graph import block_loads, contract, score
+from toolchain.partition.hypergraph import Hypergraph, working_graph
+from toolchain.partition.memetic import Evolution, Population
+from toolchain.partition.multilevel import Search
+from toolchain.partition.orders import find_cycle, positions
+from toolchain.partition.pipeline import finish, partition_once, polish, prepare
+from toolchain.partition.primitives import Array
+from toolchain.partition.settings import ALGORITHMS, MEMETIC_ALGORITHMS, PAPER_ALGORITHMS, PRESETS, Deadline
+from toolchain.partition.workers import ClusterWorkers, LocalWorkers, available_threads
 
 DEFAULT_GENERATIONS = 40
 

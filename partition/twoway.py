@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .graph import Graph
-from .primitives import (
+from toolchain.partition.graph import Graph
+from toolchain.partition.primitives import (
     Array,
     Heap,
     heap_clear,
@@ -23,7 +23,7 @@ from .primitives import (
     random_state,
     subroutine,
 )
-from .settings import Deadline
+from toolchain.partition.settings import Deadline
 
 _FRUITLESS_MOVES = 350
 _MOST_PASSES = 12

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from . import twoway
-from .graph import Arcs, Graph, arc_tails, transpose
-from .multilevel import NODES_PER_BLOCK, Level, Search, coarsen, on_coarsest
-from .orders import levels
-from .primitives import Array, ints, kernel
+from toolchain.partition import twoway
+from toolchain.partition.graph import Arcs, Graph, arc_tails, transpose
+from toolchain.partition.multilevel import NODES_PER_BLOCK, Level, Search, coarsen, on_coarsest
+from toolchain.partition.orders import levels
+from toolchain.partition.primitives import Array, ints, kernel
 
 _MTKAHYPAR_LOCK = threading.Lock()  # its seed is global
 _DEEP = 8

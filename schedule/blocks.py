@@ -6,9 +6,9 @@ from enum import IntEnum
 
 import numpy as np
 
-from .jit import Array
-from .lines import Sheet, find_cores, plan_lines, plan_stripe
-from .tables import COUNTER_BYTES, Tables
+from toolchain.schedule.jit import Array
+from toolchain.schedule.lines import Sheet, find_cores, plan_lines, plan_stripe
+from toolchain.schedule.tables import COUNTER_BYTES, Tables
 
 
 class Action(IntEnum):

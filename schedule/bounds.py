@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..apps.model import Graph
-from .tables import Tables
+from toolchain.apps.model import Graph
+from toolchain.schedule.tables import Tables
 
 
 class Bounds(NamedTuple):

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Array, kernel, subroutine
-from .lines import Sheet, find_cores, new_sheet, plan_lines, plan_stripe
-from .listing import Tasks, Timetable, list_schedule, new_tasks, new_timetable
-from .tables import Tables
+from toolchain.schedule.jit import Array, kernel, subroutine
+from toolchain.schedule.lines import Sheet, find_cores, new_sheet, plan_lines, plan_stripe
+from toolchain.schedule.listing import Tasks, Timetable, list_schedule, new_tasks, new_timetable
+from toolchain.schedule.tables import Tables
 
 DEMAND = np.dtype([(name, float) for name in ("bus", "transfers", "turns")])
 _ACTIVITY = np.dtype(

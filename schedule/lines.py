@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Array, kernel, subroutine
-from .tables import COUNTER_BYTES, Tables, record
+from toolchain.schedule.jit import Array, kernel, subroutine
+from toolchain.schedule.tables import COUNTER_BYTES, Tables, record
 
 _NEVER = 2**62
 FIRING = record("inside earliest offset first end")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Array, kernel, subroutine
+from toolchain.schedule.jit import Array, kernel, subroutine
 
 RUN = np.dtype(
     [(name, np.int64) for name in ("task", "frame", "stripe", "core", "previous", "next")]

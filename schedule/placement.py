@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .jit import Array, kernel
+from toolchain.schedule.jit import Array, kernel
 
 _ALL_ORDERS_UP_TO = 7
 _SEARCH_WORK = 2 * 10**8

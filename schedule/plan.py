@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..apps.model import Graph
-from ..platforms.model import Machine
-from .blocks import Action, Block
-from .jit import Array
-from .placement import place
-from .tables import ALIGNMENT, Tables
+from toolchain.apps.model import Graph
+from toolchain.platforms.model import Machine
+from toolchain.schedule.blocks import Action, Block
+from toolchain.schedule.jit import Array
+from toolchain.schedule.placement import place
+from toolchain.schedule.tables import ALIGNMENT, Tables
 
 
 class Run(NamedTuple):

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..apps.model import ANY_CORE, Graph, Node
-from ..platforms.model import CoreType, Machine
-from .jit import Array
+from toolchain.apps.model import ANY_CORE, Graph, Node
+from toolchain.platforms.model import CoreType, Machine
+from toolchain.schedule.jit import Array
 
 ALIGNMENT = 8
 COUNTER_BYTES = 24  # of data memory for each step of a line schedule

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import simpy
 
-from ..platforms.model import ExternalMemory
+from toolchain.platforms.model import ExternalMemory
 
 Process = Generator[simpy.Event, None, None]
 

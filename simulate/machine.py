@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import simpy
 
-from ..schedule.blocks import Action, Block
-from ..schedule.plan import Plan, Run, external_pitch, image_bytes
-from .dma import DmaEngine, Memory, Process, Transfer
+from toolchain.schedule.blocks import Action, Block
+from toolchain.schedule.plan import Plan, Run, external_pitch, image_bytes
+from toolchain.simulate.dma import DmaEngine, Memory, Process, Transfer
 
 
 class DependencyError(RuntimeError):

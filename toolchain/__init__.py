@@ -7,12 +7,13 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .errors import InputError, MappingError, ToolchainError, ToolchainWarning
+from toolchain.errors import InputError, MappingError, ToolchainError, ToolchainWarning
 
 if TYPE_CHECKING:
-    from .api.firmware import FirmwareRun, emit_firmware, run_firmware
-    from .api.mapping import App, Mapping, Platform, load_app, load_mapping, load_platform, map_app
-    from .api.partitioning import Hypergraph, Partition, partition_graph, read_graph
+    from toolchain.api.firmware import FirmwareRun, emit_firmware, run_firmware
+    from toolchain.api.mapping import App, Mapping, Platform, load_app, load_mapping, load_platform, map_app
+    from toolchain.api.partitioning import Partition, partition_graph, read_graph
+    from toolchain.partition.hypergraph import Hypergraph
 
 __all__ = [
     "App",
@@ -42,16 +43,16 @@ if not (Path(__file__).parent / "partition").is_dir():
 
 # Loaded on first use, since they import numba.
 _HOMES = {
-    ".api.firmware": ("FirmwareRun", "emit_firmware", "run_firmware"),
-    ".api.mapping": ("App", "Mapping", "Platform", "load_app", "load_mapping", "load_platform", "map_app"),
-    ".api.partitioning": ("Hypergraph", "Partition", "partition_graph", "read_graph"),
+    "toolchain.api.firmware": ("FirmwareRun", "emit_firmware", "run_firmware"),
+    "toolchain.api.mapping": ("App", "Mapping", "Platform", "load_app", "load_mapping", "load_platform", "map_app"),
+    "toolchain.api.partitioning": ("Hypergraph", "Partition", "partition_graph", "read_graph"),
 }
 
 
 def __getattr__(name: str) -> Any:
     for module, names in _HOMES.items():
         if name in names:
-            return getattr(import_module(module, __name__), name)
+            return getattr(import_module(module), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..errors import InputError
-from ..firmware.build import build, execute
-from ..firmware.emit import firmware_files, write_firmware
-from ..firmware.ports import load_port
-from .mapping import AnyPath, Mapping
+from toolchain.api.mapping import AnyPath, Mapping
+from toolchain.errors import InputError
+from toolchain.firmware.build import build, execute
+from toolchain.firmware.emit import firmware_files, write_firmware
+from toolchain.firmware.ports import load_port
 
 
 @dataclass(frozen=True)

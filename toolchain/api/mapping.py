@@ -12,18 +12,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError, ToolchainError, suggest
-from ..files import catalog
-from ..files.app import AppFile, read_app
-from ..files.atomic import write_file
-from ..files.mapping import mapping_text, read_mapping
-from ..files.platform import read_platform
-from ..mapper.annealing import CONTENTS, ORDER, STRIPES
-from ..mapper.flow import EFFORTS, MOST_FRAMES, Options, map_graph
-from ..mapper.result import Result
-from ..platforms.model import Machine
-from ..report.summary import summarise, summary_text
-from .partitioning import deadline_for
+from toolchain.api.partitioning import deadline_for
+from toolchain.errors import InputError, ToolchainError, suggest
+from toolchain.files import catalog
+from toolchain.files.app import AppFile, read_app
+from toolchain.files.atomic import write_file
+from toolchain.files.mapping import mapping_text, read_mapping
+from toolchain.files.platform import read_platform
+from toolchain.mapper.annealing import CONTENTS, ORDER, STRIPES
+from toolchain.mapper.flow import EFFORTS, MOST_FRAMES, Options, map_graph
+from toolchain.mapper.result import Result
+from toolchain.platforms.model import Machine
+from toolchain.report.summary import summarise, summary_text
 
 AnyPath = str | PathLike[str]
 

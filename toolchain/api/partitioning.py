@@ -10,13 +10,13 @@ from threading import Event
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..errors import InputError, MappingError
-from ..files.checkpoint import fingerprint, load_checkpoint, save_checkpoint
-from ..files.graphs import read_hypergraph
-from ..partition.errors import BalanceError, GraphError
-from ..partition.hypergraph import Hypergraph, costs
-from ..partition.settings import MEMETIC_ALGORITHMS, Deadline
-from ..partition.solver import Request, Snapshot, balanced_limit, solve
+from toolchain.errors import InputError, MappingError
+from toolchain.files.checkpoint import fingerprint, load_checkpoint, save_checkpoint
+from toolchain.files.graphs import read_hypergraph
+from toolchain.partition.errors import BalanceError, GraphError
+from toolchain.partition.hypergraph import Hypergraph, costs
+from toolchain.partition.settings import MEMETIC_ALGORITHMS, Deadline
+from toolchain.partition.solver import Request, Snapshot, balanced_limit, solve
 
 _CHECKPOINT_SECONDS = 2.0
 _SEARCH_SHARE = 0.97  # of a time limit; the rest is for winding down

@@ -8,17 +8,17 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ..apps.model import Graph
-from ..errors import InputError, MappingError, suggest
-from ..files.document import Document
-from ..files.platform import build_platform, platform_tree
-from ..mapper.flow import Options, map_graph
-from ..mapper.result import Result
-from ..partition.errors import GraphError
-from ..partition.settings import Deadline
-from ..partition.workers import available_threads, connect
-from ..platforms.model import Machine
-from ..report.summary import summarise
+from toolchain.apps.model import Graph
+from toolchain.errors import InputError, MappingError, suggest
+from toolchain.files.document import Document
+from toolchain.files.platform import build_platform, platform_tree
+from toolchain.mapper.flow import Options, map_graph
+from toolchain.mapper.result import Result
+from toolchain.partition.errors import GraphError
+from toolchain.partition.settings import Deadline
+from toolchain.partition.workers import available_threads, connect
+from toolchain.platforms.model import Machine
+from toolchain.report.summary import summarise
 
 MOST_POINTS = 2000
 MAPPERS = {

@@ -9,8 +9,8 @@ from typing import Annotated
 
 import typer
 
-from ..errors import InputError, MappingError, ToolchainError
-from . import compare, files, firmware, mapping, partition
+from toolchain.cli import compare, files, firmware, mapping, partition
+from toolchain.errors import InputError, MappingError, ToolchainError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (

@@ -14,7 +14,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ..errors import InputError
+from toolchain.errors import InputError
 
 STARTED = time.monotonic()
 _INTERPRETER_SECONDS = 0.25  # starting before this module, and exiting

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from ..errors import InputError, suggest
-from . import common
+from toolchain.cli import common
+from toolchain.errors import InputError, suggest
 
 
 def compare(
@@ -45,10 +45,10 @@ def compare(
     as_json: common.Json = False,
 ) -> None:
     """Compare the cut baselines with the default mapper, or sweep platform figures."""
-    from ..api.mapping import load_app, load_mapping, load_platform, mapping_path
-    from ..api.study import MAPPERS, MOST_POINTS, Point, combinations, evaluate_all, row_of, varied
-    from ..files.atomic import write_files
-    from ..report.study import findings, mark_pareto, smallest_chips, study_files
+    from toolchain.api.mapping import load_app, load_mapping, load_platform, mapping_path
+    from toolchain.api.study import MAPPERS, MOST_POINTS, Point, combinations, evaluate_all, row_of, varied
+    from toolchain.files.atomic import write_files
+    from toolchain.report.study import findings, mark_pareto, smallest_chips, study_files
 
     common.announce_compiling()
     saved = [

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from ..errors import InputError, suggest
-from . import common
+from toolchain.cli import common
+from toolchain.errors import InputError, suggest
 
 OutputFile = Annotated[Path, typer.Option("-o", "--output", help="The file to write.")]
 
@@ -27,14 +27,14 @@ class BuildSystem(StrEnum):
 
 def _check_one(name: str, defines: dict[str, str]) -> tuple[str, Any]:
     """Tell the kind of file by its keys. Return a description, and the app or the machine if it is one."""
-    from ..files import catalog
-    from ..files.app import read_app
-    from ..files.document import Document, raise_all
-    from ..files.library import Library
-    from ..files.platform import read_platform
+    from toolchain.files import catalog
+    from toolchain.files.app import read_app
+    from toolchain.files.document import Document, raise_all
+    from toolchain.files.library import Library
+    from toolchain.files.platform import read_platform
 
     if name.lower().endswith(".json"):
-        from ..api.mapping import load_mapping
+        from toolchain.api.mapping import load_mapping
 
         return f"a mapping of {len(load_mapping(name).summary()['blocks'])} blocks", None
     names_platform = not Path(name).is_file() and name.removesuffix(".yaml") in catalog.everything("platforms")
@@ -65,10 +65,10 @@ def check(
     as_json: common.Json = False,
 ) -> None:
     """Report all errors in the files at once. With --platform, also check that every node fits a core."""
-    from ..files.app import AppFile
-    from ..files.catalog import locate
-    from ..files.document import raise_all
-    from ..files.platform import read_platform
+    from toolchain.files.app import AppFile
+    from toolchain.files.catalog import locate
+    from toolchain.files.document import raise_all
+    from toolchain.files.platform import read_platform
 
     errors: list[Any] = []
     found, machine = {}, None
@@ -84,8 +84,8 @@ def check(
         raise_all(errors)
     for _, app in found.values():
         if machine and isinstance(app, AppFile):
-            from ..api.mapping import errors_in
-            from ..mapper.units import make_job
+            from toolchain.api.mapping import errors_in
+            from toolchain.mapper.units import make_job
 
             common.announce_compiling()
             with errors_in(app.path, app.lines):
@@ -102,9 +102,9 @@ def convert(app: common.App, output: OutputFile, define: common.Defines = None, 
     """Write an application, such as an SDF3 file, as one flat YAML file."""
     import yaml
 
-    from ..files.app import app_tree, read_app
-    from ..files.atomic import write_file
-    from ..files.catalog import locate
+    from toolchain.files.app import app_tree, read_app
+    from toolchain.files.atomic import write_file
+    from toolchain.files.catalog import locate
 
     graph = read_app(locate("apps", app), common.assignments(define, "-D")).graph
     tree = {key: value for key, value in app_tree(graph).items() if value or key == "outputs"}
@@ -119,12 +119,12 @@ def convert(app: common.App, output: OutputFile, define: common.Defines = None, 
 
 def export(app: common.App, output: OutputFile, define: common.Defines = None, as_json: common.Json = False) -> None:
     """Write an application's graph as .dot, .hgr, .hdag or .mtx, for Graphviz or a partitioner."""
-    from ..api.mapping import load_app, load_platform
-    from ..files import graphs
-    from ..files.atomic import write_file
-    from ..mapper.cuts import estimated_sizes
-    from ..report.exports import app_dot, app_hypergraph
-    from ..schedule.tables import make_tables
+    from toolchain.api.mapping import load_app, load_platform
+    from toolchain.files import graphs
+    from toolchain.files.atomic import write_file
+    from toolchain.mapper.cuts import estimated_sizes
+    from toolchain.report.exports import app_dot, app_hypergraph
+    from toolchain.schedule.tables import make_tables
 
     writers = {
         ".hgr": graphs.hmetis_text,
@@ -151,10 +151,10 @@ def export(app: common.App, output: OutputFile, define: common.Defines = None, a
 
 
 def json_schema(kind: str) -> dict[str, Any]:
-    from ..files.schema import AppSpec, LibrarySpec, PlatformSpec
+    from toolchain.files.schema import AppSpec, LibrarySpec, PlatformSpec
 
     if kind == "mapping":
-        from ..files.mapping import MappingSpec
+        from toolchain.files.mapping import MappingSpec
 
         body = MappingSpec.model_json_schema()
     else:
@@ -171,8 +171,8 @@ def init(
     folder: Annotated[Path, typer.Argument(help="Where to start the project.")] = Path(), as_json: common.Json = False
 ) -> None:
     """Start a project: an application with a C kernel of its own, a platform, and their schemas."""
-    from ..files.atomic import write_files
-    from ..files.catalog import PACKAGE
+    from toolchain.files.atomic import write_files
+    from toolchain.files.catalog import PACKAGE
 
     files = {folder / path.name: path.read_text() for path in sorted((PACKAGE / "starter").iterdir())}
     files |= {
@@ -189,8 +189,8 @@ def init(
 
 def list_command(as_json: common.Json = False) -> None:
     """List the applications, platforms, kernels and ports that can be used by name."""
-    from ..files import catalog
-    from ..files.library import Library
+    from toolchain.files import catalog
+    from toolchain.files.library import Library
 
     library = Library([])
     library.include(catalog.LIBRARY)

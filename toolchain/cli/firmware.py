@@ -8,9 +8,9 @@ from typing import Annotated
 
 import typer
 
-from ..errors import InputError, size_text
-from . import common
-from .mapping import checked_summary, search
+from toolchain.cli import common
+from toolchain.cli.mapping import checked_summary, search
+from toolchain.errors import InputError, size_text
 
 Folder = Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The folder for the sources.")]
 
@@ -23,8 +23,8 @@ def emit(
     as_json: common.Json = False,
 ) -> None:
     """Write the firmware's C sources for a saved mapping."""
-    from ..api.firmware import emit_firmware
-    from ..api.mapping import errors_in, load_mapping
+    from toolchain.api.firmware import emit_firmware
+    from toolchain.api.mapping import errors_in, load_mapping
 
     common.announce_compiling()
     loaded = load_mapping(mapping)
@@ -60,12 +60,12 @@ def build(
     as_json: common.Json = False,
 ) -> None:
     """Map and emit in one step for a build system, with firmware.stamp and its depfile firmware.d."""
-    from ..api.mapping import errors_in, load_app, load_mapping, load_platform, mapping_path
-    from ..files.depfile import depfile_text
-    from ..files.mapping import mapping_text, read_mapping_parts
-    from ..firmware.emit import firmware_files, kernels_of, library_sources, write_firmware
-    from ..firmware.ports import load_port
-    from ..report.summary import summary_text
+    from toolchain.api.mapping import errors_in, load_app, load_mapping, load_platform, mapping_path
+    from toolchain.files.depfile import depfile_text
+    from toolchain.files.mapping import mapping_text, read_mapping_parts
+    from toolchain.firmware.emit import firmware_files, kernels_of, library_sources, write_firmware
+    from toolchain.firmware.ports import load_port
+    from toolchain.report.summary import summary_text
 
     common.announce_compiling()
     if not platform and (define or costs or not mapping_path(source).name.lower().endswith(".json")):
@@ -127,10 +127,10 @@ def run(
     as_json: common.Json = False,
 ) -> None:
     """Build the firmware for this computer, and run it on an image or on raw data."""
-    from ..api.firmware import run_firmware
-    from ..api.mapping import errors_in, load_mapping
-    from ..files.atomic import write_files
-    from ..files.frames import check_image_type, frames_file, read_frames
+    from toolchain.api.firmware import run_firmware
+    from toolchain.api.mapping import errors_in, load_mapping
+    from toolchain.files.atomic import write_files
+    from toolchain.files.frames import check_image_type, frames_file, read_frames
 
     common.announce_compiling()
     loaded, inputs, outputs = load_mapping(mapping), inputs or [], outputs or []
@@ -184,11 +184,11 @@ def calibrate(
     as_json: common.Json = False,
 ) -> None:
     """Measure kernels' code sizes and cycles on a port."""
-    from ..api.mapping import load_app
-    from ..api.study import combinations
-    from ..files.atomic import write_file
-    from ..firmware.calibrate import measure_costs
-    from ..firmware.ports import load_port
+    from toolchain.api.mapping import load_app
+    from toolchain.api.study import combinations
+    from toolchain.files.atomic import write_file
+    from toolchain.firmware.calibrate import measure_costs
+    from toolchain.firmware.ports import load_port
 
     common.announce_compiling()
     chosen_port, axes, graphs = load_port(port), common.value_lists(define, "-D"), []

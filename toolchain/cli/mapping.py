@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..errors import InputError, MappingError
-from . import common
+from toolchain.cli import common
+from toolchain.errors import InputError, MappingError
 
 if TYPE_CHECKING:
-    from ..api.mapping import App, Mapping, Platform
+    from toolchain.api.mapping import App, Mapping, Platform
 
 Trace = Annotated[Path | None, typer.Option(help="Write Chrome trace JSON, for Perfetto.")]
 Report = Annotated[bool, typer.Option("--report", help="Also write report.html and blocks.dot into the output folder.")]
@@ -19,7 +19,7 @@ Output = Annotated[
 
 
 def budget_cycles(deadline: str | None, hertz: float) -> int | None:
-    from ..files import quantities
+    from toolchain.files import quantities
 
     try:
         if deadline is not None and deadline.strip()[-1:].isdigit():
@@ -30,7 +30,7 @@ def budget_cycles(deadline: str | None, hertz: float) -> int | None:
 
 
 def search(app: "App", platform: "Platform", time_limit: float | None, **options: Any) -> "Mapping":
-    from ..api.mapping import map_app
+    from toolchain.api.mapping import map_app
 
     with common.stop_on_interrupt() as stop, common.progress_bar("mapping") as update:
         return map_app(app, platform, time_limit=common.time_left(time_limit), progress=update, stop=stop, **options)
@@ -38,7 +38,7 @@ def search(app: "App", platform: "Platform", time_limit: float | None, **options
 
 def checked_summary(mapping: "Mapping", deadline: str | None, as_json: bool) -> dict[str, Any]:
     """The summary. If the deadline is missed, print it and fail before anything is written."""
-    from ..report.summary import summary_text
+    from toolchain.report.summary import summary_text
 
     summary, budget = mapping.summary(), budget_cycles(deadline, mapping._result.outcome.plan.machine.hertz)
     if budget is None:
@@ -63,15 +63,15 @@ class MissedDeadline(MappingError):
 def _deliver(
     mapping: "Mapping", output: Path | None, report: bool, trace: Path | None, deadline: str | None, as_json: bool
 ) -> None:
-    from ..files.atomic import write_files
-    from ..files.mapping import mapping_text
-    from ..report.exports import blocks_dot, chrome_trace
-    from ..report.summary import summary_text
+    from toolchain.files.atomic import write_files
+    from toolchain.files.mapping import mapping_text
+    from toolchain.report.exports import blocks_dot, chrome_trace
+    from toolchain.report.summary import summary_text
 
     summary, outcome = checked_summary(mapping, deadline, as_json), mapping._result.outcome
     files = {output / "mapping.json": mapping_text(mapping._result)} if output else {}
     if report and output:
-        from ..report.page import report_page
+        from toolchain.report.page import report_page
 
         files |= {
             output / "report.html": report_page(outcome, summary),
@@ -113,8 +113,8 @@ def map_command(
 ) -> None:
     """Cut an application into blocks that fit the cores, schedule them, and simulate the result."""
     _check_report(report, output)
-    from ..api.mapping import load_app, load_platform
-    from ..files.graphs import read_partition
+    from toolchain.api.mapping import load_app, load_platform
+    from toolchain.files.graphs import read_partition
 
     common.announce_compiling()
     loaded, target = load_app(app, common.assignments(define, "-D"), costs=costs), load_platform(platform)
@@ -138,7 +138,7 @@ def simulate(
 ) -> None:
     """Simulate a saved mapping, on its own platform or another."""
     _check_report(report, output)
-    from ..api.mapping import load_mapping, load_platform
+    from toolchain.api.mapping import load_mapping, load_platform
 
     common.announce_compiling()
     _deliver(

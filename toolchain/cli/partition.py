@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from ..errors import ToolchainError
-from . import common
+from toolchain.cli import common
+from toolchain.errors import ToolchainError
 
 _ALGORITHMS = "multilevel, memetic, or the paper's mlDHGP, TopoRB, TopoKWay, mlTopoRB, mlTopoKWay, memDHGP, memTopoRB, memTopoKWay."
 
@@ -32,10 +32,10 @@ def partition(
 ) -> None:
     """Cut a directed acyclic graph or hypergraph into k balanced blocks with no cycle between them."""
     with common.stop_on_interrupt() as stop, common.progress_bar("partitioning") as update:
-        from ..api.partitioning import partition_graph, read_graph
-        from ..files.atomic import write_file
-        from ..files.graphs import partition_text, read_partition
-        from ..partition.solver import DEFAULT_GENERATIONS
+        from toolchain.api.partitioning import partition_graph, read_graph
+        from toolchain.files.atomic import write_file
+        from toolchain.files.graphs import partition_text, read_partition
+        from toolchain.partition.solver import DEFAULT_GENERATIONS
 
         common.announce_compiling()
         history = ["seconds,generation,best\n"]

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..apps.build import MOST_LINES, MOST_WIDTH, AppError, Call, Place, Problem, build
-from ..apps.formulas import Calculator, FormulaError, literal
-from ..apps.model import Graph, Stream
-from ..errors import InputError, suggest
-from . import catalog
-from .document import MOST_ERRORS, Document, raise_all
-from .library import Library, check_type, kernel_tree
-from .schema import VERSION, AppSpec, LibrarySpec, NodeSpec
-from .yaml_tree import line_of
+from toolchain.apps.build import MOST_LINES, MOST_WIDTH, AppError, Call, Place, Problem, build
+from toolchain.apps.formulas import Calculator, FormulaError, literal
+from toolchain.apps.model import Graph, Stream
+from toolchain.errors import InputError, suggest
+from toolchain.files import catalog
+from toolchain.files.document import MOST_ERRORS, Document, raise_all
+from toolchain.files.library import Library, check_type, kernel_tree
+from toolchain.files.schema import VERSION, AppSpec, LibrarySpec, NodeSpec
+from toolchain.files.yaml_tree import line_of
 
 MOST_NODES = 20_000
 MOST_PORTS = 100_000
@@ -199,7 +199,7 @@ def build_app(
 
 def read_app(path: Path, overrides: Mapping[str, float | str], costs: Path | None = None) -> AppFile:
     if path.name.lower().removesuffix(".gz").endswith((".xml", ".sdf3")):
-        from .sdf3 import read_sdf3
+        from toolchain.files.sdf3 import read_sdf3
 
         return build_app(Document(path, read_sdf3(path), []), overrides, costs, with_library=False)
     return build_app(Document.read(path, []), overrides, costs)

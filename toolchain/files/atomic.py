@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from ..errors import InputError
+from toolchain.errors import InputError
 
 
 def _holds(path: Path, data: bytes) -> bool:

@@ -4,8 +4,8 @@ import os
 from os import PathLike
 from pathlib import Path
 
-from .. import apps, platforms
-from ..errors import InputError, suggest
+from toolchain import apps, platforms
+from toolchain.errors import InputError, suggest
 
 PACKAGE = Path(__file__).parent.parent
 LIBRARY = Path(apps.__file__).parent / "kernels" / "library.yaml"

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError
-from ..partition.hypergraph import Hypergraph
-from ..partition.primitives import Array
-from .atomic import write_file
+from toolchain.errors import InputError
+from toolchain.files.atomic import write_file
+from toolchain.partition.hypergraph import Hypergraph
+from toolchain.partition.primitives import Array
 
 
 def fingerprint(graph: Hypergraph, blocks: int, limit: Array, model: str) -> str:

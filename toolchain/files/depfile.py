@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from ..errors import InputError
+from toolchain.errors import InputError
 
 
 def _escaped(path: Path | str) -> str:

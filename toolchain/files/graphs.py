@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError, ToolchainWarning
-from ..partition.errors import GraphError
-from ..partition.hypergraph import MOST_NODES, MOST_PINS, Hypergraph, from_arrays
-from ..partition.primitives import Array
-from .dot import read_dot
-from .table import Table
-from .text import read_utf8
+from toolchain.errors import InputError, ToolchainWarning
+from toolchain.files.dot import read_dot
+from toolchain.files.table import Table
+from toolchain.files.text import read_utf8
+from toolchain.partition.errors import GraphError
+from toolchain.partition.hypergraph import MOST_NODES, MOST_PINS, Hypergraph, from_arrays
+from toolchain.partition.primitives import Array
 
 MOST_GRAPH_BYTES = 256 * 2**20
 

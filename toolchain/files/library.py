@@ -4,13 +4,13 @@ import os
 from pathlib import Path
 from typing import Any
 
-from ..apps.formulas import Calculator, FormulaError
-from ..apps.model import ANY_CORE, SCALAR_BYTES, InputPort, Kernel, OutputPort, element_bytes
-from ..errors import InputError, suggest
-from . import catalog, quantities
-from .document import Document, Place
-from .schema import CostSpec, KernelSpec, LibrarySpec
-from .text import decode, read_bytes
+from toolchain.apps.formulas import Calculator, FormulaError
+from toolchain.apps.model import ANY_CORE, SCALAR_BYTES, InputPort, Kernel, OutputPort, element_bytes
+from toolchain.errors import InputError, suggest
+from toolchain.files import catalog, quantities
+from toolchain.files.document import Document, Place
+from toolchain.files.schema import CostSpec, KernelSpec, LibrarySpec
+from toolchain.files.text import decode, read_bytes
 
 MOST_FILES = 64
 MOST_SOURCE_BYTES = 4 * 2**20

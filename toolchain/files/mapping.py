@@ -6,15 +6,15 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from ..errors import InputError
-from ..mapper.result import Result, from_decisions
-from ..platforms.model import Machine
-from ..schedule.plan import Run
-from .app import AppFile, app_tree, build_app
-from .document import Document, raise_all
-from .platform import build_platform, platform_tree
-from .schema import VERSION, Spec, Version
-from .text import decode, read_bytes
+from toolchain.errors import InputError
+from toolchain.files.app import AppFile, app_tree, build_app
+from toolchain.files.document import Document, raise_all
+from toolchain.files.platform import build_platform, platform_tree
+from toolchain.files.schema import VERSION, Spec, Version
+from toolchain.files.text import decode, read_bytes
+from toolchain.mapper.result import Result, from_decisions
+from toolchain.platforms.model import Machine
+from toolchain.schedule.plan import Run
 
 MOST_BYTES = 32 * 2**20
 Index = Annotated[int, Field(ge=0, lt=2**31)]

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..platforms.model import CoreType, ExternalMemory, Machine, Runtime
-from . import quantities
-from .document import Document, raise_all
-from .schema import VERSION, PlatformSpec
+from toolchain.files import quantities
+from toolchain.files.document import Document, raise_all
+from toolchain.files.schema import VERSION, PlatformSpec
+from toolchain.platforms.model import CoreType, ExternalMemory, Machine, Runtime
 
 MOST_CORES = 256
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, WithJsonSchema
 
-from . import quantities
+from toolchain.files import quantities
 
 VERSION = 1
 _SCALAR = {"type": ["string", "number"]}

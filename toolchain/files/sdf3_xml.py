@@ -11,8 +11,8 @@ from xml.sax import ContentHandler, SAXParseException
 from defusedxml import DefusedXmlException
 from defusedxml.sax import parseString
 
-from ..errors import InputError, suggest
-from .text import decode, read_bytes
+from toolchain.errors import InputError, suggest
+from toolchain.files.text import decode, read_bytes
 
 MOST_BYTES = 16 * 2**20
 MOST_DEPTH = 40

@@ -6,7 +6,7 @@ import warnings
 import zlib
 from pathlib import Path
 
-from ..errors import InputError, ToolchainWarning
+from toolchain.errors import InputError, ToolchainWarning
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -10,8 +10,8 @@ from typing import Any
 
 import yaml
 
-from ..errors import InputError
-from .text import decode, read_bytes
+from toolchain.errors import InputError
+from toolchain.files.text import decode, read_bytes
 
 MOST_BYTES = 4 * 2**20
 MOST_DEPTH = 40

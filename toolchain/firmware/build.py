@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from ..errors import InputError
-from ..schedule.plan import Plan
-from .emit import firmware_files, library_sources
-from .ports import Port
+from toolchain.errors import InputError
+from toolchain.firmware.emit import firmware_files, library_sources
+from toolchain.firmware.ports import Port
+from toolchain.schedule.plan import Plan
 
 COMMON_FLAGS = ("-std=c99", "-fno-strict-aliasing", "-ffunction-sections", "-fdata-sections")
 _RUN_SECONDS = 3600

@@ -8,15 +8,15 @@ from pathlib import Path
 import numpy as np
 from elftools.elf.elffile import ELFFile
 
-from ..apps.model import Graph
-from ..platforms.model import CoreType, ExternalMemory, Machine, Runtime
-from ..schedule.blocks import Action, plan_block
-from ..schedule.lines import new_sheet
-from ..schedule.plan import Plan, Run, make_plan
-from ..schedule.tables import firing_elements, make_tables
-from .build import build, execute
-from .emit import kernel_sections, kernel_units, kernels_of
-from .ports import Port
+from toolchain.apps.model import Graph
+from toolchain.firmware.build import build, execute
+from toolchain.firmware.emit import kernel_sections, kernel_units, kernels_of
+from toolchain.firmware.ports import Port
+from toolchain.platforms.model import CoreType, ExternalMemory, Machine, Runtime
+from toolchain.schedule.blocks import Action, plan_block
+from toolchain.schedule.lines import new_sheet
+from toolchain.schedule.plan import Plan, Run, make_plan
+from toolchain.schedule.tables import firing_elements, make_tables
 
 _ROOMY = 2**31 - 1
 _BENCH = Machine(

@@ -8,12 +8,12 @@ from typing import Any
 
 import jinja2
 
-from ..apps.model import Graph, Kernel
-from ..errors import InputError, MappingError
-from ..files.atomic import write_files
-from ..schedule.blocks import Action, Block
-from ..schedule.plan import Plan, external_pitch, image_bytes
-from .ports import Port
+from toolchain.apps.model import Graph, Kernel
+from toolchain.errors import InputError, MappingError
+from toolchain.files.atomic import write_files
+from toolchain.firmware.ports import Port
+from toolchain.schedule.blocks import Action, Block
+from toolchain.schedule.plan import Plan, external_pitch, image_bytes
 
 HERE = Path(__file__).parent
 _C_KEYWORDS = frozenset(

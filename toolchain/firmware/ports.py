@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
-from ..files import catalog
-from ..files.document import Document, raise_all
-from ..files.schema import Scalar, Spec
+from toolchain.files import catalog
+from toolchain.files.document import Document, raise_all
+from toolchain.files.schema import Scalar, Spec
 
 
 class PortSpec(Spec):

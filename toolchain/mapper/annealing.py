@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..partition.graph import rings
-from ..partition.primitives import Array, kernel, random_below, random_state, subroutine
-from ..partition.settings import Deadline
-from ..schedule.estimate import Layout, cost_block, estimate, group_members
-from ..schedule.tables import Tables
-from .candidates import Candidate, lay_out
-from .units import Job
+from toolchain.mapper.candidates import Candidate, lay_out
+from toolchain.mapper.units import Job
+from toolchain.partition.graph import rings
+from toolchain.partition.primitives import Array, kernel, random_below, random_state, subroutine
+from toolchain.partition.settings import Deadline
+from toolchain.schedule.estimate import Layout, cost_block, estimate, group_members
+from toolchain.schedule.tables import Tables
 
 MOVE_NODE, MOVE_CONE, MERGE, SPLIT, RESTRIPE, REORDER, RECORE = range(7)
 CONTENTS = (MOVE_NODE,) * 9 + (MOVE_CONE,) * 4 + (MERGE,) + (SPLIT,) * 2

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..schedule.estimate import Layout, cost_block, estimate, group_members, link_blocks, new_layout
-from ..schedule.jit import Array
-from ..schedule.listing import best_list_schedule
-from ..schedule.plan import Run
-from ..schedule.tables import Tables
+from toolchain.schedule.estimate import Layout, cost_block, estimate, group_members, link_blocks, new_layout
+from toolchain.schedule.jit import Array
+from toolchain.schedule.listing import best_list_schedule
+from toolchain.schedule.plan import Run
+from toolchain.schedule.tables import Tables
 
 
 @dataclass(frozen=True, eq=False)

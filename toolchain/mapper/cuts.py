@@ -4,16 +4,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..partition.graph import contract, subgraph
-from ..partition.hypergraph import Hypergraph, working_graph
-from ..partition.multilevel import Search
-from ..partition.pipeline import partition_once
-from ..partition.solver import Request, solve
-from ..partition.undirected import with_arc_prices
-from ..schedule.jit import Array
-from ..schedule.lines import Sheet, find_cores, new_sheet, plan_lines
-from ..schedule.tables import COUNTER_BYTES, Tables
-from .units import Job
+from toolchain.mapper.units import Job
+from toolchain.partition.graph import contract, subgraph
+from toolchain.partition.hypergraph import Hypergraph, working_graph
+from toolchain.partition.multilevel import Search
+from toolchain.partition.pipeline import partition_once
+from toolchain.partition.solver import Request, solve
+from toolchain.partition.undirected import with_arc_prices
+from toolchain.schedule.jit import Array
+from toolchain.schedule.lines import Sheet, find_cores, new_sheet, plan_lines
+from toolchain.schedule.tables import COUNTER_BYTES, Tables
 
 _IMBALANCE = 0.03
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from ..apps.model import Graph
-from ..errors import MappingError, size_text
-from ..platforms.model import CoreType, Machine
-from ..schedule.blocks import Block
-from ..schedule.plan import ExternalMemoryError
-from ..schedule.tables import ALIGNMENT, Tables
+from toolchain.apps.model import Graph
+from toolchain.errors import MappingError, size_text
+from toolchain.platforms.model import CoreType, Machine
+from toolchain.schedule.blocks import Block
+from toolchain.schedule.plan import ExternalMemoryError
+from toolchain.schedule.tables import ALIGNMENT, Tables
 
 
 class DoesNotFit(MappingError):

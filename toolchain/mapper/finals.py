@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import MappingError
-from ..partition.settings import Deadline
-from ..schedule.blocks import Action, Block, plan_block
-from ..schedule.lines import new_sheet
-from ..schedule.plan import ExternalMemoryError, Plan, Run, make_plan
-from ..simulate.machine import Outcome
-from .candidates import Candidate, runs_of
-from .result import MOST_RUNS, count_transfers, simulate_within_limits
-from .units import Job
+from toolchain.errors import MappingError
+from toolchain.mapper.candidates import Candidate, runs_of
+from toolchain.mapper.result import MOST_RUNS, count_transfers, simulate_within_limits
+from toolchain.mapper.units import Job
+from toolchain.partition.settings import Deadline
+from toolchain.schedule.blocks import Action, Block, plan_block
+from toolchain.schedule.lines import new_sheet
+from toolchain.schedule.plan import ExternalMemoryError, Plan, Run, make_plan
+from toolchain.simulate.machine import Outcome
 
 _FRUGAL_ORDERS = 6
 _MOST_FINALISTS = 40

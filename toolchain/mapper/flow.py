@@ -6,26 +6,26 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..apps.model import Graph
-from ..errors import InputError
-from ..partition.bisection import Map
-from ..partition.errors import BalanceError
-from ..partition.graph import contract
-from ..partition.multilevel import Search
-from ..partition.orders import find_cycle
-from ..partition.settings import Deadline, Settings
-from ..partition.solver import Request, thread_map
-from ..platforms.model import Machine
-from ..schedule.blocks import plan_block
-from ..schedule.jit import Array
-from ..schedule.lines import new_sheet
-from .annealing import CONTENTS, ORDER, STRIPES, Course, anneal
-from .candidates import Candidate, scheduled
-from .cuts import Cutter
-from .explain import block_error, external_error
-from .finals import Finals
-from .result import MOST_RUNS, Result
-from .units import Job, make_job
+from toolchain.apps.model import Graph
+from toolchain.errors import InputError
+from toolchain.mapper.annealing import CONTENTS, ORDER, STRIPES, Course, anneal
+from toolchain.mapper.candidates import Candidate, scheduled
+from toolchain.mapper.cuts import Cutter
+from toolchain.mapper.explain import block_error, external_error
+from toolchain.mapper.finals import Finals
+from toolchain.mapper.result import MOST_RUNS, Result
+from toolchain.mapper.units import Job, make_job
+from toolchain.partition.bisection import Map
+from toolchain.partition.errors import BalanceError
+from toolchain.partition.graph import contract
+from toolchain.partition.multilevel import Search
+from toolchain.partition.orders import find_cycle
+from toolchain.partition.settings import Deadline, Settings
+from toolchain.partition.solver import Request, thread_map
+from toolchain.platforms.model import Machine
+from toolchain.schedule.blocks import plan_block
+from toolchain.schedule.jit import Array
+from toolchain.schedule.lines import new_sheet
 
 MOST_FRAMES = 256
 _SEARCHED_FRAMES = 4  # more frames repeat the pattern

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..apps.model import Graph
-from ..errors import InputError, MappingError
-from ..platforms.model import Machine
-from ..schedule.blocks import Action, plan_block
-from ..schedule.estimate import estimate_runs
-from ..schedule.lines import new_sheet
-from ..schedule.plan import ExternalMemoryError, Plan, Run, make_plan
-from ..schedule.tables import make_tables
-from ..simulate.machine import Outcome, simulate
-from .candidates import Candidate, lay_out
-from .explain import block_error, external_error
+from toolchain.apps.model import Graph
+from toolchain.errors import InputError, MappingError
+from toolchain.mapper.candidates import Candidate, lay_out
+from toolchain.mapper.explain import block_error, external_error
+from toolchain.platforms.model import Machine
+from toolchain.schedule.blocks import Action, plan_block
+from toolchain.schedule.estimate import estimate_runs
+from toolchain.schedule.lines import new_sheet
+from toolchain.schedule.plan import ExternalMemoryError, Plan, Run, make_plan
+from toolchain.schedule.tables import make_tables
+from toolchain.simulate.machine import Outcome, simulate
 
 MOST_RUNS = 20_000
 MOST_TRANSFERS = 4_000_000

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..apps.model import Graph
-from ..platforms.model import Machine
-from ..schedule.blocks import Block, plan_block
-from ..schedule.jit import Array
-from ..schedule.lines import new_sheet
-from ..schedule.tables import Tables, make_tables
-from .explain import block_error, overflow
+from toolchain.apps.model import Graph
+from toolchain.mapper.explain import block_error, overflow
+from toolchain.platforms.model import Machine
+from toolchain.schedule.blocks import Block, plan_block
+from toolchain.schedule.jit import Array
+from toolchain.schedule.lines import new_sheet
+from toolchain.schedule.tables import Tables, make_tables
 
 _MOST_RESCUE_TRIES = 200
 

@@ -3,14 +3,14 @@
 import json
 from typing import Any
 
-from ..apps.model import Graph
-from ..errors import size_text
-from ..files.dot import quote
-from ..partition.hypergraph import Hypergraph
-from ..schedule.blocks import Action
-from ..schedule.jit import Array
-from ..schedule.plan import Plan
-from ..simulate.machine import Outcome
+from toolchain.apps.model import Graph
+from toolchain.errors import size_text
+from toolchain.files.dot import quote
+from toolchain.partition.hypergraph import Hypergraph
+from toolchain.schedule.blocks import Action
+from toolchain.schedule.jit import Array
+from toolchain.schedule.plan import Plan
+from toolchain.simulate.machine import Outcome
 
 
 def app_hypergraph(graph: Graph, node_weights: Array) -> Hypergraph:

@@ -7,10 +7,22 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from ..schedule.plan import Plan
-from ..simulate.machine import Outcome
-from .drawing import BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, inline, new_figure, render_page, shortened, styled
-from .exports import block_edges
+from toolchain.report.drawing import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    SKY,
+    inline,
+    new_figure,
+    render_page,
+    shortened,
+    styled,
+)
+from toolchain.report.exports import block_edges
+from toolchain.schedule.plan import Plan
+from toolchain.simulate.machine import Outcome
 
 _PARTS = (("load", "loading the program", PURPLE), ("compute", "computing", SKY), ("wait", "waiting for DMA", ORANGE))
 _BINS = 200

@@ -10,7 +10,18 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from .drawing import BLUE, GREY, SERIES, VERMILION, inline, new_figure, picture, render_page, shortened, styled
+from toolchain.report.drawing import (
+    BLUE,
+    GREY,
+    SERIES,
+    VERMILION,
+    inline,
+    new_figure,
+    picture,
+    render_page,
+    shortened,
+    styled,
+)
 
 Row = dict[str, Any]
 DAG_CUT, DAH_CUT, MAKESPAN = "DAG cut", "DAH cut", "makespan"
