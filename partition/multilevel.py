@@ -1,105 +1,91 @@
-"""The multilevel scheme: coarsen, then refine on the way back."""
+"""One whole run of the partitioner."""
 
-from typing import NamedTuple
+from itertools import islice
 
 import numpy as np
 
-from toolchain.partition import flows, kway, twoway
-from toolchain.partition.clustering import Rules, cluster
-from toolchain.partition.graph import Graph, contract
-from toolchain.partition.orders import levels
-from toolchain.partition.primitives import Array, ints
-from toolchain.partition.settings import Deadline, Settings
+from toolchain.partition.initial.bisection import Map, bisect_recursively
+from toolchain.partition.initial.splitting import crossing, pack, split_best, split_evenly
+from toolchain.partition.initial.undirected import with_arc_prices
+from toolchain.partition.refinement import k_way
+from toolchain.partition.refinement.v_cycle import Search, refine, v_cycle
+from toolchain.partition.structures import orders
+from toolchain.partition.structures.graph import Graph, score, subgraph
+from toolchain.partition.structures.primitives import Array, ints
+from toolchain.partition.structures.quotient import fill_empty_blocks, in_topological_order, refine_pairs
 
-NODES_PER_BLOCK = 80  # where coarsening stops
-_STALLED = 0.9  # a round that keeps more of the nodes has not helped
-
-
-class Level(NamedTuple):
-    graph: Graph
-    label: Array  # each node's node on the next, coarser level
+_PACKING_NODES = 2_000_000  # the nodes visited in all attempts to pack lumpy weights
 
 
-class Search(NamedTuple):
-    """What every step of one search shares."""
+def prepare(graph: Graph, each: Map = map) -> tuple[Graph, Array]:
+    """Renumber along a compact topological order, so that neither speed nor cut depends on the file's numbering.
 
-    settings: Settings
-    rng: np.random.Generator
-    deadline: Deadline
-
-    def fork(self, count: int) -> list["Search"]:
-        """Searches with random numbers of their own, so that the order in which they run does not matter."""
-        return [self._replace(rng=rng) for rng in self.rng.spawn(count)]
-
-
-def lift(values: Array, level: Level, nodes: int) -> Array:
-    coarse = np.empty(nodes, values.dtype)
-    coarse[level.label] = values
-    return coarse
+    Return the new graph and, for each of its nodes, the old number.
+    """
+    candidates = list(each(lambda make: make(graph), (orders.as_numbered, orders.compact)))
+    lengths = list(each(lambda order: crossing(graph, order).sum(dtype=np.float64), candidates))
+    order = candidates[int(np.argmin(lengths))]
+    return with_arc_prices(subgraph(graph, order)), order
 
 
-def on_coarsest(part: Array, hierarchy: list[Level]) -> Array:
-    part = part.copy()
-    for level in hierarchy:
-        part = lift(part, level, int(level.label.max()) + 1)
-    return part
+def _cut_orders(graph: Graph, limit: Array, search: Search, each: Map) -> Array:
+    if not search.settings.orders:
+        return split_evenly(graph, orders.kahn(graph, search.rng.random(graph.nodes)), limit)
+
+    def cut(order: Array) -> tuple[tuple[float, int], Array]:
+        part = split_best(graph, order, limit)
+        return score(graph, part, limit), part
+
+    count = 1 if search.deadline.passed else search.settings.orders
+    return min(each(cut, islice(orders.portfolio(graph), count)), key=lambda result: result[0])[1]
 
 
-def coarsen(graph: Graph, group: Array, fewest: int, search: Search, acyclic: bool = True) -> tuple[list[Level], Graph]:
-    """Contract within groups down to about `fewest` nodes. Return the finer levels and the coarsest graph."""
-    hierarchy: list[Level] = []
-    total = graph.node_weight.sum(axis=0)
-    from_sinks, shuffle = search.rng.random(2) < (0.5, 0.6)
-    stalls = 0
-    while graph.nodes > fewest and stalls < 3 and not search.deadline.passed:
-        from_sinks = not from_sinks
-        level = (
-            levels(graph.pred if from_sinks else graph.succ, group) * np.int32(-1 if from_sinks else 1)
-            if acyclic
-            else ints(0)
-        )
-        heaviest = np.ceil(total * min(1.5 / fewest, (6 << stalls) / graph.nodes)).astype(np.int64)
-        rules = Rules(group, level, heaviest, fewest, 0.0 if stalls else 0.45)
-        label, nodes = cluster(graph, rules, search.rng, shuffle)
-        stalls += nodes > graph.nodes * _STALLED
-        if nodes < graph.nodes * 0.98:
-            hierarchy.append(Level(graph, label))
-            graph, group = contract(graph, label, nodes), lift(group, hierarchy[-1], nodes)
-    return hierarchy, graph
-
-
-def refine(graph: Graph, part: Array, limit: Array, search: Search) -> None:
-    if len(limit) == 2:
-        twoway.refine(graph, part, limit, search.rng)
-    else:
-        kway.refine(graph, part, limit, search.rng)
-
-
-def refine_by_flows(graph: Graph, side: Array, limit: Array, search: Search) -> None:
-    for _ in range(3 if search.settings.flow_share else 0):
-        if search.deadline.passed or not flows.refine(graph, side, limit, search.settings.flow_share):
+def _pack_until_balanced(graph: Graph, part: Array, limit: Array, search: Search) -> Array:
+    """The last resort for weights so lumpy that the problem is bin packing."""
+    best = score(graph, part, limit)
+    mass = (graph.node_weight / np.maximum(limit[0], 1)).max(axis=1)
+    for attempt in range(min(400, max(2, _PACKING_NODES // graph.nodes))):
+        if best[0] == 0 and (attempt == 0 or attempt > 20):
             break
-        twoway.refine(graph, side, limit, search.rng)
-
-
-def uncoarsen(hierarchy: list[Level], part: Array, limit: Array, search: Search) -> Array:
-    while hierarchy:
-        graph, label = hierarchy.pop()
-        part = part[label]
-        if search.settings.batch and not search.deadline.passed:
-            kway.uncontract(graph, label, part, limit, search.settings.batch, search.rng)
-        if not search.deadline.passed:
-            refine(graph, part, limit, search)
+        priority = (
+            -np.arange(graph.nodes, dtype=np.float64)
+            if attempt == 0
+            else mass + search.rng.random(graph.nodes) * (attempt - 1) / 40
+        )
+        packed = pack(graph, priority, limit)
+        refine(graph, packed, limit, search)
+        if score(graph, packed, limit) < best:
+            part, best = packed, score(graph, packed, limit)
     return part
 
 
-def v_cycle(graph: Graph, part: Array, limit: Array, search: Search, other: Array | None = None) -> Array:
-    """Return a partition no worse than `part`. With `other`, contract only nodes that both partitions keep together."""
-    group, fewest = part, NODES_PER_BLOCK * len(limit)
-    if other is not None:
-        group, fewest = part * np.int32(len(limit)) + other, 4 * len(limit)
-    hierarchy, coarsest = coarsen(graph, group, fewest, search) if search.settings.multilevel else ([], graph)
-    part = on_coarsest(part, hierarchy)
-    if not search.deadline.passed:
-        refine(coarsest, part, limit, search)
-    return uncoarsen(hierarchy, part, limit, search)
+def finish(graph: Graph, part: Array, blocks: int) -> Array:
+    return fill_empty_blocks(graph, in_topological_order(graph, part, blocks), blocks)
+
+
+def polish(graph: Graph, part: Array, limit: Array, search: Search, each: Map = map) -> Array:
+    if len(limit) > 2:
+        for _ in range(search.settings.pair_rounds):
+            if not search.deadline.passed:
+                part = refine_pairs(graph, part, limit, search, each)
+    for _ in range(search.settings.cycles if len(limit) <= k_way.MOST_BLOCKS else 0):
+        if not search.deadline.passed:
+            part = v_cycle(graph, part, limit, search)
+    return part
+
+
+def partition_once(graph: Graph, limit: Array, search: Search, each: Map = map) -> Array:
+    """Non-empty blocks in topological order, balanced if a way is found. All rows of `limit` are equal."""
+    settings, blocks = search.settings, len(limit)
+    if blocks == 1:
+        return ints(graph.nodes)
+    candidates = []
+    if not settings.recursive or (settings.orders and blocks > 2):
+        candidates.append(_cut_orders(graph, limit, search, each))
+        if settings.recursive and not search.deadline.passed:
+            refine(graph, candidates[0], limit, search)
+    if settings.recursive:
+        candidates.append(bisect_recursively(graph, blocks, limit[0], search, each))
+    part = min(candidates, key=lambda part: score(graph, part, limit))
+    part = polish(graph, finish(graph, part, blocks), limit, search, each)
+    return finish(graph, _pack_until_balanced(graph, part, limit, search), blocks)

@@ -9,18 +9,18 @@ from fractions import Fraction
 
 import numpy as np
 
-from toolchain.partition.bisection import Map
-from toolchain.partition.breeding import Problem, individual
 from toolchain.partition.errors import BalanceError, GraphError
-from toolchain.partition.graph import block_loads, contract, score
 from toolchain.partition.hypergraph import Hypergraph, working_graph
-from toolchain.partition.memetic import Evolution, Population
-from toolchain.partition.multilevel import Search
-from toolchain.partition.orders import find_cycle, positions
-from toolchain.partition.pipeline import finish, partition_once, polish, prepare
-from toolchain.partition.primitives import Array
+from toolchain.partition.initial.bisection import Map
+from toolchain.partition.memetic.breeding import Problem, individual
+from toolchain.partition.memetic.evolution import Evolution, Population
+from toolchain.partition.memetic.workers import ClusterWorkers, LocalWorkers, available_threads
+from toolchain.partition.multilevel import finish, partition_once, polish, prepare
+from toolchain.partition.refinement.v_cycle import Search
 from toolchain.partition.settings import ALGORITHMS, MEMETIC_ALGORITHMS, PAPER_ALGORITHMS, PRESETS, Deadline
-from toolchain.partition.workers import ClusterWorkers, LocalWorkers, available_threads
+from toolchain.partition.structures.graph import block_loads, contract, score
+from toolchain.partition.structures.orders import find_cycle, positions
+from toolchain.partition.structures.primitives import Array
 
 DEFAULT_GENERATIONS = 40
 

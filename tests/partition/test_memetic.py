@@ -9,9 +9,9 @@ import pytest
 from graph_oracles import random_case
 
 from toolchain import InputError, partition_graph
-from toolchain.partition import memetic
-from toolchain.partition.breeding import Individual
-from toolchain.partition.memetic import Evolution, Population, population_size
+from toolchain.partition.memetic import evolution
+from toolchain.partition.memetic.breeding import Individual
+from toolchain.partition.memetic.evolution import Evolution, Population, population_size
 from toolchain.partition.settings import Deadline
 
 CASE = random_case(3, 1500, reach=300)
@@ -65,7 +65,7 @@ def test_a_job_cut_short_by_the_deadline_still_counts():
 
     workers = SimpleNamespace(count=1, submit=lambda _: pool.submit(work_until_the_deadline))
     population = Population([member(5, [1])])
-    with pool, mock.patch.object(memetic, "_LAST_CALL_SHARE", 1000):
+    with pool, mock.patch.object(evolution, "_LAST_CALL_SHARE", 1000):
         Evolution(population, workers, None, 0, None, deadline, lambda now: seen.append(now.best.rank[1])).run()
     assert seen == [1]
 

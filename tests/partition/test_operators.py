@@ -6,12 +6,12 @@ from graph_oracles import Case, random_case
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from toolchain.partition import orders
-from toolchain.partition.bisection import bisect_recursively
-from toolchain.partition.multilevel import Search
-from toolchain.partition.operators import OPERATORS
+from toolchain.partition.initial.bisection import bisect_recursively
+from toolchain.partition.initial.splitting import split_evenly
+from toolchain.partition.memetic.operators import OPERATORS
+from toolchain.partition.refinement.v_cycle import Search
 from toolchain.partition.settings import OFFSPRING, Deadline
-from toolchain.partition.splitting import split_evenly
+from toolchain.partition.structures import orders
 
 ONE_PARENT = ["cycle", "pairs", "runs", "relax", "shift", "loosen"]
 seeds = st.integers(0, 10**6)

@@ -6,13 +6,14 @@ from graph_oracles import Case, random_case
 from hypothesis import given
 from hypothesis import strategies as st
 
-from toolchain.partition import flows, kway, orders, twoway
-from toolchain.partition.clustering import Rules, cluster
-from toolchain.partition.graph import contract, cost
-from toolchain.partition.multilevel import Search, v_cycle
+from toolchain.partition.coarsening.clustering import Rules, cluster
+from toolchain.partition.initial.splitting import split_best, split_evenly
+from toolchain.partition.initial.undirected import fix_cyclic, mtkahypar_bisection
+from toolchain.partition.refinement import flows, k_way, two_way
+from toolchain.partition.refinement.v_cycle import Search, v_cycle
 from toolchain.partition.settings import Deadline, Settings
-from toolchain.partition.splitting import split_best, split_evenly
-from toolchain.partition.undirected import fix_cyclic, mtkahypar_bisection
+from toolchain.partition.structures import orders
+from toolchain.partition.structures.graph import contract, cost
 
 seeds = st.integers(0, 10**6)
 
@@ -72,7 +73,7 @@ def test_the_undirected_bisection_repeats_and_is_repaired_and_rebalanced():
     side = mtkahypar_bisection(graph, limit, np.random.default_rng(3))
     assert (side == mtkahypar_bisection(graph, limit, np.random.default_rng(3))).all()
     for _, repaired in fix_cyclic(graph, side, either_direction=True):
-        twoway.refine(graph, repaired, limit, np.random.default_rng(0))
+        two_way.refine(graph, repaired, limit, np.random.default_rng(0))
         assert case.valid(repaired, 2)
 
 
@@ -81,7 +82,7 @@ def test_two_way_fm_reports_the_true_cost(seed):
     case = random_case(seed, 80)
     graph, side, limit, rng = start(case, 2, seed)
     before = case.cost(side)
-    assert twoway.refine(graph, side, limit, rng) == (0, case.cost(side))
+    assert two_way.refine(graph, side, limit, rng) == (0, case.cost(side))
     assert case.cost(side) <= before and case.valid(side, 2, 10)
 
 
@@ -90,7 +91,7 @@ def test_k_way_fm_improves_a_random_start(seed, k):
     case = random_case(seed, 200)
     graph, part, limit, rng = start(case, k, seed)
     before = case.cost(part)
-    kway.refine(graph, part, limit, rng)
+    k_way.refine(graph, part, limit, rng)
     assert (
         case.cost(part) < before and case.acyclic(part) and case.heaviest(part) <= limit[0, 0] and len(set(part)) == k
     )
@@ -110,7 +111,7 @@ def test_localized_search_moves_a_cluster_whose_nodes_cannot_move_alone():
     nets = [([0], [1]), ([1], [2]), ([2], [3]), ([3], [4]), ([4], [5])]
     case = Case([1] * 6, nets, [1, 50, 50, 9, 50])
     part = np.array([0, 0, 0, 0, 1, 1], np.int32)
-    kway.uncontract(
+    k_way.uncontract(
         case.graph(), np.array([0, 1, 1, 1, 2, 2], np.int32), part, np.full((2, 1), 5), 1, np.random.default_rng(0)
     )
     assert part.tolist() == [0, 1, 1, 1, 1, 1]
@@ -137,9 +138,9 @@ def test_growing_does_not_depend_on_its_batches_and_stops_at_the_deadline(monkey
     graph, limit = case.graph(), np.full((2, 1), case.limit(2))
 
     def grown(tries, deadline):
-        return twoway.grow_bisection(graph, limit, np.random.default_rng(0), 1.0, tries, deadline).tolist()
+        return two_way.grow_bisection(graph, limit, np.random.default_rng(0), 1.0, tries, deadline).tolist()
 
     in_one_batch = grown(16, Deadline())
-    monkeypatch.setattr(twoway, "_PINS_BETWEEN_CLOCK_READS", 1)
+    monkeypatch.setattr(two_way, "_PINS_BETWEEN_CLOCK_READS", 1)
     assert grown(16, Deadline()) == in_one_batch
     assert grown(16, Deadline.after(0)) == grown(1, Deadline()) != in_one_batch

@@ -9,8 +9,8 @@ import psutil
 import pytest
 from graph_oracles import random_case
 
-from toolchain.partition import processes, workers
-from toolchain.partition.breeding import Job, Problem, breed
+from toolchain.partition.memetic import processes, workers
+from toolchain.partition.memetic.breeding import Job, Problem, breed
 from toolchain.partition.settings import OFFSPRING, Deadline
 
 CASE = random_case(3, 400, reach=60)
@@ -74,7 +74,7 @@ def test_threads_do_the_work_if_no_process_starts(problem, monkeypatch):
 
 def test_a_script_needs_no_main_guard_and_leaves_no_process_when_killed(tmp_path):
     (tmp_path / "script.py").write_text(
-        "import toolchain, toolchain.partition.workers as workers\n"
+        "import toolchain, toolchain.partition.memetic.workers as workers\n"
         "workers.available_threads = lambda: 2\n"
         "open('started', 'a').write('x')\n"
         "graph = toolchain.Hypergraph.from_edges(300, [(i, i + 1) for i in range(299)])\n"

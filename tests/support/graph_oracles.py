@@ -6,9 +6,9 @@ import random
 from typing import NamedTuple
 
 from toolchain import Hypergraph
-from toolchain.partition.graph import subgraph
 from toolchain.partition.hypergraph import working_graph
-from toolchain.partition.undirected import with_arc_prices
+from toolchain.partition.initial.undirected import with_arc_prices
+from toolchain.partition.structures.graph import subgraph
 
 
 class Case(NamedTuple):

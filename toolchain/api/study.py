@@ -15,8 +15,8 @@ from toolchain.files.platform import build_platform, platform_tree
 from toolchain.mapper.flow import Options, map_graph
 from toolchain.mapper.result import Result
 from toolchain.partition.errors import GraphError
+from toolchain.partition.memetic.workers import available_threads, connect
 from toolchain.partition.settings import Deadline
-from toolchain.partition.workers import available_threads, connect
 from toolchain.platforms.model import Machine
 from toolchain.report.summary import summarise
 

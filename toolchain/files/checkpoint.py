@@ -11,7 +11,7 @@ import numpy as np
 from toolchain.errors import InputError
 from toolchain.files.atomic import write_file
 from toolchain.partition.hypergraph import Hypergraph
-from toolchain.partition.primitives import Array
+from toolchain.partition.structures.primitives import Array
 
 
 def fingerprint(graph: Hypergraph, blocks: int, limit: Array, model: str) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from toolchain.errors import InputError
 from toolchain.files import dot_parser as parser
 from toolchain.partition.hypergraph import Hypergraph
-from toolchain.partition.primitives import Array
+from toolchain.partition.structures.primitives import Array
 
 _MOST_EXPANDED_EDGES = 2**22  # or one for every two bytes of the file, which only `{...} -> {...}` can exceed
 _PROBLEMS = {

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.partition.primitives import Array, helper, kernel, subroutine
+from toolchain.partition.structures.primitives import Array, helper, kernel, subroutine
 
 MOST_DEPTH = 100
 # Tokens. Punctuation stands for itself.

@@ -12,7 +12,7 @@ from toolchain.files.table import Table
 from toolchain.files.text import read_utf8
 from toolchain.partition.errors import GraphError
 from toolchain.partition.hypergraph import MOST_NODES, MOST_PINS, Hypergraph, from_arrays
-from toolchain.partition.primitives import Array
+from toolchain.partition.structures.primitives import Array
 
 MOST_GRAPH_BYTES = 256 * 2**20
 

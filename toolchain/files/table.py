@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from toolchain.errors import InputError
-from toolchain.partition.primitives import Array, kernel
+from toolchain.partition.structures.primitives import Array, kernel
 
 NOT_A_COUNT = -1
 _NEWLINE, _SPACE, _PERCENT, _ZERO, _NINE = b"\n %09"

@@ -5,12 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from toolchain.mapper.units import Job
-from toolchain.partition.graph import contract, subgraph
 from toolchain.partition.hypergraph import Hypergraph, working_graph
-from toolchain.partition.multilevel import Search
-from toolchain.partition.pipeline import partition_once
+from toolchain.partition.initial.undirected import with_arc_prices
+from toolchain.partition.multilevel import partition_once
+from toolchain.partition.refinement.v_cycle import Search
 from toolchain.partition.solver import Request, solve
-from toolchain.partition.undirected import with_arc_prices
+from toolchain.partition.structures.graph import contract, subgraph
 from toolchain.schedule.jit import Array
 from toolchain.schedule.lines import Sheet, find_cores, new_sheet, plan_lines
 from toolchain.schedule.tables import COUNTER_BYTES, Tables

@@ -15,13 +15,13 @@ from toolchain.mapper.explain import block_error, external_error
 from toolchain.mapper.finals import Finals
 from toolchain.mapper.result import MOST_RUNS, Result
 from toolchain.mapper.units import Job, make_job
-from toolchain.partition.bisection import Map
 from toolchain.partition.errors import BalanceError
-from toolchain.partition.graph import contract
-from toolchain.partition.multilevel import Search
-from toolchain.partition.orders import find_cycle
+from toolchain.partition.initial.bisection import Map
+from toolchain.partition.refinement.v_cycle import Search
 from toolchain.partition.settings import Deadline, Settings
 from toolchain.partition.solver import Request, thread_map
+from toolchain.partition.structures.graph import contract
+from toolchain.partition.structures.orders import find_cycle
 from toolchain.platforms.model import Machine
 from toolchain.schedule.blocks import plan_block
 from toolchain.schedule.jit import Array

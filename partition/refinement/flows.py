@@ -6,10 +6,10 @@ of a region around the border is therefore the best acyclic bisection that chang
 
 import numpy as np
 
-from toolchain.partition.graph import Graph, block_loads, contract, score
-from toolchain.partition.maxflow import FREE, INFINITE, balanced_cut, network
-from toolchain.partition.orders import kahn
-from toolchain.partition.primitives import Array, ints, kernel, subroutine
+from toolchain.partition.refinement.max_flow import FREE, INFINITE, balanced_cut, network
+from toolchain.partition.structures.graph import Graph, block_loads, contract, score
+from toolchain.partition.structures.orders import kahn
+from toolchain.partition.structures.primitives import Array, ints, kernel, subroutine
 
 _WORK_PER_EDGE = 60
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from toolchain.partition import orders
-from toolchain.partition.bisection import Map, improve_bisection
-from toolchain.partition.graph import Graph, contract, group_by, subgraph
-from toolchain.partition.multilevel import Search
-from toolchain.partition.primitives import Array
-from toolchain.partition.splitting import crossing
+from toolchain.partition.initial.bisection import Map, improve_bisection
+from toolchain.partition.initial.splitting import crossing
+from toolchain.partition.refinement.v_cycle import Search
+from toolchain.partition.structures import orders
+from toolchain.partition.structures.graph import Graph, contract, group_by, subgraph
+from toolchain.partition.structures.primitives import Array
 
 
 def in_topological_order(graph: Graph, part: Array, blocks: int, rng: np.random.Generator | None = None) -> Array:

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from toolchain.partition import twoway
-from toolchain.partition.graph import Arcs, Graph, arc_tails, transpose
-from toolchain.partition.multilevel import NODES_PER_BLOCK, Level, Search, coarsen, on_coarsest
-from toolchain.partition.orders import levels
-from toolchain.partition.primitives import Array, ints, kernel
+from toolchain.partition.refinement import two_way
+from toolchain.partition.refinement.v_cycle import NODES_PER_BLOCK, Level, Search, coarsen, on_coarsest
+from toolchain.partition.structures.graph import Arcs, Graph, arc_tails, transpose
+from toolchain.partition.structures.orders import levels
+from toolchain.partition.structures.primitives import Array, ints, kernel
 
 _MTKAHYPAR_LOCK = threading.Lock()  # its seed is global
 _DEEP = 8
@@ -34,7 +34,7 @@ def guided_bisection(graph: Graph, limit: Array, search: Search, penalty: float)
     """A multilevel bisection, free to cluster across cycles, in which a backward arc costs `penalty` times its price."""
     hierarchy, coarsest = coarsen(graph, ints(graph.nodes), 2 * NODES_PER_BLOCK, search, acyclic=False)
     tries = int(np.clip(2 * len(graph.pins) // (len(coarsest.pins) + 1), 4, 16))
-    side = twoway.grow_bisection(coarsest, limit, search.rng, penalty, tries, search.deadline)
+    side = two_way.grow_bisection(coarsest, limit, search.rng, penalty, tries, search.deadline)
     return _uncoarsen_at_a_price(graph, hierarchy, side, limit, search, penalty)
 
 
@@ -43,7 +43,7 @@ def guided_cycle(graph: Graph, side: Array, limit: Array, search: Search, penalt
     fewest = int(NODES_PER_BLOCK * search.rng.choice((0.5, 2, 8)))
     hierarchy, coarsest = coarsen(graph, side, fewest, search, acyclic=False)
     side = on_coarsest(side, hierarchy)
-    twoway.refine(coarsest, side, limit, search.rng, penalty)
+    two_way.refine(coarsest, side, limit, search.rng, penalty)
     return _uncoarsen_at_a_price(graph, hierarchy, side, limit, search, penalty)
 
 
@@ -54,8 +54,8 @@ def _uncoarsen_at_a_price(
         finer, label = hierarchy.pop()
         side = side[label]
         if not search.deadline.passed:
-            twoway.refine(finer, side, limit, search.rng, penalty)
-    twoway.refine(graph, side, limit, search.rng, penalty * 16)
+            two_way.refine(finer, side, limit, search.rng, penalty)
+    two_way.refine(graph, side, limit, search.rng, penalty * 16)
     return side
 
 

@@ -12,9 +12,9 @@ from queue import Empty, SimpleQueue
 from threading import Thread
 from typing import Protocol
 
-from toolchain.partition.breeding import Individual, Job, Problem, breed
 from toolchain.partition.errors import GraphError
-from toolchain.partition.processes import LOST, BreedingProcess
+from toolchain.partition.memetic.breeding import Individual, Job, Problem, breed
+from toolchain.partition.memetic.processes import LOST, BreedingProcess
 
 
 def available_threads() -> int:

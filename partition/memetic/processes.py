@@ -12,9 +12,9 @@ from typing import IO, Any, cast
 
 import numpy as np
 
-from toolchain.partition.breeding import Individual, Job, Problem, breed
-from toolchain.partition.graph import subgraph
+from toolchain.partition.memetic.breeding import Individual, Job, Problem, breed
 from toolchain.partition.settings import OFFSPRING, Deadline
+from toolchain.partition.structures.graph import subgraph
 
 LOST = (OSError, EOFError, ValueError, pickle.UnpicklingError)  # what talking to a dead process raises
 _SAMPLE_NODES = 500

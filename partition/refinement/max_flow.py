@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.partition.graph import group_by
-from toolchain.partition.primitives import Array, helper, ints, kernel, subroutine
+from toolchain.partition.structures.graph import group_by
+from toolchain.partition.structures.primitives import Array, helper, ints, kernel, subroutine
 
 INFINITE = 2**60
 FREE = 2  # trees 0 and 1 grow from the sources and the sinks

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.partition.graph import Graph, block_loads, rings
-from toolchain.partition.primitives import (
+from toolchain.partition.structures.graph import Graph, block_loads, rings
+from toolchain.partition.structures.primitives import (
     Array,
     Heap,
     heap_clear,

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from toolchain.partition.graph import NO_WEIGHTS, Arcs, Graph, group_by, transpose
-from toolchain.partition.primitives import Array, Heap, heap_remove, heap_set, ints, kernel, new_heap
+from toolchain.partition.structures.graph import NO_WEIGHTS, Arcs, Graph, group_by, transpose
+from toolchain.partition.structures.primitives import Array, Heap, heap_remove, heap_set, ints, kernel, new_heap
 
 
 @kernel

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from toolchain.partition import orders, twoway
-from toolchain.partition.graph import Graph, score, subgraph
-from toolchain.partition.multilevel import Search, refine_by_flows, v_cycle
-from toolchain.partition.primitives import Array, ints
-from toolchain.partition.splitting import split_best, split_evenly
-from toolchain.partition.undirected import fix_cyclic, guided_bisection, guided_cycle, mtkahypar_bisection
+from toolchain.partition.initial.splitting import split_best, split_evenly
+from toolchain.partition.initial.undirected import fix_cyclic, guided_bisection, guided_cycle, mtkahypar_bisection
+from toolchain.partition.refinement import two_way
+from toolchain.partition.refinement.v_cycle import Search, refine_by_flows, v_cycle
+from toolchain.partition.structures import orders
+from toolchain.partition.structures.graph import Graph, score, subgraph
+from toolchain.partition.structures.primitives import Array, ints
 
 Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]  # `map`, or a thread pool's
 _PENALTIES = (2.0, 0.5, 8.0, 1.0)
@@ -53,7 +54,7 @@ def _divide(piece: _Piece, block_limit: Array) -> _Division:
 
 def _refined(graph: Graph, sides: Iterable[Array], limit: Array, search: Search) -> _Candidate:
     return min(
-        (_Candidate(twoway.refine(graph, side, limit, search.rng), side) for side in sides), key=lambda c: c.score
+        (_Candidate(two_way.refine(graph, side, limit, search.rng), side) for side in sides), key=lambda c: c.score
     )
 
 

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.partition.graph import Graph
-from toolchain.partition.primitives import (
+from toolchain.partition.settings import Deadline
+from toolchain.partition.structures.graph import Graph
+from toolchain.partition.structures.primitives import (
     Array,
     Heap,
     heap_clear,
@@ -23,7 +24,6 @@ from toolchain.partition.primitives import (
     random_state,
     subroutine,
 )
-from toolchain.partition.settings import Deadline
 
 _FRUITLESS_MOVES = 350
 _MOST_PASSES = 12

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.partition.graph import Graph
-from toolchain.partition.primitives import Array, helper, ints, kernel, random_below, random_state
+from toolchain.partition.structures.graph import Graph
+from toolchain.partition.structures.primitives import Array, helper, ints, kernel, random_below, random_state
 
 _RATED_PINS = 40  # of a larger net, a sample is rated
 _CYCLE_SEARCH_ARCS = 400  # a longer search counts as a cycle found

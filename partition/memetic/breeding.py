@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.partition.graph import Graph, connectivity, score
-from toolchain.partition.multilevel import Search
-from toolchain.partition.operators import OPERATORS
-from toolchain.partition.pipeline import finish
-from toolchain.partition.primitives import Array
+from toolchain.partition.memetic.operators import OPERATORS
+from toolchain.partition.multilevel import finish
+from toolchain.partition.refinement.v_cycle import Search
 from toolchain.partition.settings import Deadline, Settings
+from toolchain.partition.structures.graph import Graph, connectivity, score
+from toolchain.partition.structures.primitives import Array
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from toolchain.partition.graph import Graph
-from toolchain.partition.orders import positions
-from toolchain.partition.primitives import Array, Heap, heap_remove, heap_set, ints, kernel, new_heap
+from toolchain.partition.structures.graph import Graph
+from toolchain.partition.structures.orders import positions
+from toolchain.partition.structures.primitives import Array, Heap, heap_remove, heap_set, ints, kernel, new_heap
 
 _CUT_POINTS_PER_BLOCK = 160
 _MOST_TABLE_WORK = 2**26

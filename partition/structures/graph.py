@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.partition.primitives import Array, ints, kernel, overload
+from toolchain.partition.structures.primitives import Array, ints, kernel, overload
 
 
 class Arcs(NamedTuple):

@@ -6,13 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from toolchain.partition import flows, twoway
-from toolchain.partition.bisection import bisect_recursively, relax_bisection
-from toolchain.partition.blocks import in_topological_order, refine_pairs
-from toolchain.partition.graph import Graph, block_loads, group_by, score, subgraph
-from toolchain.partition.multilevel import Search, refine_by_flows, v_cycle
-from toolchain.partition.pipeline import partition_once
-from toolchain.partition.primitives import Array
+from toolchain.partition.initial.bisection import bisect_recursively, relax_bisection
+from toolchain.partition.multilevel import partition_once
+from toolchain.partition.refinement import flows, two_way
+from toolchain.partition.refinement.v_cycle import Search, refine_by_flows, v_cycle
+from toolchain.partition.structures.graph import Graph, block_loads, group_by, score, subgraph
+from toolchain.partition.structures.primitives import Array
+from toolchain.partition.structures.quotient import in_topological_order, refine_pairs
 
 Recut = Callable[[Graph, Array, Array, Search], Array]  # (run, part, limit, search), as `v_cycle`
 
@@ -73,7 +73,7 @@ def _shift(pair: Graph, side: Array, limit: Array, search: Search) -> Array:
             side = v_cycle(pair, side, caps, search)
         elif not search.deadline.passed:
             flows.refine(pair, side, caps, 0.5)
-            twoway.refine(pair, side, caps, rng)
+            two_way.refine(pair, side, caps, rng)
     refine_by_flows(pair, side, limit, search)
     return side
 
