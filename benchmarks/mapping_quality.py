@@ -9,9 +9,9 @@ from statistics import fmean
 import numpy as np
 
 from toolchain import MappingError, load_app, load_platform, map_app
-from toolchain.files import catalog
 from toolchain.firmware.calibrate import profile
 from toolchain.firmware.ports import load_port
+from toolchain.formats import catalog
 from toolchain.mapper.annealing import CONTENTS, ORDER, STRIPES
 from toolchain.mapper.flow import Options, map_graph
 from toolchain.schedule.bounds import lower_bounds

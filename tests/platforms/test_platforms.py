@@ -3,9 +3,10 @@ from pathlib import Path
 import pytest
 
 import toolchain
-from toolchain.files import catalog, quantities
-from toolchain.files.document import Document
-from toolchain.files.platform import build_platform, platform_tree
+from toolchain.formats import catalog
+from toolchain.formats.yaml import quantities
+from toolchain.formats.yaml.document import Document
+from toolchain.formats.yaml.platform import build_platform, platform_tree
 
 GML = catalog.locate("platforms", "gml").read_text()
 

@@ -12,8 +12,8 @@ import references
 from graph_oracles import random_case
 from PIL import Image
 
-from toolchain.files import catalog
-from toolchain.files.graphs import hmetis_text
+from toolchain.formats import catalog
+from toolchain.formats.graphs.reading import hmetis_text
 
 MAP = ("map", "tutorial", "--platform", "gml")
 

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from toolchain import InputError, load_app, partition_graph, read_graph
-from toolchain.files.dot import read_dot
+from toolchain.formats.graphs.dot import read_dot
 from toolchain.partition.hypergraph import edges_of
 
 TRICKY = r"""/* a comment -> here */ strict DiGraph "my graph" {

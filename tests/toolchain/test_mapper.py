@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from random_apps import load, random_app, random_platform, save
 
 from toolchain import InputError, MappingError, load_app, load_mapping, load_platform, map_app
-from toolchain.files.platform import platform_tree
+from toolchain.formats.yaml.platform import platform_tree
 
 SMALL = {"epiphany3": {"W": 640, "H": 480}, "gap8": {"W": 160, "H": 120}}
 

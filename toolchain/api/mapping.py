@@ -14,11 +14,11 @@ from numpy.typing import ArrayLike
 
 from toolchain.api.partitioning import deadline_for
 from toolchain.errors import InputError, ToolchainError, suggest
-from toolchain.files import catalog
-from toolchain.files.app import AppFile, read_app
-from toolchain.files.atomic import write_file
-from toolchain.files.mapping import mapping_text, read_mapping
-from toolchain.files.platform import read_platform
+from toolchain.formats import catalog
+from toolchain.formats.atomic import write_file
+from toolchain.formats.mappings import mapping_text, read_mapping
+from toolchain.formats.yaml.app import AppFile, read_app
+from toolchain.formats.yaml.platform import read_platform
 from toolchain.mapper.annealing import CONTENTS, ORDER, STRIPES
 from toolchain.mapper.flow import EFFORTS, MOST_FRAMES, Options, map_graph
 from toolchain.mapper.result import Result

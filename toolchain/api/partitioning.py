@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from toolchain.errors import InputError, MappingError
-from toolchain.files.checkpoint import fingerprint, load_checkpoint, save_checkpoint
-from toolchain.files.graphs import read_hypergraph
+from toolchain.formats.checkpoint import fingerprint, load_checkpoint, save_checkpoint
+from toolchain.formats.graphs.reading import read_hypergraph
 from toolchain.partition.errors import BalanceError, GraphError
 from toolchain.partition.hypergraph import Hypergraph, costs
 from toolchain.partition.settings import MEMETIC_ALGORITHMS, Deadline

@@ -10,8 +10,8 @@ from typing import Any
 
 from toolchain.apps.model import Graph
 from toolchain.errors import InputError, MappingError, suggest
-from toolchain.files.document import Document
-from toolchain.files.platform import build_platform, platform_tree
+from toolchain.formats.yaml.document import Document
+from toolchain.formats.yaml.platform import build_platform, platform_tree
 from toolchain.mapper.flow import Options, map_graph
 from toolchain.mapper.result import Result
 from toolchain.partition.errors import GraphError

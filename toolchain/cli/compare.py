@@ -47,7 +47,7 @@ def compare(
     """Compare the cut baselines with the default mapper, or sweep platform figures."""
     from toolchain.api.mapping import load_app, load_mapping, load_platform, mapping_path
     from toolchain.api.study import MAPPERS, MOST_POINTS, Point, combinations, evaluate_all, row_of, varied
-    from toolchain.files.atomic import write_files
+    from toolchain.formats.atomic import write_files
     from toolchain.report.study import findings, mark_pareto, smallest_chips, study_files
 
     common.announce_compiling()

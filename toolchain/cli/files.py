@@ -27,11 +27,11 @@ class BuildSystem(StrEnum):
 
 def _check_one(name: str, defines: dict[str, str]) -> tuple[str, Any]:
     """Tell the kind of file by its keys. Return a description, and the app or the machine if it is one."""
-    from toolchain.files import catalog
-    from toolchain.files.app import read_app
-    from toolchain.files.document import Document, raise_all
-    from toolchain.files.library import Library
-    from toolchain.files.platform import read_platform
+    from toolchain.formats import catalog
+    from toolchain.formats.yaml.app import read_app
+    from toolchain.formats.yaml.document import Document, raise_all
+    from toolchain.formats.yaml.library import Library
+    from toolchain.formats.yaml.platform import read_platform
 
     if name.lower().endswith(".json"):
         from toolchain.api.mapping import load_mapping
@@ -65,10 +65,10 @@ def check(
     as_json: common.Json = False,
 ) -> None:
     """Report all errors in the files at once. With --platform, also check that every node fits a core."""
-    from toolchain.files.app import AppFile
-    from toolchain.files.catalog import locate
-    from toolchain.files.document import raise_all
-    from toolchain.files.platform import read_platform
+    from toolchain.formats.catalog import locate
+    from toolchain.formats.yaml.app import AppFile
+    from toolchain.formats.yaml.document import raise_all
+    from toolchain.formats.yaml.platform import read_platform
 
     errors: list[Any] = []
     found, machine = {}, None
@@ -102,9 +102,9 @@ def convert(app: common.App, output: OutputFile, define: common.Defines = None, 
     """Write an application, such as an SDF3 file, as one flat YAML file."""
     import yaml
 
-    from toolchain.files.app import app_tree, read_app
-    from toolchain.files.atomic import write_file
-    from toolchain.files.catalog import locate
+    from toolchain.formats.atomic import write_file
+    from toolchain.formats.catalog import locate
+    from toolchain.formats.yaml.app import app_tree, read_app
 
     graph = read_app(locate("apps", app), common.assignments(define, "-D")).graph
     tree = {key: value for key, value in app_tree(graph).items() if value or key == "outputs"}
@@ -120,17 +120,17 @@ def convert(app: common.App, output: OutputFile, define: common.Defines = None, 
 def export(app: common.App, output: OutputFile, define: common.Defines = None, as_json: common.Json = False) -> None:
     """Write an application's graph as .dot, .hgr, .hdag or .mtx, for Graphviz or a partitioner."""
     from toolchain.api.mapping import load_app, load_platform
-    from toolchain.files import graphs
-    from toolchain.files.atomic import write_file
+    from toolchain.formats.atomic import write_file
+    from toolchain.formats.graphs import reading
     from toolchain.mapper.cuts import estimated_sizes
     from toolchain.report.exports import app_dot, app_hypergraph
     from toolchain.schedule.tables import make_tables
 
     writers = {
-        ".hgr": graphs.hmetis_text,
-        ".hdag": graphs.hyperdag_text,
-        ".txt": graphs.hyperdag_text,
-        ".mtx": graphs.matrix_market_text,
+        ".hgr": reading.hmetis_text,
+        ".hdag": reading.hyperdag_text,
+        ".txt": reading.hyperdag_text,
+        ".mtx": reading.matrix_market_text,
     }
     suffix = output.suffix.lower()
     if suffix not in (".dot", ".gv", *writers):
@@ -151,10 +151,10 @@ def export(app: common.App, output: OutputFile, define: common.Defines = None, a
 
 
 def json_schema(kind: str) -> dict[str, Any]:
-    from toolchain.files.schema import AppSpec, LibrarySpec, PlatformSpec
+    from toolchain.formats.yaml.schema import AppSpec, LibrarySpec, PlatformSpec
 
     if kind == "mapping":
-        from toolchain.files.mapping import MappingSpec
+        from toolchain.formats.mappings import MappingSpec
 
         body = MappingSpec.model_json_schema()
     else:
@@ -171,8 +171,8 @@ def init(
     folder: Annotated[Path, typer.Argument(help="Where to start the project.")] = Path(), as_json: common.Json = False
 ) -> None:
     """Start a project: an application with a C kernel of its own, a platform, and their schemas."""
-    from toolchain.files.atomic import write_files
-    from toolchain.files.catalog import PACKAGE
+    from toolchain.formats.atomic import write_files
+    from toolchain.formats.catalog import PACKAGE
 
     files = {folder / path.name: path.read_text() for path in sorted((PACKAGE / "starter").iterdir())}
     files |= {
@@ -189,8 +189,8 @@ def init(
 
 def list_command(as_json: common.Json = False) -> None:
     """List the applications, platforms, kernels and ports that can be used by name."""
-    from toolchain.files import catalog
-    from toolchain.files.library import Library
+    from toolchain.formats import catalog
+    from toolchain.formats.yaml.library import Library
 
     library = Library([])
     library.include(catalog.LIBRARY)

@@ -61,10 +61,10 @@ def build(
 ) -> None:
     """Map and emit in one step for a build system, with firmware.stamp and its depfile firmware.d."""
     from toolchain.api.mapping import errors_in, load_app, load_mapping, load_platform, mapping_path
-    from toolchain.files.depfile import depfile_text
-    from toolchain.files.mapping import mapping_text, read_mapping_parts
     from toolchain.firmware.emit import firmware_files, kernels_of, library_sources, write_firmware
     from toolchain.firmware.ports import load_port
+    from toolchain.formats.depfile import depfile_text
+    from toolchain.formats.mappings import mapping_text, read_mapping_parts
     from toolchain.report.summary import summary_text
 
     common.announce_compiling()
@@ -129,8 +129,8 @@ def run(
     """Build the firmware for this computer, and run it on an image or on raw data."""
     from toolchain.api.firmware import run_firmware
     from toolchain.api.mapping import errors_in, load_mapping
-    from toolchain.files.atomic import write_files
-    from toolchain.files.frames import check_image_type, frames_file, read_frames
+    from toolchain.formats.atomic import write_files
+    from toolchain.formats.frames import check_image_type, frames_file, read_frames
 
     common.announce_compiling()
     loaded, inputs, outputs = load_mapping(mapping), inputs or [], outputs or []
@@ -186,9 +186,9 @@ def calibrate(
     """Measure kernels' code sizes and cycles on a port."""
     from toolchain.api.mapping import load_app
     from toolchain.api.study import combinations
-    from toolchain.files.atomic import write_file
     from toolchain.firmware.calibrate import measure_costs
     from toolchain.firmware.ports import load_port
+    from toolchain.formats.atomic import write_file
 
     common.announce_compiling()
     chosen_port, axes, graphs = load_port(port), common.value_lists(define, "-D"), []

@@ -19,7 +19,7 @@ Output = Annotated[
 
 
 def budget_cycles(deadline: str | None, hertz: float) -> int | None:
-    from toolchain.files import quantities
+    from toolchain.formats.yaml import quantities
 
     try:
         if deadline is not None and deadline.strip()[-1:].isdigit():
@@ -63,8 +63,8 @@ class MissedDeadline(MappingError):
 def _deliver(
     mapping: "Mapping", output: Path | None, report: bool, trace: Path | None, deadline: str | None, as_json: bool
 ) -> None:
-    from toolchain.files.atomic import write_files
-    from toolchain.files.mapping import mapping_text
+    from toolchain.formats.atomic import write_files
+    from toolchain.formats.mappings import mapping_text
     from toolchain.report.exports import blocks_dot, chrome_trace
     from toolchain.report.summary import summary_text
 
@@ -114,7 +114,7 @@ def map_command(
     """Cut an application into blocks that fit the cores, schedule them, and simulate the result."""
     _check_report(report, output)
     from toolchain.api.mapping import load_app, load_platform
-    from toolchain.files.graphs import read_partition
+    from toolchain.formats.graphs.reading import read_partition
 
     common.announce_compiling()
     loaded, target = load_app(app, common.assignments(define, "-D"), costs=costs), load_platform(platform)

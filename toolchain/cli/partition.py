@@ -33,8 +33,8 @@ def partition(
     """Cut a directed acyclic graph or hypergraph into k balanced blocks with no cycle between them."""
     with common.stop_on_interrupt() as stop, common.progress_bar("partitioning") as update:
         from toolchain.api.partitioning import partition_graph, read_graph
-        from toolchain.files.atomic import write_file
-        from toolchain.files.graphs import partition_text, read_partition
+        from toolchain.formats.atomic import write_file
+        from toolchain.formats.graphs.reading import partition_text, read_partition
         from toolchain.partition.solver import DEFAULT_GENERATIONS
 
         common.announce_compiling()

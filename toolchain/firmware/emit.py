@@ -10,8 +10,8 @@ import jinja2
 
 from toolchain.apps.model import Graph, Kernel
 from toolchain.errors import InputError, MappingError
-from toolchain.files.atomic import write_files
 from toolchain.firmware.ports import Port
+from toolchain.formats.atomic import write_files
 from toolchain.schedule.blocks import Action, Block
 from toolchain.schedule.plan import Plan, external_pitch, image_bytes
 

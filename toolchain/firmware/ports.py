@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
-from toolchain.files import catalog
-from toolchain.files.document import Document, raise_all
-from toolchain.files.schema import Scalar, Spec
+from toolchain.formats import catalog
+from toolchain.formats.yaml.document import Document, raise_all
+from toolchain.formats.yaml.schema import Scalar, Spec
 
 
 class PortSpec(Spec):

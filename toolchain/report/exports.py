@@ -5,7 +5,7 @@ from typing import Any
 
 from toolchain.apps.model import Graph
 from toolchain.errors import size_text
-from toolchain.files.dot import quote
+from toolchain.formats.graphs.dot import quote
 from toolchain.partition.hypergraph import Hypergraph
 from toolchain.schedule.blocks import Action
 from toolchain.schedule.jit import Array

@@ -11,7 +11,7 @@ from typing import Any
 import yaml
 
 from toolchain.errors import InputError
-from toolchain.files.text import decode, read_bytes
+from toolchain.formats.text import decode, read_bytes
 
 MOST_BYTES = 4 * 2**20
 MOST_DEPTH = 40

@@ -10,11 +10,11 @@ from toolchain.apps.build import MOST_LINES, MOST_WIDTH, AppError, Call, Place, 
 from toolchain.apps.formulas import Calculator, FormulaError, literal
 from toolchain.apps.model import Graph, Stream
 from toolchain.errors import InputError, suggest
-from toolchain.files import catalog
-from toolchain.files.document import MOST_ERRORS, Document, raise_all
-from toolchain.files.library import Library, check_type, kernel_tree
-from toolchain.files.schema import VERSION, AppSpec, LibrarySpec, NodeSpec
-from toolchain.files.yaml_tree import line_of
+from toolchain.formats import catalog
+from toolchain.formats.yaml.document import MOST_ERRORS, Document, raise_all
+from toolchain.formats.yaml.library import Library, check_type, kernel_tree
+from toolchain.formats.yaml.schema import VERSION, AppSpec, LibrarySpec, NodeSpec
+from toolchain.formats.yaml.tree import line_of
 
 MOST_NODES = 20_000
 MOST_PORTS = 100_000
@@ -199,7 +199,7 @@ def build_app(
 
 def read_app(path: Path, overrides: Mapping[str, float | str], costs: Path | None = None) -> AppFile:
     if path.name.lower().removesuffix(".gz").endswith((".xml", ".sdf3")):
-        from toolchain.files.sdf3 import read_sdf3
+        from toolchain.formats.sdf3.app import read_sdf3
 
         return build_app(Document(path, read_sdf3(path), []), overrides, costs, with_library=False)
     return build_app(Document.read(path, []), overrides, costs)

@@ -11,9 +11,9 @@ import networkx as nx
 
 from toolchain.apps.formulas import literal
 from toolchain.errors import InputError, ToolchainWarning
-from toolchain.files.schema import VERSION
-from toolchain.files.sdf3_xml import Actor, Channel, read_actors
-from toolchain.files.yaml_tree import List, Map
+from toolchain.formats.sdf3.document import Actor, Channel, read_actors
+from toolchain.formats.yaml.schema import VERSION
+from toolchain.formats.yaml.tree import List, Map
 
 MOST_REPETITIONS = 1_000_000
 MOST_LOOP_STEPS = 4_000_000  # phases times channels, in the check that the feedback loops can run

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from toolchain.errors import InputError
-from toolchain.files.atomic import write_file
+from toolchain.formats.atomic import write_file
 from toolchain.partition.hypergraph import Hypergraph
 from toolchain.partition.structures.primitives import Array
 

@@ -7,10 +7,11 @@ from typing import Any
 from toolchain.apps.formulas import Calculator, FormulaError
 from toolchain.apps.model import ANY_CORE, SCALAR_BYTES, InputPort, Kernel, OutputPort, element_bytes
 from toolchain.errors import InputError, suggest
-from toolchain.files import catalog, quantities
-from toolchain.files.document import Document, Place
-from toolchain.files.schema import CostSpec, KernelSpec, LibrarySpec
-from toolchain.files.text import decode, read_bytes
+from toolchain.formats import catalog
+from toolchain.formats.text import decode, read_bytes
+from toolchain.formats.yaml import quantities
+from toolchain.formats.yaml.document import Document, Place
+from toolchain.formats.yaml.schema import CostSpec, KernelSpec, LibrarySpec
 
 MOST_FILES = 64
 MOST_SOURCE_BYTES = 4 * 2**20

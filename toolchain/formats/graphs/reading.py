@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from toolchain.errors import InputError, ToolchainWarning
-from toolchain.files.dot import read_dot
-from toolchain.files.table import Table
-from toolchain.files.text import read_utf8
+from toolchain.formats.graphs.dot import read_dot
+from toolchain.formats.graphs.table import Table
+from toolchain.formats.text import read_utf8
 from toolchain.partition.errors import GraphError
 from toolchain.partition.hypergraph import MOST_NODES, MOST_PINS, Hypergraph, from_arrays
 from toolchain.partition.structures.primitives import Array

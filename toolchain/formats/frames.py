@@ -8,7 +8,7 @@ from PIL import Image, ImageOps
 
 from toolchain.apps.model import Stream
 from toolchain.errors import InputError
-from toolchain.files.text import read_bytes
+from toolchain.formats.text import read_bytes
 
 _MODES = {"u8": "L", "u8x3": "RGB", "u8x4": "RGBA"}
 _FORMATS = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG"}

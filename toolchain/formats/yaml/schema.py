@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, WithJsonSchema
 
-from toolchain.files import quantities
+from toolchain.formats.yaml import quantities
 
 VERSION = 1
 _SCALAR = {"type": ["string", "number"]}

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from toolchain.files import quantities
-from toolchain.files.document import Document, raise_all
-from toolchain.files.schema import VERSION, PlatformSpec
+from toolchain.formats.yaml import quantities
+from toolchain.formats.yaml.document import Document, raise_all
+from toolchain.formats.yaml.schema import VERSION, PlatformSpec
 from toolchain.platforms.model import CoreType, ExternalMemory, Machine, Runtime
 
 MOST_CORES = 256

@@ -7,11 +7,11 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from toolchain.errors import InputError
-from toolchain.files.app import AppFile, app_tree, build_app
-from toolchain.files.document import Document, raise_all
-from toolchain.files.platform import build_platform, platform_tree
-from toolchain.files.schema import VERSION, Spec, Version
-from toolchain.files.text import decode, read_bytes
+from toolchain.formats.text import decode, read_bytes
+from toolchain.formats.yaml.app import AppFile, app_tree, build_app
+from toolchain.formats.yaml.document import Document, raise_all
+from toolchain.formats.yaml.platform import build_platform, platform_tree
+from toolchain.formats.yaml.schema import VERSION, Spec, Version
 from toolchain.mapper.result import Result, from_decisions
 from toolchain.platforms.model import Machine
 from toolchain.schedule.plan import Run

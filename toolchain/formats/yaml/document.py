@@ -10,7 +10,7 @@ from typing import Any, NoReturn, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from toolchain.errors import InputError, suggest
-from toolchain.files.yaml_tree import line_of, read_yaml
+from toolchain.formats.yaml.tree import line_of, read_yaml
 
 Model = TypeVar("Model", bound=BaseModel)
 Place = Sequence[str | int]

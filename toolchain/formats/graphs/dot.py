@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from toolchain.errors import InputError
-from toolchain.files import dot_parser as parser
+from toolchain.formats.graphs import dot_parser as parser
 from toolchain.partition.hypergraph import Hypergraph
 from toolchain.partition.structures.primitives import Array
 

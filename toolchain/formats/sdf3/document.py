@@ -12,7 +12,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.sax import parseString
 
 from toolchain.errors import InputError, suggest
-from toolchain.files.text import decode, read_bytes
+from toolchain.formats.text import decode, read_bytes
 
 MOST_BYTES = 16 * 2**20
 MOST_DEPTH = 40
