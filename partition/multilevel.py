@@ -4,7 +4,8 @@ from itertools import islice
 
 import numpy as np
 
-from toolchain.partition.initial.bisection import Map, bisect_recursively
+from toolchain.parallel import ParallelMap
+from toolchain.partition.initial.bisection import bisect_recursively
 from toolchain.partition.initial.splitting import crossing, pack, split_best, split_evenly
 from toolchain.partition.initial.undirected import with_arc_prices
 from toolchain.partition.refinement import k_way
@@ -17,18 +18,18 @@ from toolchain.partition.structures.quotient import fill_empty_blocks, in_topolo
 _PACKING_NODES = 2_000_000  # the nodes visited in all attempts to pack lumpy weights
 
 
-def prepare(graph: Graph, each: Map = map) -> tuple[Graph, Array]:
+def prepare(graph: Graph, parallel_map: ParallelMap = map) -> tuple[Graph, Array]:
     """Renumber along a compact topological order, so that neither speed nor cut depends on the file's numbering.
 
     Return the new graph and, for each of its nodes, the old number.
     """
-    candidates = list(each(lambda make: make(graph), (orders.as_numbered, orders.compact)))
-    lengths = list(each(lambda order: crossing(graph, order).sum(dtype=np.float64), candidates))
+    candidates = list(parallel_map(lambda make: make(graph), (orders.as_numbered, orders.compact)))
+    lengths = list(parallel_map(lambda order: crossing(graph, order).sum(dtype=np.float64), candidates))
     order = candidates[int(np.argmin(lengths))]
     return with_arc_prices(subgraph(graph, order)), order
 
 
-def _cut_orders(graph: Graph, limit: Array, search: Search, each: Map) -> Array:
+def _cut_orders(graph: Graph, limit: Array, search: Search, parallel_map: ParallelMap) -> Array:
     if not search.settings.orders:
         return split_evenly(graph, orders.kahn(graph, search.rng.random(graph.nodes)), limit)
 
@@ -37,7 +38,7 @@ def _cut_orders(graph: Graph, limit: Array, search: Search, each: Map) -> Array:
         return score(graph, part, limit), part
 
     count = 1 if search.deadline.passed else search.settings.orders
-    return min(each(cut, islice(orders.portfolio(graph), count)), key=lambda result: result[0])[1]
+    return min(parallel_map(cut, islice(orders.portfolio(graph), count)), key=lambda result: result[0])[1]
 
 
 def _pack_until_balanced(graph: Graph, part: Array, limit: Array, search: Search) -> Array:
@@ -63,29 +64,29 @@ def finish(graph: Graph, part: Array, blocks: int) -> Array:
     return fill_empty_blocks(graph, in_topological_order(graph, part, blocks), blocks)
 
 
-def polish(graph: Graph, part: Array, limit: Array, search: Search, each: Map = map) -> Array:
+def polish(graph: Graph, part: Array, limit: Array, search: Search, parallel_map: ParallelMap = map) -> Array:
     if len(limit) > 2:
         for _ in range(search.settings.pair_rounds):
             if not search.deadline.passed:
-                part = refine_pairs(graph, part, limit, search, each)
+                part = refine_pairs(graph, part, limit, search, parallel_map)
     for _ in range(search.settings.cycles if len(limit) <= k_way.MOST_BLOCKS else 0):
         if not search.deadline.passed:
             part = v_cycle(graph, part, limit, search)
     return part
 
 
-def partition_once(graph: Graph, limit: Array, search: Search, each: Map = map) -> Array:
+def partition_once(graph: Graph, limit: Array, search: Search, parallel_map: ParallelMap = map) -> Array:
     """Non-empty blocks in topological order, balanced if a way is found. All rows of `limit` are equal."""
     settings, blocks = search.settings, len(limit)
     if blocks == 1:
         return ints(graph.nodes)
     candidates = []
     if not settings.recursive or (settings.orders and blocks > 2):
-        candidates.append(_cut_orders(graph, limit, search, each))
+        candidates.append(_cut_orders(graph, limit, search, parallel_map))
         if settings.recursive and not search.deadline.passed:
             refine(graph, candidates[0], limit, search)
     if settings.recursive:
-        candidates.append(bisect_recursively(graph, blocks, limit[0], search, each))
+        candidates.append(bisect_recursively(graph, blocks, limit[0], search, parallel_map))
     part = min(candidates, key=lambda part: score(graph, part, limit))
-    part = polish(graph, finish(graph, part, blocks), limit, search, each)
+    part = polish(graph, finish(graph, part, blocks), limit, search, parallel_map)
     return finish(graph, _pack_until_balanced(graph, part, limit, search), blocks)

@@ -1,20 +1,19 @@
 """From a hypergraph and a request to a partition: checks, the choice of algorithm, and the way back to the caller's numbers."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 import numpy as np
 
+from toolchain.parallel import available_threads, thread_map
 from toolchain.partition.errors import BalanceError, GraphError
 from toolchain.partition.hypergraph import Hypergraph, working_graph
-from toolchain.partition.initial.bisection import Map
 from toolchain.partition.memetic.breeding import Problem, individual
 from toolchain.partition.memetic.evolution import Evolution, Population
-from toolchain.partition.memetic.workers import ClusterWorkers, LocalWorkers, available_threads
+from toolchain.partition.memetic.workers import ClusterWorkers, LocalWorkers
 from toolchain.partition.multilevel import finish, partition_once, polish, prepare
 from toolchain.partition.refinement.v_cycle import Search
 from toolchain.partition.settings import ALGORITHMS, MEMETIC_ALGORITHMS, PAPER_ALGORITHMS, PRESETS, Deadline
@@ -53,18 +52,6 @@ class Request:
     def chosen_algorithm(self) -> str:
         wants_evolution = self.preset == "strong" or self.generations or self.cluster or self.fitness
         return self.algorithm or ("memetic" if wants_evolution else "multilevel")
-
-
-@contextmanager
-def thread_map(threads: int | None) -> Iterator[Map]:
-    if threads == 1:
-        yield map
-        return
-    pool = ThreadPoolExecutor(threads or available_threads())
-    try:
-        yield pool.map
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def balanced_limit(hypergraph: Hypergraph, blocks: int, epsilon: float) -> Array:
@@ -137,8 +124,8 @@ def solve(hypergraph: Hypergraph, blocks: int, block_limit: Array, request: Requ
     search = Search(
         PAPER_ALGORITHMS.get(algorithm, PRESETS[request.preset]), np.random.default_rng(request.seed), request.deadline
     )
-    with thread_map(request.threads) as each:
-        graph, order = prepare(original, each)
+    with thread_map(request.threads) as parallel_map:
+        graph, order = prepare(original, parallel_map)
         del original
         position, fitness = positions(order), request.fitness
         problem = Problem(graph, limit, (lambda part: fitness(part[position])) if fitness else None)
@@ -146,9 +133,9 @@ def solve(hypergraph: Hypergraph, blocks: int, block_limit: Array, request: Requ
         if algorithm in MEMETIC_ALGORITHMS and blocks > 1:
             found, generation = _evolve(problem, found, position, request)
         elif found and blocks > 1:
-            found = [finish(graph, polish(graph, found[0], limit, search, each), blocks)]
+            found = [finish(graph, polish(graph, found[0], limit, search, parallel_map), blocks)]
         if not found or score(graph, found[0], limit)[0] > 0:
-            found = [partition_once(graph, limit, search, each)]
+            found = [partition_once(graph, limit, search, parallel_map)]
     loads = block_loads(graph, found[0], blocks)
     for block, c in np.argwhere(loads > limit)[:1]:
         raise BalanceError(

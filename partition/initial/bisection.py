@@ -1,11 +1,12 @@
 """Recursive bisection with a portfolio of starting points."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from toolchain.parallel import ParallelMap
 from toolchain.partition.initial.splitting import split_best, split_evenly
 from toolchain.partition.initial.undirected import fix_cyclic, guided_bisection, guided_cycle, mtkahypar_bisection
 from toolchain.partition.refinement import two_way
@@ -14,7 +15,6 @@ from toolchain.partition.structures import orders
 from toolchain.partition.structures.graph import Graph, score, subgraph
 from toolchain.partition.structures.primitives import Array, ints
 
-Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]  # `map`, or a thread pool's
 _PENALTIES = (2.0, 0.5, 8.0, 1.0)
 _WORTH_MTKAHYPAR = 1000  # on fewer nodes the guided bisections do as well
 
@@ -101,7 +101,7 @@ def relax_bisection(graph: Graph, side: Array, limit: Array, search: Search) -> 
     return side
 
 
-def _bisect_all(pieces: list[_Piece], limits: list[Array], attempts: int, each: Map) -> list[Array]:
+def _bisect_all(pieces: list[_Piece], limits: list[Array], attempts: int, parallel_map: ParallelMap) -> list[Array]:
     """Bisect every piece. All pieces take each step together, so that any number of threads has work."""
     settings = pieces[0].search.settings
     jobs = [
@@ -109,7 +109,7 @@ def _bisect_all(pieces: list[_Piece], limits: list[Array], attempts: int, each: 
         for i, piece in enumerate(pieces)
         for attempt, search in enumerate(piece.search.fork(attempts))
     ]
-    started = list(each(lambda job: _start(pieces[job[0]].graph, limits[job[0]], *job[1:]), jobs))
+    started = list(parallel_map(lambda job: _start(pieces[job[0]].graph, limits[job[0]], *job[1:]), jobs))
     finals = []
     for i, piece in enumerate(pieces):
         distinct = {found.score: found.side for found in started[i * attempts : (i + 1) * attempts] if found}
@@ -125,7 +125,7 @@ def _bisect_all(pieces: list[_Piece], limits: list[Array], attempts: int, each: 
         return _Candidate(score(pieces[i].graph, side, limits[i]), side)
 
     best: dict[int, _Candidate] = {}
-    for (i, _, _), candidate in zip(finals, each(finish, finals), strict=True):
+    for (i, _, _), candidate in zip(finals, parallel_map(finish, finals), strict=True):
         if i not in best or candidate.score < best[i].score:
             best[i] = candidate
     return [best[i].side for i in range(len(pieces))]
@@ -139,7 +139,9 @@ def _half(job: tuple[_Piece, int, Array, int, Search]) -> _Piece:
     return _Piece(graph, piece.nodes[members], piece.first_block + which * early, blocks, search)
 
 
-def bisect_recursively(graph: Graph, blocks: int, block_limit: Array, search: Search, each: Map = map) -> Array:
+def bisect_recursively(
+    graph: Graph, blocks: int, block_limit: Array, search: Search, parallel_map: ParallelMap = map
+) -> Array:
     """Blocks in topological order. Some may be empty or, with lumpy weights, overloaded."""
     part = ints(graph.nodes)
     attempts = 1 + search.settings.guided + (len(graph.pins) <= search.settings.undirected_pins)
@@ -161,10 +163,10 @@ def bisect_recursively(graph: Graph, blocks: int, block_limit: Array, search: Se
         if not unfinished:
             return part
         divisions = [_divide(piece, block_limit) for piece in unfinished]
-        sides = _bisect_all(unfinished, [division.limit for division in divisions], attempts, each)
+        sides = _bisect_all(unfinished, [division.limit for division in divisions], attempts, parallel_map)
         halves = [
             (piece, division.early_blocks, side, which, fork)
             for piece, division, side in zip(unfinished, divisions, sides, strict=True)
             for which, fork in enumerate(piece.search.fork(2))
         ]
-        pieces = list(each(_half, halves))
+        pieces = list(parallel_map(_half, halves))

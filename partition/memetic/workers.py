@@ -1,7 +1,6 @@
 """Where offspring are made: on this machine's cores or on a Dask cluster."""
 
 import hashlib
-import os
 import pickle
 import sys
 import time
@@ -12,13 +11,10 @@ from queue import Empty, SimpleQueue
 from threading import Thread
 from typing import Protocol
 
+from toolchain.parallel import available_threads
 from toolchain.partition.errors import GraphError
 from toolchain.partition.memetic.breeding import Individual, Job, Problem, breed
 from toolchain.partition.memetic.processes import LOST, BreedingProcess
-
-
-def available_threads() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Workers(Protocol):

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from toolchain.partition.initial.bisection import Map, improve_bisection
+from toolchain.parallel import ParallelMap
+from toolchain.partition.initial.bisection import improve_bisection
 from toolchain.partition.initial.splitting import crossing
 from toolchain.partition.refinement.v_cycle import Search
 from toolchain.partition.structures import orders
@@ -45,7 +46,7 @@ def fill_empty_blocks(graph: Graph, part: Array, blocks: int) -> Array:
     return filled
 
 
-def refine_pairs(graph: Graph, part: Array, limit: Array, search: Search, each: Map = map) -> Array:
+def refine_pairs(graph: Graph, part: Array, limit: Array, search: Search, parallel_map: ParallelMap = map) -> Array:
     """Re-bisect each two blocks that are adjacent in a topological order. Their union is convex, so this is safe."""
     blocks = len(limit)
     part = in_topological_order(graph, part, blocks, search.rng)
@@ -60,5 +61,5 @@ def refine_pairs(graph: Graph, part: Array, limit: Array, search: Search, each: 
                 part[nodes] = improve_bisection(subgraph(graph, nodes), side, limit[:2], fork) + first
 
         firsts = range(parity, blocks - 1, 2)
-        list(each(improve, zip(firsts, search.fork(len(firsts)), strict=True)))
+        list(parallel_map(improve, zip(firsts, search.fork(len(firsts)), strict=True)))
     return part

@@ -14,8 +14,9 @@ from toolchain.formats.yaml.document import Document
 from toolchain.formats.yaml.platform import build_platform, platform_tree
 from toolchain.mapper.flow import Options, map_graph
 from toolchain.mapper.result import Result
+from toolchain.parallel import available_threads
 from toolchain.partition.errors import GraphError
-from toolchain.partition.memetic.workers import available_threads, connect
+from toolchain.partition.memetic.workers import connect
 from toolchain.partition.settings import Deadline
 from toolchain.platforms.model import Machine
 from toolchain.report.summary import summarise

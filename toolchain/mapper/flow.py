@@ -15,11 +15,11 @@ from toolchain.mapper.explain import block_error, external_error
 from toolchain.mapper.finals import Finals
 from toolchain.mapper.result import MOST_RUNS, Result
 from toolchain.mapper.units import Job, make_job
+from toolchain.parallel import ParallelMap, thread_map
 from toolchain.partition.errors import BalanceError
-from toolchain.partition.initial.bisection import Map
 from toolchain.partition.refinement.v_cycle import Search
 from toolchain.partition.settings import Deadline, Settings
-from toolchain.partition.solver import Request, thread_map
+from toolchain.partition.solver import Request
 from toolchain.partition.structures.graph import contract
 from toolchain.partition.structures.orders import find_cycle
 from toolchain.platforms.model import Machine
@@ -77,8 +77,8 @@ def _share(deadline: Deadline, fraction: float) -> Deadline:
 
 
 class _Flow:
-    def __init__(self, job: Job, options: Options, each: Map) -> None:
-        self.job, self.options, self.each, self.effort = job, options, each, EFFORTS[options.preset]
+    def __init__(self, job: Job, options: Options, parallel_map: ParallelMap) -> None:
+        self.job, self.options, self.parallel_map, self.effort = job, options, parallel_map, EFFORTS[options.preset]
         self.cutter, self.frames = Cutter(job, options.model), min(options.frames, _SEARCHED_FRAMES)
         self.search = Search(self.effort.partitioner, np.random.default_rng(options.seed), options.deadline)
 
@@ -122,7 +122,7 @@ class _Flow:
             return self._scheduled(self.cutter.cut(count, fork), fork.rng), count
 
         ranked = sorted(
-            filter(None, self.each(cut, zip(counts, search.fork(len(counts)), strict=True))),
+            filter(None, self.parallel_map(cut, zip(counts, search.fork(len(counts)), strict=True))),
             key=lambda found: found[0].estimate,
         )
         candidates = [candidate for candidate, _ in ranked]
@@ -178,7 +178,7 @@ class _Flow:
             )
             return anneal(job, starts[i % 2], own, fork.rng, deadline, tick)
 
-        found = list(self.each(chain, enumerate(self.search.fork(chains))))
+        found = list(self.parallel_map(chain, enumerate(self.search.fork(chains))))
         by_estimate = functools.partial(sorted, key=lambda candidate: candidate.estimate)
         return by_estimate([path[-1] for path in found] + cuts[:1]) + by_estimate(
             candidate for path in found for candidate in path[:-1]
@@ -191,8 +191,8 @@ class _Flow:
 
 def map_graph(graph: Graph, machine: Machine, options: Options) -> Result:
     job = make_job(graph, machine)
-    with thread_map(options.threads) as each:
-        flow = _Flow(job, options, each)
+    with thread_map(options.threads) as parallel_map:
+        flow = _Flow(job, options, parallel_map)
         cuts = flow.cuts() if options.partition is None else flow.given(options.partition)
         moves = tuple(move for move in options.moves if options.partition is None or move not in CONTENTS)
         finals, transfers = Finals(job, options.frames, options.deadline), flow.effort.transfers
