@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from toolchain.jit.types import Array
 from toolchain.partition.errors import GraphError
 from toolchain.partition.structures.graph import Graph, arcs_between, assemble, connectivity
 from toolchain.partition.structures.orders import find_cycle
-from toolchain.partition.structures.primitives import Array
 
 MOST_NODES = 2**24
 MOST_PINS = 2**27

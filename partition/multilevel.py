@@ -4,6 +4,7 @@ from itertools import islice
 
 import numpy as np
 
+from toolchain.jit.types import Array, int32s
 from toolchain.parallel import ParallelMap
 from toolchain.partition.initial.bisection import bisect_recursively
 from toolchain.partition.initial.splitting import crossing, pack, split_best, split_evenly
@@ -12,7 +13,6 @@ from toolchain.partition.refinement import k_way
 from toolchain.partition.refinement.v_cycle import Search, refine, v_cycle
 from toolchain.partition.structures import orders
 from toolchain.partition.structures.graph import Graph, score, subgraph
-from toolchain.partition.structures.primitives import Array, ints
 from toolchain.partition.structures.quotient import fill_empty_blocks, in_topological_order, refine_pairs
 
 _PACKING_NODES = 2_000_000  # the nodes visited in all attempts to pack lumpy weights
@@ -79,7 +79,7 @@ def partition_once(graph: Graph, limit: Array, search: Search, parallel_map: Par
     """Non-empty blocks in topological order, balanced if a way is found. All rows of `limit` are equal."""
     settings, blocks = search.settings, len(limit)
     if blocks == 1:
-        return ints(graph.nodes)
+        return int32s(graph.nodes)
     candidates = []
     if not settings.recursive or (settings.orders and blocks > 2):
         candidates.append(_cut_orders(graph, limit, search, parallel_map))

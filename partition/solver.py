@@ -8,6 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from toolchain.jit.types import Array
 from toolchain.parallel import available_threads, thread_map
 from toolchain.partition.errors import BalanceError, GraphError
 from toolchain.partition.hypergraph import Hypergraph, working_graph
@@ -19,7 +20,6 @@ from toolchain.partition.refinement.v_cycle import Search
 from toolchain.partition.settings import ALGORITHMS, MEMETIC_ALGORITHMS, PAPER_ALGORITHMS, PRESETS, Deadline
 from toolchain.partition.structures.graph import block_loads, contract, score
 from toolchain.partition.structures.orders import find_cycle, positions
-from toolchain.partition.structures.primitives import Array
 
 DEFAULT_GENERATIONS = 40
 

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from toolchain.jit.types import Array, int32s
 from toolchain.partition.structures.graph import Graph
-from toolchain.partition.structures.primitives import Array, helper, ints, kernel, random_below, random_state
+from toolchain.partition.structures.primitives import helper, kernel, random_below, random_state
 
 _RATED_PINS = 40  # of a larger net, a sample is rated
 _CYCLE_SEARCH_ARCS = 400  # a longer search counts as a cycle found
@@ -76,7 +77,7 @@ def _closes_cycle(graph: Graph, rules: Rules, clusters: _Clusters, scratch: _Scr
     low, high = min(clusters.low[leader], level), max(clusters.high[leader], level)
     if low == high:
         return False
-    arcs = graph.succ if level == low else graph.pred
+    arcs = graph.successors if level == low else graph.predecessors
     scratch.queue[0], done, end, budget = node, 0, 1, _CYCLE_SEARCH_ARCS
     found = False
     while done < end and not found:
@@ -181,8 +182,8 @@ def cluster(graph: Graph, rules: Rules, rng: np.random.Generator, shuffle: bool 
     clusters = _Clusters(
         order.copy(), order.copy(), graph.node_weight.copy(), mass, rules.level.copy(), rules.level.copy()
     )
-    scratch = _Scratch(np.zeros(n), ints(n), np.zeros(n, np.bool_), ints(n + 1), ints(n + 1, -1), random)
+    scratch = _Scratch(np.zeros(n), int32s(n), np.zeros(n, np.bool_), int32s(n + 1), int32s(n + 1, -1), random)
     if shuffle:
         _shuffle_nearby(order, random)
-    label = ints(n, -1)
+    label = int32s(n, -1)
     return label, _cluster(graph, rules, clusters, scratch, order, label)

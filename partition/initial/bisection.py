@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from toolchain.jit.types import Array, int32s
 from toolchain.parallel import ParallelMap
 from toolchain.partition.initial.splitting import split_best, split_evenly
 from toolchain.partition.initial.undirected import fix_cyclic, guided_bisection, guided_cycle, mtkahypar_bisection
@@ -13,7 +14,6 @@ from toolchain.partition.refinement import two_way
 from toolchain.partition.refinement.v_cycle import Search, refine_by_flows, v_cycle
 from toolchain.partition.structures import orders
 from toolchain.partition.structures.graph import Graph, score, subgraph
-from toolchain.partition.structures.primitives import Array, ints
 
 _PENALTIES = (2.0, 0.5, 8.0, 1.0)
 _WORTH_MTKAHYPAR = 1000  # on fewer nodes the guided bisections do as well
@@ -143,7 +143,7 @@ def bisect_recursively(
     graph: Graph, blocks: int, block_limit: Array, search: Search, parallel_map: ParallelMap = map
 ) -> Array:
     """Blocks in topological order. Some may be empty or, with lumpy weights, overloaded."""
-    part = ints(graph.nodes)
+    part = int32s(graph.nodes)
     attempts = 1 + search.settings.guided + (len(graph.pins) <= search.settings.undirected_pins)
     pieces = [_Piece(graph, np.arange(graph.nodes, dtype=np.int32), 0, blocks, search)]
     while True:

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from toolchain.jit.types import Array, int32s
 from toolchain.partition.structures.graph import Graph
 from toolchain.partition.structures.orders import positions
-from toolchain.partition.structures.primitives import Array, Heap, heap_remove, heap_set, ints, kernel, new_heap
+from toolchain.partition.structures.primitives import Heap, heap_remove, heap_set, kernel, new_heap
 
 _CUT_POINTS_PER_BLOCK = 160
 _MOST_TABLE_WORK = 2**26
@@ -70,8 +71,8 @@ def split_best(graph: Graph, order: Array, limit: Array) -> Array:
     if len(points) * max(span, blocks) * 8 > _MOST_TABLE_WORK:
         return split_evenly(graph, order, limit)
     entering = np.zeros((len(points), span + 1), np.int64)
-    _count_entering(graph, order, points, entering, ints(graph.nets, -1))
-    best, origin = np.full((blocks + 1, len(points)), np.inf), ints((blocks + 1, len(points)))
+    _count_entering(graph, order, points, entering, int32s(graph.nets, -1))
+    best, origin = np.full((blocks + 1, len(points)), np.inf), int32s((blocks + 1, len(points)))
     _cheapest_cuts(entering, prefix, limit, best, origin)
     if np.isinf(best[-1, -1]):
         return split_evenly(graph, order, limit)
@@ -140,8 +141,8 @@ def _pack(graph: Graph, priority: Array, room: Array, ready: Heap, scratch: tupl
             part[node] = block
             for c in range(room.shape[1]):
                 room[block, c] -= graph.node_weight[node, c]
-            for at in range(graph.succ.start[node], graph.succ.start[node + 1]):
-                target = graph.succ.node[at]
+            for at in range(graph.successors.start[node], graph.successors.start[node + 1]):
+                target = graph.successors.node[at]
                 waiting[target] -= 1
                 if waiting[target] == 0:
                     heap_set(ready, target, priority[target])
@@ -149,7 +150,7 @@ def _pack(graph: Graph, priority: Array, room: Array, ready: Heap, scratch: tupl
 
 def pack(graph: Graph, priority: Array, limit: Array) -> Array:
     """Fill block after block with whichever ready nodes still fit. The last block takes what is left."""
-    part = ints(graph.nodes, len(limit) - 1)
-    scratch = (np.diff(graph.pred.start), ints(graph.nodes))
+    part = int32s(graph.nodes, len(limit) - 1)
+    scratch = (np.diff(graph.predecessors.start), int32s(graph.nodes))
     _pack(graph, priority, limit.copy(), new_heap(graph.nodes), scratch, part)
     return part

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from toolchain.jit.types import Array, int32s
 from toolchain.partition.refinement import two_way
 from toolchain.partition.refinement.v_cycle import NODES_PER_BLOCK, Level, Search, coarsen, on_coarsest
 from toolchain.partition.structures.graph import Arcs, Graph, arc_tails, transpose
 from toolchain.partition.structures.orders import levels
-from toolchain.partition.structures.primitives import Array, ints, kernel
+from toolchain.partition.structures.primitives import kernel
 
 _MTKAHYPAR_LOCK = threading.Lock()  # its seed is global
 _DEEP = 8
@@ -19,20 +20,20 @@ _DEEP = 8
 
 def with_arc_prices(graph: Graph) -> Graph:
     """Price each arc by how hard it is to turn round: its share of its tail's nets, less near a source or sink."""
-    tails, heads = arc_tails(graph.succ), graph.succ.node
-    depth = np.minimum(np.minimum(levels(graph.succ)[tails], levels(graph.pred)[heads]), _DEEP)
+    tails, heads = arc_tails(graph.successors), graph.successors.node
+    depth = np.minimum(np.minimum(levels(graph.successors)[tails], levels(graph.predecessors)[heads]), _DEEP)
     per_pin = graph.net_weight / (np.diff(graph.net_start) - 1)
     typical = np.add.reduceat(np.append(per_pin[graph.node_nets], 0), graph.node_start[:-1]) / np.maximum(
         np.diff(graph.node_start), 1
     )
     price = np.minimum(typical[tails], typical[heads]) * (depth + 0.5) / _DEEP
-    succ = graph.succ._replace(weight=price.astype(np.float32))
-    return graph._replace(succ=succ, pred=transpose(succ, graph.nodes))
+    successors = graph.successors._replace(weight=price.astype(np.float32))
+    return graph._replace(successors=successors, predecessors=transpose(successors, graph.nodes))
 
 
 def guided_bisection(graph: Graph, limit: Array, search: Search, penalty: float) -> Array:
     """A multilevel bisection, free to cluster across cycles, in which a backward arc costs `penalty` times its price."""
-    hierarchy, coarsest = coarsen(graph, ints(graph.nodes), 2 * NODES_PER_BLOCK, search, acyclic=False)
+    hierarchy, coarsest = coarsen(graph, int32s(graph.nodes), 2 * NODES_PER_BLOCK, search, acyclic=False)
     tries = int(np.clip(2 * len(graph.pins) // (len(coarsest.pins) + 1), 4, 16))
     side = two_way.grow_bisection(coarsest, limit, search.rng, penalty, tries, search.deadline)
     return _uncoarsen_at_a_price(graph, hierarchy, side, limit, search, penalty)
@@ -111,6 +112,6 @@ def _close(arcs: Arcs, side: Array, closed: int, stack: Array) -> int:
 def fix_cyclic(graph: Graph, side: Array, either_direction: bool) -> Iterator[tuple[int, Array]]:
     """The paper's FixCyclic variants: pull predecessors early or push successors late. Yield (nodes moved, sides)."""
     for oriented in (side, 1 - side) if either_direction else (side,):
-        for closed, arcs in enumerate((graph.pred, graph.succ)):
+        for closed, arcs in enumerate((graph.predecessors, graph.successors)):
             repaired = oriented.copy()
-            yield _close(arcs, repaired, closed, ints(graph.nodes + 1)), repaired
+            yield _close(arcs, repaired, closed, int32s(graph.nodes + 1)), repaired

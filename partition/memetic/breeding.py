@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from toolchain.jit.types import Array
 from toolchain.partition.memetic.operators import OPERATORS
 from toolchain.partition.multilevel import finish
 from toolchain.partition.refinement.v_cycle import Search
 from toolchain.partition.settings import Deadline, Settings
 from toolchain.partition.structures.graph import Graph, connectivity, score
-from toolchain.partition.structures.primitives import Array
 
 
 @dataclass(frozen=True)

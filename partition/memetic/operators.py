@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
+from toolchain.jit.types import Array
 from toolchain.partition.initial.bisection import bisect_recursively, relax_bisection
 from toolchain.partition.multilevel import partition_once
 from toolchain.partition.refinement import flows, two_way
 from toolchain.partition.refinement.v_cycle import Search, refine_by_flows, v_cycle
 from toolchain.partition.structures.graph import Graph, block_loads, group_by, score, subgraph
-from toolchain.partition.structures.primitives import Array
 from toolchain.partition.structures.quotient import in_topological_order, refine_pairs
 
 Recut = Callable[[Graph, Array, Array, Search], Array]  # (run, part, limit, search), as `v_cycle`

@@ -6,10 +6,11 @@ of a region around the border is therefore the best acyclic bisection that chang
 
 import numpy as np
 
+from toolchain.jit.types import Array, int32s
 from toolchain.partition.refinement.max_flow import FREE, INFINITE, balanced_cut, network
 from toolchain.partition.structures.graph import Graph, block_loads, contract, score
 from toolchain.partition.structures.orders import kahn
-from toolchain.partition.structures.primitives import Array, ints, kernel, subroutine
+from toolchain.partition.structures.primitives import kernel, subroutine
 
 _WORK_PER_EDGE = 60
 
@@ -87,16 +88,16 @@ def _build(region: Graph, edges: tuple) -> int:
                 if region.pins[pin] >= 2 and leave >= 2:
                     _add_edge(edges, leave, region.pins[pin], INFINITE, 0)
     for tail in range(1, len(region.node_weight)):
-        for at in range(region.succ.start[tail], region.succ.start[tail + 1]):
-            if region.succ.node[at] != 1:
-                _add_edge(edges, region.succ.node[at], tail, INFINITE, 0)
+        for at in range(region.successors.start[tail], region.successors.start[tail + 1]):
+            if region.successors.node[at] != 1:
+                _add_edge(edges, region.successors.node[at], tail, INFINITE, 0)
     return always_cut
 
 
 def refine(graph: Graph, side: Array, limit: Array, share: float) -> bool:
     """Re-cut a region holding `share` of each side, in place. Return whether that was an improvement."""
     room = (block_loads(graph, side, 2) * share).astype(np.int64)
-    label, members = side.copy(), ints(graph.nodes)
+    label, members = side.copy(), int32s(graph.nodes)
     size = _grow_region(graph, side, room, members, label, np.zeros(graph.nets, np.bool_))
     if size == 0:
         return False
@@ -105,9 +106,9 @@ def refine(graph: Graph, side: Array, limit: Array, share: float) -> bool:
     label[inside] = np.arange(2, size + 2, dtype=np.int32)
     region = contract(graph, label, size + 2)
     before = np.concatenate(([0, 1], side[inside])).astype(np.int32)
-    most_edges = 2 * len(region.pins) + region.nets + len(region.succ.node)
+    most_edges = 2 * len(region.pins) + region.nets + len(region.successors.node)
     ends, capacity = np.empty(2 * most_edges, np.int32), np.empty(2 * most_edges, np.int64)
-    terminal = ints(region.nodes + 4 * region.nets + len(region.succ.node), FREE)
+    terminal = int32s(region.nodes + 4 * region.nets + len(region.successors.node), FREE)
     terminal[:2] = 0, 1
     counts = np.array([region.nodes, 0])
     always_cut = _build(region, (ends, capacity, terminal, counts))

@@ -7,15 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from toolchain.jit.types import Array, int32s
 from toolchain.partition.structures.graph import Graph, block_loads, rings
 from toolchain.partition.structures.primitives import (
-    Array,
     Heap,
     heap_clear,
     heap_remove,
     heap_set,
     helper,
-    ints,
     kernel,
     new_heap,
     overload,
@@ -93,10 +92,10 @@ def _add_path(reach: Array, tail: int, head: int) -> None:
 
 @subroutine
 def _link(graph: Graph, state: _State, node: int) -> None:
-    for at in range(graph.succ.start[node], graph.succ.start[node + 1]):
-        _add_path(state.reach, state.part[node], state.part[graph.succ.node[at]])
-    for at in range(graph.pred.start[node], graph.pred.start[node + 1]):
-        _add_path(state.reach, state.part[graph.pred.node[at]], state.part[node])
+    for at in range(graph.successors.start[node], graph.successors.start[node + 1]):
+        _add_path(state.reach, state.part[node], state.part[graph.successors.node[at]])
+    for at in range(graph.predecessors.start[node], graph.predecessors.start[node + 1]):
+        _add_path(state.reach, state.part[graph.predecessors.node[at]], state.part[node])
 
 
 @helper
@@ -104,7 +103,7 @@ def _list_neighbour_blocks(graph: Graph, state: _State, leader: int) -> bool:
     """Return False if the ring has both predecessors and successors in its own block, and so cannot leave."""
     scratch, enclosed = state.scratch, True
     for direction in range(2):
-        arcs = graph.succ if direction else graph.pred
+        arcs = graph.successors if direction else graph.predecessors
         count, node = 0, leader
         while True:
             for at in range(arcs.start[node], arcs.start[node + 1]):
@@ -304,8 +303,8 @@ def _on_border(graph: Graph, state: _State, node: int) -> bool:
 def _uncontract(graph: Graph, state: _State, order: Array, batch: int, patience: float) -> float:
     """Take each node out of its ring, and search around every `batch` of them. Singletons only start searches."""
     for node in range(len(order)):
-        for at in range(graph.succ.start[node], graph.succ.start[node + 1]):
-            _add_path(state.reach, state.part[node], state.part[graph.succ.node[at]])
+        for at in range(graph.successors.start[node], graph.successors.start[node + 1]):
+            _add_path(state.reach, state.part[node], state.part[graph.successors.node[at]])
     gained, waiting = 0.0, 0
     for node in order:
         leader = state.leader[node]
@@ -334,12 +333,12 @@ def _count_pins(graph: Graph, part: Array, nets: _Nets) -> None:
 
 def _new_state(graph: Graph, part: Array, limit: Array) -> _State:
     n, k, numbers = graph.nodes, len(limit), np.arange(graph.nodes, dtype=np.int32)
-    nets = _Nets(ints(graph.nets), ints(len(graph.pins)), ints(len(graph.pins)), np.zeros(graph.nets, np.bool_))
+    nets = _Nets(int32s(graph.nets), int32s(len(graph.pins)), int32s(len(graph.pins)), np.zeros(graph.nets, np.bool_))
     _count_pins(graph, part, nets)
     reach = np.zeros((k, k), np.bool_)
-    by_block = (np.zeros(k, np.int64), ints(k), ints((2, k + 1)), np.zeros(k, np.bool_))
-    by_node = (ints(n), ints(n), np.zeros(n, np.bool_), np.zeros(n, np.int64))
-    scratch = _Scratch(*by_block, ints(graph.nets), reach.copy(), *by_node, np.ones(1, np.int64))
+    by_block = (np.zeros(k, np.int64), int32s(k), int32s((2, k + 1)), np.zeros(k, np.bool_))
+    by_node = (int32s(n), int32s(n), np.zeros(n, np.bool_), np.zeros(n, np.int64))
+    scratch = _Scratch(*by_block, int32s(graph.nets), reach.copy(), *by_node, np.ones(1, np.int64))
     load, members = block_loads(graph, part, k), np.bincount(part, minlength=k)
     return _State(part, limit, load, members, reach, numbers, numbers.copy(), nets, new_heap(n), scratch)
 

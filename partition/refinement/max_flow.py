@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from toolchain.jit.types import Array, int32s
 from toolchain.partition.structures.graph import group_by
-from toolchain.partition.structures.primitives import Array, helper, ints, kernel, subroutine
+from toolchain.partition.structures.primitives import helper, kernel, subroutine
 
 INFINITE = 2**60
 FREE = 2  # trees 0 and 1 grow from the sources and the sinks
@@ -246,13 +247,22 @@ def balanced_cut(
     `terminal` is 0 for a source, 1 for a sink and FREE for the rest.
     """
     n, fixed = len(terminal), terminal != FREE
-    queue, counters = ints(n + 1), np.zeros(5, np.int64)
+    queue, counters = int32s(n + 1), np.zeros(5, np.int64)
     counters[_END], counters[_CLOCK] = fixed.sum(), 1
     queue[: counters[_END]] = np.flatnonzero(fixed)
     parent = np.where(fixed, _TERMINAL, _ORPHAN).astype(np.int32)
     tree_weight = np.array([weight[terminal[: len(weight)] == tree].sum(axis=0) for tree in range(3)])
     search = Search(
-        terminal.copy(), parent, np.zeros(n, np.int64), ints(n), fixed, queue, ints(n), counters, weight, tree_weight
+        terminal.copy(),
+        parent,
+        np.zeros(n, np.int64),
+        int32s(n),
+        fixed,
+        queue,
+        int32s(n),
+        counters,
+        weight,
+        tree_weight,
     )
     tree = _balanced_cut(net, search, order, limit, most_flow, most_work)
     return None if tree < 0 else np.where(search.tree[: len(weight)] == tree, tree, 1 - tree).astype(np.int32)

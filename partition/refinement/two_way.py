@@ -7,16 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from toolchain.jit.types import Array, int32s
 from toolchain.partition.settings import Deadline
 from toolchain.partition.structures.graph import Graph
 from toolchain.partition.structures.primitives import (
-    Array,
     Heap,
     heap_clear,
     heap_remove,
     heap_set,
     helper,
-    ints,
     kernel,
     new_heap,
     overload,
@@ -64,13 +63,13 @@ def _initialise(graph: Graph, state: _State) -> float:
             here = state.pins_on[net, side[graph.pins[pin]]]
             state.gain[graph.pins[pin]] += weight * (int(here == 1) - int(here == end - first))
     for tail in range(len(side)):
-        for at in range(graph.succ.start[tail], graph.succ.start[tail + 1]):
-            head = graph.succ.node[at]
+        for at in range(graph.successors.start[tail], graph.successors.start[tail + 1]):
+            head = graph.successors.node[at]
             if state.penalty == 0:
                 state.blockers[tail] += 1 - side[head]
                 state.blockers[head] += side[tail]
                 continue
-            price = state.penalty * graph.succ.weight[at]
+            price = state.penalty * graph.successors.weight[at]
             state.gain[tail] += price * (1 - side[head]) * (2 * side[tail] - 1)
             state.gain[head] += price * side[tail] * (1 - 2 * side[head])
             total += price * side[tail] * (1 - side[head])
@@ -92,7 +91,7 @@ def _move(graph: Graph, state: _State, node: int, searching: bool) -> None:
         state.load[source, c] -= graph.node_weight[node, c]
         state.load[target, c] += graph.node_weight[node, c]
     for towards in range(2):
-        arcs = graph.succ if towards else graph.pred
+        arcs = graph.successors if towards else graph.predecessors
         sign = 1 if towards == target else -1
         for at in range(arcs.start[node], arcs.start[node + 1]):
             other = arcs.node[at]
@@ -194,7 +193,7 @@ def _refine(graph: Graph, state: _State, patience: int) -> tuple[float, float]:
 
 def _new_state(graph: Graph, side: Array, limit: Array, penalty: float, rng: np.random.Generator) -> _State:
     n = graph.nodes
-    counters = (np.zeros_like(limit), ints((graph.nets, 2)), np.zeros(n), ints(n), np.zeros(n, np.bool_), ints(n))
+    counters = (np.zeros_like(limit), int32s((graph.nets, 2)), np.zeros(n), int32s(n), np.zeros(n, np.bool_), int32s(n))
     return _State(side, limit, float(penalty), *counters, (new_heap(n), new_heap(n)), random_state(rng))
 
 
@@ -239,8 +238,8 @@ def grow_bisection(
     graph: Graph, limit: Array, rng: np.random.Generator, penalty: float, tries: int, deadline: Deadline
 ) -> Array:
     """The best of several bisections grown from random nodes. `penalty` must be positive."""
-    state = _new_state(graph, ints(graph.nodes), limit, penalty, rng)
-    best_side, best = ints(graph.nodes), (np.inf, np.inf)
+    state = _new_state(graph, int32s(graph.nodes), limit, penalty, rng)
+    best_side, best = int32s(graph.nodes), (np.inf, np.inf)
     batch = max(1, _PINS_BETWEEN_CLOCK_READS // (len(graph.pins) + 1))
     for first in range(0, tries, batch):
         best = _grow(graph, state, np.arange(first, min(first + batch, tries)), best_side, best)

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from toolchain.jit.types import Array, int32s
 from toolchain.partition.coarsening.clustering import Rules, cluster
 from toolchain.partition.refinement import flows, k_way, two_way
 from toolchain.partition.settings import Deadline, Settings
 from toolchain.partition.structures.graph import Graph, contract
 from toolchain.partition.structures.orders import levels
-from toolchain.partition.structures.primitives import Array, ints
 
 NODES_PER_BLOCK = 80  # where coarsening stops
 _STALLED = 0.9  # a round that keeps more of the nodes has not helped
@@ -54,9 +54,9 @@ def coarsen(graph: Graph, group: Array, fewest: int, search: Search, acyclic: bo
     while graph.nodes > fewest and stalls < 3 and not search.deadline.passed:
         from_sinks = not from_sinks
         level = (
-            levels(graph.pred if from_sinks else graph.succ, group) * np.int32(-1 if from_sinks else 1)
+            levels(graph.predecessors if from_sinks else graph.successors, group) * np.int32(-1 if from_sinks else 1)
             if acyclic
-            else ints(0)
+            else int32s(0)
         )
         heaviest = np.ceil(total * min(1.5 / fewest, (6 << stalls) / graph.nodes)).astype(np.int64)
         rules = Rules(group, level, heaviest, fewest, 0.0 if stalls else 0.45)

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.partition.structures.primitives import Array, ints, kernel, overload
+from toolchain.jit.types import Array, int32s
+from toolchain.partition.structures.primitives import kernel, overload
 
 
 class Arcs(NamedTuple):
@@ -22,8 +23,8 @@ class Graph(NamedTuple):
     net_weight: Array
     node_start: Array
     node_nets: Array
-    succ: Arcs
-    pred: Arcs
+    successors: Arcs
+    predecessors: Arcs
 
     @property
     def nodes(self) -> int:
@@ -56,15 +57,15 @@ NO_WEIGHTS = np.empty(0, np.float32)
 
 def transpose(rows: Arcs, columns: int, order: Array | None = None) -> Arcs:
     """The reverse adjacency, each list sorted as its entries are in `order`."""
-    result = Arcs(ints(columns + 2), np.empty_like(rows.node), np.empty_like(rows.weight))
-    _transpose(rows, ints(0) if order is None else order, result)
+    result = Arcs(int32s(columns + 2), np.empty_like(rows.node), np.empty_like(rows.weight))
+    _transpose(rows, int32s(0) if order is None else order, result)
     return result._replace(start=result.start[:-1])
 
 
-def assemble(node_weight: Array, net_start: Array, pins: Array, net_weight: Array, succ: Arcs) -> Graph:
+def assemble(node_weight: Array, net_start: Array, pins: Array, net_weight: Array, successors: Arcs) -> Graph:
     nodes = len(node_weight)
     incidence = transpose(Arcs(net_start, pins, NO_WEIGHTS), nodes)
-    return Graph(node_weight, net_start, pins, net_weight, *incidence[:2], succ, transpose(succ, nodes))
+    return Graph(node_weight, net_start, pins, net_weight, *incidence[:2], successors, transpose(successors, nodes))
 
 
 @kernel
@@ -82,7 +83,7 @@ def _group(label: Array, start: Array, members: Array) -> None:
 
 def group_by(label: Array, groups: int) -> tuple[Array, Array]:
     """A stable counting sort: (start of each group, members). Negative labels are left out."""
-    start, members = ints(groups + 2), np.empty(len(label), np.int32)
+    start, members = int32s(groups + 2), np.empty(len(label), np.int32)
     _group(label, start, members)
     return start[:-1], members[: start[-1]]
 
@@ -141,20 +142,20 @@ def _contract_nets(graph: Graph, label: Array, members: Array, out: tuple, scrat
 
 
 @kernel
-def _contract_arcs(succ: Arcs, label: Array, start: Array, members: Array, out: Arcs, slot: Array) -> None:
+def _contract_arcs(successors: Arcs, label: Array, start: Array, members: Array, out: Arcs, slot: Array) -> None:
     end = 0
     for coarse in range(len(start) - 1):
         for member in range(start[coarse], start[coarse + 1]):
             node = members[member]
-            for at in range(succ.start[node], succ.start[node + 1]):
-                target = label[succ.node[at]]
+            for at in range(successors.start[node], successors.start[node + 1]):
+                target = label[successors.node[at]]
                 if target < 0 or target == coarse:
                     continue
                 if slot[target] >= out.start[coarse]:
-                    out.weight[slot[target]] += succ.weight[at]
+                    out.weight[slot[target]] += successors.weight[at]
                 else:
                     slot[target] = end
-                    out.node[end], out.weight[end] = target, succ.weight[at]
+                    out.node[end], out.weight[end] = target, successors.weight[at]
                     end += 1
         out.start[coarse + 1] = end
 
@@ -176,25 +177,25 @@ def block_loads(graph: Graph, part: Array, blocks: int) -> Array:
 def contract(graph: Graph, label: Array, nodes: int) -> Graph:
     """Merge the nodes of each label and drop those labelled -1. Nets that become equal are merged too."""
     start, members = group_by(label, nodes)
-    net_start, pins, net_weight = ints(graph.nets + 1), np.empty_like(graph.pins), np.empty_like(graph.net_weight)
-    table = ints(1 << (graph.nets + graph.nets // 4).bit_length() if nodes < len(members) else 1)
-    scratch = (np.zeros(graph.nets, np.bool_), ints(nodes, -1), table)
+    net_start, pins, net_weight = int32s(graph.nets + 1), np.empty_like(graph.pins), np.empty_like(graph.net_weight)
+    table = int32s(1 << (graph.nets + graph.nets // 4).bit_length() if nodes < len(members) else 1)
+    scratch = (np.zeros(graph.nets, np.bool_), int32s(nodes, -1), table)
     nets = _contract_nets(graph, label, members, (net_start, pins, net_weight), scratch)
-    succ = Arcs(ints(nodes + 1), np.empty_like(graph.succ.node), np.empty_like(graph.succ.weight))
-    _contract_arcs(graph.succ, label, start, members, succ, ints(nodes, -1))
-    arcs = succ.start[-1]
+    successors = Arcs(int32s(nodes + 1), np.empty_like(graph.successors.node), np.empty_like(graph.successors.weight))
+    _contract_arcs(graph.successors, label, start, members, successors, int32s(nodes, -1))
+    arcs = successors.start[-1]
     return assemble(
         block_loads(graph, label, nodes),
         net_start[: nets + 1],
         pins[: net_start[nets]],
         net_weight[:nets],
-        Arcs(succ.start, succ.node[:arcs], succ.weight[:arcs]),
+        Arcs(successors.start, successors.node[:arcs], successors.weight[:arcs]),
     )
 
 
 def subgraph(graph: Graph, nodes: Array) -> Graph:
     """The graph on `nodes`, numbered in their order. Cut nets keep their remaining pins."""
-    label = ints(graph.nodes, -1)
+    label = int32s(graph.nodes, -1)
     label[nodes] = np.arange(len(nodes), dtype=np.int32)
     return contract(graph, label, len(nodes))
 
@@ -213,8 +214,8 @@ def _connectivity(net_start: Array, pins: Array, part: Array, last_net: Array, e
 
 def connectivity(net_start: Array, pins: Array, part: Array) -> Array:
     """λ − 1 of each net."""
-    extra_blocks = ints(len(net_start) - 1)
-    _connectivity(net_start, pins, part, ints(int(part.max(initial=0)) + 1, -1), extra_blocks)
+    extra_blocks = int32s(len(net_start) - 1)
+    _connectivity(net_start, pins, part, int32s(int(part.max(initial=0)) + 1, -1), extra_blocks)
     return extra_blocks
 
 

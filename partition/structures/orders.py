@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from toolchain.jit.types import Array, int32s
 from toolchain.partition.structures.graph import NO_WEIGHTS, Arcs, Graph, group_by, transpose
-from toolchain.partition.structures.primitives import Array, Heap, heap_remove, heap_set, ints, kernel, new_heap
+from toolchain.partition.structures.primitives import Heap, heap_remove, heap_set, kernel, new_heap
 
 
 @kernel
@@ -36,20 +37,20 @@ def _levels(forward: Arcs, group: Array, level: Array, waiting: Array, queue: Ar
 def levels(forward: Arcs, group: Array | None = None) -> Array:
     """The longest path to each node, along arcs that stay within its group."""
     nodes = len(forward.start) - 1
-    level = ints(nodes)
-    _levels(forward, ints(nodes) if group is None else group, level, ints(nodes), ints(nodes))
+    level = int32s(nodes)
+    _levels(forward, int32s(nodes) if group is None else group, level, int32s(nodes), int32s(nodes))
     return level
 
 
 def find_cycle(graph: Graph) -> list[int]:
     """The nodes of one cycle in arc order, or nothing."""
-    waiting = ints(graph.nodes)
-    if _levels(graph.succ, ints(graph.nodes), ints(graph.nodes), waiting, ints(graph.nodes)) == graph.nodes:
+    waiting = int32s(graph.nodes)
+    if _levels(graph.successors, int32s(graph.nodes), int32s(graph.nodes), waiting, int32s(graph.nodes)) == graph.nodes:
         return []
     node, visited = int(np.argmax(waiting > 0)), dict[int, int]()
     while node not in visited:
         visited[node] = len(visited)
-        before = graph.pred.node[graph.pred.start[node] : graph.pred.start[node + 1]]
+        before = graph.predecessors.node[graph.predecessors.start[node] : graph.predecessors.start[node + 1]]
         node = int(before[np.argmax(waiting[before] > 0)])
     return list(visited)[visited[node] :][::-1]
 
@@ -78,28 +79,30 @@ def _postorder(children: Arcs, roots: Array, order: Array, stack: Array, cursor:
 def _on_demand(forward: Arcs, roots: Array, preference: Array) -> Array:
     nodes = len(preference)
     children = transpose(forward._replace(weight=NO_WEIGHTS), nodes, np.ascontiguousarray(preference))
-    order = ints(nodes)
-    _postorder(children, np.ascontiguousarray(roots), order, ints(nodes), ints(nodes, -1))
+    order = int32s(nodes)
+    _postorder(children, np.ascontiguousarray(roots), order, int32s(nodes), int32s(nodes, -1))
     return order
 
 
 def lazy(graph: Graph, order: Array, preference: Array | None = None) -> Array:
     """Keep the sinks in order, and place every other node just before its first use."""
-    sinks = order[np.diff(graph.succ.start)[order] == 0]
-    return _on_demand(graph.succ, sinks, order if preference is None else preference)
+    sinks = order[np.diff(graph.successors.start)[order] == 0]
+    return _on_demand(graph.successors, sinks, order if preference is None else preference)
 
 
 def eager(graph: Graph, order: Array, preference: Array | None = None) -> Array:
     """Keep the sources in order, and place every other node right after its last input."""
-    sources = order[np.diff(graph.pred.start)[order] == 0]
-    return _on_demand(graph.pred, sources[::-1], (order if preference is None else preference)[::-1])[::-1].copy()
+    sources = order[np.diff(graph.predecessors.start)[order] == 0]
+    return _on_demand(graph.predecessors, sources[::-1], (order if preference is None else preference)[::-1])[
+        ::-1
+    ].copy()
 
 
 def as_numbered(graph: Graph) -> Array:
     """The order of the node numbers as far as it is topological, with sources just before their first use."""
     numbers = np.arange(graph.nodes, dtype=np.int32)
-    is_source = np.diff(graph.pred.start) == 0
-    return _on_demand(graph.succ, np.concatenate((numbers[~is_source], numbers[is_source])), numbers)
+    is_source = np.diff(graph.predecessors.start) == 0
+    return _on_demand(graph.successors, np.concatenate((numbers[~is_source], numbers[is_source])), numbers)
 
 
 def by_level(level: Array) -> Array:
@@ -112,13 +115,13 @@ def _deepest_first(graph: Graph, earliest: Array) -> Array:
 
 def compact(graph: Graph) -> Array:
     """An order that keeps values alive briefly, however the nodes are numbered."""
-    return lazy(graph, eager(graph, _deepest_first(graph, by_level(levels(graph.succ)))))
+    return lazy(graph, eager(graph, _deepest_first(graph, by_level(levels(graph.successors)))))
 
 
 def portfolio(graph: Graph) -> Iterator[Array]:
     """Orders of different character, the most often useful first."""
     yield as_numbered(graph)
-    earliest, latest = by_level(levels(graph.succ)), by_level(levels(graph.pred))[::-1].copy()
+    earliest, latest = by_level(levels(graph.successors)), by_level(levels(graph.predecessors))[::-1].copy()
     deepest_first = _deepest_first(graph, earliest)
     yield lazy(graph, eager(graph, deepest_first))
     yield latest
@@ -138,8 +141,8 @@ def _kahn(graph: Graph, priority: Array, ready: Heap, waiting: Array, order: Arr
     for placed in range(len(order)):
         node = order[placed] = ready.node[0]
         heap_remove(ready, node)
-        for at in range(graph.succ.start[node], graph.succ.start[node + 1]):
-            target = graph.succ.node[at]
+        for at in range(graph.successors.start[node], graph.successors.start[node + 1]):
+            target = graph.successors.node[at]
             waiting[target] -= 1
             if waiting[target] == 0:
                 heap_set(ready, target, priority[target])
@@ -147,8 +150,8 @@ def _kahn(graph: Graph, priority: Array, ready: Heap, waiting: Array, order: Arr
 
 def kahn(graph: Graph, priority: Array) -> Array:
     """Kahn's order, always taking the ready node of highest priority."""
-    order = ints(graph.nodes)
-    _kahn(graph, priority.astype(np.float64), new_heap(graph.nodes), np.diff(graph.pred.start), order)
+    order = int32s(graph.nodes)
+    _kahn(graph, priority.astype(np.float64), new_heap(graph.nodes), np.diff(graph.predecessors.start), order)
     return order
 
 

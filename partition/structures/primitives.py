@@ -9,9 +9,9 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 from numba import njit
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
+from toolchain.jit.types import Array, int32s
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -35,10 +35,6 @@ def subroutine(function: Function) -> Function:
 def helper(function: Function) -> Function:
     """A subroutine that is compiled into its callers."""
     return cast(Function, njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
-
-
-def ints(size: int | tuple[int, int], value: int = 0) -> Array:
-    return np.full(size, value, np.int32) if value else np.zeros(size, np.int32)
 
 
 def random_state(rng: np.random.Generator) -> Array:
@@ -72,7 +68,7 @@ class Heap(NamedTuple):
 
 
 def new_heap(nodes: int) -> Heap:
-    return Heap(np.empty(nodes, np.int32), np.empty(nodes, np.float64), ints(nodes, -1), ints(1))
+    return Heap(np.empty(nodes, np.int32), np.empty(nodes, np.float64), int32s(nodes, -1), int32s(1))
 
 
 @subroutine

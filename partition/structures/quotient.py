@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from toolchain.jit.types import Array
 from toolchain.parallel import ParallelMap
 from toolchain.partition.initial.bisection import improve_bisection
 from toolchain.partition.initial.splitting import crossing
 from toolchain.partition.refinement.v_cycle import Search
 from toolchain.partition.structures import orders
 from toolchain.partition.structures.graph import Graph, contract, group_by, subgraph
-from toolchain.partition.structures.primitives import Array
 
 
 def in_topological_order(graph: Graph, part: Array, blocks: int, rng: np.random.Generator | None = None) -> Array:
@@ -16,14 +16,14 @@ def in_topological_order(graph: Graph, part: Array, blocks: int, rng: np.random.
     quotient = contract(graph, part, blocks)
     if rng is None or blocks > 1024:
         return orders.positions(orders.kahn(quotient, -np.arange(blocks)))[part]
-    waiting, order = np.diff(quotient.pred.start), []
+    waiting, order = np.diff(quotient.predecessors.start), []
     pull = np.zeros(blocks)
     for _ in range(blocks):
         ready = np.flatnonzero(waiting == 0)
         block = ready[np.argmax((pull[ready] + 1e-6) * rng.random(len(ready)) ** 2)]
         order.append(block)
         waiting[block] = -1
-        waiting[quotient.succ.node[quotient.succ.start[block] : quotient.succ.start[block + 1]]] -= 1
+        waiting[quotient.successors.node[quotient.successors.start[block] : quotient.successors.start[block + 1]]] -= 1
         pull[:] = 0
         for net in quotient.node_nets[quotient.node_start[block] : quotient.node_start[block + 1]][:256]:
             pins = quotient.pins[quotient.net_start[net] : quotient.net_start[net + 1]]

@@ -48,7 +48,7 @@ def test_an_order_is_cut_at_the_best_points(seed, k):
 def test_clusters_contract_without_a_cycle_and_keep_the_cost(seed, reverse, model):
     case = random_case(seed, 120, reach=30)
     graph, rng = case.graph(model), np.random.default_rng(seed)
-    level = -orders.levels(graph.pred) if reverse else orders.levels(graph.succ)
+    level = -orders.levels(graph.predecessors) if reverse else orders.levels(graph.successors)
     label, count = cluster(graph, Rules(np.zeros(120, np.int32), level, np.array([8]), 1, 0.0), rng)
     assert count < 100 and case.acyclic(label) and case.heaviest(label) <= 8
     part = rng.integers(3, size=count, dtype=np.int32)
@@ -57,7 +57,7 @@ def test_clusters_contract_without_a_cycle_and_keep_the_cost(seed, reverse, mode
 
 def test_the_heaviest_edge_is_contracted():
     graph = Case([1, 1, 1, 1], [([0], [1]), ([1], [2]), ([2], [3])], [9, 1, 9]).graph()
-    rules = Rules(np.zeros(4, np.int32), orders.levels(graph.succ), np.array([2]), 1, 0.0)
+    rules = Rules(np.zeros(4, np.int32), orders.levels(graph.successors), np.array([2]), 1, 0.0)
     assert cluster(graph, rules, np.random.default_rng(0))[0].tolist() == [0, 0, 1, 1]
 
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from toolchain.errors import InputError
 from toolchain.formats.atomic import write_file
+from toolchain.jit.types import Array
 from toolchain.partition.hypergraph import Hypergraph
-from toolchain.partition.structures.primitives import Array
 
 
 def fingerprint(graph: Hypergraph, blocks: int, limit: Array, model: str) -> str:

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from toolchain.jit.types import Array
 from toolchain.mapper.candidates import Candidate, lay_out
 from toolchain.mapper.units import Job
 from toolchain.partition.settings import Deadline
 from toolchain.partition.structures.graph import rings
-from toolchain.partition.structures.primitives import Array, kernel, random_below, random_state, subroutine
+from toolchain.partition.structures.primitives import kernel, random_below, random_state, subroutine
 from toolchain.schedule.estimate import Layout, cost_block, estimate, group_members
 from toolchain.schedule.tables import Tables
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from toolchain.errors import InputError
 from toolchain.formats.graphs import dot_parser as parser
+from toolchain.jit.types import Array
 from toolchain.partition.hypergraph import Hypergraph
-from toolchain.partition.structures.primitives import Array
 
 _MOST_EXPANDED_EDGES = 2**22  # or one for every two bytes of the file, which only `{...} -> {...}` can exceed
 _PROBLEMS = {

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.partition.structures.primitives import Array, helper, kernel, subroutine
+from toolchain.jit.types import Array
+from toolchain.partition.structures.primitives import helper, kernel, subroutine
 
 MOST_DEPTH = 100
 # Tokens. Punctuation stands for itself.

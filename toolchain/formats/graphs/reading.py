@@ -10,9 +10,9 @@ from toolchain.errors import InputError, ToolchainWarning
 from toolchain.formats.graphs.dot import read_dot
 from toolchain.formats.graphs.table import Table
 from toolchain.formats.text import read_utf8
+from toolchain.jit.types import Array
 from toolchain.partition.errors import GraphError
 from toolchain.partition.hypergraph import MOST_NODES, MOST_PINS, Hypergraph, from_arrays
-from toolchain.partition.structures.primitives import Array
 
 MOST_GRAPH_BYTES = 256 * 2**20
 

@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from toolchain.errors import InputError
-from toolchain.partition.structures.primitives import Array, kernel
+from toolchain.jit.types import Array
+from toolchain.partition.structures.primitives import kernel
 
 NOT_A_COUNT = -1
 _NEWLINE, _SPACE, _PERCENT, _ZERO, _NINE = b"\n %09"
