@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from toolchain.jit.random import new_random, random_below
 from toolchain.jit.types import Array, int32s
 from toolchain.partition.structures.graph import Graph
-from toolchain.partition.structures.primitives import helper, kernel, random_below, random_state
+from toolchain.partition.structures.primitives import inlined, kernel
 
 _RATED_PINS = 40  # of a larger net, a sample is rated
 _CYCLE_SEARCH_ARCS = 400  # a longer search counts as a cycle found
@@ -39,7 +40,7 @@ class _Scratch(NamedTuple):
     random: Array
 
 
-@helper
+@inlined
 def _rate(graph: Graph, rules: Rules, clusters: _Clusters, scratch: _Scratch, node: int) -> int:
     count = 0
     for at in range(graph.node_start[node], graph.node_start[node + 1]):
@@ -60,7 +61,7 @@ def _rate(graph: Graph, rules: Rules, clusters: _Clusters, scratch: _Scratch, no
     return count
 
 
-@helper
+@inlined
 def _has_room(rules: Rules, clusters: _Clusters, node: int, leader: int) -> bool:
     for c in range(len(rules.heaviest)):
         if clusters.weight[leader, c] + clusters.weight[node, c] > rules.heaviest[c]:
@@ -70,7 +71,7 @@ def _has_room(rules: Rules, clusters: _Clusters, node: int, leader: int) -> bool
     return True
 
 
-@helper
+@inlined
 def _closes_cycle(graph: Graph, rules: Rules, clusters: _Clusters, scratch: _Scratch, node: int, leader: int) -> bool:
     """A new cycle must pass through `node`, and only through clusters on the same two levels."""
     level = rules.level[node]
@@ -108,7 +109,7 @@ def _closes_cycle(graph: Graph, rules: Rules, clusters: _Clusters, scratch: _Scr
     return found
 
 
-@helper
+@inlined
 def _choose(graph: Graph, rules: Rules, clusters: _Clusters, scratch: _Scratch, node: int) -> int:
     count = _rate(graph, rules, clusters, scratch, node)
     favourite, top = len(clusters.leader), 0.0
@@ -177,7 +178,7 @@ def _shuffle_nearby(order: Array, random: Array) -> None:
 def cluster(graph: Graph, rules: Rules, rng: np.random.Generator, shuffle: bool = True) -> tuple[Array, int]:
     """Return each node's cluster and the number of clusters."""
     n = graph.nodes
-    order, random = np.arange(n, dtype=np.int32), random_state(rng)
+    order, random = np.arange(n, dtype=np.int32), new_random(rng)
     mass = graph.node_weight @ (1 / np.maximum(rules.heaviest, 1)) + 1e-6
     clusters = _Clusters(
         order.copy(), order.copy(), graph.node_weight.copy(), mass, rules.level.copy(), rules.level.copy()

@@ -4,8 +4,9 @@ import numpy as np
 
 from toolchain.jit.types import Array, int32s
 from toolchain.partition.structures.graph import Graph
+from toolchain.partition.structures.heap import Heap, heap_remove, heap_set, new_heap
 from toolchain.partition.structures.orders import positions
-from toolchain.partition.structures.primitives import Heap, heap_remove, heap_set, kernel, new_heap
+from toolchain.partition.structures.primitives import kernel
 
 _CUT_POINTS_PER_BLOCK = 160
 _MOST_TABLE_WORK = 2**26

@@ -9,17 +9,8 @@ import numpy as np
 
 from toolchain.jit.types import Array, int32s
 from toolchain.partition.structures.graph import Graph, block_loads, rings
-from toolchain.partition.structures.primitives import (
-    Heap,
-    heap_clear,
-    heap_remove,
-    heap_set,
-    helper,
-    kernel,
-    new_heap,
-    overload,
-    subroutine,
-)
+from toolchain.partition.structures.heap import Heap, heap_clear, heap_remove, heap_set, new_heap
+from toolchain.partition.structures.primitives import inlined, kernel, overload, subroutine
 
 MOST_BLOCKS = 256  # the reachability matrix is dense
 _MOST_PASSES = 6
@@ -63,7 +54,7 @@ class _State(NamedTuple):
     scratch: _Scratch
 
 
-@helper
+@inlined
 def _count_pin(graph: Graph, nets: _Nets, net: int, block: int, change: int) -> int:
     first = graph.net_start[net]
     at, end = first, first + nets.blocks[net]
@@ -80,7 +71,7 @@ def _count_pin(graph: Graph, nets: _Nets, net: int, block: int, change: int) -> 
     return count
 
 
-@helper
+@inlined
 def _add_path(reach: Array, tail: int, head: int) -> None:
     if tail != head and not reach[tail, head]:
         for before in range(len(reach)):
@@ -98,7 +89,7 @@ def _link(graph: Graph, state: _State, node: int) -> None:
         _add_path(state.reach, state.part[graph.predecessors.node[at]], state.part[node])
 
 
-@helper
+@inlined
 def _list_neighbour_blocks(graph: Graph, state: _State, leader: int) -> bool:
     """Return False if the ring has both predecessors and successors in its own block, and so cannot leave."""
     scratch, enclosed = state.scratch, True
@@ -122,7 +113,7 @@ def _list_neighbour_blocks(graph: Graph, state: _State, leader: int) -> bool:
     return not enclosed
 
 
-@helper
+@inlined
 def _may_enter(graph: Graph, state: _State, leader: int, target: int) -> bool:
     blocks = state.scratch.neighbour_blocks
     for i in range(1, blocks[0, 0] + 1):
@@ -140,7 +131,7 @@ def _may_enter(graph: Graph, state: _State, leader: int, target: int) -> bool:
     return True
 
 
-@helper
+@inlined
 def _overloaded(state: _State, block: int) -> bool:
     over = False
     for c in range(state.load.shape[1]):
@@ -291,7 +282,7 @@ def _search(graph: Graph, state: _State, least_patience: float) -> float:
     return best
 
 
-@helper
+@inlined
 def _on_border(graph: Graph, state: _State, node: int) -> bool:
     for at in range(graph.node_start[node], graph.node_start[node + 1]):
         if state.nets.blocks[graph.node_nets[at]] > 1:

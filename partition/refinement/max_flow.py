@@ -6,7 +6,7 @@ import numpy as np
 
 from toolchain.jit.types import Array, int32s
 from toolchain.partition.structures.graph import group_by
-from toolchain.partition.structures.primitives import helper, kernel, subroutine
+from toolchain.partition.structures.primitives import inlined, kernel, subroutine
 
 INFINITE = 2**60
 FREE = 2  # trees 0 and 1 grow from the sources and the sinks
@@ -43,7 +43,7 @@ def network(ends: Array, capacity: Array, nodes: int) -> Network:
     return Network(start, ends[twin], capacity[order], slot[twin])
 
 
-@helper
+@inlined
 def _activate(search: Search, node: int) -> None:
     if not search.active[node]:
         search.active[node] = True
@@ -51,7 +51,7 @@ def _activate(search: Search, node: int) -> None:
         search.counters[_END] += 1
 
 
-@helper
+@inlined
 def _assign(search: Search, node: int, tree: int) -> None:
     if node < len(search.weight):
         for c in range(search.weight.shape[1]):
@@ -60,13 +60,13 @@ def _assign(search: Search, node: int, tree: int) -> None:
     search.tree[node] = tree
 
 
-@helper
+@inlined
 def _inward_room(net: Network, tree: int, arc: int) -> int:
     """The room on an arc from child to parent, in the direction that this tree's flow takes."""
     return net.room[arc] if tree else net.room[net.reverse[arc]]
 
 
-@helper
+@inlined
 def _release_children(net: Network, search: Search, node: int, orphans: int) -> int:
     tree = search.tree[node]
     for arc in range(net.start[node], net.start[node + 1]):
@@ -80,7 +80,7 @@ def _release_children(net: Network, search: Search, node: int, orphans: int) -> 
     return orphans
 
 
-@helper
+@inlined
 def _depth(net: Network, search: Search, node: int) -> int:
     """The distance to a terminal, or -1 if the path ends at an orphan."""
     clock, at, steps = search.counters[_CLOCK], node, 0

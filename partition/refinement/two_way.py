@@ -7,22 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from toolchain.jit.random import new_random, random_below
 from toolchain.jit.types import Array, int32s
 from toolchain.partition.settings import Deadline
 from toolchain.partition.structures.graph import Graph
-from toolchain.partition.structures.primitives import (
-    Heap,
-    heap_clear,
-    heap_remove,
-    heap_set,
-    helper,
-    kernel,
-    new_heap,
-    overload,
-    random_below,
-    random_state,
-    subroutine,
-)
+from toolchain.partition.structures.heap import Heap, heap_clear, heap_remove, heap_set, new_heap
+from toolchain.partition.structures.primitives import inlined, kernel, overload, subroutine
 
 _FRUITLESS_MOVES = 350
 _MOST_PASSES = 12
@@ -76,7 +66,7 @@ def _initialise(graph: Graph, state: _State) -> float:
     return total
 
 
-@helper
+@inlined
 def _offer(state: _State, node: int) -> None:
     if not state.locked[node] and state.blockers[node] == 0:
         heap_set(state.queues[state.side[node]], node, state.gain[node])
@@ -123,7 +113,7 @@ def _move(graph: Graph, state: _State, node: int, searching: bool) -> None:
     state.gain[node] = -gain
 
 
-@helper
+@inlined
 def _fullness(state: _State, side: int) -> float:
     worst = 0.0
     for c in range(state.load.shape[1]):
@@ -131,7 +121,7 @@ def _fullness(state: _State, side: int) -> float:
     return worst
 
 
-@helper
+@inlined
 def _pick_side(state: _State) -> int:
     early, late = _fullness(state, 0), _fullness(state, 1)
     fuller = int(late > early)
@@ -194,7 +184,7 @@ def _refine(graph: Graph, state: _State, patience: int) -> tuple[float, float]:
 def _new_state(graph: Graph, side: Array, limit: Array, penalty: float, rng: np.random.Generator) -> _State:
     n = graph.nodes
     counters = (np.zeros_like(limit), int32s((graph.nets, 2)), np.zeros(n), int32s(n), np.zeros(n, np.bool_), int32s(n))
-    return _State(side, limit, float(penalty), *counters, (new_heap(n), new_heap(n)), random_state(rng))
+    return _State(side, limit, float(penalty), *counters, (new_heap(n), new_heap(n)), new_random(rng))
 
 
 def refine(

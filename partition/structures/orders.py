@@ -6,7 +6,8 @@ import numpy as np
 
 from toolchain.jit.types import Array, int32s
 from toolchain.partition.structures.graph import NO_WEIGHTS, Arcs, Graph, group_by, transpose
-from toolchain.partition.structures.primitives import Heap, heap_remove, heap_set, kernel, new_heap
+from toolchain.partition.structures.heap import Heap, heap_remove, heap_set, new_heap
+from toolchain.partition.structures.primitives import kernel
 
 
 @kernel

@@ -5,12 +5,11 @@ after editing it in a checkout you delete the `*.nbi` files.
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, TypeVar, cast
 
-import numpy as np
 from numba import njit
 
-from toolchain.jit.types import Array, int32s
+from toolchain.jit.types import Array
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -32,19 +31,9 @@ def subroutine(function: Function) -> Function:
     return cast(Function, njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
-def helper(function: Function) -> Function:
+def inlined(function: Function) -> Function:
     """A subroutine that is compiled into its callers."""
     return cast(Function, njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
-
-
-def random_state(rng: np.random.Generator) -> Array:
-    return rng.integers(1, 2**31, 1, dtype=np.int64)
-
-
-@helper
-def random_below(state: Array, bound: int) -> int:
-    state[0] = state[0] * 6364136223846793005 + 1442695040888963407
-    return (((state[0] >> 33) & 0x7FFFFFFF) * bound) >> 31
 
 
 @kernel
@@ -56,64 +45,3 @@ def overload(load: Array, limit: Array) -> float:
             if load[block, c] > limit[block, c]:
                 total += (load[block, c] - limit[block, c]) / (limit[block, c] + 1)
     return total
-
-
-class Heap(NamedTuple):
-    """An addressable max-heap of nodes."""
-
-    node: Array
-    key: Array
-    slot: Array  # by node; -1 when absent
-    size: Array
-
-
-def new_heap(nodes: int) -> Heap:
-    return Heap(np.empty(nodes, np.int32), np.empty(nodes, np.float64), int32s(nodes, -1), int32s(1))
-
-
-@subroutine
-def _settle(heap: Heap, at: int, node: int, key: float) -> None:
-    while at > 0 and heap.key[(at - 1) >> 1] <= key:  # among equals the newest wins, which keeps a search local
-        parent = (at - 1) >> 1
-        heap.node[at], heap.key[at] = heap.node[parent], heap.key[parent]
-        heap.slot[heap.node[at]] = at
-        at = parent
-    size = heap.size[0]
-    while 2 * at + 1 < size:
-        child = 2 * at + 1
-        if child + 1 < size and heap.key[child + 1] > heap.key[child]:
-            child += 1
-        if heap.key[child] <= key:
-            break
-        heap.node[at], heap.key[at] = heap.node[child], heap.key[child]
-        heap.slot[heap.node[at]] = at
-        at = child
-    heap.node[at], heap.key[at] = node, key
-    heap.slot[node] = at
-
-
-@helper
-def heap_set(heap: Heap, node: int, key: float) -> None:
-    at = heap.slot[node]
-    if at < 0:
-        at = heap.size[0]
-        heap.size[0] += 1
-    _settle(heap, at, node, key)
-
-
-@helper
-def heap_remove(heap: Heap, node: int) -> None:
-    at = heap.slot[node]
-    if at >= 0:
-        heap.slot[node] = -1
-        heap.size[0] -= 1
-        last = heap.size[0]
-        if at != last:
-            _settle(heap, at, heap.node[last], heap.key[last])
-
-
-@subroutine
-def heap_clear(heap: Heap) -> None:
-    for at in range(heap.size[0]):
-        heap.slot[heap.node[at]] = -1
-    heap.size[0] = 0

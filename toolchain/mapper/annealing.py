@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from toolchain.jit.random import new_random, random_below
 from toolchain.jit.types import Array
 from toolchain.mapper.candidates import Candidate, lay_out
 from toolchain.mapper.units import Job
 from toolchain.partition.settings import Deadline
 from toolchain.partition.structures.graph import rings
-from toolchain.partition.structures.primitives import kernel, random_below, random_state, subroutine
+from toolchain.partition.structures.primitives import kernel, subroutine
 from toolchain.schedule.estimate import Layout, cost_block, estimate, group_members
 from toolchain.schedule.tables import Tables
 
@@ -201,7 +202,7 @@ def anneal(
         np.array(course.moves),
         ring,
         np.zeros(nodes, np.int64),
-        random_state(rng),
+        new_random(rng),
         np.array(course.pressure),
         np.full(3, np.inf),
         *best,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from toolchain.jit.types import Array
-from toolchain.partition.structures.primitives import helper, kernel, subroutine
+from toolchain.partition.structures.primitives import inlined, kernel, subroutine
 
 MOST_DEPTH = 100
 # Tokens. Punctuation stands for itself.
@@ -60,7 +60,7 @@ def new_parse(data: bytes, room: int) -> Parse:
     )
 
 
-@helper
+@inlined
 def _skip_blanks(source: Array, at: int) -> int:
     """Return the next token's place, or -1 inside a comment that never ends."""
     while source[at]:
@@ -135,12 +135,12 @@ def _advance(parse: Parse) -> int:
     return kind
 
 
-@helper
+@inlined
 def _is_name(parse: Parse) -> bool:
     return parse.cursor[KIND] == _WORD or parse.cursor[KIND] == _STRING
 
 
-@helper
+@inlined
 def _known_word(parse: Parse) -> int:
     first, size = parse.cursor[_TEXT], parse.cursor[_TEXT_END] - parse.cursor[_TEXT]
     for word in range(len(_SPELLING) if 4 <= size < 12 and parse.names[first] > 64 else 0):
@@ -152,7 +152,7 @@ def _known_word(parse: Parse) -> int:
     return _NONE
 
 
-@helper
+@inlined
 def _keyword(parse: Parse) -> int:
     word = _known_word(parse) if parse.cursor[KIND] == _WORD else _NONE
     return word if word <= _EDGE else _NONE
@@ -182,7 +182,7 @@ def _whole_number(parse: Parse) -> int:
     return value if digits and value < 2**53 else -1
 
 
-@helper
+@inlined
 def _mention(parse: Parse, frame: Array) -> bool:
     """Note the node that the token names, creating it if new. Return False if there is no room."""
     cursor, names, mask = parse.cursor, parse.names, len(parse.table) - 1
@@ -287,7 +287,7 @@ def _finish_operand(parse: Parse, depth: int) -> int:
     return outcome
 
 
-@helper
+@inlined
 def _read_nodes(parse: Parse, depth: int) -> int:
     while True:
         if not _is_name(parse) or _keyword(parse) != _NONE:
