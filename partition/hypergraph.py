@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from toolchain.jit.types import Array
 from toolchain.partition.errors import GraphError
-from toolchain.partition.structures.graph import Graph, arcs_between, assemble, connectivity
+from toolchain.partition.structures.graph import Graph, arcs_between, assemble
+from toolchain.partition.structures.metrics import connectivity
 from toolchain.partition.structures.orders import find_cycle
 
 MOST_NODES = 2**24

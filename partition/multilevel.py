@@ -12,7 +12,9 @@ from toolchain.partition.initial.undirected import with_arc_prices
 from toolchain.partition.refinement import k_way
 from toolchain.partition.refinement.v_cycle import Search, refine, v_cycle
 from toolchain.partition.structures import orders
-from toolchain.partition.structures.graph import Graph, score, subgraph
+from toolchain.partition.structures.contraction import subgraph
+from toolchain.partition.structures.graph import Graph
+from toolchain.partition.structures.metrics import score
 from toolchain.partition.structures.quotient import fill_empty_blocks, in_topological_order, refine_pairs
 
 _PACKING_NODES = 2_000_000  # the nodes visited in all attempts to pack lumpy weights

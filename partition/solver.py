@@ -18,7 +18,8 @@ from toolchain.partition.memetic.workers import ClusterWorkers, LocalWorkers
 from toolchain.partition.multilevel import finish, partition_once, polish, prepare
 from toolchain.partition.refinement.v_cycle import Search
 from toolchain.partition.settings import ALGORITHMS, MEMETIC_ALGORITHMS, PAPER_ALGORITHMS, PRESETS, Deadline
-from toolchain.partition.structures.graph import block_loads, contract, score
+from toolchain.partition.structures.contraction import contract
+from toolchain.partition.structures.metrics import block_loads, score
 from toolchain.partition.structures.orders import find_cycle, positions
 
 DEFAULT_GENERATIONS = 40

@@ -13,7 +13,9 @@ from toolchain.partition.initial.undirected import fix_cyclic, guided_bisection,
 from toolchain.partition.refinement import two_way
 from toolchain.partition.refinement.v_cycle import Search, refine_by_flows, v_cycle
 from toolchain.partition.structures import orders
-from toolchain.partition.structures.graph import Graph, score, subgraph
+from toolchain.partition.structures.contraction import subgraph
+from toolchain.partition.structures.graph import Graph
+from toolchain.partition.structures.metrics import score
 
 _PENALTIES = (2.0, 0.5, 8.0, 1.0)
 _WORTH_MTKAHYPAR = 1000  # on fewer nodes the guided bisections do as well

@@ -12,7 +12,8 @@ from toolchain.partition.memetic.operators import OPERATORS
 from toolchain.partition.multilevel import finish
 from toolchain.partition.refinement.v_cycle import Search
 from toolchain.partition.settings import Deadline, Settings
-from toolchain.partition.structures.graph import Graph, connectivity, score
+from toolchain.partition.structures.graph import Graph
+from toolchain.partition.structures.metrics import connectivity, score
 
 
 @dataclass(frozen=True)

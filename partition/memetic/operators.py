@@ -11,7 +11,9 @@ from toolchain.partition.initial.bisection import bisect_recursively, relax_bise
 from toolchain.partition.multilevel import partition_once
 from toolchain.partition.refinement import flows, two_way
 from toolchain.partition.refinement.v_cycle import Search, refine_by_flows, v_cycle
-from toolchain.partition.structures.graph import Graph, block_loads, group_by, score, subgraph
+from toolchain.partition.structures.contraction import subgraph
+from toolchain.partition.structures.graph import Graph, group_by
+from toolchain.partition.structures.metrics import block_loads, score
 from toolchain.partition.structures.quotient import in_topological_order, refine_pairs
 
 Recut = Callable[[Graph, Array, Array, Search], Array]  # (run, part, limit, search), as `v_cycle`

@@ -14,7 +14,7 @@ import numpy as np
 
 from toolchain.partition.memetic.breeding import Individual, Job, Problem, breed
 from toolchain.partition.settings import OFFSPRING, Deadline
-from toolchain.partition.structures.graph import subgraph
+from toolchain.partition.structures.contraction import subgraph
 
 LOST = (OSError, EOFError, ValueError, pickle.UnpicklingError)  # what talking to a dead process raises
 _SAMPLE_NODES = 500

@@ -8,7 +8,9 @@ import numpy as np
 
 from toolchain.jit.types import Array, int32s
 from toolchain.partition.refinement.max_flow import FREE, INFINITE, balanced_cut, network
-from toolchain.partition.structures.graph import Graph, block_loads, contract, score
+from toolchain.partition.structures.contraction import contract
+from toolchain.partition.structures.graph import Graph
+from toolchain.partition.structures.metrics import block_loads, score
 from toolchain.partition.structures.orders import kahn
 from toolchain.partition.structures.primitives import kernel, subroutine
 

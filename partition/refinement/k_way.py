@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from toolchain.jit.types import Array, int32s
-from toolchain.partition.structures.graph import Graph, block_loads, rings
+from toolchain.partition.structures.graph import Graph, rings
 from toolchain.partition.structures.heap import Heap, heap_clear, heap_remove, heap_set, new_heap
-from toolchain.partition.structures.primitives import inlined, kernel, overload, subroutine
+from toolchain.partition.structures.metrics import block_loads, overload
+from toolchain.partition.structures.primitives import inlined, kernel, subroutine
 
 MOST_BLOCKS = 256  # the reachability matrix is dense
 _MOST_PASSES = 6

@@ -12,7 +12,8 @@ from toolchain.jit.types import Array, int32s
 from toolchain.partition.settings import Deadline
 from toolchain.partition.structures.graph import Graph
 from toolchain.partition.structures.heap import Heap, heap_clear, heap_remove, heap_set, new_heap
-from toolchain.partition.structures.primitives import inlined, kernel, overload, subroutine
+from toolchain.partition.structures.metrics import overload
+from toolchain.partition.structures.primitives import inlined, kernel, subroutine
 
 _FRUITLESS_MOVES = 350
 _MOST_PASSES = 12

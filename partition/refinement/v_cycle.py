@@ -8,7 +8,8 @@ from toolchain.jit.types import Array, int32s
 from toolchain.partition.coarsening.clustering import Rules, cluster
 from toolchain.partition.refinement import flows, k_way, two_way
 from toolchain.partition.settings import Deadline, Settings
-from toolchain.partition.structures.graph import Graph, contract
+from toolchain.partition.structures.contraction import contract
+from toolchain.partition.structures.graph import Graph
 from toolchain.partition.structures.orders import levels
 
 NODES_PER_BLOCK = 80  # where coarsening stops

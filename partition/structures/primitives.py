@@ -9,8 +9,6 @@ from typing import Any, TypeVar, cast
 
 from numba import njit
 
-from toolchain.jit.types import Array
-
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -34,14 +32,3 @@ def subroutine(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A subroutine that is compiled into its callers."""
     return cast(Function, njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
-
-
-@kernel
-def overload(load: Array, limit: Array) -> float:
-    """How far the blocks exceed their limits, as a sum of fractions. Zero means balanced."""
-    total = 0.0
-    for block in range(load.shape[0]):
-        for c in range(load.shape[1]):
-            if load[block, c] > limit[block, c]:
-                total += (load[block, c] - limit[block, c]) / (limit[block, c] + 1)
-    return total

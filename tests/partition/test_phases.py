@@ -13,7 +13,8 @@ from toolchain.partition.refinement import flows, k_way, two_way
 from toolchain.partition.refinement.v_cycle import Search, v_cycle
 from toolchain.partition.settings import Deadline, Settings
 from toolchain.partition.structures import orders
-from toolchain.partition.structures.graph import contract, cost
+from toolchain.partition.structures.contraction import contract
+from toolchain.partition.structures.metrics import cost
 
 seeds = st.integers(0, 10**6)
 

@@ -10,7 +10,7 @@ from toolchain.partition.initial.undirected import with_arc_prices
 from toolchain.partition.multilevel import partition_once
 from toolchain.partition.refinement.v_cycle import Search
 from toolchain.partition.solver import Request, solve
-from toolchain.partition.structures.graph import contract, subgraph
+from toolchain.partition.structures.contraction import contract, subgraph
 from toolchain.schedule.jit import Array
 from toolchain.schedule.lines import Sheet, find_cores, new_sheet, plan_lines
 from toolchain.schedule.tables import COUNTER_BYTES, Tables

@@ -20,7 +20,7 @@ from toolchain.partition.errors import BalanceError
 from toolchain.partition.refinement.v_cycle import Search
 from toolchain.partition.settings import Deadline, Settings
 from toolchain.partition.solver import Request
-from toolchain.partition.structures.graph import contract
+from toolchain.partition.structures.contraction import contract
 from toolchain.partition.structures.orders import find_cycle
 from toolchain.platforms.model import Machine
 from toolchain.schedule.blocks import plan_block
