@@ -7,7 +7,8 @@ import numpy as np
 from toolchain.jit.types import Array, int32s
 from toolchain.parallel import ParallelMap
 from toolchain.partition.initial.bisection import bisect_recursively
-from toolchain.partition.initial.splitting import crossing, pack, split_best, split_evenly
+from toolchain.partition.initial.packing import pack
+from toolchain.partition.initial.splitting import split_best, split_evenly
 from toolchain.partition.initial.undirected import with_arc_prices
 from toolchain.partition.refinement import k_way
 from toolchain.partition.refinement.v_cycle import Search, refine, v_cycle
@@ -15,6 +16,7 @@ from toolchain.partition.structures import orders
 from toolchain.partition.structures.contraction import subgraph
 from toolchain.partition.structures.graph import Graph
 from toolchain.partition.structures.metrics import score
+from toolchain.partition.structures.orders import crossing
 from toolchain.partition.structures.quotient import fill_empty_blocks, in_topological_order, refine_pairs
 
 _PACKING_NODES = 2_000_000  # the nodes visited in all attempts to pack lumpy weights

@@ -1,128 +1,153 @@
-"""Topological orders. A contiguous piece of any of them is a valid block."""
+"""Topological orders, each an array of the nodes from first to last. A contiguous piece of any is a valid block."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from toolchain.jit.types import Array, int32s
+from toolchain.jit.decorators import kernel
+from toolchain.jit.types import Array, Floats, Int32s, Int64s, int32s
 from toolchain.partition.structures.graph import NO_WEIGHTS, Arcs, Graph, group_by, transpose
 from toolchain.partition.structures.heap import Heap, heap_remove, heap_set, new_heap
-from toolchain.partition.structures.primitives import kernel
+
+_UNVISITED = -1
 
 
 @kernel
-def _levels(forward: Arcs, group: Array, level: Array, waiting: Array, queue: Array) -> int:
+def _find_levels(forward: Arcs, group_of: Int32s, level: Int32s, waiting: Int32s, queue: Int32s) -> int:
+    """Return the number of nodes reached. Nodes on or behind a cycle are not, and keep `waiting` above zero."""
     for node in range(len(level)):
         for at in range(forward.start[node], forward.start[node + 1]):
-            if group[forward.node[at]] == group[node]:
+            if group_of[forward.node[at]] == group_of[node]:
                 waiting[forward.node[at]] += 1
-    done = end = 0
+    done = 0
+    queued = 0
     for root in range(len(level)):  # sweeping, rather than one breadth-first queue, stays in the cache
         if waiting[root] == 0:
-            queue[end] = root
-            end += 1
-        while done < end:
+            queue[queued] = root
+            queued += 1
+        while done < queued:
             node = queue[done]
             done += 1
             for at in range(forward.start[node], forward.start[node + 1]):
                 target = forward.node[at]
-                if group[target] == group[node]:
-                    level[target] = max(level[target], level[node] + 1)
-                    waiting[target] -= 1
-                    if waiting[target] == 0 and target < root:
-                        queue[end] = target
-                        end += 1
-    return end
+                if group_of[target] != group_of[node]:
+                    continue
+                level[target] = max(level[target], level[node] + 1)
+                waiting[target] -= 1
+                if waiting[target] == 0 and target < root:  # the sweep has passed it
+                    queue[queued] = target
+                    queued += 1
+    return queued
 
 
-def levels(forward: Arcs, group: Array | None = None) -> Array:
-    """The longest path to each node, along arcs that stay within its group."""
+def levels(forward: Arcs, group_of: Array | None = None) -> Array:
+    """The length of the longest path to each node, along arcs that stay within its group."""
     nodes = len(forward.start) - 1
+    if group_of is None:
+        group_of = int32s(nodes)
     level = int32s(nodes)
-    _levels(forward, int32s(nodes) if group is None else group, level, int32s(nodes), int32s(nodes))
+    _find_levels(forward, group_of, level, int32s(nodes), int32s(nodes))
     return level
 
 
 def find_cycle(graph: Graph) -> list[int]:
     """The nodes of one cycle in arc order, or nothing."""
     waiting = int32s(graph.nodes)
-    if _levels(graph.successors, int32s(graph.nodes), int32s(graph.nodes), waiting, int32s(graph.nodes)) == graph.nodes:
+    reached = _find_levels(graph.successors, int32s(graph.nodes), int32s(graph.nodes), waiting, int32s(graph.nodes))
+    if reached == graph.nodes:
         return []
-    node, visited = int(np.argmax(waiting > 0)), dict[int, int]()
-    while node not in visited:
-        visited[node] = len(visited)
-        before = graph.predecessors.node[graph.predecessors.start[node] : graph.predecessors.start[node + 1]]
+    # A waiting node has a waiting predecessor, so walking backwards must come round.
+    arcs = graph.predecessors
+    node = int(np.argmax(waiting > 0))
+    step_of: dict[int, int] = {}
+    while node not in step_of:
+        step_of[node] = len(step_of)
+        before = arcs.node[arcs.start[node] : arcs.start[node + 1]]
         node = int(before[np.argmax(waiting[before] > 0)])
-    return list(visited)[visited[node] :][::-1]
+    walk = list(step_of)
+    return walk[step_of[node] :][::-1]
 
 
 @kernel
-def _postorder(children: Arcs, roots: Array, order: Array, stack: Array, cursor: Array) -> None:
+def _postorder(children: Arcs, roots: Int32s, order: Int32s, stack: Int32s, next_arc: Int32s) -> None:
+    """Depth first from each root in turn, placing a node once all its children are placed."""
     placed = 0
     for root in roots:
-        if cursor[root] >= 0:
+        if next_arc[root] != _UNVISITED:
             continue
-        stack[0], cursor[root], depth = root, children.start[root], 1
+        stack[0] = root
+        next_arc[root] = children.start[root]
+        depth = 1
         while depth:
             node = stack[depth - 1]
-            if cursor[node] == children.start[node + 1]:
+            if next_arc[node] == children.start[node + 1]:
                 order[placed] = node
                 placed += 1
                 depth -= 1
                 continue
-            child = children.node[cursor[node]]
-            cursor[node] += 1
-            if cursor[child] < 0:
-                stack[depth], cursor[child] = child, children.start[child]
+            child = children.node[next_arc[node]]
+            next_arc[node] += 1
+            if next_arc[child] == _UNVISITED:
+                stack[depth] = child
+                next_arc[child] = children.start[child]
                 depth += 1
 
 
 def _on_demand(forward: Arcs, roots: Array, preference: Array) -> Array:
+    """The roots in turn, each after what it still needs. A node's needs are met in the order `preference`."""
     nodes = len(preference)
-    children = transpose(forward._replace(weight=NO_WEIGHTS), nodes, np.ascontiguousarray(preference))
+    needs = transpose(forward._replace(weight=NO_WEIGHTS), nodes, np.ascontiguousarray(preference))
     order = int32s(nodes)
-    _postorder(children, np.ascontiguousarray(roots), order, int32s(nodes), int32s(nodes, -1))
+    _postorder(needs, np.ascontiguousarray(roots), order, int32s(nodes), int32s(nodes, _UNVISITED))
     return order
 
 
 def lazy(graph: Graph, order: Array, preference: Array | None = None) -> Array:
     """Keep the sinks in order, and place every other node just before its first use."""
-    sinks = order[np.diff(graph.successors.start)[order] == 0]
-    return _on_demand(graph.successors, sinks, order if preference is None else preference)
+    is_sink = np.diff(graph.successors.start) == 0
+    return _on_demand(graph.successors, order[is_sink[order]], order if preference is None else preference)
 
 
 def eager(graph: Graph, order: Array, preference: Array | None = None) -> Array:
-    """Keep the sources in order, and place every other node right after its last input."""
-    sources = order[np.diff(graph.predecessors.start)[order] == 0]
-    return _on_demand(graph.predecessors, sources[::-1], (order if preference is None else preference)[::-1])[
-        ::-1
-    ].copy()
+    """Keep the sources in order, and place every other node right after its last input: `lazy`, run backwards."""
+    is_source = np.diff(graph.predecessors.start) == 0
+    sources = order[is_source[order]]
+    if preference is None:
+        preference = order
+    backwards = _on_demand(graph.predecessors, sources[::-1], preference[::-1])
+    return backwards[::-1].copy()
 
 
 def as_numbered(graph: Graph) -> Array:
     """The order of the node numbers as far as it is topological, with sources just before their first use."""
     numbers = np.arange(graph.nodes, dtype=np.int32)
     is_source = np.diff(graph.predecessors.start) == 0
-    return _on_demand(graph.successors, np.concatenate((numbers[~is_source], numbers[is_source])), numbers)
+    sources_last = np.concatenate((numbers[~is_source], numbers[is_source]))
+    return _on_demand(graph.successors, sources_last, numbers)
 
 
-def by_level(level: Array) -> Array:
-    return group_by(level, int(level.max(initial=0)) + 1)[1]
+def _by_level(forward: Arcs) -> Array:
+    level = levels(forward)
+    _, order = group_by(level, int(level.max(initial=0)) + 1)
+    return order
 
 
 def _deepest_first(graph: Graph, earliest: Array) -> Array:
-    return lazy(graph, earliest, earliest[::-1])
+    """A lazy order that makes each node's deepest input first."""
+    return lazy(graph, earliest, preference=earliest[::-1])
 
 
 def compact(graph: Graph) -> Array:
     """An order that keeps values alive briefly, however the nodes are numbered."""
-    return lazy(graph, eager(graph, _deepest_first(graph, by_level(levels(graph.successors)))))
+    deepest_first = _deepest_first(graph, _by_level(graph.successors))
+    return lazy(graph, eager(graph, deepest_first))
 
 
 def portfolio(graph: Graph) -> Iterator[Array]:
     """Orders of different character, the most often useful first."""
     yield as_numbered(graph)
-    earliest, latest = by_level(levels(graph.successors)), by_level(levels(graph.predecessors))[::-1].copy()
+    earliest = _by_level(graph.successors)
+    latest = _by_level(graph.predecessors)[::-1].copy()
     deepest_first = _deepest_first(graph, earliest)
     yield lazy(graph, eager(graph, deepest_first))
     yield latest
@@ -131,32 +156,58 @@ def portfolio(graph: Graph) -> Iterator[Array]:
     yield eager(graph, deepest_first)
     yield eager(graph, latest)
     yield earliest
-    yield eager(graph, latest, latest[::-1])
+    yield eager(graph, latest, preference=latest[::-1])
 
 
 @kernel
-def _kahn(graph: Graph, priority: Array, ready: Heap, waiting: Array, order: Array) -> None:
+def _kahn(successors: Arcs, priority: Floats, ready: Heap, waiting: Int32s, order: Int32s) -> None:
     for node in range(len(order)):
         if waiting[node] == 0:
             heap_set(ready, node, priority[node])
     for placed in range(len(order)):
-        node = order[placed] = ready.node[0]
+        node = ready.node[0]
         heap_remove(ready, node)
-        for at in range(graph.successors.start[node], graph.successors.start[node + 1]):
-            target = graph.successors.node[at]
+        order[placed] = node
+        for at in range(successors.start[node], successors.start[node + 1]):
+            target = successors.node[at]
             waiting[target] -= 1
             if waiting[target] == 0:
                 heap_set(ready, target, priority[target])
 
 
 def kahn(graph: Graph, priority: Array) -> Array:
-    """Kahn's order, always taking the ready node of highest priority."""
+    """Kahn's order: of the nodes whose predecessors are all placed, always take the one of highest priority."""
     order = int32s(graph.nodes)
-    _kahn(graph, priority.astype(np.float64), new_heap(graph.nodes), np.diff(graph.predecessors.start), order)
+    waiting = np.diff(graph.predecessors.start)
+    _kahn(graph.successors, priority.astype(np.float64), new_heap(graph.nodes), waiting, order)
     return order
 
 
+def random_order(graph: Graph, rng: np.random.Generator) -> Array:
+    return kahn(graph, rng.random(graph.nodes))
+
+
 def positions(order: Array) -> Array:
+    """For each node, its place in the order."""
     position = np.empty_like(order)
     position[order] = np.arange(len(order), dtype=order.dtype)
     return position
+
+
+@kernel
+def _add_crossing_changes(graph: Graph, position: Int32s, change: Int64s) -> None:
+    for net in range(len(graph.net_weight)):
+        first = len(position)
+        last = 0
+        for pin in range(graph.net_start[net], graph.net_start[net + 1]):
+            first = min(first, position[graph.pins[pin]])
+            last = max(last, position[graph.pins[pin]])
+        change[first + 1] += graph.net_weight[net]
+        change[last + 1] -= graph.net_weight[net]
+
+
+def crossing(graph: Graph, order: Array) -> Array:
+    """For each i, the weight of the nets that are cut when the first i nodes are split off."""
+    change = np.zeros(graph.nodes + 1, np.int64)
+    _add_crossing_changes(graph, positions(order), change)
+    return np.cumsum(change)

@@ -5,11 +5,11 @@ import numpy as np
 from toolchain.jit.types import Array
 from toolchain.parallel import ParallelMap
 from toolchain.partition.initial.bisection import improve_bisection
-from toolchain.partition.initial.splitting import crossing
 from toolchain.partition.refinement.v_cycle import Search
 from toolchain.partition.structures import orders
 from toolchain.partition.structures.contraction import contract, subgraph
 from toolchain.partition.structures.graph import Graph, group_by
+from toolchain.partition.structures.orders import crossing
 
 
 def in_topological_order(graph: Graph, part: Array, blocks: int, rng: np.random.Generator | None = None) -> Array:
