@@ -1,17 +1,16 @@
-"""What can go wrong in the partitioner."""
+"""What can go wrong in the partitioner. The API turns these into the errors that users see."""
 
 
-class GraphError(ValueError):
+class PartitionerError(ValueError):
+    def __init__(self, cause: str, remedy: str = "") -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.remedy = remedy
+
+
+class GraphError(PartitionerError):
     """The graph, its file or an argument is malformed."""
 
-    def __init__(self, cause: str, remedy: str = "") -> None:
-        super().__init__(cause)
-        self.cause, self.remedy = cause, remedy
 
-
-class BalanceError(ValueError):
+class BalanceError(PartitionerError):
     """No partition with the requested balance exists, or none was found."""
-
-    def __init__(self, cause: str, remedy: str = "") -> None:
-        super().__init__(cause)
-        self.cause, self.remedy = cause, remedy

@@ -11,7 +11,8 @@ from toolchain.partition.initial.packing import pack
 from toolchain.partition.initial.splitting import split_best, split_evenly
 from toolchain.partition.initial.undirected import with_arc_prices
 from toolchain.partition.refinement import k_way
-from toolchain.partition.refinement.v_cycle import Search, refine, v_cycle
+from toolchain.partition.refinement.v_cycle import refine, v_cycle
+from toolchain.partition.settings import Search
 from toolchain.partition.structures import orders
 from toolchain.partition.structures.contraction import subgraph
 from toolchain.partition.structures.graph import Graph

@@ -1,20 +1,25 @@
 """The algorithms and presets, as data."""
 
-import time
-from dataclasses import dataclass, field, replace
-from threading import Event
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from toolchain.partition.deadline import Deadline
+
+MODELS = ("dah", "dag")
 
 
 @dataclass(frozen=True)
 class Settings:
     recursive: bool = True  # bisect recursively, or cut one order into k pieces
     uneven: bool = False  # bisect into random shares of the blocks and of the slack, not into halves
-    multilevel: bool = True
+    multilevel: bool = True  # refine on coarser graphs too
     batch: int = 0  # uncontractions between localized searches: 1 is n-level, 0 a whole round
     orders: int = 0  # how many of the portfolio's orders to try; 0 takes one random Kahn order
     guided: int = 0  # multilevel bisections that may point arcs backwards, at a price
     undirected_pins: float = 0  # graphs up to this size also get Mt-KaHyPar's bisection, which is slow
-    finalists: int = 1  # candidates that get a V-cycle
+    finalists: int = 1  # starting points of a bisection that get a V-cycle
     flow_share: float = 0.0  # the part of each side that flows may re-cut
     pair_rounds: int = 0  # refinement of blocks that are adjacent in the order
     cycles: int = 1  # k-way V-cycles at the end
@@ -27,35 +32,30 @@ PAPER_ALGORITHMS = {
     "TopoRB": Settings(multilevel=False, finalists=0, cycles=0),
     "TopoKWay": Settings(recursive=False, multilevel=False),
 }
+
 _DEFAULT = Settings(orders=9, guided=4, undirected_pins=200_000, finalists=2, flow_share=0.3, pair_rounds=2)
 PRESETS = {
     "fast": Settings(orders=9, guided=1, finalists=0, cycles=0),
     "default": _DEFAULT,
     "strong": replace(_DEFAULT, guided=8, finalists=3, pair_rounds=4, cycles=2),  # only with --algorithm multilevel
 }
-OFFSPRING = Settings(uneven=True, orders=9, guided=2, flow_share=0.3)  # cheap and varied, for the memetic search
+
+# Cheap and varied, for the memetic search.
+OFFSPRING = Settings(uneven=True, orders=9, guided=2, flow_share=0.3)
+
+# Each with the paper's algorithm that creates its individuals; ours has none.
 MEMETIC_ALGORITHMS = {"memetic": None, "memDHGP": "mlDHGP", "memTopoRB": "mlTopoRB", "memTopoKWay": "mlTopoKWay"}
+
 ALGORITHMS = ("multilevel", *PAPER_ALGORITHMS, *MEMETIC_ALGORITHMS)
 
 
-@dataclass(frozen=True)
-class Deadline:
-    """Once it has passed, every algorithm skips its remaining refinement and returns something valid."""
+class Search(NamedTuple):
+    """What every step of one search shares."""
 
-    at: float = float("inf")
-    interrupted: Event = field(default_factory=Event)
+    settings: Settings
+    rng: np.random.Generator
+    deadline: Deadline
 
-    @classmethod
-    def after(cls, seconds: float | None) -> "Deadline":
-        return cls() if seconds is None else cls(time.monotonic() + seconds)
-
-    @property
-    def remaining(self) -> float:
-        return 0.0 if self.interrupted.is_set() else max(self.at - time.monotonic(), 0.0)
-
-    @property
-    def passed(self) -> bool:
-        return self.remaining == 0
-
-    def __reduce__(self) -> tuple:
-        return Deadline.after, (self.remaining,)  # another machine has another clock
+    def fork(self, count: int) -> list["Search"]:
+        """Searches with random numbers of their own, so that the order in which they run does not matter."""
+        return [self._replace(rng=rng) for rng in self.rng.spawn(count)]

@@ -10,14 +10,14 @@ import numpy as np
 
 from toolchain.jit.types import Array
 from toolchain.parallel import available_threads, thread_map
+from toolchain.partition.deadline import Deadline
 from toolchain.partition.errors import BalanceError, GraphError
 from toolchain.partition.hypergraph import Hypergraph, working_graph
 from toolchain.partition.memetic.breeding import Problem, individual
 from toolchain.partition.memetic.evolution import Evolution, Population
 from toolchain.partition.memetic.workers import ClusterWorkers, LocalWorkers
 from toolchain.partition.multilevel import finish, partition_once, polish, prepare
-from toolchain.partition.refinement.v_cycle import Search
-from toolchain.partition.settings import ALGORITHMS, MEMETIC_ALGORITHMS, PAPER_ALGORITHMS, PRESETS, Deadline
+from toolchain.partition.settings import ALGORITHMS, MEMETIC_ALGORITHMS, PAPER_ALGORITHMS, PRESETS, Search
 from toolchain.partition.structures.contraction import contract
 from toolchain.partition.structures.metrics import block_loads, score
 from toolchain.partition.structures.orders import find_cycle, positions

@@ -11,7 +11,8 @@ from toolchain.parallel import ParallelMap
 from toolchain.partition.initial.splitting import split_best, split_evenly
 from toolchain.partition.initial.undirected import fix_cyclic, guided_bisection, guided_cycle, mtkahypar_bisection
 from toolchain.partition.refinement import two_way
-from toolchain.partition.refinement.v_cycle import Search, refine_by_flows, v_cycle
+from toolchain.partition.refinement.v_cycle import refine_by_flows, v_cycle
+from toolchain.partition.settings import Search
 from toolchain.partition.structures import orders
 from toolchain.partition.structures.contraction import subgraph
 from toolchain.partition.structures.graph import Graph

@@ -9,7 +9,8 @@ import numpy as np
 
 from toolchain.jit.types import Array, int32s
 from toolchain.partition.refinement import two_way
-from toolchain.partition.refinement.v_cycle import NODES_PER_BLOCK, Level, Search, coarsen, on_coarsest
+from toolchain.partition.refinement.v_cycle import NODES_PER_BLOCK, Level, coarsen, on_coarsest
+from toolchain.partition.settings import Search
 from toolchain.partition.structures.graph import Arcs, Graph, arc_tails, transpose
 from toolchain.partition.structures.orders import levels
 from toolchain.partition.structures.primitives import kernel

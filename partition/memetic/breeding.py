@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from toolchain.jit.types import Array
+from toolchain.partition.deadline import Deadline
 from toolchain.partition.memetic.operators import OPERATORS
 from toolchain.partition.multilevel import finish
-from toolchain.partition.refinement.v_cycle import Search
-from toolchain.partition.settings import Deadline, Settings
+from toolchain.partition.settings import Search, Settings
 from toolchain.partition.structures.graph import Graph
 from toolchain.partition.structures.metrics import connectivity, score
 

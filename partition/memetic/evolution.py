@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from toolchain.partition.deadline import Deadline
 from toolchain.partition.memetic.breeding import Individual, Job
 from toolchain.partition.memetic.workers import Workers
-from toolchain.partition.settings import OFFSPRING, PAPER_ALGORITHMS, PRESETS, Deadline, Settings
+from toolchain.partition.settings import OFFSPRING, PAPER_ALGORITHMS, PRESETS, Settings
 
 _CREATION_SHARE = 0.15  # the paper's δ: the part of the budget spent on the first population
 _LAST_CALL_SHARE = 0.015  # of the time budget: the wait for jobs that the deadline cuts short

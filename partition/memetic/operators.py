@@ -10,7 +10,8 @@ from toolchain.jit.types import Array
 from toolchain.partition.initial.bisection import bisect_recursively, relax_bisection
 from toolchain.partition.multilevel import partition_once
 from toolchain.partition.refinement import flows, two_way
-from toolchain.partition.refinement.v_cycle import Search, refine_by_flows, v_cycle
+from toolchain.partition.refinement.v_cycle import refine_by_flows, v_cycle
+from toolchain.partition.settings import Search
 from toolchain.partition.structures.contraction import subgraph
 from toolchain.partition.structures.graph import Graph, group_by
 from toolchain.partition.structures.metrics import block_loads, score

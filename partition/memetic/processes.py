@@ -12,8 +12,9 @@ from typing import IO, Any, cast
 
 import numpy as np
 
+from toolchain.partition.deadline import Deadline
 from toolchain.partition.memetic.breeding import Individual, Job, Problem, breed
-from toolchain.partition.settings import OFFSPRING, Deadline
+from toolchain.partition.settings import OFFSPRING
 from toolchain.partition.structures.contraction import subgraph
 
 LOST = (OSError, EOFError, ValueError, pickle.UnpicklingError)  # what talking to a dead process raises

@@ -21,7 +21,7 @@ class Network(NamedTuple):
     reverse: Array
 
 
-class Search(NamedTuple):
+class _Trees(NamedTuple):
     tree: Array
     parent: Array  # the arc towards the terminal
     checked: Array  # when the path to the terminal was last seen whole
@@ -44,7 +44,7 @@ def network(ends: Array, capacity: Array, nodes: int) -> Network:
 
 
 @inlined
-def _activate(search: Search, node: int) -> None:
+def _activate(search: _Trees, node: int) -> None:
     if not search.active[node]:
         search.active[node] = True
         search.queue[search.counters[_END] % len(search.queue)] = node
@@ -52,7 +52,7 @@ def _activate(search: Search, node: int) -> None:
 
 
 @inlined
-def _assign(search: Search, node: int, tree: int) -> None:
+def _assign(search: _Trees, node: int, tree: int) -> None:
     if node < len(search.weight):
         for c in range(search.weight.shape[1]):
             search.tree_weight[search.tree[node], c] -= search.weight[node, c]
@@ -67,7 +67,7 @@ def _inward_room(net: Network, tree: int, arc: int) -> int:
 
 
 @inlined
-def _release_children(net: Network, search: Search, node: int, orphans: int) -> int:
+def _release_children(net: Network, search: _Trees, node: int, orphans: int) -> int:
     tree = search.tree[node]
     for arc in range(net.start[node], net.start[node + 1]):
         other = net.head[arc]
@@ -81,7 +81,7 @@ def _release_children(net: Network, search: Search, node: int, orphans: int) -> 
 
 
 @inlined
-def _depth(net: Network, search: Search, node: int) -> int:
+def _depth(net: Network, search: _Trees, node: int) -> int:
     """The distance to a terminal, or -1 if the path ends at an orphan."""
     clock, at, steps = search.counters[_CLOCK], node, 0
     while search.checked[at] != clock and search.parent[at] >= 0:
@@ -97,7 +97,7 @@ def _depth(net: Network, search: Search, node: int) -> int:
 
 
 @subroutine
-def _adopt(net: Network, search: Search, orphans: int) -> None:
+def _adopt(net: Network, search: _Trees, orphans: int) -> None:
     search.counters[_CLOCK] += 1
     while orphans:
         orphans -= 1
@@ -118,7 +118,7 @@ def _adopt(net: Network, search: Search, orphans: int) -> None:
 
 
 @subroutine
-def _augment(net: Network, search: Search, bridge: int) -> None:
+def _augment(net: Network, search: _Trees, bridge: int) -> None:
     amount, orphans = net.room[bridge], 0
     for tree in range(2):
         node = net.head[bridge if tree else net.reverse[bridge]]
@@ -144,7 +144,7 @@ def _augment(net: Network, search: Search, bridge: int) -> None:
 
 
 @subroutine
-def _saturate(net: Network, search: Search, most_flow: int, most_work: int) -> bool:
+def _saturate(net: Network, search: _Trees, most_flow: int, most_work: int) -> bool:
     """Grow the flow to its maximum. Return False on passing either bound."""
     counters = search.counters
     while counters[_FIRST] < counters[_END]:
@@ -175,7 +175,7 @@ def _saturate(net: Network, search: Search, most_flow: int, most_work: int) -> b
 
 
 @subroutine
-def _make_terminal(net: Network, search: Search, node: int, tree: int) -> None:
+def _make_terminal(net: Network, search: _Trees, node: int, tree: int) -> None:
     orphans = _release_children(net, search, node, 0) if search.tree[node] == 1 - tree else 0
     if search.tree[node] != tree:
         _assign(search, node, tree)
@@ -186,7 +186,7 @@ def _make_terminal(net: Network, search: Search, node: int, tree: int) -> None:
 
 
 @subroutine
-def _shortfall(search: Search, limit: Array, tree: int) -> float:
+def _shortfall(search: _Trees, limit: Array, tree: int) -> float:
     """The share of all weight that this tree lacks before the rest fits the other side."""
     worst = 0.0
     for c in range(limit.shape[1]):
@@ -196,7 +196,7 @@ def _shortfall(search: Search, limit: Array, tree: int) -> float:
 
 
 @subroutine
-def _fits(search: Search, limit: Array, tree: int) -> bool:
+def _fits(search: _Trees, limit: Array, tree: int) -> bool:
     fits = True
     for c in range(limit.shape[1]):
         fits &= search.tree_weight[tree, c] <= limit[tree, c]
@@ -204,7 +204,7 @@ def _fits(search: Search, limit: Array, tree: int) -> bool:
 
 
 @kernel
-def _balanced_cut(net: Network, search: Search, order: Array, limit: Array, most_flow: int, most_work: int) -> int:
+def _balanced_cut(net: Network, search: _Trees, order: Array, limit: Array, most_flow: int, most_work: int) -> int:
     """Pierce the lighter side, along `order` from its end, until a minimum cut is balanced. Return its tree or -1."""
     while _saturate(net, search, most_flow, most_work):
         tree = int(
@@ -252,7 +252,7 @@ def balanced_cut(
     queue[: counters[_END]] = np.flatnonzero(fixed)
     parent = np.where(fixed, _TERMINAL, _ORPHAN).astype(np.int32)
     tree_weight = np.array([weight[terminal[: len(weight)] == tree].sum(axis=0) for tree in range(3)])
-    search = Search(
+    search = _Trees(
         terminal.copy(),
         parent,
         np.zeros(n, np.int64),

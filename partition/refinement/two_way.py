@@ -9,7 +9,7 @@ import numpy as np
 
 from toolchain.jit.random import new_random, random_below
 from toolchain.jit.types import Array, int32s
-from toolchain.partition.settings import Deadline
+from toolchain.partition.deadline import Deadline
 from toolchain.partition.structures.graph import Graph
 from toolchain.partition.structures.heap import Heap, heap_clear, heap_remove, heap_set, new_heap
 from toolchain.partition.structures.metrics import overload

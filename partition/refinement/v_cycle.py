@@ -7,7 +7,7 @@ import numpy as np
 from toolchain.jit.types import Array, int32s
 from toolchain.partition.coarsening.clustering import Rules, cluster
 from toolchain.partition.refinement import flows, k_way, two_way
-from toolchain.partition.settings import Deadline, Settings
+from toolchain.partition.settings import Search
 from toolchain.partition.structures.contraction import contract
 from toolchain.partition.structures.graph import Graph
 from toolchain.partition.structures.orders import levels
@@ -19,18 +19,6 @@ _STALLED = 0.9  # a round that keeps more of the nodes has not helped
 class Level(NamedTuple):
     graph: Graph
     label: Array  # each node's node on the next, coarser level
-
-
-class Search(NamedTuple):
-    """What every step of one search shares."""
-
-    settings: Settings
-    rng: np.random.Generator
-    deadline: Deadline
-
-    def fork(self, count: int) -> list["Search"]:
-        """Searches with random numbers of their own, so that the order in which they run does not matter."""
-        return [self._replace(rng=rng) for rng in self.rng.spawn(count)]
 
 
 def lift(values: Array, level: Level, nodes: int) -> Array:

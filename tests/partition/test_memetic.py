@@ -9,10 +9,10 @@ import pytest
 from graph_oracles import random_case
 
 from toolchain import InputError, partition_graph
+from toolchain.partition.deadline import Deadline
 from toolchain.partition.memetic import evolution
 from toolchain.partition.memetic.breeding import Individual
 from toolchain.partition.memetic.evolution import Evolution, Population, population_size
-from toolchain.partition.settings import Deadline
 
 CASE = random_case(3, 1500, reach=300)
 

@@ -6,11 +6,11 @@ from graph_oracles import Case, random_case
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from toolchain.partition.deadline import Deadline
 from toolchain.partition.initial.bisection import bisect_recursively
 from toolchain.partition.initial.splitting import split_evenly
 from toolchain.partition.memetic.operators import OPERATORS
-from toolchain.partition.refinement.v_cycle import Search
-from toolchain.partition.settings import OFFSPRING, Deadline
+from toolchain.partition.settings import OFFSPRING, Search
 from toolchain.partition.structures import orders
 
 ONE_PARENT = ["cycle", "pairs", "runs", "relax", "shift", "loosen"]

@@ -7,11 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from toolchain.partition.coarsening.clustering import Rules, cluster
+from toolchain.partition.deadline import Deadline
 from toolchain.partition.initial.splitting import split_best, split_evenly
 from toolchain.partition.initial.undirected import fix_cyclic, mtkahypar_bisection
 from toolchain.partition.refinement import flows, k_way, two_way
-from toolchain.partition.refinement.v_cycle import Search, v_cycle
-from toolchain.partition.settings import Deadline, Settings
+from toolchain.partition.refinement.v_cycle import v_cycle
+from toolchain.partition.settings import Search, Settings
 from toolchain.partition.structures import orders
 from toolchain.partition.structures.contraction import contract
 from toolchain.partition.structures.metrics import cost

@@ -9,9 +9,10 @@ import psutil
 import pytest
 from graph_oracles import random_case
 
+from toolchain.partition.deadline import Deadline
 from toolchain.partition.memetic import processes, workers
 from toolchain.partition.memetic.breeding import Job, Problem, breed
-from toolchain.partition.settings import OFFSPRING, Deadline
+from toolchain.partition.settings import OFFSPRING
 
 CASE = random_case(3, 400, reach=60)
 JOB = Job("create", (), OFFSPRING, (1, 2), Deadline())

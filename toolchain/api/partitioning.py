@@ -13,9 +13,10 @@ from numpy.typing import ArrayLike, NDArray
 from toolchain.errors import InputError, MappingError
 from toolchain.formats.checkpoint import fingerprint, load_checkpoint, save_checkpoint
 from toolchain.formats.graphs.reading import read_hypergraph
+from toolchain.partition.deadline import Deadline
 from toolchain.partition.errors import BalanceError, GraphError
 from toolchain.partition.hypergraph import Hypergraph, costs
-from toolchain.partition.settings import MEMETIC_ALGORITHMS, Deadline
+from toolchain.partition.settings import MEMETIC_ALGORITHMS
 from toolchain.partition.solver import Request, Snapshot, balanced_limit, solve
 
 _CHECKPOINT_SECONDS = 2.0

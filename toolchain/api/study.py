@@ -15,9 +15,9 @@ from toolchain.formats.yaml.platform import build_platform, platform_tree
 from toolchain.mapper.flow import Options, map_graph
 from toolchain.mapper.result import Result
 from toolchain.parallel import available_threads
+from toolchain.partition.deadline import Deadline
 from toolchain.partition.errors import GraphError
 from toolchain.partition.memetic.workers import connect
-from toolchain.partition.settings import Deadline
 from toolchain.platforms.model import Machine
 from toolchain.report.summary import summarise
 

@@ -9,7 +9,7 @@ from toolchain.jit.random import new_random, random_below
 from toolchain.jit.types import Array
 from toolchain.mapper.candidates import Candidate, lay_out
 from toolchain.mapper.units import Job
-from toolchain.partition.settings import Deadline
+from toolchain.partition.deadline import Deadline
 from toolchain.partition.structures.graph import rings
 from toolchain.partition.structures.primitives import kernel, subroutine
 from toolchain.schedule.estimate import Layout, cost_block, estimate, group_members

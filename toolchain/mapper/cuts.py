@@ -8,7 +8,7 @@ from toolchain.mapper.units import Job
 from toolchain.partition.hypergraph import Hypergraph, working_graph
 from toolchain.partition.initial.undirected import with_arc_prices
 from toolchain.partition.multilevel import partition_once
-from toolchain.partition.refinement.v_cycle import Search
+from toolchain.partition.settings import Search
 from toolchain.partition.solver import Request, solve
 from toolchain.partition.structures.contraction import contract, subgraph
 from toolchain.schedule.jit import Array

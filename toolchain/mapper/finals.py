@@ -9,7 +9,7 @@ from toolchain.errors import MappingError
 from toolchain.mapper.candidates import Candidate, runs_of
 from toolchain.mapper.result import MOST_RUNS, count_transfers, simulate_within_limits
 from toolchain.mapper.units import Job
-from toolchain.partition.settings import Deadline
+from toolchain.partition.deadline import Deadline
 from toolchain.schedule.blocks import Action, Block, plan_block
 from toolchain.schedule.lines import new_sheet
 from toolchain.schedule.plan import ExternalMemoryError, Plan, Run, make_plan

@@ -16,9 +16,9 @@ from toolchain.mapper.finals import Finals
 from toolchain.mapper.result import MOST_RUNS, Result
 from toolchain.mapper.units import Job, make_job
 from toolchain.parallel import ParallelMap, thread_map
+from toolchain.partition.deadline import Deadline
 from toolchain.partition.errors import BalanceError
-from toolchain.partition.refinement.v_cycle import Search
-from toolchain.partition.settings import Deadline, Settings
+from toolchain.partition.settings import Search, Settings
 from toolchain.partition.solver import Request
 from toolchain.partition.structures.contraction import contract
 from toolchain.partition.structures.orders import find_cycle
