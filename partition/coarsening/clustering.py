@@ -1,58 +1,68 @@
-"""One round of heavy-edge clustering, optionally such that contracting the clusters leaves no cycle."""
+"""One round of heavy-edge clustering, optionally such that contracting the clusters leaves no cycle.
+
+The paper's section "Acyclic Coarsening": if no cluster spans more than two neighbouring levels, a cycle can only run
+through clusters on the same two levels, so a short search finds it. A cluster goes by the number of its leader.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.jit.random import new_random, random_below
-from toolchain.jit.types import Array, int32s
+from toolchain.jit.decorators import inlined, kernel
+from toolchain.jit.random import Random, new_random, random_below
+from toolchain.jit.types import Array, Bools, Floats, Int32s, Int64s, Int64Table, bools, int32s
 from toolchain.partition.structures.graph import Graph
-from toolchain.partition.structures.primitives import inlined, kernel
 
 _RATED_PINS = 40  # of a larger net, a sample is rated
 _CYCLE_SEARCH_ARCS = 400  # a longer search counts as a cycle found
-_SHUFFLE_WINDOW = 4096
+_SHUFFLE_WINDOW = 4096  # nodes are shuffled only within such stretches, which stay in the cache
+_PARTNERS_TRIED = 2  # before a node gives up, if each would close a cycle
+_LEAST_RATING = 1e-9  # so that a net of weight 0 still marks a cluster as rated
+_LEAST_MASS = 1e-6  # so that a cluster of weight 0 can be divided by
+_NOBODY = -1
 
 
 class Rules(NamedTuple):
-    group: Array  # only nodes of one group merge
-    level: Array  # a cluster spans at most two levels; empty where cycles are allowed
-    heaviest: Array
+    group_of: Int32s  # by node: only nodes of one group merge
+    level: Int32s  # by node: a cluster spans at most two levels; empty where cycles are allowed
+    heaviest: Int64s  # by kind of weight: the most that a cluster may weigh
     fewest: int  # stop at this many clusters
     pickiness: float  # a partner needs this fraction of the node's best rating
 
 
 class _Clusters(NamedTuple):
-    leader: Array
-    next_member: Array  # a ring
-    weight: Array
-    mass: Array  # the weights folded into one number
-    low: Array
-    high: Array
+    leader: Int32s  # by node
+    next_member: Int32s  # by node: a ring through its cluster
+    weight: Int64Table  # by leader
+    mass: Floats  # by leader: the weights folded into one number
+    low: Int32s  # by leader: its members' lowest level
+    high: Int32s  # and their highest
 
 
 class _Scratch(NamedTuple):
-    rating: Array
-    rated: Array
-    visited: Array
-    queue: Array
-    turned_away: Array  # by cluster, the last node that found it full
-    random: Array
+    rating: Floats  # by leader: how strongly the current node is tied to it
+    rated: Int32s  # the leaders that have a rating
+    visited: Bools  # by leader, in the search for a cycle
+    queue: Int32s  # of that search
+    turned_away: Int32s  # by leader, and one more for "none": the last node that preferred it and found no partner
+    random: Random
 
 
 @inlined
 def _rate(graph: Graph, rules: Rules, clusters: _Clusters, scratch: _Scratch, node: int) -> int:
+    """Share each net's weight among the clusters of its other pins. Return the number of clusters rated."""
     count = 0
     for at in range(graph.node_start[node], graph.node_start[node + 1]):
         net = graph.node_nets[at]
-        first, size = graph.net_start[net], graph.net_start[net + 1] - graph.net_start[net]
-        share = graph.net_weight[net] / (size - 1) + 1e-9
+        first = graph.net_start[net]
+        size = graph.net_start[net + 1] - first
+        share = graph.net_weight[net] / (size - 1) + _LEAST_RATING
         if size > _RATED_PINS:
             first += random_below(scratch.random, size - _RATED_PINS + 1)
             size = _RATED_PINS
         for pin in range(first, first + size):
             other = graph.pins[pin]
-            if other != node and rules.group[other] == rules.group[node]:
+            if other != node and rules.group_of[other] == rules.group_of[node]:
                 leader = clusters.leader[other]
                 if scratch.rating[leader] == 0:
                     scratch.rated[count] = leader
@@ -63,128 +73,186 @@ def _rate(graph: Graph, rules: Rules, clusters: _Clusters, scratch: _Scratch, no
 
 @inlined
 def _has_room(rules: Rules, clusters: _Clusters, node: int, leader: int) -> bool:
-    for c in range(len(rules.heaviest)):
-        if clusters.weight[leader, c] + clusters.weight[node, c] > rules.heaviest[c]:
+    """Whether the cluster stays light enough, and within two levels, if the node joins."""
+    for kind in range(len(rules.heaviest)):
+        if clusters.weight[leader, kind] + clusters.weight[node, kind] > rules.heaviest[kind]:
             return False
-    if len(rules.level):
-        return max(clusters.high[leader], rules.level[node]) - min(clusters.low[leader], rules.level[node]) <= 1
-    return True
+    if len(rules.level) == 0:
+        return True
+    level = rules.level[node]
+    return max(clusters.high[leader], level) - min(clusters.low[leader], level) <= 1
 
 
 @inlined
 def _closes_cycle(graph: Graph, rules: Rules, clusters: _Clusters, scratch: _Scratch, node: int, leader: int) -> bool:
-    """A new cycle must pass through `node`, and only through clusters on the same two levels."""
+    """Whether a path leads from `node` to the cluster of `leader` through other clusters on the same two levels."""
     level = rules.level[node]
-    low, high = min(clusters.low[leader], level), max(clusters.high[leader], level)
+    low = min(clusters.low[leader], level)
+    high = max(clusters.high[leader], level)
     if low == high:
         return False
+    other_level = low + high - level
     arcs = graph.successors if level == low else graph.predecessors
-    scratch.queue[0], done, end, budget = node, 0, 1, _CYCLE_SEARCH_ARCS
+    scratch.queue[0] = node
+    done = 0
+    queued = 1
+    budget = _CYCLE_SEARCH_ARCS
     found = False
-    while done < end and not found:
-        member = first = scratch.queue[done]
+    while done < queued and not found:
+        first = scratch.queue[done]
+        is_detour = done > 0  # the node's own arcs into the cluster are harmless
         done += 1
+        member = first
         while not found:
             if rules.level[member] == level:
-                budget -= arcs.start[member + 1] - arcs.start[member] if done > 1 else 0
+                if is_detour:
+                    budget -= arcs.start[member + 1] - arcs.start[member]
                 found = budget < 0
                 for at in range(arcs.start[member], arcs.start[member + 1]):
                     other = arcs.node[at]
-                    if found or rules.level[other] != low + high - level or rules.group[other] != rules.group[node]:
+                    if found or rules.level[other] != other_level or rules.group_of[other] != rules.group_of[node]:
                         continue
                     reached = clusters.leader[other]
+                    spans_both = clusters.low[reached] == low and clusters.high[reached] == high
                     if reached == leader:
-                        found = done > 1
-                    elif (
-                        clusters.low[reached] == low and clusters.high[reached] == high and not scratch.visited[reached]
-                    ):
+                        found = is_detour
+                    elif spans_both and not scratch.visited[reached]:
                         scratch.visited[reached] = True
-                        scratch.queue[end] = reached
-                        end += 1
+                        scratch.queue[queued] = reached
+                        queued += 1
             member = clusters.next_member[member]
             if member == first:
                 break
-    for i in range(end):
-        scratch.visited[scratch.queue[i]] = False
+    for index in range(queued):
+        scratch.visited[scratch.queue[index]] = False
     return found
 
 
 @inlined
+def _best_partner(rules: Rules, clusters: _Clusters, scratch: _Scratch, node: int, count: int, least: float) -> int:
+    """Of the `count` rated clusters that have room and a rating above `least`, the best for its mass."""
+    choice = _NOBODY
+    best = 0.0
+    for index in range(count):
+        leader = scratch.rated[index]
+        if scratch.rating[leader] > least:
+            value = scratch.rating[leader] / clusters.mass[leader]
+            if value > best and _has_room(rules, clusters, node, leader):
+                choice = leader
+                best = value
+    return choice
+
+
+@inlined
+def _fellow_reject(rules: Rules, clusters: _Clusters, scratch: _Scratch, node: int, favourite: int) -> int:
+    """The cluster of an earlier node with the same favourite. This joins a full hub's leaves, and isolated nodes."""
+    earlier = scratch.turned_away[favourite]
+    if earlier != _NOBODY:
+        leader = clusters.leader[earlier]
+        if (
+            leader != node
+            and rules.group_of[leader] == rules.group_of[node]
+            and _has_room(rules, clusters, node, leader)
+        ):
+            return leader
+    scratch.turned_away[favourite] = node
+    return _NOBODY
+
+
+@inlined
 def _choose(graph: Graph, rules: Rules, clusters: _Clusters, scratch: _Scratch, node: int) -> int:
+    """The leader of the cluster that a lone node should join, or _NOBODY."""
     count = _rate(graph, rules, clusters, scratch, node)
-    favourite, top = len(clusters.leader), 0.0
-    for i in range(count):
-        if scratch.rating[scratch.rated[i]] > top:
-            favourite = scratch.rated[i]
-            top = scratch.rating[favourite]
-    choice = -1
-    for _ in range(2):
-        choice, best = -1, 0.0
-        for i in range(count):
-            leader = scratch.rated[i]
-            if scratch.rating[leader] > top * rules.pickiness:
-                value = scratch.rating[leader] / clusters.mass[leader]
-                if value > best and _has_room(rules, clusters, node, leader):
-                    choice, best = leader, value
-        if choice < 0 or not len(rules.level) or not _closes_cycle(graph, rules, clusters, scratch, node, choice):
+    favourite = len(clusters.leader)  # stands for "none"
+    top_rating = 0.0
+    for index in range(count):
+        if scratch.rating[scratch.rated[index]] > top_rating:
+            favourite = scratch.rated[index]
+            top_rating = scratch.rating[favourite]
+
+    acyclic = len(rules.level) > 0
+    choice = _NOBODY
+    for _ in range(_PARTNERS_TRIED):
+        choice = _best_partner(rules, clusters, scratch, node, count, top_rating * rules.pickiness)
+        if choice == _NOBODY or not acyclic or not _closes_cycle(graph, rules, clusters, scratch, node, choice):
             break
-        scratch.rating[choice], choice = 0, -1
-    for i in range(count):
-        scratch.rating[scratch.rated[i]] = 0
-    if choice < 0 and not len(rules.level) and rules.pickiness == 0:  # the leaves of a full hub, and isolated nodes
-        choice = clusters.leader[scratch.turned_away[favourite]] if scratch.turned_away[favourite] >= 0 else node
-        if choice == node or rules.group[choice] != rules.group[node] or not _has_room(rules, clusters, node, choice):
-            scratch.turned_away[favourite], choice = node, -1
+        scratch.rating[choice] = 0
+        choice = _NOBODY
+    for index in range(count):
+        scratch.rating[scratch.rated[index]] = 0
+
+    if choice == _NOBODY and not acyclic and rules.pickiness == 0:
+        return _fellow_reject(rules, clusters, scratch, node, favourite)
     return choice
 
 
 @kernel
-def _cluster(graph: Graph, rules: Rules, clusters: _Clusters, scratch: _Scratch, order: Array, label: Array) -> int:
+def _form_clusters(graph: Graph, rules: Rules, clusters: _Clusters, scratch: _Scratch, order: Int32s) -> None:
     remaining = len(order)
     for node in order:
         if remaining <= rules.fewest:
             break
         if clusters.next_member[node] != node:
-            continue
+            continue  # another node has joined it
         leader = _choose(graph, rules, clusters, scratch, node)
-        if leader < 0:
+        if leader == _NOBODY:
             continue
         remaining -= 1
         clusters.leader[node] = leader
-        clusters.next_member[node], clusters.next_member[leader] = clusters.next_member[leader], node
+        clusters.next_member[node] = clusters.next_member[leader]
+        clusters.next_member[leader] = node
         clusters.mass[leader] += clusters.mass[node]
-        for c in range(len(rules.heaviest)):
-            clusters.weight[leader, c] += clusters.weight[node, c]
+        for kind in range(len(rules.heaviest)):
+            clusters.weight[leader, kind] += clusters.weight[node, kind]
         if len(rules.level):
             clusters.low[leader] = min(clusters.low[leader], rules.level[node])
             clusters.high[leader] = max(clusters.high[leader], rules.level[node])
+
+
+@kernel
+def _number_clusters(leader_of: Int32s, cluster_of: Int32s) -> int:
+    """In the order of their first nodes. Return their count."""
     count = 0
-    for node in range(len(order)):
-        leader = clusters.leader[node]
-        if label[leader] < 0:
-            label[leader] = count
+    for node in range(len(leader_of)):
+        leader = leader_of[node]
+        if cluster_of[leader] == _NOBODY:
+            cluster_of[leader] = count
             count += 1
-        label[node] = label[leader]
+        cluster_of[node] = cluster_of[leader]
     return count
 
 
 @kernel
-def _shuffle_nearby(order: Array, random: Array) -> None:
-    for i in range(len(order)):
-        j = i + random_below(random, min(_SHUFFLE_WINDOW - i % _SHUFFLE_WINDOW, len(order) - i))
-        order[i], order[j] = order[j], order[i]
+def _shuffle_nearby(order: Int32s, random: Random) -> None:
+    for place in range(len(order)):
+        left_in_window = min(_SHUFFLE_WINDOW - place % _SHUFFLE_WINDOW, len(order) - place)
+        other = place + random_below(random, left_in_window)
+        order[place], order[other] = order[other], order[place]
 
 
 def cluster(graph: Graph, rules: Rules, rng: np.random.Generator, shuffle: bool = True) -> tuple[Array, int]:
     """Return each node's cluster and the number of clusters."""
-    n = graph.nodes
-    order, random = np.arange(n, dtype=np.int32), new_random(rng)
-    mass = graph.node_weight @ (1 / np.maximum(rules.heaviest, 1)) + 1e-6
+    nodes = graph.nodes
+    order = np.arange(nodes, dtype=np.int32)
     clusters = _Clusters(
-        order.copy(), order.copy(), graph.node_weight.copy(), mass, rules.level.copy(), rules.level.copy()
+        leader=order.copy(),
+        next_member=order.copy(),
+        weight=graph.node_weight.copy(),
+        mass=graph.node_weight @ (1 / np.maximum(rules.heaviest, 1)) + _LEAST_MASS,
+        low=rules.level.copy(),
+        high=rules.level.copy(),
     )
-    scratch = _Scratch(np.zeros(n), int32s(n), np.zeros(n, np.bool_), int32s(n + 1), int32s(n + 1, -1), random)
+    scratch = _Scratch(
+        rating=np.zeros(nodes),
+        rated=int32s(nodes),
+        visited=bools(nodes),
+        queue=int32s(nodes + 1),
+        turned_away=int32s(nodes + 1, _NOBODY),
+        random=new_random(rng),
+    )
     if shuffle:
-        _shuffle_nearby(order, random)
-    label = int32s(n, -1)
-    return label, _cluster(graph, rules, clusters, scratch, order, label)
+        _shuffle_nearby(order, scratch.random)
+    _form_clusters(graph, rules, clusters, scratch, order)
+    cluster_of = int32s(nodes, _NOBODY)
+    count = _number_clusters(clusters.leader, cluster_of)
+    return cluster_of, count
