@@ -11,7 +11,7 @@ from toolchain.parallel import ParallelMap
 from toolchain.partition.initial.splitting import split_best, split_evenly
 from toolchain.partition.initial.undirected import fix_cyclic, guided_bisection, guided_cycle, mtkahypar_bisection
 from toolchain.partition.refinement import two_way
-from toolchain.partition.refinement.v_cycle import refine_by_flows, v_cycle
+from toolchain.partition.refinement.v_cycle import improve_bisection, refine_by_flows
 from toolchain.partition.settings import Search
 from toolchain.partition.structures import orders
 from toolchain.partition.structures.contraction import subgraph
@@ -88,12 +88,6 @@ def _start(graph: Graph, limit: Array, search: Search, attempt: int) -> _Candida
         graph, limit, search, _PENALTIES[(attempt - 1) % len(_PENALTIES)] * 2 ** search.rng.uniform(-1, 1)
     )
     return None if search.deadline.passed else _repaired(graph, side, limit, search)
-
-
-def improve_bisection(graph: Graph, side: Array, limit: Array, search: Search) -> Array:
-    side = v_cycle(graph, side, limit, search)
-    refine_by_flows(graph, side, limit, search)
-    return side
 
 
 def relax_bisection(graph: Graph, side: Array, limit: Array, search: Search) -> Array:

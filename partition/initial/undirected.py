@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from toolchain.jit.types import Array, int32s
+from toolchain.partition.coarsening.hierarchy import NODES_PER_BLOCK, Level, coarsen, on_coarsest
 from toolchain.partition.refinement import two_way
-from toolchain.partition.refinement.v_cycle import NODES_PER_BLOCK, Level, coarsen, on_coarsest
 from toolchain.partition.settings import Search
 from toolchain.partition.structures.graph import Arcs, Graph, arc_tails, transpose
 from toolchain.partition.structures.orders import levels

@@ -1,94 +1,71 @@
 """The multilevel scheme: coarsen, then refine on the way back."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from toolchain.jit.types import Array, int32s
-from toolchain.partition.coarsening.clustering import Rules, cluster
+from toolchain.jit.types import Array
+from toolchain.partition.coarsening.hierarchy import NODES_PER_BLOCK, Level, coarsen, on_coarsest
 from toolchain.partition.refinement import flows, k_way, two_way
 from toolchain.partition.settings import Search
-from toolchain.partition.structures.contraction import contract
 from toolchain.partition.structures.graph import Graph
-from toolchain.partition.structures.orders import levels
 
-NODES_PER_BLOCK = 80  # where coarsening stops
-_STALLED = 0.9  # a round that keeps more of the nodes has not helped
-
-
-class Level(NamedTuple):
-    graph: Graph
-    label: Array  # each node's node on the next, coarser level
+_RECOMBINED_NODES_PER_BLOCK = 4  # two partitions' common pieces are contracted almost as far as they go
+_FLOW_ROUNDS = 3
 
 
-def lift(values: Array, level: Level, nodes: int) -> Array:
-    coarse = np.empty(nodes, values.dtype)
-    coarse[level.label] = values
-    return coarse
-
-
-def on_coarsest(part: Array, hierarchy: list[Level]) -> Array:
-    part = part.copy()
-    for level in hierarchy:
-        part = lift(part, level, int(level.label.max()) + 1)
-    return part
-
-
-def coarsen(graph: Graph, group: Array, fewest: int, search: Search, acyclic: bool = True) -> tuple[list[Level], Graph]:
-    """Contract within groups down to about `fewest` nodes. Return the finer levels and the coarsest graph."""
-    hierarchy: list[Level] = []
-    total = graph.node_weight.sum(axis=0)
-    from_sinks, shuffle = search.rng.random(2) < (0.5, 0.6)
-    stalls = 0
-    while graph.nodes > fewest and stalls < 3 and not search.deadline.passed:
-        from_sinks = not from_sinks
-        level = (
-            levels(graph.predecessors if from_sinks else graph.successors, group) * np.int32(-1 if from_sinks else 1)
-            if acyclic
-            else int32s(0)
-        )
-        heaviest = np.ceil(total * min(1.5 / fewest, (6 << stalls) / graph.nodes)).astype(np.int64)
-        rules = Rules(group, level, heaviest, fewest, 0.0 if stalls else 0.45)
-        label, nodes = cluster(graph, rules, search.rng, shuffle)
-        stalls += nodes > graph.nodes * _STALLED
-        if nodes < graph.nodes * 0.98:
-            hierarchy.append(Level(graph, label))
-            graph, group = contract(graph, label, nodes), lift(group, hierarchy[-1], nodes)
-    return hierarchy, graph
-
-
-def refine(graph: Graph, part: Array, limit: Array, search: Search) -> None:
+def refine(graph: Graph, block_of: Array, limit: Array, search: Search) -> None:
+    """FM on this level alone, in place."""
     if len(limit) == 2:
-        two_way.refine(graph, part, limit, search.rng)
+        two_way.refine(graph, block_of, limit, search.rng)
     else:
-        k_way.refine(graph, part, limit, search.rng)
+        k_way.refine(graph, block_of, limit, search.rng)
+
+
+def _uncoarsen(hierarchy: list[Level], block_of: Array, limit: Array, search: Search) -> Array:
+    """Levels are dropped as they are passed, which frees their memory."""
+    while hierarchy:
+        graph, coarse_of = hierarchy.pop()
+        block_of = block_of[coarse_of]
+        if search.settings.batch and not search.deadline.passed:
+            k_way.uncontract(graph, coarse_of, block_of, limit, search.settings.batch, search.rng)
+        if not search.deadline.passed:
+            refine(graph, block_of, limit, search)
+    return block_of
+
+
+def v_cycle(graph: Graph, block_of: Array, limit: Array, search: Search, other: Array | None = None) -> Array:
+    """Return a partition that is no worse than `block_of`.
+
+    With an `other` partition, only nodes that both keep together are contracted, so a coarse move can adopt a piece of
+    the other's border. That is the paper's section "Recombination Operators".
+    """
+    blocks = len(limit)
+    if other is None:
+        group_of = block_of
+        fewest = NODES_PER_BLOCK * blocks
+    else:
+        group_of = block_of * np.int32(blocks) + other
+        fewest = _RECOMBINED_NODES_PER_BLOCK * blocks
+    if search.settings.multilevel:
+        hierarchy, coarsest = coarsen(graph, group_of, fewest, search)
+    else:
+        hierarchy, coarsest = [], graph
+    block_of = on_coarsest(block_of, hierarchy)
+    if not search.deadline.passed:
+        refine(coarsest, block_of, limit, search)
+    return _uncoarsen(hierarchy, block_of, limit, search)
 
 
 def refine_by_flows(graph: Graph, side: Array, limit: Array, search: Search) -> None:
-    for _ in range(3 if search.settings.flow_share else 0):
+    """Alternate flows and FM on a bisection, in place, while flows find something."""
+    if not search.settings.flow_share:
+        return
+    for _ in range(_FLOW_ROUNDS):
         if search.deadline.passed or not flows.refine(graph, side, limit, search.settings.flow_share):
             break
         two_way.refine(graph, side, limit, search.rng)
 
 
-def uncoarsen(hierarchy: list[Level], part: Array, limit: Array, search: Search) -> Array:
-    while hierarchy:
-        graph, label = hierarchy.pop()
-        part = part[label]
-        if search.settings.batch and not search.deadline.passed:
-            k_way.uncontract(graph, label, part, limit, search.settings.batch, search.rng)
-        if not search.deadline.passed:
-            refine(graph, part, limit, search)
-    return part
-
-
-def v_cycle(graph: Graph, part: Array, limit: Array, search: Search, other: Array | None = None) -> Array:
-    """Return a partition no worse than `part`. With `other`, contract only nodes that both partitions keep together."""
-    group, fewest = part, NODES_PER_BLOCK * len(limit)
-    if other is not None:
-        group, fewest = part * np.int32(len(limit)) + other, 4 * len(limit)
-    hierarchy, coarsest = coarsen(graph, group, fewest, search) if search.settings.multilevel else ([], graph)
-    part = on_coarsest(part, hierarchy)
-    if not search.deadline.passed:
-        refine(coarsest, part, limit, search)
-    return uncoarsen(hierarchy, part, limit, search)
+def improve_bisection(graph: Graph, side: Array, limit: Array, search: Search) -> Array:
+    side = v_cycle(graph, side, limit, search)
+    refine_by_flows(graph, side, limit, search)
+    return side

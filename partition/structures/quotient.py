@@ -4,7 +4,7 @@ import numpy as np
 
 from toolchain.jit.types import Array
 from toolchain.parallel import ParallelMap
-from toolchain.partition.initial.bisection import improve_bisection
+from toolchain.partition.refinement.v_cycle import improve_bisection
 from toolchain.partition.settings import Search
 from toolchain.partition.structures import orders
 from toolchain.partition.structures.contraction import contract, subgraph
