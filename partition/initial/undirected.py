@@ -9,6 +9,7 @@ import numpy as np
 
 from toolchain.jit.types import Array, int32s
 from toolchain.partition.coarsening.hierarchy import NODES_PER_BLOCK, Level, coarsen, on_coarsest
+from toolchain.partition.initial.growing import grow_bisection
 from toolchain.partition.refinement import two_way
 from toolchain.partition.settings import Search
 from toolchain.partition.structures.graph import Arcs, Graph, arc_tails, transpose
@@ -36,7 +37,7 @@ def guided_bisection(graph: Graph, limit: Array, search: Search, penalty: float)
     """A multilevel bisection, free to cluster across cycles, in which a backward arc costs `penalty` times its price."""
     hierarchy, coarsest = coarsen(graph, int32s(graph.nodes), 2 * NODES_PER_BLOCK, search, acyclic=False)
     tries = int(np.clip(2 * len(graph.pins) // (len(coarsest.pins) + 1), 4, 16))
-    side = two_way.grow_bisection(coarsest, limit, search.rng, penalty, tries, search.deadline)
+    side = grow_bisection(coarsest, limit, search.rng, penalty, tries, search.deadline)
     return _uncoarsen_at_a_price(graph, hierarchy, side, limit, search, penalty)
 
 

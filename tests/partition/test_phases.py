@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 
 from toolchain.partition.coarsening.clustering import Rules, cluster
 from toolchain.partition.deadline import Deadline
+from toolchain.partition.initial import growing
+from toolchain.partition.initial.growing import grow_bisection
 from toolchain.partition.initial.splitting import split_best, split_evenly
 from toolchain.partition.initial.undirected import fix_cyclic, mtkahypar_bisection
 from toolchain.partition.refinement import flows, k_way, two_way
@@ -140,9 +142,9 @@ def test_growing_does_not_depend_on_its_batches_and_stops_at_the_deadline(monkey
     graph, limit = case.graph(), np.full((2, 1), case.limit(2))
 
     def grown(tries, deadline):
-        return two_way.grow_bisection(graph, limit, np.random.default_rng(0), 1.0, tries, deadline).tolist()
+        return grow_bisection(graph, limit, np.random.default_rng(0), 1.0, tries, deadline).tolist()
 
     in_one_batch = grown(16, Deadline())
-    monkeypatch.setattr(two_way, "_PINS_BETWEEN_CLOCK_READS", 1)
+    monkeypatch.setattr(growing, "_PINS_BETWEEN_CLOCK_READS", 1)
     assert grown(16, Deadline()) == in_one_batch
     assert grown(16, Deadline.after(0)) == grown(1, Deadline()) != in_one_batch
