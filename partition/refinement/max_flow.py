@@ -1,268 +1,249 @@
-"""Incremental maximum flow by Boykov and Kolmogorov's two search trees, which survive the adding of terminals."""
+"""Incremental maximum flow by Boykov and Kolmogorov's two search trees, which survive the adding of terminals.
+
+One tree grows from the sources and one from the sinks, along arcs with room. Where they meet, flow is pushed. A node
+whose arc to its parent fills up is an orphan, until it is adopted by another node of its tree or set free.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.jit.types import Array, int32s
+from toolchain.jit.decorators import inlined, subroutine
+from toolchain.jit.types import Array, Bools, Int32s, Int64s, Int64Table, Record, int32s
 from toolchain.partition.structures.graph import group_by
-from toolchain.partition.structures.primitives import inlined, kernel, subroutine
 
 INFINITE = 2**60
-FREE = 2  # trees 0 and 1 grow from the sources and the sinks
-_ORPHAN, _TERMINAL = -1, -2
-_FIRST, _END, _CLOCK, _WORK, _FLOW = range(5)
+
+# The trees. The first two are numbered as the sides of a bisection are.
+SOURCES = 0
+SINKS = 1
+FREE = 2
+
+# In place of an arc to a parent.
+_ORPHAN = -1
+TERMINAL = -2
 
 
 class Network(NamedTuple):
-    start: Array
-    head: Array
-    room: Array
-    reverse: Array
+    start: Int32s  # by node: its first arc
+    head: Int32s  # by arc
+    room: Int64s  # by arc: the capacity that is left
+    reverse: Int32s  # by arc: its twin in the other direction
 
 
-class _Trees(NamedTuple):
-    tree: Array
-    parent: Array  # the arc towards the terminal
-    checked: Array  # when the path to the terminal was last seen whole
-    depth: Array
-    active: Array
-    queue: Array
-    orphans: Array
-    counters: Array
-    weight: Array  # of the leading nodes, which stand for graph nodes
-    tree_weight: Array
+class Progress(Record):
+    first: int  # the active nodes stand in the circular queue from here
+    end: int  # up to here
+    clock: int  # advances with each round of adoptions
+    work: int  # arcs looked at
+    flow: int
 
 
-def network(ends: Array, capacity: Array, nodes: int) -> Network:
-    """`ends` and `capacity` hold each edge's two directions side by side."""
-    start, order = group_by(ends, nodes)
-    slot = np.empty_like(order)
-    slot[order] = np.arange(len(order), dtype=np.int32)
-    twin = order ^ 1
-    return Network(start, ends[twin], capacity[order], slot[twin])
+class Trees(NamedTuple):
+    tree: Int32s  # by node
+    parent: Int32s  # by node: the arc towards its terminal
+    checked: Int64s  # by node: the clock when its path to the terminal was last seen whole
+    depth: Int32s  # by node: the length of that path
+    active: Bools  # by node: its tree may still grow from it
+    queue: Int32s  # the active nodes
+    orphans: Int32s  # a stack
+    weight: Int64Table  # of the leading nodes, which stand for graph nodes
+    tree_weight: Int64Table  # trees × kinds of weight
+    progress: Progress
+
+
+def new_network(ends: Array, capacity: Array, nodes: int) -> Network:
+    """`ends` and `capacity` hold each edge's two directions side by side: the tail, and the room from there."""
+    start, by_tail = group_by(ends, nodes)
+    arc_of = np.empty_like(by_tail)
+    arc_of[by_tail] = np.arange(len(by_tail), dtype=np.int32)
+    twin = by_tail ^ 1
+    return Network(start, head=ends[twin], room=capacity[by_tail], reverse=arc_of[twin])
+
+
+def new_trees(tree: Array, weight: Array) -> Trees:
+    """`tree` says which nodes are terminals: SOURCES, SINKS or FREE."""
+    nodes = len(tree)
+    is_terminal = tree != FREE
+    terminals = np.flatnonzero(is_terminal)
+    queue = int32s(nodes + 1)
+    queue[: len(terminals)] = terminals
+    tree_weight = [weight[tree[: len(weight)] == which].sum(axis=0) for which in (SOURCES, SINKS, FREE)]
+    return Trees(
+        tree=tree.copy(),
+        parent=np.where(is_terminal, TERMINAL, _ORPHAN).astype(np.int32),
+        checked=np.zeros(nodes, np.int64),
+        depth=int32s(nodes),
+        active=is_terminal,
+        queue=queue,
+        orphans=int32s(nodes),
+        weight=weight,
+        tree_weight=np.array(tree_weight),
+        progress=Progress.new(end=len(terminals), clock=1),
+    )
 
 
 @inlined
-def _activate(search: _Trees, node: int) -> None:
-    if not search.active[node]:
-        search.active[node] = True
-        search.queue[search.counters[_END] % len(search.queue)] = node
-        search.counters[_END] += 1
+def _activate(trees: Trees, node: int) -> None:
+    if not trees.active[node]:
+        trees.active[node] = True
+        trees.queue[trees.progress.end % len(trees.queue)] = node
+        trees.progress.end += 1
 
 
 @inlined
-def _assign(search: _Trees, node: int, tree: int) -> None:
-    if node < len(search.weight):
-        for c in range(search.weight.shape[1]):
-            search.tree_weight[search.tree[node], c] -= search.weight[node, c]
-            search.tree_weight[tree, c] += search.weight[node, c]
-    search.tree[node] = tree
+def _assign(trees: Trees, node: int, tree: int) -> None:
+    if node < len(trees.weight):
+        for kind in range(trees.weight.shape[1]):
+            trees.tree_weight[trees.tree[node], kind] -= trees.weight[node, kind]
+            trees.tree_weight[tree, kind] += trees.weight[node, kind]
+    trees.tree[node] = tree
 
 
 @inlined
-def _inward_room(net: Network, tree: int, arc: int) -> int:
+def _inward_room(network: Network, tree: int, arc: int) -> int:
     """The room on an arc from child to parent, in the direction that this tree's flow takes."""
-    return net.room[arc] if tree else net.room[net.reverse[arc]]
+    return network.room[arc] if tree == SINKS else network.room[network.reverse[arc]]
 
 
 @inlined
-def _release_children(net: Network, search: _Trees, node: int, orphans: int) -> int:
-    tree = search.tree[node]
-    for arc in range(net.start[node], net.start[node + 1]):
-        other = net.head[arc]
-        if search.tree[other] == tree:
-            if _inward_room(net, tree, arc):
-                _activate(search, other)
-            if search.parent[other] == net.reverse[arc]:
-                search.parent[other], search.orphans[orphans] = _ORPHAN, other
-                orphans += 1
+def _release_children(network: Network, trees: Trees, node: int, orphans: int) -> int:
+    """Before a node leaves its tree: orphan its children, and wake the neighbours that may take it back.
+
+    Takes and returns the number of orphans.
+    """
+    tree = trees.tree[node]
+    for arc in range(network.start[node], network.start[node + 1]):
+        other = network.head[arc]
+        if trees.tree[other] != tree:
+            continue
+        if _inward_room(network, tree, arc):
+            _activate(trees, other)
+        if trees.parent[other] == network.reverse[arc]:
+            trees.parent[other] = _ORPHAN
+            trees.orphans[orphans] = other
+            orphans += 1
     return orphans
 
 
 @inlined
-def _depth(net: Network, search: _Trees, node: int) -> int:
-    """The distance to a terminal, or -1 if the path ends at an orphan."""
-    clock, at, steps = search.counters[_CLOCK], node, 0
-    while search.checked[at] != clock and search.parent[at] >= 0:
-        at, steps = net.head[search.parent[at]], steps + 1
-    search.counters[_WORK] += steps
-    if search.parent[at] == _ORPHAN:
+def _depth(network: Network, trees: Trees, node: int) -> int:
+    """The distance to a terminal, or -1 if the path ends at an orphan. The nodes on the way remember theirs."""
+    clock = trees.progress.clock
+    ancestor = node
+    steps = 0
+    while trees.checked[ancestor] != clock and trees.parent[ancestor] >= 0:
+        ancestor = network.head[trees.parent[ancestor]]
+        steps += 1
+    trees.progress.work += steps
+    if trees.parent[ancestor] == _ORPHAN:
         return -1
-    total = steps + search.depth[at]
+    total = steps + trees.depth[ancestor]
     for step in range(steps):
-        search.checked[node], search.depth[node] = clock, total - step
-        node = net.head[search.parent[node]]
+        trees.checked[node] = clock
+        trees.depth[node] = total - step
+        node = network.head[trees.parent[node]]
     return total
 
 
 @subroutine
-def _adopt(net: Network, search: _Trees, orphans: int) -> None:
-    search.counters[_CLOCK] += 1
+def _adopt(network: Network, trees: Trees, orphans: int) -> None:
+    """Give each orphan the parent that is nearest to a terminal, or else set it free."""
+    trees.progress.clock += 1
     while orphans:
         orphans -= 1
-        node = search.orphans[orphans]
-        tree, parent, nearest = search.tree[node], _ORPHAN, INFINITE
-        search.counters[_WORK] += net.start[node + 1] - net.start[node]
-        for arc in range(net.start[node], net.start[node + 1]):
-            if search.tree[net.head[arc]] == tree and _inward_room(net, tree, arc):
-                depth = _depth(net, search, net.head[arc])
+        node = trees.orphans[orphans]
+        tree = trees.tree[node]
+        parent = _ORPHAN
+        nearest = INFINITE
+        trees.progress.work += network.start[node + 1] - network.start[node]
+        for arc in range(network.start[node], network.start[node + 1]):
+            if trees.tree[network.head[arc]] == tree and _inward_room(network, tree, arc):
+                depth = _depth(network, trees, network.head[arc])
                 if 0 <= depth < nearest:
-                    parent, nearest = arc, depth
-        if parent >= 0:
-            search.parent[node], search.depth[node] = parent, nearest + 1
-            search.checked[node] = search.counters[_CLOCK]
+                    parent = arc
+                    nearest = depth
+        if parent == _ORPHAN:
+            orphans = _release_children(network, trees, node, orphans)
+            _assign(trees, node, FREE)
         else:
-            orphans = _release_children(net, search, node, orphans)
-            _assign(search, node, FREE)
+            trees.parent[node] = parent
+            trees.depth[node] = nearest + 1
+            trees.checked[node] = trees.progress.clock
 
 
 @subroutine
-def _augment(net: Network, search: _Trees, bridge: int) -> None:
-    amount, orphans = net.room[bridge], 0
-    for tree in range(2):
-        node = net.head[bridge if tree else net.reverse[bridge]]
-        while search.parent[node] >= 0:
-            amount = min(amount, _inward_room(net, tree, search.parent[node]))
-            node = net.head[search.parent[node]]
-            search.counters[_WORK] += 1
-    net.room[bridge] -= amount
-    net.room[net.reverse[bridge]] += amount
-    for tree in range(2):
-        node = net.head[bridge if tree else net.reverse[bridge]]
-        while search.parent[node] >= 0:
-            up = search.parent[node]
-            arc = up if tree else net.reverse[up]
-            net.room[arc] -= amount
-            net.room[net.reverse[arc]] += amount
-            if net.room[arc] == 0:
-                search.parent[node], search.orphans[orphans] = _ORPHAN, node
+def _augment(network: Network, trees: Trees, bridge: int) -> None:
+    """Push all that fits from a source to a sink, across an arc from the one tree to the other."""
+    amount = network.room[bridge]
+    for tree in (SOURCES, SINKS):
+        node = network.head[bridge if tree == SINKS else network.reverse[bridge]]
+        while trees.parent[node] >= 0:
+            amount = min(amount, _inward_room(network, tree, trees.parent[node]))
+            node = network.head[trees.parent[node]]
+            trees.progress.work += 1
+
+    network.room[bridge] -= amount
+    network.room[network.reverse[bridge]] += amount
+    orphans = 0
+    for tree in (SOURCES, SINKS):
+        node = network.head[bridge if tree == SINKS else network.reverse[bridge]]
+        while trees.parent[node] >= 0:
+            upwards = trees.parent[node]
+            arc = upwards if tree == SINKS else network.reverse[upwards]
+            network.room[arc] -= amount
+            network.room[network.reverse[arc]] += amount
+            if network.room[arc] == 0:
+                trees.parent[node] = _ORPHAN
+                trees.orphans[orphans] = node
                 orphans += 1
-            node = net.head[up]
-    search.counters[_FLOW] += amount
-    _adopt(net, search, orphans)
+            node = network.head[upwards]
+    trees.progress.flow += amount
+    _adopt(network, trees, orphans)
 
 
 @subroutine
-def _saturate(net: Network, search: _Trees, most_flow: int, most_work: int) -> bool:
+def saturate(network: Network, trees: Trees, most_flow: int, most_work: int) -> bool:
     """Grow the flow to its maximum. Return False on passing either bound."""
-    counters = search.counters
-    while counters[_FIRST] < counters[_END]:
-        node = search.queue[counters[_FIRST] % len(search.queue)]
-        counters[_FIRST] += 1
-        search.active[node] = False
-        tree, arc = search.tree[node], net.start[node]
-        while tree != FREE and search.tree[node] == tree and arc < net.start[node + 1]:
-            other = net.head[arc]
-            counters[_WORK] += 1
-            if _inward_room(net, tree, net.reverse[arc]):
-                if search.tree[other] == 1 - tree:
-                    _augment(net, search, net.reverse[arc] if tree else arc)
-                    if counters[_FLOW] > most_flow or counters[_WORK] > most_work:
+    progress = trees.progress
+    while progress.first < progress.end:
+        node = trees.queue[progress.first % len(trees.queue)]
+        progress.first += 1
+        trees.active[node] = False
+        tree = trees.tree[node]
+        arc = network.start[node]
+        while tree != FREE and trees.tree[node] == tree and arc < network.start[node + 1]:
+            other = network.head[arc]
+            progress.work += 1
+            if _inward_room(network, tree, network.reverse[arc]):
+                if trees.tree[other] == 1 - tree:
+                    _augment(network, trees, network.reverse[arc] if tree == SINKS else arc)
+                    if progress.flow > most_flow or progress.work > most_work:
                         return False
-                    continue
-                shortcut = (
-                    search.checked[other] <= search.checked[node] and search.depth[other] > search.depth[node] + 1
-                )
-                if search.tree[other] == FREE or shortcut:
-                    if search.tree[other] == FREE:
-                        _assign(search, other, tree)
-                        _activate(search, other)
-                    search.parent[other] = net.reverse[arc]
-                    search.checked[other], search.depth[other] = search.checked[node], search.depth[node] + 1
+                    continue  # the same arc may have room left
+                is_free = trees.tree[other] == FREE
+                if is_free:
+                    _assign(trees, other, tree)
+                    _activate(trees, other)
+                is_shortcut = trees.checked[other] <= trees.checked[node] and trees.depth[other] > trees.depth[node] + 1
+                if is_free or is_shortcut:
+                    trees.parent[other] = network.reverse[arc]
+                    trees.checked[other] = trees.checked[node]
+                    trees.depth[other] = trees.depth[node] + 1
             arc += 1
     return True
 
 
 @subroutine
-def _make_terminal(net: Network, search: _Trees, node: int, tree: int) -> None:
-    orphans = _release_children(net, search, node, 0) if search.tree[node] == 1 - tree else 0
-    if search.tree[node] != tree:
-        _assign(search, node, tree)
-        _activate(search, node)
-    search.parent[node], search.depth[node] = _TERMINAL, 0
+def make_terminal(network: Network, trees: Trees, node: int, tree: int) -> None:
+    """Turn any node into a source or a sink. The flow is then no longer at its maximum."""
+    orphans = 0
+    if trees.tree[node] == 1 - tree:
+        orphans = _release_children(network, trees, node, orphans)
+    if trees.tree[node] != tree:
+        _assign(trees, node, tree)
+        _activate(trees, node)
+    trees.parent[node] = TERMINAL
+    trees.depth[node] = 0
     if orphans:
-        _adopt(net, search, orphans)
-
-
-@subroutine
-def _shortfall(search: _Trees, limit: Array, tree: int) -> float:
-    """The share of all weight that this tree lacks before the rest fits the other side."""
-    worst = 0.0
-    for c in range(limit.shape[1]):
-        rest = search.tree_weight[1 - tree, c] + search.tree_weight[FREE, c]
-        worst = max(worst, (rest - limit[1 - tree, c]) / (rest + search.tree_weight[tree, c] + 1))
-    return worst
-
-
-@subroutine
-def _fits(search: _Trees, limit: Array, tree: int) -> bool:
-    fits = True
-    for c in range(limit.shape[1]):
-        fits &= search.tree_weight[tree, c] <= limit[tree, c]
-    return fits
-
-
-@kernel
-def _balanced_cut(net: Network, search: _Trees, order: Array, limit: Array, most_flow: int, most_work: int) -> int:
-    """Pierce the lighter side, along `order` from its end, until a minimum cut is balanced. Return its tree or -1."""
-    while _saturate(net, search, most_flow, most_work):
-        tree = int(
-            not _fits(search, limit, 0)
-            or (_fits(search, limit, 1) and _shortfall(search, limit, 1) < _shortfall(search, limit, 0))
-        )
-        for i in range(len(order)):  # free nodes join at no cost
-            node = order[len(order) - 1 - i if tree else i]
-            if _shortfall(search, limit, tree) == 0:
-                break
-            if search.tree[node] == FREE:
-                _make_terminal(net, search, node, tree)
-                _saturate(net, search, most_flow, most_work)
-        for side in range(2):
-            if _fits(search, limit, side) and _shortfall(search, limit, side) == 0:
-                return side
-        tree = int(not _fits(search, limit, 0))
-        search.counters[_WORK] += len(search.tree)
-        for node in range(len(search.tree)):
-            if search.tree[node] == tree:
-                search.parent[node], search.depth[node] = _TERMINAL, 0
-        goal, pierced = _shortfall(search, limit, tree) * 0.75, 0
-        for i in range(len(order)):
-            node = order[len(order) - 1 - i if tree else i]
-            if search.parent[node] != _TERMINAL:
-                _make_terminal(net, search, node, tree)
-                pierced += 1
-                if _shortfall(search, limit, tree) <= goal:
-                    break
-        if pierced == 0 or search.counters[_WORK] > most_work:
-            break
-    return -1
-
-
-def balanced_cut(
-    net: Network, terminal: Array, weight: Array, order: Array, limit: Array, most_flow: int, most_work: int
-) -> Array | None:
-    """The side of each weighted node in a balanced cut of at most `most_flow`, if one is found within `most_work`.
-
-    `terminal` is 0 for a source, 1 for a sink and FREE for the rest.
-    """
-    n, fixed = len(terminal), terminal != FREE
-    queue, counters = int32s(n + 1), np.zeros(5, np.int64)
-    counters[_END], counters[_CLOCK] = fixed.sum(), 1
-    queue[: counters[_END]] = np.flatnonzero(fixed)
-    parent = np.where(fixed, _TERMINAL, _ORPHAN).astype(np.int32)
-    tree_weight = np.array([weight[terminal[: len(weight)] == tree].sum(axis=0) for tree in range(3)])
-    search = _Trees(
-        terminal.copy(),
-        parent,
-        np.zeros(n, np.int64),
-        int32s(n),
-        fixed,
-        queue,
-        int32s(n),
-        counters,
-        weight,
-        tree_weight,
-    )
-    tree = _balanced_cut(net, search, order, limit, most_flow, most_work)
-    return None if tree < 0 else np.where(search.tree[: len(weight)] == tree, tree, 1 - tree).astype(np.int32)
+        _adopt(network, trees, orphans)
