@@ -7,9 +7,9 @@ import numpy as np
 from toolchain.jit.types import Array, int32s
 from toolchain.parallel import ParallelMap
 from toolchain.partition.initial.bisection import bisect_recursively
+from toolchain.partition.initial.guided import with_arc_prices
 from toolchain.partition.initial.packing import pack
 from toolchain.partition.initial.splitting import split_best, split_evenly
-from toolchain.partition.initial.undirected import with_arc_prices
 from toolchain.partition.refinement import k_way
 from toolchain.partition.refinement.v_cycle import refine, v_cycle
 from toolchain.partition.settings import Search

@@ -8,8 +8,10 @@ import numpy as np
 
 from toolchain.jit.types import Array, int32s
 from toolchain.parallel import ParallelMap
+from toolchain.partition.initial.guided import guided_bisection, guided_cycle
+from toolchain.partition.initial.repair import fix_cyclic
 from toolchain.partition.initial.splitting import split_best, split_evenly
-from toolchain.partition.initial.undirected import fix_cyclic, guided_bisection, guided_cycle, mtkahypar_bisection
+from toolchain.partition.initial.undirected import mtkahypar_bisection
 from toolchain.partition.refinement import two_way
 from toolchain.partition.refinement.v_cycle import improve_bisection, refine_by_flows
 from toolchain.partition.settings import Search

@@ -10,8 +10,9 @@ from toolchain.partition.coarsening.clustering import Rules, cluster
 from toolchain.partition.deadline import Deadline
 from toolchain.partition.initial import growing
 from toolchain.partition.initial.growing import grow_bisection
+from toolchain.partition.initial.repair import fix_cyclic
 from toolchain.partition.initial.splitting import split_best, split_evenly
-from toolchain.partition.initial.undirected import fix_cyclic, mtkahypar_bisection
+from toolchain.partition.initial.undirected import mtkahypar_bisection
 from toolchain.partition.refinement import flows, k_way, two_way
 from toolchain.partition.refinement.v_cycle import v_cycle
 from toolchain.partition.settings import Search, Settings

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from toolchain import Hypergraph
 from toolchain.partition.hypergraph import working_graph
-from toolchain.partition.initial.undirected import with_arc_prices
+from toolchain.partition.initial.guided import with_arc_prices
 from toolchain.partition.structures.contraction import subgraph
 
 

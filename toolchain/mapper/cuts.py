@@ -6,7 +6,7 @@ import numpy as np
 
 from toolchain.mapper.units import Job
 from toolchain.partition.hypergraph import Hypergraph, working_graph
-from toolchain.partition.initial.undirected import with_arc_prices
+from toolchain.partition.initial.guided import with_arc_prices
 from toolchain.partition.multilevel import partition_once
 from toolchain.partition.settings import Search
 from toolchain.partition.solver import Request, solve
