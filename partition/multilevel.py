@@ -11,87 +11,113 @@ from toolchain.partition.initial.guided import with_arc_prices
 from toolchain.partition.initial.packing import pack
 from toolchain.partition.initial.splitting import split_best, split_evenly
 from toolchain.partition.refinement import k_way
+from toolchain.partition.refinement.pairs import refine_pairs
 from toolchain.partition.refinement.v_cycle import refine, v_cycle
 from toolchain.partition.settings import Search
 from toolchain.partition.structures import orders
 from toolchain.partition.structures.contraction import subgraph
 from toolchain.partition.structures.graph import Graph
-from toolchain.partition.structures.metrics import score
-from toolchain.partition.structures.orders import crossing
-from toolchain.partition.structures.quotient import fill_empty_blocks, in_topological_order, refine_pairs
+from toolchain.partition.structures.metrics import Score, score
+from toolchain.partition.structures.quotient import tidy
 
-_PACKING_NODES = 2_000_000  # the nodes visited in all attempts to pack lumpy weights
+# Packing is tried at most so often, and on large graphs until it has visited so many nodes.
+_LEAST_PACKINGS = 2
+_MOST_PACKINGS = 400
+_MOST_PACKED_NODES = 2_000_000
+_PACKINGS_COMPARED = 20  # even if an earlier one is balanced, since their cuts differ
+_PACKINGS_TO_FULL_NOISE = 40  # by then, chance counts for as much as a node that fills a block
 
 
-def prepare(graph: Graph, parallel_map: ParallelMap = map) -> tuple[Graph, Array]:
+def renumbered(graph: Graph, parallel_map: ParallelMap = map) -> tuple[Graph, Array]:
     """Renumber along a compact topological order, so that neither speed nor cut depends on the file's numbering.
 
-    Return the new graph and, for each of its nodes, the old number.
+    Return the new graph, with prices on its arcs, and for each of its nodes the old number.
     """
-    candidates = list(parallel_map(lambda make: make(graph), (orders.as_numbered, orders.compact)))
-    lengths = list(parallel_map(lambda order: crossing(graph, order).sum(dtype=np.float64), candidates))
+
+    def length_of_all_nets(order: Array) -> float:
+        return orders.crossing(graph, order).sum(dtype=np.float64)
+
+    candidates = list(parallel_map(lambda make_order: make_order(graph), (orders.as_numbered, orders.compact)))
+    lengths = list(parallel_map(length_of_all_nets, candidates))
     order = candidates[int(np.argmin(lengths))]
     return with_arc_prices(subgraph(graph, order)), order
 
 
-def _cut_orders(graph: Graph, limit: Array, search: Search, parallel_map: ParallelMap) -> Array:
+def _best_cut_order(graph: Graph, limit: Array, search: Search, parallel_map: ParallelMap) -> Array:
+    """The best of the portfolio's orders, each cut into all blocks at once."""
     if not search.settings.orders:
-        return split_evenly(graph, orders.kahn(graph, search.rng.random(graph.nodes)), limit)
+        return split_evenly(graph, orders.random_order(graph, search.rng), limit)
 
-    def cut(order: Array) -> tuple[tuple[float, int], Array]:
-        part = split_best(graph, order, limit)
-        return score(graph, part, limit), part
+    def cut(order: Array) -> tuple[Score, Array]:
+        block_of = split_best(graph, order, limit)
+        return score(graph, block_of, limit), block_of
 
     count = 1 if search.deadline.passed else search.settings.orders
-    return min(parallel_map(cut, islice(orders.portfolio(graph), count)), key=lambda result: result[0])[1]
+    results = parallel_map(cut, islice(orders.portfolio(graph), count))
+    _, block_of = min(results, key=lambda result: result[0])
+    return block_of
 
 
-def _pack_until_balanced(graph: Graph, part: Array, limit: Array, search: Search) -> Array:
-    """The last resort for weights so lumpy that the problem is bin packing."""
-    best = score(graph, part, limit)
-    mass = (graph.node_weight / np.maximum(limit[0], 1)).max(axis=1)
-    for attempt in range(min(400, max(2, _PACKING_NODES // graph.nodes))):
-        if best[0] == 0 and (attempt == 0 or attempt > 20):
-            break
-        priority = (
-            -np.arange(graph.nodes, dtype=np.float64)
-            if attempt == 0
-            else mass + search.rng.random(graph.nodes) * (attempt - 1) / 40
-        )
-        packed = pack(graph, priority, limit)
-        refine(graph, packed, limit, search)
-        if score(graph, packed, limit) < best:
-            part, best = packed, score(graph, packed, limit)
-    return part
+def _first_partition(graph: Graph, limit: Array, search: Search, parallel_map: ParallelMap) -> Array:
+    """Recursive bisection, or a cut order if that is better."""
+    if not search.settings.recursive:
+        return _best_cut_order(graph, limit, search, parallel_map)
+    candidates = []
+    if search.settings.orders and len(limit) > 2:  # for two blocks, the bisection tries the orders itself
+        from_order = _best_cut_order(graph, limit, search, parallel_map)
+        if not search.deadline.passed:
+            refine(graph, from_order, limit, search)
+        candidates.append(from_order)
+    candidates.append(bisect_recursively(graph, len(limit), limit[0], search, parallel_map))
+    return min(candidates, key=lambda block_of: score(graph, block_of, limit))
 
 
-def finish(graph: Graph, part: Array, blocks: int) -> Array:
-    return fill_empty_blocks(graph, in_topological_order(graph, part, blocks), blocks)
-
-
-def polish(graph: Graph, part: Array, limit: Array, search: Search, parallel_map: ParallelMap = map) -> Array:
+def polish(graph: Graph, block_of: Array, limit: Array, search: Search, parallel_map: ParallelMap = map) -> Array:
+    """Refine pairs of blocks, and then all together. The result is no worse."""
     if len(limit) > 2:
         for _ in range(search.settings.pair_rounds):
             if not search.deadline.passed:
-                part = refine_pairs(graph, part, limit, search, parallel_map)
-    for _ in range(search.settings.cycles if len(limit) <= k_way.MOST_BLOCKS else 0):
-        if not search.deadline.passed:
-            part = v_cycle(graph, part, limit, search)
-    return part
+                block_of = refine_pairs(graph, block_of, limit, search, parallel_map)
+    if len(limit) <= k_way.MOST_BLOCKS:
+        for _ in range(search.settings.cycles):
+            if not search.deadline.passed:
+                block_of = v_cycle(graph, block_of, limit, search)
+    return block_of
+
+
+def _packing_priority(graph: Graph, limit: Array, attempt: int, rng: np.random.Generator) -> Array:
+    """First the nodes' own order, then the heaviest first, with ever more noise."""
+    if attempt == 0:
+        return -np.arange(graph.nodes, dtype=np.float64)
+    share_of_a_block = (graph.node_weight / np.maximum(limit[0], 1)).max(axis=1)
+    return share_of_a_block + rng.random(graph.nodes) * (attempt - 1) / _PACKINGS_TO_FULL_NOISE
+
+
+def _pack_if_overloaded(graph: Graph, block_of: Array, limit: Array, search: Search) -> Array:
+    """The last resort for weights so uneven that the problem is bin packing."""
+    best = score(graph, block_of, limit)
+    if best.overload == 0:
+        return block_of
+    attempts = min(max(_MOST_PACKED_NODES // graph.nodes, _LEAST_PACKINGS), _MOST_PACKINGS)
+    for attempt in range(attempts):
+        if best.overload == 0 and attempt > _PACKINGS_COMPARED:
+            break
+        packed = pack(graph, _packing_priority(graph, limit, attempt, search.rng), limit)
+        refine(graph, packed, limit, search)
+        packed_score = score(graph, packed, limit)
+        if packed_score < best:
+            block_of = packed
+            best = packed_score
+    return block_of
 
 
 def partition_once(graph: Graph, limit: Array, search: Search, parallel_map: ParallelMap = map) -> Array:
     """Non-empty blocks in topological order, balanced if a way is found. All rows of `limit` are equal."""
-    settings, blocks = search.settings, len(limit)
+    blocks = len(limit)
     if blocks == 1:
         return int32s(graph.nodes)
-    candidates = []
-    if not settings.recursive or (settings.orders and blocks > 2):
-        candidates.append(_cut_orders(graph, limit, search, parallel_map))
-        if settings.recursive and not search.deadline.passed:
-            refine(graph, candidates[0], limit, search)
-    if settings.recursive:
-        candidates.append(bisect_recursively(graph, blocks, limit[0], search, parallel_map))
-    part = min(candidates, key=lambda part: score(graph, part, limit))
-    part = polish(graph, finish(graph, part, blocks), limit, search, parallel_map)
-    return finish(graph, _pack_until_balanced(graph, part, limit, search), blocks)
+    block_of = _first_partition(graph, limit, search, parallel_map)
+    block_of = tidy(graph, block_of, blocks)
+    block_of = polish(graph, block_of, limit, search, parallel_map)
+    block_of = _pack_if_overloaded(graph, block_of, limit, search)
+    return tidy(graph, block_of, blocks)

@@ -16,11 +16,12 @@ from toolchain.partition.hypergraph import Hypergraph, working_graph
 from toolchain.partition.memetic.breeding import Problem, individual
 from toolchain.partition.memetic.evolution import Evolution, Population
 from toolchain.partition.memetic.workers import ClusterWorkers, LocalWorkers
-from toolchain.partition.multilevel import finish, partition_once, polish, prepare
+from toolchain.partition.multilevel import partition_once, polish, renumbered
 from toolchain.partition.settings import ALGORITHMS, MEMETIC_ALGORITHMS, PAPER_ALGORITHMS, PRESETS, Search
 from toolchain.partition.structures.contraction import contract
 from toolchain.partition.structures.metrics import block_loads, score
 from toolchain.partition.structures.orders import find_cycle, positions
+from toolchain.partition.structures.quotient import tidy
 
 DEFAULT_GENERATIONS = 40
 
@@ -96,7 +97,7 @@ def _checked_start(problem: Problem, start: Array, order: Array) -> Array:
     part = start[order].astype(np.int32)
     if cycle := find_cycle(contract(problem.graph, part, blocks)):
         raise GraphError(f"the starting partition's blocks form a cycle: {' -> '.join(map(str, [*cycle, cycle[0]]))}")
-    return finish(problem.graph, part, blocks)
+    return tidy(problem.graph, part, blocks)
 
 
 def _evolve(problem: Problem, starts: list[Array], position: Array, request: Request) -> tuple[list[Array], int]:
@@ -126,7 +127,7 @@ def solve(hypergraph: Hypergraph, blocks: int, block_limit: Array, request: Requ
         PAPER_ALGORITHMS.get(algorithm, PRESETS[request.preset]), np.random.default_rng(request.seed), request.deadline
     )
     with thread_map(request.threads) as parallel_map:
-        graph, order = prepare(original, parallel_map)
+        graph, order = renumbered(original, parallel_map)
         del original
         position, fitness = positions(order), request.fitness
         problem = Problem(graph, limit, (lambda part: fitness(part[position])) if fitness else None)
@@ -134,7 +135,7 @@ def solve(hypergraph: Hypergraph, blocks: int, block_limit: Array, request: Requ
         if algorithm in MEMETIC_ALGORITHMS and blocks > 1:
             found, generation = _evolve(problem, found, position, request)
         elif found and blocks > 1:
-            found = [finish(graph, polish(graph, found[0], limit, search, parallel_map), blocks)]
+            found = [tidy(graph, polish(graph, found[0], limit, search, parallel_map), blocks)]
         if not found or score(graph, found[0], limit)[0] > 0:
             found = [partition_once(graph, limit, search, parallel_map)]
     loads = block_loads(graph, found[0], blocks)

@@ -10,10 +10,10 @@ import numpy as np
 from toolchain.jit.types import Array
 from toolchain.partition.deadline import Deadline
 from toolchain.partition.memetic.operators import OPERATORS
-from toolchain.partition.multilevel import finish
 from toolchain.partition.settings import Search, Settings
 from toolchain.partition.structures.graph import Graph
 from toolchain.partition.structures.metrics import connectivity, score
+from toolchain.partition.structures.quotient import tidy
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Job:
 
 def individual(problem: Problem, part: Array) -> Individual:
     graph, small = problem.graph, np.min_scalar_type(len(problem.limit))
-    part = finish(graph, part.astype(np.int32), len(problem.limit))
+    part = tidy(graph, part.astype(np.int32), len(problem.limit))
     excess, cost = score(graph, part, problem.limit)
     rank = excess, problem.fitness(part) if problem.fitness else cost
     return Individual(rank, part.astype(small), connectivity(graph.net_start, graph.pins, part).astype(small))

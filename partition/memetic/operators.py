@@ -15,12 +15,13 @@ from toolchain.partition.initial.guided import guided_cycle
 from toolchain.partition.initial.portfolio import best_repair
 from toolchain.partition.multilevel import partition_once
 from toolchain.partition.refinement import flows, two_way
+from toolchain.partition.refinement.pairs import refine_pairs
 from toolchain.partition.refinement.v_cycle import refine_by_flows, v_cycle
 from toolchain.partition.settings import Search
 from toolchain.partition.structures.contraction import subgraph
 from toolchain.partition.structures.graph import Graph, group_by
 from toolchain.partition.structures.metrics import block_loads, score
-from toolchain.partition.structures.quotient import in_topological_order, refine_pairs
+from toolchain.partition.structures.quotient import in_topological_order
 
 # (graph of the run, block_of, limit, search), as `v_cycle` takes them.
 Recut = Callable[[Graph, Array, Array, Search], Array]

@@ -1,66 +1,71 @@
-"""Operations on whole blocks: their order, empty ones, and runs of adjacent ones."""
+"""The quotient graph has a node for each block. Here the blocks are put in its order, and empty ones are filled."""
 
 import numpy as np
 
 from toolchain.jit.types import Array
-from toolchain.parallel import ParallelMap
-from toolchain.partition.refinement.v_cycle import improve_bisection
-from toolchain.partition.settings import Search
 from toolchain.partition.structures import orders
-from toolchain.partition.structures.contraction import contract, subgraph
-from toolchain.partition.structures.graph import Graph, group_by
-from toolchain.partition.structures.orders import crossing
+from toolchain.partition.structures.contraction import contract
+from toolchain.partition.structures.graph import Graph
+
+_MOST_SHUFFLED_BLOCKS = 1024  # drawing an order takes quadratic time
+_MOST_PULLING_NETS = 256  # of one block; more would only cost time
+_LEAST_PULL = 1e-6  # so that chance also decides among blocks that nothing pulls
 
 
-def in_topological_order(graph: Graph, part: Array, blocks: int, rng: np.random.Generator | None = None) -> Array:
-    """Renumber the blocks: as they are where possible, or with `rng` so that well-connected ones tend to be adjacent."""
-    quotient = contract(graph, part, blocks)
-    if rng is None or blocks > 1024:
-        return orders.positions(orders.kahn(quotient, -np.arange(blocks)))[part]
-    waiting, order = np.diff(quotient.predecessors.start), []
-    pull = np.zeros(blocks)
-    for _ in range(blocks):
+def _drawn_order(quotient: Graph, rng: np.random.Generator) -> Array:
+    """A random topological order in which a block tends to follow one with which it shares heavy nets."""
+    successors = quotient.successors
+    waiting = np.diff(quotient.predecessors.start)
+    pull = np.zeros(quotient.nodes)
+    order = []
+    for _ in range(quotient.nodes):
         ready = np.flatnonzero(waiting == 0)
-        block = ready[np.argmax((pull[ready] + 1e-6) * rng.random(len(ready)) ** 2)]
+        block = ready[np.argmax((pull[ready] + _LEAST_PULL) * rng.random(len(ready)) ** 2)]
         order.append(block)
         waiting[block] = -1
-        waiting[quotient.successors.node[quotient.successors.start[block] : quotient.successors.start[block + 1]]] -= 1
+        waiting[successors.node[successors.start[block] : successors.start[block + 1]]] -= 1
         pull[:] = 0
-        for net in quotient.node_nets[quotient.node_start[block] : quotient.node_start[block + 1]][:256]:
+        nets = quotient.node_nets[quotient.node_start[block] : quotient.node_start[block + 1]]
+        for net in nets[:_MOST_PULLING_NETS]:
             pins = quotient.pins[quotient.net_start[net] : quotient.net_start[net + 1]]
             pull[pins] += quotient.net_weight[net] / (len(pins) - 1)
-    return orders.positions(np.array(order, np.int32))[part]
+    return np.array(order, np.int32)
 
 
-def fill_empty_blocks(graph: Graph, part: Array, blocks: int) -> Array:
-    """Split blocks, where a topological order is cheapest to cut, until there are enough. Keeps the order."""
-    missing = blocks - np.count_nonzero(np.bincount(part, minlength=blocks))
+def in_topological_order(graph: Graph, block_of: Array, blocks: int, rng: np.random.Generator | None = None) -> Array:
+    """Renumber the blocks: as they are where possible, or with `rng` so that well-connected ones tend to be adjacent."""
+    quotient = contract(graph, block_of, blocks)
+    if rng is None or blocks > _MOST_SHUFFLED_BLOCKS:
+        order = orders.kahn(quotient, priority=-np.arange(blocks))
+    else:
+        order = _drawn_order(quotient, rng)
+    return orders.positions(order)[block_of]
+
+
+def _fill_empty_blocks(graph: Graph, block_of: Array, blocks: int) -> Array:
+    """Split blocks, where a topological order is cheapest to cut, until there are enough. Keeps the blocks' order."""
+    missing = blocks - np.count_nonzero(np.bincount(block_of, minlength=blocks))
     if not missing:
-        return part
+        return block_of
     order = orders.as_numbered(graph)
-    order = order[np.argsort(part[order], kind="stable")]
-    begins = np.diff(part[order], prepend=-1) != 0
-    inside = np.flatnonzero(~begins)
-    begins[inside[np.argsort(crossing(graph, order)[inside], kind="stable")[:missing]]] = True
-    filled = np.empty_like(part)
-    filled[order] = np.cumsum(begins) - 1
+    order = order[np.argsort(block_of[order], kind="stable")]
+    begins_block = np.diff(block_of[order], prepend=-1) != 0
+    inner_places = np.flatnonzero(~begins_block)
+    cheapest_first = np.argsort(orders.crossing(graph, order)[inner_places], kind="stable")
+    begins_block[inner_places[cheapest_first[:missing]]] = True
+    filled = np.empty_like(block_of)
+    filled[order] = np.cumsum(begins_block) - 1
     return filled
 
 
-def refine_pairs(graph: Graph, part: Array, limit: Array, search: Search, parallel_map: ParallelMap = map) -> Array:
-    """Re-bisect each two blocks that are adjacent in a topological order. Their union is convex, so this is safe."""
-    blocks = len(limit)
-    part = in_topological_order(graph, part, blocks, search.rng)
-    for parity in range(2):
-        start, members = group_by(part, blocks)
+def tidy(graph: Graph, block_of: Array, blocks: int) -> Array:
+    """The form that callers get: no block is empty, and no arc leads to a lower block number."""
+    return _fill_empty_blocks(graph, in_topological_order(graph, block_of, blocks), blocks)
 
-        def improve(job: tuple[int, Search], start: Array = start, members: Array = members) -> None:
-            first, fork = job
-            nodes = np.sort(members[start[first] : start[first + 2]])
-            if len(nodes) > 2 and not fork.deadline.passed:
-                side = part[nodes] - np.int32(first)
-                part[nodes] = improve_bisection(subgraph(graph, nodes), side, limit[:2], fork) + first
 
-        firsts = range(parity, blocks - 1, 2)
-        list(parallel_map(improve, zip(firsts, search.fork(len(firsts)), strict=True)))
-    return part
+def block_cycle(graph: Graph, block_of: Array, blocks: int) -> str | None:
+    """A cycle between the blocks, as in `1 -> 2 -> 1`, if there is one."""
+    cycle = orders.find_cycle(contract(graph, block_of, blocks))
+    if not cycle:
+        return None
+    return " -> ".join(str(block) for block in [*cycle, cycle[0]])
