@@ -13,8 +13,9 @@ from toolchain.parallel import available_threads, thread_map
 from toolchain.partition.deadline import Deadline
 from toolchain.partition.errors import BalanceError, GraphError
 from toolchain.partition.hypergraph import Hypergraph, working_graph
-from toolchain.partition.memetic.breeding import Problem, individual
-from toolchain.partition.memetic.evolution import Evolution, Population
+from toolchain.partition.memetic.breeding import Problem, make_individual
+from toolchain.partition.memetic.evolution import Evolution
+from toolchain.partition.memetic.population import Population
 from toolchain.partition.memetic.workers import ClusterWorkers, LocalWorkers
 from toolchain.partition.multilevel import partition_once, polish, renumbered
 from toolchain.partition.settings import ALGORITHMS, MEMETIC_ALGORITHMS, PAPER_ALGORITHMS, PRESETS, Search
@@ -104,10 +105,10 @@ def _evolve(problem: Problem, starts: list[Array], position: Array, request: Req
     def observe(population: Population) -> None:
         members = list(population.members)
         request.observe(
-            Snapshot(population.generation, population.best.rank[1], lambda: [m.part[position] for m in members])
+            Snapshot(population.generation, population.best.score.cost, lambda: [m.block_of[position] for m in members])
         )
 
-    population = Population([individual(problem, start) for start in starts], request.first_generation)
+    population = Population([make_individual(problem, start) for start in starts], request.first_generation)
     generations = request.generations or (DEFAULT_GENERATIONS if request.deadline.at == float("inf") else None)
     paper_algorithm = MEMETIC_ALGORITHMS[request.chosen_algorithm]
     threads = request.threads or available_threads()
@@ -115,7 +116,7 @@ def _evolve(problem: Problem, starts: list[Array], position: Array, request: Req
         ClusterWorkers(problem, request.cluster) if request.cluster else LocalWorkers(problem, threads)
     ) as workers:
         Evolution(population, workers, paper_algorithm, request.seed, generations, request.deadline, observe).run()
-    return [population.best.part.astype(np.int32)] if population.members else [], population.generation
+    return [population.best.block_of.astype(np.int32)] if population.members else [], population.generation
 
 
 def solve(hypergraph: Hypergraph, blocks: int, block_limit: Array, request: Request) -> tuple[Array, int]:

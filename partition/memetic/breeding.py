@@ -1,4 +1,4 @@
-"""Individuals and the jobs that make them. Each job is a pure function of its arguments, so it may run anywhere, and twice."""
+"""Individuals and the jobs that make them. A job is a pure function of its arguments, so it may run anywhere, and twice."""
 
 import time
 from collections.abc import Callable
@@ -12,44 +12,53 @@ from toolchain.partition.deadline import Deadline
 from toolchain.partition.memetic.operators import OPERATORS
 from toolchain.partition.settings import Search, Settings
 from toolchain.partition.structures.graph import Graph
-from toolchain.partition.structures.metrics import connectivity, score
+from toolchain.partition.structures.metrics import Score, connectivity, score
 from toolchain.partition.structures.quotient import tidy
 
 
 @dataclass(frozen=True)
 class Problem:
+    """What all jobs of one search share. It goes to each worker once."""
+
     graph: Graph
     limit: Array
-    fitness: Callable[[Array], float] | None = None  # lower is better; the cost if absent
+    fitness: Callable[[Array], float] | None = None  # of a partition; lower is better; the cost if absent
 
 
 class Individual(NamedTuple):
-    rank: tuple[float, float]  # overload, then fitness
-    part: Array
-    extra_blocks: Array  # λ − 1 by net: the multiset of cut nets
-    seconds: float = 0.0
+    """Its arrays have the smallest type that holds the block count, since many are kept and sent."""
+
+    score: Score  # with the fitness in place of the cost, if the problem has one
+    block_of: Array
+    extra_blocks: Array  # λ − 1 by net: the multiset of cut nets, by which individuals are told apart
+    seconds: float = 0.0  # that it took to make
 
 
 @dataclass(frozen=True)
 class Job:
-    operator: str
+    operator: str  # a key of OPERATORS
     parents: tuple[Array, ...]  # the better one first
     settings: Settings
     seed: tuple[int, int]
     deadline: Deadline
 
 
-def individual(problem: Problem, part: Array) -> Individual:
-    graph, small = problem.graph, np.min_scalar_type(len(problem.limit))
-    part = tidy(graph, part.astype(np.int32), len(problem.limit))
-    excess, cost = score(graph, part, problem.limit)
-    rank = excess, problem.fitness(part) if problem.fitness else cost
-    return Individual(rank, part.astype(small), connectivity(graph.net_start, graph.pins, part).astype(small))
+def make_individual(problem: Problem, block_of: Array) -> Individual:
+    graph = problem.graph
+    blocks = len(problem.limit)
+    block_of = tidy(graph, block_of.astype(np.int32), blocks)
+    rating = score(graph, block_of, problem.limit)
+    if problem.fitness:
+        rating = rating._replace(cost=problem.fitness(block_of))
+    extra_blocks = connectivity(graph.net_start, graph.pins, block_of)
+    small_type = np.min_scalar_type(blocks)
+    return Individual(rating, block_of.astype(small_type), extra_blocks.astype(small_type))
 
 
 def breed(problem: Problem, job: Job) -> Individual:
     began = time.monotonic()
     search = Search(job.settings, np.random.default_rng(job.seed), job.deadline)
-    parents = (parent.astype(np.int32) for parent in job.parents)
-    part = OPERATORS[job.operator](problem.graph, problem.limit, search, *parents)
-    return individual(problem, part)._replace(seconds=time.monotonic() - began)
+    parents = [parent.astype(np.int32) for parent in job.parents]
+    block_of = OPERATORS[job.operator](problem.graph, problem.limit, search, *parents)
+    offspring = make_individual(problem, block_of)
+    return offspring._replace(seconds=time.monotonic() - began)

@@ -1,53 +1,50 @@
-"""The steady-state memetic search of Popp, Schlag, Schulz and Seemaier, with several offspring under way at once."""
+"""The steady-state search of the paper's section "Memetic DAH Partitioning", with several offspring under way at once.
+
+With a time limit, offspring are taken as they come. Without one, they are taken in an order that is fixed beforehand,
+so that the result is the same on any workers.
+"""
 
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from toolchain.partition.deadline import Deadline
 from toolchain.partition.memetic.breeding import Individual, Job
+from toolchain.partition.memetic.population import Population, population_size
 from toolchain.partition.memetic.workers import Workers
 from toolchain.partition.settings import OFFSPRING, PAPER_ALGORITHMS, PRESETS, Settings
 
-_CREATION_SHARE = 0.15  # the paper's δ: the part of the budget spent on the first population
-_LAST_CALL_SHARE = 0.015  # of the time budget: the wait for jobs that the deadline cuts short
+# How often each operator is chosen.
 _PAPER_ODDS = {"recombine": 0.5, "cycle": 0.25, "cycle from new": 0.25}
-_ODDS = {"recombine": 0.12, "cycle": 0.03, "cycle from new": 0.02}
-_ODDS |= {"pairs": 0.08, "runs": 0.32, "relax": 0.2, "shift": 0.15, "loosen": 0.08}
-_TYPICAL_WORK = {"create": 12, "cycle from new": 12, "runs": 5, "loosen": 4}  # where the others take 1
+_ODDS = {
+    "recombine": 0.12,
+    "cycle": 0.03,
+    "cycle from new": 0.02,
+    "pairs": 0.08,
+    "runs": 0.32,
+    "relax": 0.2,
+    "shift": 0.15,
+    "loosen": 0.08,
+}
+_ODDS_OF_THE_BEST_AS_PARENT = 0.6  # for our own operators, which never make a partition worse
 
+# Where the other operators take 1. The fixed order follows these, so that workers seldom wait.
+_TYPICAL_WORK = {"create": 12, "cycle from new": 12, "runs": 5, "loosen": 4}
 
-@dataclass
-class Population:
-    members: list[Individual] = field(default_factory=list)
-    generation: int = 0  # offspring so far, the first population included
+# Without a time limit, so many jobs are under way at once. More keep more workers busy, but have older parents.
+_GENERATIONS_PER_JOB_UNDER_WAY = 16
+_FEWEST_UNDER_WAY = 4
+_MOST_UNDER_WAY = 64
 
-    @property
-    def best(self) -> Individual:
-        return min(self.members, key=lambda member: member.rank)
+_POLL_SECONDS = 0.05  # how soon Ctrl-C is noticed
 
-    def tournament(self, rng: np.random.Generator, without: Individual | None = None) -> Individual:
-        entrants = [member for member in self.members if member is not without]
-        drawn = rng.choice(len(entrants), min(2, len(entrants)), replace=False)
-        return min((entrants[i] for i in drawn), key=lambda member: member.rank)
-
-    def insert(self, offspring: Individual) -> None:
-        """Evict the most similar of those that are no better than the offspring."""
-        cut = offspring.extra_blocks.astype(np.int32)
-        distances = {
-            i: int(np.abs(cut - member.extra_blocks).sum())
-            for i, member in enumerate(self.members)
-            if member.rank >= offspring.rank
-        }
-        if distances:
-            self.members[min(distances, key=distances.__getitem__)] = offspring
-
-
-def population_size(budget: float, per_individual: float) -> int:
-    return int(max(3, min(50, _CREATION_SHARE * budget / max(per_individual, 1e-6))))
+# The wait for jobs that the deadline cuts short: a share of the time limit, or longer if there is no result yet.
+_LAST_CALL_SHARE = 0.015
+_MOST_LAST_CALL_SECONDS = 10.0
+_SECONDS_FOR_A_FIRST_RESULT = 1.0
 
 
 def _failure(future: Future[Individual]) -> BaseException | None:
@@ -55,6 +52,8 @@ def _failure(future: Future[Individual]) -> BaseException | None:
 
 
 class _UnderWay(NamedTuple):
+    """Ordered by when they are due."""
+
     due: int  # when it would end, in typical work, had it a worker to itself
     number: int
     job: Job
@@ -66,42 +65,63 @@ class Evolution:
     workers: Workers
     paper_algorithm: str | None  # creates the individuals, and limits the operators to the paper's
     seed: int
-    generations: int | None
+    generations: int | None  # None leaves the end to the deadline
     deadline: Deadline
-    observe: Callable[[Population], None]
-    _pending: dict[Future[Individual], _UnderWay] = field(default_factory=dict, init=False)
+    observe: Callable[[Population], None]  # called after each offspring
+
+    def __post_init__(self) -> None:
+        self._pending: dict[Future[Individual], _UnderWay] = {}
+        self._next_number = self.population.generation
+        self._clock = 0  # in typical work
+        self._seconds = self.deadline.remaining
+        self._slowest_creation = 0.0  # in seconds
+        self._population_size = population_size(self.generations or 0, 1)
 
     def run(self) -> None:
-        """A timed run takes offspring as they come. A counted one takes them as they fall due, on any workers."""
-        population, pending, counted = self.population, self._pending, self.deadline.at == float("inf")
-        size, budget = population_size(self.generations or 0, 1), self.deadline.remaining
-        number, clock, slowest_creation = population.generation, 0, 0.0
-        counted_width = min(max((self.generations or 0) // 16, 4), 64)
         while not self.deadline.passed:
-            width = counted_width if counted else self.workers.count
-            while len(pending) < width and number < (self.generations or number + 1):
-                expected = len(population.members) + sum(each.job.operator == "create" for each in pending.values())
-                job = self._next_job(number, create=expected < size or not population.members)
-                pending[self.workers.submit(job)] = _UnderWay(clock + _TYPICAL_WORK.get(job.operator, 1), number, job)
-                number += 1
-            if not pending:
+            self._submit_jobs()
+            if not self._pending:
                 break
-            awaited = [min(pending, key=pending.__getitem__)] if counted else list(pending)
-            for future in wait(awaited, 0.05, FIRST_COMPLETED).done:
-                under_way = pending.pop(future)
-                if error := _failure(future):
-                    self.workers.recover(error)
-                    pending[self.workers.submit(under_way.job)] = under_way
-                    continue
-                clock = under_way.due
-                self._admit(future.result(), under_way.job)
-                if under_way.job.operator == "create" and not counted:
-                    slowest_creation = max(slowest_creation, future.result().seconds)
-                    size = population_size(budget * self.workers.count, slowest_creation)
-        if not population.members:
-            self._last_call(1.0)
+            self._collect()
+        if not self.population.members:
+            self._last_call(_SECONDS_FOR_A_FIRST_RESULT)
         elif not self.deadline.interrupted.is_set():
-            self._last_call(min(budget * _LAST_CALL_SHARE, 10.0))
+            self._last_call(min(self._seconds * _LAST_CALL_SHARE, _MOST_LAST_CALL_SECONDS))
+
+    def _most_under_way(self) -> int:
+        if self.deadline.is_timed:
+            return self.workers.count
+        share = (self.generations or 0) // _GENERATIONS_PER_JOB_UNDER_WAY
+        return min(max(share, _FEWEST_UNDER_WAY), _MOST_UNDER_WAY)
+
+    def _submit_jobs(self) -> None:
+        most = self._most_under_way()
+        while len(self._pending) < most:
+            if self.generations and self._next_number >= self.generations:
+                return
+            job = self._make_job(self._next_number)
+            due = self._clock + _TYPICAL_WORK.get(job.operator, 1)
+            self._pending[self.workers.submit(job)] = _UnderWay(due, self._next_number, job)
+            self._next_number += 1
+
+    def _collect(self) -> None:
+        """Wait a moment for offspring. A failed job is submitted again."""
+        if self.deadline.is_timed:
+            awaited = list(self._pending)
+        else:
+            awaited = [min(self._pending, key=self._pending.__getitem__)]
+        for future in wait(awaited, _POLL_SECONDS, FIRST_COMPLETED).done:
+            under_way = self._pending.pop(future)
+            if error := _failure(future):
+                self.workers.recover(error)
+                self._pending[self.workers.submit(under_way.job)] = under_way
+                continue
+            offspring = future.result()
+            self._clock = under_way.due
+            self._admit(offspring, under_way.job)
+            if under_way.job.operator == "create" and self.deadline.is_timed:
+                self._slowest_creation = max(self._slowest_creation, offspring.seconds)
+                self._population_size = population_size(self._seconds * self.workers.count, self._slowest_creation)
 
     def _last_call(self, seconds: float) -> None:
         """Jobs under way see the deadline too, and hand back what they have."""
@@ -117,27 +137,48 @@ class Evolution:
         self.population.generation += 1
         self.observe(self.population)
 
-    def _settings(self, number: int, create: bool) -> Settings:
-        if self.paper_algorithm:
-            return PAPER_ALGORITHMS[self.paper_algorithm]
-        if create and number < 2:  # a quick answer in case time is short, and a thorough one
-            return PRESETS["default" if number else "fast"]
-        return OFFSPRING
+    def _make_job(self, number: int) -> Job:
+        rng = np.random.default_rng((self.seed, number, 1))  # the 1 keeps these choices apart from the job's own
+        operator = self._choose_operator(rng)
+        parents = self._choose_parents(operator, rng)
+        return Job(
+            operator=operator,
+            parents=tuple(parent.block_of for parent in parents),
+            settings=self._settings(operator, number),
+            seed=(self.seed, number ^ 1),  # job 1 thus repeats the default preset's own run, whose result is never lost
+            deadline=self.deadline,
+        )
 
-    def _next_job(self, number: int, create: bool) -> Job:
-        rng, population = np.random.default_rng((self.seed, number, 1)), self.population
+    def _choose_operator(self, rng: np.random.Generator) -> str:
+        members = len(self.population.members)
+        being_created = sum(under_way.job.operator == "create" for under_way in self._pending.values())
+        if members == 0 or members + being_created < self._population_size:
+            return "create"
         odds = _PAPER_ODDS if self.paper_algorithm else _ODDS
-        operator = "create" if create else str(rng.choice(list(odds), p=list(odds.values())))
-        if operator == "recombine" and len(population.members) < 2:
-            operator = "cycle"
-        parents = []
+        operator = str(rng.choice(list(odds), p=list(odds.values())))
+        if operator == "recombine" and members < 2:
+            return "cycle"
+        return operator
+
+    def _choose_parents(self, operator: str, rng: np.random.Generator) -> list[Individual]:
+        population = self.population
+        if operator == "create":
+            return []
         if operator == "recombine":
             first = population.tournament(rng)
-            parents = sorted((first, population.tournament(rng, without=first)), key=lambda member: member.rank)
-        elif not create and operator not in _PAPER_ODDS:
-            parents = [population.best if rng.random() < 0.6 else population.tournament(rng)]
-        elif not create:
-            parents = [population.members[rng.integers(len(population.members))]]
-        parts = tuple(parent.part for parent in parents)
-        seed = self.seed, number ^ 1  # job 1 thus repeats the default preset's own run, whose result is never lost
-        return Job(operator, parts, self._settings(number, create), seed, self.deadline)
+            second = population.tournament(rng, without=first)
+            return sorted((first, second), key=lambda member: member.score)
+        if operator in _PAPER_ODDS:  # the paper mutates any member
+            return [population.members[rng.integers(len(population.members))]]
+        if rng.random() < _ODDS_OF_THE_BEST_AS_PARENT:
+            return [population.best]
+        return [population.tournament(rng)]
+
+    def _settings(self, operator: str, number: int) -> Settings:
+        if self.paper_algorithm:
+            return PAPER_ALGORITHMS[self.paper_algorithm]
+        if operator == "create" and number == 0:  # a quick answer, in case time is short
+            return PRESETS["fast"]
+        if operator == "create" and number == 1:
+            return PRESETS["default"]
+        return OFFSPRING

@@ -12,25 +12,27 @@ from toolchain import InputError, partition_graph
 from toolchain.partition.deadline import Deadline
 from toolchain.partition.memetic import evolution
 from toolchain.partition.memetic.breeding import Individual
-from toolchain.partition.memetic.evolution import Evolution, Population, population_size
+from toolchain.partition.memetic.evolution import Evolution
+from toolchain.partition.memetic.population import Population, population_size
+from toolchain.partition.structures.metrics import Score
 
 CASE = random_case(3, 1500, reach=300)
 
 
 def member(fitness, cut):
-    return Individual((0, fitness), np.zeros(1), np.array(cut, np.uint8))
+    return Individual(Score(0, fitness), np.zeros(1), np.array(cut, np.uint8))
 
 
 def test_the_most_similar_of_the_no_better_is_evicted():
     population = Population([member(1, [2, 0, 0]), member(7, [0, 1, 1]), member(6, [1, 1, 0])])
     population.insert(member(5, [2, 0, 0]))
     population.insert(member(9, [0, 1, 1]))
-    assert [each.rank[1] for each in population.members] == [1, 7, 5]
+    assert [each.score.cost for each in population.members] == [1, 7, 5]
 
 
 def test_the_worst_never_wins_a_tournament():
     population, rng = Population([member(fitness, [0]) for fitness in (1, 2, 3)]), np.random.default_rng(0)
-    assert {population.tournament(rng).rank[1] for _ in range(50)} == {1, 2}
+    assert {population.tournament(rng).score.cost for _ in range(50)} == {1, 2}
 
 
 def test_the_population_is_sized_from_the_time_of_one_individual():
@@ -66,7 +68,7 @@ def test_a_job_cut_short_by_the_deadline_still_counts():
     workers = SimpleNamespace(count=1, submit=lambda _: pool.submit(work_until_the_deadline))
     population = Population([member(5, [1])])
     with pool, mock.patch.object(evolution, "_LAST_CALL_SHARE", 1000):
-        Evolution(population, workers, None, 0, None, deadline, lambda now: seen.append(now.best.rank[1])).run()
+        Evolution(population, workers, None, 0, None, deadline, lambda now: seen.append(now.best.score.cost)).run()
     assert seen == [1]
 
 

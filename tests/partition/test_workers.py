@@ -40,12 +40,12 @@ def problem(monkeypatch):
 
 
 def test_a_process_breeds_as_a_thread_does_and_may_be_killed(problem, monkeypatch):
-    expected, here = breed(problem, JOB).part, []
+    expected, here = breed(problem, JOB).block_of, []
     monkeypatch.setattr(workers, "breed", lambda *arguments: here.append(1) or breed(*arguments))
 
     def ran_elsewhere():
         here.clear()
-        assert (local.submit(JOB).result().part == expected).all()
+        assert (local.submit(JOB).result().block_of == expected).all()
         return not here
 
     with closing(workers.LocalWorkers(problem, 2)) as local:
@@ -64,13 +64,13 @@ def test_closing_ends_the_processes(problem):
 
 def test_a_fitness_stays_in_this_process(problem):
     with closing(workers.LocalWorkers(Problem(problem.graph, problem.limit, lambda _: 7), 2)) as local:
-        assert local.submit(JOB).result().rank == (0, 7) and not breeders()
+        assert local.submit(JOB).result().score == (0, 7) and not breeders()
 
 
 def test_threads_do_the_work_if_no_process_starts(problem, monkeypatch):
     monkeypatch.setattr(sys, "executable", "no such python")
     with closing(workers.LocalWorkers(problem, 2)) as local:
-        assert CASE.valid(local.submit(JOB).result().part, 4)
+        assert CASE.valid(local.submit(JOB).result().block_of, 4)
 
 
 def test_a_script_needs_no_main_guard_and_leaves_no_process_when_killed(tmp_path):
