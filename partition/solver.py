@@ -14,9 +14,10 @@ from toolchain.partition.deadline import Deadline
 from toolchain.partition.errors import BalanceError, GraphError
 from toolchain.partition.hypergraph import Hypergraph, working_graph
 from toolchain.partition.memetic.breeding import Problem, make_individual
+from toolchain.partition.memetic.cluster import ClusterWorkers
 from toolchain.partition.memetic.evolution import Evolution
 from toolchain.partition.memetic.population import Population
-from toolchain.partition.memetic.workers import ClusterWorkers, LocalWorkers
+from toolchain.partition.memetic.workers import LocalWorkers
 from toolchain.partition.multilevel import partition_once, polish, renumbered
 from toolchain.partition.settings import ALGORITHMS, MEMETIC_ALGORITHMS, PAPER_ALGORITHMS, PRESETS, Search
 from toolchain.partition.structures.contraction import contract

@@ -10,7 +10,7 @@ import pytest
 from graph_oracles import random_case
 
 from toolchain.partition.deadline import Deadline
-from toolchain.partition.memetic import processes, workers
+from toolchain.partition.memetic import workers
 from toolchain.partition.memetic.breeding import Job, Problem, breed
 from toolchain.partition.settings import OFFSPRING
 
@@ -21,7 +21,7 @@ JOB = Job("create", (), OFFSPRING, (1, 2), Deadline())
 def breeders(parent=None):
     parent = parent or os.getpid()
     everyone = psutil.process_iter(["ppid", "cmdline"], ad_value=())
-    return [each for each in everyone if each.info["ppid"] == parent and processes.__name__ in each.info["cmdline"]]
+    return [each for each in everyone if each.info["ppid"] == parent and workers.CHILD_PROGRAM in each.info["cmdline"]]
 
 
 def until(condition):

@@ -17,7 +17,7 @@ from toolchain.mapper.result import Result
 from toolchain.parallel import available_threads
 from toolchain.partition.deadline import Deadline
 from toolchain.partition.errors import GraphError
-from toolchain.partition.memetic.workers import connect
+from toolchain.partition.memetic.cluster import connect
 from toolchain.platforms.model import Machine
 from toolchain.report.summary import summarise
 
