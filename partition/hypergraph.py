@@ -1,33 +1,25 @@
 """The directed hypergraph that callers hand in, and its two cost models."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from toolchain.jit.types import Array
 from toolchain.partition.errors import GraphError
-from toolchain.partition.structures.graph import Graph, arcs_between, assemble
+from toolchain.partition.structures import orders
+from toolchain.partition.structures.graph import Graph, arcs_between, assemble, group_by
 from toolchain.partition.structures.metrics import connectivity
-from toolchain.partition.structures.orders import find_cycle
 
 MOST_NODES = 2**24
 MOST_PINS = 2**27
 MOST_WEIGHT = 2**53  # of all nodes, and of all pins: gains are held as floats
 
-
-def _whole_numbers(values: ArrayLike, what: str) -> Array:
-    array = np.asarray(values)
-    if array.size and (
-        array.dtype.kind not in "iuf" or not np.all((array >= 0) & (array < MOST_WEIGHT) & (array == np.floor(array)))
-    ):
-        raise GraphError(f"{what} must be whole numbers from 0 to 2^53")
-    return np.ascontiguousarray(array, np.int64)
-
-
-def _starts(sizes: ArrayLike) -> Array:
-    return np.concatenate(([0], np.cumsum(sizes))).astype(np.int32)
+# A longer cycle is shown by its first and last nodes.
+_LONGEST_CYCLE_SHOWN = 14
+_FIRST_SHOWN = 10
+_LAST_SHOWN = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,13 +29,13 @@ class Hypergraph:
     Build one with `read_graph`, or with `from_nets` or `from_edges`, which raise ValueError for malformed arrays.
     """
 
-    _node_weight: Array
-    _net_start: Array
+    _node_weight: Array  # nodes × kinds of weight
+    _net_start: Array  # by net, and one more: its first pin
     _pins: Array  # each net's producers, then its consumers
-    _producers: Array
+    _producers: Array  # by net: how many it has
     _net_weight: Array
     _edge_weight: Array | None = None  # by pin, where edges to one net's consumers differ
-    _names: Sequence[str] | None = None
+    _names: Sequence[str] | None = None  # by node, as the file has them
 
     @property
     def nodes(self) -> int:
@@ -64,9 +56,14 @@ class Hypergraph:
     ) -> "Hypergraph":
         """Each net is (producers, consumers). `node_weights` has one number, or one row of numbers, a node."""
         nets = list(nets)
-        pins = [pin for producers, consumers in nets for pin in (*producers, *consumers)]
-        sizes = [len(producers) + len(consumers) for producers, consumers in nets]
-        return from_arrays(nodes, sizes, pins, [len(producers) for producers, _ in nets], node_weights, net_weights)
+        return from_arrays(
+            nodes,
+            sizes=[len(producers) + len(consumers) for producers, consumers in nets],
+            pins=[pin for producers, consumers in nets for pin in (*producers, *consumers)],
+            producers=[len(producers) for producers, _ in nets],
+            node_weights=node_weights,
+            net_weights=net_weights,
+        )
 
     @classmethod
     def from_edges(
@@ -82,21 +79,38 @@ class Hypergraph:
         if pairs.size and (pairs.ndim != 2 or pairs.shape[1] != 2):
             raise GraphError("edges must be (producer, consumer) pairs")
         tails, heads = pairs.reshape(-1, 2).T
-        weights = (
-            np.ones(len(tails), np.int64) if edge_weights is None else _whole_numbers(edge_weights, "edge weights")
-        )
+        weights = _weights(edge_weights, len(tails), "edge weights")
         if weights.shape != tails.shape:
             raise GraphError(f"there are {len(tails)} edges but {weights.size} edge weights")
-        arcs = arcs_between(np.ascontiguousarray(tails), np.arange(len(tails), dtype=np.int32), nodes)
-        producers = np.flatnonzero(np.diff(arcs.start))
-        first, weights = arcs.start[producers], weights[arcs.node]
-        net_weights = np.maximum.reduceat(weights, first) if len(first) else weights
-        pins = np.insert(heads[arcs.node], first, producers)
+
+        start, by_tail = group_by(np.ascontiguousarray(tails), nodes)
+        weights = weights[by_tail]
+        degree = np.diff(start)
+        producers = np.flatnonzero(degree)
+        first_edge = start[producers]
         graph = from_arrays(
-            nodes, np.diff(arcs.start)[producers] + 1, pins, np.ones_like(producers), node_weights, net_weights
+            nodes,
+            sizes=degree[producers] + 1,
+            pins=np.insert(heads[by_tail], first_edge, producers),
+            producers=np.ones_like(producers),
+            node_weights=node_weights,
+            net_weights=np.maximum.reduceat(weights, first_edge) if len(first_edge) else weights,
         )
-        by_pin = None if edge_weights is None else np.insert(weights, first, 0)
-        return cls(graph._node_weight, graph._net_start, graph._pins, graph._producers, graph._net_weight, by_pin)
+        if edge_weights is None:
+            return graph
+        return replace(graph, _edge_weight=np.insert(weights, first_edge, 0))
+
+
+def _weights(values: ArrayLike | None, count: int, what: str) -> Array:
+    """A checked copy of the values, or `count` ones in their absence."""
+    if values is None:
+        return np.ones(count, np.int64)
+    array = np.asarray(values)
+    if array.size:
+        is_numeric = array.dtype.kind in "iuf"
+        if not is_numeric or not np.all((array >= 0) & (array < MOST_WEIGHT) & (array == np.floor(array))):
+            raise GraphError(f"{what} must be whole numbers from 0 to 2^53")
+    return np.array(array, np.int64, order="C", ndmin=1)
 
 
 def _node_numbers(values: ArrayLike, nodes: int) -> Array:
@@ -108,6 +122,11 @@ def _node_numbers(values: ArrayLike, nodes: int) -> Array:
     return array.astype(np.int32)
 
 
+def _starts(sizes: ArrayLike) -> Array:
+    """Where each of some lists begins when they stand back to back, and where the last ends."""
+    return np.concatenate(([0], np.cumsum(sizes))).astype(np.int32)
+
+
 def from_arrays(
     nodes: int,
     sizes: ArrayLike,
@@ -116,65 +135,79 @@ def from_arrays(
     node_weights: ArrayLike | None,
     net_weights: ArrayLike | None,
 ) -> Hypergraph:
-    pins, sizes, producers = _node_numbers(pins, nodes), np.asarray(sizes, np.int64), np.asarray(producers, np.int64)
-    node_weight = np.ones(nodes, np.int64) if node_weights is None else _whole_numbers(node_weights, "node weights")
-    net_weight = np.ones(len(sizes), np.int64) if net_weights is None else _whole_numbers(net_weights, "net weights")
-    if (
-        node_weight.ndim not in (1, 2)
-        or len(node_weight) != nodes
-        or net_weight.shape != sizes.shape
-        or 0 in node_weight.shape[1:]
-    ):
+    """Net i has `sizes[i]` of the `pins`, of which the first `producers[i]` are its producers."""
+    pins = _node_numbers(pins, nodes)
+    sizes = np.asarray(sizes, np.int64)
+    producers = np.asarray(producers, np.int64)
+    node_weight = _weights(node_weights, nodes, "node weights")
+    net_weight = _weights(net_weights, len(sizes), "net weights")
+    if node_weight.ndim == 1:
+        node_weight = node_weight[:, None]
+    has_node_weights = node_weight.ndim == 2 and len(node_weight) == nodes and node_weight.shape[1] > 0
+    if not has_node_weights or net_weight.shape != sizes.shape:
         raise GraphError(f"expected weights for {nodes} nodes and {len(sizes)} nets")
+
     edges = producers * (sizes - producers)
     if max(len(pins), edges.sum()) > MOST_PINS:
         raise GraphError(f"a graph may have up to {MOST_PINS:,} pins, and as many producer-consumer pairs")
-    if (
-        max(node_weight.sum(dtype=np.float64), (net_weight * np.maximum(edges, sizes).astype(np.float64)).sum())
-        >= MOST_WEIGHT
-    ):
+    highest_cost = (net_weight * np.maximum(edges, sizes).astype(np.float64)).sum()
+    if max(node_weight.sum(dtype=np.float64), highest_cost) >= MOST_WEIGHT:
         raise GraphError("the weights sum to more than 2^53; scale them down")
-    node_weight = node_weight[:, None] if node_weight.ndim == 1 else node_weight
-    return Hypergraph(np.ascontiguousarray(node_weight), _starts(sizes), pins, producers, net_weight)
+    return Hypergraph(node_weight, _starts(sizes), pins, producers, net_weight)
+
+
+def node_name(hypergraph: Hypergraph, node: int) -> str:
+    return hypergraph._names[node] if hypergraph._names else str(node)
 
 
 def edges_of(hypergraph: Hypergraph) -> tuple[Array, Array, Array]:
     """(producer, consumer, weight) for every such pair of every net."""
-    h = hypergraph
-    consumers = np.diff(h._net_start) - h._producers
-    net = np.repeat(np.arange(h.nets), h._producers * consumers)
-    index = np.arange(len(net)) - _starts(h._producers * consumers)[net]
-    first = h._net_start[net]
-    if h._producers.max(initial=0) > 1:
-        producer, index = np.divmod(index, consumers[net])
-        tail_pin, head_pin = first + producer, first + h._producers[net] + index
+    producers = hypergraph._producers
+    consumers = np.diff(hypergraph._net_start) - producers
+    edge_counts = producers * consumers
+    net = np.repeat(np.arange(hypergraph.nets), edge_counts)
+    index_in_net = np.arange(len(net)) - _starts(edge_counts)[net]
+    first_pin = hypergraph._net_start[net]
+    if producers.max(initial=0) > 1:
+        producer, consumer = np.divmod(index_in_net, consumers[net])
+        tail_pin = first_pin + producer
+        head_pin = first_pin + producers[net] + consumer
+    else:  # the usual case needs no division
+        tail_pin = first_pin
+        head_pin = first_pin + 1 + index_in_net
+    if hypergraph._edge_weight is None:
+        weights = hypergraph._net_weight[net]
     else:
-        tail_pin, head_pin = first, first + 1 + index
-    return (
-        h._pins[tail_pin],
-        h._pins[head_pin],
-        h._net_weight[net] if h._edge_weight is None else h._edge_weight[head_pin],
-    )
+        weights = hypergraph._edge_weight[head_pin]
+    return hypergraph._pins[tail_pin], hypergraph._pins[head_pin], weights
+
+
+def _cycle_text(hypergraph: Hypergraph, cycle: list[int]) -> str:
+    names = [node_name(hypergraph, node) for node in (*cycle, cycle[0])]
+    if len(names) > _LONGEST_CYCLE_SHOWN:
+        hidden = len(names) - _FIRST_SHOWN - _LAST_SHOWN
+        names = [*names[:_FIRST_SHOWN], f"... {hidden} more", *names[-_LAST_SHOWN:]]
+    return " -> ".join(names)
 
 
 def working_graph(hypergraph: Hypergraph, model: str) -> Graph:
     """The DAH keeps the nets; the DAG has a net for each edge, so that connectivity is the edge cut."""
-    h = hypergraph
-    tails, heads, weights = edges_of(h)
+    tails, heads, edge_weights = edges_of(hypergraph)
+    arcs = arcs_between(tails, heads, hypergraph.nodes)
     if model == "dag":
-        nets = np.arange(0, 2 * len(tails) + 1, 2, dtype=np.int32), np.column_stack((tails, heads)).ravel(), weights
+        net_start = np.arange(0, 2 * len(tails) + 1, 2, dtype=np.int32)
+        pins = np.column_stack((tails, heads)).ravel()
+        graph = assemble(hypergraph._node_weight, net_start, pins, edge_weights, arcs)
     else:
-        nets = h._net_start, h._pins, h._net_weight
-    graph = assemble(h._node_weight, *nets, arcs_between(tails, heads, h.nodes))
-    if cycle := find_cycle(graph):
-        names = [h._names[node] if h._names else str(node) for node in (*cycle, cycle[0])]
-        shown = names if len(names) <= 14 else [*names[:10], f"... {len(names) - 12} more", *names[-2:]]
-        raise GraphError(f"the graph has a cycle: {' -> '.join(shown)}", remedy="remove one of these edges")
+        graph = assemble(hypergraph._node_weight, hypergraph._net_start, hypergraph._pins, hypergraph._net_weight, arcs)
+    if cycle := orders.find_cycle(graph):
+        raise GraphError(f"the graph has a cycle: {_cycle_text(hypergraph, cycle)}", "remove one of these edges")
     return graph
 
 
-def costs(hypergraph: Hypergraph, part: Array) -> tuple[int, int]:
+def costs(hypergraph: Hypergraph, block_of: Array) -> tuple[int, int]:
     """(connectivity, edge cut)."""
+    km1 = connectivity(hypergraph._net_start, hypergraph._pins, block_of) @ hypergraph._net_weight
     tails, heads, weights = edges_of(hypergraph)
-    km1 = connectivity(hypergraph._net_start, hypergraph._pins, part) @ hypergraph._net_weight
-    return int(km1), int(weights[part[tails] != part[heads]].sum())
+    is_cut = block_of[tails] != block_of[heads]
+    return int(km1), int(weights[is_cut].sum())
