@@ -1,8 +1,10 @@
 """The partitioner on its own."""
 
+import math
 import time
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from threading import Event
@@ -11,13 +13,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from toolchain.errors import InputError, MappingError
-from toolchain.formats.checkpoint import fingerprint, load_checkpoint, save_checkpoint
+from toolchain.formats.checkpoint import Checkpoint
 from toolchain.formats.graphs.reading import read_hypergraph
+from toolchain.jit.types import Array
 from toolchain.partition.deadline import Deadline
 from toolchain.partition.errors import BalanceError, GraphError
 from toolchain.partition.hypergraph import Hypergraph, costs
-from toolchain.partition.settings import MEMETIC_ALGORITHMS
-from toolchain.partition.solver import Request, Snapshot, balanced_limit, solve
+from toolchain.partition.request import Request, Snapshot, balanced_limit, even_share
+from toolchain.partition.solver import solve
 
 _CHECKPOINT_SECONDS = 2.0
 _SEARCH_SHARE = 0.97  # of a time limit; the rest is for winding down
@@ -28,12 +31,12 @@ class Partition:
     """`blocks` holds each node's block. No edge leads to a lower block number."""
 
     blocks: NDArray[np.int32]
-    km1: int
-    cut: int
-    imbalance: float
+    km1: int  # the connectivity: each net's weight, for each block that it touches beyond the first
+    cut: int  # the weight of the edges between blocks
+    imbalance: float  # how much the heaviest block exceeds an even share, as a fraction
     seconds: float
     algorithm: str
-    generations: int
+    generations: int  # the offspring of a memetic search, or 0
 
 
 def read_graph(path: str | PathLike[str]) -> Hypergraph:
@@ -42,9 +45,55 @@ def read_graph(path: str | PathLike[str]) -> Hypergraph:
 
 
 def deadline_for(time_limit: float | None, stop: Event | None) -> Deadline:
-    if time_limit is not None and not time_limit >= 0:
+    deadline = Deadline(interrupted=stop or Event())
+    if time_limit is None:
+        return deadline
+    if not time_limit >= 0:  # also refuses NaN
         raise InputError(f"the time limit must be 0 seconds or more, not {time_limit}")
-    return Deadline(Deadline.after(time_limit and time_limit * _SEARCH_SHARE).at, stop or Event())
+    return replace(deadline, at=time.monotonic() + time_limit * _SEARCH_SHARE)
+
+
+@contextmanager
+def partitioner_errors() -> Iterator[None]:
+    """Turn the partitioner's own errors into the public ones."""
+    try:
+        yield
+    except GraphError as error:
+        raise InputError(error.cause, error.remedy) from None
+    except BalanceError as error:
+        raise MappingError(error.cause, error.remedy) from None
+
+
+class _Observer:
+    """Follows a memetic search: reports its progress, and saves its population every few seconds."""
+
+    def __init__(self, checkpoint: Checkpoint | None, progress: Callable[[int, float], None] | None) -> None:
+        self._checkpoint = checkpoint
+        self._progress = progress
+        self._latest: Snapshot | None = None
+        self._saved_at = -math.inf
+
+    def observe(self, snapshot: Snapshot) -> None:
+        self._latest = snapshot
+        if time.monotonic() - self._saved_at > _CHECKPOINT_SECONDS:
+            self.save()
+        if self._progress:
+            self._progress(snapshot.generation, snapshot.best)
+
+    def save(self) -> None:
+        if self._checkpoint and self._latest:
+            self._checkpoint.save(self._latest.generation, self._latest.partitions())
+        self._saved_at = time.monotonic()
+
+
+def _imbalance(graph: Hypergraph, block_of: Array, blocks: int) -> float:
+    """The worst over all kinds of weight."""
+    worst = 0.0
+    for weights in graph._node_weight.T:
+        if weights.any():
+            heaviest = np.bincount(block_of, weights).max()
+            worst = max(worst, heaviest / even_share(int(weights.sum()), blocks) - 1)
+    return float(worst)
 
 
 def partition_graph(
@@ -71,54 +120,40 @@ def partition_graph(
     A memetic search minimises `fitness(blocks)` if given, and calls `progress(generation, best)` after each
     offspring. Setting `stop` ends any search early with its best valid result.
     """
-    began = last_saved = time.monotonic()
-    latest: list[Snapshot] = []
-
-    def save() -> None:
-        if checkpoint and latest:
-            save_checkpoint(Path(checkpoint), identity, latest[0].generation, latest[0].parts())
-
-    def observe(snapshot: Snapshot) -> None:
-        nonlocal last_saved
-        first, latest[:] = not latest, [snapshot]
-        if first or time.monotonic() - last_saved > _CHECKPOINT_SECONDS:
-            save()
-            last_saved = time.monotonic()
-        if progress:
-            progress(snapshot.generation, snapshot.best)
-
-    try:
-        limit = balanced_limit(graph, k, epsilon)
-        identity = fingerprint(graph, k, limit, model) if checkpoint else ""
-        generation, starts = load_checkpoint(Path(checkpoint), identity) if checkpoint else (0, [])
-        starts += [] if initial is None else [np.asarray(initial)]
-        deadline = deadline_for(time_limit, stop)
+    began = time.monotonic()
+    with partitioner_errors():
+        block_limit = balanced_limit(graph, k, epsilon)
+        stored = Checkpoint(Path(checkpoint), graph, k, block_limit, model) if checkpoint else None
+        first_generation, starts = stored.load() if stored else (0, [])
+        if initial is not None:
+            starts.append(np.asarray(initial))
+        observer = _Observer(stored, progress)
         request = Request(
-            model,
-            preset,
-            algorithm,
-            seed,
-            threads,
-            deadline,
-            generations,
-            cluster,
-            starts,
-            generation,
-            fitness,
-            observe,
+            model=model,
+            preset=preset,
+            algorithm=algorithm,
+            seed=seed,
+            threads=threads,
+            deadline=deadline_for(time_limit, stop),
+            starts=starts,
+            generations=generations,
+            cluster=cluster,
+            first_generation=first_generation,
+            fitness=fitness,
+            observe=observer.observe,
         )
-        if checkpoint and request.chosen_algorithm not in MEMETIC_ALGORITHMS:
+        if checkpoint and not request.is_memetic:
             raise InputError("only a memetic search has checkpoints", "add --algorithm memetic")
-        blocks, generation = solve(graph, k, limit, request)
-    except GraphError as error:
-        raise InputError(error.cause, error.remedy) from None
-    except BalanceError as error:
-        raise MappingError(error.cause, error.remedy) from None
-    save()
-    imbalance = max(
-        np.bincount(blocks, weights).max() / -(-int(weights.sum()) // k) - 1 if weights.any() else 0.0
-        for weights in graph._node_weight.T
-    )
+        solution = solve(graph, k, block_limit, request)
+    observer.save()
+
+    km1, cut = costs(graph, solution.block_of)
     return Partition(
-        blocks, *costs(graph, blocks), float(imbalance), time.monotonic() - began, request.chosen_algorithm, generation
+        blocks=solution.block_of,
+        km1=km1,
+        cut=cut,
+        imbalance=_imbalance(graph, solution.block_of, k),
+        seconds=time.monotonic() - began,
+        algorithm=request.chosen_algorithm,
+        generations=solution.generations,
     )

@@ -13,30 +13,38 @@ from toolchain.formats.atomic import write_file
 from toolchain.jit.types import Array
 from toolchain.partition.hypergraph import Hypergraph
 
+_UNREADABLE = (OSError, ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile, zlib.error)
+_REMEDY = "delete it, or name another file"
 
-def fingerprint(graph: Hypergraph, blocks: int, limit: Array, model: str) -> str:
+
+def _fingerprint(graph: Hypergraph, blocks: int, block_limit: Array, model: str) -> str:
+    """Stored files hold this, so what goes into it is part of the format."""
     digest = hashlib.sha256(f"{blocks} {model}".encode())
-    for array in (limit, graph._node_weight, graph._net_start, graph._pins, graph._producers, graph._net_weight):
+    for array in (block_limit, graph._node_weight, graph._net_start, graph._pins, graph._producers, graph._net_weight):
         digest.update(np.ascontiguousarray(array).data)
     return digest.hexdigest()
 
 
-def save_checkpoint(path: Path, request: str, generation: int, parts: list[Array]) -> None:
-    buffer = io.BytesIO()
-    np.savez_compressed(buffer, request=request, generation=generation, parts=np.array(parts))
-    write_file(path, buffer.getvalue())
+class Checkpoint:
+    """An `.npz` file with `request`, `generation`, and in `parts` a row of blocks for each individual."""
 
+    def __init__(self, path: Path, graph: Hypergraph, blocks: int, block_limit: Array, model: str) -> None:
+        self._path = path
+        self._request = _fingerprint(graph, blocks, block_limit, model)
 
-def load_checkpoint(path: Path, request: str) -> tuple[int, list[Array]]:
-    """(generation, population); empty if the file does not exist yet."""
-    if not path.exists():
-        return 0, []
-    try:
-        with np.load(path) as stored:
-            if str(stored["request"]) == request:
-                return int(stored["generation"]), list(stored["parts"])
-    except (OSError, ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile, zlib.error):
-        raise InputError("this is not a checkpoint", "delete it, or name another file", path) from None
-    raise InputError(
-        "the checkpoint is for another graph, k, epsilon or model", "delete it, or name another file", path
-    )
+    def save(self, generation: int, partitions: list[Array]) -> None:
+        buffer = io.BytesIO()
+        np.savez_compressed(buffer, request=self._request, generation=generation, parts=np.array(partitions))
+        write_file(self._path, buffer.getvalue())
+
+    def load(self) -> tuple[int, list[Array]]:
+        """(generation, population); empty if the file does not exist yet."""
+        if not self._path.exists():
+            return 0, []
+        try:
+            with np.load(self._path) as stored:
+                if str(stored["request"]) == self._request:
+                    return int(stored["generation"]), list(stored["parts"])
+        except _UNREADABLE:
+            raise InputError("this is not a checkpoint", _REMEDY, self._path) from None
+        raise InputError("the checkpoint is for another graph, k, epsilon or model", _REMEDY, self._path)

@@ -8,8 +8,9 @@ from toolchain.mapper.units import Job
 from toolchain.partition.hypergraph import Hypergraph, working_graph
 from toolchain.partition.initial.guided import with_arc_prices
 from toolchain.partition.multilevel import partition_once
+from toolchain.partition.request import Request
 from toolchain.partition.settings import Search
-from toolchain.partition.solver import Request, solve
+from toolchain.partition.solver import solve
 from toolchain.partition.structures.contraction import contract, subgraph
 from toolchain.schedule.jit import Array
 from toolchain.schedule.lines import Sheet, find_cores, new_sheet, plan_lines

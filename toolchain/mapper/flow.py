@@ -18,8 +18,8 @@ from toolchain.mapper.units import Job, make_job
 from toolchain.parallel import ParallelMap, thread_map
 from toolchain.partition.deadline import Deadline
 from toolchain.partition.errors import BalanceError
+from toolchain.partition.request import Request
 from toolchain.partition.settings import Search, Settings
-from toolchain.partition.solver import Request
 from toolchain.partition.structures.contraction import contract
 from toolchain.partition.structures.orders import find_cycle
 from toolchain.platforms.model import Machine
