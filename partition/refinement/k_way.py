@@ -172,7 +172,7 @@ def _run_search(graph: Graph, state: KWayState, search: _Search, patience: float
 def _is_worth_offering(graph: Graph, state: KWayState, node: int) -> bool:
     """Whether the node has a cut net, or lies in a block that must shed weight."""
     for at in range(graph.node_start[node], graph.node_start[node + 1]):
-        if state.nets.count[graph.node_nets[at]] > 1:
+        if state.nets.block_count[graph.node_nets[at]] > 1:
             return True
     return is_overloaded(state.load, state.limit, state.block_of[node])
 

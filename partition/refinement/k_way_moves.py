@@ -22,7 +22,7 @@ _AFTER = 1
 class NetBlocks(NamedTuple):
     """The blocks that each net touches. A net has no more of them than pins, so they are kept in its range of pins."""
 
-    count: Int32s  # by net
+    block_count: Int32s  # by net
     block: Int32s  # by slot
     pins_in: Int32s  # by slot: the net's pins in that block
     critical: Bools  # by net: its last move may have changed its other pins' gains
@@ -54,25 +54,25 @@ class KWayState(NamedTuple):
 def _count_pin(net_start: Int32s, nets: NetBlocks, net: int, block: int, change: int) -> int:
     """Add `change` to a net's pins in a block, and return their new number."""
     slot = net_start[net]
-    end = slot + nets.count[net]
+    end = slot + nets.block_count[net]
     while slot < end and nets.block[slot] != block:
         slot += 1
     if slot == end:
         nets.block[slot] = block
         nets.pins_in[slot] = 0
-        nets.count[net] += 1
+        nets.block_count[net] += 1
     nets.pins_in[slot] += change
     pins = nets.pins_in[slot]
     if pins == 0:
         nets.block[slot] = nets.block[end - 1]
         nets.pins_in[slot] = nets.pins_in[end - 1]
-        nets.count[net] -= 1
+        nets.block_count[net] -= 1
     return pins
 
 
 @kernel
 def _count_pins(net_start: Int32s, pins: Int32s, block_of: Int32s, nets: NetBlocks) -> None:
-    for net in range(len(nets.count)):
+    for net in range(len(nets.block_count)):
         for pin in range(net_start[net], net_start[net + 1]):
             _count_pin(net_start, nets, net, block_of[pins[pin]], 1)
 
@@ -81,7 +81,7 @@ def new_k_way_state(graph: Graph, block_of: Array, limit: Array) -> KWayState:
     """Every node is a ring of its own, and no path is known yet."""
     blocks = len(limit)
     nets = NetBlocks(
-        count=int32s(graph.nets),
+        block_count=int32s(graph.nets),
         block=int32s(len(graph.pins)),
         pins_in=int32s(len(graph.pins)),
         critical=bools(graph.nets),
@@ -200,7 +200,7 @@ def _rate_blocks(graph: Graph, state: KWayState, leader: int) -> tuple[int, int,
             if ring_pins == 0:
                 continue  # rated through another node of the ring
             scratch.ring_pins[net] = 0
-            for slot in range(graph.net_start[net], graph.net_start[net] + nets.count[net]):
+            for slot in range(graph.net_start[net], graph.net_start[net] + nets.block_count[net]):
                 block = nets.block[slot]
                 if block == source:
                     if nets.pins_in[slot] > ring_pins:
