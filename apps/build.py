@@ -10,7 +10,7 @@ from difflib import get_close_matches
 from fractions import Fraction
 
 from toolchain.apps.formulas import Calculator, FormulaError
-from toolchain.apps.model import Graph, InputPort, Kernel, Node, OutputPort, Stream, Use
+from toolchain.apps.model import Application, InputPort, Kernel, Node, OutputPort, Stream, Use
 
 MOST_LINES = 2**22
 MOST_WIDTH = 2**24
@@ -259,7 +259,7 @@ def build(
     inputs: Mapping[str, Stream | None],
     calls: Sequence[Call],
     outputs: Sequence[tuple[str, Place]],
-) -> Graph:
+) -> Application:
     """Raise an AppError with all problems. Where an input or a kernel is None, what depends on it is left out."""
     problems: list[Problem] = []
     builder, places = _Builder(params, [stream for stream in inputs.values() if stream]), []
@@ -292,7 +292,7 @@ def build(
     if problems:
         raise AppError(problems)
     wanted = tuple(dict.fromkeys(builder.number[stream] for stream, _ in outputs if stream in builder.number))
-    return Graph(
+    return Application(
         name,
         params,
         tuple(builder.nodes),

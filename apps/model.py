@@ -98,7 +98,7 @@ class Node:
 
 
 @dataclass(frozen=True, eq=False)
-class Graph:
+class Application:
     """Nodes are in topological order. Streams are the inputs, then each node's outputs in turn."""
 
     name: str

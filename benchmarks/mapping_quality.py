@@ -32,14 +32,14 @@ def techniques() -> None:
         "stripes and order, on the cut's blocks": Options(moves=ORDER + STRIPES),
     }
     graphs, machine = (
-        [load_app("local_laplacian", {"K": k})._file.graph for k in range(4, 8)],
+        [load_app("local_laplacian", {"K": k})._file.app for k in range(4, 8)],
         load_platform("gml")._machine,
     )
     print("| mapper | K=4 | K=5 | K=6 | K=7 |\n|---|--:|--:|--:|--:|")
     for label, options in variants.items():
         outcomes = [map_graph(graph, machine, options).outcome for graph in graphs]
         ratios = (
-            outcome.makespan / max(lower_bounds(outcome.plan.graph, outcome.plan.tables, 1)) for outcome in outcomes
+            outcome.makespan / max(lower_bounds(outcome.plan.app, outcome.plan.tables, 1)) for outcome in outcomes
         )
         print(f"| {label} | {' | '.join(f'{ratio:.2f}' for ratio in ratios)} |", flush=True)
 
@@ -71,7 +71,7 @@ def exhaustive() -> None:
                 Path(folder), random_app(seed, 4 + seed % 5, most_lines=16), random_platform(seed, cores=2 + seed % 2)
             )
             found = map_app(app, platform, stripes=False).makespan_cycles
-            ratios.append(found / shortest_makespan(app._file.graph, platform._machine, known=found))
+            ratios.append(found / shortest_makespan(app._file.app, platform._machine, known=found))
     print(
         f"{len(ratios)} applications of 4 to 8 nodes: {fmean(ratios) - 1:.1%} above the optimum on average, {max(ratios) - 1:.1%} at most."
     )

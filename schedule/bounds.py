@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.apps.model import Graph
+from toolchain.apps.model import Application
 from toolchain.schedule.tables import Tables
 
 
@@ -15,7 +15,7 @@ class Bounds(NamedTuple):
     critical_path: int
 
 
-def lower_bounds(graph: Graph, tables: Tables, frames: int) -> Bounds:
+def lower_bounds(graph: Application, tables: Tables, frames: int) -> Bounds:
     totals = tables.cycles[:, tables.cores["kind"]] * tables.nodes["firings"][:, None].astype(float)
     time = np.where(tables.allowed, totals, np.inf)
 

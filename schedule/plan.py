@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.apps.model import Graph
+from toolchain.apps.model import Application
 from toolchain.platforms.model import Machine
 from toolchain.schedule.blocks import Action, Block
 from toolchain.schedule.jit import Array
@@ -39,7 +39,7 @@ class ExternalMemoryError(ValueError):
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    graph: Graph
+    app: Application
     machine: Machine
     tables: Tables
     blocks: tuple[Block, ...]
@@ -66,12 +66,12 @@ def image_bytes(block: Block, machine: Machine) -> int:
     return machine.external.padded(block.program_bytes - machine.runtime.code_bytes)
 
 
-def external_pitch(graph: Graph, machine: Machine, stream: int) -> int:
+def external_pitch(graph: Application, machine: Machine, stream: int) -> int:
     """Every line starts on a burst."""
     return machine.external.padded(graph.streams[stream].line_bytes)
 
 
-def _slots(graph: Graph, machine: Machine, blocks: Sequence[Block], runs: Sequence[Run]) -> list[Slot]:
+def _slots(graph: Application, machine: Machine, blocks: Sequence[Block], runs: Sequence[Run]) -> list[Slot]:
     slots: dict[tuple[int, int], Slot] = {}
 
     def slot(stream: int, frame: int) -> Slot:
@@ -117,7 +117,12 @@ def _surely_before(slots: list[Slot], runs: Sequence[Run], waits: list[set[int]]
 
 
 def make_plan(
-    graph: Graph, machine: Machine, tables: Tables, blocks: Sequence[Block], runs: Sequence[Run], thorough: bool = True
+    graph: Application,
+    machine: Machine,
+    tables: Tables,
+    blocks: Sequence[Block],
+    runs: Sequence[Run],
+    thorough: bool = True,
 ) -> Plan:
     """Lay out the external memory. Frames share space where the runs' order already allows it; if that is not enough,
     also wherever their lifetimes in the list of runs are apart, with waits added to keep them so."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.apps.model import ANY_CORE, Graph, Node
+from toolchain.apps.model import ANY_CORE, Application, Node
 from toolchain.platforms.model import CoreType, Machine
 from toolchain.schedule.jit import Array
 
@@ -46,14 +46,14 @@ def glue_units(node: Node) -> int:
     return -(-(3 * len(node.inputs) + 9 * len(node.outputs) + len(node.args)) // 21) or 1
 
 
-def firing_elements(graph: Graph, node: Node) -> int:
+def firing_elements(graph: Application, node: Node) -> int:
     """What `cycles` is counted per: the first output's elements, or for a sink the first input's."""
     if node.outputs:
         return graph.streams[node.outputs[0]].width * graph.streams[node.outputs[0]].produce
     return graph.streams[node.inputs[0].stream].width * node.inputs[0].consume if node.inputs else 0
 
 
-def firing_cycles(graph: Graph, node: Node, machine: Machine, kind: CoreType) -> int | None:
+def firing_cycles(graph: Application, node: Node, machine: Machine, kind: CoreType) -> int | None:
     """None if the kernel cannot run on this type of core."""
     kernel = node.kernel
     if kind.name not in (kernel.core_types or [kind.name]) or not {kind.name, ANY_CORE} & set(kernel.cycles):
@@ -64,7 +64,7 @@ def firing_cycles(graph: Graph, node: Node, machine: Machine, kind: CoreType) ->
     return min(math.ceil(own_cycles * machine.hertz / kind.hertz - 1e-9), 2**38) + machine.runtime.step_cycles
 
 
-def make_tables(graph: Graph, machine: Machine) -> Tables:
+def make_tables(graph: Application, machine: Machine) -> Tables:
     kernels = {name: k for k, name in enumerate(dict.fromkeys(node.kernel.name for node in graph.nodes))}
     runtime, external = machine.runtime, machine.external
     nodes, ports = [], list[tuple[int, ...]]()

@@ -115,7 +115,7 @@ class _Simulation:
 
     def _check_inputs(self, run: Run, block: Block) -> None:
         for s in block.streams(Action.READ):
-            stream = self.plan.graph.streams[s]
+            stream = self.plan.app.streams[s]
             if stream.producer is not None and self.lines_written.get((s, run.frame)) != stream.lines:
                 raise DependencyError(f"block {run.block} starts before stream {stream.name!r} is complete")
 
@@ -124,7 +124,7 @@ class _Simulation:
         kinds = {}
         for i, step in enumerate(block.steps):
             if step.action != Action.FIRE:
-                size, writing = external_pitch(plan.graph, plan.machine, step.subject), step.action == Action.WRITE
+                size, writing = external_pitch(plan.app, plan.machine, step.subject), step.action == Action.WRITE
                 kinds[i] = (run.core, step.subject, writing, size, plan.machine.external.busy_cycles(size, writing))
         under_way: dict[int, Transfer] = {}
         moved, owed = dict.fromkeys(kinds, 0), 0  # owed: cycles spent that the clock has not been told of

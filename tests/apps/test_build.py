@@ -7,7 +7,7 @@ HEAD = "version: 1\nparams: {W: 9}\ninputs:\n  x: {type: i16, width: W, lines: 7
 
 
 def test_odd_shapes_follow_from_the_inputs():
-    graph = toolchain.load_app("local_laplacian", {"K": 4, "W": 1001, "H": 563})._file.graph
+    graph = toolchain.load_app("local_laplacian", {"K": 4, "W": 1001, "H": 563})._file.app
     shapes = {stream.name: (stream.width, stream.lines) for stream in graph.streams}
     assert [shapes[f"grey{j}"] for j in range(4)] == [(1001, 563), (501, 282), (251, 141), (126, 71)]
     assert shapes["blur2_0"] == shapes["result"] == (1001, 563)
@@ -23,7 +23,7 @@ def test_the_filter_has_the_nodes_of_its_stages(k):
 
 
 def test_the_dag_overcounts_a_stream_with_two_consumers_in_one_block():
-    graph = toolchain.load_app("tutorial", {"W": 10, "H": 10})._file.graph
+    graph = toolchain.load_app("tutorial", {"W": 10, "H": 10})._file.app
     block_of = {0: 0, 1: 1, 2: 1, 3: 1, 4: 1}
     assert (graph.cut_bytes(block_of, "dah"), graph.cut_bytes(block_of, "dag")) == (200, 400)
 

@@ -78,7 +78,7 @@ def check_block(graph, tables, nodes, stripes):
 @given(st.integers(0, 10**6))
 def test_buffers_suffice_and_none_could_be_shorter(tmp_path_factory, seed):
     app, platform = load(tmp_path_factory.mktemp("app"), random_app(seed, 12), random_platform(seed))
-    graph, rng = app._file.graph, random.Random(seed)
+    graph, rng = app._file.app, random.Random(seed)
     first = rng.randrange(6)
     check_block(
         graph, make_tables(graph, platform._machine), range(first, rng.randint(first + 1, 12)), rng.randint(2, 9)
@@ -89,12 +89,12 @@ def test_every_block_of_a_real_mapping_replays():
     app = toolchain.load_app("local_laplacian", {"K": 5, "W": 1001, "H": 63})
     plan = toolchain.map_app(app, toolchain.load_platform("gml"), preset="fast")._result.outcome.plan
     for block in plan.blocks:
-        check_block(plan.graph, plan.tables, block.nodes, block.stripes)
+        check_block(plan.app, plan.tables, block.nodes, block.stripes)
 
 
 def test_hand_worked_depths_and_memory():
     """In x − up(down(x)), line 2f of x waits for line f + 1 of the small image, and that for line 2f + 4 of x."""
-    graph = toolchain.load_app("local_laplacian", {"K": 2, "W": 64, "H": 64})._file.graph
+    graph = toolchain.load_app("local_laplacian", {"K": 2, "W": 64, "H": 64})._file.app
     number = {node.name: n for n, node in enumerate(graph.nodes)}
     nodes = [number[name] for name in ("gauss0_0", "gauss0_1_v", "gauss0_1", "blur0_0_h", "blur0_0", "detail0_0")]
     tables = make_tables(graph, toolchain.load_platform("gml")._machine)
@@ -113,7 +113,7 @@ def test_hand_worked_depths_and_memory():
 
 
 def test_a_shared_kernel_counts_once():
-    graph = toolchain.load_app("filter_bank")._file.graph
+    graph = toolchain.load_app("filter_bank")._file.app
     tables = make_tables(graph, toolchain.load_platform("gml")._machine)
     assert graph.nodes[0].kernel is graph.nodes[1].kernel
     assert (

@@ -35,9 +35,7 @@ def outcome(folder, nodes, outputs, blocks, cores, width=80, channels=2, setup=0
         folder, {"version": 1, "kernels": KERNELS, "inputs": inputs, "nodes": calls, "outputs": list(outputs)}, platform
     )
     runs = [Run(b, 0, frame, core) for frame in range(frames) for b, core in enumerate(cores)]
-    return from_decisions(
-        app._file.graph, target._machine, [(block, 1) for block in blocks], runs, "dah", "cut"
-    ).outcome
+    return from_decisions(app._file.app, target._machine, [(block, 1) for block in blocks], runs, "dah", "cut").outcome
 
 
 def spans(result):
@@ -90,7 +88,7 @@ def test_a_missing_wait_is_caught(tmp_path):
 @given(st.integers(0, 10**6))
 def test_stream_bytes_are_lambda_times_bytes_plus_padding(tmp_path_factory, seed):
     app, platform = load(tmp_path_factory.mktemp("app"), random_app(seed, 20), random_platform(seed))
-    summary, graph = toolchain.map_app(app, platform, objective="cut", preset="fast").summary(), app._file.graph
+    summary, graph = toolchain.map_app(app, platform, objective="cut", preset="fast").summary(), app._file.app
     block_of = {name: block["id"] for block in summary["blocks"] for name in block["nodes"]}
     burst, expected, cut = platform._machine.external.burst, 0, 0
     for s, stream in enumerate(graph.streams):

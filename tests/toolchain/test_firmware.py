@@ -180,7 +180,7 @@ def test_the_link_fails_if_a_block_outgrows_its_memory(tmp_path):
 
 @on_qemu
 def test_the_shipped_costs_are_what_calibration_measures():
-    graphs = [load_app("harris", {"W": width, "H": 16})._file.graph for width in (64, 512)]
+    graphs = [load_app("harris", {"W": width, "H": 16})._file.app for width in (64, 512)]
     kernels = {node.kernel.name: node.kernel for node in graphs[0].nodes}
     for name, cost in measure_costs(graphs, load_port("riscv-virt")).items():
         assert (cost["code"], cost["cycles"]) == pytest.approx(

@@ -146,7 +146,7 @@ def test_an_exported_application_reads_back(tmp_path, cli, suffix):
     cli("export", "harris", "-o", f"g.{suffix}")
     expected = [
         (tail, head, 1 if suffix == "mtx" else size)
-        for tail, heads, size in load_app("harris")._file.graph.nets
+        for tail, heads, size in load_app("harris")._file.app.nets
         for head in heads
     ]
     assert np.array_equal(edges(read_graph(tmp_path / f"g.{suffix}")), sorted(expected))

@@ -31,7 +31,7 @@ def test_random_mappings_fit_and_keep_their_dependencies(tmp_path_factory, seed,
     folder = tmp_path_factory.mktemp("app")
     app, platform = load(folder, random_app(seed, 1 + seed % 30, awkward=True), random_platform(seed))
     mapping = map_app(app, platform, objective=objective, model=model, frames=frames, preset="fast")
-    summary, graph = mapping.summary(), app._file.graph
+    summary, graph = mapping.summary(), app._file.app
     block_of = {name: block["id"] for block in summary["blocks"] for name in block["nodes"]}
     assert sorted(name for block in summary["blocks"] for name in block["nodes"]) == sorted(app.nodes)
     edges = {
@@ -69,8 +69,7 @@ def test_small_applications_come_close_to_exhaustive_search(tmp_path):
     for seed in range(12):
         app, platform = load(tmp_path, random_app(seed, 4 + seed % 3, most_lines=16), random_platform(seed, cores=2))
         ratios.append(
-            map_app(app, platform, stripes=False).makespan_cycles
-            / shortest_makespan(app._file.graph, platform._machine)
+            map_app(app, platform, stripes=False).makespan_cycles / shortest_makespan(app._file.app, platform._machine)
         )
     assert min(ratios) >= 0.99 and fmean(ratios) <= 1.02  # the search takes cores as equal, but ties fall by number
 

@@ -22,7 +22,7 @@ def sdf3(folder, channels, properties="", kind="sdf"):
 
 
 def nodes(path):
-    return {node.name: node for node in load_app(path)._file.graph.nodes}
+    return {node.name: node for node in load_app(path)._file.app.nodes}
 
 
 def test_the_classic_sample_rate_converter(tmp_path):
@@ -42,7 +42,7 @@ def test_times_sizes_phases_and_self_loops(tmp_path):
     a, b = nodes(path).values()
     assert (a.firings, b.firings, a.state_bytes, a.stripeable, b.stripeable) == (3, 2, 110, False, True)
     assert a.kernel.cycles_per_firing == {"dsp": 6, "arm": 30, "default": 30}
-    assert load_app(path)._file.graph.streams[0].frame_bytes == 12 * 64
+    assert load_app(path)._file.app.streams[0].frame_bytes == 12 * 64
 
 
 def test_a_feedback_loop_stays_whole(tmp_path, cli):

@@ -33,7 +33,7 @@ def written(folder, content, name="app.yaml"):
 def test_yaml_as_people_save_it(tmp_path, encoding, newline):
     with warnings.catch_warnings(record=True, action="always", category=ToolchainWarning) as caught:
         app = load_app(written(tmp_path, APP.replace("\n", newline).encode(encoding)))
-    assert (app.name, app.nodes, dict(app._file.graph.params)) == ("Café", ["no", "010", "null"], {"W": 64, "H": 10})
+    assert (app.name, app.nodes, dict(app._file.app.params)) == ("Café", ["no", "010", "null"], {"W": 64, "H": 10})
     assert len(caught) == (encoding == "cp1252")
 
 
@@ -90,7 +90,7 @@ def test_includes_and_costs(tmp_path):
         "more.yaml",
     )
     costs = written(tmp_path, "version: 1\ncosts: {add: {cycles: {dsp: 0.5}}}", "costs.yaml")
-    kernel = load_app(written(tmp_path, APP + "include: more.yaml"), costs=costs)._file.graph.nodes[2].kernel
+    kernel = load_app(written(tmp_path, APP + "include: more.yaml"), costs=costs)._file.app.nodes[2].kernel
     assert (kernel.code_bytes, kernel.cycles, kernel.cycles_per_firing) == (1024, {"default": 2, "dsp": 0.5}, {})
 
 
@@ -106,8 +106,8 @@ def test_the_schemas_accept_the_shipped_files_and_refuse_a_misspelt_key(kind):
 
 @pytest.mark.parametrize("name", catalog.shipped("apps"))
 def test_the_flat_form_is_the_same_application(tmp_path, name):
-    graph = load_app(name)._file.graph
-    flat = load_app(written(tmp_path, json.dumps(app_tree(graph))))._file.graph
+    graph = load_app(name)._file.app
+    flat = load_app(written(tmp_path, json.dumps(app_tree(graph))))._file.app
     assert (flat.streams, flat.outputs, flat.periods, app_tree(flat)) == (
         graph.streams,
         graph.outputs,

@@ -28,7 +28,7 @@ def emit_firmware(mapping: Mapping, folder: AnyPath, *, port: AnyPath = "posix")
 def run_firmware(mapping: Mapping, inputs: dict[str, bytes], *, flags: Sequence[str] = ()) -> FirmwareRun:
     """Build for this computer, with extra compiler `flags`, and run on each input's raw frames, back to back."""
     plan, port = mapping._result.outcome.plan, load_port("posix")
-    sources, results = ([plan.graph.streams[s] for s in streams] for streams in (plan.graph.inputs, plan.graph.outputs))
+    sources, results = ([plan.app.streams[s] for s in streams] for streams in (plan.app.inputs, plan.app.outputs))
     sizes = {stream.name: stream.frame_bytes * plan.frames for stream in sources}
     if {name: len(data) for name, data in inputs.items()} != sizes:
         raise InputError(f"expected these inputs, with these sizes in bytes: {sizes}")

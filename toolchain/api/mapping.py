@@ -36,12 +36,12 @@ class App:
 
     @property
     def name(self) -> str:
-        return self._file.graph.name
+        return self._file.app.name
 
     @property
     def nodes(self) -> list[str]:
         """The names, in the order that exported graphs and outside partitions use."""
-        return [node.name for node in self._file.graph.nodes]
+        return [node.name for node in self._file.app.nodes]
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,7 +149,7 @@ def map_app(
         progress or (lambda stage, fraction: None),
     )
     with errors_in(app._file.path, app._file.lines):
-        return Mapping(map_graph(app._file.graph, platform._machine, options))
+        return Mapping(map_graph(app._file.app, platform._machine, options))
 
 
 def mapping_path(path: AnyPath) -> Path:

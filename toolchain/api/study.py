@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from toolchain.apps.model import Graph
+from toolchain.apps.model import Application
 from toolchain.errors import InputError, MappingError, suggest
 from toolchain.formats.yaml.document import Document
 from toolchain.formats.yaml.platform import build_platform, platform_tree
@@ -45,7 +45,7 @@ _RESULTS = (
 class Point:
     case: str
     workload: str
-    graph: Graph
+    app: Application
     machine: Machine
     mapper: str
     seed: int | None
@@ -92,7 +92,7 @@ def row_of(point: Point, result: Result | MappingError) -> dict[str, Any]:
     machine = point.machine
     row: dict[str, Any] = {
         "case": point.case,
-        "app": point.graph.name,
+        "app": point.app.name,
         "workload": point.workload,
         "platform": machine.name,
     }
@@ -117,7 +117,7 @@ def _evaluate(point: Point) -> dict[str, Any]:
     label, model, objective = MAPPERS[point.mapper]
     options = Options(model, objective, point.preset, point.frames, point.seed or 0, 1, Deadline.after(point.seconds))
     try:
-        return row_of(replace(point, mapper=label), map_graph(point.graph, point.machine, options))
+        return row_of(replace(point, mapper=label), map_graph(point.app, point.machine, options))
     except MappingError as error:
         return row_of(replace(point, mapper=label), error)
 

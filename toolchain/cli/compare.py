@@ -59,7 +59,7 @@ def compare(
     for name in set(chosen) - set(MAPPERS):
         raise InputError(f"unknown mapper {name!r}", suggest(name, MAPPERS))
     graphs = [
-        (app, label, load_app(app, params, costs=costs)._file.graph)
+        (app, label, load_app(app, params, costs=costs)._file.app)
         for app in apps
         for params, label in combinations(common.value_lists(define, "-D"))
     ]
@@ -90,7 +90,7 @@ def compare(
     for source in saved:
         result = load_mapping(source)._result
         plan = result.outcome.plan
-        saved_rows.append(row_of(Point(source, plan.graph.name, plan.graph, plan.machine, "saved", None), result))
+        saved_rows.append(row_of(Point(source, plan.app.name, plan.app, plan.machine, "saved", None), result))
     with common.progress_bar("comparing") as update:
         for row in evaluate_all(points, threads, cluster, common.time_left(time_limit)) if points else ():
             rows.append(row)

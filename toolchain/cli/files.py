@@ -53,7 +53,7 @@ def _check_one(name: str, defines: dict[str, str]) -> tuple[str, Any]:
             raise_all(errors)
         return f"a library of {len(kernels)} kernels", None
     app = read_app(path, defines)
-    return f"an application of {len(app.graph.nodes)} nodes and {len(app.graph.streams)} streams", app
+    return f"an application of {len(app.app.nodes)} nodes and {len(app.app.streams)} streams", app
 
 
 def check(
@@ -89,7 +89,7 @@ def check(
 
             common.announce_compiling()
             with errors_in(app.path, app.lines):
-                make_job(app.graph, machine)
+                make_job(app.app, machine)
     descriptions = {name: description for name, (description, _) in found.items()}
     common.show(
         as_json,
@@ -136,7 +136,7 @@ def export(app: common.App, output: OutputFile, define: common.Defines = None, a
     if suffix not in (".dot", ".gv", *writers):
         raise InputError("cannot tell the format from the name", suggest(suffix, [".dot", *writers]), output)
     loaded = load_app(app, common.assignments(define, "-D"))
-    graph = loaded._file.graph
+    graph = loaded._file.app
     weights = estimated_sizes(make_tables(graph, load_platform("gml")._machine))[
         :, 0
     ]  # data sizes depend on no platform

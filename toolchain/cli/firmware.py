@@ -78,7 +78,7 @@ def build(
         file, inputs = read_mapping_parts(mapping_path(source))[1], [mapping_path(source)]
     inputs += chosen_port.files
     with errors_in(file.path):
-        sources = library_sources(file.graph, chosen_port)
+        sources = library_sources(file.app, chosen_port)
     if only_list:
         headers = {
             "tc_app.h",
@@ -86,7 +86,7 @@ def build(
             "tc_kernel.h",
             *(path.name for path in chosen_port.files if path.suffix == ".h"),
         }
-        headers |= {name for kernel in kernels_of(file.graph) for name in kernel.sources if name.endswith(".h")}
+        headers |= {name for kernel in kernels_of(file.app) for name in kernel.sources if name.endswith(".h")}
         names = {
             "sources": sources,
             "headers": sorted(headers),
@@ -135,7 +135,7 @@ def run(
     common.announce_compiling()
     loaded, inputs, outputs = load_mapping(mapping), inputs or [], outputs or []
     outcome = loaded._result.outcome
-    graph = outcome.plan.graph
+    graph = outcome.plan.app
     sources, results = ([graph.streams[s] for s in streams] for streams in (graph.inputs, graph.outputs))
     for flag, given, streams in (("--input", inputs, sources), ("--output", outputs or results, results)):
         if len(given) != len(streams):
@@ -193,9 +193,9 @@ def calibrate(
     common.announce_compiling()
     chosen_port, axes, graphs = load_port(port), common.value_lists(define, "-D"), []
     for app in apps:
-        params = load_app(app)._file.graph.params
+        params = load_app(app)._file.app.params
         graphs += [
-            load_app(app, choice)._file.graph
+            load_app(app, choice)._file.app
             for choice, _ in combinations({name: axes[name] for name in axes if name in params})
         ]
     for name in set(axes).difference(*(graph.params for graph in graphs)):

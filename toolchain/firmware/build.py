@@ -51,7 +51,7 @@ def build(plan: Plan, port: Port, folder: Path, flags: Sequence[str] = ()) -> Pa
     compiler = shlex.split(os.environ.get("CC") or "cc") if port.spec.compiler == "cc" else [port.spec.compiler]
     command, sources = (
         [*compiler, *COMMON_FLAGS, *port.spec.flags, *flags],
-        [*library_sources(plan.graph, port), "tc_main.c"],
+        [*library_sources(plan.app, port), "tc_main.c"],
     )
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         list(pool.map(lambda source: _call([*command, "-c", source], folder, "compiling the firmware"), sources))

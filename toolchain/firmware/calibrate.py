@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from elftools.elf.elffile import ELFFile
 
-from toolchain.apps.model import Graph
+from toolchain.apps.model import Application
 from toolchain.firmware.build import build, execute
 from toolchain.firmware.emit import kernel_sections, kernel_units, kernels_of
 from toolchain.firmware.ports import Port
@@ -48,15 +48,15 @@ def profile(plan: Plan, port: Port) -> Profile:
         rows = [numbers for name, numbers in execute(plan, port, image, port.spec.profile_flags) if name == "run"]
         with image.open("rb") as file:
             sizes = {section.name: section.data_size for section in ELFFile(file).iter_sections()}
-    nodes = dict.fromkeys(range(len(plan.graph.nodes)), 0)
+    nodes = dict.fromkeys(range(len(plan.app.nodes)), 0)
     for run, (_, *counts) in zip(plan.runs, rows, strict=True):
         for step, count in zip(plan.blocks[run.block].steps, counts, strict=False):
             if step.action == Action.FIRE:
                 nodes[step.subject] += count
-    units = kernel_units(plan.graph)
+    units = kernel_units(plan.app)
     code = {
         kernel.name: sum(sizes.get(section, 0) for section in kernel_sections(kernel, units))
-        for kernel in kernels_of(plan.graph)
+        for kernel in kernels_of(plan.app)
     }
     return Profile([row[0] for row in rows], nodes, code)
 
@@ -71,7 +71,7 @@ def _fit(samples: Sequence[tuple[int, float]]) -> tuple[float, float]:
     return (0.0, counts.sum() / elements.sum()) if elements.any() else (counts.mean(), 0.0)
 
 
-def measure_costs(graphs: Sequence[Graph], port: Port) -> dict[str, dict[str, float]]:
+def measure_costs(graphs: Sequence[Application], port: Port) -> dict[str, dict[str, float]]:
     """Run each application as one block on one core, and fit every kernel's costs over all its nodes."""
     samples: dict[str, list[tuple[int, float]]] = {}
     code: dict[str, int] = {}

@@ -8,7 +8,7 @@ from typing import Any
 
 import jinja2
 
-from toolchain.apps.model import Graph, Kernel
+from toolchain.apps.model import Application, Kernel
 from toolchain.errors import InputError, MappingError
 from toolchain.firmware.ports import Port
 from toolchain.formats.atomic import write_files
@@ -47,12 +47,12 @@ def _templates() -> jinja2.Environment:
     return environment
 
 
-def kernels_of(graph: Graph, nodes: Iterable[int] | None = None) -> list[Kernel]:
+def kernels_of(graph: Application, nodes: Iterable[int] | None = None) -> list[Kernel]:
     chosen = graph.nodes if nodes is None else [graph.nodes[n] for n in nodes]
     return list({node.kernel.name: node.kernel for node in chosen}.values())
 
 
-def kernel_units(graph: Graph) -> dict[str, str]:
+def kernel_units(graph: Application) -> dict[str, str]:
     """For each kernel's C file, the stem that it gets in the firmware: plain ASCII, which any build tool takes."""
     for kernel in kernels_of(graph):
         if not any(name.endswith(".c") for name in kernel.sources):
@@ -74,7 +74,7 @@ def kernel_sections(kernel: Kernel, units: dict[str, str]) -> list[str]:
     ]
 
 
-def library_sources(graph: Graph, port: Port) -> list[str]:
+def library_sources(graph: Application, port: Port) -> list[str]:
     """The C files of the firmware, without a main()."""
     own = ["tc_blocks.c", "tc_runs.c", "tc_runtime.c", *(f"{unit}.c" for unit in kernel_units(graph).values())]
     for path in port.files:
@@ -84,7 +84,7 @@ def library_sources(graph: Graph, port: Port) -> list[str]:
 
 
 def _schedule(plan: Plan, block: Block) -> dict[str, Any]:
-    graph, index = plan.graph, {s: i for i, s in enumerate(block.buffers)}
+    graph, index = plan.app, {s: i for i, s in enumerate(block.buffers)}
     origin = min(step.offset for step in block.steps)
     unit = math.gcd(*(ticks for step in block.steps for ticks in (step.period, step.offset - origin)))
     steps, ports, args = [], list[tuple[int, int, int, str]](), list[int]()
@@ -135,7 +135,7 @@ def _block(plan: Plan, number: int, units: dict[str, str]) -> dict[str, Any]:
     block = plan.blocks[number]
     cores = {plan.machine.cores[run.core] for run in plan.runs if run.block == number}
     transfers = [step.subject for step in block.steps if step.action != Action.FIRE]
-    sections = (section for kernel in kernels_of(plan.graph, block.nodes) for section in kernel_sections(kernel, units))
+    sections = (section for kernel in kernels_of(plan.app, block.nodes) for section in kernel_sections(kernel, units))
     return _schedule(plan, block) | {
         "program_bytes": block.program_bytes,
         "data_bytes": block.data_bytes,
@@ -148,7 +148,7 @@ def _block(plan: Plan, number: int, units: dict[str, str]) -> dict[str, Any]:
 
 
 def _frames(plan: Plan, streams: Iterable[int]) -> list[tuple[str, tuple[int, ...]]]:
-    shapes = [(s, plan.graph.streams[s], external_pitch(plan.graph, plan.machine, s)) for s in streams]
+    shapes = [(s, plan.app.streams[s], external_pitch(plan.app, plan.machine, s)) for s in streams]
     return [
         (stream.name, (frame, plan.address[s, frame], pitch, stream.line_bytes, stream.lines))
         for frame in range(plan.frames)
@@ -167,7 +167,7 @@ def _cores(plan: Plan) -> list[dict[str, Any]]:
 
 
 def firmware_files(plan: Plan, port: Port) -> dict[str, str | bytes]:
-    graph, machine, units = plan.graph, plan.machine, kernel_units(plan.graph)
+    graph, machine, units = plan.app, plan.machine, kernel_units(plan.app)
     if max(plan.external_bytes, *(block.data_bytes for block in plan.blocks)) >= 2**31:
         raise MappingError(
             "the firmware addresses up to 2 GiB, and this mapping needs more", "use fewer or smaller frames"

@@ -66,12 +66,12 @@ def mapping_text(result: Result) -> str:
         "model": result.model,
         "objective": result.objective,
         "blocks": [
-            {"id": b, "stripes": block.stripes, "nodes": [plan.graph.nodes[n].name for n in block.nodes]}
+            {"id": b, "stripes": block.stripes, "nodes": [plan.app.nodes[n].name for n in block.nodes]}
             for b, block in enumerate(plan.blocks)
         ],
         "runs": [run._asdict() for run in plan.runs],
         "platform": platform_tree(plan.machine),
-        "app": app_tree(plan.graph),
+        "app": app_tree(plan.app),
     }
     return _dump(tree, 3) + "\n"
 
@@ -94,7 +94,7 @@ def read_mapping_parts(path: Path) -> tuple[MappingSpec, AppFile]:
 def read_mapping(path: Path, machine: Machine | None = None) -> Result:
     """Check the mapping and simulate it, on another machine if one is given."""
     spec, app = read_mapping_parts(path)
-    number = {node.name: n for n, node in enumerate(app.graph.nodes)}
+    number = {node.name: n for n, node in enumerate(app.app.nodes)}
     if sorted(name for block in spec.blocks for name in block.nodes) != sorted(number) or any(
         block.id != b for b, block in enumerate(spec.blocks)
     ):
@@ -104,4 +104,4 @@ def read_mapping(path: Path, machine: Machine | None = None) -> Result:
     blocks = [([number[name] for name in block.nodes], block.stripes) for block in spec.blocks]
     runs = [Run(run.block, run.stripe, run.frame, run.core) for run in spec.runs]
     machine = machine or build_platform(Document(path, spec.platform, []))
-    return from_decisions(app.graph, machine, blocks, runs, spec.model, spec.objective)
+    return from_decisions(app.app, machine, blocks, runs, spec.model, spec.objective)

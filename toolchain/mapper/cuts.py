@@ -43,10 +43,10 @@ class Cutter:
         np.add.at(weights, job.unit_of, sizes)
         nets = [
             ([unit[producer]], [unit[node] for node in consumers if unit[node] != unit[producer]])
-            for producer, consumers, _ in job.graph.nets
+            for producer, consumers, _ in job.app.nets
         ]
         self.hypergraph = Hypergraph.from_nets(
-            self.units, nets, node_weights=weights, net_weights=[net[2] for net in job.graph.nets]
+            self.units, nets, node_weights=weights, net_weights=[net[2] for net in job.app.nets]
         )
         self.graph = with_arc_prices(
             contract(working_graph(self.hypergraph, model), np.arange(self.units, dtype=np.int32), self.units)

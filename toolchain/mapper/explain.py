@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from toolchain.apps.model import Graph
+from toolchain.apps.model import Application
 from toolchain.errors import MappingError, size_text
 from toolchain.platforms.model import CoreType, Machine
 from toolchain.schedule.blocks import Block
@@ -18,7 +18,7 @@ def _largest(sizes: Sequence[tuple[int, str]]) -> str:
     return ", ".join(f"{name} {size_text(size)}" for size, name in sorted(sizes, key=lambda each: -each[0])[:4])
 
 
-def _narrower(graph: Graph, share: float) -> str:
+def _narrower(graph: Application, share: float) -> str:
     width = int(max((graph.streams[s].width for s in graph.inputs), default=0) * share)
     return f", or use a frame width of about {width:,} or less" if width >= 1 else ""
 
@@ -34,7 +34,9 @@ def overflow(block: Block, kind: CoreType) -> tuple[str, int, int]:
     return max(memories, key=lambda memory: memory[1] / memory[2])
 
 
-def block_error(graph: Graph, machine: Machine, tables: Tables, block: Block, core: int | None = None) -> DoesNotFit:
+def block_error(
+    graph: Application, machine: Machine, tables: Tables, block: Block, core: int | None = None
+) -> DoesNotFit:
     nodes = [graph.nodes[n] for n in block.nodes]
     names = ", ".join(repr(node.name) for node in nodes[:5]) + ", ..." * (len(nodes) > 5)
     what = f"node {names} (kernel {nodes[0].kernel.name!r})" if len(nodes) == 1 else f"the block of {names}"
@@ -70,7 +72,7 @@ def block_error(graph: Graph, machine: Machine, tables: Tables, block: Block, co
     return error
 
 
-def external_error(graph: Graph, machine: Machine, error: ExternalMemoryError) -> MappingError:
+def external_error(graph: Application, machine: Machine, error: ExternalMemoryError) -> MappingError:
     size, frames = machine.external.size, [(slot.size, repr(graph.streams[slot.stream].name)) for slot in error.fullest]
     scalable = sum(each for each, _ in frames)
     return MappingError(

@@ -21,11 +21,11 @@ _MOST_FINALISTS = 40
 
 def _frugal_order(job: Job, blocks: list[Block], runs: list[Run], rng: np.random.Generator, noise: float) -> list[Run]:
     """One frame after another, each time taking the block that adds the least to the external memory."""
-    size = [stream.frame_bytes for stream in job.graph.streams]
+    size = [stream.frame_bytes for stream in job.app.streams]
     reads, writes = ([set(block.streams(action)) for block in blocks] for action in (Action.READ, Action.WRITE))
     readers = np.bincount([s for own in reads for s in own], minlength=len(size))
-    readers[list(job.graph.outputs)] += 1
-    made, rank = set(job.graph.inputs), dict[int, int]()
+    readers[list(job.app.outputs)] += 1
+    made, rank = set(job.app.inputs), dict[int, int]()
 
     def growth(b: int) -> float:
         return (sum(size[s] for s in writes[b]) - sum(size[s] for s in reads[b] if readers[s] == 1)) + noise * max(
@@ -56,7 +56,7 @@ def _plan(job: Job, candidate: Candidate, frames: int) -> Plan:
 
     for order in orders():
         try:
-            plan = make_plan(job.graph, job.machine, job.tables, blocks, order)
+            plan = make_plan(job.app, job.machine, job.tables, blocks, order)
             return replace(plan, cramped=True) if failures else plan
         except ExternalMemoryError as error:
             failures.append(error)

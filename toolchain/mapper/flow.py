@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from toolchain.apps.model import Graph
+from toolchain.apps.model import Application
 from toolchain.errors import InputError
 from toolchain.mapper.annealing import CONTENTS, ORDER, STRIPES, Course, anneal
 from toolchain.mapper.candidates import Candidate, scheduled
@@ -91,7 +91,7 @@ class _Flow:
         part[job.unit_of] = label
         for n in np.flatnonzero(part[job.unit_of] != label)[:1]:
             raise InputError(
-                f"the partition parts node {job.graph.nodes[n].name!r} from the nodes that it must stay with"
+                f"the partition parts node {job.app.nodes[n].name!r} from the nodes that it must stay with"
             )
         if cycle := find_cycle(contract(self.cutter.graph, part, int(part.max()) + 1)):
             raise InputError(
@@ -101,7 +101,7 @@ class _Flow:
         sheet = new_sheet(job.tables)
         for block in (plan_block(job.tables, sheet, np.flatnonzero(label == b)) for b in range(label.max() + 1)):
             if not block.cores and not self.options.repair:
-                error = block_error(job.graph, job.machine, job.tables, block)
+                error = block_error(job.app, job.machine, job.tables, block)
                 error.remedy = f"add --repair to split such blocks, or {error.remedy}"
                 raise error
         return [self._scheduled(self.cutter.repair(part, self.search), self.search.rng)]
@@ -189,7 +189,7 @@ class _Flow:
         return replace(candidate, stripes=np.full(candidate.blocks, stripes))
 
 
-def map_graph(graph: Graph, machine: Machine, options: Options) -> Result:
+def map_graph(graph: Application, machine: Machine, options: Options) -> Result:
     job = make_job(graph, machine)
     with thread_map(options.threads) as parallel_map:
         flow = _Flow(job, options, parallel_map)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from toolchain.apps.model import Graph
+from toolchain.apps.model import Application
 from toolchain.errors import InputError, MappingError
 from toolchain.mapper.candidates import Candidate, lay_out
 from toolchain.mapper.explain import block_error, external_error
@@ -53,7 +53,7 @@ def simulate_within_limits(plan: Plan) -> Outcome:
 
 
 def from_decisions(
-    graph: Graph,
+    graph: Application,
     machine: Machine,
     members: Sequence[tuple[list[int], int]],
     runs: list[Run],

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from toolchain.apps.model import Graph
+from toolchain.apps.model import Application
 from toolchain.mapper.explain import block_error, overflow
 from toolchain.platforms.model import Machine
 from toolchain.schedule.blocks import Block, plan_block
@@ -17,13 +17,13 @@ _MOST_RESCUE_TRIES = 200
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    graph: Graph
+    app: Application
     machine: Machine
     tables: Tables
     unit_of: Array  # by node
 
 
-def _convex(graph: Graph, label: Array) -> Array:
+def _convex(graph: Application, label: Array) -> Array:
     """Merge the labels that lie on a cycle, and number the result in the order of first nodes."""
     import networkx as nx
 
@@ -41,7 +41,7 @@ def _excess(block: Block, machine: Machine, tables: Tables) -> float:
     )
 
 
-def _rescue(graph: Graph, machine: Machine, tables: Tables, label: Array, block: Block) -> Array | None:
+def _rescue(graph: Application, machine: Machine, tables: Tables, label: Array, block: Block) -> Array | None:
     """A node may fit together with a neighbour although it does not alone, as a stream between them needs no DMA buffers."""
     sheet, tries = new_sheet(tables), 0
     while not block.cores:
@@ -60,7 +60,7 @@ def _rescue(graph: Graph, machine: Machine, tables: Tables, label: Array, block:
     return label
 
 
-def make_job(graph: Graph, machine: Machine) -> Job:
+def make_job(graph: Application, machine: Machine) -> Job:
     """Raise a MappingError if some unit fits no core."""
     tables, first_of_group = make_tables(graph, machine), dict[str, int]()
     label = np.array(

@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from toolchain.apps.model import Graph
+from toolchain.apps.model import Application
 from toolchain.errors import size_text
 from toolchain.formats.graphs.dot import quote
 from toolchain.partition.hypergraph import Hypergraph
@@ -13,14 +13,14 @@ from toolchain.schedule.plan import Plan
 from toolchain.simulate.machine import Outcome
 
 
-def app_hypergraph(graph: Graph, node_weights: Array) -> Hypergraph:
+def app_hypergraph(graph: Application, node_weights: Array) -> Hypergraph:
     nets = [([producer], consumers) for producer, consumers, _ in graph.nets]
     return Hypergraph.from_nets(
         len(graph.nodes), nets, node_weights=node_weights, net_weights=[net[2] for net in graph.nets]
     )
 
 
-def app_dot(graph: Graph, node_weights: Array) -> str:
+def app_dot(graph: Application, node_weights: Array) -> str:
     """Graphviz takes `weight` for layout, so sizes go by the names that `partition` and OneStopParallel read."""
     lines = [
         f"  {n} [label={quote(node.name)}, tooltip={quote(node.kernel.name)}, work_weight={node_weights[n]}];"
@@ -39,7 +39,7 @@ def block_edges(plan: Plan) -> dict[tuple[int, int], int]:
     """The bytes a frame that go from one block to another."""
     edges, block_of = dict[tuple[int, int], int](), plan.block_of
     for b, block in enumerate(plan.blocks):
-        for stream in (plan.graph.streams[s] for s in block.streams(Action.READ)):
+        for stream in (plan.app.streams[s] for s in block.streams(Action.READ)):
             if stream.producer is not None:
                 edges[block_of[stream.producer], b] = edges.get((block_of[stream.producer], b), 0) + stream.frame_bytes
     return edges
@@ -48,7 +48,7 @@ def block_edges(plan: Plan) -> dict[tuple[int, int], int]:
 def blocks_dot(plan: Plan) -> str:
     lines = []
     for b, block in enumerate(plan.blocks):
-        names = [plan.graph.nodes[n].name for n in block.nodes]
+        names = [plan.app.nodes[n].name for n in block.nodes]
         label = "\n".join(
             [
                 f"block {b}" + f", {block.stripes} stripes" * (block.stripes > 1),
@@ -58,7 +58,7 @@ def blocks_dot(plan: Plan) -> str:
         )
         lines.append(f"  {b} [label={quote(label)}];")
     lines += [f"  {tail}->{head} [label={quote(size_text(size))}];" for (tail, head), size in block_edges(plan).items()]
-    return "\n".join([f"digraph {quote(plan.graph.name)} {{", "  node [shape=box];", *lines, "}\n"])
+    return "\n".join([f"digraph {quote(plan.app.name)} {{", "  node [shape=box];", *lines, "}\n"])
 
 
 def chrome_trace(outcome: Outcome) -> str:
@@ -94,7 +94,7 @@ def chrome_trace(outcome: Outcome) -> str:
         name = (
             "load program"
             if transfer.stream < 0
-            else f"{'write' if transfer.writing else 'read'} {plan.graph.streams[transfer.stream].name}"
+            else f"{'write' if transfer.writing else 'read'} {plan.app.streams[transfer.stream].name}"
         )
         span(name, transfer.core, 1 + transfer.channel, transfer.start, transfer.end, bytes=transfer.size)
     return json.dumps({"displayTimeUnit": "ms", "traceEvents": events}, separators=(",", ":"))

@@ -44,7 +44,7 @@ def _blocks(outcome: Outcome) -> list[dict[str, Any]]:
         rows.append(
             {
                 "id": b,
-                "nodes": [plan.graph.nodes[n].name for n in block.nodes],
+                "nodes": [plan.app.nodes[n].name for n in block.nodes],
                 "stripes": block.stripes,
                 "program_bytes": block.program_bytes,
                 "data_bytes": block.data_bytes,
@@ -87,7 +87,7 @@ def _limit(outcome: Outcome, bounds: Bounds, cores: list[dict[str, Any]], memory
 
 def summarise(result: Result) -> dict[str, Any]:
     outcome, plan = result.outcome, result.outcome.plan
-    graph, machine, makespan = plan.graph, plan.machine, outcome.makespan
+    graph, machine, makespan = plan.app, plan.machine, outcome.makespan
     bounds, cores = lower_bounds(graph, plan.tables, plan.frames), _cores(outcome)
     spans = [
         [timing for run, timing in zip(plan.runs, outcome.timings, strict=True) if run.frame == frame]

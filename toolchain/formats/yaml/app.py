@@ -8,7 +8,7 @@ from typing import Any
 
 from toolchain.apps.build import MOST_LINES, MOST_WIDTH, AppError, Call, Place, Problem, build
 from toolchain.apps.formulas import Calculator, FormulaError, literal
-from toolchain.apps.model import Graph, Stream
+from toolchain.apps.model import Application, Stream
 from toolchain.errors import InputError, suggest
 from toolchain.formats import catalog
 from toolchain.formats.yaml.document import MOST_ERRORS, Document, raise_all
@@ -24,7 +24,7 @@ Names = Mapping[str, float]
 
 @dataclass(frozen=True, eq=False)
 class AppFile:
-    graph: Graph
+    app: Application
     path: Path
     lines: dict[str, int | None]  # by node name
     files: list[Path]  # all that it was made from
@@ -205,7 +205,7 @@ def read_app(path: Path, overrides: Mapping[str, float | str], costs: Path | Non
     return build_app(Document.read(path, []), overrides, costs)
 
 
-def app_tree(graph: Graph) -> dict[str, Any]:
+def app_tree(graph: Application) -> dict[str, Any]:
     """The file form, with loops expanded and everything included, down to the C."""
 
     def names(streams: Sequence[int]) -> list[str]:
