@@ -39,7 +39,7 @@ def techniques() -> None:
     for label, options in variants.items():
         outcomes = [map_graph(graph, machine, options).outcome for graph in graphs]
         ratios = (
-            outcome.makespan / max(lower_bounds(outcome.plan.app, outcome.plan.tables, 1)) for outcome in outcomes
+            outcome.makespan / max(lower_bounds(outcome.plan.app, outcome.plan.arrays, 1)) for outcome in outcomes
         )
         print(f"| {label} | {' | '.join(f'{ratio:.2f}' for ratio in ratios)} |", flush=True)
 

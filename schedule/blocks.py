@@ -6,9 +6,9 @@ from enum import IntEnum
 
 import numpy as np
 
+from toolchain.schedule.arrays import COUNTER_BYTES, ProblemArrays
 from toolchain.schedule.jit import Array
-from toolchain.schedule.lines import Sheet, find_cores, plan_lines, plan_stripe
-from toolchain.schedule.tables import COUNTER_BYTES, Tables
+from toolchain.schedule.lines import BlockWorkspace, find_cores, plan_lines, plan_stripe
 
 
 class Action(IntEnum):
@@ -70,29 +70,32 @@ class Block:
         return index[order], turn[order]
 
 
-def plan_block(tables: Tables, sheet: Sheet, nodes: Sequence[int] | Array, stripes: int = 1) -> Block:
-    members, usable = np.sort(np.asarray(nodes, np.int64)), np.zeros(len(tables.cores), np.bool_)
-    plan_lines(tables, sheet, members)
-    find_cores(tables, sheet, members, usable)
-    need = sheet.need[0]
-    streams = sheet.listed[: need["buffers"]]
-    reads, writes = (streams[sheet.buffers[flag][streams] > 0] for flag in ("is_read", "is_written"))
+def plan_block(
+    arrays: ProblemArrays, workspace: BlockWorkspace, nodes: Sequence[int] | Array, stripes: int = 1
+) -> Block:
+    members, usable = np.sort(np.asarray(nodes, np.int64)), np.zeros(len(arrays.cores), np.bool_)
+    plan_lines(arrays, workspace, members)
+    find_cores(arrays, workspace, members, usable)
+    need = workspace.need[0]
+    streams = workspace.listed[: need["buffers"]]
+    reads, writes = (streams[workspace.buffers[flag][streams] > 0] for flag in ("is_read", "is_written"))
     spans = []
     for stripe in range(stripes):
-        plan_stripe(tables, sheet, members, stripe, stripes)
-        rows = sheet.buffers[reads], sheet.firings[members], sheet.buffers[writes]
+        plan_stripe(arrays, workspace, members, stripe, stripes)
+        rows = workspace.buffers[reads], workspace.firings[members], workspace.buffers[writes]
         spans.append([span for row in rows for span in row[["first", "end"]].tolist()])
 
     def transfers(action: Action, subjects: Array) -> list[tuple]:
         return [
             (action, s, *row)
             for s, row in zip(
-                subjects.tolist(), sheet.buffers[subjects][["period", "offset", "chunk"]].tolist(), strict=True
+                subjects.tolist(), workspace.buffers[subjects][["period", "offset", "chunk"]].tolist(), strict=True
             )
         ]
 
     firings = [
-        (Action.FIRE, n, int(tables.nodes["period"][n]), int(sheet.firings["offset"][n]), 1) for n in members.tolist()
+        (Action.FIRE, n, int(arrays.nodes["period"][n]), int(workspace.firings["offset"][n]), 1)
+        for n in members.tolist()
     ]
     timing = transfers(Action.READ, reads) + firings + transfers(Action.WRITE, writes)
     steps = tuple(
@@ -101,11 +104,11 @@ def plan_block(tables: Tables, sheet: Sheet, nodes: Sequence[int] | Array, strip
     )
     address, buffers, states = len(steps) * COUNTER_BYTES, {}, {}
     for s in streams.tolist():
-        buffers[s] = Buffer(int(sheet.buffers["depth"][s]), int(tables.streams["pitch"][s]), address)
+        buffers[s] = Buffer(int(workspace.buffers["depth"][s]), int(arrays.streams["pitch"][s]), address)
         address += buffers[s].depth * buffers[s].pitch
     for n in members.tolist():
         states[n] = address
-        address += int(tables.nodes["state"][n])
+        address += int(arrays.nodes["state"][n])
     sizes = int(need["program"]), int(need["data"])
     return Block(
         tuple(members.tolist()),

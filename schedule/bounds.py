@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from toolchain.apps.model import Application
-from toolchain.schedule.tables import Tables
+from toolchain.schedule.arrays import ProblemArrays
 
 
 class Bounds(NamedTuple):
@@ -15,20 +15,20 @@ class Bounds(NamedTuple):
     critical_path: int
 
 
-def lower_bounds(graph: Application, tables: Tables, frames: int) -> Bounds:
-    totals = tables.cycles[:, tables.cores["kind"]] * tables.nodes["firings"][:, None].astype(float)
-    time = np.where(tables.allowed, totals, np.inf)
+def lower_bounds(graph: Application, arrays: ProblemArrays, frames: int) -> Bounds:
+    totals = arrays.cycles[:, arrays.cores["kind"]] * arrays.nodes["firings"][:, None].astype(float)
+    time = np.where(arrays.allowed, totals, np.inf)
 
     # For any prices on the cores' time, the makespan times their sum covers each node at its cheapest.
     typical = np.array(
         [column[np.isfinite(column)].sum() / max(totals.max(axis=1)[np.isfinite(column)].sum(), 1) for column in time.T]
     )
     speed = np.divide(1, typical, out=np.zeros_like(typical), where=typical > 0)
-    subsets = [*np.unique(tables.allowed, axis=0), np.ones(len(speed), np.bool_)]
+    subsets = [*np.unique(arrays.allowed, axis=0), np.ones(len(speed), np.bool_)]
     prices = [price for subset in subsets for price in (subset * 1.0, subset * speed) if price.any()]
-    work = max(np.where(tables.allowed, totals * price, np.inf).min(axis=1).sum() / price.sum() for price in prices)
+    work = max(np.where(arrays.allowed, totals * price, np.inf).min(axis=1).sum() / price.sum() for price in prices)
 
-    streams = tables.streams
+    streams = arrays.streams
     is_read = (streams["producer"] < 0) & (streams["first_use"] < streams["end_use"])
     traffic = (
         streams["lines"] * (streams["read_cycles"] * is_read + streams["write_cycles"] * streams["is_output"])

@@ -8,10 +8,10 @@ import numpy as np
 
 from toolchain.apps.model import Application
 from toolchain.platforms.model import Machine
+from toolchain.schedule.arrays import ALIGNMENT, ProblemArrays
 from toolchain.schedule.blocks import Action, Block
 from toolchain.schedule.jit import Array
 from toolchain.schedule.placement import place
-from toolchain.schedule.tables import ALIGNMENT, Tables
 
 
 class Run(NamedTuple):
@@ -41,13 +41,13 @@ class ExternalMemoryError(ValueError):
 class Plan:
     app: Application
     machine: Machine
-    tables: Tables
+    arrays: ProblemArrays
     blocks: tuple[Block, ...]
     runs: tuple[Run, ...]  # each after all that it waits for; a core takes its own in this order
     waits: tuple[tuple[int, ...], ...]  # by run
     address: dict[tuple[int, int], int]  # by stream and frame
     external_bytes: int  # of the frames; the blocks' programs come on top
-    cramped: bool  # runs wait for each other to free external memory
+    short_of_memory: bool  # runs wait for each other to free external memory
 
     @property
     def frames(self) -> int:
@@ -119,7 +119,7 @@ def _surely_before(slots: list[Slot], runs: Sequence[Run], waits: list[set[int]]
 def make_plan(
     graph: Application,
     machine: Machine,
-    tables: Tables,
+    arrays: ProblemArrays,
     blocks: Sequence[Block],
     runs: Sequence[Run],
     thorough: bool = True,
@@ -137,8 +137,8 @@ def make_plan(
         kept = np.array([slot.stream in graph.outputs for slot in slots])
         before = _surely_before(slots, runs, waits) & ~kept[:, None]
         address, used = place(size, ~(before | before.T), room, thorough=False)
-    cramped = bool(slots) and used > room
-    if cramped:
+    short_of_memory = bool(slots) and used > room
+    if short_of_memory:
         born = np.array([min(slot.writers, default=-1) for slot in slots])
         dead = np.where(kept, len(runs), [max(slot.writers + slot.readers, default=-1) for slot in slots])
         live = (born[:, None] <= born) & (born <= dead[:, None])  # [a, b]: a is live when b is born
@@ -156,13 +156,13 @@ def make_plan(
     return Plan(
         graph,
         machine,
-        tables,
+        arrays,
         tuple(blocks),
         tuple(runs),
         tuple(_last_per_core(each, runs) for each in waits),
         addresses,
         used,
-        cramped,
+        short_of_memory,
     )
 
 

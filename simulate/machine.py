@@ -67,7 +67,7 @@ def _script(plan: Plan, block: Block, stripe: int, kind: int) -> _Script:
     runtime = plan.machine.runtime
     cycles = np.array(
         [
-            plan.tables.cycles[step.subject, kind] if step.action == Action.FIRE else runtime.step_cycles
+            plan.arrays.cycles[step.subject, kind] if step.action == Action.FIRE else runtime.step_cycles
             for step in block.steps
         ]
     )

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from random_apps import load, random_app, random_platform
 
 import toolchain
+from toolchain.schedule.arrays import make_arrays
 from toolchain.schedule.blocks import Action, plan_block
-from toolchain.schedule.lines import new_sheet
-from toolchain.schedule.tables import make_tables
+from toolchain.schedule.lines import new_block_workspace
 
 
 class ReplayError(Exception):
@@ -51,11 +51,11 @@ def replay(graph, block, stripe, depths):
     return written
 
 
-def check_block(graph, tables, nodes, stripes):
-    sheet = new_sheet(tables)
-    whole = plan_block(tables, sheet, nodes)
+def check_block(graph, arrays, nodes, stripes):
+    workspace = new_block_workspace(arrays)
+    whole = plan_block(arrays, workspace, nodes)
     depths = {s: ring.depth for s, ring in whole.buffers.items()}
-    for block in (whole, plan_block(tables, sheet, nodes, min(stripes, whole.most_stripes))):
+    for block in (whole, plan_block(arrays, workspace, nodes, min(stripes, whole.most_stripes))):
         written = [line for stripe in range(block.stripes) for line in replay(graph, block, stripe, depths)]
         needed = {
             s
@@ -81,7 +81,7 @@ def test_buffers_suffice_and_none_could_be_shorter(tmp_path_factory, seed):
     graph, rng = app._file.app, random.Random(seed)
     first = rng.randrange(6)
     check_block(
-        graph, make_tables(graph, platform._machine), range(first, rng.randint(first + 1, 12)), rng.randint(2, 9)
+        graph, make_arrays(graph, platform._machine), range(first, rng.randint(first + 1, 12)), rng.randint(2, 9)
     )
 
 
@@ -89,7 +89,7 @@ def test_every_block_of_a_real_mapping_replays():
     app = toolchain.load_app("local_laplacian", {"K": 5, "W": 1001, "H": 63})
     plan = toolchain.map_app(app, toolchain.load_platform("gml"), preset="fast")._result.outcome.plan
     for block in plan.blocks:
-        check_block(plan.app, plan.tables, block.nodes, block.stripes)
+        check_block(plan.app, plan.arrays, block.nodes, block.stripes)
 
 
 def test_hand_worked_depths_and_memory():
@@ -97,8 +97,8 @@ def test_hand_worked_depths_and_memory():
     graph = toolchain.load_app("local_laplacian", {"K": 2, "W": 64, "H": 64})._file.app
     number = {node.name: n for n, node in enumerate(graph.nodes)}
     nodes = [number[name] for name in ("gauss0_0", "gauss0_1_v", "gauss0_1", "blur0_0_h", "blur0_0", "detail0_0")]
-    tables = make_tables(graph, toolchain.load_platform("gml")._machine)
-    block = plan_block(tables, new_sheet(tables), nodes)
+    arrays = make_arrays(graph, toolchain.load_platform("gml")._machine)
+    block = plan_block(arrays, new_block_workspace(arrays), nodes)
     depths = {graph.streams[s].name: ring.depth for s, ring in block.buffers.items()}
     assert depths == {
         "grey0": 2,
@@ -114,8 +114,9 @@ def test_hand_worked_depths_and_memory():
 
 def test_a_shared_kernel_counts_once():
     graph = toolchain.load_app("filter_bank")._file.app
-    tables = make_tables(graph, toolchain.load_platform("gml")._machine)
+    arrays = make_arrays(graph, toolchain.load_platform("gml")._machine)
     assert graph.nodes[0].kernel is graph.nodes[1].kernel
     assert (
-        plan_block(tables, new_sheet(tables), [0, 1]).program_bytes == 2048 + graph.nodes[0].kernel.code_bytes + 4 * 128
+        plan_block(arrays, new_block_workspace(arrays), [0, 1]).program_bytes
+        == 2048 + graph.nodes[0].kernel.code_bytes + 4 * 128
     )

@@ -3,10 +3,10 @@
 import graphlib
 import math
 
+from toolchain.schedule.arrays import make_arrays
 from toolchain.schedule.blocks import Action, plan_block
-from toolchain.schedule.lines import new_sheet
+from toolchain.schedule.lines import new_block_workspace
 from toolchain.schedule.plan import Run, make_plan
-from toolchain.schedule.tables import make_tables
 from toolchain.simulate.machine import simulate
 
 
@@ -21,11 +21,11 @@ def _partitions(items):
 
 def shortest_makespan(graph, machine, known=math.inf):
     """For equal cores. Only schedules that cannot beat the best so far, even with free DMA, go unsimulated."""
-    tables, cores, planned, best = make_tables(graph, machine), len(machine.cores), {}, known
-    sheet, work = new_sheet(tables), tables.cycles[:, 0] * tables.nodes["firings"]
+    arrays, cores, planned, best = make_arrays(graph, machine), len(machine.cores), {}, known
+    workspace, work = new_block_workspace(arrays), arrays.cycles[:, 0] * arrays.nodes["firings"]
     for members in _partitions(tuple(range(len(graph.nodes)))):
         blocks = [
-            planned.get(nodes) or planned.setdefault(nodes, plan_block(tables, sheet, nodes)) for nodes in members
+            planned.get(nodes) or planned.setdefault(nodes, plan_block(arrays, workspace, nodes)) for nodes in members
         ]
         writer = {s: b for b, block in enumerate(blocks) for s in block.streams(Action.WRITE)}
         before = {b: {writer[s] for s in block.streams(Action.READ) if s in writer} for b, block in enumerate(blocks)}
@@ -41,7 +41,7 @@ def shortest_makespan(graph, machine, known=math.inf):
                 continue
             seen.add(key)
             if len(runs) == len(blocks):
-                best = min(best, simulate(make_plan(graph, machine, tables, blocks, runs)).makespan)
+                best = min(best, simulate(make_plan(graph, machine, arrays, blocks, runs)).makespan)
             for b in (b for b in before if b not in ends and before[b] <= ends.keys()):
                 for core in range(cores):
                     end = max([free[core], *(ends[a] for a in before[b])]) + work[list(members[b])].sum()

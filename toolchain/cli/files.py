@@ -85,11 +85,11 @@ def check(
     for _, app in found.values():
         if machine and isinstance(app, AppFile):
             from toolchain.api.mapping import errors_in
-            from toolchain.mapper.units import make_job
+            from toolchain.mapper.units import make_problem
 
             common.announce_compiling()
             with errors_in(app.path, app.lines):
-                make_job(app.app, machine)
+                make_problem(app.app, machine)
     descriptions = {name: description for name, (description, _) in found.items()}
     common.show(
         as_json,
@@ -122,9 +122,9 @@ def export(app: common.App, output: OutputFile, define: common.Defines = None, a
     from toolchain.api.mapping import load_app, load_platform
     from toolchain.formats.atomic import write_file
     from toolchain.formats.graphs import reading
-    from toolchain.mapper.cuts import estimated_sizes
+    from toolchain.mapper.cutting import estimated_sizes
     from toolchain.report.exports import app_dot, app_hypergraph
-    from toolchain.schedule.tables import make_tables
+    from toolchain.schedule.arrays import make_arrays
 
     writers = {
         ".hgr": reading.hmetis_text,
@@ -137,7 +137,7 @@ def export(app: common.App, output: OutputFile, define: common.Defines = None, a
         raise InputError("cannot tell the format from the name", suggest(suffix, [".dot", *writers]), output)
     loaded = load_app(app, common.assignments(define, "-D"))
     graph = loaded._file.app
-    weights = estimated_sizes(make_tables(graph, load_platform("gml")._machine))[
+    weights = estimated_sizes(make_arrays(graph, load_platform("gml")._machine))[
         :, 0
     ]  # data sizes depend on no platform
     write_file(

@@ -13,10 +13,10 @@ from toolchain.firmware.build import build, execute
 from toolchain.firmware.emit import kernel_sections, kernel_units, kernels_of
 from toolchain.firmware.ports import Port
 from toolchain.platforms.model import CoreType, ExternalMemory, Machine, Runtime
+from toolchain.schedule.arrays import firing_elements, make_arrays
 from toolchain.schedule.blocks import Action, plan_block
-from toolchain.schedule.lines import new_sheet
+from toolchain.schedule.lines import new_block_workspace
 from toolchain.schedule.plan import Plan, Run, make_plan
-from toolchain.schedule.tables import firing_elements, make_tables
 
 _ROOMY = 2**31 - 1
 _BENCH = Machine(
@@ -76,9 +76,9 @@ def measure_costs(graphs: Sequence[Application], port: Port) -> dict[str, dict[s
     samples: dict[str, list[tuple[int, float]]] = {}
     code: dict[str, int] = {}
     for graph in graphs:
-        tables = make_tables(graph, _BENCH)
-        block = plan_block(tables, new_sheet(tables), range(len(graph.nodes)))
-        measured = profile(make_plan(graph, _BENCH, tables, [block], [Run(0, 0, 0, 0)]), port)
+        arrays = make_arrays(graph, _BENCH)
+        block = plan_block(arrays, new_block_workspace(arrays), range(len(graph.nodes)))
+        measured = profile(make_plan(graph, _BENCH, arrays, [block], [Run(0, 0, 0, 0)]), port)
         code |= {name: max(size, code.get(name, 0)) for name, size in measured.code_bytes.items()}
         for n, node in enumerate(graph.nodes):
             samples.setdefault(node.kernel.name, []).append(

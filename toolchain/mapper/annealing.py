@@ -7,13 +7,13 @@ import numpy as np
 
 from toolchain.jit.random import new_random, random_below
 from toolchain.jit.types import Array
-from toolchain.mapper.candidates import Candidate, lay_out
-from toolchain.mapper.units import Job
+from toolchain.mapper.candidates import Candidate, draft_of
+from toolchain.mapper.units import MappingProblem
 from toolchain.partition.deadline import Deadline
 from toolchain.partition.structures.graph import rings
 from toolchain.partition.structures.primitives import kernel, subroutine
-from toolchain.schedule.estimate import Layout, cost_block, estimate, group_members
-from toolchain.schedule.tables import Tables
+from toolchain.schedule.arrays import ProblemArrays
+from toolchain.schedule.estimate import DraftMapping, cost_block, estimate, group_members
 
 MOVE_NODE, MOVE_CONE, MERGE, SPLIT, RESTRIPE, REORDER, RECORE = range(7)
 CONTENTS = (MOVE_NODE,) * 9 + (MOVE_CONE,) * 4 + (MERGE,) + (SPLIT,) * 2
@@ -23,7 +23,7 @@ _STAGES = 24
 _HOTTEST, _COLDEST = 0.001, 0.00002  # as fractions of the objective
 
 
-class _Walk(NamedTuple):
+class _Chain(NamedTuple):
     moves: Array
     next_in_unit: Array  # a ring
     moved: Array
@@ -37,67 +37,71 @@ class _Walk(NamedTuple):
 
 
 @subroutine
-def _uniform(walk: _Walk) -> float:
+def _uniform(walk: _Chain) -> float:
     return (random_below(walk.random, 2**30) + 0.5) / 2**30
 
 
 @subroutine
-def _take(layout: Layout, walk: _Walk, node: int, source: int, target: int, count: int) -> int:
-    while layout.block_of[node] == source:
-        layout.block_of[node], walk.moved[count] = target, node
+def _take(draft: DraftMapping, walk: _Chain, node: int, source: int, target: int, count: int) -> int:
+    while draft.block_of[node] == source:
+        draft.block_of[node], walk.moved[count] = target, node
         node, count = walk.next_in_unit[node], count + 1
     return count
 
 
 @subroutine
-def _take_cone(tables: Tables, layout: Layout, walk: _Walk, node: int, target: int, downstream: bool) -> int:
+def _take_cone(
+    arrays: ProblemArrays, draft: DraftMapping, walk: _Chain, node: int, target: int, downstream: bool
+) -> int:
     """Move a node with all that follow it, or all that precede it, within its block."""
-    source, done = layout.block_of[node], 0
-    count = _take(layout, walk, node, source, target, done)
+    source, done = draft.block_of[node], 0
+    count = _take(draft, walk, node, source, target, done)
     while done < count:
-        row, done = tables.nodes[walk.moved[done]], done + 1
+        row, done = arrays.nodes[walk.moved[done]], done + 1
         if downstream and row.first_output < row.end_output:
-            for use in range(tables.streams[row.first_output].first_use, tables.streams[row.end_output - 1].end_use):
-                count = _take(layout, walk, tables.ports[tables.uses[use]].node, source, target, count)
+            for use in range(arrays.streams[row.first_output].first_use, arrays.streams[row.end_output - 1].end_use):
+                count = _take(draft, walk, arrays.ports[arrays.uses[use]].node, source, target, count)
         for p in range(row.first_port, row.first_port if downstream else row.end_port):
-            if tables.streams[tables.ports[p].stream].producer >= 0:
-                count = _take(layout, walk, tables.streams[tables.ports[p].stream].producer, source, target, count)
+            if arrays.streams[arrays.ports[p].stream].producer >= 0:
+                count = _take(draft, walk, arrays.streams[arrays.ports[p].stream].producer, source, target, count)
     return count
 
 
 @subroutine
-def _find_border(tables: Tables, layout: Layout, walk: _Walk) -> tuple[int, int]:
+def _find_border(arrays: ProblemArrays, draft: DraftMapping, walk: _Chain) -> tuple[int, int]:
     """Two nodes in different blocks, usually on one stream."""
-    node = other = random_below(walk.random, len(tables.nodes))
-    for _ in range(20 if len(tables.ports) and random_below(walk.random, 10) else 0):
-        port = tables.ports[random_below(walk.random, len(tables.ports))]
-        stream, node = tables.streams[port.stream], port.node
+    node = other = random_below(walk.random, len(arrays.nodes))
+    for _ in range(20 if len(arrays.ports) and random_below(walk.random, 10) else 0):
+        port = arrays.ports[random_below(walk.random, len(arrays.ports))]
+        stream, node = arrays.streams[port.stream], port.node
         other = stream.producer
         if other < 0 or random_below(walk.random, 4) == 0:
-            other = tables.ports[
-                tables.uses[stream.first_use + random_below(walk.random, stream.end_use - stream.first_use)]
+            other = arrays.ports[
+                arrays.uses[stream.first_use + random_below(walk.random, stream.end_use - stream.first_use)]
             ].node
-        if layout.block_of[node] != layout.block_of[other]:
+        if draft.block_of[node] != draft.block_of[other]:
             return (node, other) if random_below(walk.random, 2) else (other, node)
-    return node, random_below(walk.random, len(tables.nodes))
+    return node, random_below(walk.random, len(arrays.nodes))
 
 
 @subroutine
-def _propose(tables: Tables, layout: Layout, walk: _Walk, move: int, node: int, other: int, target: int) -> int:
-    """Change the layout. Return the number of nodes moved."""
-    tasks, source, count = layout.tasks, layout.block_of[node], 0
+def _propose(
+    arrays: ProblemArrays, draft: DraftMapping, walk: _Chain, move: int, node: int, other: int, target: int
+) -> int:
+    """Change the draft. Return the number of nodes moved."""
+    tasks, source, count = draft.tasks, draft.block_of[node], 0
     if move == MOVE_NODE or (move == SPLIT and random_below(walk.random, 4) == 0):
-        count = _take(layout, walk, node, source, target, count)
+        count = _take(draft, walk, node, source, target, count)
     elif move in (MOVE_CONE, SPLIT):
-        count = _take_cone(tables, layout, walk, node, target, other > node)
+        count = _take_cone(arrays, draft, walk, node, target, other > node)
     elif move == MERGE:
-        for member in layout.members[layout.member_start[source] : layout.member_start[source + 1]]:
-            count = _take(layout, walk, member, source, target, count)
+        for member in draft.members[draft.member_start[source] : draft.member_start[source + 1]]:
+            count = _take(draft, walk, member, source, target, count)
         tasks.stripes[target] = max(tasks.stripes[target], tasks.stripes[source])
     elif move == RESTRIPE:
         nearby, anywhere = (
             tasks.stripes[source] + 2 * random_below(walk.random, 2) - 1,
-            1 + random_below(walk.random, layout.most_stripes[source]),
+            1 + random_below(walk.random, draft.most_stripes[source]),
         )
         tasks.stripes[source] = max(nearby if random_below(walk.random, 2) else anywhere, 1)
     elif move == REORDER:
@@ -110,74 +114,70 @@ def _propose(tables: Tables, layout: Layout, walk: _Walk, move: int, node: int, 
 
 
 @subroutine
-def _pressure(layout: Layout, walk: _Walk) -> float:
+def _pressure(draft: DraftMapping, walk: _Chain) -> float:
     """A slope on the makespan's plateaus: less work and less traffic leave room for later gains."""
-    tasks, work, bus = layout.tasks, 0.0, 0.0
+    tasks, work, bus = draft.tasks, 0.0, 0.0
     for block in range(len(tasks.stripes)):
-        for stripe in range(tasks.stripes[block] if layout.member_start[block] < layout.member_start[block + 1] else 0):
+        for stripe in range(tasks.stripes[block] if draft.member_start[block] < draft.member_start[block + 1] else 0):
             fastest = np.inf
             for kind in range(tasks.duration.shape[2]):
                 fastest = min(fastest, tasks.duration[block, stripe, kind])
-            work, bus = work + fastest + tasks.load[block], bus + layout.demand[block, stripe].bus
-    return (walk.pressure[0] * work / len(tasks.kind) + walk.pressure[1] * bus) * len(layout.unfinished)
+            work, bus = work + fastest + tasks.load[block], bus + draft.demand[block, stripe].bus
+    return (walk.pressure[0] * work / len(tasks.kind) + walk.pressure[1] * bus) * len(draft.unfinished)
 
 
 @subroutine
-def _judge(tables: Tables, layout: Layout, walk: _Walk, threshold: float) -> bool:
-    pressure = _pressure(layout, walk)
-    makespan = estimate(tables, layout, threshold - pressure)
+def _judge(arrays: ProblemArrays, draft: DraftMapping, walk: _Chain, threshold: float) -> bool:
+    pressure = _pressure(draft, walk)
+    makespan = estimate(arrays, draft, threshold - pressure)
     if not makespan + pressure < threshold:
         return False
     walk.objective[0] = makespan + pressure
     if walk.objective[0] < walk.objective[1]:
         walk.objective[1], walk.objective[2] = walk.objective[0], makespan
-        for node in range(len(layout.block_of)):
-            walk.best_block_of[node] = layout.block_of[node]
+        for node in range(len(draft.block_of)):
+            walk.best_block_of[node] = draft.block_of[node]
         for block in range(len(walk.best_stripes)):
-            walk.best_stripes[block], walk.best_bias[block] = layout.tasks.stripes[block], layout.tasks.bias[block]
-            walk.best_preferred[block] = layout.tasks.preferred[block]
+            walk.best_stripes[block], walk.best_bias[block] = draft.tasks.stripes[block], draft.tasks.bias[block]
+            walk.best_preferred[block] = draft.tasks.preferred[block]
     return True
 
 
 @kernel
-def _anneal(tables: Tables, layout: Layout, walk: _Walk, steps: int, temperature: float) -> None:
-    tasks = layout.tasks
-    _judge(tables, layout, walk, np.inf)
+def _anneal(arrays: ProblemArrays, draft: DraftMapping, walk: _Chain, steps: int, temperature: float) -> None:
+    tasks = draft.tasks
+    _judge(arrays, draft, walk, np.inf)
     for _ in range(steps):
         move = walk.moves[random_below(walk.random, len(walk.moves))]
-        node, other = _find_border(tables, layout, walk)
+        node, other = _find_border(arrays, draft, walk)
         if move >= SPLIT:
-            node, other = random_below(walk.random, len(tables.nodes)), random_below(walk.random, len(tables.nodes))
-        source, target = layout.block_of[node], layout.block_of[other if move < SPLIT else node]
+            node, other = random_below(walk.random, len(arrays.nodes)), random_below(walk.random, len(arrays.nodes))
+        source, target = draft.block_of[node], draft.block_of[other if move < SPLIT else node]
         for block in range(len(tasks.stripes) if move == SPLIT else 0):
-            if layout.member_start[block] == layout.member_start[block + 1]:
+            if draft.member_start[block] == draft.member_start[block + 1]:
                 target = block
         if move <= SPLIT and source == target:
             continue
         before = tasks.stripes[source], tasks.stripes[target], tasks.bias[source], tasks.preferred[source]
-        count = _propose(tables, layout, walk, move, node, other, target)
+        count = _propose(arrays, draft, walk, move, node, other, target)
         if count:
-            group_members(layout)
-        target_fits = move > RESTRIPE or cost_block(tables, layout, target)
+            group_members(draft)
+        target_fits = move > RESTRIPE or cost_block(arrays, draft, target)
         threshold = walk.objective[0] * (1 - temperature * np.log(_uniform(walk)))
-        if (
-            target_fits
-            and (not count or cost_block(tables, layout, source))
-            and _judge(tables, layout, walk, threshold)
-        ):
+        if target_fits and (not count or cost_block(arrays, draft, source)) and _judge(arrays, draft, walk, threshold):
             continue
         tasks.stripes[source], tasks.stripes[target], tasks.bias[source], tasks.preferred[source] = before
         for moved in walk.moved[:count]:
-            layout.block_of[moved] = source
+            draft.block_of[moved] = source
         if count:
-            group_members(layout)
+            group_members(draft)
         if move <= RESTRIPE:
-            cost_block(tables, layout, target)
+            cost_block(arrays, draft, target)
         if count and target_fits:
-            cost_block(tables, layout, source)
+            cost_block(arrays, draft, source)
 
 
-class Course(NamedTuple):
+class CoolingSchedule(NamedTuple):
     moves: tuple[int, ...]
     steps: int
     frames: int
@@ -186,19 +186,19 @@ class Course(NamedTuple):
 
 
 def anneal(
-    job: Job,
+    job: MappingProblem,
     start: Candidate,
-    course: Course,
+    course: CoolingSchedule,
     rng: np.random.Generator,
     deadline: Deadline,
     tick: Callable[[float], None],
 ) -> list[Candidate]:
     """The best candidate after each stage that found a better one."""
-    nodes, tables = len(job.unit_of), job.tables
-    layout = lay_out(tables, start, course.frames, course.most_stripes, spare_blocks=8 + min(start.blocks, 64))
+    nodes, arrays = len(job.unit_of), job.arrays
+    draft = draft_of(arrays, start, course.frames, course.most_stripes, spare_blocks=8 + min(start.blocks, 64))
     ring = rings(job.unit_of.astype(np.int32))[1].astype(np.int64)
-    best = layout.block_of.copy(), layout.tasks.stripes.copy(), layout.tasks.bias.copy(), layout.tasks.preferred.copy()
-    walk = _Walk(
+    best = draft.block_of.copy(), draft.tasks.stripes.copy(), draft.tasks.bias.copy(), draft.tasks.preferred.copy()
+    walk = _Chain(
         np.array(course.moves),
         ring,
         np.zeros(nodes, np.int64),
@@ -212,7 +212,7 @@ def anneal(
     for stage in range(_STAGES):
         temperature, left = hottest * (_COLDEST / _HOTTEST) ** (stage / (_STAGES - 1)), course.steps // _STAGES
         while True:
-            _anneal(tables, layout, walk, 0 if deadline.passed else min(left, 500), temperature)
+            _anneal(arrays, draft, walk, 0 if deadline.passed else min(left, 500), temperature)
             left -= 500
             if left <= 0 or deadline.remaining <= seconds * (1 - (stage + 1) / _STAGES) < np.inf or deadline.passed:
                 break

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from toolchain.schedule.estimate import Layout, cost_block, estimate, group_members, link_blocks, new_layout
+from toolchain.schedule.arrays import ProblemArrays
+from toolchain.schedule.estimate import DraftMapping, cost_block, estimate, group_members, link_blocks, new_draft
 from toolchain.schedule.jit import Array
 from toolchain.schedule.listing import best_list_schedule
 from toolchain.schedule.plan import Run
-from toolchain.schedule.tables import Tables
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,33 +29,37 @@ class Candidate:
         return len(self.stripes)
 
 
-def lay_out(tables: Tables, candidate: Candidate, frames: int, most_stripes: int = 1, spare_blocks: int = 0) -> Layout:
+def draft_of(
+    arrays: ProblemArrays, candidate: Candidate, frames: int, most_stripes: int = 1, spare_blocks: int = 0
+) -> DraftMapping:
     """Every block must fit some core."""
     blocks, most_stripes = candidate.blocks + spare_blocks, max(most_stripes, int(candidate.stripes.max()))
     most_runs = frames * (blocks * most_stripes if spare_blocks else int(candidate.stripes.sum()))
-    layout = new_layout(tables, frames, most_stripes, most_runs, blocks)
-    layout.block_of[:] = candidate.block_of
+    draft = new_draft(arrays, frames, most_stripes, most_runs, blocks)
+    draft.block_of[:] = candidate.block_of
     for name in ("stripes", "bias", "preferred"):
-        getattr(layout.tasks, name)[: candidate.blocks] = getattr(candidate, name)
-    group_members(layout)
+        getattr(draft.tasks, name)[: candidate.blocks] = getattr(candidate, name)
+    group_members(draft)
     for block in range(candidate.blocks):
-        cost_block(tables, layout, block)
-    return layout
+        cost_block(arrays, draft, block)
+    return draft
 
 
-def scheduled(tables: Tables, candidate: Candidate, frames: int, tries: int, rng: np.random.Generator) -> Candidate:
+def scheduled(
+    arrays: ProblemArrays, candidate: Candidate, frames: int, tries: int, rng: np.random.Generator
+) -> Candidate:
     """With the best priorities that the list scheduler finds, and the estimate for them."""
-    layout = lay_out(tables, candidate, frames)
-    link_blocks(tables, layout)
-    best_list_schedule(layout.tasks, layout.table, tries, rng)
-    return replace(candidate, bias=layout.tasks.bias, estimate=estimate(tables, layout, np.inf))
+    draft = draft_of(arrays, candidate, frames)
+    link_blocks(arrays, draft)
+    best_list_schedule(draft.tasks, draft.timetable, tries, rng)
+    return replace(candidate, bias=draft.tasks.bias, estimate=estimate(arrays, draft, np.inf))
 
 
-def runs_of(tables: Tables, candidate: Candidate, frames: int) -> tuple[list[Run], Array]:
+def runs_of(arrays: ProblemArrays, candidate: Candidate, frames: int) -> tuple[list[Run], Array]:
     """The runs in order of their estimated start, with the blocks renumbered so, and each node's new block."""
-    layout = lay_out(tables, candidate, frames)
-    estimate(tables, layout, np.inf)
-    rows = layout.table.runs[: layout.table.used[0]]
+    draft = draft_of(arrays, candidate, frames)
+    estimate(arrays, draft, np.inf)
+    rows = draft.timetable.runs[: draft.timetable.used[0]]
     rows = rows[np.argsort(rows["start"], kind="stable")]
     number = np.argsort(np.argsort(np.unique(rows["task"], return_index=True)[1]))
     runs = [Run(int(number[task]), *rest) for task, *rest in rows[["task", "stripe", "frame", "core"]].tolist()]

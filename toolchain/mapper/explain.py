@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from toolchain.apps.model import Application
 from toolchain.errors import MappingError, size_text
 from toolchain.platforms.model import CoreType, Machine
+from toolchain.schedule.arrays import ALIGNMENT, ProblemArrays
 from toolchain.schedule.blocks import Block
 from toolchain.schedule.plan import ExternalMemoryError
-from toolchain.schedule.tables import ALIGNMENT, Tables
 
 
 class DoesNotFit(MappingError):
@@ -35,12 +35,12 @@ def overflow(block: Block, kind: CoreType) -> tuple[str, int, int]:
 
 
 def block_error(
-    graph: Application, machine: Machine, tables: Tables, block: Block, core: int | None = None
+    graph: Application, machine: Machine, arrays: ProblemArrays, block: Block, core: int | None = None
 ) -> DoesNotFit:
     nodes = [graph.nodes[n] for n in block.nodes]
     names = ", ".join(repr(node.name) for node in nodes[:5]) + ", ..." * (len(nodes) > 5)
     what = f"node {names} (kernel {nodes[0].kernel.name!r})" if len(nodes) == 1 else f"the block of {names}"
-    allowed = [c for c in range(len(machine.cores)) if tables.allowed[list(block.nodes), c].all() and core in (None, c)]
+    allowed = [c for c in range(len(machine.cores)) if arrays.allowed[list(block.nodes), c].all() and core in (None, c)]
     if not allowed:
         have = ", ".join(f"{kind.count} {kind.name}" for kind in machine.core_types)
         where = "any core" if core is None else f"core {core}"

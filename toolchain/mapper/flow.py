@@ -8,13 +8,13 @@ import numpy as np
 
 from toolchain.apps.model import Application
 from toolchain.errors import InputError
-from toolchain.mapper.annealing import CONTENTS, ORDER, STRIPES, Course, anneal
+from toolchain.mapper.annealing import CONTENTS, ORDER, STRIPES, CoolingSchedule, anneal
 from toolchain.mapper.candidates import Candidate, scheduled
-from toolchain.mapper.cuts import Cutter
+from toolchain.mapper.cutting import Cutter
 from toolchain.mapper.explain import block_error, external_error
-from toolchain.mapper.finals import Finals
+from toolchain.mapper.finalists import FinalistJudge
 from toolchain.mapper.result import MOST_RUNS, Result
-from toolchain.mapper.units import Job, make_job
+from toolchain.mapper.units import MappingProblem, make_problem
 from toolchain.parallel import ParallelMap, thread_map
 from toolchain.partition.deadline import Deadline
 from toolchain.partition.errors import BalanceError
@@ -25,7 +25,7 @@ from toolchain.partition.structures.orders import find_cycle
 from toolchain.platforms.model import Machine
 from toolchain.schedule.blocks import plan_block
 from toolchain.schedule.jit import Array
-from toolchain.schedule.lines import new_sheet
+from toolchain.schedule.lines import new_block_workspace
 
 MOST_FRAMES = 256
 _SEARCHED_FRAMES = 4  # more frames repeat the pattern
@@ -77,13 +77,13 @@ def _share(deadline: Deadline, fraction: float) -> Deadline:
 
 
 class _Flow:
-    def __init__(self, job: Job, options: Options, parallel_map: ParallelMap) -> None:
+    def __init__(self, job: MappingProblem, options: Options, parallel_map: ParallelMap) -> None:
         self.job, self.options, self.parallel_map, self.effort = job, options, parallel_map, EFFORTS[options.preset]
         self.cutter, self.frames = Cutter(job, options.model), min(options.frames, _SEARCHED_FRAMES)
         self.search = Search(self.effort.partitioner, np.random.default_rng(options.seed), options.deadline)
 
     def _scheduled(self, label: Array, rng: np.random.Generator, tries: int | None = None) -> Candidate:
-        return scheduled(self.job.tables, Candidate.plain(label), self.frames, tries or self.effort.schedules, rng)
+        return scheduled(self.job.arrays, Candidate.plain(label), self.frames, tries or self.effort.schedules, rng)
 
     def given(self, label: Array) -> list[Candidate]:
         job, (_, label) = self.job, np.unique(label, return_inverse=True)
@@ -98,10 +98,10 @@ class _Flow:
                 f"the partition's blocks form a cycle: {' -> '.join(map(str, [*cycle, cycle[0]]))}",
                 "use an acyclic partitioner",
             )
-        sheet = new_sheet(job.tables)
-        for block in (plan_block(job.tables, sheet, np.flatnonzero(label == b)) for b in range(label.max() + 1)):
+        workspace = new_block_workspace(job.arrays)
+        for block in (plan_block(job.arrays, workspace, np.flatnonzero(label == b)) for b in range(label.max() + 1)):
             if not block.cores and not self.options.repair:
-                error = block_error(job.app, job.machine, job.tables, block)
+                error = block_error(job.app, job.machine, job.arrays, block)
                 error.remedy = f"add --repair to split such blocks, or {error.remedy}"
                 raise error
         return [self._scheduled(self.cutter.repair(part, self.search), self.search.rng)]
@@ -162,7 +162,7 @@ class _Flow:
         steps = int(min(effort.steps_per_node * nodes, effort.most_work / size))
         restarts = 4 if steps * size * 8 < effort.most_work else 1  # small applications can afford them
         chains = effort.chains * restarts
-        course, done = Course(moves, steps, self.frames, most_stripes, pressure), [0.0]
+        course, done = CoolingSchedule(moves, steps, self.frames, most_stripes, pressure), [0.0]
         deadline = _share(self.options.deadline, 0.7)
 
         def tick(fraction: float) -> None:
@@ -190,16 +190,16 @@ class _Flow:
 
 
 def map_graph(graph: Application, machine: Machine, options: Options) -> Result:
-    job = make_job(graph, machine)
+    job = make_problem(graph, machine)
     with thread_map(options.threads) as parallel_map:
         flow = _Flow(job, options, parallel_map)
         cuts = flow.cuts() if options.partition is None else flow.given(options.partition)
         moves = tuple(move for move in options.moves if options.partition is None or move not in CONTENTS)
-        finals, transfers = Finals(job, options.frames, options.deadline), flow.effort.transfers
+        finals, transfers = FinalistJudge(job, options.frames, options.deadline), flow.effort.transfers
         finalists = flow.annealed(cuts, moves, _PRESSURE) if options.objective == "makespan" else cuts
         options.progress("simulating", 1)
         finals.judge(finalists, transfers)
-        if options.objective == "makespan" and (finals.cramped or finals.best is None):
+        if options.objective == "makespan" and (finals.short_of_memory or finals.best is None):
             # The estimate does not see the external memory's size, but less traffic means fewer frames in it.
             finals.judge(cuts, transfers)
             for pressure in _FRUGAL_PRESSURES:

@@ -7,14 +7,14 @@ import numpy as np
 
 from toolchain.apps.model import Application
 from toolchain.errors import InputError, MappingError
-from toolchain.mapper.candidates import Candidate, lay_out
+from toolchain.mapper.candidates import Candidate, draft_of
 from toolchain.mapper.explain import block_error, external_error
 from toolchain.platforms.model import Machine
+from toolchain.schedule.arrays import make_arrays
 from toolchain.schedule.blocks import Action, plan_block
 from toolchain.schedule.estimate import estimate_runs
-from toolchain.schedule.lines import new_sheet
+from toolchain.schedule.lines import new_block_workspace
 from toolchain.schedule.plan import ExternalMemoryError, Plan, Run, make_plan
-from toolchain.schedule.tables import make_tables
 from toolchain.simulate.machine import Outcome, simulate
 
 MOST_RUNS = 20_000
@@ -32,7 +32,7 @@ class Result:
         plan, block_of = self.outcome.plan, self.outcome.plan.block_of
         candidate = Candidate.plain(np.array([block_of[n] for n in range(len(block_of))]))
         candidate.stripes[:] = [block.stripes for block in plan.blocks]
-        return round(estimate_runs(plan.tables, lay_out(plan.tables, candidate, plan.frames), plan.runs, plan.waits))
+        return round(estimate_runs(plan.arrays, draft_of(plan.arrays, candidate, plan.frames), plan.runs, plan.waits))
 
 
 def count_transfers(plan: Plan) -> int:
@@ -61,8 +61,8 @@ def from_decisions(
     objective: str,
 ) -> Result:
     """Check stored blocks and runs, which may have been edited or meant for another machine."""
-    tables, again = make_tables(graph, machine), "map the application again"
-    sheet, frames = new_sheet(tables), 1 + max(run.frame for run in runs)
+    arrays, again = make_arrays(graph, machine), "map the application again"
+    workspace, frames = new_block_workspace(arrays), 1 + max(run.frame for run in runs)
     stripes = [(b, stripe) for b, (_, count) in enumerate(members) for stripe in range(count)]
     if (
         len(runs) != len(stripes) * frames
@@ -70,7 +70,7 @@ def from_decisions(
         or {run[:3] for run in runs} != {(*each, frame) for each in stripes for frame in range(frames)}
     ):
         raise InputError(f"each stripe of each block must run once in each frame, in at most {MOST_RUNS:,} runs", again)
-    blocks = [plan_block(tables, sheet, nodes, count) for nodes, count in members]
+    blocks = [plan_block(arrays, workspace, nodes, count) for nodes, count in members]
     writer = {s: b for b, block in enumerate(blocks) for s in block.streams(Action.WRITE)}
     finished: dict[tuple[int, int], int] = {}
     for run in runs:
@@ -89,8 +89,8 @@ def from_decisions(
                 f"the mapping uses core {run.core}, but {machine.name} has {len(machine.cores)} cores", again
             )
         if run.core not in block.cores:
-            raise block_error(graph, machine, tables, block, run.core)
+            raise block_error(graph, machine, arrays, block, run.core)
     try:
-        return Result(simulate_within_limits(make_plan(graph, machine, tables, blocks, runs)), model, objective)
+        return Result(simulate_within_limits(make_plan(graph, machine, arrays, blocks, runs)), model, objective)
     except ExternalMemoryError as error:
         raise external_error(graph, machine, error) from None

@@ -7,19 +7,19 @@ import numpy as np
 from toolchain.apps.model import Application
 from toolchain.mapper.explain import block_error, overflow
 from toolchain.platforms.model import Machine
+from toolchain.schedule.arrays import ProblemArrays, make_arrays
 from toolchain.schedule.blocks import Block, plan_block
 from toolchain.schedule.jit import Array
-from toolchain.schedule.lines import new_sheet
-from toolchain.schedule.tables import Tables, make_tables
+from toolchain.schedule.lines import new_block_workspace
 
 _MOST_RESCUE_TRIES = 200
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
+class MappingProblem:
     app: Application
     machine: Machine
-    tables: Tables
+    arrays: ProblemArrays
     unit_of: Array  # by node
 
 
@@ -34,16 +34,16 @@ def _convex(graph: Application, label: Array) -> Array:
     return merged[label]
 
 
-def _excess(block: Block, machine: Machine, tables: Tables) -> float:
-    kinds = {machine.cores[c] for c in np.flatnonzero(tables.allowed[list(block.nodes)].all(axis=0))}
+def _excess(block: Block, machine: Machine, arrays: ProblemArrays) -> float:
+    kinds = {machine.cores[c] for c in np.flatnonzero(arrays.allowed[list(block.nodes)].all(axis=0))}
     return min(
         (needed / available for _, needed, available in (overflow(block, kind) for kind in kinds)), default=np.inf
     )
 
 
-def _rescue(graph: Application, machine: Machine, tables: Tables, label: Array, block: Block) -> Array | None:
+def _rescue(graph: Application, machine: Machine, arrays: ProblemArrays, label: Array, block: Block) -> Array | None:
     """A node may fit together with a neighbour although it does not alone, as a stream between them needs no DMA buffers."""
-    sheet, tries = new_sheet(tables), 0
+    workspace, tries = new_block_workspace(arrays), 0
     while not block.cores:
         own = label[block.nodes[0]]
         ends = {
@@ -52,29 +52,29 @@ def _rescue(graph: Application, machine: Machine, tables: Tables, label: Array, 
         options = []
         for other in sorted({int(label[node]) for node in ends} - {own})[: _MOST_RESCUE_TRIES - tries]:
             joined, tries = _convex(graph, np.where(label == other, own, label)), tries + 1
-            options.append((plan_block(tables, sheet, np.flatnonzero(joined == joined[block.nodes[0]])), joined))
-        best = min(options, key=lambda option: _excess(option[0], machine, tables), default=None)
-        if best is None or _excess(best[0], machine, tables) >= _excess(block, machine, tables):
+            options.append((plan_block(arrays, workspace, np.flatnonzero(joined == joined[block.nodes[0]])), joined))
+        best = min(options, key=lambda option: _excess(option[0], machine, arrays), default=None)
+        if best is None or _excess(best[0], machine, arrays) >= _excess(block, machine, arrays):
             return None
         block, label = best
     return label
 
 
-def make_job(graph: Application, machine: Machine) -> Job:
+def make_problem(graph: Application, machine: Machine) -> MappingProblem:
     """Raise a MappingError if some unit fits no core."""
-    tables, first_of_group = make_tables(graph, machine), dict[str, int]()
+    arrays, first_of_group = make_arrays(graph, machine), dict[str, int]()
     label = np.array(
         [first_of_group.setdefault(node.group, n) if node.group else n for n, node in enumerate(graph.nodes)]
     )
-    label, sheet = _convex(graph, label) if first_of_group else label, new_sheet(tables)
+    label, workspace = _convex(graph, label) if first_of_group else label, new_block_workspace(arrays)
 
     def unit(node: int) -> Block:
-        return plan_block(tables, sheet, np.flatnonzero(label == label[node]))
+        return plan_block(arrays, workspace, np.flatnonzero(label == label[node]))
 
     misfits = [block for block in map(unit, np.unique(label, return_index=True)[1]) if not block.cores]
-    for misfit in sorted(misfits, key=lambda block: -_excess(block, machine, tables)):
-        rescued = _rescue(graph, machine, tables, label, unit(misfit.nodes[0]))
+    for misfit in sorted(misfits, key=lambda block: -_excess(block, machine, arrays)):
+        rescued = _rescue(graph, machine, arrays, label, unit(misfit.nodes[0]))
         if rescued is None:
-            raise block_error(graph, machine, tables, misfit)
+            raise block_error(graph, machine, arrays, misfit)
         label = rescued
-    return Job(graph, machine, tables, np.unique(label, return_inverse=True)[1])
+    return MappingProblem(graph, machine, arrays, np.unique(label, return_inverse=True)[1])

@@ -88,7 +88,7 @@ def _limit(outcome: Outcome, bounds: Bounds, cores: list[dict[str, Any]], memory
 def summarise(result: Result) -> dict[str, Any]:
     outcome, plan = result.outcome, result.outcome.plan
     graph, machine, makespan = plan.app, plan.machine, outcome.makespan
-    bounds, cores = lower_bounds(graph, plan.tables, plan.frames), _cores(outcome)
+    bounds, cores = lower_bounds(graph, plan.arrays, plan.frames), _cores(outcome)
     spans = [
         [timing for run, timing in zip(plan.runs, outcome.timings, strict=True) if run.frame == frame]
         for frame in range(plan.frames)

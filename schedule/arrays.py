@@ -24,7 +24,7 @@ CORE = record("kind program data unified")
 FIGURES = record("runtime_code glue stack step_cycles setup latency burst")
 
 
-class Tables(NamedTuple):
+class ProblemArrays(NamedTuple):
     nodes: Array
     ports: Array
     streams: Array
@@ -64,7 +64,7 @@ def firing_cycles(graph: Application, node: Node, machine: Machine, kind: CoreTy
     return min(math.ceil(own_cycles * machine.hertz / kind.hertz - 1e-9), 2**38) + machine.runtime.step_cycles
 
 
-def make_tables(graph: Application, machine: Machine) -> Tables:
+def make_arrays(graph: Application, machine: Machine) -> ProblemArrays:
     kernels = {name: k for k, name in enumerate(dict.fromkeys(node.kernel.name for node in graph.nodes))}
     runtime, external = machine.runtime, machine.external
     nodes, ports = [], list[tuple[int, ...]]()
@@ -109,7 +109,7 @@ def make_tables(graph: Application, machine: Machine) -> Tables:
         for t, kind in zip(machine.type_of_core, machine.cores, strict=True)
     ]
     figures = runtime.code_bytes, runtime.glue_bytes, runtime.stack_bytes, runtime.step_cycles, runtime.dma_setup_cycles
-    return Tables(
+    return ProblemArrays(
         *(np.array(nodes, NODE), port_table, np.array(streams, STREAM), uses),
         np.array([[cost or 0 for cost in row] for row in costs], np.int64),
         np.ascontiguousarray(allowed),

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from toolchain.mapper.units import Job
+from toolchain.mapper.units import MappingProblem
 from toolchain.partition.hypergraph import Hypergraph, working_graph
 from toolchain.partition.initial.guided import with_arc_prices
 from toolchain.partition.multilevel import partition_once
@@ -12,16 +12,16 @@ from toolchain.partition.request import Request
 from toolchain.partition.settings import Search
 from toolchain.partition.solver import solve
 from toolchain.partition.structures.contraction import contract, subgraph
+from toolchain.schedule.arrays import COUNTER_BYTES, ProblemArrays
 from toolchain.schedule.jit import Array
-from toolchain.schedule.lines import Sheet, find_cores, new_sheet, plan_lines
-from toolchain.schedule.tables import COUNTER_BYTES, Tables
+from toolchain.schedule.lines import BlockWorkspace, find_cores, new_block_workspace, plan_lines
 
 _IMBALANCE = 0.03
 
 
-def estimated_sizes(tables: Tables) -> Array:
+def estimated_sizes(arrays: ProblemArrays) -> Array:
     """Nodes × (data, program). A stream's buffer counts with its producer; delay and DMA buffers are unknown as yet."""
-    nodes, streams, ports = tables.nodes, tables.streams, tables.ports
+    nodes, streams, ports = arrays.nodes, arrays.streams, arrays.ports
     lines = np.ones(len(streams), np.int64)
     np.maximum.at(lines, ports["stream"], ports["window"])
     size, made = (lines + streams["produce"] - 1) * streams["pitch"], streams["producer"] >= 0
@@ -36,9 +36,9 @@ def estimated_sizes(tables: Tables) -> Array:
 
 
 class Cutter:
-    def __init__(self, job: Job, model: str) -> None:
+    def __init__(self, job: MappingProblem, model: str) -> None:
         self.job, self.model, unit = job, model, job.unit_of.tolist()
-        self.units, sizes = max(unit) + 1, estimated_sizes(job.tables)
+        self.units, sizes = max(unit) + 1, estimated_sizes(job.arrays)
         weights = np.zeros((self.units, 2), np.int64)
         np.add.at(weights, job.unit_of, sizes)
         nets = [
@@ -51,7 +51,7 @@ class Cutter:
         self.graph = with_arc_prices(
             contract(working_graph(self.hypergraph, model), np.arange(self.units, dtype=np.int32), self.units)
         )
-        runtime, cores = job.machine.runtime, job.tables.cores
+        runtime, cores = job.machine.runtime, job.arrays.cores
         self.capacity = np.maximum(
             [cores["data"].max() - runtime.stack_bytes, cores["program"].max() - runtime.code_bytes], 1
         )
@@ -90,20 +90,20 @@ class Cutter:
             solve(self.hypergraph, blocks, limit, request(model=self.model, algorithm="memetic", fitness=fitness))[0]
         )
 
-    def fits(self, sheet: Sheet, units: Array) -> bool:
-        tables, chosen = self.job.tables, np.zeros(self.units, np.bool_)
+    def fits(self, workspace: BlockWorkspace, units: Array) -> bool:
+        arrays, chosen = self.job.arrays, np.zeros(self.units, np.bool_)
         chosen[units] = True
         members = np.flatnonzero(chosen[self.job.unit_of])
-        plan_lines(tables, sheet, members)
-        return find_cores(tables, sheet, members, np.zeros(len(tables.cores), np.bool_))
+        plan_lines(arrays, workspace, members)
+        return find_cores(arrays, workspace, members, np.zeros(len(arrays.cores), np.bool_))
 
     def repair(self, part: Array, search: Search) -> Array:
         """From units' blocks to nodes' blocks, bisecting each block until its pieces truly fit."""
-        sheet, label, done = new_sheet(self.job.tables), np.zeros(self.units, np.int64), 0
+        workspace, label, done = new_block_workspace(self.job.arrays), np.zeros(self.units, np.int64), 0
         pending = [np.flatnonzero(part == block) for block in np.unique(part)]
         while pending:
             units = pending.pop()
-            if len(units) == 1 or self.fits(sheet, units):
+            if len(units) == 1 or self.fits(workspace, units):
                 label[units], done = done, done + 1
                 continue
             piece = subgraph(self.graph, units)

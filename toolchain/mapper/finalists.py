@@ -8,10 +8,10 @@ import numpy as np
 from toolchain.errors import MappingError
 from toolchain.mapper.candidates import Candidate, runs_of
 from toolchain.mapper.result import MOST_RUNS, count_transfers, simulate_within_limits
-from toolchain.mapper.units import Job
+from toolchain.mapper.units import MappingProblem
 from toolchain.partition.deadline import Deadline
 from toolchain.schedule.blocks import Action, Block, plan_block
-from toolchain.schedule.lines import new_sheet
+from toolchain.schedule.lines import new_block_workspace
 from toolchain.schedule.plan import ExternalMemoryError, Plan, Run, make_plan
 from toolchain.simulate.machine import Outcome
 
@@ -19,7 +19,9 @@ _FRUGAL_ORDERS = 6
 _MOST_FINALISTS = 40
 
 
-def _frugal_order(job: Job, blocks: list[Block], runs: list[Run], rng: np.random.Generator, noise: float) -> list[Run]:
+def _frugal_order(
+    job: MappingProblem, blocks: list[Block], runs: list[Run], rng: np.random.Generator, noise: float
+) -> list[Run]:
     """One frame after another, each time taking the block that adds the least to the external memory."""
     size = [stream.frame_bytes for stream in job.app.streams]
     reads, writes = ([set(block.streams(action)) for block in blocks] for action in (Action.READ, Action.WRITE))
@@ -40,13 +42,17 @@ def _frugal_order(job: Job, blocks: list[Block], runs: list[Run], rng: np.random
     return sorted(runs, key=lambda run: (run.frame, rank[run.block]))
 
 
-def _plan(job: Job, candidate: Candidate, frames: int) -> Plan:
+def _plan(job: MappingProblem, candidate: Candidate, frames: int) -> Plan:
     if int(candidate.stripes.sum()) * frames > MOST_RUNS:
         raise MappingError(f"the mapping has more runs than the limit of {MOST_RUNS:,}", "use fewer frames")
-    runs, block_of = runs_of(job.tables, candidate, frames)
-    members, sheet = [np.flatnonzero(block_of == b) for b in range(candidate.blocks)], new_sheet(job.tables)
+    runs, block_of = runs_of(job.arrays, candidate, frames)
+    members, workspace = (
+        [np.flatnonzero(block_of == b) for b in range(candidate.blocks)],
+        new_block_workspace(job.arrays),
+    )
     blocks = [
-        plan_block(job.tables, sheet, nodes, int(candidate.stripes[candidate.block_of[nodes[0]]])) for nodes in members
+        plan_block(job.arrays, workspace, nodes, int(candidate.stripes[candidate.block_of[nodes[0]]]))
+        for nodes in members
     ]
     rng, failures = np.random.default_rng(0), list[ExternalMemoryError]()
 
@@ -56,21 +62,21 @@ def _plan(job: Job, candidate: Candidate, frames: int) -> Plan:
 
     for order in orders():
         try:
-            plan = make_plan(job.app, job.machine, job.tables, blocks, order)
-            return replace(plan, cramped=True) if failures else plan
+            plan = make_plan(job.app, job.machine, job.arrays, blocks, order)
+            return replace(plan, short_of_memory=True) if failures else plan
         except ExternalMemoryError as error:
             failures.append(error)
     raise min(failures, key=lambda error: error.needed)
 
 
-class Finals:
+class FinalistJudge:
     """Keeps the shortest simulated mapping of all the candidates that it is shown."""
 
-    def __init__(self, job: Job, frames: int, deadline: Deadline) -> None:
+    def __init__(self, job: MappingProblem, frames: int, deadline: Deadline) -> None:
         self.job, self.frames, self.deadline = job, frames, deadline
         self.best: Outcome | None = None
         self.failures: list[ExternalMemoryError] = []
-        self.cramped = False  # the external memory has refused a candidate, or held one back
+        self.short_of_memory = False  # the external memory has refused a candidate, or held one back
         self._seen: set[tuple[int, float]] = set()
 
     def judge(self, candidates: Sequence[Candidate], transfers: int) -> None:
@@ -85,10 +91,10 @@ class Finals:
                 plan = _plan(self.job, candidate, self.frames)
             except ExternalMemoryError as error:
                 self.failures.append(error)
-                self.cramped = True
+                self.short_of_memory = True
                 continue
             outcome = simulate_within_limits(plan)
-            self.cramped |= plan.cramped
+            self.short_of_memory |= plan.short_of_memory
             transfers -= count_transfers(plan)
             if self.best is None or outcome.makespan < self.best.makespan:
                 self.best = outcome
