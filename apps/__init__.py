@@ -1,1 +1,5 @@
-"""The application model, the shipped applications and the kernel library. Internal."""
+"""The application model, the shipped applications and the kernel library. Internal.
+
+A reader in `toolchain.formats` lists the kernel calls that a file asks for. `build.py` sorts them, has `shapes.py`
+give each its streams and `periods.py` its pace, and returns the `Application` of `model.py`: start reading there.
+"""

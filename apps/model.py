@@ -1,19 +1,28 @@
-"""A streaming application: kernels, the nodes that run them, and the streams between."""
+"""A streaming application: kernels, the nodes that run them, and the streams between.
+
+A kernel is as its file declares it, with formulas. In a node and a stream, every formula has become a number.
+Nodes and streams refer to each other by their places in `Application.nodes` and `Application.streams`.
+"""
 
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 Formula = str | float  # arithmetic on params, a node's args and its inputs' shapes
 SCALAR_BYTES = {"u8": 1, "i8": 1, "u16": 2, "i16": 2, "u32": 4, "i32": 4, "f32": 4, "u64": 8, "i64": 8, "f64": 8}
-ANY_CORE = "default"
+ANY_CORE = "default"  # in a kernel's costs, stands for the core types that are not named
+
+_ELEMENT_TYPE = re.compile(r"(?P<scalar>[uif][0-9]+)(?:x(?P<lanes>[1-9][0-9]{0,3}))?")
 
 
 def element_bytes(type_name: str) -> int | None:
     """`i16` has 2 bytes and `u8x3` has 3. None for an unknown type."""
-    match = re.fullmatch(r"([uif][0-9]+)(?:x([1-9][0-9]{0,3}))?", type_name)
-    return SCALAR_BYTES[match[1]] * int(match[2] or 1) if match and match[1] in SCALAR_BYTES else None
+    match = _ELEMENT_TYPE.fullmatch(type_name)
+    if not match or match["scalar"] not in SCALAR_BYTES:
+        return None
+    return SCALAR_BYTES[match["scalar"]] * int(match["lanes"] or 1)
 
 
 @dataclass(frozen=True)
@@ -23,18 +32,18 @@ class InputPort:
     name: str
     type: str
     consume: Formula = 1
-    window: Formula | None = None
-    before: Formula | None = None
-    width: Formula | None = None
+    window: Formula | None = None  # by default, `consume`
+    before: Formula | None = None  # by default, half the extra lines
+    width: Formula | None = None  # that the stream must have; by default, the first input's
 
 
 @dataclass(frozen=True)
 class OutputPort:
     name: str
     type: str
-    produce: Formula = 1
-    width: Formula | None = None
-    lines: Formula | None = None
+    produce: Formula = 1  # lines a firing
+    width: Formula | None = None  # by default, the first input's
+    lines: Formula | None = None  # a frame, if part of the last firing is dropped
 
 
 @dataclass(frozen=True)
@@ -44,24 +53,24 @@ class Kernel:
     outputs: tuple[OutputPort, ...]
     code_bytes: int
     cycles: Mapping[str, float]  # per element of the first output, by core type or ANY_CORE
-    cycles_per_firing: Mapping[str, float] = field(default_factory=dict)
-    state: Formula = 0
+    cycles_per_firing: Mapping[str, float] = field(default_factory=dict)  # likewise by core type
+    state: Formula = 0  # bytes kept from firing to firing
     sequential: bool = False  # firings depend on earlier ones even though there is no state
-    args: Mapping[str, float | None] = field(default_factory=dict)
-    firings: Formula | None = None
-    core_types: tuple[str, ...] = ()
-    function: str | None = None
-    sources: Mapping[str, str] = field(default_factory=dict)  # C files by name
+    args: Mapping[str, float | None] = field(default_factory=dict)  # with their defaults, if any
+    firings: Formula | None = None  # a frame; needed if there is no input
+    core_types: tuple[str, ...] = ()  # the only ones that may run it; empty for all
+    function: str | None = None  # in C
+    sources: Mapping[str, str] = field(default_factory=dict)  # the text of its C files, by name
 
 
 @dataclass(frozen=True)
 class Stream:
     name: str
     type: str
-    width: int
-    lines: int
-    producer: int | None = None  # None for an input of the application
-    produce: int = 1
+    width: int  # elements a line
+    lines: int  # a frame
+    producer: int | None = None  # a node; None for an input of the application
+    produce: int = 1  # lines for each firing of the producer
 
     @cached_property
     def line_bytes(self) -> int:
@@ -74,6 +83,8 @@ class Stream:
 
 @dataclass(frozen=True)
 class Use:
+    """An input port of a node. The figures are in lines, as in `InputPort`."""
+
     stream: int
     consume: int
     window: int
@@ -85,11 +96,11 @@ class Node:
     name: str
     kernel: Kernel
     inputs: tuple[Use, ...]
-    outputs: tuple[int, ...]
-    firings: int
-    args: tuple[int, ...]
+    outputs: tuple[int, ...]  # streams
+    firings: int  # a frame
+    args: tuple[int, ...]  # in the kernel's order
     state_bytes: int
-    core: int | None = None
+    core: int | None = None  # that it is pinned to
     group: str | None = None  # nodes of one group share a block
 
     @property
@@ -97,43 +108,49 @@ class Node:
         return self.state_bytes == 0 and not self.kernel.sequential
 
 
+class Net(NamedTuple):
+    """A stream between nodes, as the DAH has it. The DAG has an edge of the same weight to each consumer."""
+
+    producer: int
+    consumers: tuple[int, ...]
+    frame_bytes: int
+
+
 @dataclass(frozen=True, eq=False)
 class Application:
-    """Nodes are in topological order. Streams are the inputs, then each node's outputs in turn."""
-
     name: str
     params: Mapping[str, float]
-    nodes: tuple[Node, ...]
-    streams: tuple[Stream, ...]
-    outputs: tuple[int, ...]
+    nodes: tuple[Node, ...]  # in topological order
+    streams: tuple[Stream, ...]  # the inputs, then each node's outputs in turn
+    outputs: tuple[int, ...]  # the streams that a frame delivers
     periods: tuple[int, ...]  # by node: ticks between firings, such that every stream's two ends keep pace
 
     @cached_property
     def inputs(self) -> tuple[int, ...]:
-        return tuple(s for s, stream in enumerate(self.streams) if stream.producer is None)
+        return tuple(number for number, stream in enumerate(self.streams) if stream.producer is None)
 
     @cached_property
     def consumers(self) -> tuple[tuple[int, ...], ...]:
         """By stream, each consuming node once."""
-        users: list[dict[int, None]] = [{} for _ in self.streams]
-        for n, node in enumerate(self.nodes):
-            for use in node.inputs:
-                users[use.stream][n] = None
+        users: list[list[int]] = [[] for _ in self.streams]
+        for number, node in enumerate(self.nodes):
+            for stream in {use.stream for use in node.inputs}:
+                users[stream].append(number)
         return tuple(map(tuple, users))
 
     @cached_property
-    def nets(self) -> tuple[tuple[int, tuple[int, ...], int], ...]:
-        """The DAH: (producer, consumers, bytes per frame). The DAG has an edge of that weight to each consumer."""
-        pairs = zip(self.streams, self.consumers, strict=True)
+    def nets(self) -> tuple[Net, ...]:
         return tuple(
-            (stream.producer, users, stream.frame_bytes)
-            for stream, users in pairs
-            if users and stream.producer is not None
+            Net(stream.producer, consumers, stream.frame_bytes)
+            for stream, consumers in zip(self.streams, self.consumers, strict=True)
+            if consumers and stream.producer is not None
         )
 
     def cut_bytes(self, block_of: Mapping[int, int], model: str) -> int:
+        """The DAG counts a stream for each consumer in another block, and the DAH once for each such block."""
         total = 0
-        for producer, consumers, weight in self.nets:
-            others = [block_of[node] for node in consumers if block_of[node] != block_of[producer]]
-            total += weight * len(others if model == "dag" else set(others))
+        for net in self.nets:
+            other_blocks = [block_of[node] for node in net.consumers if block_of[node] != block_of[net.producer]]
+            crossings = len(other_blocks) if model == "dag" else len(set(other_blocks))
+            total += crossings * net.frame_bytes
         return total

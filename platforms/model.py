@@ -1,4 +1,7 @@
-"""A multiprocessor whose cores have private memories and share one external memory. Times are in platform cycles."""
+"""A multiprocessor whose cores have private memories and share one external memory.
+
+Times are in cycles of the platform's clock, even for a core that has a clock of its own.
+"""
 
 import math
 from dataclasses import dataclass
@@ -15,36 +18,38 @@ class CoreType:
     dma_channels: int
     speedup: float  # over the scalar core for which kernel costs are given
     hertz: float
-    active_joules: float | None = None  # per platform cycle
-    idle_joules: float = 0.0
+    active_joules: float | None = None  # for each cycle spent computing
+    idle_joules: float = 0.0  # for each other cycle
 
 
 @dataclass(frozen=True)
 class ExternalMemory:
-    size: int
+    size: int  # bytes
     read_rate: float  # bytes a cycle, for all cores together
     write_rate: float
-    latency: int
-    burst: int
+    latency: int  # cycles from a request to the start of its service
+    burst: int  # bytes; every transfer moves whole bursts
     joules_per_byte: float | None = None
 
     def padded(self, size: int) -> int:
+        """Rounded up to whole bursts."""
         return -(-size // self.burst) * self.burst
 
     def busy_cycles(self, size: int, writing: bool = False) -> int:
         """How long a transfer occupies the memory."""
-        return math.ceil(self.padded(size) / (self.write_rate if writing else self.read_rate))
+        rate = self.write_rate if writing else self.read_rate
+        return math.ceil(self.padded(size) / rate)
 
 
 @dataclass(frozen=True)
 class Runtime:
     """What the generated firmware adds to the kernels."""
 
-    code_bytes: int
-    glue_bytes: int  # for each node, and each stream that a block reads or writes
+    code_bytes: int  # that stay in program memory from block to block
+    glue_bytes: int  # of program memory for each node, and each stream that a block reads or writes
     stack_bytes: int
     step_cycles: int  # for each firing and each turn of a DMA stream
-    dma_setup_cycles: int
+    dma_setup_cycles: int  # for each transfer
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +62,10 @@ class Machine:
 
     @cached_property
     def type_of_core(self) -> tuple[int, ...]:
-        return tuple(t for t, kind in enumerate(self.core_types) for _ in range(kind.count))
+        """By core, its place in `core_types`."""
+        return tuple(number for number, core_type in enumerate(self.core_types) for _ in range(core_type.count))
 
     @cached_property
     def cores(self) -> tuple[CoreType, ...]:
-        return tuple(self.core_types[t] for t in self.type_of_core)
+        """By core, its type."""
+        return tuple(self.core_types[number] for number in self.type_of_core)
