@@ -12,86 +12,112 @@ from typing import Any
 
 import simpleeval
 
-MOST_CHARACTERS = 400
+MOST_CHARACTERS = 400  # in one formula
+MOST_CHARACTERS_IN_ALL = 4_000_000  # evaluated for one file; no real application needs more
 _LARGEST = 2.0**63
+_LARGEST_EXACT_EXPONENT = 63  # whole-number powers beyond it could take long, and can only be 0, 1 or -1 here
+_NAMES_SHOWN = 12
+
+Variables = Mapping[str, float]  # what a formula can name
 
 
 class FormulaError(ValueError):
     def __init__(self, cause: str, remedy: str = "see the formulas in docs/applications.md") -> None:
         super().__init__(cause)
-        self.cause, self.remedy = cause, remedy
+        self.cause = cause
+        self.remedy = remedy
 
 
 def _power(base: float, exponent: float) -> float:
-    if abs(math.pow(base, exponent)) >= _LARGEST:
+    """Finds out in floating point whether the result is too large, before working it out exactly."""
+    approximate = math.pow(base, exponent)
+    if abs(approximate) >= _LARGEST:
         raise OverflowError
-    return base**exponent if abs(exponent) < 64 else math.pow(base, exponent)
+    return base**exponent if abs(exponent) <= _LARGEST_EXACT_EXPONENT else approximate
 
 
 _OPERATORS: dict[Any, Any] = {
-    **{
-        kind: simpleeval.DEFAULT_OPERATORS[kind]
-        for kind in (ast.Eq, ast.NotEq, ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.Not)
-    },
-    **{ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv},
-    **{ast.FloorDiv: operator.floordiv, ast.Mod: operator.mod, ast.USub: operator.neg, ast.UAdd: operator.pos},
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.FloorDiv: operator.floordiv,
+    ast.Mod: operator.mod,
     ast.Pow: _power,
     ast.LShift: lambda value, bits: value * _power(2, bits),
     ast.RShift: operator.rshift,
+    ast.USub: operator.neg,
+    ast.UAdd: operator.pos,
+    ast.Not: operator.not_,
+    ast.Eq: operator.eq,
+    ast.NotEq: operator.ne,
+    ast.Lt: operator.lt,
+    ast.LtE: operator.le,
+    ast.Gt: operator.gt,
+    ast.GtE: operator.ge,
 }
-_FUNCTIONS = {name: getattr(math, name) for name in ("ceil", "floor", "sqrt", "log2", "exp", "sin", "cos")} | {
+_FUNCTIONS: dict[str, Any] = {
+    "ceil": math.ceil,
+    "floor": math.floor,
+    "sqrt": math.sqrt,
+    "log2": math.log2,
+    "exp": math.exp,
+    "sin": math.sin,
+    "cos": math.cos,
     "min": min,
     "max": max,
     "abs": abs,
-    "round": lambda value: round(value),
+    "round": lambda value: round(value),  # without its second argument, which could ask for a huge power of ten
 }
-_SYNTAX = (
-    ast.BinOp,
-    ast.UnaryOp,
-    ast.BoolOp,
-    ast.Compare,
-    ast.IfExp,
-    ast.Call,
-    ast.Name,
-    ast.Load,
-    ast.And,
-    ast.Or,
-    *_OPERATORS,
-)
+_EXPRESSIONS = (ast.BinOp, ast.UnaryOp, ast.BoolOp, ast.Compare, ast.IfExp, ast.Call, ast.Name)
+_ALLOWED_SYNTAX = (*_EXPRESSIONS, ast.Load, ast.And, ast.Or, *_OPERATORS)
+
+_LEADING_ZEROS = re.compile(r"(?<![\w.])0+(?=[0-9])")  # 010 is ten
+# Comments, strings, and the likes of `1if`, at which Python's parser would print a warning.
+_NOT_ARITHMETIC = re.compile(r"[#'\"\\]|[0-9](and|or|i[fns]|else|not|for)")
+_BRACES = re.compile(r"\{\{|\}\}|\{(?P<formula>[^{}]*)\}")
 
 
 class _DottedNames(ast.NodeTransformer):
     """`src.width` is one name, so no attribute is ever looked up."""
 
     def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
-        return ast.Name(f"{node.value.id}.{node.attr}", ast.Load()) if isinstance(node.value, ast.Name) else node
+        if isinstance(node.value, ast.Name):
+            return ast.Name(f"{node.value.id}.{node.attr}", ast.Load())
+        return node
 
 
-@functools.lru_cache(maxsize=4096)
+@functools.lru_cache(maxsize=4096)  # a loop evaluates the same formulas again and again
 def _parse(text: str) -> ast.AST:
     if len(text) > MOST_CHARACTERS:
-        raise FormulaError(
-            f"the formula is longer than the limit of {MOST_CHARACTERS} characters", "split it over params"
-        )
-    plain = re.sub(r"(?<![\w.])0+(?=[0-9])", "", " ".join(text.split()))  # 010 is ten
+        cause = f"the formula is longer than the limit of {MOST_CHARACTERS} characters"
+        raise FormulaError(cause, "split it over params")
+    one_line = _LEADING_ZEROS.sub("", " ".join(text.split()))
     try:
-        if re.search(r"[#'\"\\]|[0-9](and|or|i[fns]|else|not|for)", plain):
+        if _NOT_ARITHMETIC.search(one_line):
             raise SyntaxError
-        tree = _DottedNames().visit(ast.parse(plain, mode="eval").body)
+        tree = _DottedNames().visit(ast.parse(one_line, mode="eval").body)
     except (SyntaxError, ValueError, MemoryError, RecursionError):
         raise FormulaError(f"{text!r} is not a number or a formula") from None
     for part in ast.walk(tree):
-        if not isinstance(part, _SYNTAX) and not (isinstance(part, ast.Constant) and type(part.value) in (int, float)):
+        is_number = isinstance(part, ast.Constant) and type(part.value) in (int, float)
+        if not is_number and not isinstance(part, _ALLOWED_SYNTAX):
             raise FormulaError(f"{text!r} is not plain arithmetic")
         if isinstance(part, ast.Call) and getattr(part.func, "id", "") not in _FUNCTIONS:
             raise FormulaError(f"{text!r} calls an unknown function", f"choose from {', '.join(_FUNCTIONS)}")
     return tree
 
 
+def _unknown_name(name: str, formula: str, known: list[str]) -> FormulaError:
+    if close := get_close_matches(name, known, 1):
+        remedy = f"did you mean {close[0]!r}?"
+    else:
+        remedy = f"known here: {', '.join(known[:_NAMES_SHOWN]) or 'nothing'}"
+    return FormulaError(f"unknown name {name!r} in {formula!r}", remedy)
+
+
 class Calculator:
     """Evaluates formulas, and refuses to do more work for one file than any real application needs."""
-
-    MOST_CHARACTERS_IN_ALL = 4_000_000
 
     def __init__(self) -> None:
         self._engine = simpleeval.SimpleEval(_OPERATORS, dict(_FUNCTIONS))
@@ -99,50 +125,49 @@ class Calculator:
 
     @property
     def exhausted(self) -> bool:
-        return self._characters > self.MOST_CHARACTERS_IN_ALL
+        return self._characters > MOST_CHARACTERS_IN_ALL
 
-    def number(self, formula: str | float, names: Mapping[str, float]) -> float:
-        value: Any = formula
-        if isinstance(formula, str):
-            self._characters += len(formula)
-            if self.exhausted:
-                raise FormulaError(
-                    f"the formulas expand to more than the limit of {self.MOST_CHARACTERS_IN_ALL:,} characters",
-                    "shorten the loops",
-                )
-            self._engine.names = ChainMap(names, {"pi": math.pi})  # type: ignore[arg-type]
-            try:
-                value = self._engine.eval(formula, _parse(formula))
-            except simpleeval.NameNotDefined as error:
-                close = get_close_matches(error.name, list(names), 1)
-                remedy = (
-                    f"did you mean {close[0]!r}?"
-                    if close
-                    else f"known here: {', '.join(list(names)[:12]) or 'nothing'}"
-                )
-                raise FormulaError(f"unknown name {error.name!r} in {formula!r}", remedy) from None
-            except FormulaError:
-                raise
-            except (ArithmeticError, ValueError, TypeError, RecursionError, simpleeval.InvalidExpression) as error:
-                reason = "it divides by zero" if isinstance(error, ZeroDivisionError) else "it is out of range"
-                raise FormulaError(f"cannot evaluate {formula!r}: {reason}", "check the params") from None
+    def _evaluate(self, formula: str, variables: Variables) -> Any:
+        self._characters += len(formula)
+        if self.exhausted:
+            cause = f"the formulas expand to more than the limit of {MOST_CHARACTERS_IN_ALL:,} characters"
+            raise FormulaError(cause, "shorten the loops")
+        tree = _parse(formula)
+        self._engine.names = ChainMap(variables, {"pi": math.pi})  # type: ignore[arg-type]
+        try:
+            return self._engine.eval(formula, tree)
+        except simpleeval.NameNotDefined as error:
+            raise _unknown_name(error.name, formula, list(variables)) from None
+        except ZeroDivisionError:
+            raise FormulaError(f"cannot evaluate {formula!r}: it divides by zero", "check the params") from None
+        except (ArithmeticError, ValueError, TypeError, RecursionError, simpleeval.InvalidExpression):
+            raise FormulaError(f"cannot evaluate {formula!r}: it is out of range", "check the params") from None
+
+    def number(self, formula: str | float, variables: Variables) -> float:
+        """An `int` if the value is whole."""
+        value = self._evaluate(formula, variables) if isinstance(formula, str) else formula
         if not isinstance(value, int | float) or not abs(value) < _LARGEST:
             raise FormulaError(f"{formula!r} is not a number below 2^63")
         return int(value) if value == int(value) else value
 
-    def whole(self, formula: str | float, names: Mapping[str, float], what: str, least: int, most: int) -> int:
-        value = self.number(formula, names)
+    def whole(self, formula: str | float, variables: Variables, what: str, least: int, most: int) -> int:
+        """A whole number within limits. `what` names it in an error."""
+        value = self.number(formula, variables)
         if not isinstance(value, int):
             raise FormulaError(f"{what} is {value:g}, not a whole number", "use //, ceil() or round()")
         if not least <= value <= most:
             raise FormulaError(f"{what} is {value:,}, outside the limits of {least:,} to {most:,}", "check the params")
         return value
 
-    def text(self, template: str, names: Mapping[str, float]) -> str:
+    def text(self, template: str, variables: Variables) -> str:
         """Replace each `{formula}` by its value; `{{` and `}}` are plain braces."""
-        return re.sub(
-            r"\{\{|\}\}|\{([^{}]*)\}", lambda m: m[0][0] if m[1] is None else str(self.number(m[1], names)), template
-        )
+
+        def replacement(match: re.Match[str]) -> str:
+            if match["formula"] is None:
+                return match[0][0]
+            return str(self.number(match["formula"], variables))
+
+        return _BRACES.sub(replacement, template)
 
 
 def literal(name: str) -> str:
