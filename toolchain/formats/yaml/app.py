@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from toolchain.apps.build import MOST_LINES, MOST_WIDTH, AppError, Call, Place, Problem, build
+from toolchain.apps.build import build
+from toolchain.apps.calls import AppError, Call, Fault, Place
 from toolchain.apps.formulas import Calculator, FormulaError, literal
 from toolchain.apps.model import Application, Stream
+from toolchain.apps.shapes import MOST_LINES, MOST_WIDTH
 from toolchain.errors import InputError, suggest
 from toolchain.formats import catalog
 from toolchain.formats.yaml.document import MOST_ERRORS, Document, raise_all
@@ -184,8 +186,8 @@ def build_app(
             raise _GiveUp
         graph = build(spec.name or document.path.stem, params, inputs, expander.calls, outputs)
     except AppError as error:
-        problems: dict[Place, Problem] = {}
-        for problem in error.problems:
+        problems: dict[Place, Fault] = {}
+        for problem in error.faults:
             problems.setdefault(problem.place, problem)
         for problem in problems.values():
             document.note(problem.place, problem.cause, problem.remedy)

@@ -1,0 +1,35 @@
+"""What a reader hands to `build`, and what it gets back if that is not a valid application."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from toolchain.apps.model import Kernel
+
+Place = tuple[str | int, ...]  # the keys that lead to a value in the file
+
+
+@dataclass(frozen=True)
+class Call:
+    """A node as the file states it, with loops expanded."""
+
+    name: str
+    kernel: Kernel | None  # None if an error about it has already been noted
+    inputs: Sequence[str]  # the streams' names
+    outputs: Sequence[str]
+    args: Mapping[str, int] = field(default_factory=dict)  # only those that are given
+    core: int | None = None
+    group: str | None = None
+    place: Place = ()
+
+
+@dataclass(frozen=True)
+class Fault:
+    cause: str
+    remedy: str
+    place: Place
+
+
+class AppError(ValueError):
+    def __init__(self, faults: Sequence[Fault]) -> None:
+        super().__init__(faults[0].cause)
+        self.faults = faults
