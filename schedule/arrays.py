@@ -1,120 +1,236 @@
-"""An application on a machine, as arrays for the kernels."""
+"""An application on a machine, as arrays for the compiled kernels. Times are in platform cycles."""
 
 import math
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from toolchain.apps.model import ANY_CORE, Application, Node
-from toolchain.platforms.model import CoreType, Machine
-from toolchain.schedule.jit import Array
+from toolchain.jit.types import Array, BoolTable, Int64s, Int64Table, Record, bools, int64s
+from toolchain.platforms.model import CoreType, ExternalMemory, Machine
 
-ALIGNMENT = 8
-COUNTER_BYTES = 24  # of data memory for each step of a line schedule
+ALIGNMENT = 8  # of every line and every state in a core's data memory
+COUNTER_BYTES = 24  # of data memory for each step of a line schedule: `step_progress` in tc_runtime.c
+NO_PRODUCER = -1
+
+# One unit of the platform's `runtime.glue` has room for so many words of the firmware's descriptors.
+_WORDS_PER_GLUE_UNIT = 21
+_WORDS_PER_INPUT = 3
+_WORDS_PER_OUTPUT = 9  # it has a buffer as well as a port
+
+_MOST_CYCLES = 2**38  # of one firing or one line, so that sums over a frame stay within 64 bits
+_ROUNDING_SLACK = 1e-9  # a cost that is whole but for rounding errors must not gain a cycle
 
 
-def record(fields: str) -> np.dtype:
-    return np.dtype([(name, np.int64) for name in fields.split()])
+class NodeRow(Record):
+    firings: int  # a frame
+    period: int  # ticks between firings
+    first_port: int  # its inputs are the ports from here
+    end_port: int  # up to here
+    first_output: int  # its outputs are the streams from here
+    end_output: int  # up to here
+    kernel: int  # equal for nodes that share their code
+    code_bytes: int
+    glue_bytes: int
+    state_bytes: int  # aligned
+    stripeable: bool
+    group: int  # the first node with its `together` label, or else itself
 
 
-NODE = record("firings period first_port end_port first_output end_output kernel code glue state stripeable")
-PORT = record("node stream consume window before")
-STREAM = record("producer produce lines pitch is_output first_use end_use read_cycles write_cycles")
-CORE = record("kind program data unified")
-FIGURES = record("runtime_code glue stack step_cycles setup latency burst")
+class PortRow(Record):
+    """An input of a node. Firing f sees `window` lines from line f × consume − before on."""
+
+    node: int
+    stream: int
+    consume: int
+    window: int
+    before: int
+
+
+class StreamRow(Record):
+    producer: int  # a node, or NO_PRODUCER for an input of the application
+    produce: int  # lines for each firing of the producer
+    lines: int  # a frame
+    pitch: int  # bytes of a line in a core's data memory
+    is_output: bool  # of the application
+    first_use: int  # the ports that read it stand in `uses` from here
+    end_use: int  # up to here
+    read_cycles: int  # for which one line occupies the external memory
+    write_cycles: int
+
+
+class CoreRow(Record):
+    core_type: int
+    program_bytes: int
+    data_bytes: int
+    unified: bool  # program and data share one memory
+
+
+class MachineFigures(Record):
+    runtime_bytes: int  # of program memory
+    glue_bytes: int  # of program memory, for each DMA stream
+    stack_bytes: int
+    step_cycles: int  # for each turn of a DMA stream
+    setup_cycles: int  # for each transfer
+    latency: int  # cycles
+    burst: int  # bytes
+    read_rate: float  # bytes a cycle
 
 
 class ProblemArrays(NamedTuple):
-    nodes: Array
-    ports: Array
-    streams: Array
-    uses: Array  # ports, grouped by stream
-    cycles: Array  # nodes × core types: one firing
-    allowed: Array  # nodes × cores
-    cores: Array
-    channels: Array  # by core type
-    figures: Array  # one record
-    read_rate: float
+    nodes: Annotated[Array, NodeRow]
+    ports: Annotated[Array, PortRow]
+    streams: Annotated[Array, StreamRow]
+    uses: Int64s  # the ports' numbers, grouped by stream
+    cycles: Int64Table  # nodes × core types: one firing, with the runtime's step
+    allowed: BoolTable  # nodes × cores
+    cores: Annotated[Array, CoreRow]
+    channels: Int64s  # by core type: for DMA
+    figures: MachineFigures
 
 
 def aligned(size: int) -> int:
     return -(-size // ALIGNMENT) * ALIGNMENT
 
 
-def glue_units(node: Node) -> int:
-    """One unit has room for 21 words of descriptors: 3 an input, 9 an output and 1 an arg."""
-    return -(-(3 * len(node.inputs) + 9 * len(node.outputs) + len(node.args)) // 21) or 1
+def _glue_units(node: Node) -> int:
+    words = _WORDS_PER_INPUT * len(node.inputs) + _WORDS_PER_OUTPUT * len(node.outputs) + len(node.args)
+    return max(math.ceil(words / _WORDS_PER_GLUE_UNIT), 1)
 
 
-def firing_elements(graph: Application, node: Node) -> int:
+def firing_elements(app: Application, node: Node) -> int:
     """What `cycles` is counted per: the first output's elements, or for a sink the first input's."""
     if node.outputs:
-        return graph.streams[node.outputs[0]].width * graph.streams[node.outputs[0]].produce
-    return graph.streams[node.inputs[0].stream].width * node.inputs[0].consume if node.inputs else 0
+        output = app.streams[node.outputs[0]]
+        return output.width * output.produce
+    if node.inputs:
+        use = node.inputs[0]
+        return app.streams[use.stream].width * use.consume
+    return 0
 
 
-def firing_cycles(graph: Application, node: Node, machine: Machine, kind: CoreType) -> int | None:
+def _firing_cycles(app: Application, node: Node, machine: Machine, core_type: CoreType) -> int | None:
     """None if the kernel cannot run on this type of core."""
     kernel = node.kernel
-    if kind.name not in (kernel.core_types or [kind.name]) or not {kind.name, ANY_CORE} & set(kernel.cycles):
+    if kernel.core_types and core_type.name not in kernel.core_types:
         return None
-    per_element = kernel.cycles[kind.name] if kind.name in kernel.cycles else kernel.cycles[ANY_CORE] / kind.speedup
-    per_firing = kernel.cycles_per_firing.get(kind.name, kernel.cycles_per_firing.get(ANY_CORE, 0))
-    own_cycles = per_firing + per_element * firing_elements(graph, node)
-    return min(math.ceil(own_cycles * machine.hertz / kind.hertz - 1e-9), 2**38) + machine.runtime.step_cycles
+    if core_type.name in kernel.cycles:
+        per_element = kernel.cycles[core_type.name]
+    elif ANY_CORE in kernel.cycles:
+        per_element = kernel.cycles[ANY_CORE] / core_type.speedup
+    else:
+        return None
+    per_firing = kernel.cycles_per_firing.get(core_type.name, kernel.cycles_per_firing.get(ANY_CORE, 0))
+    core_cycles = per_firing + per_element * firing_elements(app, node)
+    platform_cycles = math.ceil(core_cycles * machine.hertz / core_type.hertz - _ROUNDING_SLACK)
+    return min(platform_cycles, _MOST_CYCLES) + machine.runtime.step_cycles
 
 
-def make_arrays(graph: Application, machine: Machine) -> ProblemArrays:
-    kernels = {name: k for k, name in enumerate(dict.fromkeys(node.kernel.name for node in graph.nodes))}
-    runtime, external = machine.runtime, machine.external
-    nodes, ports = [], list[tuple[int, ...]]()
-    for n, node in enumerate(graph.nodes):
-        first_port = len(ports)
-        ports += [(n, use.stream, use.consume, use.window, use.before) for use in node.inputs]
-        outputs = (node.outputs[0], node.outputs[-1] + 1) if node.outputs else (0, 0)
-        sizes = node.kernel.code_bytes, runtime.glue_bytes * glue_units(node), aligned(node.state_bytes)
-        nodes.append(
-            (
-                node.firings,
-                graph.periods[n],
-                first_port,
-                len(ports),
-                *outputs,
-                kernels[node.kernel.name],
-                *sizes,
-                node.stripeable,
-            )
-        )
-    port_table = np.array(ports, PORT)
-    uses = np.argsort(port_table["stream"], kind="stable")
-    first_use, wanted = (
-        np.searchsorted(port_table["stream"][uses], np.arange(len(graph.streams) + 1)),
-        set(graph.outputs),
+def _node_rows(app: Application, machine: Machine) -> Array:
+    nodes = app.nodes
+    port_start = np.cumsum([0, *(len(node.inputs) for node in nodes)])
+    first_output = np.array([node.outputs[0] if node.outputs else 0 for node in nodes])
+    first_with_kernel: dict[str, int] = {}
+    first_in_group: dict[str, int] = {}
+    kernels = []
+    groups = []
+    for number, node in enumerate(nodes):
+        kernels.append(first_with_kernel.setdefault(node.kernel.name, number))
+        groups.append(first_in_group.setdefault(node.group, number) if node.group else number)
+    return NodeRow.rows(
+        len(nodes),
+        firings=[node.firings for node in nodes],
+        period=app.periods,
+        first_port=port_start[:-1],
+        end_port=port_start[1:],
+        first_output=first_output,
+        end_output=first_output + np.array([len(node.outputs) for node in nodes]),
+        kernel=kernels,
+        code_bytes=[node.kernel.code_bytes for node in nodes],
+        glue_bytes=[machine.runtime.glue_bytes * _glue_units(node) for node in nodes],
+        state_bytes=[aligned(node.state_bytes) for node in nodes],
+        stripeable=[node.stripeable for node in nodes],
+        group=groups,
     )
-    streams = [
-        (
-            -1 if stream.producer is None else stream.producer,
-            *(stream.produce, stream.lines, aligned(stream.line_bytes), s in wanted, first_use[s], first_use[s + 1]),
-            *(min(external.busy_cycles(stream.line_bytes, writing), 2**38) for writing in (False, True)),
-        )
-        for s, stream in enumerate(graph.streams)
-    ]
-    costs = [[firing_cycles(graph, node, machine, kind) for kind in machine.core_types] for node in graph.nodes]
-    allowed = np.array([[cost is not None for cost in row] for row in costs])[:, list(machine.type_of_core)]
-    for n, node in enumerate(graph.nodes):
+
+
+def _port_rows(app: Application) -> Array:
+    uses = [use for node in app.nodes for use in node.inputs]
+    return PortRow.rows(
+        len(uses),
+        node=[number for number, node in enumerate(app.nodes) for _ in node.inputs],
+        stream=[use.stream for use in uses],
+        consume=[use.consume for use in uses],
+        window=[use.window for use in uses],
+        before=[use.before for use in uses],
+    )
+
+
+def _stream_rows(app: Application, external: ExternalMemory, ports: Array) -> Array:
+    streams = app.streams
+    use_counts = np.bincount(ports["stream"], minlength=len(streams))
+    end_use = np.cumsum(use_counts)
+
+    def line_cycles(writing: bool) -> list[int]:
+        return [min(external.busy_cycles(stream.line_bytes, writing), _MOST_CYCLES) for stream in streams]
+
+    return StreamRow.rows(
+        len(streams),
+        producer=[NO_PRODUCER if stream.producer is None else stream.producer for stream in streams],
+        produce=[stream.produce for stream in streams],
+        lines=[stream.lines for stream in streams],
+        pitch=[aligned(stream.line_bytes) for stream in streams],
+        is_output=np.isin(np.arange(len(streams)), app.outputs),
+        first_use=end_use - use_counts,
+        end_use=end_use,
+        read_cycles=line_cycles(writing=False),
+        write_cycles=line_cycles(writing=True),
+    )
+
+
+def _cycles_and_allowed_cores(app: Application, machine: Machine) -> tuple[Array, Array]:
+    cycles = int64s((len(app.nodes), len(machine.core_types)))
+    allowed = bools((len(app.nodes), len(machine.cores)))
+    type_of_core = np.array(machine.type_of_core)
+    for number, node in enumerate(app.nodes):
+        for type_number, core_type in enumerate(machine.core_types):
+            cost = _firing_cycles(app, node, machine, core_type)
+            if cost is not None:
+                cycles[number, type_number] = cost
+                allowed[number, type_of_core == type_number] = True
         if node.core is not None:
-            allowed[n] &= np.arange(len(machine.cores)) == node.core
-    cores = [
-        (t, kind.program_bytes, kind.data_bytes, kind.unified)
-        for t, kind in zip(machine.type_of_core, machine.cores, strict=True)
-    ]
-    figures = runtime.code_bytes, runtime.glue_bytes, runtime.stack_bytes, runtime.step_cycles, runtime.dma_setup_cycles
+            allowed[number] &= np.arange(len(machine.cores)) == node.core
+    return cycles, allowed
+
+
+def make_arrays(app: Application, machine: Machine) -> ProblemArrays:
+    ports = _port_rows(app)
+    cycles, allowed = _cycles_and_allowed_cores(app, machine)
+    cores = CoreRow.rows(
+        len(machine.cores),
+        core_type=machine.type_of_core,
+        program_bytes=[core.program_bytes for core in machine.cores],
+        data_bytes=[core.data_bytes for core in machine.cores],
+        unified=[core.unified for core in machine.cores],
+    )
+    figures = MachineFigures.new(
+        runtime_bytes=machine.runtime.code_bytes,
+        glue_bytes=machine.runtime.glue_bytes,
+        stack_bytes=machine.runtime.stack_bytes,
+        step_cycles=machine.runtime.step_cycles,
+        setup_cycles=machine.runtime.dma_setup_cycles,
+        latency=machine.external.latency,
+        burst=machine.external.burst,
+        read_rate=machine.external.read_rate,
+    )
     return ProblemArrays(
-        *(np.array(nodes, NODE), port_table, np.array(streams, STREAM), uses),
-        np.array([[cost or 0 for cost in row] for row in costs], np.int64),
-        np.ascontiguousarray(allowed),
-        np.array(cores, CORE),
-        np.array([kind.dma_channels for kind in machine.core_types], np.int64),
-        np.array([(*figures, external.latency, external.burst)], FIGURES),
-        float(external.read_rate),
+        nodes=_node_rows(app, machine),
+        ports=ports,
+        streams=_stream_rows(app, machine.external, ports),
+        uses=np.argsort(ports["stream"], kind="stable"),
+        cycles=cycles,
+        allowed=allowed,
+        cores=cores,
+        channels=np.array([core_type.dma_channels for core_type in machine.core_types], np.int64),
+        figures=figures,
     )

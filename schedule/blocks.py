@@ -6,117 +6,138 @@ from enum import IntEnum
 
 import numpy as np
 
+from toolchain.jit.types import Array
 from toolchain.schedule.arrays import COUNTER_BYTES, ProblemArrays
-from toolchain.schedule.jit import Array
-from toolchain.schedule.lines import BlockWorkspace, find_cores, plan_lines, plan_stripe
+from toolchain.schedule.lines import BlockWorkspace, plan_stripe, usable_cores
+
+Span = tuple[int, int]  # first and end
 
 
 class Action(IntEnum):
-    READ = 0
+    READ = 0  # from external memory, by DMA
     FIRE = 1
     WRITE = 2
 
 
 @dataclass(frozen=True)
 class Buffer:
-    """A ring: line l lies at address + (l mod depth) × pitch."""
+    """A ring in the core's data memory: line l lies at address + (l mod depth) × pitch."""
 
-    depth: int
-    pitch: int
+    depth: int  # lines
+    pitch: int  # bytes
     address: int
 
 
 @dataclass(frozen=True)
 class Step:
+    """A node or a DMA stream of a block. Its turn t comes at tick offset + t × period."""
+
     action: Action
     subject: int  # a node, or for DMA a stream
     period: int
     offset: int
     chunk: int  # lines a turn; 1 for a node
-    spans: tuple[tuple[int, int], ...]  # by stripe: the firings, or for DMA the lines
+    spans: tuple[Span, ...]  # by stripe: the firings, or for DMA the lines
+
+    @property
+    def is_dma(self) -> bool:
+        return self.action != Action.FIRE
 
     def turns(self, stripe: int) -> range:
-        """DMA takes one turn more, to wait for its last lines."""
         first, end = self.spans[stripe]
-        return (
-            range(first // self.chunk, (end - 1) // self.chunk + 1 + (self.action != Action.FIRE))
-            if first < end
-            else range(0)
-        )
+        if first >= end:
+            return range(0)
+        end_turn = (end - 1) // self.chunk + 1
+        if self.is_dma:
+            end_turn += 1  # to wait for its last lines
+        return range(first // self.chunk, end_turn)
 
 
 @dataclass(frozen=True, eq=False)
 class Block:
     nodes: tuple[int, ...]
     stripes: int
-    steps: tuple[Step, ...]
+    steps: tuple[Step, ...]  # in their order within a tick: reads, nodes, writes
     buffers: dict[int, Buffer]  # by stream
     state_address: dict[int, int]  # by node
-    program_bytes: int
-    data_bytes: int
+    program_bytes: int  # with the runtime
+    data_bytes: int  # with the stack
     cores: tuple[int, ...]  # that may run it and have room
     most_stripes: int
 
     def streams(self, action: Action) -> list[int]:
+        """Those that it reads, or those that it writes."""
         return [step.subject for step in self.steps if step.action == action]
 
     def sequence(self, stripe: int) -> tuple[Array, Array]:
-        """(step, turn) for everything that one stripe does, in order."""
-        ranges = [step.turns(stripe) for step in self.steps]
-        turn = np.concatenate([np.arange(turns.start, turns.stop) for turns in ranges])
-        index = np.repeat(np.arange(len(ranges)), [len(turns) for turns in ranges])
-        offset, period = np.array([(step.offset, step.period) for step in self.steps]).T
-        order = np.argsort(offset[index] + turn * period[index], kind="stable")
-        return index[order], turn[order]
+        """(place in `steps`, turn) for everything that one stripe does, in order."""
+        turns_by_step = [step.turns(stripe) for step in self.steps]
+        turn = np.concatenate([np.arange(turns.start, turns.stop) for turns in turns_by_step])
+        step_number = np.repeat(np.arange(len(self.steps)), [len(turns) for turns in turns_by_step])
+        offset = np.array([step.offset for step in self.steps])
+        period = np.array([step.period for step in self.steps])
+        by_tick = np.argsort(offset[step_number] + turn * period[step_number], kind="stable")
+        return step_number[by_tick], turn[by_tick]
+
+
+def _steps(arrays: ProblemArrays, workspace: BlockWorkspace, members: Array, stripes: int) -> tuple[Step, ...]:
+    """After `plan_lines`."""
+    streams = workspace.streams[: workspace.need.buffer_count]
+    reads = streams[workspace.buffers["is_read"][streams]]
+    writes = streams[workspace.buffers["is_written"][streams]]
+
+    spans_by_stripe = []
+    for stripe in range(stripes):
+        plan_stripe(arrays, workspace, members, stripe, stripes)
+        in_step_order = (workspace.buffers[reads], workspace.nodes[members], workspace.buffers[writes])
+        spans_by_stripe.append([span for rows in in_step_order for span in rows[["first", "end"]].tolist()])
+    spans_by_step = zip(*spans_by_stripe, strict=True)
+
+    def transfer(action: Action, stream: int) -> Step:
+        buffer = workspace.buffers[stream]
+        period = int(buffer["period"])
+        return Step(action, stream, period, int(buffer["offset"]), int(buffer["chunk"]), next(spans_by_step))
+
+    def firing(node: int) -> Step:
+        period = int(arrays.nodes["period"][node])
+        return Step(Action.FIRE, node, period, int(workspace.nodes["offset"][node]), 1, next(spans_by_step))
+
+    return (
+        *(transfer(Action.READ, stream) for stream in reads.tolist()),
+        *(firing(node) for node in members.tolist()),
+        *(transfer(Action.WRITE, stream) for stream in writes.tolist()),
+    )
 
 
 def plan_block(
     arrays: ProblemArrays, workspace: BlockWorkspace, nodes: Sequence[int] | Array, stripes: int = 1
 ) -> Block:
-    members, usable = np.sort(np.asarray(nodes, np.int64)), np.zeros(len(arrays.cores), np.bool_)
-    plan_lines(arrays, workspace, members)
-    find_cores(arrays, workspace, members, usable)
-    need = workspace.need[0]
-    streams = workspace.listed[: need["buffers"]]
-    reads, writes = (streams[workspace.buffers[flag][streams] > 0] for flag in ("is_read", "is_written"))
-    spans = []
-    for stripe in range(stripes):
-        plan_stripe(arrays, workspace, members, stripe, stripes)
-        rows = workspace.buffers[reads], workspace.firings[members], workspace.buffers[writes]
-        spans.append([span for row in rows for span in row[["first", "end"]].tolist()])
+    """The data memory holds a counter for each step, then the buffers, then the states. The stack is the port's."""
+    members = np.sort(np.asarray(nodes, np.int64))
+    cores = usable_cores(arrays, workspace, members)
+    steps = _steps(arrays, workspace, members, stripes)
+    need = workspace.need
 
-    def transfers(action: Action, subjects: Array) -> list[tuple]:
-        return [
-            (action, s, *row)
-            for s, row in zip(
-                subjects.tolist(), workspace.buffers[subjects][["period", "offset", "chunk"]].tolist(), strict=True
-            )
-        ]
+    address = len(steps) * COUNTER_BYTES
+    buffers = {}
+    for stream in workspace.streams[: need.buffer_count].tolist():
+        depth = int(workspace.buffers["depth"][stream])
+        pitch = int(arrays.streams["pitch"][stream])
+        buffers[stream] = Buffer(depth, pitch, address)
+        address += depth * pitch
+    state_address = {}
+    for node in members.tolist():
+        state_address[node] = address
+        address += int(arrays.nodes["state_bytes"][node])
 
-    firings = [
-        (Action.FIRE, n, int(arrays.nodes["period"][n]), int(workspace.firings["offset"][n]), 1)
-        for n in members.tolist()
-    ]
-    timing = transfers(Action.READ, reads) + firings + transfers(Action.WRITE, writes)
-    steps = tuple(
-        Step(action, subject, period, offset, chunk, span)
-        for (action, subject, period, offset, chunk), span in zip(timing, zip(*spans, strict=True), strict=True)
-    )
-    address, buffers, states = len(steps) * COUNTER_BYTES, {}, {}
-    for s in streams.tolist():
-        buffers[s] = Buffer(int(workspace.buffers["depth"][s]), int(arrays.streams["pitch"][s]), address)
-        address += buffers[s].depth * buffers[s].pitch
-    for n in members.tolist():
-        states[n] = address
-        address += int(arrays.nodes["state"][n])
-    sizes = int(need["program"]), int(need["data"])
     return Block(
-        tuple(members.tolist()),
-        stripes,
-        steps,
-        buffers,
-        states,
-        *sizes,
-        tuple(np.flatnonzero(usable).tolist()),
-        int(need["most_stripes"]),
+        nodes=tuple(members.tolist()),
+        stripes=stripes,
+        steps=steps,
+        buffers=buffers,
+        state_address=state_address,
+        program_bytes=int(need.program_bytes),
+        data_bytes=int(need.data_bytes),
+        cores=tuple(cores.tolist()),
+        most_stripes=int(need.most_stripes),
     )

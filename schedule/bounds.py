@@ -16,7 +16,7 @@ class Bounds(NamedTuple):
 
 
 def lower_bounds(graph: Application, arrays: ProblemArrays, frames: int) -> Bounds:
-    totals = arrays.cycles[:, arrays.cores["kind"]] * arrays.nodes["firings"][:, None].astype(float)
+    totals = arrays.cycles[:, arrays.cores["core_type"]] * arrays.nodes["firings"][:, None].astype(float)
     time = np.where(arrays.allowed, totals, np.inf)
 
     # For any prices on the cores' time, the makespan times their sum covers each node at its cheapest.

@@ -41,7 +41,7 @@ class DraftMapping(NamedTuple):
 
 def new_draft(arrays: ProblemArrays, frames: int, most_stripes: int, most_runs: int, most_blocks: int) -> DraftMapping:
     nodes = len(arrays.nodes)
-    tasks = new_tasks(most_blocks, len(arrays.ports), most_stripes, arrays.cores["kind"])
+    tasks = new_tasks(most_blocks, len(arrays.ports), most_stripes, arrays.cores["core_type"])
     return DraftMapping(
         block_of=np.zeros(nodes, np.int64),
         member_start=np.zeros(most_blocks + 2, np.int64),
@@ -77,10 +77,10 @@ def _cost_stripe(
     arrays: ProblemArrays, workspace: BlockWorkspace, members: Array, demand: Array, duration: Array
 ) -> None:
     """`demand` is an array of one record."""
-    figures, total = arrays.figures[0], demand[0]
+    figures, total = arrays.figures, demand[0]
     total.bus = total.transfers = total.turns = 0.0
     turns_in_all = first_read = last_write = slowest = 0.0
-    for s in workspace.listed[: workspace.need[0].buffers]:
+    for s in workspace.streams[: workspace.need.buffer_count]:
         buffer, stream = workspace.buffers[s], arrays.streams[s]
         lines = buffer.end - buffer.first
         if lines and (buffer.is_read or buffer.is_written):
@@ -90,7 +90,9 @@ def _cost_stripe(
             total.transfers += lines
             total.turns = max(total.turns, turns)
             turns_in_all += turns + 1
-            slowest = max(slowest, turns * (figures.latency + figures.setup + figures.step_cycles) + lines * each)
+            slowest = max(
+                slowest, turns * (figures.latency + figures.setup_cycles + figures.step_cycles) + lines * each
+            )
             if buffer.is_read:
                 first_read = max(first_read, figures.latency + min(lines, buffer.chunk) * each)
             else:
@@ -98,8 +100,8 @@ def _cost_stripe(
     for kind in range(len(duration)):
         compute = 0.0
         for n in members:
-            compute += (workspace.firings[n].end - workspace.firings[n].first) * arrays.cycles[n, kind]
-        issue = total.transfers * figures.setup + turns_in_all * figures.step_cycles
+            compute += (workspace.nodes[n].end - workspace.nodes[n].first) * arrays.cycles[n, kind]
+        issue = total.transfers * figures.setup_cycles + turns_in_all * figures.step_cycles
         channels = (total.bus + total.transfers * figures.latency) / arrays.channels[kind]
         transfer = max(total.bus + figures.latency, channels, slowest) + compute / max(total.turns, 1)
         duration[kind] = max(compute + issue + first_read + last_write, transfer, 1.0)
@@ -116,12 +118,12 @@ def cost_block(arrays: ProblemArrays, draft: DraftMapping, block: int) -> bool:
     if len(members) == 0:
         return True
     plan_lines(arrays, workspace, members)
-    if not find_cores(arrays, workspace, members, tasks.usable[block]):
+    if not find_cores(arrays, workspace.need, members, tasks.usable[block]):
         return False
-    figures = arrays.figures[0]
-    image = (workspace.need[0].program - figures.runtime_code + figures.burst - 1) // figures.burst * figures.burst
-    tasks.load[block] = figures.setup + figures.latency + image / arrays.read_rate
-    draft.most_stripes[block] = min(workspace.need[0].most_stripes, tasks.duration.shape[1])
+    figures = arrays.figures
+    image = (workspace.need.program_bytes - figures.runtime_bytes + figures.burst - 1) // figures.burst * figures.burst
+    tasks.load[block] = figures.setup_cycles + figures.latency + image / figures.read_rate
+    draft.most_stripes[block] = min(workspace.need.most_stripes, tasks.duration.shape[1])
     tasks.stripes[block] = min(tasks.stripes[block], draft.most_stripes[block])
     for stripe in range(tasks.stripes[block]):
         plan_stripe(arrays, workspace, members, stripe, tasks.stripes[block])
@@ -152,7 +154,7 @@ def link_blocks(arrays: ProblemArrays, draft: DraftMapping) -> None:
 
 @subroutine
 def _start_ready_runs(arrays: ProblemArrays, draft: DraftMapping, now: float) -> None:
-    tasks, figures = draft.tasks, arrays.figures[0]
+    tasks, figures = draft.tasks, arrays.figures
     for core in range(len(draft.activity)):
         activity = draft.activity[core]
         if activity.running or activity.run < 0:
@@ -169,7 +171,7 @@ def _start_ready_runs(arrays: ProblemArrays, draft: DraftMapping, now: float) ->
             demand, load = draft.demand[run.task, run.stripe], tasks.load[run.task] * (activity.loaded != run.task)
             activity.running, activity.loaded, activity.left, run.start = 1, run.task, 1.0, now
             activity.alone = tasks.duration[run.task, run.stripe, tasks.kind[core]] + load
-            activity.bus = demand.bus + max(load - figures.setup - figures.latency, 0.0)
+            activity.bus = demand.bus + max(load - figures.setup_cycles - figures.latency, 0.0)
             activity.round_trips = max(demand.transfers / arrays.channels[tasks.kind[core]], demand.turns, 1.0)
 
 

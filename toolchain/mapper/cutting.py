@@ -25,14 +25,16 @@ def estimated_sizes(arrays: ProblemArrays) -> Array:
     lines = np.ones(len(streams), np.int64)
     np.maximum.at(lines, ports["stream"], ports["window"])
     size, made = (lines + streams["produce"] - 1) * streams["pitch"], streams["producer"] >= 0
-    data = nodes["state"] + COUNTER_BYTES
+    data = nodes["state_bytes"] + COUNTER_BYTES
     np.add.at(data, streams["producer"][made], size[made])
     np.add.at(
         data,
         ports["node"],
         np.where(made, 0, size // np.maximum(streams["end_use"] - streams["first_use"], 1))[ports["stream"]],
     )
-    return np.column_stack((data, nodes["glue"] + nodes["code"] // np.bincount(nodes["kernel"])[nodes["kernel"]]))
+    return np.column_stack(
+        (data, nodes["glue_bytes"] + nodes["code_bytes"] // np.bincount(nodes["kernel"])[nodes["kernel"]])
+    )
 
 
 class Cutter:
@@ -53,7 +55,7 @@ class Cutter:
         )
         runtime, cores = job.machine.runtime, job.arrays.cores
         self.capacity = np.maximum(
-            [cores["data"].max() - runtime.stack_bytes, cores["program"].max() - runtime.code_bytes], 1
+            [cores["data_bytes"].max() - runtime.stack_bytes, cores["program_bytes"].max() - runtime.code_bytes], 1
         )
 
     def counts(self, most: int) -> list[int]:
@@ -95,7 +97,7 @@ class Cutter:
         chosen[units] = True
         members = np.flatnonzero(chosen[self.job.unit_of])
         plan_lines(arrays, workspace, members)
-        return find_cores(arrays, workspace, members, np.zeros(len(arrays.cores), np.bool_))
+        return find_cores(arrays, workspace.need, members, np.zeros(len(arrays.cores), np.bool_))
 
     def repair(self, part: Array, search: Search) -> Array:
         """From units' blocks to nodes' blocks, bisecting each block until its pieces truly fit."""
