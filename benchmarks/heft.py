@@ -44,8 +44,8 @@ def ours(data: dict[str, Any]) -> float:
     tasks.duration[:, 0] = np.divide.outer(
         [each["cost"] for each in graph["tasks"]], [each["speed"] for each in network["nodes"]]
     )
-    targets, tasks.pred[:], tasks.pred_bytes[:] = zip(*arcs, strict=True)
-    tasks.first_pred[:], tasks.end_pred[:] = (
+    targets, tasks.predecessor[:], tasks.arc_bytes[:] = zip(*arcs, strict=True)
+    tasks.first_arc[:], tasks.end_arc[:] = (
         np.searchsorted(targets, np.arange(len(task)), side) for side in ("left", "right")
     )
     table = new_timetable(tasks, 1, len(task))

@@ -122,7 +122,7 @@ def cost_block(arrays: ProblemArrays, draft: DraftMapping, block: int) -> bool:
         return False
     figures = arrays.figures
     image = (workspace.need.program_bytes - figures.runtime_bytes + figures.burst - 1) // figures.burst * figures.burst
-    tasks.load[block] = figures.setup_cycles + figures.latency + image / figures.read_rate
+    tasks.load_time[block] = figures.setup_cycles + figures.latency + image / figures.read_rate
     draft.most_stripes[block] = min(workspace.need.most_stripes, tasks.duration.shape[1])
     tasks.stripes[block] = min(tasks.stripes[block], draft.most_stripes[block])
     for stripe in range(tasks.stripes[block]):
@@ -136,20 +136,20 @@ def cost_block(arrays: ProblemArrays, draft: DraftMapping, block: int) -> bool:
 @kernel
 def link_blocks(arrays: ProblemArrays, draft: DraftMapping) -> None:
     tasks, arcs = draft.tasks, 0
-    tasks.used[0] = 0
+    tasks.active_count[0] = 0
     draft.seen[:] = -1
     for block in range(len(draft.seen)):
         if draft.member_start[block] == draft.member_start[block + 1]:
             continue
-        tasks.active[tasks.used[0]], tasks.first_pred[block], draft.seen[block] = block, arcs, block
-        tasks.used[0] += 1
+        tasks.active[tasks.active_count[0]], tasks.first_arc[block], draft.seen[block] = block, arcs, block
+        tasks.active_count[0] += 1
         for n in draft.members[draft.member_start[block] : draft.member_start[block + 1]]:
             for p in range(arrays.nodes[n].first_port, arrays.nodes[n].end_port):
                 producer = arrays.streams[arrays.ports[p].stream].producer
                 if producer >= 0 and draft.seen[draft.block_of[producer]] != block:
-                    draft.seen[draft.block_of[producer]], tasks.pred[arcs] = block, draft.block_of[producer]
+                    draft.seen[draft.block_of[producer]], tasks.predecessor[arcs] = block, draft.block_of[producer]
                     arcs += 1
-        tasks.end_pred[block] = arcs
+        tasks.end_arc[block] = arcs
 
 
 @subroutine
@@ -160,19 +160,19 @@ def _start_ready_runs(arrays: ProblemArrays, draft: DraftMapping, now: float) ->
         if activity.running or activity.run < 0:
             continue
         run, ready = draft.timetable.runs[activity.run], True
-        for at in range(tasks.first_pred[run.task], tasks.end_pred[run.task]):
-            if draft.unfinished[run.frame, tasks.pred[at]]:
+        for at in range(tasks.first_arc[run.task], tasks.end_arc[run.task]):
+            if draft.unfinished[run.frame, tasks.predecessor[at]]:
                 ready = False
                 break
         if len(draft.first_wait):
             for earlier in draft.waits[draft.first_wait[activity.run] : draft.first_wait[activity.run + 1]]:
                 ready &= draft.timetable.runs[earlier].end >= 0
         if ready:
-            demand, load = draft.demand[run.task, run.stripe], tasks.load[run.task] * (activity.loaded != run.task)
+            demand, load = draft.demand[run.task, run.stripe], tasks.load_time[run.task] * (activity.loaded != run.task)
             activity.running, activity.loaded, activity.left, run.start = 1, run.task, 1.0, now
-            activity.alone = tasks.duration[run.task, run.stripe, tasks.kind[core]] + load
+            activity.alone = tasks.duration[run.task, run.stripe, tasks.type_of_core[core]] + load
             activity.bus = demand.bus + max(load - figures.setup_cycles - figures.latency, 0.0)
-            activity.round_trips = max(demand.transfers / arrays.channels[tasks.kind[core]], demand.turns, 1.0)
+            activity.round_trips = max(demand.transfers / arrays.channels[tasks.type_of_core[core]], demand.turns, 1.0)
 
 
 @subroutine
@@ -200,11 +200,11 @@ def _share_memory(activities: Array) -> None:
 def _replay(arrays: ProblemArrays, draft: DraftMapping) -> float:
     tasks, table, now = draft.tasks, draft.timetable, 0.0
     for frame in range(len(draft.unfinished)):
-        for task in tasks.active[: tasks.used[0]]:
+        for task in tasks.active[: tasks.active_count[0]]:
             draft.unfinished[frame, task] = tasks.stripes[task]
     for core in range(len(draft.activity)):
         activity = draft.activity[core]
-        activity.run, activity.running, activity.loaded = table.head[core], 0, -1
+        activity.run, activity.running, activity.loaded = table.first_run[core], 0, -1
     while True:
         _start_ready_runs(arrays, draft, now)
         _share_memory(draft.activity)
@@ -239,10 +239,10 @@ def estimate_runs(
 ) -> float:
     """The makespan of given (block, stripe, frame, core) runs, in place of the list scheduler's."""
     table = draft.timetable
-    table.head[:] = -1
+    table.first_run[:] = -1
     for r, (block, stripe, frame, core) in reversed(list(enumerate(runs))):
-        table.runs[r] = block, frame, stripe, core, -1, table.head[core], -1, -1
-        table.head[core] = r
+        table.runs[r] = block, frame, stripe, core, -1, table.first_run[core], -1, -1
+        table.first_run[core] = r
     link_blocks(arrays, draft)
     first_wait, flat = np.cumsum([0, *map(len, waits)]), np.array([r for own in waits for r in own], np.int64)
     return _replay(arrays, draft._replace(first_wait=first_wait, waits=flat))

@@ -1,188 +1,293 @@
-"""List scheduling with critical-path priorities and insertion into idle gaps.
+"""List scheduling with critical-path priorities and insertion into idle gaps, as in HEFT.
 
 A task may have several stripes, which run independently; a task starts once all stripes of its predecessors have ended.
+Each stripe of each frame is one run. Times are in any one unit; the mapper's tasks are blocks, timed in cycles.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from toolchain.schedule.jit import Array, kernel, subroutine
+from toolchain.jit.decorators import inlined, kernel, subroutine
+from toolchain.jit.types import Array, BoolTable, FloatCube, Floats, FloatTable, Int64s, Int64Table, Record, int64s
 
-RUN = np.dtype(
-    [(name, np.int64) for name in ("task", "frame", "stripe", "core", "previous", "next")]
-    + [("start", float), ("end", float)]
-)
+NO_RUN = -1
+NO_PREFERENCE = -1
+_CYCLIC = -1.0
+
+# The spreads with which `best_list_schedule` perturbs the priorities in turn. The first only breaks ties.
+_NOISE = (0.001, 0.1, 0.5)
 
 
 class Tasks(NamedTuple):
     """Only the tasks in `active` exist, so that a search can add and drop them cheaply."""
 
-    active: Array
-    used: Array  # one number: the length of `active` in use
-    stripes: Array
-    duration: Array  # tasks × stripes × core types
-    load: Array  # extra time when the core last ran another task
-    usable: Array  # tasks × cores
-    bias: Array  # scales the task's own part of its priority
-    preferred: Array  # a core to insist on, or -1
-    first_pred: Array
-    end_pred: Array
-    pred: Array
-    pred_bytes: Array
-    kind: Array  # by core
-    byte_time: Array  # cores × cores, or empty if data reaches all cores at once
+    active: Int64s
+    active_count: Int64s  # one number: the length of `active` in use
+    stripes: Int64s  # by task
+    duration: FloatCube  # tasks × stripes × core types
+    load_time: Floats  # by task: extra, when the core last ran another task
+    usable: BoolTable  # tasks × cores
+    bias: Floats  # by task: scales its own part of its priority
+    preferred: Int64s  # by task: a core to insist on, or NO_PREFERENCE
+    first_arc: Int64s  # by task: its incoming arcs from here
+    end_arc: Int64s  # up to here
+    predecessor: Int64s  # by arc
+    arc_bytes: Floats  # by arc
+    type_of_core: Int64s
+    byte_time: FloatTable  # cores × cores, or empty if data reaches all cores at once
+
+
+class TimedRun(Record):
+    task: int
+    frame: int
+    stripe: int
+    core: int
+    previous: int  # on its core, or NO_RUN
+    next: int
+    start: float
+    end: float
 
 
 class Timetable(NamedTuple):
-    runs: Array
-    used: Array  # one number: the runs in use
-    head: Array  # by core
-    tail: Array
-    order: Array
-    rank: Array
-    waiting: Array
-    finish: Array  # frames × tasks
-    place: Array  # frames × tasks: the last stripe's core
-    cursor: Array  # by frame
+    runs: Annotated[Array, TimedRun]
+    run_count: Int64s  # one number: the runs in use
+    first_run: Int64s  # by core, or NO_RUN
+    last_run: Int64s
+    # The rest is working space.
+    order: Int64s  # the tasks by falling rank
+    rank: Floats  # by task: its longest path to the end
+    waiting: Int64s  # by task: successors that are not ranked yet
+    finish: FloatTable  # frames × tasks: when the last stripe ends
+    core_of: Int64Table  # frames × tasks: the last stripe's core
+    placed: Int64s  # by frame: how many tasks of `order` have their runs
 
 
-def new_tasks(tasks: int, arcs: int, most_stripes: int, kind: Array) -> Tasks:
-    def numbers(size: int, value: int = 0) -> Array:
-        return np.full(size, value, np.int64)
-
-    sizes = np.zeros((tasks, most_stripes, int(kind.max()) + 1)), np.zeros(tasks), np.ones((tasks, len(kind)), np.bool_)
-    links = numbers(tasks), numbers(tasks), numbers(arcs), np.zeros(arcs), np.ascontiguousarray(kind), np.zeros((0, 0))
+def new_tasks(tasks: int, arcs: int, most_stripes: int, type_of_core: Array) -> Tasks:
+    """All are active, have one stripe and may use any core. The caller fills in the durations and the arcs."""
+    core_types = int(type_of_core.max()) + 1
     return Tasks(
-        np.arange(tasks), numbers(1, tasks), numbers(tasks, 1), *sizes, np.ones(tasks), numbers(tasks, -1), *links
+        active=np.arange(tasks),
+        active_count=int64s(1, tasks),
+        stripes=int64s(tasks, 1),
+        duration=np.zeros((tasks, most_stripes, core_types)),
+        load_time=np.zeros(tasks),
+        usable=np.ones((tasks, len(type_of_core)), np.bool_),
+        bias=np.ones(tasks),
+        preferred=int64s(tasks, NO_PREFERENCE),
+        first_arc=int64s(tasks),
+        end_arc=int64s(tasks),
+        predecessor=int64s(arcs),
+        arc_bytes=np.zeros(arcs),
+        type_of_core=np.array(type_of_core, np.int64),
+        byte_time=np.zeros((0, 0)),
     )
 
 
 def new_timetable(tasks: Tasks, frames: int, most_runs: int) -> Timetable:
-    count, cores = len(tasks.active), len(tasks.kind)
-    one, head, tail, order, waiting, cursor = (
-        np.zeros(size, np.int64) for size in (1, cores, cores, count, count, frames)
+    count = len(tasks.active)
+    cores = len(tasks.type_of_core)
+    return Timetable(
+        runs=TimedRun.zeros(most_runs),
+        run_count=int64s(1),
+        first_run=int64s(cores),
+        last_run=int64s(cores),
+        order=int64s(count),
+        rank=np.zeros(count),
+        waiting=int64s(count),
+        finish=np.zeros((frames, count)),
+        core_of=int64s((frames, count)),
+        placed=int64s(frames),
     )
-    by_frame = np.zeros((frames, count)), np.zeros((frames, count), np.int64)
-    return Timetable(np.zeros(most_runs, RUN), one, head, tail, order, np.zeros(count), waiting, *by_frame, cursor)
 
 
 @subroutine
-def _rank(tasks: Tasks, table: Timetable) -> float:
-    """Sort the tasks by their longest path to the end. Return a frame's work per core, or -1 if there is a cycle."""
-    active, cores = tasks.active[: tasks.used[0]], len(tasks.kind)
-    byte_time = 0.0
-    for a in range(len(tasks.byte_time)):
-        for b in range(cores):
-            byte_time += tasks.byte_time[a, b] / (cores * cores)
+def _rank_tasks(tasks: Tasks, timetable: Timetable) -> float:
+    """Rank from the sinks up, and leave a topological order. Return a frame's work per core, or _CYCLIC."""
+    active = tasks.active[: tasks.active_count[0]]
+    cores = len(tasks.type_of_core)
+    mean_byte_time = 0.0
+    for source in range(len(tasks.byte_time)):
+        for target in range(cores):
+            mean_byte_time += tasks.byte_time[source, target] / (cores * cores)
+
     for task in active:
-        table.waiting[task], table.rank[task] = 0, 0.0
+        timetable.waiting[task] = 0
+        timetable.rank[task] = 0.0
     for task in active:
-        for at in range(tasks.first_pred[task], tasks.end_pred[task]):
-            table.waiting[tasks.pred[at]] += 1
-    queued, work = len(active), 0.0
+        for arc in range(tasks.first_arc[task], tasks.end_arc[task]):
+            timetable.waiting[tasks.predecessor[arc]] += 1
+    first_queued = len(active)  # the order fills from its end
     for task in active:
-        if table.waiting[task] == 0:
-            queued -= 1
-            table.order[queued] = task
-    for done in range(len(active) - 1, -1, -1):
-        if done < queued:
-            return -1.0
-        task, total, usable = table.order[done], 0.0, 0
+        if timetable.waiting[task] == 0:
+            first_queued -= 1
+            timetable.order[first_queued] = task
+
+    work = 0.0
+    for place in range(len(active) - 1, -1, -1):
+        if place < first_queued:
+            return _CYCLIC
+        task = timetable.order[place]
+        total_duration = 0.0
+        usable_cores = 0
         for core in range(cores):
             if tasks.usable[task, core]:
-                total, usable = total + tasks.duration[task, 0, tasks.kind[core]], usable + 1
-        work += total / usable * tasks.stripes[task] / cores
-        table.rank[task] += total / usable * tasks.bias[task]
-        for at in range(tasks.first_pred[task], tasks.end_pred[task]):
-            pred = tasks.pred[at]
-            table.rank[pred] = max(table.rank[pred], table.rank[task] + tasks.pred_bytes[at] * byte_time)
-            table.waiting[pred] -= 1
-            if table.waiting[pred] == 0:
-                queued -= 1
-                table.order[queued] = pred
-    for i in range(1, len(active)):  # a stable sort keeps equal ranks in topological order
-        task, at = table.order[i], i
-        while at and table.rank[table.order[at - 1]] < table.rank[task]:
-            table.order[at], at = table.order[at - 1], at - 1
-        table.order[at] = task
+                total_duration += tasks.duration[task, 0, tasks.type_of_core[core]]
+                usable_cores += 1
+        mean_duration = total_duration / usable_cores
+        work += mean_duration * tasks.stripes[task] / cores
+        timetable.rank[task] += mean_duration * tasks.bias[task]
+        for arc in range(tasks.first_arc[task], tasks.end_arc[task]):
+            before = tasks.predecessor[arc]
+            path = timetable.rank[task] + tasks.arc_bytes[arc] * mean_byte_time
+            timetable.rank[before] = max(timetable.rank[before], path)
+            timetable.waiting[before] -= 1
+            if timetable.waiting[before] == 0:
+                first_queued -= 1
+                timetable.order[first_queued] = before
     return work
 
 
-@subroutine
-def _place(tasks: Tasks, table: Timetable, task: int, frame: int, stripe: int, ready: float) -> None:
-    """Insert one run where it ends first."""
-    runs, new = table.runs, table.runs[table.used[0]]
-    new.task, new.frame, new.stripe, new.end = task, frame, stripe, np.inf
-    insisted = (tasks.preferred[task] + stripe) % len(tasks.kind) if tasks.preferred[task] >= 0 else -1
-    for core in range(len(tasks.kind)):
-        if not tasks.usable[task, core] or (insisted >= 0 and core != insisted and tasks.usable[task, insisted]):
+@inlined
+def _sort_by_falling_rank(order: Int64s, rank: Floats) -> None:
+    """By insertion, which is stable: equal ranks stay in topological order."""
+    for unsorted in range(1, len(order)):
+        task = order[unsorted]
+        place = unsorted
+        while place and rank[order[place - 1]] < rank[task]:
+            order[place] = order[place - 1]
+            place -= 1
+        order[place] = task
+
+
+@inlined
+def _link_new_run(timetable: Timetable) -> None:
+    """The run just beyond those in use knows its neighbours on its core. Tell them of it."""
+    number = timetable.run_count[0]
+    timetable.run_count[0] += 1
+    run = timetable.runs[number]
+    if run.previous == NO_RUN:
+        timetable.first_run[run.core] = number
+    else:
+        timetable.runs[run.previous].next = number
+    if run.next == NO_RUN:
+        timetable.last_run[run.core] = number
+    else:
+        timetable.runs[run.next].previous = number
+
+
+@inlined
+def _place_run(tasks: Tasks, timetable: Timetable, task: int, frame: int, stripe: int, ready: float) -> None:
+    """Insert one run on the core and in the gap where it ends first. Its predecessors have ended by `ready`."""
+    runs = timetable.runs
+    new = runs[timetable.run_count[0]]
+    new.task = task
+    new.frame = frame
+    new.stripe = stripe
+    new.end = np.inf
+    cores = len(tasks.type_of_core)
+    first_core, end_core = 0, cores
+    if tasks.preferred[task] != NO_PREFERENCE:
+        wanted = (tasks.preferred[task] + stripe) % cores
+        if tasks.usable[task, wanted]:
+            first_core, end_core = wanted, wanted + 1
+
+    for core in range(first_core, end_core):
+        if not tasks.usable[task, core]:
             continue
         arrival = ready
-        for at in range(tasks.first_pred[task], tasks.end_pred[task] if len(tasks.byte_time) else 0):
-            travel = tasks.pred_bytes[at] * tasks.byte_time[table.place[frame, tasks.pred[at]], core]
-            arrival = max(arrival, table.finish[frame, tasks.pred[at]] + travel)
-        before, after = table.tail[core], -1
-        while True:
-            start = max(arrival, runs[before].end) if before >= 0 else arrival
-            resident = before >= 0 and runs[before].task == task
-            end = start + tasks.duration[task, stripe, tasks.kind[core]] + (0.0 if resident else tasks.load[task])
-            if end < new.end and (after < 0 or end <= runs[after].start):
-                new.core, new.previous, new.next, new.start, new.end = core, before, after, start, end
-            if before < 0 or runs[before].end <= arrival:
+        if len(tasks.byte_time):
+            for arc in range(tasks.first_arc[task], tasks.end_arc[task]):
+                source = tasks.predecessor[arc]
+                travel = tasks.arc_bytes[arc] * tasks.byte_time[timetable.core_of[frame, source], core]
+                arrival = max(arrival, timetable.finish[frame, source] + travel)
+        duration = tasks.duration[task, stripe, tasks.type_of_core[core]]
+        before = timetable.last_run[core]
+        after = NO_RUN
+        while True:  # through the core's gaps, from its last run backwards
+            start = arrival if before == NO_RUN else max(arrival, runs[before].end)
+            is_resident = before != NO_RUN and runs[before].task == task
+            end = start + duration + (0.0 if is_resident else tasks.load_time[task])
+            if end < new.end and (after == NO_RUN or end <= runs[after].start):
+                new.core = core
+                new.previous = before
+                new.next = after
+                new.start = start
+                new.end = end
+            if before == NO_RUN or runs[before].end <= arrival:
                 break
-            before, after = runs[before].previous, before
-    if new.previous >= 0:
-        runs[new.previous].next = table.used[0]
-    else:
-        table.head[new.core] = table.used[0]
-    if new.next >= 0:
-        runs[new.next].previous = table.used[0]
-    else:
-        table.tail[new.core] = table.used[0]
-    table.used[0] += 1
-    table.finish[frame, task], table.place[frame, task] = max(table.finish[frame, task], new.end), new.core
+            after = before
+            before = runs[before].previous
+
+    _link_new_run(timetable)
+    timetable.finish[frame, task] = max(timetable.finish[frame, task], new.end)
+    timetable.core_of[frame, task] = new.core
+
+
+@inlined
+def _most_urgent_frame(timetable: Timetable, oldest: int, work_per_core: float) -> int:
+    """The frame whose next task ranks highest. Each frame ranks one frame's work lower, so they finish in turn."""
+    chosen = oldest
+    highest = -np.inf
+    for frame in range(oldest, len(timetable.placed)):
+        urgency = timetable.rank[timetable.order[timetable.placed[frame]]] - frame * work_per_core
+        if urgency > highest:
+            chosen = frame
+            highest = urgency
+        if timetable.placed[frame] == 0:
+            break  # later frames have not begun either
+    return chosen
 
 
 @kernel
-def list_schedule(tasks: Tasks, table: Timetable) -> float:
+def list_schedule(tasks: Tasks, timetable: Timetable) -> float:
     """Fill the timetable and return the makespan: infinite if there is a cycle or too many runs."""
-    stagger = _rank(tasks, table)  # a later frame ranks one frame's work lower, so frames finish in turn
-    if stagger < 0:
+    work_per_core = _rank_tasks(tasks, timetable)
+    if work_per_core == _CYCLIC:
         return np.inf
-    frames, count = len(table.cursor), tasks.used[0]
-    table.head[:], table.tail[:], table.cursor[:] = -1, -1, 0
-    table.used[0], oldest, makespan = 0, 0, 0.0
+    count = tasks.active_count[0]
+    _sort_by_falling_rank(timetable.order[:count], timetable.rank)
+
+    frames = len(timetable.placed)
+    for frame in range(frames):
+        timetable.placed[frame] = 0
+    for core in range(len(tasks.type_of_core)):
+        timetable.first_run[core] = NO_RUN
+        timetable.last_run[core] = NO_RUN
+    timetable.run_count[0] = 0
+
+    oldest_unfinished = 0
+    makespan = 0.0
     for _ in range(frames * count):
-        while table.cursor[oldest] == count:
-            oldest += 1
-        frame, urgency = oldest, -np.inf
-        for other in range(oldest, frames):
-            if table.rank[table.order[table.cursor[other]]] - other * stagger > urgency:
-                frame, urgency = other, table.rank[table.order[table.cursor[other]]] - other * stagger
-            if table.cursor[other] == 0:
-                break
-        task, ready = table.order[table.cursor[frame]], 0.0
-        table.cursor[frame] += 1
-        if table.used[0] + tasks.stripes[task] > len(table.runs):
+        while timetable.placed[oldest_unfinished] == count:
+            oldest_unfinished += 1
+        frame = _most_urgent_frame(timetable, oldest_unfinished, work_per_core)
+        task = timetable.order[timetable.placed[frame]]
+        timetable.placed[frame] += 1
+        if timetable.run_count[0] + tasks.stripes[task] > len(timetable.runs):
             return np.inf
-        for at in range(tasks.first_pred[task], tasks.end_pred[task]):
-            ready = max(ready, table.finish[frame, tasks.pred[at]])
-        table.finish[frame, task] = 0.0
+        ready = 0.0
+        for arc in range(tasks.first_arc[task], tasks.end_arc[task]):
+            ready = max(ready, timetable.finish[frame, tasks.predecessor[arc]])
+        timetable.finish[frame, task] = 0.0
         for stripe in range(tasks.stripes[task]):
-            _place(tasks, table, task, frame, stripe, ready)
-        makespan = max(makespan, table.finish[frame, task])
+            _place_run(tasks, timetable, task, frame, stripe, ready)
+        makespan = max(makespan, timetable.finish[frame, task])
     return makespan
 
 
-def best_list_schedule(tasks: Tasks, table: Timetable, tries: int, rng: np.random.Generator) -> float:
+def best_list_schedule(tasks: Tasks, timetable: Timetable, tries: int, rng: np.random.Generator) -> float:
     """Try the plain priorities and perturbed ones, and leave the best in the timetable and in `tasks.bias`."""
-    best, best_bias = list_schedule(tasks, table), tasks.bias.copy()
+    best = list_schedule(tasks, timetable)
+    best_bias = tasks.bias.copy()
     for attempt in range(tries - 1):
-        noise = rng.normal(0, (0.001, 0.1, 0.5)[attempt % 3], len(best_bias))
-        tasks.bias[:] = np.exp(noise) * (best_bias if attempt % 2 else 1)
-        makespan = list_schedule(tasks, table)
+        noise = rng.normal(0, _NOISE[attempt % len(_NOISE)], len(best_bias))
+        tasks.bias[:] = np.exp(noise)
+        if attempt % 2:  # every other try stays near the best so far
+            tasks.bias[:] *= best_bias
+        makespan = list_schedule(tasks, timetable)
         if makespan < best:
-            best, best_bias = makespan, tasks.bias.copy()
+            best = makespan
+            best_bias = tasks.bias.copy()
     tasks.bias[:] = best_bias
-    return list_schedule(tasks, table)
+    return list_schedule(tasks, timetable)

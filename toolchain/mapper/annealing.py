@@ -107,7 +107,9 @@ def _propose(
     elif move == REORDER:
         tasks.bias[source] = np.exp((_uniform(walk) - 0.5) * 6)
     else:
-        tasks.preferred[source] = random_below(walk.random, len(tasks.kind)) if random_below(walk.random, 2) else -1
+        tasks.preferred[source] = (
+            random_below(walk.random, len(tasks.type_of_core)) if random_below(walk.random, 2) else -1
+        )
     if move == SPLIT:
         tasks.stripes[target], tasks.bias[target], tasks.preferred[target] = tasks.stripes[source], 1.0, -1
     return count
@@ -122,8 +124,8 @@ def _pressure(draft: DraftMapping, walk: _Chain) -> float:
             fastest = np.inf
             for kind in range(tasks.duration.shape[2]):
                 fastest = min(fastest, tasks.duration[block, stripe, kind])
-            work, bus = work + fastest + tasks.load[block], bus + draft.demand[block, stripe].bus
-    return (walk.pressure[0] * work / len(tasks.kind) + walk.pressure[1] * bus) * len(draft.unfinished)
+            work, bus = work + fastest + tasks.load_time[block], bus + draft.demand[block, stripe].bus
+    return (walk.pressure[0] * work / len(tasks.type_of_core) + walk.pressure[1] * bus) * len(draft.unfinished)
 
 
 @subroutine

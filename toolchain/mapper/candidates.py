@@ -59,7 +59,7 @@ def runs_of(arrays: ProblemArrays, candidate: Candidate, frames: int) -> tuple[l
     """The runs in order of their estimated start, with the blocks renumbered so, and each node's new block."""
     draft = draft_of(arrays, candidate, frames)
     estimate(arrays, draft, np.inf)
-    rows = draft.timetable.runs[: draft.timetable.used[0]]
+    rows = draft.timetable.runs[: draft.timetable.run_count[0]]
     rows = rows[np.argsort(rows["start"], kind="stable")]
     number = np.argsort(np.argsort(np.unique(rows["task"], return_index=True)[1]))
     runs = [Run(int(number[task]), *rest) for task, *rest in rows[["task", "stripe", "frame", "core"]].tolist()]
