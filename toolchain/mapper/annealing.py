@@ -13,7 +13,9 @@ from toolchain.partition.deadline import Deadline
 from toolchain.partition.structures.graph import rings
 from toolchain.partition.structures.primitives import kernel, subroutine
 from toolchain.schedule.arrays import ProblemArrays
-from toolchain.schedule.estimate import DraftMapping, cost_block, estimate, group_members
+from toolchain.schedule.costs import cost_block
+from toolchain.schedule.draft import DraftMapping, group_members
+from toolchain.schedule.estimate import estimate_below
 
 MOVE_NODE, MOVE_CONE, MERGE, SPLIT, RESTRIPE, REORDER, RECORE = range(7)
 CONTENTS = (MOVE_NODE,) * 9 + (MOVE_CONE,) * 4 + (MERGE,) + (SPLIT,) * 2
@@ -124,14 +126,14 @@ def _pressure(draft: DraftMapping, walk: _Chain) -> float:
             fastest = np.inf
             for kind in range(tasks.duration.shape[2]):
                 fastest = min(fastest, tasks.duration[block, stripe, kind])
-            work, bus = work + fastest + tasks.load_time[block], bus + draft.demand[block, stripe].bus
+            work, bus = work + fastest + tasks.load_time[block], bus + draft.demand[block, stripe].busy_cycles
     return (walk.pressure[0] * work / len(tasks.type_of_core) + walk.pressure[1] * bus) * len(draft.unfinished)
 
 
 @subroutine
 def _judge(arrays: ProblemArrays, draft: DraftMapping, walk: _Chain, threshold: float) -> bool:
     pressure = _pressure(draft, walk)
-    makespan = estimate(arrays, draft, threshold - pressure)
+    makespan = estimate_below(arrays, draft, threshold - pressure)
     if not makespan + pressure < threshold:
         return False
     walk.objective[0] = makespan + pressure
@@ -163,7 +165,7 @@ def _anneal(arrays: ProblemArrays, draft: DraftMapping, walk: _Chain, steps: int
         before = tasks.stripes[source], tasks.stripes[target], tasks.bias[source], tasks.preferred[source]
         count = _propose(arrays, draft, walk, move, node, other, target)
         if count:
-            group_members(draft)
+            group_members(draft.block_of, draft.member_start, draft.members)
         target_fits = move > RESTRIPE or cost_block(arrays, draft, target)
         threshold = walk.objective[0] * (1 - temperature * np.log(_uniform(walk)))
         if target_fits and (not count or cost_block(arrays, draft, source)) and _judge(arrays, draft, walk, threshold):
@@ -172,7 +174,7 @@ def _anneal(arrays: ProblemArrays, draft: DraftMapping, walk: _Chain, steps: int
         for moved in walk.moved[:count]:
             draft.block_of[moved] = source
         if count:
-            group_members(draft)
+            group_members(draft.block_of, draft.member_start, draft.members)
         if move <= RESTRIPE:
             cost_block(arrays, draft, target)
         if count and target_fits:

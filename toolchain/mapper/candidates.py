@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from toolchain.schedule.arrays import ProblemArrays
-from toolchain.schedule.estimate import DraftMapping, cost_block, estimate, group_members, link_blocks, new_draft
+from toolchain.schedule.costs import cost_block
+from toolchain.schedule.draft import DraftMapping, group_members, link_blocks, new_draft
+from toolchain.schedule.estimate import estimate
 from toolchain.schedule.jit import Array
 from toolchain.schedule.listing import best_list_schedule
 from toolchain.schedule.plan import Run
@@ -39,7 +41,7 @@ def draft_of(
     draft.block_of[:] = candidate.block_of
     for name in ("stripes", "bias", "preferred"):
         getattr(draft.tasks, name)[: candidate.blocks] = getattr(candidate, name)
-    group_members(draft)
+    group_members(draft.block_of, draft.member_start, draft.members)
     for block in range(candidate.blocks):
         cost_block(arrays, draft, block)
     return draft
@@ -52,13 +54,13 @@ def scheduled(
     draft = draft_of(arrays, candidate, frames)
     link_blocks(arrays, draft)
     best_list_schedule(draft.tasks, draft.timetable, tries, rng)
-    return replace(candidate, bias=draft.tasks.bias, estimate=estimate(arrays, draft, np.inf))
+    return replace(candidate, bias=draft.tasks.bias, estimate=estimate(arrays, draft))
 
 
 def runs_of(arrays: ProblemArrays, candidate: Candidate, frames: int) -> tuple[list[Run], Array]:
     """The runs in order of their estimated start, with the blocks renumbered so, and each node's new block."""
     draft = draft_of(arrays, candidate, frames)
-    estimate(arrays, draft, np.inf)
+    estimate(arrays, draft)
     rows = draft.timetable.runs[: draft.timetable.run_count[0]]
     rows = rows[np.argsort(rows["start"], kind="stable")]
     number = np.argsort(np.argsort(np.unique(rows["task"], return_index=True)[1]))

@@ -1,0 +1,114 @@
+"""A mapping while it is being searched for: arrays that can be changed and re-timed in microseconds."""
+
+from typing import Annotated, NamedTuple
+
+from toolchain.jit.decorators import inlined, kernel
+from toolchain.jit.types import Array, Int64s, Int64Table, Record, int64s
+from toolchain.schedule.arrays import NO_PRODUCER, ProblemArrays
+from toolchain.schedule.lines import BlockWorkspace, new_block_workspace
+from toolchain.schedule.listing import Tasks, Timetable, new_tasks, new_timetable
+
+
+class MemoryDemand(Record):
+    """What one stripe of a block asks of the external memory."""
+
+    busy_cycles: float
+    transfers: float
+    turns: float  # of its busiest DMA stream
+
+
+class CoreActivity(Record):
+    """A core during the estimate."""
+
+    run: int  # that it is running or waiting to start, or NO_RUN
+    is_running: bool
+    resident: int  # the block whose program it holds
+    left: float  # the fraction of the run that is still to do
+    cycles_alone: float  # that the whole run would take, had it the memory to itself
+    busy_cycles: float  # of the memory, for the whole run
+    round_trips: float  # to the memory, one after another
+    speed: float  # the fraction of the run that it does in a cycle
+
+
+class DraftMapping(NamedTuple):
+    """A division into blocks, and what is derived from it. Block numbers are task numbers; some blocks are empty."""
+
+    block_of: Int64s  # by node
+    member_start: Int64s  # by block: its first place in `members`
+    members: Int64s  # the nodes, grouped by block
+    most_stripes: Int64s  # by block
+    demand: Annotated[Array, MemoryDemand, 2]  # blocks × stripes
+    tasks: Tasks  # the blocks, for the list scheduler
+    timetable: Timetable
+    # The rest is working space.
+    workspace: BlockWorkspace
+    linked_to: Int64s  # by block: the last block that was given an arc from it
+    cores: Annotated[Array, CoreActivity]
+    unfinished: Int64Table  # frames × blocks: stripes that have not ended
+
+
+def new_draft(arrays: ProblemArrays, frames: int, most_stripes: int, most_runs: int, most_blocks: int) -> DraftMapping:
+    tasks = new_tasks(most_blocks, len(arrays.ports), most_stripes, arrays.cores["core_type"])
+    return DraftMapping(
+        block_of=int64s(len(arrays.nodes)),
+        member_start=int64s(most_blocks + 2),
+        members=int64s(len(arrays.nodes)),
+        most_stripes=int64s(most_blocks),
+        demand=MemoryDemand.zeros((most_blocks, most_stripes)),
+        tasks=tasks,
+        timetable=new_timetable(tasks, frames, most_runs),
+        workspace=new_block_workspace(arrays),
+        linked_to=int64s(most_blocks),
+        cores=CoreActivity.zeros(len(arrays.cores)),
+        unfinished=int64s((frames, most_blocks)),
+    )
+
+
+@kernel
+def group_members(block_of: Int64s, member_start: Int64s, members: Int64s) -> None:
+    """A counting sort. Counts go two places up, so that filling block b leaves its end at `member_start[b + 1]`."""
+    for block in range(len(member_start)):
+        member_start[block] = 0
+    for block in block_of:
+        member_start[block + 2] += 1
+    for block in range(2, len(member_start)):
+        member_start[block] += member_start[block - 1]
+    for node in range(len(block_of)):
+        block = block_of[node]
+        members[member_start[block + 1]] = node
+        member_start[block + 1] += 1
+
+
+@inlined
+def is_empty(member_start: Int64s, block: int) -> bool:
+    return member_start[block] == member_start[block + 1]
+
+
+@kernel
+def link_blocks(arrays: ProblemArrays, draft: DraftMapping) -> None:
+    """After `group_members`, make a task of each block that has nodes, with one arc from each block that it reads."""
+    tasks = draft.tasks
+    blocks = len(draft.linked_to)
+    for block in range(blocks):
+        draft.linked_to[block] = -1
+    tasks.active_count[0] = 0
+    arcs = 0
+    for block in range(blocks):
+        if is_empty(draft.member_start, block):
+            continue
+        tasks.active[tasks.active_count[0]] = block
+        tasks.active_count[0] += 1
+        tasks.first_arc[block] = arcs
+        draft.linked_to[block] = block  # no arc to itself
+        for member in draft.members[draft.member_start[block] : draft.member_start[block + 1]]:
+            node = arrays.nodes[member]
+            for port in range(node.first_port, node.end_port):
+                producer = arrays.streams[arrays.ports[port].stream].producer
+                if producer == NO_PRODUCER:
+                    continue
+                source = draft.block_of[producer]
+                if draft.linked_to[source] != block:
+                    draft.linked_to[source] = block
+                    tasks.predecessor[arcs] = source
+                    arcs += 1
+        tasks.end_arc[block] = arcs
