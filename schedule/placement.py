@@ -5,27 +5,46 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from toolchain.schedule.jit import Array, kernel
+from toolchain.jit.decorators import kernel
+from toolchain.jit.types import Array, BoolTable, Int64s, int64s
 
-_ALL_ORDERS_UP_TO = 7
-_SEARCH_WORK = 2 * 10**8
+_ALL_ORDERS_UP_TO = 7  # buffers, which have 5,040 orders
+
+# The walk among orders takes at most so many steps, and fewer where each, being quadratic, takes long.
+_MOST_STEPS = 20_000
+_MOST_WORK = 2 * 10**8
+_MOST_CHANGES_IN_A_STEP = 3
 
 
 @kernel
-def _first_fit(size: Array, conflict: Array, order: Array, address: Array, by_address: Array) -> int:
-    top = 0
+def _first_fit(size: Int64s, conflict: BoolTable, order: Int64s, address: Int64s, by_address: Int64s) -> int:
+    """Give each buffer in turn the lowest address that is free of conflicts. Return the bytes used."""
+    used = 0
     for placed in range(len(order)):
-        buffer, at = order[placed], 0
+        buffer = order[placed]
+        lowest = 0
         for other in by_address[:placed]:
             if conflict[buffer, other]:
-                if at + size[buffer] <= address[other]:
+                if lowest + size[buffer] <= address[other]:
                     break
-                at = max(at, address[other] + size[other])
-        address[buffer], top, slot = at, max(top, at + size[buffer]), placed
-        while slot and address[by_address[slot - 1]] > at:
-            by_address[slot], slot = by_address[slot - 1], slot - 1
+                lowest = max(lowest, address[other] + size[other])
+        address[buffer] = lowest
+        used = max(used, lowest + size[buffer])
+
+        slot = placed
+        while slot and address[by_address[slot - 1]] > lowest:
+            by_address[slot] = by_address[slot - 1]
+            slot -= 1
         by_address[slot] = buffer
-    return top
+    return used
+
+
+def _nearby_order(order: Array, rng: np.random.Generator) -> Array:
+    """With a few buffers moved to other places."""
+    changes = rng.integers(1, _MOST_CHANGES_IN_A_STEP + 1)
+    for source, target in rng.integers(len(order), size=(changes, 2)):
+        order = np.insert(np.delete(order, source), target, order[source])
+    return order
 
 
 def place(size: Array, conflict: Array, room: int, thorough: bool) -> tuple[Array, int]:
@@ -33,29 +52,33 @@ def place(size: Array, conflict: Array, room: int, thorough: bool) -> tuple[Arra
 
     First fit is optimal for some order. So `thorough` tries all orders of a few buffers, and walks among those of many.
     """
-    count, rng = len(size), np.random.default_rng(0)
-    best_order, best_address, best = np.arange(count), np.zeros(count, np.int64), np.inf
+    count = len(size)
+    conflict = np.ascontiguousarray(conflict)
+    best_order = np.arange(count)
+    best_address = int64s(count)
+    fewest_bytes = np.inf
 
-    def orders() -> Iterator[Array]:
-        yield from (
-            np.argsort(-size, kind="stable"),
-            np.arange(count),
-            np.argsort(-np.einsum("ab,b->a", conflict, size), kind="stable"),
-        )
-        if thorough and count <= _ALL_ORDERS_UP_TO:
+    def orders_to_try() -> Iterator[Array]:
+        yield np.argsort(-size, kind="stable")
+        yield np.arange(count)
+        bytes_in_conflict = np.einsum("ab,b->a", conflict, size)  # unlike `@`, this makes no wide copy of the matrix
+        yield np.argsort(-bytes_in_conflict, kind="stable")
+        if not thorough:
+            return
+        if count <= _ALL_ORDERS_UP_TO:
             yield from map(np.array, itertools.permutations(range(count)))
-        elif thorough:
-            for _ in range(min(20_000, _SEARCH_WORK // count**2)):
-                order = best_order
-                for source, target in rng.integers(count, size=(rng.integers(1, 4), 2)):
-                    order = np.insert(np.delete(order, source), target, order[source])
-                yield order
+            return
+        rng = np.random.default_rng(0)
+        for _ in range(min(_MOST_STEPS, _MOST_WORK // count**2)):
+            yield _nearby_order(best_order, rng)  # the best at that moment
 
-    for order in orders():
-        address = np.zeros(count, np.int64)
-        used = _first_fit(size, conflict, order, address, np.zeros(count, np.int64))
-        if used <= best:
-            best_order, best_address, best = order, address, used
-        if best <= room:
+    for order in orders_to_try():
+        address = int64s(count)
+        used = _first_fit(size, conflict, order, address, int64s(count))
+        if used <= fewest_bytes:
+            best_order = order
+            best_address = address
+            fewest_bytes = used
+        if fewest_bytes <= room:
             break
-    return best_address, int(best)
+    return best_address, int(fewest_bytes)

@@ -8,7 +8,8 @@ import numpy as np
 import simpy
 
 from toolchain.schedule.blocks import Action, Block
-from toolchain.schedule.plan import Plan, Run, external_pitch, image_bytes
+from toolchain.schedule.external import Run, external_pitch, image_bytes
+from toolchain.schedule.plan import Plan
 from toolchain.simulate.dma import DmaEngine, Memory, Process, Transfer
 
 

@@ -5,8 +5,9 @@ import math
 
 from toolchain.schedule.arrays import make_arrays
 from toolchain.schedule.blocks import Action, plan_block
+from toolchain.schedule.external import Run
 from toolchain.schedule.lines import new_block_workspace
-from toolchain.schedule.plan import Run, make_plan
+from toolchain.schedule.plan import make_plan
 from toolchain.simulate.machine import simulate
 
 

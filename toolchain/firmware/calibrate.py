@@ -15,8 +15,9 @@ from toolchain.firmware.ports import Port
 from toolchain.platforms.model import CoreType, ExternalMemory, Machine, Runtime
 from toolchain.schedule.arrays import firing_elements, make_arrays
 from toolchain.schedule.blocks import Action, plan_block
+from toolchain.schedule.external import Run
 from toolchain.schedule.lines import new_block_workspace
-from toolchain.schedule.plan import Plan, Run, make_plan
+from toolchain.schedule.plan import Plan, make_plan
 
 _ROOMY = 2**31 - 1
 _BENCH = Machine(

@@ -13,7 +13,8 @@ from toolchain.errors import InputError, MappingError
 from toolchain.firmware.ports import Port
 from toolchain.formats.atomic import write_files
 from toolchain.schedule.blocks import Action, Block
-from toolchain.schedule.plan import Plan, external_pitch, image_bytes
+from toolchain.schedule.external import external_pitch, image_bytes
+from toolchain.schedule.plan import Plan
 
 HERE = Path(__file__).parent
 _C_KEYWORDS = frozenset(

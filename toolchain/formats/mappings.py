@@ -14,7 +14,7 @@ from toolchain.formats.yaml.platform import build_platform, platform_tree
 from toolchain.formats.yaml.schema import VERSION, Spec, Version
 from toolchain.mapper.result import Result, from_decisions
 from toolchain.platforms.model import Machine
-from toolchain.schedule.plan import Run
+from toolchain.schedule.external import Run
 
 MOST_BYTES = 32 * 2**20
 Index = Annotated[int, Field(ge=0, lt=2**31)]

@@ -8,9 +8,9 @@ from toolchain.schedule.arrays import ProblemArrays
 from toolchain.schedule.costs import cost_block
 from toolchain.schedule.draft import DraftMapping, group_members, link_blocks, new_draft
 from toolchain.schedule.estimate import estimate
+from toolchain.schedule.external import Run
 from toolchain.schedule.jit import Array
 from toolchain.schedule.listing import best_list_schedule
-from toolchain.schedule.plan import Run
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from toolchain.errors import MappingError, size_text
 from toolchain.platforms.model import CoreType, Machine
 from toolchain.schedule.arrays import ALIGNMENT, ProblemArrays
 from toolchain.schedule.blocks import Block
-from toolchain.schedule.plan import ExternalMemoryError
+from toolchain.schedule.external import ExternalMemoryError
 
 
 class DoesNotFit(MappingError):

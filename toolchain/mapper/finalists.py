@@ -11,8 +11,9 @@ from toolchain.mapper.result import MOST_RUNS, count_transfers, simulate_within_
 from toolchain.mapper.units import MappingProblem
 from toolchain.partition.deadline import Deadline
 from toolchain.schedule.blocks import Action, Block, plan_block
+from toolchain.schedule.external import ExternalMemoryError, Run
 from toolchain.schedule.lines import new_block_workspace
-from toolchain.schedule.plan import ExternalMemoryError, Plan, Run, make_plan
+from toolchain.schedule.plan import Plan, make_plan
 from toolchain.simulate.machine import Outcome
 
 _FRUGAL_ORDERS = 6

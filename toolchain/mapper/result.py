@@ -13,8 +13,9 @@ from toolchain.platforms.model import Machine
 from toolchain.schedule.arrays import make_arrays
 from toolchain.schedule.blocks import Action, plan_block
 from toolchain.schedule.estimate import estimate_runs
+from toolchain.schedule.external import ExternalMemoryError, Run
 from toolchain.schedule.lines import new_block_workspace
-from toolchain.schedule.plan import ExternalMemoryError, Plan, Run, make_plan
+from toolchain.schedule.plan import Plan, make_plan
 from toolchain.simulate.machine import Outcome, simulate
 
 MOST_RUNS = 20_000

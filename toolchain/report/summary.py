@@ -5,7 +5,7 @@ from typing import Any
 from toolchain.errors import size_text
 from toolchain.mapper.result import Result
 from toolchain.schedule.bounds import Bounds, lower_bounds
-from toolchain.schedule.plan import image_bytes
+from toolchain.schedule.external import image_bytes
 from toolchain.simulate.machine import Outcome
 
 _NEAR_BOUND, _SATURATED, _BUSY = 1.15, 0.8, 0.8

@@ -1,0 +1,166 @@
+"""Where each frame of each stream lies in external memory, and what runs must wait for to keep it so."""
+
+import functools
+import math
+import operator
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from toolchain.apps.model import Application
+from toolchain.jit.types import Array, bools
+from toolchain.platforms.model import Machine
+from toolchain.schedule.arrays import ALIGNMENT
+from toolchain.schedule.blocks import Action, Block
+from toolchain.schedule.placement import place
+
+
+class Run(NamedTuple):
+    """One stripe of one block, for one frame, on one core."""
+
+    block: int
+    stripe: int
+    frame: int
+    core: int
+
+
+class Slot(NamedTuple):
+    """One frame of one stream in external memory."""
+
+    stream: int
+    frame: int
+    size: int  # bytes
+    writers: list[int]  # runs, by their numbers; none for an input
+    readers: list[int]
+
+    @property
+    def users(self) -> list[int]:
+        return self.writers + self.readers
+
+
+class ExternalLayout(NamedTuple):
+    address: dict[tuple[int, int], int]  # by stream and frame
+    size: int  # bytes, without the programs
+    waits: list[set[int]]  # by run: the runs that must end first
+    added_waits: bool  # some of those only free the memory, and pass on no data
+
+
+class ExternalMemoryError(ValueError):
+    def __init__(self, needed: int, fullest: list[Slot]) -> None:
+        super().__init__(f"the frames need {needed} bytes of external memory")
+        self.needed = needed
+        self.fullest = fullest  # the slots that are alive together at the worst moment
+
+
+def image_bytes(block: Block, machine: Machine) -> int:
+    """What a core loads to run a block: all but the runtime, which stays."""
+    return machine.external.padded(block.program_bytes - machine.runtime.code_bytes)
+
+
+def external_pitch(app: Application, machine: Machine, stream: int) -> int:
+    """Bytes from line to line: each starts on a burst."""
+    return machine.external.padded(app.streams[stream].line_bytes)
+
+
+def predecessors_on_cores(runs: Sequence[Run]) -> list[list[int]]:
+    """For each run, a list of the run before it on its core, which is empty for a core's first."""
+    last_on_core: dict[int, list[int]] = {}
+    predecessors = []
+    for number, run in enumerate(runs):
+        predecessors.append(last_on_core.get(run.core, []))
+        last_on_core[run.core] = [number]
+    return predecessors
+
+
+def _slots(app: Application, machine: Machine, blocks: Sequence[Block], runs: Sequence[Run]) -> list[Slot]:
+    unit = math.lcm(machine.external.burst, ALIGNMENT)  # sizes are multiples of it, and so all addresses are
+    slots: dict[tuple[int, int], Slot] = {}
+
+    def slot(stream: int, frame: int) -> Slot:
+        if (stream, frame) not in slots:
+            frame_bytes = external_pitch(app, machine, stream) * app.streams[stream].lines
+            slots[stream, frame] = Slot(stream, frame, -(-frame_bytes // unit) * unit, writers=[], readers=[])
+        return slots[stream, frame]
+
+    for frame in sorted({run.frame for run in runs}):
+        for stream in app.inputs:  # even one that nothing reads
+            slot(stream, frame)
+    for number, run in enumerate(runs):
+        for stream in blocks[run.block].streams(Action.READ):
+            slot(stream, run.frame).readers.append(number)
+        for stream in blocks[run.block].streams(Action.WRITE):
+            slot(stream, run.frame).writers.append(number)
+    return list(slots.values())
+
+
+def _ancestors(runs: Sequence[Run], waits: list[set[int]]) -> list[int]:
+    """For each run, those that surely end before it starts, as the bits of one number."""
+    ancestors: list[int] = []
+    for awaited, on_core in zip(waits, predecessors_on_cores(runs), strict=True):
+        bits = 0
+        for earlier in (*awaited, *on_core):
+            bits |= ancestors[earlier] | 1 << earlier
+        ancestors.append(bits)
+    return ancestors
+
+
+def _surely_before(slots: list[Slot], runs: Sequence[Run], waits: list[set[int]]) -> Array:
+    """[a, b]: whatever the timing, slot a is done with before slot b is first written."""
+    ancestors = _ancestors(runs, waits)
+    no_run = len(runs)  # nobody's ancestor; it stands in for the users of a slot that has none
+    users = [slot.users or [no_run] for slot in slots]
+    all_users = np.concatenate(users)
+    user_start = np.cumsum([0, *(len(own) for own in users[:-1])])
+    before = bools((len(slots), len(slots)))
+    for number, slot in enumerate(slots):
+        if not slot.writers:
+            continue  # an input is there from the start
+        before_all_writers = functools.reduce(operator.and_, (ancestors[writer] for writer in slot.writers))
+        packed = np.frombuffer(before_all_writers.to_bytes(no_run // 8 + 1, "little"), np.uint8)
+        has_ended = np.unpackbits(packed, bitorder="little")
+        before[:, number] = np.logical_and.reduceat(has_ended[all_users], user_start)
+    return before
+
+
+def lay_out_frames(app: Application, machine: Machine, blocks: Sequence[Block], runs: Sequence[Run]) -> ExternalLayout:
+    """Frames share space where the runs' order already allows it.
+
+    If that is not enough, they also do wherever their lifetimes in the list of runs are apart, with waits added to keep
+    them so. If even that is not, raise ExternalMemoryError.
+    """
+    slots = _slots(app, machine, blocks, runs)
+    waits: list[set[int]] = [set() for _ in runs]
+    for slot in slots:
+        for reader in slot.readers:
+            waits[reader].update(slot.writers)
+    programs = sum(image_bytes(block, machine) for block in blocks)
+    room = machine.external.size - programs
+    if not slots:
+        if room < 0:
+            raise ExternalMemoryError(programs, [])
+        return ExternalLayout({}, 0, waits, added_waits=False)
+
+    size = np.array([slot.size for slot in slots], np.int64)
+    is_output = np.array([slot.stream in app.outputs for slot in slots])  # it stays to the end
+    before = _surely_before(slots, runs, waits) & ~is_output[:, None]
+    address, used = place(size, ~(before | before.T), room, thorough=False)
+
+    needs_waits = used > room
+    if needs_waits:
+        born = np.array([min(slot.writers, default=-1) for slot in slots])
+        dead = np.where(is_output, len(runs), [max(slot.users, default=-1) for slot in slots])
+        alive = (born[:, None] <= born) & (born <= dead[:, None])  # [a, b]: a is alive when b is born
+        bytes_alive = np.einsum("a,ab->b", size, alive)  # unlike `@`, this makes no wide copy of the matrix
+        address, used = place(size, alive | alive.T, room, thorough=bytes_alive.max() <= room)
+        if used > room:
+            fullest = np.flatnonzero(alive[:, bytes_alive.argmax()])
+            raise ExternalMemoryError(used + programs, [slots[number] for number in fullest])
+        end = address + size
+        overlap = (address[:, None] < end) & (address < end[:, None])
+        for earlier, later in np.argwhere(overlap & (dead[:, None] < born) & ~before):
+            for writer in slots[later].writers:
+                waits[writer].update(slots[earlier].users)
+
+    addresses = {(slot.stream, slot.frame): int(start) for slot, start in zip(slots, address, strict=True)}
+    return ExternalLayout(addresses, used, waits, needs_waits)
