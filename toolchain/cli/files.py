@@ -85,7 +85,7 @@ def check(
     for _, app in found.values():
         if machine and isinstance(app, AppFile):
             from toolchain.api.mapping import errors_in
-            from toolchain.mapper.units import make_problem
+            from toolchain.mapper.problem import make_problem
 
             common.announce_compiling()
             with errors_in(app.path, app.lines):

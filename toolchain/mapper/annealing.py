@@ -8,7 +8,7 @@ import numpy as np
 from toolchain.jit.random import new_random, random_below
 from toolchain.jit.types import Array
 from toolchain.mapper.candidates import Candidate, draft_of
-from toolchain.mapper.units import MappingProblem
+from toolchain.mapper.problem import MappingProblem
 from toolchain.partition.deadline import Deadline
 from toolchain.partition.structures.graph import rings
 from toolchain.partition.structures.primitives import kernel, subroutine

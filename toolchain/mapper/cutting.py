@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from toolchain.mapper.units import MappingProblem
+from toolchain.mapper.problem import MappingProblem
 from toolchain.partition.hypergraph import Hypergraph, working_graph
 from toolchain.partition.initial.guided import with_arc_prices
 from toolchain.partition.multilevel import partition_once

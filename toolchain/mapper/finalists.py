@@ -7,8 +7,8 @@ import numpy as np
 
 from toolchain.errors import MappingError
 from toolchain.mapper.candidates import Candidate, runs_of
+from toolchain.mapper.problem import MappingProblem
 from toolchain.mapper.result import MOST_RUNS, count_transfers, simulate_within_limits
-from toolchain.mapper.units import MappingProblem
 from toolchain.partition.deadline import Deadline
 from toolchain.schedule.blocks import Action, Block, plan_block
 from toolchain.schedule.external import ExternalMemoryError, Run

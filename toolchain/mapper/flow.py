@@ -13,8 +13,8 @@ from toolchain.mapper.candidates import Candidate, scheduled
 from toolchain.mapper.cutting import Cutter
 from toolchain.mapper.explain import block_error, external_error
 from toolchain.mapper.finalists import FinalistJudge
+from toolchain.mapper.problem import MappingProblem, make_problem
 from toolchain.mapper.result import MOST_RUNS, Result
-from toolchain.mapper.units import MappingProblem, make_problem
 from toolchain.parallel import ParallelMap, thread_map
 from toolchain.partition.deadline import Deadline
 from toolchain.partition.errors import BalanceError

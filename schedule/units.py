@@ -1,0 +1,97 @@
+"""The smallest pieces that a search may move: single nodes, and nodes that must share a block.
+
+While they are being formed, a unit goes by the number of one of its nodes.
+"""
+
+import numpy as np
+
+from toolchain.jit.types import Array
+from toolchain.schedule.arrays import NO_PRODUCER, ProblemArrays
+from toolchain.schedule.blocks import Block, plan_block
+from toolchain.schedule.lines import BlockWorkspace, new_block_workspace
+
+_MOST_RESCUE_TRIES = 200  # for one unit; each plans a block
+
+
+class UnitTooLarge(ValueError):
+    """No core can run this unit, alone or with its neighbours."""
+
+    def __init__(self, block: Block) -> None:
+        super().__init__(f"no core can run the nodes {block.nodes}")
+        self.block = block
+
+
+def find_units(arrays: ProblemArrays) -> Array:
+    """Each node's unit, counted from 0. Every unit fits some core as a block of its own."""
+    unit_of = arrays.nodes["group"].copy()
+    if (unit_of != np.arange(len(unit_of))).any():
+        unit_of = _merge_cycles(arrays, unit_of)
+
+    workspace = new_block_workspace(arrays)
+    _, first_nodes = np.unique(unit_of, return_index=True)
+    blocks = (_block_around(arrays, workspace, unit_of, node) for node in first_nodes)
+    misfits = [block for block in blocks if not block.cores]
+    for misfit in sorted(misfits, key=lambda block: -_fullness(arrays, block)):  # the worst makes the best message
+        rescued = _rescue(arrays, workspace, unit_of, misfit.nodes[0])
+        if rescued is None:
+            raise UnitTooLarge(misfit)
+        unit_of = rescued
+
+    _, counted_from_zero = np.unique(unit_of, return_inverse=True)
+    return counted_from_zero
+
+
+def _block_around(arrays: ProblemArrays, workspace: BlockWorkspace, unit_of: Array, node: int) -> Block:
+    return plan_block(arrays, workspace, np.flatnonzero(unit_of == unit_of[node]))
+
+
+def _merge_cycles(arrays: ProblemArrays, unit_of: Array) -> Array:
+    """A path that leaves a unit and comes back to it must be part of it, since blocks run to completion."""
+    import networkx as nx  # slow to import, and most applications never get here
+
+    producers = arrays.streams["producer"][arrays.ports["stream"]]
+    between_nodes = producers != NO_PRODUCER
+    tails = unit_of[producers[between_nodes]].tolist()
+    heads = unit_of[arrays.ports["node"][between_nodes]].tolist()
+    merged_into = np.arange(len(unit_of))
+    for units in nx.strongly_connected_components(nx.DiGraph(zip(tails, heads, strict=True))):
+        merged_into[list(units)] = min(units)
+    return merged_into[unit_of]
+
+
+def _fullness(arrays: ProblemArrays, block: Block) -> float:
+    """The share of its fullest memory that the block takes, on the core that suits it best. Infinite if none may run it."""
+    cores = arrays.cores[arrays.allowed[list(block.nodes)].all(axis=0)]
+    together = (block.program_bytes + block.data_bytes) / cores["data_bytes"]
+    apart = np.maximum(block.program_bytes / cores["program_bytes"], block.data_bytes / cores["data_bytes"])
+    return float(np.where(cores["unified"], together, apart).min(initial=np.inf))
+
+
+def _neighbouring_units(arrays: ProblemArrays, unit_of: Array, block: Block) -> list[int]:
+    """The other units that make or read one of the block's streams."""
+    streams = list(block.buffers)
+    producers = arrays.streams["producer"][streams]
+    consumers = arrays.ports["node"][np.isin(arrays.ports["stream"], streams)]
+    nodes = np.concatenate((producers[producers != NO_PRODUCER], consumers))
+    return np.setdiff1d(unit_of[nodes], unit_of[block.nodes[0]]).tolist()
+
+
+def _rescue(arrays: ProblemArrays, workspace: BlockWorkspace, unit_of: Array, node: int) -> Array | None:
+    """Grow a node's unit until it fits, while that helps: a stream within a block needs no buffers for DMA."""
+    block = _block_around(arrays, workspace, unit_of, node)
+    tries_left = _MOST_RESCUE_TRIES
+    while not block.cores:
+        own = unit_of[node]
+        options = []
+        for other in _neighbouring_units(arrays, unit_of, block)[:tries_left]:
+            joined = _merge_cycles(arrays, np.where(unit_of == other, own, unit_of))
+            options.append((_block_around(arrays, workspace, joined, node), joined))
+        if not options:
+            return None
+        tries_left -= len(options)
+        grown, joined = min(options, key=lambda option: _fullness(arrays, option[0]))
+        if _fullness(arrays, grown) >= _fullness(arrays, block):
+            return None
+        block = grown
+        unit_of = joined
+    return unit_of

@@ -1,0 +1,28 @@
+"""An application on a machine, made ready for the search."""
+
+from dataclasses import dataclass
+
+from toolchain.apps.model import Application
+from toolchain.jit.types import Array
+from toolchain.mapper.explain import block_error
+from toolchain.platforms.model import Machine
+from toolchain.schedule.arrays import ProblemArrays, make_arrays
+from toolchain.schedule.units import UnitTooLarge, find_units
+
+
+@dataclass(frozen=True, eq=False)
+class MappingProblem:
+    app: Application
+    machine: Machine
+    arrays: ProblemArrays  # the same two, for the compiled kernels
+    unit_of: Array  # by node: the nodes of one unit always share a block
+
+
+def make_problem(app: Application, machine: Machine) -> MappingProblem:
+    """Raise a MappingError if some node fits no core."""
+    arrays = make_arrays(app, machine)
+    try:
+        unit_of = find_units(arrays)
+    except UnitTooLarge as error:
+        raise block_error(app, machine, arrays, error.block) from None
+    return MappingProblem(app, machine, arrays, unit_of)
