@@ -1,83 +1,132 @@
 """Why something does not fit, and what would."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from toolchain.apps.model import Application
+import numpy as np
+
+from toolchain.apps.model import Application, Node
 from toolchain.errors import MappingError, size_text
 from toolchain.platforms.model import CoreType, Machine
 from toolchain.schedule.arrays import ALIGNMENT, ProblemArrays
 from toolchain.schedule.blocks import Block
 from toolchain.schedule.external import ExternalMemoryError
 
+_PARTS_SHOWN = 4
+_NODES_SHOWN = 5
+_EXTERNAL_MARGIN = 0.05  # of the width, for padding and for gaps between the frames
+
 
 class DoesNotFit(MappingError):
     node: str | None = None  # lets the caller point at its line
 
 
-def _largest(sizes: Sequence[tuple[int, str]]) -> str:
-    return ", ".join(f"{name} {size_text(size)}" for size, name in sorted(sizes, key=lambda each: -each[0])[:4])
+class _Part(NamedTuple):
+    """Something that takes memory."""
+
+    size: int
+    name: str
 
 
-def _narrower(graph: Application, share: float) -> str:
-    width = int(max((graph.streams[s].width for s in graph.inputs), default=0) * share)
+class _Need(NamedTuple):
+    memory: str  # as the message calls it
+    needed: int
+    available: int
+
+    @property
+    def fullness(self) -> float:
+        return self.needed / self.available
+
+
+def _largest(parts: Sequence[_Part]) -> str:
+    by_size = sorted(parts, key=lambda part: -part.size)
+    return ", ".join(f"{part.name} {size_text(part.size)}" for part in by_size[:_PARTS_SHOWN])
+
+
+def _kibibytes(size: int) -> str:
+    return f"{-(-size // 1024):,} KiB"
+
+
+def _or_narrower(app: Application, share: float) -> str:
+    """The second half of a remedy, if this share of the widest input leaves anything."""
+    widest = max((app.streams[stream].width for stream in app.inputs), default=0)
+    width = int(widest * share)
     return f", or use a frame width of about {width:,} or less" if width >= 1 else ""
 
 
-def overflow(block: Block, kind: CoreType) -> tuple[str, int, int]:
-    """(memory, needed, available) for the memory that the block fills most."""
-    if kind.unified:
-        return "memory", block.program_bytes + block.data_bytes, kind.data_bytes
-    memories = (
-        ("program memory", block.program_bytes, kind.program_bytes),
-        ("data memory", block.data_bytes, kind.data_bytes),
+def _fullest_memory(block: Block, core_type: CoreType) -> _Need:
+    if core_type.unified:
+        return _Need("memory", block.program_bytes + block.data_bytes, core_type.data_bytes)
+    program = _Need("program memory", block.program_bytes, core_type.program_bytes)
+    data = _Need("data memory", block.data_bytes, core_type.data_bytes)
+    return max(program, data, key=lambda need: need.fullness)
+
+
+def _describe(nodes: list[Node]) -> str:
+    if len(nodes) == 1:
+        return f"node {nodes[0].name!r} (kernel {nodes[0].kernel.name!r})"
+    names = [repr(node.name) for node in nodes[:_NODES_SHOWN]]
+    if len(nodes) > _NODES_SHOWN:
+        names.append("...")
+    return f"the block of {', '.join(names)}"
+
+
+def _forbidden(nodes: list[Node], machine: Machine, core: int | None) -> DoesNotFit:
+    cores = ", ".join(f"{core_type.count} {core_type.name}" for core_type in machine.core_types)
+    where = "any core" if core is None else f"core {core}"
+    return DoesNotFit(
+        f"{_describe(nodes)} may not run on {where} of {machine.name}, which has {cores}",
+        "check `core`, `core_types`, `together` and `cycles` by type",
     )
-    return max(memories, key=lambda memory: memory[1] / memory[2])
+
+
+def _too_large(app: Application, machine: Machine, block: Block, core_type: CoreType) -> DoesNotFit:
+    nodes = [app.nodes[number] for number in block.nodes]
+    memory, needed, available = _fullest_memory(block, core_type)
+    parts = []
+    buffer_bytes = 0  # what shrinks with the frame's width
+    if memory != "program memory":
+        for stream, buffer in block.buffers.items():
+            parts.append(_Part(buffer.depth * buffer.pitch, f"{app.streams[stream].name!r} ({buffer.depth} lines)"))
+        buffer_bytes = sum(part.size for part in parts)
+        parts += [_Part(node.state_bytes, f"the state of {node.name!r}") for node in nodes if node.state_bytes]
+    if memory != "data memory":
+        parts += dict.fromkeys(_Part(node.kernel.code_bytes, f"the code of {node.kernel.name!r}") for node in nodes)
+
+    rounding = 2 * ALIGNMENT * sum(buffer.depth for buffer in block.buffers.values())
+    share_that_fits = 1 - (needed - available + rounding) / max(buffer_bytes, 1)
+    return DoesNotFit(
+        f"{_describe(nodes)} needs {needed:,} B of {memory}, "
+        f"but a {core_type.name} core of {machine.name} has {available:,} B: {needed - available:,} B over. "
+        f"The largest parts: {_largest(parts)}",
+        f"give the core {_kibibytes(needed)} of {memory}{_or_narrower(app, share_that_fits)}",
+    )
 
 
 def block_error(
-    graph: Application, machine: Machine, arrays: ProblemArrays, block: Block, core: int | None = None
+    app: Application, machine: Machine, arrays: ProblemArrays, block: Block, core: int | None = None
 ) -> DoesNotFit:
-    nodes = [graph.nodes[n] for n in block.nodes]
-    names = ", ".join(repr(node.name) for node in nodes[:5]) + ", ..." * (len(nodes) > 5)
-    what = f"node {names} (kernel {nodes[0].kernel.name!r})" if len(nodes) == 1 else f"the block of {names}"
-    allowed = [c for c in range(len(machine.cores)) if arrays.allowed[list(block.nodes), c].all() and core in (None, c)]
-    if not allowed:
-        have = ", ".join(f"{kind.count} {kind.name}" for kind in machine.core_types)
-        where = "any core" if core is None else f"core {core}"
-        error = DoesNotFit(
-            f"{what} may not run on {where} of {machine.name}, which has {have}",
-            "check `core`, `core_types`, `together` and `cycles` by type",
-        )
+    """Why the block cannot run on this core, or on any."""
+    nodes = [app.nodes[number] for number in block.nodes]
+    allowed = np.flatnonzero(arrays.allowed[list(block.nodes)].all(axis=0))
+    core_types = [machine.cores[number] for number in allowed if core is None or number == core]
+    if core_types:
+        roomiest = min(core_types, key=lambda core_type: _fullest_memory(block, core_type).fullness)
+        error = _too_large(app, machine, block, roomiest)
     else:
-        kind = min(
-            (machine.cores[c] for c in allowed), key=lambda kind: overflow(block, kind)[1] / overflow(block, kind)[2]
-        )
-        memory, needed, available = overflow(block, kind)
-        rings = [
-            (ring.depth * ring.pitch, f"{graph.streams[s].name!r} ({ring.depth} lines)")
-            for s, ring in block.buffers.items()
-        ]
-        state = [(node.state_bytes, f"the state of {node.name!r}") for node in nodes if node.state_bytes]
-        code = list(dict.fromkeys((node.kernel.code_bytes, f"the code of {node.kernel.name!r}") for node in nodes))
-        parts = {"program memory": code, "data memory": rings + state, "memory": rings + state + code}[memory]
-        scalable = 0 if memory == "program memory" else sum(size for size, _ in rings)
-        rounding = 2 * ALIGNMENT * sum(ring.depth for ring in block.buffers.values())
-        error = DoesNotFit(
-            f"{what} needs {needed:,} B of {memory}, but a {kind.name} core of {machine.name} has {available:,} B: "
-            f"{needed - available:,} B over. The largest parts: {_largest(parts)}",
-            f"give the core {-(-needed // 1024):,} KiB of {memory}"
-            + _narrower(graph, 1 - (needed - available + rounding) / max(scalable, 1)),
-        )
+        error = _forbidden(nodes, machine, core)
     error.node = nodes[0].name
     return error
 
 
-def external_error(graph: Application, machine: Machine, error: ExternalMemoryError) -> MappingError:
-    size, frames = machine.external.size, [(slot.size, repr(graph.streams[slot.stream].name)) for slot in error.fullest]
-    scalable = sum(each for each, _ in frames)
+def external_error(app: Application, machine: Machine, error: ExternalMemoryError) -> MappingError:
+    available = machine.external.size
+    excess = error.needed - available
+    frames = [_Part(slot.size, repr(app.streams[slot.stream].name)) for slot in error.fullest]
+    share_that_fits = 1 - _EXTERNAL_MARGIN - excess / max(sum(frame.size for frame in frames), 1)
     return MappingError(
-        f"the mapping needs {error.needed:,} B of external memory, but {machine.name} has {size:,} B: {error.needed - size:,} B over. "
+        f"the mapping needs {error.needed:,} B of external memory, "
+        f"but {machine.name} has {available:,} B: {excess:,} B over. "
         f"The largest frames alive at once: {_largest(frames) or 'none; the programs alone are too large'}",
-        f"give it {-(-error.needed // 1024):,} KiB of external memory"
-        + _narrower(graph, 0.95 - (error.needed - size) / max(scalable, 1)),
+        f"give it {_kibibytes(error.needed)} of external memory{_or_narrower(app, share_that_fits)}",
     )
