@@ -1,4 +1,4 @@
-"""The external memory, and the DMA engine through which a core reaches it."""
+"""The external memory, and the DMA engine through which a core reaches it. Times are in cycles."""
 
 import heapq
 from collections import deque
@@ -11,20 +11,28 @@ from toolchain.platforms.model import ExternalMemory
 
 Process = Generator[simpy.Event, None, None]
 
+PROGRAM = -1  # in place of a stream: a block's program is loaded
+_NOT_YET = -1
 
+
+@dataclass(slots=True, eq=False)
 class Transfer:
-    __slots__ = ("busy", "channel", "core", "end", "size", "start", "stream", "waiter", "writing")
+    """One line, or one program."""
 
-    def __init__(self, core: int, stream: int, writing: bool, size: int, busy: int) -> None:
-        self.core, self.stream, self.writing, self.size, self.busy = (
-            core,
-            stream,
-            writing,
-            size,
-            busy,
-        )  # stream -1: a program
-        self.start = self.end = self.channel = -1  # known once it has a channel
-        self.waiter: simpy.Event | None = None
+    core: int
+    stream: int  # or PROGRAM
+    writing: bool
+    size: int  # bytes, in whole bursts
+    busy: int  # cycles for which it occupies the memory
+    # These three are known once it has a channel.
+    channel: int = _NOT_YET
+    start: int = _NOT_YET
+    end: int = _NOT_YET
+    waiter: simpy.Event | None = None  # a core that waits for it to get a channel
+
+    @property
+    def has_channel(self) -> bool:
+        return self.channel != _NOT_YET
 
 
 @dataclass
@@ -33,29 +41,33 @@ class Memory:
 
     figures: ExternalMemory
     free_at: int = 0
-    log: list[Transfer] = field(default_factory=list)
+    served: list[Transfer] = field(default_factory=list)
 
     def serve(self, transfer: Transfer, now: int) -> None:
         # All requests take the same latency to arrive, so their order is already known when they set out.
+        arrival = now + self.figures.latency
+        self.free_at = max(arrival, self.free_at) + transfer.busy
         transfer.start = now
-        transfer.end = self.free_at = max(now + self.figures.latency, self.free_at) + transfer.busy
-        self.log.append(transfer)
+        transfer.end = self.free_at
+        self.served.append(transfer)
 
 
 class DmaEngine:
     """A transfer holds a channel from its request until its last burst. Others queue for one in order."""
 
     def __init__(self, env: simpy.Environment, memory: Memory, channels: int) -> None:
-        self._env, self._memory = env, memory
+        self._env = env
+        self._memory = memory
         self._channels = [(0, channel) for channel in range(channels)]  # a heap by the time at which each is free
-        self._queue = deque[Transfer]()
+        self._queue: deque[Transfer] = deque()
 
     def start(self, transfer: Transfer) -> None:
         self._queue.append(transfer)
-        if len(self._queue) == 1:
+        if len(self._queue) == 1:  # otherwise a dispatch is due already
             self._dispatch()
 
     def _dispatch(self, _: simpy.Event | None = None) -> None:
+        """Hand out the free channels, and come back when the next one is free."""
         now = int(self._env.now)
         while self._queue:
             free_at, channel = self._channels[0]
@@ -70,7 +82,8 @@ class DmaEngine:
                 transfer.waiter.succeed()
 
     def wait(self, transfer: Transfer) -> Process:
-        if transfer.end < 0:
+        """Until the transfer has ended."""
+        if not transfer.has_channel:
             transfer.waiter = self._env.event()
             yield transfer.waiter
         if transfer.end > self._env.now:

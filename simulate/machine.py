@@ -1,152 +1,113 @@
 """Play a plan out on the cores, transfer by transfer."""
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Callable
+from functools import partial
 
-import numpy as np
 import simpy
 
-from toolchain.schedule.blocks import Action, Block
+from toolchain.schedule.blocks import Action, Step
 from toolchain.schedule.external import Run, external_pitch, image_bytes
 from toolchain.schedule.plan import Plan
-from toolchain.simulate.dma import DmaEngine, Memory, Process, Transfer
+from toolchain.simulate.dma import PROGRAM, DmaEngine, Memory, Process, Transfer
+from toolchain.simulate.outcome import Outcome, Timing
+from toolchain.simulate.script import Script, make_script
 
 
 class DependencyError(RuntimeError):
-    """A run began before its input was complete, or the cores wait for each other."""
-
-
-class Timing(NamedTuple):
-    start: int
-    end: int
-    load: int
-    compute: int
-
-    @property
-    def wait(self) -> int:
-        return self.end - self.start - self.load - self.compute
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    plan: Plan
-    timings: list[Timing]  # by run
-    transfers: list[Transfer]  # in the order in which the memory served them
-
-    @cached_property
-    def makespan(self) -> int:
-        return max(timing.end for timing in self.timings)
-
-    @cached_property
-    def bytes_by_stream(self) -> dict[tuple[int, bool], int]:
-        """By (stream, writing); programs count as stream -1."""
-        moved: dict[tuple[int, bool], int] = {}
-        for transfer in self.transfers:
-            key = transfer.stream, transfer.writing
-            moved[key] = moved.get(key, 0) + transfer.size
-        return moved
-
-    @cached_property
-    def transfer_bytes(self) -> dict[str, int]:
-        totals = {"streams": 0, "io": 0, "program": 0}
-        for (stream, writing), size in self.bytes_by_stream.items():
-            totals["program" if stream < 0 else "io" if self.plan.is_io(stream, writing) else "streams"] += size
-        return {**totals, "total": sum(totals.values())}
-
-
-class _Script(NamedTuple):
-    """A stripe as its core sees it: compute, then a DMA stream's turn, and so on."""
-
-    turns: list[tuple[int, int, int]]  # cycles before, step, lines to start
-    last_cycles: int
-    compute: int
-
-
-def _script(plan: Plan, block: Block, stripe: int, kind: int) -> _Script:
-    index, turn = block.sequence(stripe)
-    runtime = plan.machine.runtime
-    cycles = np.array(
-        [
-            plan.arrays.cycles[step.subject, kind] if step.action == Action.FIRE else runtime.step_cycles
-            for step in block.steps
-        ]
-    )
-    is_dma = np.array([step.action != Action.FIRE for step in block.steps])[index]
-    elapsed = np.cumsum(cycles[index])
-    at_turns, index, turn = elapsed[is_dma], index[is_dma], turn[is_dma]
-    chunk, first, end = np.array([(step.chunk, *step.spans[stripe]) for step in block.steps])[index].T
-    lines = np.maximum(np.minimum((turn + 1) * chunk, end) - np.maximum(turn * chunk, first), 0)
-    turns = list(zip(np.diff(at_turns, prepend=0).tolist(), index.tolist(), lines.tolist(), strict=True))
-    return _Script(
-        turns, int(elapsed[-1] - at_turns.max(initial=0)), int(elapsed[-1] + lines.sum() * runtime.dma_setup_cycles)
-    )
+    """A run began before its input was complete, or the cores wait for each other. Either is a fault in the plan."""
 
 
 class _Simulation:
     def __init__(self, plan: Plan) -> None:
-        self.plan, self.env, self.memory = plan, simpy.Environment(), Memory(plan.machine.external)
-        self.done = [self.env.event() for _ in plan.runs]
-        self.timings: dict[int, Timing] = {}
-        self.lines_written: dict[tuple[int, int], int] = {}  # by stream and frame
-        self.scripts: dict[tuple[int, int, int], _Script] = {}
+        self.plan = plan
+        self.env = simpy.Environment()
+        self.memory = Memory(plan.machine.external)
+        self.timings: dict[int, Timing] = {}  # by run
+        self._ended = [self.env.event() for _ in plan.runs]
+        self._lines_written: Counter[tuple[int, int]] = Counter()  # by stream and frame
+        self._scripts: dict[tuple[int, int, int], Script] = {}  # by block, stripe and core type
 
     def core(self, core: int) -> Process:
-        plan, env, resident = self.plan, self.env, None
-        dma = DmaEngine(env, self.memory, plan.machine.cores[core].dma_channels)
-        for r, run in enumerate(plan.runs):
+        """One core's life: `tc_core_main` in the firmware."""
+        plan = self.plan
+        dma = DmaEngine(self.env, self.memory, plan.machine.cores[core].dma_channels)
+        resident_block = None
+        for number, run in enumerate(plan.runs):
             if run.core != core:
                 continue
-            for earlier in plan.waits[r]:
-                yield self.done[earlier]
-            start, block = int(env.now), plan.blocks[run.block]
-            self._check_inputs(run, block)
-            if resident != run.block:
-                resident, size = run.block, image_bytes(block, plan.machine)
-                program = Transfer(core, -1, False, size, plan.machine.external.busy_cycles(size))
-                yield env.timeout(plan.machine.runtime.dma_setup_cycles)
-                dma.start(program)
-                yield from dma.wait(program)
-            load, key = int(env.now) - start, (run.block, run.stripe, plan.machine.type_of_core[core])
-            if key not in self.scripts:
-                self.scripts[key] = _script(plan, block, *key[1:])
-            yield from self._run_lines(run, block, self.scripts[key], dma)
-            self.timings[r] = Timing(start, int(env.now), load, self.scripts[key].compute)
-            self.done[r].succeed()
+            for earlier in plan.waits[number]:
+                yield self._ended[earlier]
+            start = int(self.env.now)
+            self._check_inputs(run)
+            if resident_block != run.block:
+                resident_block = run.block
+                yield from self._load_program(run, dma)
+            load_cycles = int(self.env.now) - start
+            script = self._script(run)
+            yield from self._follow(script, run, dma)
+            self.timings[number] = Timing(start, int(self.env.now), load_cycles, script.compute_cycles)
+            self._ended[number].succeed()
 
-    def _check_inputs(self, run: Run, block: Block) -> None:
-        for s in block.streams(Action.READ):
-            stream = self.plan.app.streams[s]
-            if stream.producer is not None and self.lines_written.get((s, run.frame)) != stream.lines:
+    def _check_inputs(self, run: Run) -> None:
+        for number in self.plan.blocks[run.block].streams(Action.READ):
+            stream = self.plan.app.streams[number]
+            if stream.producer is not None and self._lines_written[number, run.frame] != stream.lines:
                 raise DependencyError(f"block {run.block} starts before stream {stream.name!r} is complete")
 
-    def _run_lines(self, run: Run, block: Block, script: _Script, dma: DmaEngine) -> Process:
-        plan, env, setup = self.plan, self.env, self.plan.machine.runtime.dma_setup_cycles
-        kinds = {}
-        for i, step in enumerate(block.steps):
-            if step.action != Action.FIRE:
-                size, writing = external_pitch(plan.app, plan.machine, step.subject), step.action == Action.WRITE
-                kinds[i] = (run.core, step.subject, writing, size, plan.machine.external.busy_cycles(size, writing))
-        under_way: dict[int, Transfer] = {}
-        moved, owed = dict.fromkeys(kinds, 0), 0  # owed: cycles spent that the clock has not been told of
-        for cycles, i, lines in script.turns:
+    def _load_program(self, run: Run, dma: DmaEngine) -> Process:
+        machine = self.plan.machine
+        size = image_bytes(self.plan.blocks[run.block], machine)
+        program = Transfer(run.core, PROGRAM, writing=False, size=size, busy=machine.external.busy_cycles(size))
+        yield self.env.timeout(machine.runtime.dma_setup_cycles)
+        dma.start(program)
+        yield from dma.wait(program)
+
+    def _script(self, run: Run) -> Script:
+        core_type = self.plan.machine.type_of_core[run.core]
+        key = run.block, run.stripe, core_type
+        if key not in self._scripts:
+            self._scripts[key] = make_script(self.plan, self.plan.blocks[run.block], run.stripe, core_type)
+        return self._scripts[key]
+
+    def _line_maker(self, run: Run, step: Step) -> Callable[[], Transfer]:
+        """A function that makes the transfer of one line of a DMA stream."""
+        machine = self.plan.machine
+        size = external_pitch(self.plan.app, machine, step.subject)
+        writing = step.action == Action.WRITE
+        return partial(Transfer, run.core, step.subject, writing, size, machine.external.busy_cycles(size, writing))
+
+    def _follow(self, script: Script, run: Run, dma: DmaEngine) -> Process:
+        """In each turn, a DMA stream waits for its previous lines and starts the next."""
+        env = self.env
+        steps = self.plan.blocks[run.block].steps
+        setup_cycles = self.plan.machine.runtime.dma_setup_cycles
+        new_line = {number: self._line_maker(run, step) for number, step in enumerate(steps) if step.is_dma}
+        lines_moved = dict.fromkeys(new_line, 0)
+        last_started: dict[int, Transfer] = {}  # by step
+        owed = 0  # cycles spent that the clock has not been told of; events are what a simulation costs
+        for cycles, step_number, lines in script.turns:
             owed += cycles
-            previous = under_way.pop(i, None)
-            if previous is not None and previous.end >= 0:
-                owed = max(owed, previous.end - int(env.now))
-            elif previous is not None:
-                yield env.timeout(owed)
-                yield from dma.wait(previous)
-                owed = 0
+            previous = last_started.pop(step_number, None)
+            if previous is not None:
+                if previous.has_channel:  # so its end is known
+                    owed = max(owed, previous.end - int(env.now))
+                else:
+                    yield env.timeout(owed)
+                    yield from dma.wait(previous)
+                    owed = 0
             for _ in range(lines):
-                yield env.timeout(owed + setup)
-                under_way[i], owed = Transfer(*kinds[i]), 0
-                dma.start(under_way[i])
-            moved[i] += lines
-        yield env.timeout(owed + script.last_cycles)
-        for i, (_, stream, writing, _, _) in kinds.items():
-            if writing:
-                self.lines_written[stream, run.frame] = self.lines_written.get((stream, run.frame), 0) + moved[i]
+                yield env.timeout(owed + setup_cycles)
+                owed = 0
+                transfer = new_line[step_number]()
+                dma.start(transfer)
+                last_started[step_number] = transfer
+            lines_moved[step_number] += lines
+        yield env.timeout(owed + script.final_cycles)
+
+        for step_number, lines in lines_moved.items():
+            if steps[step_number].action == Action.WRITE:
+                self._lines_written[steps[step_number].subject, run.frame] += lines
 
 
 def simulate(plan: Plan) -> Outcome:
@@ -156,4 +117,5 @@ def simulate(plan: Plan) -> Outcome:
     simulation.env.run()
     if len(simulation.timings) < len(plan.runs):
         raise DependencyError("the cores wait for each other")
-    return Outcome(plan, [simulation.timings[r] for r in range(len(plan.runs))], simulation.memory.log)
+    timings = [simulation.timings[number] for number in range(len(plan.runs))]
+    return Outcome(plan, timings, simulation.memory.served)

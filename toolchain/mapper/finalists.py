@@ -14,7 +14,7 @@ from toolchain.schedule.blocks import Action, Block, plan_block
 from toolchain.schedule.external import ExternalMemoryError, Run
 from toolchain.schedule.lines import new_block_workspace
 from toolchain.schedule.plan import Plan, make_plan
-from toolchain.simulate.machine import Outcome
+from toolchain.simulate.outcome import Outcome
 
 _FRUGAL_ORDERS = 6
 _MOST_FINALISTS = 40

@@ -16,7 +16,8 @@ from toolchain.schedule.estimate import estimate_runs
 from toolchain.schedule.external import ExternalMemoryError, Run
 from toolchain.schedule.lines import new_block_workspace
 from toolchain.schedule.plan import Plan, make_plan
-from toolchain.simulate.machine import Outcome, simulate
+from toolchain.simulate.machine import simulate
+from toolchain.simulate.outcome import Outcome
 
 MOST_RUNS = 20_000
 MOST_TRANSFERS = 4_000_000

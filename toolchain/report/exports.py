@@ -10,7 +10,7 @@ from toolchain.partition.hypergraph import Hypergraph
 from toolchain.schedule.blocks import Action
 from toolchain.schedule.jit import Array
 from toolchain.schedule.plan import Plan
-from toolchain.simulate.machine import Outcome
+from toolchain.simulate.outcome import Outcome
 
 
 def app_hypergraph(graph: Application, node_weights: Array) -> Hypergraph:

@@ -22,7 +22,7 @@ from toolchain.report.drawing import (
 )
 from toolchain.report.exports import block_edges
 from toolchain.schedule.plan import Plan
-from toolchain.simulate.machine import Outcome
+from toolchain.simulate.outcome import Outcome
 
 _PARTS = (("load", "loading the program", PURPLE), ("compute", "computing", SKY), ("wait", "waiting for DMA", ORANGE))
 _BINS = 200

@@ -6,7 +6,7 @@ from toolchain.errors import size_text
 from toolchain.mapper.result import Result
 from toolchain.schedule.bounds import Bounds, lower_bounds
 from toolchain.schedule.external import image_bytes
-from toolchain.simulate.machine import Outcome
+from toolchain.simulate.outcome import Outcome
 
 _NEAR_BOUND, _SATURATED, _BUSY = 1.15, 0.8, 0.8
 

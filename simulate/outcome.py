@@ -1,0 +1,54 @@
+"""What a simulation found."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from toolchain.schedule.plan import Plan
+from toolchain.simulate.dma import PROGRAM, Transfer
+
+
+class Timing(NamedTuple):
+    """Of one run, in cycles."""
+
+    start: int
+    end: int
+    load: int  # spent loading the program
+    compute: int  # spent in the kernels and the runtime
+
+    @property
+    def wait(self) -> int:
+        """Spent waiting for lines."""
+        return self.end - self.start - self.load - self.compute
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    plan: Plan
+    timings: list[Timing]  # by run
+    transfers: list[Transfer]  # in the order in which the memory served them
+
+    @cached_property
+    def makespan(self) -> int:
+        return max(timing.end for timing in self.timings)
+
+    @cached_property
+    def bytes_by_stream(self) -> Counter[tuple[int, bool]]:
+        """By (stream, writing). Programs count as the stream PROGRAM."""
+        moved: Counter[tuple[int, bool]] = Counter()
+        for transfer in self.transfers:
+            moved[transfer.stream, transfer.writing] += transfer.size
+        return moved
+
+    @cached_property
+    def transfer_bytes(self) -> dict[str, int]:
+        totals = {"streams": 0, "io": 0, "program": 0}
+        for (stream, writing), size in self.bytes_by_stream.items():
+            if stream == PROGRAM:
+                totals["program"] += size
+            elif self.plan.is_io(stream, writing):
+                totals["io"] += size
+            else:
+                totals["streams"] += size
+        return totals | {"total": sum(totals.values())}
