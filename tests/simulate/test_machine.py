@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from random_apps import load, random_app, random_platform
 
 import toolchain
-from toolchain.mapper.result import from_decisions
+from toolchain.mapper.stored import from_decisions
 from toolchain.schedule.external import Run
 from toolchain.simulate.machine import DependencyError, simulate
 

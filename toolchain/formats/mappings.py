@@ -12,7 +12,8 @@ from toolchain.formats.yaml.app import AppFile, app_tree, build_app
 from toolchain.formats.yaml.document import Document, raise_all
 from toolchain.formats.yaml.platform import build_platform, platform_tree
 from toolchain.formats.yaml.schema import VERSION, Spec, Version
-from toolchain.mapper.result import Result, from_decisions
+from toolchain.mapper.result import Result
+from toolchain.mapper.stored import from_decisions
 from toolchain.platforms.model import Machine
 from toolchain.schedule.external import Run
 

@@ -83,7 +83,7 @@ class _Flow:
         self.search = Search(self.effort.partitioner, np.random.default_rng(options.seed), options.deadline)
 
     def _scheduled(self, label: Array, rng: np.random.Generator, tries: int | None = None) -> Candidate:
-        return scheduled(self.job.arrays, Candidate.plain(label), self.frames, tries or self.effort.schedules, rng)
+        return scheduled(self.job.arrays, label, self.frames, tries or self.effort.schedules, rng)
 
     def given(self, label: Array) -> list[Candidate]:
         job, (_, label) = self.job, np.unique(label, return_inverse=True)

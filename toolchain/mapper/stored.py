@@ -1,0 +1,76 @@
+"""Check stored blocks and runs, which may have been edited or meant for another machine, and simulate them."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from toolchain.apps.model import Application
+from toolchain.errors import InputError, MappingError
+from toolchain.mapper.explain import block_error, external_error
+from toolchain.mapper.result import MOST_RUNS, Result, simulate_within_limits
+from toolchain.platforms.model import Machine
+from toolchain.schedule.arrays import ProblemArrays, make_arrays
+from toolchain.schedule.blocks import Action, Block, plan_block
+from toolchain.schedule.external import ExternalMemoryError, Run
+from toolchain.schedule.lines import new_block_workspace
+from toolchain.schedule.plan import make_plan
+
+_MAP_AGAIN = "map the application again"
+
+
+def from_decisions(
+    app: Application,
+    machine: Machine,
+    nodes_and_stripes: Sequence[tuple[list[int], int]],
+    runs: list[Run],
+    model: str,
+    objective: str,
+) -> Result:
+    """`nodes_and_stripes` has an entry for each block."""
+    _check_all_run_once([stripes for _, stripes in nodes_and_stripes], runs)
+    arrays = make_arrays(app, machine)
+    workspace = new_block_workspace(arrays)
+    blocks = [plan_block(arrays, workspace, nodes, stripes) for nodes, stripes in nodes_and_stripes]
+
+    writer_of = {stream: number for number, block in enumerate(blocks) for stream in block.streams(Action.WRITE)}
+    stripes_done: Counter[tuple[int, int]] = Counter()  # by block and frame
+    for run in runs:
+        for stream in blocks[run.block].streams(Action.READ):
+            writer = writer_of.get(stream)
+            if writer is not None and stripes_done[writer, run.frame] != blocks[writer].stripes:
+                name = app.streams[stream].name
+                cause = f"block {run.block} runs before block {writer}, which makes its input {name!r}"
+                raise InputError(cause, _MAP_AGAIN)
+        stripes_done[run.block, run.frame] += 1
+        _check_core(app, machine, arrays, blocks[run.block], run)
+
+    try:
+        plan = make_plan(app, machine, arrays, blocks, runs)
+    except ExternalMemoryError as error:
+        raise external_error(app, machine, error) from None
+    return Result(simulate_within_limits(plan), model, objective)
+
+
+def _check_all_run_once(stripes_by_block: list[int], runs: list[Run]) -> None:
+    frames = 1 + max(run.frame for run in runs)
+    if len(runs) == sum(stripes_by_block) * frames <= MOST_RUNS:
+        expected = {
+            (block, stripe, frame)
+            for block, stripes in enumerate(stripes_by_block)
+            for stripe in range(stripes)
+            for frame in range(frames)
+        }
+        if {(run.block, run.stripe, run.frame) for run in runs} == expected:
+            return
+    raise InputError(
+        f"each stripe of each block must run once in each frame, in at most {MOST_RUNS:,} runs", _MAP_AGAIN
+    )
+
+
+def _check_core(app: Application, machine: Machine, arrays: ProblemArrays, block: Block, run: Run) -> None:
+    if block.stripes > block.most_stripes:
+        raise InputError(f"block {run.block} cannot be split into {block.stripes} stripes", _MAP_AGAIN)
+    if run.core >= len(machine.cores):
+        cause = f"the mapping uses core {run.core}, but {machine.name} has {len(machine.cores)} cores"
+        raise MappingError(cause, _MAP_AGAIN)
+    if run.core not in block.cores:
+        raise block_error(app, machine, arrays, block, run.core)
