@@ -1,12 +1,16 @@
 """The simulator judges the best candidates, once each has a layout of the external memory."""
 
-from collections.abc import Iterator, Sequence
+import itertools
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from toolchain.apps.model import Application
 from toolchain.errors import MappingError
 from toolchain.mapper.candidates import Candidate, runs_of
+from toolchain.mapper.explain import external_error
 from toolchain.mapper.problem import MappingProblem
 from toolchain.mapper.result import MOST_RUNS, count_transfers, simulate_within_limits
 from toolchain.partition.deadline import Deadline
@@ -16,86 +20,102 @@ from toolchain.schedule.lines import new_block_workspace
 from toolchain.schedule.plan import Plan, make_plan
 from toolchain.simulate.outcome import Outcome
 
-_FRUGAL_ORDERS = 6
 _MOST_FINALISTS = 40
+
+# If the frames do not fit in the scheduler's order, frugal orders are tried, with so much noise each.
+_FRUGAL_NOISES = (0.0, 0.5, 1.0, 1.5, 2.0, 2.5)  # times the largest frame
 
 
 def _frugal_order(
-    job: MappingProblem, blocks: list[Block], runs: list[Run], rng: np.random.Generator, noise: float
+    app: Application, blocks: list[Block], runs: list[Run], rng: np.random.Generator, noise: float
 ) -> list[Run]:
     """One frame after another, each time taking the block that adds the least to the external memory."""
-    size = [stream.frame_bytes for stream in job.app.streams]
-    reads, writes = ([set(block.streams(action)) for block in blocks] for action in (Action.READ, Action.WRITE))
-    readers = np.bincount([s for own in reads for s in own], minlength=len(size))
-    readers[list(job.app.outputs)] += 1
-    made, rank = set(job.app.inputs), dict[int, int]()
+    size = [stream.frame_bytes for stream in app.streams]
+    noise_bytes = noise * max(size)
+    reads = [set(block.streams(Action.READ)) for block in blocks]
+    writes = [set(block.streams(Action.WRITE)) for block in blocks]
+    readers_left = Counter(stream for streams in reads for stream in streams)
+    readers_left.update(app.outputs)  # the caller reads those, after all blocks
 
-    def growth(b: int) -> float:
-        return (sum(size[s] for s in writes[b]) - sum(size[s] for s in reads[b] if readers[s] == 1)) + noise * max(
-            size
-        ) * rng.random()
+    def growth(block: int) -> float:
+        written = sum(size[stream] for stream in writes[block])
+        freed = sum(size[stream] for stream in reads[block] if readers_left[stream] == 1)
+        return written - freed + noise_bytes * rng.random()
 
-    while len(rank) < len(blocks):
-        chosen = min((b for b in range(len(blocks)) if b not in rank and reads[b] <= made), key=growth)
-        rank[chosen] = len(rank)
-        made |= writes[chosen]
-        readers[list(reads[chosen])] -= 1
-    return sorted(runs, key=lambda run: (run.frame, rank[run.block]))
+    available = set(app.inputs)
+    place_of: dict[int, int] = {}
+    while len(place_of) < len(blocks):
+        ready = [block for block in range(len(blocks)) if block not in place_of and reads[block] <= available]
+        chosen = min(ready, key=growth)
+        place_of[chosen] = len(place_of)
+        available |= writes[chosen]
+        readers_left.subtract(reads[chosen])
+    return sorted(runs, key=lambda run: (run.frame, place_of[run.block]))
 
 
-def _plan(job: MappingProblem, candidate: Candidate, frames: int) -> Plan:
+def _plan(problem: MappingProblem, candidate: Candidate, frames: int) -> Plan:
+    """Raise the least bad ExternalMemoryError if no order of the runs fits."""
     if int(candidate.stripes.sum()) * frames > MOST_RUNS:
         raise MappingError(f"the mapping has more runs than the limit of {MOST_RUNS:,}", "use fewer frames")
-    runs, block_of = runs_of(job.arrays, candidate, frames)
-    members, workspace = (
-        [np.flatnonzero(block_of == b) for b in range(candidate.blocks)],
-        new_block_workspace(job.arrays),
-    )
-    blocks = [
-        plan_block(job.arrays, workspace, nodes, int(candidate.stripes[candidate.block_of[nodes[0]]]))
-        for nodes in members
-    ]
-    rng, failures = np.random.default_rng(0), list[ExternalMemoryError]()
+    runs, block_of = runs_of(problem.arrays, candidate, frames)
+    workspace = new_block_workspace(problem.arrays)
+    blocks = []
+    for number in range(candidate.blocks):
+        nodes = np.flatnonzero(block_of == number)
+        stripes = int(candidate.stripes[candidate.block_of[nodes[0]]])
+        blocks.append(plan_block(problem.arrays, workspace, nodes, stripes))
 
-    def orders() -> Iterator[list[Run]]:
-        yield runs
-        yield from (_frugal_order(job, blocks, runs, rng, attempt / 2) for attempt in range(_FRUGAL_ORDERS))
-
-    for order in orders():
+    rng = np.random.default_rng(0)
+    frugal_orders = (_frugal_order(problem.app, blocks, runs, rng, noise) for noise in _FRUGAL_NOISES)
+    failures = []
+    for order in itertools.chain([runs], frugal_orders):
         try:
-            plan = make_plan(job.app, job.machine, job.arrays, blocks, order)
-            return replace(plan, short_of_memory=True) if failures else plan
+            plan = make_plan(problem.app, problem.machine, problem.arrays, blocks, order)
         except ExternalMemoryError as error:
             failures.append(error)
+        else:
+            return replace(plan, short_of_memory=True) if failures else plan
     raise min(failures, key=lambda error: error.needed)
 
 
 class FinalistJudge:
     """Keeps the shortest simulated mapping of all the candidates that it is shown."""
 
-    def __init__(self, job: MappingProblem, frames: int, deadline: Deadline) -> None:
-        self.job, self.frames, self.deadline = job, frames, deadline
-        self.best: Outcome | None = None
-        self.failures: list[ExternalMemoryError] = []
+    def __init__(self, problem: MappingProblem, frames: int, deadline: Deadline, transfer_budget: int) -> None:
+        self._problem = problem
+        self._frames = frames
+        self._deadline = deadline
+        self._transfer_budget = transfer_budget  # for each call of `judge`
+        self._best: Outcome | None = None
+        self._failures: list[ExternalMemoryError] = []
+        self._seen: set[tuple[int, float]] = set()  # candidates that agree in blocks and estimate are taken as equal
         self.short_of_memory = False  # the external memory has refused a candidate, or held one back
-        self._seen: set[tuple[int, float]] = set()
 
-    def judge(self, candidates: Sequence[Candidate], transfers: int) -> None:
-        """Simulate distinct candidates in turn until about `transfers` transfers are spent."""
+    def judge(self, candidates: Sequence[Candidate]) -> None:
+        """Simulate distinct candidates in turn, until the budget or the time is spent."""
+        transfers_left = self._transfer_budget
         for candidate in candidates[:_MOST_FINALISTS]:
-            if self.best and (transfers <= 0 or self.deadline.passed):
+            if self._best and (transfers_left <= 0 or self._deadline.passed):
                 return
-            if (candidate.blocks, candidate.estimate) in self._seen:
+            identity = candidate.blocks, candidate.estimate
+            if identity in self._seen:
                 continue
-            self._seen.add((candidate.blocks, candidate.estimate))
+            self._seen.add(identity)
             try:
-                plan = _plan(self.job, candidate, self.frames)
+                plan = _plan(self._problem, candidate, self._frames)
             except ExternalMemoryError as error:
-                self.failures.append(error)
+                self._failures.append(error)
                 self.short_of_memory = True
                 continue
-            outcome = simulate_within_limits(plan)
             self.short_of_memory |= plan.short_of_memory
-            transfers -= count_transfers(plan)
-            if self.best is None or outcome.makespan < self.best.makespan:
-                self.best = outcome
+            outcome = simulate_within_limits(plan)
+            transfers_left -= count_transfers(plan)
+            if self._best is None or outcome.makespan < self._best.makespan:
+                self._best = outcome
+
+    def winner(self) -> Outcome:
+        """Raise a MappingError if no candidate fitted the external memory."""
+        if self._best is None:
+            nearest = min(self._failures, key=lambda error: error.needed)
+            raise external_error(self._problem.app, self._problem.machine, nearest)
+        return self._best

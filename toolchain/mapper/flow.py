@@ -11,7 +11,7 @@ from toolchain.errors import InputError
 from toolchain.mapper.annealing import CONTENTS, ORDER, STRIPES, CoolingSchedule, anneal
 from toolchain.mapper.candidates import Candidate, scheduled
 from toolchain.mapper.cutting import Cutter
-from toolchain.mapper.explain import block_error, external_error
+from toolchain.mapper.explain import block_error
 from toolchain.mapper.finalists import FinalistJudge
 from toolchain.mapper.problem import MappingProblem, make_problem
 from toolchain.mapper.result import MOST_RUNS, Result
@@ -195,15 +195,13 @@ def map_graph(graph: Application, machine: Machine, options: Options) -> Result:
         flow = _Flow(job, options, parallel_map)
         cuts = flow.cuts() if options.partition is None else flow.given(options.partition)
         moves = tuple(move for move in options.moves if options.partition is None or move not in CONTENTS)
-        finals, transfers = FinalistJudge(job, options.frames, options.deadline), flow.effort.transfers
+        finals = FinalistJudge(job, options.frames, options.deadline, flow.effort.transfers)
         finalists = flow.annealed(cuts, moves, _PRESSURE) if options.objective == "makespan" else cuts
         options.progress("simulating", 1)
-        finals.judge(finalists, transfers)
-        if options.objective == "makespan" and (finals.short_of_memory or finals.best is None):
+        finals.judge(finalists)
+        if options.objective == "makespan" and finals.short_of_memory:
             # The estimate does not see the external memory's size, but less traffic means fewer frames in it.
-            finals.judge(cuts, transfers)
+            finals.judge(cuts)
             for pressure in _FRUGAL_PRESSURES:
-                finals.judge(flow.annealed(cuts, moves, pressure)[:8], transfers)
-    if finals.best is None:
-        raise external_error(graph, machine, min(finals.failures, key=lambda error: error.needed))
-    return Result(finals.best, options.model, options.objective)
+                finals.judge(flow.annealed(cuts, moves, pressure)[:8])
+    return Result(finals.winner(), options.model, options.objective)
