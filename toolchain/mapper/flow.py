@@ -8,11 +8,13 @@ import numpy as np
 
 from toolchain.apps.model import Application
 from toolchain.errors import InputError
-from toolchain.mapper.annealing import CONTENTS, ORDER, STRIPES, CoolingSchedule, anneal
+from toolchain.mapper.acceptance import TieBreak
+from toolchain.mapper.annealing import CoolingSchedule, anneal
 from toolchain.mapper.candidates import Candidate, scheduled
 from toolchain.mapper.cutting import Cutter
 from toolchain.mapper.explain import block_error
 from toolchain.mapper.finalists import FinalistJudge
+from toolchain.mapper.moves import CONTENTS, ORDER, STRIPES
 from toolchain.mapper.problem import MappingProblem, make_problem
 from toolchain.mapper.result import MOST_RUNS, Result
 from toolchain.parallel import ParallelMap, thread_map
@@ -172,11 +174,13 @@ class _Flow:
         def chain(task: tuple[int, Search]) -> list[Candidate]:
             i, fork = task
             own = (
-                course._replace(pressure=(pressure[0] / 20, pressure[1] / 20))
+                course._replace(tie_break=(pressure[0] / 20, pressure[1] / 20))
                 if i % 4 >= 2 and pressure is _PRESSURE
                 else course
             )
-            return anneal(job, starts[i % 2], own, fork.rng, deadline, tick)
+            return anneal(
+                job, starts[i % 2], own._replace(tie_break=TieBreak(*own.tie_break)), fork.rng, deadline, tick
+            )
 
         found = list(self.parallel_map(chain, enumerate(self.search.fork(chains))))
         by_estimate = functools.partial(sorted, key=lambda candidate: candidate.estimate)

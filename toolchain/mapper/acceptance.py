@@ -1,0 +1,117 @@
+"""The annealer's inner loop: try a move, estimate the makespan, and keep the move or take it back."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from toolchain.jit.decorators import inlined, kernel, subroutine
+from toolchain.jit.random import random_fraction
+from toolchain.jit.types import Floats, Int64s, Record
+from toolchain.mapper.moves import RECORE, REORDER, Mover, make_change, take_back
+from toolchain.schedule.arrays import ProblemArrays
+from toolchain.schedule.costs import cost_block
+from toolchain.schedule.draft import DraftMapping, is_empty
+from toolchain.schedule.estimate import estimate_below
+
+
+class TieBreak(NamedTuple):
+    """Added to the makespan, so that the search has a slope where many mappings are equally long.
+
+    Less work and less traffic leave room for later gains.
+    """
+
+    per_core_cycle: float  # for the mean over the cores
+    per_memory_cycle: float
+
+
+class Objective(Record):
+    """In cycles. The objective is the estimated makespan plus the tie-break."""
+
+    current: float
+    best: float
+    makespan_of_best: float
+
+
+class BestDraft(NamedTuple):
+    """The decisions of the draft with the best objective so far."""
+
+    block_of: Int64s  # by node
+    stripes: Int64s  # these three by block
+    bias: Floats
+    preferred: Int64s
+
+
+class Chain(NamedTuple):
+    """One walk through the mappings."""
+
+    mover: Mover
+    tie_break: TieBreak
+    objective: Objective
+    best: BestDraft
+
+
+@inlined
+def _tie_break_cycles(draft: DraftMapping, tie_break: TieBreak) -> float:
+    tasks = draft.tasks
+    core_cycles = 0.0
+    memory_cycles = 0.0
+    for block in range(len(tasks.stripes)):
+        if is_empty(draft.member_start, block):
+            continue
+        for stripe in range(tasks.stripes[block]):
+            fastest = np.inf
+            for core_type in range(tasks.duration.shape[2]):
+                fastest = min(fastest, tasks.duration[block, stripe, core_type])
+            core_cycles += fastest
+            core_cycles += tasks.load_time[block]
+            memory_cycles += draft.demand[block, stripe].busy_cycles
+    cores = len(tasks.type_of_core)
+    frames = len(draft.unfinished)
+    return (tie_break.per_core_cycle * core_cycles / cores + tie_break.per_memory_cycle * memory_cycles) * frames
+
+
+@subroutine
+def _accept_below(arrays: ProblemArrays, draft: DraftMapping, chain: Chain, threshold: float) -> bool:
+    """Make the costed draft the chain's current state, if its objective is below the threshold."""
+    extra = _tie_break_cycles(draft, chain.tie_break)
+    makespan = estimate_below(arrays, draft, threshold - extra)
+    if not makespan + extra < threshold:
+        return False
+    objective = chain.objective
+    objective.current = makespan + extra
+    if objective.current < objective.best:
+        objective.best = objective.current
+        objective.makespan_of_best = makespan
+        best = chain.best
+        for node in range(len(draft.block_of)):
+            best.block_of[node] = draft.block_of[node]
+        for block in range(len(best.stripes)):
+            best.stripes[block] = draft.tasks.stripes[block]
+            best.bias[block] = draft.tasks.bias[block]
+            best.preferred[block] = draft.tasks.preferred[block]
+    return True
+
+
+@kernel
+def take_steps(arrays: ProblemArrays, draft: DraftMapping, chain: Chain, steps: int, temperature: float) -> None:
+    """Metropolis steps: a move that makes the objective worse by the fraction f is kept with odds e^(−f / temperature)."""
+    change = chain.mover.change
+    _accept_below(arrays, draft, chain, np.inf)
+    for _ in range(steps):
+        if not make_change(arrays, draft, chain.mover):
+            continue
+        threshold = chain.objective.current * (1 - temperature * np.log(random_fraction(chain.mover.random)))
+
+        target_changed = change.move not in (REORDER, RECORE)
+        fits = not target_changed or cost_block(arrays, draft, change.target)
+        source_was_costed = fits and change.moved_count > 0
+        if source_was_costed:
+            fits = cost_block(arrays, draft, change.source)
+        if fits and _accept_below(arrays, draft, chain, threshold):
+            continue
+
+        take_back(draft, chain.mover)
+        if target_changed:
+            cost_block(arrays, draft, change.target)
+        if source_was_costed:
+            cost_block(arrays, draft, change.source)
