@@ -122,9 +122,9 @@ def export(app: common.App, output: OutputFile, define: common.Defines = None, a
     from toolchain.api.mapping import load_app, load_platform
     from toolchain.formats.atomic import write_file
     from toolchain.formats.graphs import reading
-    from toolchain.mapper.cutting import estimated_sizes
     from toolchain.report.exports import app_dot, app_hypergraph
     from toolchain.schedule.arrays import make_arrays
+    from toolchain.schedule.sizes import estimated_sizes
 
     writers = {
         ".hgr": reading.hmetis_text,

@@ -11,7 +11,7 @@ from toolchain.errors import InputError
 from toolchain.mapper.acceptance import TieBreak
 from toolchain.mapper.annealing import CoolingSchedule, anneal
 from toolchain.mapper.candidates import Candidate, scheduled
-from toolchain.mapper.cutting import Cutter
+from toolchain.mapper.cutter import Cutter
 from toolchain.mapper.explain import block_error
 from toolchain.mapper.finalists import FinalistJudge
 from toolchain.mapper.moves import CONTENTS, ORDER, STRIPES
@@ -89,7 +89,7 @@ class _Flow:
 
     def given(self, label: Array) -> list[Candidate]:
         job, (_, label) = self.job, np.unique(label, return_inverse=True)
-        part = np.zeros(self.cutter.units, np.int32)
+        part = np.zeros(self.cutter.graph.nodes, np.int32)
         part[job.unit_of] = label
         for n in np.flatnonzero(part[job.unit_of] != label)[:1]:
             raise InputError(
@@ -114,7 +114,7 @@ class _Flow:
         search = self.search._replace(
             deadline=_share(options.deadline, 0.3 if options.objective == "makespan" else 0.5)
         )
-        counts = self.cutter.counts(effort.counts)
+        counts = self.cutter.block_counts(effort.counts)
 
         def cut(task: tuple[int, Search]) -> tuple[Candidate, int] | None:
             count, fork = task
@@ -144,7 +144,7 @@ class _Flow:
             )
             try:
                 candidates.append(
-                    self._scheduled(self.cutter.evolve(ranked[0][1], search, request, fitness), search.rng)
+                    self._scheduled(self.cutter.evolve(ranked[0][1], search, request(), fitness), search.rng)
                 )
             except BalanceError:  # the estimated sizes are only a guide, and the other candidates stand
                 options.progress("evolving", 1)

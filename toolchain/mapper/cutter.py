@@ -1,0 +1,119 @@
+"""The partitioner, applied to an application: cut on estimated sizes, then check exactly and repair.
+
+It cuts the graph of the units, and hands back each node's block.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from toolchain.jit.types import Array, bools, int64s
+from toolchain.mapper.problem import MappingProblem
+from toolchain.partition.hypergraph import Hypergraph, working_graph
+from toolchain.partition.initial.guided import with_arc_prices
+from toolchain.partition.multilevel import partition_once
+from toolchain.partition.request import Request
+from toolchain.partition.settings import Search
+from toolchain.partition.solver import solve
+from toolchain.partition.structures.contraction import subgraph
+from toolchain.partition.structures.graph import Graph
+from toolchain.schedule.lines import BlockWorkspace, new_block_workspace, usable_cores
+from toolchain.schedule.sizes import DATA_COLUMN, PROGRAM_COLUMN, estimated_sizes
+
+_IMBALANCE = 0.03
+
+# The block counts that are tried reach this many times the fewest possible, or this many a core if that is more.
+_TIMES_THE_FEWEST = 4
+_BLOCKS_PER_CORE = 3
+_FEWEST_WORTH_TRYING = 4  # above this, the very fewest blocks hardly ever fit without repair
+
+
+def _unit_hypergraph(problem: MappingProblem, units: int) -> Hypergraph:
+    weights = np.zeros((units, 2), np.int64)
+    np.add.at(weights, problem.unit_of, estimated_sizes(problem.arrays))
+    unit_of = problem.unit_of.tolist()
+    nets = []
+    for net in problem.app.nets:
+        producer = unit_of[net.producer]
+        consumers = [unit_of[node] for node in net.consumers if unit_of[node] != producer]
+        nets.append(([producer], consumers))
+    net_weights = [net.frame_bytes for net in problem.app.nets]
+    return Hypergraph.from_nets(units, nets, node_weights=weights, net_weights=net_weights)
+
+
+class Cutter:
+    def __init__(self, problem: MappingProblem, model: str) -> None:
+        self._problem = problem
+        self._model = model
+        self._units = int(problem.unit_of.max()) + 1
+        self._hypergraph = _unit_hypergraph(problem, self._units)
+        # Taking the subgraph of all units drops the nets that lie within one.
+        self.graph = with_arc_prices(subgraph(working_graph(self._hypergraph, model), np.arange(self._units)))
+
+        cores = problem.arrays.cores
+        runtime = problem.machine.runtime
+        data_room = cores["data_bytes"].max() - runtime.stack_bytes
+        program_room = cores["program_bytes"].max() - runtime.code_bytes
+        self._room = np.maximum([data_room, program_room], 1)  # on the roomiest core
+
+    def block_counts(self, most: int) -> list[int]:
+        """Up to `most` counts, from the fewest that could fit to well past one a core, evenly spread on a log scale."""
+        fewest = int(np.ceil(self.graph.node_weight.sum(axis=0) / self._room).max())
+        fewest = min(fewest, self._units)
+        highest = max(_TIMES_THE_FEWEST * fewest, _BLOCKS_PER_CORE * len(self._problem.machine.cores))
+        highest = min(highest, self._units)
+        if highest - fewest < most:
+            return list(range(fewest, highest + 1))
+        spread = np.geomspace(fewest, highest, most + 1)
+        chosen = spread[1:] if fewest > _FEWEST_WORTH_TRYING else spread[:-1]
+        return sorted({round(count) for count in chosen})
+
+    def _block_limit(self, graph: Graph, blocks: int) -> Array:
+        """Balanced in data, with room for one unit more so that a solution exists. Program need only fit."""
+        weights = graph.node_weight
+        even = (weights.sum(axis=0) * (1 + _IMBALANCE) / blocks).astype(np.int64) + weights.max(axis=0)
+        return np.array([even[DATA_COLUMN], max(2 * even[PROGRAM_COLUMN], self._room[PROGRAM_COLUMN])])
+
+    def _partition(self, graph: Graph, blocks: int, search: Search) -> Array:
+        limit = np.tile(self._block_limit(graph, blocks), (blocks, 1))
+        return partition_once(graph, limit, search)
+
+    def cut(self, blocks: int, search: Search) -> Array:
+        """Each node's block. There may be more than `blocks`, after repair."""
+        return self.repair(self._partition(self.graph, blocks, search), search)
+
+    def evolve(self, blocks: int, search: Search, request: Request, judge: Callable[[Array], float] | None) -> Array:
+        """As `cut`, by memetic search. `judge` rates each node's block after repair; without it the cut counts."""
+
+        def repaired(block_of_unit: Array) -> Array:
+            same_every_time = search._replace(rng=np.random.default_rng(0))
+            return self.repair(block_of_unit, same_every_time)
+
+        request = replace(request, model=self._model, algorithm="memetic")
+        if judge:
+            request = replace(request, fitness=lambda block_of_unit: judge(repaired(block_of_unit)))
+        solution = solve(self._hypergraph, blocks, self._block_limit(self.graph, blocks), request)
+        return repaired(solution.block_of)
+
+    def _fits(self, workspace: BlockWorkspace, units: Array) -> bool:
+        is_chosen = bools(self._units)
+        is_chosen[units] = True
+        members = np.flatnonzero(is_chosen[self._problem.unit_of])
+        return len(usable_cores(self._problem.arrays, workspace, members)) > 0
+
+    def repair(self, block_of_unit: Array, search: Search) -> Array:
+        """From units' blocks to nodes' blocks, bisecting each block until its pieces truly fit."""
+        workspace = new_block_workspace(self._problem.arrays)
+        pending = [np.flatnonzero(block_of_unit == block) for block in np.unique(block_of_unit)]
+        repaired = int64s(self._units)
+        blocks = 0
+        while pending:
+            units = pending.pop()
+            if len(units) == 1 or self._fits(workspace, units):
+                repaired[units] = blocks
+                blocks += 1
+            else:
+                side = self._partition(subgraph(self.graph, units), 2, search)
+                pending += [units[side == 0], units[side == 1]]
+        return repaired[self._problem.unit_of]
