@@ -14,7 +14,7 @@ import numpy as np
 from saga import Network, TaskGraph
 from saga.schedulers.heft import HeftScheduler
 
-from toolchain.mapper.flow import EFFORTS
+from toolchain.mapper.options import EFFORTS
 from toolchain.schedule.listing import best_list_schedule, new_tasks, new_timetable
 
 

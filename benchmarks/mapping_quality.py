@@ -12,8 +12,9 @@ from toolchain import MappingError, load_app, load_platform, map_app
 from toolchain.firmware.calibrate import profile
 from toolchain.firmware.ports import load_port
 from toolchain.formats import catalog
-from toolchain.mapper.flow import Options, map_graph
+from toolchain.mapper.flow import map_graph
 from toolchain.mapper.moves import CONTENTS, ORDER, STRIPES
+from toolchain.mapper.options import Options
 from toolchain.schedule.bounds import lower_bounds
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))

@@ -19,8 +19,9 @@ from toolchain.formats.atomic import write_file
 from toolchain.formats.mappings import mapping_text, read_mapping
 from toolchain.formats.yaml.app import AppFile, read_app
 from toolchain.formats.yaml.platform import read_platform
-from toolchain.mapper.flow import EFFORTS, MOST_FRAMES, Options, map_graph
+from toolchain.mapper.flow import map_graph
 from toolchain.mapper.moves import CONTENTS, ORDER, STRIPES
+from toolchain.mapper.options import EFFORTS, MOST_FRAMES, Options
 from toolchain.mapper.result import Result
 from toolchain.platforms.model import Machine
 from toolchain.report.summary import summarise, summary_text

@@ -12,7 +12,8 @@ from toolchain.apps.model import Application
 from toolchain.errors import InputError, MappingError, suggest
 from toolchain.formats.yaml.document import Document
 from toolchain.formats.yaml.platform import build_platform, platform_tree
-from toolchain.mapper.flow import Options, map_graph
+from toolchain.mapper.flow import map_graph
+from toolchain.mapper.options import Options
 from toolchain.mapper.result import Result
 from toolchain.parallel import available_threads
 from toolchain.partition.deadline import Deadline

@@ -1,1 +1,6 @@
-"""The mapping flow: from an application and a machine to a simulated plan. Internal."""
+"""The mapping flow: from an application and a machine to a simulated plan. Internal.
+
+Start at `map_graph` in `flow.py`. A `problem.py` is cut into blocks by `cutting.py`, which gives `candidates.py`.
+`searching.py` improves those by `annealing.py`, and `finalists.py` has the simulator choose among the best.
+`stored.py` reaches the same `result.py` from a saved mapping, and `explain.py` says why something does not fit.
+"""

@@ -22,7 +22,7 @@ _HOTTER_BELOW_NODES = 300  # in a small application, every move is a large chang
 _STEPS_BETWEEN_CLOCK_READS = 500
 
 # A chain may add a few blocks, and as many again as it starts with, up to a point.
-_LEAST_SPARE_BLOCKS = 8
+LEAST_SPARE_BLOCKS = 8
 _MOST_FURTHER_BLOCKS = 64
 
 
@@ -72,7 +72,7 @@ def anneal(
     advance: Callable[[float], None],
 ) -> list[Candidate]:
     """The best candidate after each stage that found a better one. `advance` is told each fraction of the work done."""
-    spare_blocks = _LEAST_SPARE_BLOCKS + min(start.blocks, _MOST_FURTHER_BLOCKS)
+    spare_blocks = LEAST_SPARE_BLOCKS + min(start.blocks, _MOST_FURTHER_BLOCKS)
     draft = draft_of(problem.arrays, start, schedule.frames, schedule.most_stripes, spare_blocks)
     chain = _new_chain(problem, draft, schedule, rng)
     hottest = _HOTTEST * max(1, _HOTTER_BELOW_NODES / len(problem.unit_of))

@@ -1,0 +1,108 @@
+"""The first candidates: the flow of the paper's section "Impact on Imaging Application", or the caller's own blocks."""
+
+import numpy as np
+
+from toolchain.errors import InputError
+from toolchain.jit.types import Array, int32s
+from toolchain.mapper.candidates import Candidate, scheduled, shortest_first
+from toolchain.mapper.cutter import Cutter
+from toolchain.mapper.explain import block_error
+from toolchain.mapper.options import Options
+from toolchain.mapper.problem import MappingProblem
+from toolchain.parallel import ParallelMap
+from toolchain.partition.errors import BalanceError
+from toolchain.partition.request import Request
+from toolchain.partition.settings import Search
+from toolchain.partition.structures.quotient import block_cycle
+from toolchain.schedule.blocks import plan_block
+from toolchain.schedule.lines import new_block_workspace
+
+# Of the time that is left under a time limit.
+_TIME_SHARE = {"makespan": 0.3, "cut": 0.5}  # by objective, since the annealer comes later
+_EVOLVING_TIME_SHARE = 0.3
+
+
+def cut_candidates(
+    problem: MappingProblem, options: Options, search: Search, parallel_map: ParallelMap
+) -> list[Candidate]:
+    """Partitions whose blocks all fit, list-scheduled, the shortest first."""
+    cutter = Cutter(problem, options.model)
+    if options.partition is not None:
+        block_of = cutter.repair(_checked_partition(problem, cutter, options.partition, options.repair), search)
+        return [_scheduled(problem, options, block_of, search.rng)]
+
+    search = search._replace(deadline=options.deadline.share(_TIME_SHARE[options.objective]))
+    by_block_count = _minimum_cuts(problem, cutter, options, search, parallel_map)
+    candidates = list(by_block_count.values())
+    if options.effort.generations and not options.deadline.passed:
+        best_count = min(by_block_count, key=lambda count: by_block_count[count].estimate)
+        candidates += _evolved(problem, cutter, options, search, best_count)
+    return shortest_first(candidates)
+
+
+def _scheduled(problem: MappingProblem, options: Options, block_of: Array, rng: np.random.Generator) -> Candidate:
+    return scheduled(problem.arrays, block_of, options.searched_frames, options.effort.schedules, rng)
+
+
+def _minimum_cuts(
+    problem: MappingProblem, cutter: Cutter, options: Options, search: Search, parallel_map: ParallelMap
+) -> dict[int, Candidate]:
+    """By the block count asked for. Once the time is up, only the first count is still tried."""
+    counts = cutter.block_counts(options.effort.block_counts)
+
+    def cut(task: tuple[int, Search]) -> Candidate | None:
+        index, fork = task
+        if index > 0 and fork.deadline.passed:
+            return None
+        options.progress("cutting", index / len(counts))
+        return _scheduled(problem, options, cutter.cut(counts[index], fork), fork.rng)
+
+    found = parallel_map(cut, enumerate(search.fork(len(counts))))
+    return {count: candidate for count, candidate in zip(counts, found, strict=True) if candidate}
+
+
+def _evolved(problem: MappingProblem, cutter: Cutter, options: Options, search: Search, blocks: int) -> list[Candidate]:
+    """The best of a memetic search, if that finds a balanced partition."""
+
+    def makespan(block_of: Array) -> float:
+        return scheduled(problem.arrays, block_of, options.searched_frames, tries=1, rng=search.rng).estimate
+
+    options.progress("evolving", 0)
+    request = Request(
+        seed=options.seed,
+        threads=options.threads,
+        generations=options.effort.generations,
+        deadline=options.deadline.share(_EVOLVING_TIME_SHARE),
+    )
+    try:
+        block_of = cutter.evolve(blocks, search, request, makespan if options.objective == "makespan" else None)
+    except BalanceError:  # the estimated sizes are only a guide, and the other candidates stand
+        options.progress("evolving", 1)
+        return []
+    return [_scheduled(problem, options, block_of, search.rng)]
+
+
+def _checked_partition(problem: MappingProblem, cutter: Cutter, partition: Array, may_repair: bool) -> Array:
+    """From the caller's block for each node to a block for each unit."""
+    numbers, block_of = np.unique(partition, return_inverse=True)
+    block_of_unit = int32s(cutter.graph.nodes)
+    block_of_unit[problem.unit_of] = block_of
+    parted = np.flatnonzero(block_of_unit[problem.unit_of] != block_of)
+    if len(parted):
+        name = problem.app.nodes[parted[0]].name
+        raise InputError(f"the partition parts node {name!r} from the nodes that it must stay with")
+    if cycle := block_cycle(cutter.graph, block_of_unit, len(numbers)):
+        raise InputError(f"the partition's blocks form a cycle: {cycle}", "use an acyclic partitioner")
+    if not may_repair:
+        _check_blocks_fit(problem, block_of)
+    return block_of_unit
+
+
+def _check_blocks_fit(problem: MappingProblem, block_of: Array) -> None:
+    workspace = new_block_workspace(problem.arrays)
+    for number in range(block_of.max() + 1):
+        block = plan_block(problem.arrays, workspace, np.flatnonzero(block_of == number))
+        if not block.cores:
+            error = block_error(problem.app, problem.machine, problem.arrays, block)
+            error.remedy = f"add --repair to split such blocks, or {error.remedy}"
+            raise error

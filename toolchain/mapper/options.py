@@ -1,0 +1,91 @@
+"""What a caller asks of the mapper, and the presets."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+from toolchain.jit.types import Array
+from toolchain.mapper.moves import CONTENTS, ORDER, STRIPES
+from toolchain.partition.deadline import Deadline
+from toolchain.partition.settings import Settings
+
+OBJECTIVES = ("makespan", "cut")
+MOST_FRAMES = 256
+_MOST_SEARCHED_FRAMES = 4  # more frames repeat the pattern
+
+
+@dataclass(frozen=True)
+class Effort:
+    # For both objectives.
+    block_counts: int  # that are tried
+    partitioner: Settings
+    generations: int  # of a memetic search at the best count; 0 for none
+    schedules: int  # sets of priorities tried on each partition
+    transfers: int  # that the finalists may simulate
+    # For the annealer.
+    chains: int
+    steps_per_node: int
+    most_work: float  # of one chain, in steps times `cost_of_one_estimate`
+
+
+_QUICK_CUT = Settings(orders=3, guided=1, finalists=0, cycles=1)
+EFFORTS = {
+    "fast": Effort(
+        block_counts=4,
+        partitioner=_QUICK_CUT,
+        generations=0,
+        schedules=20,
+        transfers=20_000,
+        chains=2,
+        steps_per_node=300,
+        most_work=1.2e7,
+    ),
+    "default": Effort(
+        block_counts=16,
+        partitioner=_QUICK_CUT,
+        generations=0,
+        schedules=100,
+        transfers=60_000,
+        chains=2,
+        steps_per_node=1000,
+        most_work=6e7,
+    ),
+    "strong": Effort(
+        block_counts=32,
+        partitioner=replace(_QUICK_CUT, orders=9, guided=2, finalists=1),
+        generations=24,
+        schedules=400,
+        transfers=400_000,
+        chains=6,
+        steps_per_node=4000,
+        most_work=2.5e8,
+    ),
+}
+
+ReportProgress = Callable[[str, float], None]  # (stage, fraction of it done)
+
+
+def no_progress(stage: str, fraction: float) -> None:
+    """For a caller who does not want to know."""
+
+
+@dataclass(frozen=True)
+class Options:
+    model: str = "dah"
+    objective: str = "makespan"
+    preset: str = "default"
+    frames: int = 1
+    seed: int = 0
+    threads: int | None = None  # None for all cores
+    deadline: Deadline = field(default_factory=Deadline)
+    moves: tuple[int, ...] = CONTENTS + STRIPES + ORDER  # the annealer's mix
+    partition: Array | None = None  # by node: blocks chosen elsewhere
+    repair: bool = False  # split those of them that do not fit
+    progress: ReportProgress = no_progress  # may be called from any thread
+
+    @property
+    def effort(self) -> Effort:
+        return EFFORTS[self.preset]
+
+    @property
+    def searched_frames(self) -> int:
+        return min(self.frames, _MOST_SEARCHED_FRAMES)

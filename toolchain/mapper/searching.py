@@ -1,0 +1,107 @@
+"""The search for makespan: several chains of annealing, from the cut's candidates."""
+
+from toolchain.mapper.acceptance import TieBreak
+from toolchain.mapper.annealing import LEAST_SPARE_BLOCKS, CoolingSchedule, anneal
+from toolchain.mapper.candidates import Candidate, shortest_first
+from toolchain.mapper.moves import CONTENTS, RESTRIPE
+from toolchain.mapper.options import Effort, Options, ReportProgress
+from toolchain.mapper.problem import MappingProblem
+from toolchain.mapper.result import MOST_RUNS, MOST_STRIPES
+from toolchain.parallel import ParallelMap
+from toolchain.partition.settings import Search
+
+USUAL_TIE_BREAK = TieBreak(per_core_cycle=0.5, per_memory_cycle=0.08)
+_GENTLE_TIE_BREAK = TieBreak(USUAL_TIE_BREAK.per_core_cycle / 20, USUAL_TIE_BREAK.per_memory_cycle / 20)
+
+# Ever higher prices on traffic, for an external memory that is too small.
+FRUGAL_TIE_BREAKS = (
+    TieBreak(per_core_cycle=0.5, per_memory_cycle=3.0),
+    TieBreak(per_core_cycle=0.5, per_memory_cycle=20.0),
+    TieBreak(per_core_cycle=0.5, per_memory_cycle=200.0),
+)
+
+_TIME_SHARE = 0.7  # of what is left under a time limit; the rest is for the simulator
+_STRIPES_PER_CORE = 2  # at most; more would only add halo
+
+# An application so small that a chain takes under an eighth of the work allowed gets four times the chains.
+_SMALL_WORK_DIVISOR = 8
+_CHAINS_FACTOR_IF_SMALL = 4
+
+
+def cost_of_one_estimate(nodes: int, runs: int, cores: int) -> float:
+    """In the units of `Effort.most_work`. Fitted to timings; only its growth matters."""
+    return 200 + nodes + runs * (cores + 4) / 2
+
+
+class _SharedProgress:
+    """Adds up the progress of several threads."""
+
+    def __init__(self, report: ReportProgress, stage: str, parts: int) -> None:
+        self._report = report
+        self._stage = stage
+        self._parts = parts
+        self._done = 0.0
+
+    def advance(self, fraction_of_a_part: float) -> None:
+        self._done += fraction_of_a_part / self._parts
+        self._report(self._stage, self._done)
+
+
+def _allowed_moves(options: Options) -> tuple[int, ...]:
+    if options.partition is None:
+        return options.moves
+    return tuple(move for move in options.moves if move not in CONTENTS)
+
+
+def _most_stripes(options: Options, cores: int, blocks: int) -> int:
+    if cores == 1 or RESTRIPE not in options.moves:
+        return 1
+    most_blocks = 2 * blocks + LEAST_SPARE_BLOCKS  # that the annealer may come to
+    within_run_limit = max(MOST_RUNS // (options.frames * most_blocks), 1)
+    return min(_STRIPES_PER_CORE * cores, MOST_STRIPES, within_run_limit)
+
+
+def _steps_and_chains(effort: Effort, nodes: int, runs: int, cores: int) -> tuple[int, int]:
+    step_cost = cost_of_one_estimate(nodes, runs, cores)
+    steps = int(min(effort.steps_per_node * nodes, effort.most_work / step_cost))
+    is_small = steps * step_cost * _SMALL_WORK_DIVISOR < effort.most_work
+    return steps, effort.chains * _CHAINS_FACTOR_IF_SMALL if is_small else effort.chains
+
+
+def annealed_candidates(
+    problem: MappingProblem,
+    options: Options,
+    cuts: list[Candidate],
+    tie_break: TieBreak,
+    search: Search,
+    parallel_map: ParallelMap,
+) -> list[Candidate]:
+    """Each chain's best and the shortest cut first, then what the chains passed on their way. `cuts` is sorted."""
+    cores = len(problem.machine.cores)
+    shortest = cuts[0]
+    fewest_blocks = min(cuts, key=lambda candidate: candidate.blocks)
+    most_stripes = _most_stripes(options, cores, shortest.blocks)
+    first_stripes = min(cores, most_stripes)
+    starts = [fewest_blocks.striped(first_stripes), shortest.striped(first_stripes)]
+
+    runs = options.searched_frames * fewest_blocks.blocks * first_stripes
+    steps, chains = _steps_and_chains(options.effort, len(problem.unit_of), runs, cores)
+    moves = _allowed_moves(options)
+    tie_breaks = [tie_break, _GENTLE_TIE_BREAK] if tie_break == USUAL_TIE_BREAK else [tie_break]
+    variants = [
+        (start, CoolingSchedule(moves, steps, options.searched_frames, most_stripes, weights))
+        for weights in tie_breaks
+        for start in starts
+    ]
+    deadline = options.deadline.share(_TIME_SHARE)
+    progress = _SharedProgress(options.progress, "searching", parts=chains)
+
+    def run_chain(task: tuple[int, Search]) -> list[Candidate]:
+        number, fork = task
+        start, schedule = variants[number % len(variants)]
+        return anneal(problem, start, schedule, fork.rng, deadline, progress.advance)
+
+    paths = list(parallel_map(run_chain, enumerate(search.fork(chains))))
+    ends = [path[-1] for path in paths]
+    on_the_way = [candidate for path in paths for candidate in path[:-1]]
+    return shortest_first([*ends, shortest]) + shortest_first(on_the_way)
