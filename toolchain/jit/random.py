@@ -5,8 +5,9 @@ import numpy as np
 from toolchain.jit.decorators import inlined
 from toolchain.jit.types import Record
 
-_MULTIPLIER = 6364136223846793005
-_INCREMENT = 1442695040888963407
+# Unsigned, since the product wraps around. The compiler may assume that a signed one never does.
+_MULTIPLIER = np.uint64(6364136223846793005)
+_INCREMENT = np.uint64(1442695040888963407)
 _RANDOM_BITS = 31  # the state's top bits; its low bits repeat too soon
 _UNIFORM_STEPS = 2**30
 
@@ -22,7 +23,7 @@ def new_random(rng: np.random.Generator) -> Random:
 @inlined
 def random_below(random: Random, bound: int) -> int:
     """A whole number from 0 to `bound` - 1. The bound must be below 2^32."""
-    random.state = random.state * _MULTIPLIER + _INCREMENT
+    random.state = int(np.int64(np.uint64(random.state) * _MULTIPLIER + _INCREMENT))
     bits = (random.state >> (64 - _RANDOM_BITS)) & (2**_RANDOM_BITS - 1)
     return (bits * bound) >> _RANDOM_BITS
 
