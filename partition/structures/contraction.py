@@ -12,8 +12,8 @@ from toolchain.partition.structures.metrics import block_loads
 LEFT_OUT = -1
 
 # Odd constants with well-mixed bits, for hashing a set of pins.
-_FIRST_MIX = 0x2545F4914F6CDD1D
-_SECOND_MIX = 0x1CE4E5B9
+_FIRST_MIX = np.uint64(0x2545F4914F6CDD1D)
+_SECOND_MIX = np.uint64(0x1CE4E5B9)
 
 
 class _CoarseNets(NamedTuple):
@@ -42,20 +42,20 @@ def _has_same_pins(coarse: _CoarseNets, candidate: int, fine_net: int, size: int
 def _add_net(graph: Graph, coarse_of: Int32s, net: int, coarse: _CoarseNets, count: int) -> bool:
     """Write a fine net as coarse net `count`. Return False if it has shrunk to one pin or joined a twin instead."""
     end = coarse.start[count]
-    digest = 0
+    digest = np.uint64(0)  # unsigned, since it wraps around
     for pin in range(graph.net_start[net], graph.net_start[net + 1]):
         node = coarse_of[graph.pins[pin]]
         if node >= 0 and coarse.last_net[node] != net:
             coarse.last_net[node] = net
             coarse.pins[end] = node
             end += 1
-            mixed = (node + 1) * _FIRST_MIX
-            digest += (mixed ^ (mixed >> 29)) * _SECOND_MIX  # a sum, so that the pins' order does not matter
+            mixed = np.uint64(node + 1) * _FIRST_MIX
+            digest += (mixed ^ (mixed >> np.uint64(29))) * _SECOND_MIX  # a sum, so that the pins' order does not matter
     size = end - coarse.start[count]
     if size < 2:
         return False
     mask = len(coarse.table) - 1
-    slot = (digest >> 24) & mask
+    slot = np.int64(digest >> np.uint64(24)) & mask
     while mask > 0 and coarse.table[slot]:
         candidate = coarse.table[slot] - 1
         if _has_same_pins(coarse, candidate, net, size):
