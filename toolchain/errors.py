@@ -3,6 +3,11 @@
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
+# Looking for a close name takes time for each letter and each candidate.
+_LETTERS_COMPARED = 100
+_NAMES_SEARCHED = 5000
+_NAMES_SHOWN = 12
+
 
 class ToolchainError(Exception):
     """`cause` says what is wrong, `remedy` what to do; `file` and `line` say where, if known."""
@@ -11,13 +16,18 @@ class ToolchainError(Exception):
 
     def __init__(self, cause: str, remedy: str = "", file: object = None, line: int | None = None) -> None:
         super().__init__(cause, remedy, file, line)
-        self.cause, self.remedy, self.line = cause, remedy, line
+        self.cause = cause
+        self.remedy = remedy
         self.file = None if file is None else str(file)
+        self.line = line
         self.others: Sequence[ToolchainError] = ()  # further errors found in the same input
 
     def __str__(self) -> str:
         where = "".join(f"{part}:" for part in (self.file, self.line) if part)
-        return f"{where} error: {self.cause}".lstrip() + (f"\n  help: {self.remedy}" if self.remedy else "")
+        text = f"{where} error: {self.cause}".lstrip()
+        if self.remedy:
+            text += f"\n  help: {self.remedy}"
+        return text
 
 
 class InputError(ToolchainError):
@@ -34,15 +44,30 @@ class ToolchainWarning(UserWarning):
     """Something was assumed that the input did not say."""
 
 
+def closest_name(word: object, names: Sequence[str]) -> str | None:
+    """What a misspelt word probably means."""
+    close = get_close_matches(str(word)[:_LETTERS_COMPARED], names[:_NAMES_SEARCHED], 1)
+    return close[0] if close else None
+
+
+def listed(items: Sequence[str], most: int) -> str:
+    """With commas between them, and dots for those beyond `most`."""
+    return ", ".join(items if len(items) <= most else [*items[:most], "..."])
+
+
 def suggest(word: object, known: Iterable[str]) -> str:
     """A remedy for a name that is not among the known ones."""
     names = list(known)
-    if close := get_close_matches(str(word)[:100], names[:5000], 1):
-        return f"did you mean {close[0]!r}?"
-    return f"choose from {', '.join(names[:12])}{', ...' if len(names) > 12 else ''}" if names else "none is defined"
+    if not names:
+        return "none is defined"
+    meant = closest_name(word, names)
+    if meant is not None:
+        return f"did you mean {meant!r}?"
+    return f"choose from {listed(names, _NAMES_SHOWN)}"
 
 
 def size_text(size: float) -> str:
+    """Bytes, in the largest unit that gives at least 1."""
     for unit, factor in (("GiB", 2**30), ("MiB", 2**20), ("KiB", 2**10)):
         if size >= factor:
             return f"{size / factor:.1f}".removesuffix(".0") + f" {unit}"
