@@ -1,5 +1,6 @@
 """The errors that users see, and the wording that they share."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
@@ -42,6 +43,11 @@ class MappingError(ToolchainError):
 
 class ToolchainWarning(UserWarning):
     """Something was assumed that the input did not say."""
+
+
+def warn(message: str, file: object, line: int | None = None) -> None:
+    where = f"{file}:{line}" if line else file
+    warnings.warn(f"{where}: {message}", ToolchainWarning, stacklevel=2)
 
 
 def closest_name(word: object, names: Sequence[str]) -> str | None:
