@@ -8,34 +8,39 @@ from pathlib import Path
 
 from toolchain.errors import InputError
 
+_NAME_KEPT = 100  # characters of a file's name in its temporary's, which must stay within the system's limit
+
 
 def _holds(path: Path, data: bytes) -> bool:
     return path.is_file() and path.stat().st_size == len(data) and path.read_bytes() == data
 
 
+def _write_to_disk(path: Path, data: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with open(path, "xb") as file:
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())
+
+
 def write_files(files: Mapping[Path, str | bytes]) -> list[Path]:
     """Write every file beside its place, then rename them all. Skip unchanged ones; return those written."""
-    staged: dict[Path, Path] = {}
-    path = Path()
+    staged: dict[Path, Path] = {}  # by final place: the temporary
+    path = Path()  # the file in hand, for an error
     try:
         for path, content in files.items():
             data = content.encode() if isinstance(content, str) else content
             if path.exists() and not path.is_file():  # a pipe or device must not be replaced
                 path.write_bytes(data)
             elif not _holds(path, data):
-                target = Path(os.path.realpath(path))
-                target.parent.mkdir(parents=True, exist_ok=True)
-                staged[target] = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
-                with open(staged[target], "xb") as file:
-                    file.write(data)
-                    file.flush()
-                    os.fsync(file.fileno())
+                target = Path(os.path.realpath(path))  # a link stays a link
+                staged[target] = target.with_name(f".{target.name[:_NAME_KEPT]}.{secrets.token_hex(4)}.tmp")
+                _write_to_disk(staged[target], data)
         for path, temporary in staged.items():
             os.replace(temporary, path)
     except OSError as error:
-        raise InputError(
-            f"cannot write the file: {error.strerror}", "check the path and the free space", path
-        ) from None
+        cause = f"cannot write the file: {error.strerror}"
+        raise InputError(cause, "check the path and the free space", path) from None
     finally:
         for temporary in staged.values():
             with suppress(OSError):

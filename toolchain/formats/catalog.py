@@ -9,6 +9,7 @@ from toolchain.errors import InputError, suggest
 
 PACKAGE = Path(__file__).parent.parent
 LIBRARY = Path(apps.__file__).parent / "kernels" / "library.yaml"
+# By kind: the folder, and the pattern of the names in it.
 _SHIPPED = {
     "apps": (Path(apps.__file__).parent, "*.yaml"),
     "platforms": (Path(platforms.__file__).parent, "*.yaml"),
@@ -18,7 +19,7 @@ _SHIPPED = {
 
 def plugins(kind: str) -> dict[str, Path]:
     """Entry points in the group `toolchain.<kind>`. Each is a path, or a function that returns one."""
-    from importlib.metadata import entry_points
+    from importlib.metadata import entry_points  # slow to import, and seldom needed
 
     found = {}
     for entry in sorted(entry_points(group=f"toolchain.{kind}"), key=lambda entry: entry.name):
@@ -39,12 +40,18 @@ def everything(kind: str) -> dict[str, Path]:
     return plugins(kind) | shipped(kind)
 
 
+def _is_path_of(kind: str, path: Path) -> bool:
+    if kind == "ports":
+        return os.path.exists(path / "port.yaml")
+    return os.path.exists(path) and not path.is_dir()
+
+
 def locate(kind: str, name: str | PathLike[str]) -> Path:
     """A path that exists wins over a name, unless it is a folder where a file is wanted."""
-    path = Path(name)
-    if os.path.exists(path / "port.yaml") if kind == "ports" else os.path.exists(path) and not path.is_dir():
-        return path
+    if _is_path_of(kind, Path(name)):
+        return Path(name)
     key = str(name).removesuffix(".yaml")
     if found := shipped(kind).get(key) or plugins(kind).get(key):
         return found
-    raise InputError(f"no such file, and no {kind[:-1]} of that name", suggest(key, everything(kind)), name)
+    cause = f"no such file, and no {kind.removesuffix('s')} of that name"
+    raise InputError(cause, suggest(key, everything(kind)), name)

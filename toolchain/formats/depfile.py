@@ -15,7 +15,8 @@ def _escaped(path: Path | str) -> str:
             "rename it",
             repr(str(path)),
         )
-    return re.sub(r"([ #]|:(?!/))", r"\\\1", Path(path).as_posix()).replace("$", "$$")
+    with_backslashes = re.sub(r"([ #]|:(?!/))", r"\\\1", Path(path).as_posix())  # but not the colon in C:/
+    return with_backslashes.replace("$", "$$")
 
 
 def depfile_text(target: Path, inputs: Iterable[Path]) -> str:
