@@ -130,7 +130,7 @@ def run(
     from toolchain.api.firmware import run_firmware
     from toolchain.api.mapping import errors_in, load_mapping
     from toolchain.formats.atomic import write_files
-    from toolchain.formats.frames import check_image_type, frames_file, read_frames
+    from toolchain.formats.frames import check_file_type, frames_file, read_frames
 
     common.announce_compiling()
     loaded, inputs, outputs = load_mapping(mapping), inputs or [], outputs or []
@@ -144,7 +144,7 @@ def run(
                 file=mapping,
             )
     for path, stream in zip(outputs, results, strict=False):
-        check_image_type(path, stream)
+        check_file_type(path, stream)
     try:
         flags = shlex.split(cflags)
     except ValueError as error:

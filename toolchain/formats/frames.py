@@ -10,58 +10,77 @@ from toolchain.apps.model import Stream
 from toolchain.errors import InputError
 from toolchain.formats.text import read_bytes
 
-_MODES = {"u8": "L", "u8x3": "RGB", "u8x4": "RGBA"}
-_FORMATS = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG"}
+MOST_IMAGE_BYTES = 256 * 2**20
+_MODE_OF_TYPE = {"u8": "L", "u8x3": "RGB", "u8x4": "RGBA"}  # in Pillow's words
+_FORMAT_OF_SUFFIX = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG"}
+_JPEG_QUALITY = 95
+_UNREADABLE = (OSError, ValueError, SyntaxError, Image.DecompressionBombError, Image.DecompressionBombWarning)
 
 
-def check_image_type(path: Path, stream: Stream) -> None:
-    if path.suffix.lower() in _FORMATS and stream.type not in _MODES:
-        raise InputError(
-            f"stream {stream.name!r} holds {stream.type}, which an image file cannot", "use a raw file", path
-        )
+def _is_image(path: Path) -> bool:
+    return path.suffix.lower() in _FORMAT_OF_SUFFIX
+
+
+def check_file_type(path: Path, stream: Stream) -> None:
+    if _is_image(path) and stream.type not in _MODE_OF_TYPE:
+        cause = f"stream {stream.name!r} holds {stream.type}, which an image file cannot"
+        raise InputError(cause, "use a raw file", path)
+
+
+def _read_raw(path: Path, stream: Stream, frames: int) -> bytes:
+    all_bytes = stream.frame_bytes * frames
+    try:
+        with open(path, "rb") as file:
+            data = file.read(all_bytes + 1)
+    except OSError as error:
+        raise InputError(f"cannot read the file: {error.strerror}", "check the path", path) from None
+    if len(data) not in (stream.frame_bytes, all_bytes):
+        shape = f"{stream.lines} lines of {stream.width} {stream.type}"
+        cause = f"a raw frame of {stream.name!r} has {stream.frame_bytes:,} B ({shape}), and this file does not"
+        raise InputError(cause, "give one frame, or all", path)
+    return data * (all_bytes // len(data))
+
+
+def _decode_image(path: Path, mode: str) -> Image.Image:
+    """Upright, with 8 bits a channel."""
+    file = io.BytesIO(read_bytes(path, MOST_IMAGE_BYTES))
+    try:
+        with warnings.catch_warnings(action="error", category=Image.DecompressionBombWarning):
+            image = ImageOps.exif_transpose(Image.open(file, formats=["PNG", "JPEG"]))
+            if image.mode.startswith("I"):  # 16-bit grey, which `convert` would clip
+                image = image.point(lambda value: value / 256)
+            return image.convert(mode)
+    except _UNREADABLE:
+        raise InputError("this is not a whole PNG or JPEG image of a sensible size", "save it again", path) from None
+
+
+def _read_image(path: Path, stream: Stream, resize: bool) -> bytes:
+    image = _decode_image(path, _MODE_OF_TYPE[stream.type])
+    size = (stream.width, stream.lines)
+    if image.size != size and not resize:
+        cause = f"the image is {image.width}×{image.height}, but the mapping is for {stream.width}×{stream.lines}"
+        remedy = f"add --resize, or map for this size, as with -D W={image.width} -D H={image.height}"
+        raise InputError(cause, remedy, path)
+    return image.resize(size, Image.Resampling.LANCZOS).tobytes()
 
 
 def read_frames(path: Path, stream: Stream, frames: int, resize: bool) -> bytes:
     """One frame is repeated for all."""
-    check_image_type(path, stream)
-    if path.suffix.lower() not in _FORMATS:
-        try:
-            with open(path, "rb") as file:
-                data = file.read(stream.frame_bytes * frames + 1)
-        except OSError as error:
-            raise InputError(f"cannot read the file: {error.strerror}", "check the path", path) from None
-        if len(data) not in (stream.frame_bytes, stream.frame_bytes * frames):
-            shape = f"{stream.lines} lines of {stream.width} {stream.type}"
-            raise InputError(
-                f"a raw frame of {stream.name!r} has {stream.frame_bytes:,} B ({shape}), and this file does not",
-                "give one frame, or all",
-                path,
-            )
-        return data * (stream.frame_bytes * frames // len(data))
-    try:
-        with warnings.catch_warnings(action="error", category=Image.DecompressionBombWarning):
-            image = ImageOps.exif_transpose(Image.open(io.BytesIO(read_bytes(path, 2**28)), formats=["PNG", "JPEG"]))
-            image = (image.point(lambda value: value / 256) if image.mode.startswith("I") else image).convert(
-                _MODES[stream.type]
-            )
-    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError, Image.DecompressionBombWarning):
-        raise InputError("this is not a whole PNG or JPEG image of a sensible size", "save it again", path) from None
-    if image.size != (stream.width, stream.lines) and not resize:
-        cause = f"the image is {image.width}×{image.height}, but the mapping is for {stream.width}×{stream.lines}"
-        raise InputError(
-            cause, f"add --resize, or map for this size, as with -D W={image.width} -D H={image.height}", path
-        )
-    return image.resize((stream.width, stream.lines), Image.Resampling.LANCZOS).tobytes() * frames
+    check_file_type(path, stream)
+    if _is_image(path):
+        return _read_image(path, stream, resize) * frames
+    return _read_raw(path, stream, frames)
 
 
 def frames_file(path: Path, stream: Stream, data: bytes) -> bytes:
-    """An image holds the last frame, and a raw file all."""
-    if path.suffix.lower() not in _FORMATS:
+    """What to write to the path. An image holds the last frame, and a raw file all."""
+    if not _is_image(path):
         return data
-    image, file = (
-        Image.frombytes(_MODES[stream.type], (stream.width, stream.lines), data[-stream.frame_bytes :]),
-        io.BytesIO(),
-    )
-    kind = _FORMATS[path.suffix.lower()]
-    (image.convert("RGB") if kind == "JPEG" and image.mode == "RGBA" else image).save(file, kind, quality=95)
+    last_frame = data[-stream.frame_bytes :]
+    image = Image.frombytes(_MODE_OF_TYPE[stream.type], (stream.width, stream.lines), last_frame)
+    file_format = _FORMAT_OF_SUFFIX[path.suffix.lower()]
+    if file_format == "JPEG" and image.mode == "RGBA":
+        image = image.convert("RGB")
+    file = io.BytesIO()
+    image.save(file, file_format, quality=_JPEG_QUALITY)
     return file.getvalue()
