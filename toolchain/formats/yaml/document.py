@@ -1,43 +1,61 @@
 """A parsed file, checked against its schema, that can point at its own lines."""
 
 import typing
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from toolchain.errors import InputError, suggest
+from toolchain.apps.calls import Place
+from toolchain.errors import InputError, closest_name, suggest
 from toolchain.formats.yaml.tree import line_of, read_yaml
 
 Model = TypeVar("Model", bound=BaseModel)
-Place = Sequence[str | int]
 MOST_ERRORS = 50
+_MOST_PROBLEMS = 4 * MOST_ERRORS  # taken from pydantic, which may report one fault several times
 _EXPECTED = {"model_type": "keys and values", "dict_type": "keys and values", "list_type": "a list"}
 
 
 def raise_all(errors: Sequence[InputError]) -> NoReturn:
-    distinct = {(error.file or "", error.line or 0, error.cause): error for error in errors}
-    first, *others = (distinct[key] for key in sorted(distinct, key=lambda key: key[:2]))
+    """Raise the first by file and line, with the rest as its `others`."""
+    distinct = {(error.file, error.line, error.cause): error for error in errors}
+    first, *others = sorted(distinct.values(), key=lambda error: (error.file or "", error.line or 0))
     first.others = others[: MOST_ERRORS - 1]
     raise first from None
 
 
 def _model_within(annotation: Any) -> type[BaseModel] | None:
+    """`NodeSpec` for `list[NodeSpec] | None`."""
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return annotation
-    return next(filter(None, map(_model_within, typing.get_args(annotation))), None)
+    for argument in typing.get_args(annotation):
+        if model := _model_within(argument):
+            return model
+    return None
 
 
 def _keys_at(model: type[BaseModel], place: Place) -> list[str]:
-    fields, keys = {field.alias or name: field for name, field in model.model_fields.items()}, list(place)
-    if not keys:
+    """The keys that the schema allows in the map at this place."""
+    fields = {spec.alias or name: spec for name, spec in model.model_fields.items()}
+    if not place:
         return list(fields)
-    annotation = fields[str(keys.pop(0))].annotation
+    annotation = fields[str(place[0])].annotation
     inner = _model_within(annotation) or model
-    return _keys_at(inner, keys if annotation is inner else keys[1:])
+    is_collection = inner is not annotation and len(place) > 1  # so the next key picks one of its items
+    return _keys_at(inner, place[2:] if is_collection else place[1:])
+
+
+def _cause(problem: Mapping[str, Any]) -> str:
+    """One of pydantic's problems, in plain words."""
+    keys = [key for key in problem["loc"] if isinstance(key, str)]
+    where = keys[-1] if keys else "the file"
+    if problem["type"] == "missing":
+        return f"the key {where!r} is missing"
+    if problem["type"] in _EXPECTED:
+        return f"{where}: expected {_EXPECTED[problem['type']]}"
+    return f"{where}: {problem['msg'].removeprefix('Value error, ')}"
 
 
 @dataclass(frozen=True)
@@ -53,38 +71,42 @@ class Document:
     def note(self, place: Place, cause: str, remedy: str = "") -> None:
         self.errors.append(InputError(cause, remedy, self.path, line_of(self.tree, place)))
 
-    def _repair_key(self, model: type[BaseModel], place: Place) -> None:
-        """Note an unknown key, and go on as if it were spelt right, so that later errors come to light too."""
-        parent, key, known = self.tree, str(place[-1]), _keys_at(model, place[:-1])
-        for step in place[:-1]:
-            parent = parent[step]
-        if key in parent:  # an alias may lead here twice
-            self.note(place, f"unknown key {key!r}", suggest(key, known))
-            lines = getattr(parent, "lines", {})
-            value, line = parent.pop(key), lines.pop(key, None)
-            for meant in get_close_matches(key[:100], [name for name in known if name not in parent], 1):
-                parent[meant], lines[meant] = value, line
+    def raise_if_faulty(self) -> None:
+        if self.errors:
+            raise_all(self.errors)
 
     def validate(self, model: type[Model], manual: str) -> Model:
+        """Unknown keys are noted and passed over. Any other fault raises, with `manual` as the page to see."""
         if self.tree is None:
             raise InputError("the file is empty", "`toolchain init` writes examples", self.path, 1)
         for _ in range(MOST_ERRORS):
             try:
                 return model.model_validate(self.tree)
             except ValidationError as failure:
-                problems = failure.errors(include_url=False, include_input=False)[: 4 * MOST_ERRORS]
-            unknown = [problem["loc"] for problem in problems if problem["type"] == "extra_forbidden"]
-            if not unknown or len(self.errors) > MOST_ERRORS:
+                problems = failure.errors(include_url=False, include_input=False)[:_MOST_PROBLEMS]
+            unknown_keys = [problem["loc"] for problem in problems if problem["type"] == "extra_forbidden"]
+            if not unknown_keys or len(self.errors) > MOST_ERRORS:
                 break
-            for place in unknown:
+            for place in unknown_keys:
                 self._repair_key(model, place)
         for problem in problems:
-            place, kind = problem["loc"], problem["type"]
-            where = next((key for key in reversed(place) if isinstance(key, str)), "the file")
-            message = (
-                f"expected {_EXPECTED[kind]}" if kind in _EXPECTED else problem["msg"].removeprefix("Value error, ")
-            )
-            self.note(
-                place, f"the key {where!r} is missing" if kind == "missing" else f"{where}: {message}", f"see {manual}"
-            )
+            self.note(problem["loc"], _cause(problem), f"see {manual}")
         raise_all(self.errors)
+
+    def _repair_key(self, model: type[BaseModel], place: Place) -> None:
+        """Note an unknown key, and go on as if it were spelt right, so that later errors come to light too."""
+        parent = self.tree
+        for step in place[:-1]:
+            parent = parent[step]
+        key = str(place[-1])
+        if key not in parent:
+            return  # an alias has led here before
+        known = _keys_at(model, place[:-1])
+        self.note(place, f"unknown key {key!r}", suggest(key, known))
+        lines = getattr(parent, "lines", {})
+        value = parent.pop(key)
+        line = lines.pop(key, None)
+        meant = closest_name(key, [name for name in known if name not in parent])
+        if meant is not None:
+            parent[meant] = value
+            lines[meant] = line

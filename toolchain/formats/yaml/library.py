@@ -4,13 +4,14 @@ import os
 from pathlib import Path
 from typing import Any
 
+from toolchain.apps.calls import Place
 from toolchain.apps.formulas import Calculator, FormulaError
 from toolchain.apps.model import ANY_CORE, SCALAR_BYTES, InputPort, Kernel, OutputPort, element_bytes
 from toolchain.errors import InputError, suggest
 from toolchain.formats import catalog
 from toolchain.formats.text import decode, read_bytes
 from toolchain.formats.yaml import quantities
-from toolchain.formats.yaml.document import Document, Place
+from toolchain.formats.yaml.document import Document
 from toolchain.formats.yaml.schema import CostSpec, KernelSpec, LibrarySpec
 
 MOST_FILES = 64
