@@ -6,7 +6,7 @@ from pathlib import Path
 
 from toolchain.formats import catalog
 from toolchain.formats.yaml.document import Document, raise_all
-from toolchain.formats.yaml.schema import Scalar, Spec
+from toolchain.formats.yaml.fields import Scalar, Spec
 
 
 class PortSpec(Spec):

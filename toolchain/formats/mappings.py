@@ -10,8 +10,8 @@ from toolchain.errors import InputError
 from toolchain.formats.text import decode, read_bytes
 from toolchain.formats.yaml.app import AppFile, app_tree, build_app
 from toolchain.formats.yaml.document import Document, raise_all
+from toolchain.formats.yaml.fields import VERSION, Spec, Version
 from toolchain.formats.yaml.platform import build_platform, platform_tree
-from toolchain.formats.yaml.schema import VERSION, Spec, Version
 from toolchain.mapper.result import Result
 from toolchain.mapper.stored import from_decisions
 from toolchain.platforms.model import Machine

@@ -12,7 +12,7 @@ import networkx as nx
 from toolchain.apps.formulas import literal
 from toolchain.errors import InputError, ToolchainWarning
 from toolchain.formats.sdf3.document import Actor, Channel, read_actors
-from toolchain.formats.yaml.schema import VERSION
+from toolchain.formats.yaml.fields import VERSION
 from toolchain.formats.yaml.tree import List, Map
 
 MOST_REPETITIONS = 1_000_000

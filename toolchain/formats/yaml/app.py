@@ -14,8 +14,9 @@ from toolchain.apps.shapes import MOST_LINES, MOST_WIDTH
 from toolchain.errors import InputError, suggest
 from toolchain.formats import catalog
 from toolchain.formats.yaml.document import MOST_ERRORS, Document, raise_all
+from toolchain.formats.yaml.fields import VERSION
 from toolchain.formats.yaml.library import Library, check_type, kernel_tree
-from toolchain.formats.yaml.schema import VERSION, AppSpec, LibrarySpec, NodeSpec
+from toolchain.formats.yaml.schema import AppSpec, LibrarySpec, NodeSpec
 from toolchain.formats.yaml.tree import line_of
 
 MOST_NODES = 20_000

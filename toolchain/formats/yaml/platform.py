@@ -6,7 +6,8 @@ from typing import Any
 
 from toolchain.formats.yaml import quantities
 from toolchain.formats.yaml.document import Document, raise_all
-from toolchain.formats.yaml.schema import VERSION, PlatformSpec
+from toolchain.formats.yaml.fields import VERSION
+from toolchain.formats.yaml.schema import PlatformSpec
 from toolchain.platforms.model import CoreType, ExternalMemory, Machine, Runtime
 
 MOST_CORES = 256

@@ -1,93 +1,40 @@
 """The shapes of the app, library and platform files. The published JSON Schemas come from these."""
 
-from collections.abc import Callable
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, WithJsonSchema
+from pydantic import BeforeValidator, ConfigDict, Field
 
-from toolchain.formats.yaml import quantities
+from toolchain.formats.yaml.fields import (
+    BurstSize,
+    Clock,
+    Count,
+    Cycles,
+    Energy,
+    GlueSize,
+    MaybeEmpty,
+    MaybeScalar,
+    MemorySize,
+    Name,
+    Range,
+    Scalar,
+    Size,
+    Spec,
+    Speedup,
+    Version,
+)
 
-VERSION = 1
-_SCALAR = {"type": ["string", "number"]}
-
-
-def _scalar(value: Any) -> str:
-    if isinstance(value, dict | list) or value is None:
-        raise ValueError(
-            "expected a single value" + (", and quotes round it if it holds braces" if isinstance(value, dict) else "")
-        )
-    return str(value)
-
-
-def _name(value: Any) -> str:
-    if not 0 < len(_scalar(value)) <= 200:
-        raise ValueError("a name has 1 to 200 characters")
-    str(value).encode()  # a lone surrogate raises a ValueError
-    return str(value)
-
-
-def _version(value: Any) -> int:
-    if quantities.count(value) != VERSION:
-        raise ValueError(f"this toolchain reads version {VERSION}, not {value}; upgrade it")
-    return VERSION
+_MOST_PORTS = 1024  # inputs of a kernel, and as many outputs
+_MOST_ARGS = 256
+_MOST_PARAMS = 1000
+_MOST_LOOP_INDICES = 16  # in one `for`
 
 
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list) else [] if value is None else [value]
-
-
-def _nullable(value: Any) -> Any:
-    return None if value in ("null", "~") else value
-
-
-def _mapped(value: Any) -> Any:
-    return {} if value is None else value
-
-
-def _figure(parse: Callable[[Any], Any], least: float, most: float) -> Any:
-    def check(value: Any) -> Any:
-        figure = parse(_scalar(value))
-        if not least <= figure <= most:
-            raise ValueError(f"{value} is outside the limits of {least:,} to {most:,}")
-        return figure
-
-    return PlainValidator(check)
-
-
-def _by_core_type(value: Any) -> dict[str, float]:
-    costs = value if isinstance(value, dict) else {"default": value}
-    return {_name(name): quantities.number(_scalar(cost)) for name, cost in costs.items()}
-
-
-def _port(value: Any) -> Any:
+def _type_as_port(value: Any) -> Any:
     return value if isinstance(value, dict) else {"type": value}
 
 
 def _or_string(schema: dict[str, Any]) -> None:
     schema["type"] = ["object", "string"]
-
-
-Scalar = Annotated[str, PlainValidator(_scalar), WithJsonSchema(_SCALAR)]
-Name = Annotated[str, PlainValidator(_name), WithJsonSchema(_SCALAR)]
-Names = Annotated[
-    list[Name], BeforeValidator(_listed), WithJsonSchema({"type": ["string", "number", "array"], "items": _SCALAR})
-]
-Version = Annotated[Literal[1], BeforeValidator(_version)]
-Size = Annotated[int, _figure(quantities.size, 0, 2**31), WithJsonSchema(_SCALAR)]
-MemorySize = Annotated[int, _figure(quantities.size, 1, 2**44), WithJsonSchema(_SCALAR)]
-Clock = Annotated[float, _figure(quantities.hertz, 1000, 10**12), WithJsonSchema(_SCALAR)]
-Energy = Annotated[float, _figure(quantities.joules, 0, 1), WithJsonSchema(_SCALAR)]
-Cycles = Annotated[
-    dict[str, float],
-    PlainValidator(_by_core_type),
-    WithJsonSchema({"type": ["number", "string", "object"], "additionalProperties": _SCALAR}),
-]
-Range = Annotated[Any, WithJsonSchema({"type": ["string", "array"]})]
-MaybeEmpty = BeforeValidator(_mapped)
-
-
-class Spec(BaseModel):
-    model_config = ConfigDict(extra="forbid", defer_build=True)
 
 
 class InputPortSpec(Spec):
@@ -111,6 +58,10 @@ class OutputPortSpec(Spec):
     lines: Scalar | None = Field(None, description="Drops part of the last firing. Default: firings times produce.")
 
 
+InputPorts = Annotated[dict[Name, Annotated[InputPortSpec, BeforeValidator(_type_as_port)]], MaybeEmpty]
+OutputPorts = Annotated[dict[Name, Annotated[OutputPortSpec, BeforeValidator(_type_as_port)]], MaybeEmpty]
+
+
 class CostSpec(Spec):
     code: Size | None = Field(None, description="Program memory.")
     cycles: Cycles | None = Field(
@@ -120,14 +71,10 @@ class CostSpec(Spec):
 
 
 class KernelSpec(CostSpec):
-    inputs: Annotated[dict[Name, Annotated[InputPortSpec, BeforeValidator(_port)]], MaybeEmpty] = Field(
-        {}, alias="in", max_length=1024
-    )
-    out: Annotated[dict[Name, Annotated[OutputPortSpec, BeforeValidator(_port)]], MaybeEmpty] = Field(
-        {}, max_length=1024
-    )
-    args: Annotated[dict[Name, Annotated[Scalar | None, BeforeValidator(_nullable)]], MaybeEmpty] = Field(
-        {}, max_length=256, description="Integers for the C function, with their defaults."
+    inputs: InputPorts = Field({}, alias="in", max_length=_MOST_PORTS)
+    out: OutputPorts = Field({}, max_length=_MOST_PORTS)
+    args: Annotated[dict[Name, MaybeScalar], MaybeEmpty] = Field(
+        {}, max_length=_MOST_ARGS, description="Integers for the C function, with their defaults."
     )
     state: Scalar = Field("0", description="Bytes kept between firings, zeroed at the start of each frame.")
     sequential: bool = Field(False, description="Never stripe this kernel, even without state.")
@@ -158,7 +105,7 @@ class NodeSpec(Spec):
     """One node, or with `nodes` a group of them; either may repeat and be conditional."""
 
     loops: dict[Name, Range] = Field(
-        {}, alias="for", max_length=16, description="Each index runs over `first..last` or a list."
+        {}, alias="for", max_length=_MOST_LOOP_INDICES, description="Each index runs over `first..last` or a list."
     )
     condition: Scalar | None = Field(None, alias="if")
     nodes: list["NodeSpec"] | None = None
@@ -175,7 +122,7 @@ class AppSpec(LibrarySpec):
     """A streaming application."""
 
     name: Name | None = None
-    params: Annotated[dict[Name, Scalar], MaybeEmpty] = Field({}, max_length=1000)
+    params: Annotated[dict[Name, Scalar], MaybeEmpty] = Field({}, max_length=_MOST_PARAMS)
     inputs: Annotated[dict[Name, StreamSpec], MaybeEmpty] = {}
     nodes: list[NodeSpec]
     outputs: Names
@@ -183,13 +130,13 @@ class AppSpec(LibrarySpec):
 
 class CoreSpec(Spec):
     type: Name = "core"
-    count: Annotated[int, _figure(quantities.count, 1, 256), WithJsonSchema(_SCALAR)] = 1
-    speedup: Annotated[float, _figure(quantities.number, 0.001, 10**6), WithJsonSchema(_SCALAR)] = 1
+    count: Count = 1
+    speedup: Speedup = 1
     clock: Clock | None = None
     program_memory: MemorySize | None = None
     data_memory: MemorySize | None = None
     memory: MemorySize | None = Field(None, description="One memory for both program and data.")
-    dma_channels: Annotated[int, _figure(quantities.count, 1, 256), WithJsonSchema(_SCALAR)] = 1
+    dma_channels: Count = 1
     active_energy: Energy | None = Field(None, description="Per cycle of the platform's clock spent computing.")
     idle_energy: Energy = 0.0
 
@@ -199,13 +146,13 @@ class ExternalMemorySpec(Spec):
     bandwidth: Scalar = Field(description="For all cores together, such as 16 B/cycle or 3.2 GB/s.")
     write_bandwidth: Scalar | None = None
     latency: Scalar = Field("0", description="Such as 100 cycles or 150 ns.")
-    burst: Annotated[int, _figure(quantities.size, 1, 2**16), WithJsonSchema(_SCALAR)] = 1
+    burst: BurstSize = 1
     energy_per_byte: Energy | None = None
 
 
 class RuntimeSpec(Spec):
     code: Size = 2048
-    glue: Annotated[int, _figure(quantities.size, 1, 2**20), WithJsonSchema(_SCALAR)] = 128
+    glue: GlueSize = 128
     stack: Size = 1024
     step: Scalar = "100"
     dma_setup: Scalar = "20"
