@@ -13,6 +13,8 @@ from typing import NamedTuple
 Formula = str | float  # arithmetic on params, a node's args and its inputs' shapes
 SCALAR_BYTES = {"u8": 1, "i8": 1, "u16": 2, "i16": 2, "u32": 4, "i32": 4, "f32": 4, "u64": 8, "i64": 8, "f64": 8}
 ANY_CORE = "default"  # in a kernel's costs, stands for the core types that are not named
+LEAST_ARG = -(2**31)  # an arg is an int32_t
+MOST_ARG = 2**31 - 1
 
 _ELEMENT_TYPE = re.compile(r"(?P<scalar>[uif][0-9]+)(?:x(?P<lanes>[1-9][0-9]{0,3}))?")
 

@@ -8,7 +8,7 @@ import yaml
 from toolchain import InputError, ToolchainWarning, load_app, load_platform
 from toolchain.cli.files import json_schema
 from toolchain.formats import catalog
-from toolchain.formats.yaml.app import app_tree
+from toolchain.formats.yaml.flat import app_tree
 
 APP = """version: 1
 name: Café

@@ -15,9 +15,10 @@ from numpy.typing import ArrayLike
 from toolchain.api.partitioning import deadline_for
 from toolchain.errors import InputError, ToolchainError, suggest
 from toolchain.formats import catalog
+from toolchain.formats.apps import read_app
 from toolchain.formats.atomic import write_file
 from toolchain.formats.mappings import mapping_text, read_mapping
-from toolchain.formats.yaml.app import AppFile, read_app
+from toolchain.formats.yaml.app import AppFile
 from toolchain.formats.yaml.platform import read_platform
 from toolchain.mapper.flow import map_graph
 from toolchain.mapper.moves import CONTENTS, ORDER, STRIPES

@@ -28,7 +28,7 @@ class BuildSystem(StrEnum):
 def _check_one(name: str, defines: dict[str, str]) -> tuple[str, Any]:
     """Tell the kind of file by its keys. Return a description, and the app or the machine if it is one."""
     from toolchain.formats import catalog
-    from toolchain.formats.yaml.app import read_app
+    from toolchain.formats.apps import read_app
     from toolchain.formats.yaml.document import Document, raise_all
     from toolchain.formats.yaml.library import Library
     from toolchain.formats.yaml.platform import read_platform
@@ -102,9 +102,10 @@ def convert(app: common.App, output: OutputFile, define: common.Defines = None, 
     """Write an application, such as an SDF3 file, as one flat YAML file."""
     import yaml
 
+    from toolchain.formats.apps import read_app
     from toolchain.formats.atomic import write_file
     from toolchain.formats.catalog import locate
-    from toolchain.formats.yaml.app import app_tree, read_app
+    from toolchain.formats.yaml.flat import app_tree
 
     graph = read_app(locate("apps", app), common.assignments(define, "-D")).graph
     tree = {key: value for key, value in app_tree(graph).items() if value or key == "outputs"}

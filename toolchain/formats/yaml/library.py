@@ -2,68 +2,94 @@
 
 import os
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from toolchain.apps.calls import Place
 from toolchain.apps.formulas import Calculator, FormulaError
-from toolchain.apps.model import ANY_CORE, SCALAR_BYTES, InputPort, Kernel, OutputPort, element_bytes
+from toolchain.apps.model import (
+    LEAST_ARG,
+    MOST_ARG,
+    SCALAR_BYTES,
+    Formula,
+    InputPort,
+    Kernel,
+    OutputPort,
+    element_bytes,
+)
 from toolchain.errors import InputError, suggest
 from toolchain.formats import catalog
-from toolchain.formats.text import decode, read_bytes
+from toolchain.formats.text import read_text
 from toolchain.formats.yaml import quantities
 from toolchain.formats.yaml.document import Document
 from toolchain.formats.yaml.schema import CostSpec, KernelSpec, LibrarySpec
 
 MOST_FILES = 64
 MOST_SOURCE_BYTES = 4 * 2**20
+APP_MANUAL = "docs/applications.md"
+_BESIDE_THIS_FILE = "give its path from this file's folder"
 
 
 def check_type(document: Document, place: Place, name: str) -> bool:
+    """Whether this is an element type. If not, that is noted."""
     if element_bytes(name) is None:
-        document.note(
-            place, f"unknown element type {name!r}", f"choose from {', '.join(SCALAR_BYTES)}; lanes are written u8x3"
-        )
-    return element_bytes(name) is not None
+        remedy = f"choose from {', '.join(SCALAR_BYTES)}; lanes are written u8x3"
+        document.note(place, f"unknown element type {name!r}", remedy)
+        return False
+    return True
+
+
+class _Definition(NamedTuple):
+    """A kernel's entry, and the file that it stands in."""
+
+    spec: KernelSpec
+    library: LibrarySpec
+    document: Document
 
 
 class Library:
-    """What is added later wins."""
+    """What is added later wins. A kernel is built, and its C read, only when it is asked for."""
 
     def __init__(self, errors: list[InputError]) -> None:
         self.files: list[Path] = []  # all that were read
         self._errors = errors
-        self._specs: dict[str, tuple[KernelSpec, LibrarySpec, Document]] = {}
-        self._costs: dict[str, list[CostSpec]] = {}
+        self._definitions: dict[str, _Definition] = {}
+        self._costs: dict[str, list[CostSpec]] = {}  # by kernel, in the order in which they were added
         self._kernels: dict[str, Kernel | None] = {}
-        self._sources: dict[str, str] = {}
+        self._sources: dict[str, str] = {}  # the text of each C file, by its name without the folder
         self._has_plugins = False
 
     @property
     def names(self) -> list[str]:
         self._add_plugins()
-        return list(self._specs)
+        return list(self._definitions)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._definitions or name in self.names  # looking for plugins is slow, so it comes last
 
     def include(self, path: Path) -> None:
         if os.path.realpath(path) in map(os.path.realpath, self.files):
             return
         if len(self.files) > MOST_FILES:
             raise InputError(f"more files are included than the limit of {MOST_FILES}", "merge some", path)
+        self.add_file(path)
+
+    def add_file(self, path: Path) -> None:
+        """Unlike `include`, this also adds a file again that was added before."""
         self.files.append(path)
         document = Document.read(path, self._errors)
-        self.add(document.validate(LibrarySpec, "docs/applications.md"), document)
+        self.add(document.validate(LibrarySpec, APP_MANUAL), document)
 
     def add(self, spec: LibrarySpec, document: Document) -> None:
-        for i, name in enumerate(spec.include):
-            if os.path.isfile(document.path.parent / name):
-                self.include(document.path.parent / name)
+        for number, name in enumerate(spec.include):
+            path = document.path.parent / name
+            if os.path.isfile(path):
+                self.include(path)
             else:
-                document.note(
-                    ("include", i), f"cannot find the included file {name!r}", "give its path from this file's folder"
-                )
+                document.note(("include", number), f"cannot find the included file {name!r}", _BESIDE_THIS_FILE)
         for name, kernel in spec.kernels.items():
-            if name in self._specs:  # the old kernel's costs do not describe this one
+            if name in self._definitions:  # the old kernel's costs do not describe this one
                 self._costs.pop(name, None)
-            self._specs[name] = kernel, spec, document
+            self._definitions[name] = _Definition(kernel, spec, document)
             for key, ports in (("in", kernel.inputs), ("out", kernel.out)):
                 for port_name, port in ports.items():
                     check_type(document, ("kernels", name, key, port_name, "type"), port.type)
@@ -71,125 +97,114 @@ class Library:
             self._costs.setdefault(name, []).append(cost)
 
     def check_costs(self, spec: LibrarySpec, document: Document) -> None:
+        """Note the costs that belong to no kernel."""
         for name in spec.costs:
-            if name not in self._specs and name not in self.names:
+            if name not in self:
                 document.note(("costs", name), f"unknown kernel {name!r}", suggest(name, self.names))
-
-    def _add_plugins(self) -> None:
-        if not self._has_plugins:
-            self._has_plugins, specs, costs = True, dict(self._specs), dict(self._costs)
-            self._specs, self._costs = {}, {}
-            for path in catalog.plugins("kernels").values():
-                self.include(path)
-            self._costs = {
-                name: costs.get(name, []) if name in specs else self._costs.get(name, []) + costs.get(name, [])
-                for name in self._costs | costs
-            }
-            self._specs |= specs
-
-    def __contains__(self, name: str) -> bool:
-        return name in self._specs or name in self.names
 
     def kernel(self, name: str) -> Kernel | None:
         """None if the kernel has errors, which are noted."""
         if name not in self._kernels:
-            self._kernels[name] = self._make(name, *self._specs[name])
+            self._kernels[name] = self._build(name, self._definitions[name])
         return self._kernels[name]
 
-    def _make(self, name: str, spec: KernelSpec, library: LibrarySpec, document: Document) -> Kernel | None:
-        place, errors_before = ("kernels", name), len(self._errors)
-        costs: dict[str, Any] = {}
+    def _add_plugins(self) -> None:
+        """Put the plugins' kernels underneath all that has been added."""
+        if self._has_plugins:
+            return
+        self._has_plugins = True
+        own_definitions = self._definitions
+        own_costs = self._costs
+        self._definitions = {}
+        self._costs = {}
+        for path in catalog.plugins("kernels").values():
+            self.include(path)
+        for name, definition in own_definitions.items():
+            self._definitions[name] = definition
+            self._costs.pop(name, None)
+        for name, costs in own_costs.items():
+            self._costs.setdefault(name, []).extend(costs)
+
+    def _merged_costs(self, name: str, spec: KernelSpec) -> dict[str, Any]:
+        """By key of `CostSpec`. Cycles for one core type leave those for the others in place."""
+        merged: dict[str, Any] = {}
         for layer in (spec, *self._costs.get(name, [])):
             for key in CostSpec.model_fields:
                 value = getattr(layer, key)
-                if value is not None:
-                    costs[key] = costs.get(key, {}) | value if isinstance(value, dict) else value
-        if "code" not in costs or not (costs.get("cycles") or costs.get("cycles_per_firing")):
-            document.note(
-                place,
-                f"kernel {name!r} lacks `code` or `cycles`",
-                "give a guess; `toolchain calibrate` can then measure both",
-            )
-        defaults: dict[str, int | None] = dict.fromkeys(spec.args)
-        for arg, formula in spec.args.items():
-            try:
-                defaults[arg] = (
-                    None
-                    if formula is None
-                    else Calculator().whole(formula, {}, f"the default of {arg!r}", -(2**31), 2**31 - 1)
-                )
-            except FormulaError as error:
-                document.note((*place, "args", arg), error.cause, error.remedy)
-        sources = dict(
-            filter(None, (self._source(file, library, document, (*place, "source")) for file in spec.source))
-        )
-        if len(self._errors) > errors_before or any(
-            element_bytes(port.type) is None for ports in (spec.inputs, spec.out) for port in ports.values()
-        ):
-            return None
-        try:
-            state: str | float = quantities.size(spec.state)
-        except ValueError:
-            state = spec.state
+                if isinstance(value, dict):
+                    merged[key] = merged.get(key, {}) | value
+                elif value is not None:
+                    merged[key] = value
+        return merged
+
+    def _build(self, name: str, definition: _Definition) -> Kernel | None:
+        spec, library, document = definition
+        place = ("kernels", name)
+        errors_before = len(self._errors)
+        costs = self._merged_costs(name, spec)
         per_firing = costs.get("cycles_per_firing", {})
+        per_element = costs.get("cycles") or dict.fromkeys(per_firing, 0.0)
+        if "code" not in costs or not per_element:
+            remedy = "give a guess; `toolchain calibrate` can then measure both"
+            document.note(place, f"kernel {name!r} lacks `code` or `cycles`", remedy)
+        defaults = _arg_defaults(spec, document, place)
+        sources = self._read_sources(definition, (*place, "source"))
+        types = [port.type for ports in (spec.inputs, spec.out) for port in ports.values()]
+        if len(self._errors) > errors_before or None in map(element_bytes, types):
+            return None
         return Kernel(
-            name,
-            tuple(InputPort(port, **fields.model_dump()) for port, fields in spec.inputs.items()),
-            tuple(OutputPort(port, **fields.model_dump()) for port, fields in spec.out.items()),
-            costs["code"],
-            costs.get("cycles") or dict.fromkeys(per_firing, 0.0),
-            per_firing,
-            state,
-            spec.sequential,
-            defaults,
-            spec.firings,
-            tuple(spec.core_types),
-            spec.function or library.function_prefix + name,
-            sources,
+            name=name,
+            inputs=tuple(InputPort(port, **fields.model_dump()) for port, fields in spec.inputs.items()),
+            outputs=tuple(OutputPort(port, **fields.model_dump()) for port, fields in spec.out.items()),
+            code_bytes=costs["code"],
+            cycles=per_element,
+            cycles_per_firing=per_firing,
+            state=_size_or_formula(spec.state),
+            sequential=spec.sequential,
+            args=defaults,
+            firings=spec.firings,
+            core_types=tuple(spec.core_types),
+            function=spec.function or library.function_prefix + name,
+            sources=sources,
         )
 
-    def _source(self, name: str, library: LibrarySpec, document: Document, place: Place) -> tuple[str, str] | None:
-        path = document.path.parent / name
-        if path.suffix not in (".c", ".h") or any(sign in path.name for sign in "\0\\:"):
-            document.note(place, f"the source {name!r} is not a .c or .h file", "list C files only")
-            return None
-        if name in library.files:
-            text = library.files[name]
-        elif os.path.isfile(path):
-            text = decode(read_bytes(path, MOST_SOURCE_BYTES), path)
-            self.files += [] if path in self.files else [path]
-        else:
-            document.note(place, f"cannot find the source {name!r}", "give its path from this file's folder")
-            return None
-        if self._sources.setdefault(path.name, text) != text:
-            document.note(place, f"another kernel has a different source called {path.name!r}", "rename this one")
-        return path.name, text
+    def _read_sources(self, definition: _Definition, place: Place) -> dict[str, str]:
+        document = definition.document
+        sources = {}
+        for name in definition.spec.source:
+            path = document.path.parent / name
+            if path.suffix not in (".c", ".h") or any(sign in path.name for sign in "\0\\:"):
+                document.note(place, f"the source {name!r} is not a .c or .h file", "list C files only")
+                continue
+            if name in definition.library.files:
+                text = definition.library.files[name]
+            elif os.path.isfile(path):
+                text = read_text(path, MOST_SOURCE_BYTES)
+                if path not in self.files:
+                    self.files.append(path)
+            else:
+                document.note(place, f"cannot find the source {name!r}", _BESIDE_THIS_FILE)
+                continue
+            if self._sources.setdefault(path.name, text) != text:  # the firmware has all in one folder
+                document.note(place, f"another kernel has a different source called {path.name!r}", "rename this one")
+            sources[path.name] = text
+        return sources
 
 
-def kernel_tree(kernel: Kernel) -> dict[str, Any]:
-    """The file form, without what is default."""
+def _arg_defaults(spec: KernelSpec, document: Document, place: Place) -> dict[str, int | None]:
+    defaults: dict[str, int | None] = dict.fromkeys(spec.args)
+    for arg, formula in spec.args.items():
+        if formula is None:
+            continue
+        try:
+            defaults[arg] = Calculator().whole(formula, {}, f"the default of {arg!r}", LEAST_ARG, MOST_ARG)
+        except FormulaError as error:
+            document.note((*place, "args", arg), error.cause, error.remedy)
+    return defaults
 
-    def ports(all_ports: tuple[InputPort, ...] | tuple[OutputPort, ...]) -> dict[str, Any]:
-        return {
-            port.name: {key: value for key, value in vars(port).items() if key != "name" and value is not None}
-            for port in all_ports
-        }
 
-    def cycles(by_type: Any) -> Any:
-        return by_type[ANY_CORE] if list(by_type) == [ANY_CORE] else dict(by_type)
-
-    optional = {
-        "in": ports(kernel.inputs),
-        "out": ports(kernel.outputs),
-        "args": dict(kernel.args),
-        "cycles_per_firing": cycles(kernel.cycles_per_firing),
-        "state": kernel.state,
-        "sequential": kernel.sequential,
-        "firings": kernel.firings,
-        "core_types": list(kernel.core_types),
-        "source": list(kernel.sources),
-        "function": kernel.sources and kernel.function,
-    }
-    return {"code": kernel.code_bytes, "cycles": cycles(kernel.cycles)} | {
-        key: value for key, value in optional.items() if value
-    }
+def _size_or_formula(text: str) -> Formula:
+    try:
+        return quantities.size(text)
+    except ValueError:
+        return text

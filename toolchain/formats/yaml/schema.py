@@ -15,6 +15,7 @@ from toolchain.formats.yaml.fields import (
     MaybeScalar,
     MemorySize,
     Name,
+    Names,
     Range,
     Scalar,
     Size,

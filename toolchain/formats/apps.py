@@ -1,0 +1,19 @@
+"""The way in for every kind of application file. An importer only writes the tree of a YAML application."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from toolchain.formats.text import format_suffix
+from toolchain.formats.yaml.app import AppFile, build_app
+from toolchain.formats.yaml.document import Document
+
+_SDF3_SUFFIXES = (".xml", ".sdf3")
+
+
+def read_app(path: Path, overrides: Mapping[str, float | str], costs: Path | None = None) -> AppFile:
+    """`overrides` sets params, and `costs` is a file from `toolchain calibrate`."""
+    if format_suffix(path) in _SDF3_SUFFIXES:
+        from toolchain.formats.sdf3.app import read_sdf3  # it needs networkx, which is slow to import
+
+        return build_app(Document(path, read_sdf3(path), []), overrides, costs, with_shipped_kernels=False)
+    return build_app(Document.read(path, []), overrides, costs)

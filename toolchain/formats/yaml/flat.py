@@ -1,0 +1,81 @@
+"""An application as one self-contained tree, with loops expanded and everything included, down to the C.
+
+This is what `toolchain convert` writes and what `mapping.json` holds. Defaults are left out.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from toolchain.apps.formulas import literal
+from toolchain.apps.model import ANY_CORE, Application, InputPort, Kernel, Node, OutputPort, Stream
+from toolchain.formats.yaml.fields import VERSION
+
+
+def _without_empty(tree: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in tree.items() if value}
+
+
+def _ports_tree(ports: Sequence[InputPort | OutputPort]) -> dict[str, Any]:
+    return {
+        port.name: {key: value for key, value in vars(port).items() if key != "name" and value is not None}
+        for port in ports
+    }
+
+
+def _cycles_tree(by_core_type: Mapping[str, float]) -> float | dict[str, float]:
+    return by_core_type[ANY_CORE] if list(by_core_type) == [ANY_CORE] else dict(by_core_type)
+
+
+def kernel_tree(kernel: Kernel) -> dict[str, Any]:
+    required = {"code": kernel.code_bytes, "cycles": _cycles_tree(kernel.cycles)}
+    optional = {
+        "in": _ports_tree(kernel.inputs),
+        "out": _ports_tree(kernel.outputs),
+        "args": dict(kernel.args),
+        "cycles_per_firing": _cycles_tree(kernel.cycles_per_firing),
+        "state": kernel.state,
+        "sequential": kernel.sequential,
+        "firings": kernel.firings,
+        "core_types": list(kernel.core_types),
+        "source": list(kernel.sources),
+        "function": kernel.function if kernel.sources else None,
+    }
+    return required | _without_empty(optional)
+
+
+def _stream_names(app: Application, streams: Iterable[int]) -> list[str]:
+    return [literal(app.streams[stream].name) for stream in streams]
+
+
+def _node_tree(app: Application, node: Node) -> dict[str, Any]:
+    tree: dict[str, Any] = {"name": literal(node.name), "kernel": literal(node.kernel.name)}
+    if node.inputs:
+        tree["in"] = _stream_names(app, (use.stream for use in node.inputs))
+    outputs = _stream_names(app, node.outputs)
+    if outputs and outputs != [tree["name"]]:
+        tree["out"] = outputs
+    if node.args:
+        tree["args"] = dict(zip(node.kernel.args, node.args, strict=True))
+    if node.group:
+        tree["together"] = literal(node.group)
+    if node.core is not None:
+        tree["core"] = node.core
+    return tree
+
+
+def _shape_tree(stream: Stream) -> dict[str, Any]:
+    return {"type": stream.type, "width": stream.width, "lines": stream.lines}
+
+
+def app_tree(app: Application) -> dict[str, Any]:
+    kernels = {node.kernel.name: node.kernel for node in app.nodes}
+    return {
+        "version": VERSION,
+        "name": app.name,
+        "params": dict(app.params),
+        "kernels": {name: kernel_tree(kernel) for name, kernel in kernels.items()},
+        "inputs": {app.streams[number].name: _shape_tree(app.streams[number]) for number in app.inputs},
+        "nodes": [_node_tree(app, node) for node in app.nodes],
+        "outputs": _stream_names(app, app.outputs),
+        "files": {name: text for kernel in kernels.values() for name, text in kernel.sources.items()},
+    }
