@@ -22,5 +22,7 @@ def _escaped(path: Path | str) -> str:
 def depfile_text(target: Path, inputs: Iterable[Path]) -> str:
     """Each input also gets an empty rule, so that deleting one regenerates rather than stops the build."""
     names = list(dict.fromkeys(_escaped(os.path.abspath(path)) for path in inputs))
-    rules = [name for name in names if not re.search(r"[=%]", name)]  # Make would read those as something else
-    return " \\\n  ".join([f"{_escaped(target)}:", *names]) + "\n" + "".join(f"\n{name}:\n" for name in rules)
+    rule = " \\\n  ".join([f"{_escaped(target)}:", *names])
+    may_be_targets = [name for name in names if not re.search(r"[=%]", name)]  # Make would misread the others
+    empty_rules = "".join(f"\n{name}:\n" for name in may_be_targets)
+    return f"{rule}\n{empty_rules}"
