@@ -21,6 +21,13 @@ class CoreType:
     active_joules: float | None = None  # for each cycle spent computing
     idle_joules: float = 0.0  # for each other cycle
 
+    def program_room(self, data_bytes: int) -> int:
+        """What a block with so much data may have for its program."""
+        return self.program_bytes - data_bytes if self.unified else self.program_bytes
+
+    def data_room(self, program_bytes: int) -> int:
+        return self.data_bytes - program_bytes if self.unified else self.data_bytes
+
 
 @dataclass(frozen=True)
 class ExternalMemory:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from toolchain.apps.model import Application
-from toolchain.platforms.model import Machine
+from toolchain.platforms.model import CoreType, Machine
 from toolchain.schedule.arrays import ProblemArrays
 from toolchain.schedule.blocks import Block
 from toolchain.schedule.external import Run, lay_out_frames
@@ -29,6 +29,10 @@ class Plan:
     @property
     def block_of(self) -> dict[int, int]:
         return {node: number for number, block in enumerate(self.blocks) for node in block.nodes}
+
+    def cores_of(self, block: int) -> list[CoreType]:
+        """The type of the core for each of a block's runs."""
+        return [self.machine.cores[run.core] for run in self.runs if run.block == block]
 
     def is_io(self, stream: int, writing: bool) -> bool:
         """Whether such a transfer writes an output of the application, or reads an input."""

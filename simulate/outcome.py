@@ -34,6 +34,10 @@ class Outcome:
         return max(timing.end for timing in self.timings)
 
     @cached_property
+    def memory_busy_cycles(self) -> int:
+        return sum(transfer.busy for transfer in self.transfers)
+
+    @cached_property
     def bytes_by_stream(self) -> Counter[tuple[int, bool]]:
         """By (stream, writing). Programs count as the stream PROGRAM."""
         moved: Counter[tuple[int, bool]] = Counter()

@@ -25,7 +25,8 @@ from toolchain.mapper.moves import CONTENTS, ORDER, STRIPES
 from toolchain.mapper.options import EFFORTS, MOST_FRAMES, Options
 from toolchain.mapper.result import Result
 from toolchain.platforms.model import Machine
-from toolchain.report.summary import summarise, summary_text
+from toolchain.report.summary import summarise
+from toolchain.report.text import summary_text
 
 AnyPath = str | PathLike[str]
 

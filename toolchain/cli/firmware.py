@@ -65,7 +65,7 @@ def build(
     from toolchain.firmware.ports import load_port
     from toolchain.formats.depfile import depfile_text
     from toolchain.formats.mappings import mapping_text, read_mapping_parts
-    from toolchain.report.summary import summary_text
+    from toolchain.report.text import summary_text
 
     common.announce_compiling()
     if not platform and (define or costs or not mapping_path(source).name.lower().endswith(".json")):

@@ -38,7 +38,7 @@ def search(app: "App", platform: "Platform", time_limit: float | None, **options
 
 def checked_summary(mapping: "Mapping", deadline: str | None, as_json: bool) -> dict[str, Any]:
     """The summary. If the deadline is missed, print it and fail before anything is written."""
-    from toolchain.report.summary import summary_text
+    from toolchain.report.text import summary_text
 
     summary, budget = mapping.summary(), budget_cycles(deadline, mapping._result.outcome.plan.machine.hertz)
     if budget is None:
@@ -66,7 +66,7 @@ def _deliver(
     from toolchain.formats.atomic import write_files
     from toolchain.formats.mappings import mapping_text
     from toolchain.report.exports import blocks_dot, chrome_trace
-    from toolchain.report.summary import summary_text
+    from toolchain.report.text import summary_text
 
     summary, outcome = checked_summary(mapping, deadline, as_json), mapping._result.outcome
     files = {output / "mapping.json": mapping_text(mapping._result)} if output else {}

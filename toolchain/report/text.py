@@ -1,0 +1,65 @@
+"""A mapping's summary as the lines that `toolchain map` prints."""
+
+from collections.abc import Iterator
+
+from toolchain.errors import size_text
+from toolchain.report.summary import Summary
+
+_CORES_A_LINE = 16
+_LABEL_WIDTH = 16
+
+Line = tuple[str, str]  # a label, and its text
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def _time_lines(summary: Summary) -> Iterator[Line]:
+    makespan = summary["makespan_cycles"]
+    rate = f"{summary['frames_per_second']:,.1f} frames/s"
+    yield "makespan", f"{makespan:,} cycles = {summary['makespan_ms']:.4g} ms, {rate} (simulated)"
+    if summary["frames"] > 1:
+        latency = f"latency {summary['latency_cycles']:,} cycles"
+        yield "frames", f"{summary['frames']}: {latency}, one every {summary['period_cycles']:,} cycles in steady state"
+    bound = summary["lower_bound_cycles"]
+    yield "lower bound", f"{bound:,} cycles; the makespan is {makespan / max(bound, 1):.2f} times that"
+
+
+def _traffic_lines(summary: Summary) -> Iterator[Line]:
+    yield "cut", f"{size_text(summary['cut_bytes'])} a frame, as the {summary['model'].upper()} counts it"
+    moved = {kind: size_text(size) for kind, size in summary["transfer_bytes"].items()}
+    yield "transfer", f"{moved['total']}: streams {moved['streams']}, I/O {moved['io']}, programs {moved['program']}"
+    if summary["energy_joules_per_frame"] is not None:
+        yield "energy", f"{summary['energy_joules_per_frame'] * 1000:.4g} mJ a frame"
+
+
+def _load_lines(summary: Summary) -> Iterator[Line]:
+    loads = [f"{core['compute_cycles'] / summary['makespan_cycles']:4.0%}" for core in summary["cores"]]
+    for first in range(0, len(loads), _CORES_A_LINE):
+        label = "core load" if first == 0 else ""
+        yield label, " ".join(loads[first : first + _CORES_A_LINE]).lstrip()
+
+
+def _fullest_block(summary: Summary, memory: str) -> str:
+    block = max(summary["blocks"], key=lambda block: block[f"{memory}_bytes"] / block[f"{memory}_limit"])
+    used = size_text(block[f"{memory}_bytes"])
+    limit = size_text(block[f"{memory}_limit"])
+    return f"{used} of {limit} at most, in block {block['id']}"
+
+
+def _memory_lines(summary: Summary) -> Iterator[Line]:
+    yield "data memory", _fullest_block(summary, "data")
+    yield "program memory", _fullest_block(summary, "program")
+    external = summary["external_memory"]
+    yield "external", f"{size_text(external['bytes'])} of {size_text(external['limit'])}"
+
+
+def summary_text(summary: Summary) -> str:
+    nodes = _counted(summary["nodes"], "node")
+    blocks = _counted(len(summary["blocks"]), "block")
+    runs = _counted(len(summary["runs"]), "run")
+    heading = f"{summary['app']} on {summary['platform']}: {nodes}, {blocks}, {runs}"
+    lines = [*_time_lines(summary), *_traffic_lines(summary), *_load_lines(summary), *_memory_lines(summary)]
+    body = [f"  {label:<{_LABEL_WIDTH}}{text}" for label, text in lines]
+    return "\n".join([heading, *body, summary["limited_by"]])
