@@ -48,7 +48,8 @@ def compare(
     from toolchain.api.mapping import load_app, load_mapping, load_platform, mapping_path
     from toolchain.api.study import MAPPERS, MOST_POINTS, Point, combinations, evaluate_all, row_of, varied
     from toolchain.formats.atomic import write_files
-    from toolchain.report.study import findings, mark_pareto, smallest_chips, study_files
+    from toolchain.report.findings import findings, mark_pareto, smallest_chips
+    from toolchain.report.study import study_files
 
     common.announce_compiling()
     saved = [

@@ -107,7 +107,7 @@ def convert(app: common.App, output: OutputFile, define: common.Defines = None, 
     from toolchain.formats.catalog import locate
     from toolchain.formats.yaml.flat import app_tree
 
-    graph = read_app(locate("apps", app), common.assignments(define, "-D")).graph
+    graph = read_app(locate("apps", app), common.assignments(define, "-D")).app
     tree = {key: value for key, value in app_tree(graph).items() if value or key == "outputs"}
     write_file(output, yaml.safe_dump(tree, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120))
     figures = {

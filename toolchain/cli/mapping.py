@@ -65,8 +65,9 @@ def _deliver(
 ) -> None:
     from toolchain.formats.atomic import write_files
     from toolchain.formats.mappings import mapping_text
-    from toolchain.report.exports import blocks_dot, chrome_trace
+    from toolchain.report.exports import blocks_dot
     from toolchain.report.text import summary_text
+    from toolchain.report.trace import chrome_trace
 
     summary, outcome = checked_summary(mapping, deadline, as_json), mapping._result.outcome
     files = {output / "mapping.json": mapping_text(mapping._result)} if output else {}
