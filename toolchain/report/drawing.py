@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -15,16 +15,19 @@ from matplotlib.figure import Figure
 from toolchain.errors import size_text
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
-BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION, GREY = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#CC79A7",
-    "#56B4E9",
-    "#D55E00",
-    "#777777",
-)
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+PURPLE = "#CC79A7"
+SKY = "#56B4E9"
+VERMILION = "#D55E00"
+GREY = "#777777"
 SERIES = (ORANGE, SKY, BLUE, GREEN, PURPLE, VERMILION, GREY)
+
+_WIDTH_INCHES = 10
+_DOTS_PER_INCH = 130
+# By format, what matplotlib would write that differs from run to run or from version to version.
+_VARYING_METADATA = {"svg": ("Date", "Creator", "Format", "Type"), "png": ("Software",)}
 _STYLE: dict[Any, Any] = {
     "font.size": 10,
     "axes.spines.top": False,
@@ -39,28 +42,36 @@ _STYLE: dict[Any, Any] = {
 
 @contextmanager
 def styled() -> Iterator[None]:
+    """Charts are drawn and saved inside this."""
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
 
 def new_figure(height: float) -> Figure:
-    return Figure(figsize=(10, height), layout="constrained")
+    """The height is in inches."""
+    return Figure(figsize=(_WIDTH_INCHES, height), layout="constrained")
 
 
-def shortened(text: str, most: int = 28) -> str:
+def legend_above(figure: Figure, columns: int, handles: Sequence[Any] | None = None) -> None:
+    figure.legend(handles=handles, loc="outside upper center", ncols=columns)
+
+
+def shortened(text: str, most: int) -> str:
+    """A user's name as a label: on one line, and of at most so many characters."""
     plain = "".join(char if char.isprintable() else " " for char in text)
     return plain if len(plain) <= most else plain[: most - 1] + "…"
 
 
-def picture(figure: Figure, kind: str) -> bytes:
+def picture(figure: Figure, file_format: str) -> bytes:
     file = io.BytesIO()
-    metadata = dict.fromkeys(("Date", "Creator", "Format", "Type") if kind == "svg" else ["Software"])
-    figure.savefig(file, format=kind, dpi=130, metadata=metadata)
+    no_metadata = dict.fromkeys(_VARYING_METADATA[file_format])
+    figure.savefig(file, format=file_format, dpi=_DOTS_PER_INCH, metadata=no_metadata)
     return file.getvalue()
 
 
 def inline(figure: Figure) -> Markup:
+    """An SVG element for a page."""
     svg = picture(figure, "svg").decode()
     return Markup(svg[svg.index("<svg") :])
 
