@@ -11,7 +11,7 @@ import pytest
 from random_apps import random_app, random_platform, save
 
 from toolchain import load_app, load_platform, map_app, read_graph
-from toolchain.report.study import mark_pareto, smallest_chips
+from toolchain.report.findings import mark_pareto, smallest_chips
 
 PROBE = """<script>
 const text = selector => [...document.querySelectorAll(selector)];

@@ -35,7 +35,7 @@ def _balance_from(root: str, links: nx.Graph, tree: nx.Graph) -> dict[str, int]:
         relative[new] = relative[known] * ratio if channel.source.name == known else relative[known] / ratio
         tree.add_edge(known, new)
         scale = math.lcm(scale, relative[new].denominator)
-        if max(scale, relative[new]) > MOST_REPETITIONS:
+        if scale > MOST_REPETITIONS or relative[new] > MOST_REPETITIONS:
             break  # before the numbers grow further; the caller refuses them
     return {name: int(count * scale) for name, count in relative.items()}
 

@@ -1,0 +1,85 @@
+"""What a set of compared mappings shows. A row is one mapping, as in the JSON of `toolchain compare`."""
+
+from collections.abc import Iterator, Sequence
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+
+Row = dict[str, Any]
+
+# The mappers' names in a row.
+DAG_CUT = "DAG cut"
+DAH_CUT = "DAH cut"
+MAKESPAN = "makespan"
+
+RESOURCES = ("cores", "local_bytes", "bandwidth", "clock_hz", "external_bytes", "dma_channels")
+_MOST_CASES_DESCRIBED = 12
+# How a sentence calls a mapper, the mapper, and the one that it is held against.
+_COMPARISONS = (("the DAH cut", DAH_CUT, DAG_CUT), ("the default mapper", MAKESPAN, DAH_CUT))
+
+
+def distinct(rows: Sequence[Row], key: str) -> list[Any]:
+    return list(dict.fromkeys(row[key] for row in rows))
+
+
+def fitting(rows: Sequence[Row]) -> list[Row]:
+    return [row for row in rows if not row["error"]]
+
+
+def values_by_seed(rows: Sequence[Row], case: str, mapper: str, key: str) -> list[float]:
+    return [row[key] for row in fitting(rows) if row["case"] == case and row["mapper"] == mapper]
+
+
+def mark_pareto(rows: Sequence[Row]) -> None:
+    """Among the rows of one application, mark those that no chip with at most their resources matches."""
+    for workload in distinct(rows, "workload"):
+        rivals = [row for row in fitting(rows) if row["workload"] == workload]
+        costs = np.array([[*(row[key] for key in RESOURCES), -row["frames_per_second"]] for row in rivals])
+        for row, cost in zip(rivals, costs, strict=True):
+            dominates = (costs <= cost).all(axis=1) & (costs < cost).any(axis=1)
+            row["pareto"] = not dominates.any()
+
+
+def _chip_size(row: Row) -> tuple[float, ...]:
+    """What "smallest" means: on-chip memory first, then cores, then the rest."""
+    return row["local_bytes"], *(row[key] for key in RESOURCES)
+
+
+def smallest_chips(rows: Sequence[Row], target_fps: float) -> dict[str, Row | None]:
+    """By workload, the smallest chip that reaches the target."""
+    fast_enough = [row for row in fitting(rows) if row["frames_per_second"] >= target_fps]
+    return {
+        workload: min((row for row in fast_enough if row["workload"] == workload), key=_chip_size, default=None)
+        for workload in distinct(rows, "workload")
+    }
+
+
+def _smallest_chip_findings(rows: Sequence[Row], target_fps: float) -> Iterator[str]:
+    for workload, row in smallest_chips(rows, target_fps).items():
+        found = f"is {row['case']}, at {row['frames_per_second']:.1f}" if row else "is not among these"
+        yield f"For {workload}, the smallest chip that reaches {target_fps:g} frames a second {found}."
+
+
+def _mapper_findings(rows: Sequence[Row]) -> Iterator[str]:
+    for case in distinct(rows, "case")[:_MOST_CASES_DESCRIBED]:
+        clauses = []
+        for title, mapper, baseline in _COMPARISONS:
+            own = values_by_seed(rows, case, mapper, "makespan_cycles")
+            others = values_by_seed(rows, case, baseline, "makespan_cycles")
+            if own and others:
+                clauses.append(f"{title} takes {fmean(own) / fmean(others):.2f} of the {baseline}'s makespan")
+        if clauses:
+            yield f"{case}: {', and '.join(clauses)}."
+
+
+def findings(rows: Sequence[Row], target_fps: float | None) -> list[str]:
+    sentences = list(_smallest_chip_findings(rows, target_fps)) if target_fps else []
+    sentences += _mapper_findings(rows)
+    mapped = fitting(rows)
+    if mapped and not sentences:
+        best = max(mapped, key=lambda row: row["frames_per_second"])
+        sentences.append(f"The fastest is {best['case']}, at {best['frames_per_second']:.1f} frames a second.")
+    if len(mapped) < len(rows):
+        sentences.append(f"{len(rows) - len(mapped)} of {len(rows)} points do not fit; the table says why.")
+    return sentences
