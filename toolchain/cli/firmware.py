@@ -61,7 +61,8 @@ def build(
 ) -> None:
     """Map and emit in one step for a build system, with firmware.stamp and its depfile firmware.d."""
     from toolchain.api.mapping import errors_in, load_app, load_mapping, load_platform, mapping_path
-    from toolchain.firmware.emit import firmware_files, kernels_of, library_sources, write_firmware
+    from toolchain.firmware.emit import firmware_files, library_sources, write_firmware
+    from toolchain.firmware.kernels import kernels_of
     from toolchain.firmware.ports import load_port
     from toolchain.formats.depfile import depfile_text
     from toolchain.formats.mappings import mapping_text, read_mapping_parts

@@ -10,7 +10,7 @@ from elftools.elf.elffile import ELFFile
 
 from toolchain.apps.model import Application
 from toolchain.firmware.build import build, execute
-from toolchain.firmware.emit import kernel_sections, kernel_units, kernels_of
+from toolchain.firmware.kernels import kernel_sections, kernel_units, kernels_of
 from toolchain.firmware.ports import Port
 from toolchain.platforms.model import CoreType, ExternalMemory, Machine, Runtime
 from toolchain.schedule.arrays import firing_elements, make_arrays

@@ -47,14 +47,14 @@ static inline uint8_t *ring_line(uint8_t *memory, const tc_buffer *buffer, int32
 
 const void *tc_in(const tc_call *call, int port, int32_t row)
 {
-    const tc_port *in = &call->step->ports[port];
+    const tc_kernel_port *in = &call->step->ports[port];
     int32_t line = call->firing * in->rate - in->before + row, last = in->buffer->lines - 1;
     return ring_line(call->memory, in->buffer, line < 0 ? 0 : line > last ? last : line);
 }
 
 void *tc_out(const tc_call *call, int port, int32_t row)
 {
-    const tc_port *out = &call->step->ports[call->step->inputs + port];
+    const tc_kernel_port *out = &call->step->ports[call->step->inputs + port];
     return ring_line(call->memory, out->buffer, call->firing * out->rate + row);
 }
 

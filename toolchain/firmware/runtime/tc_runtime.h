@@ -16,7 +16,7 @@ typedef struct {
 typedef struct {
     const tc_buffer *buffer;
     int32_t rate, before;
-} tc_port;
+} tc_kernel_port;
 
 enum { TC_READ, TC_FIRE, TC_WRITE };
 enum { TC_STREAMS, TC_IO, TC_PROGRAM, TC_TRAFFIC_KINDS };
@@ -26,7 +26,7 @@ typedef struct {
     uint8_t action, traffic;
     uint16_t inputs;
     uint32_t period, offset;
-    const tc_port *ports; /* inputs, then outputs */
+    const tc_kernel_port *ports; /* inputs, then outputs */
     void (*kernel)(const tc_call *);
     const int32_t *args;
     uint32_t state_address, state_bytes;
