@@ -131,6 +131,14 @@ class Application:
     def inputs(self) -> tuple[int, ...]:
         return tuple(number for number, stream in enumerate(self.streams) if stream.producer is None)
 
+    @property
+    def input_streams(self) -> list[Stream]:
+        return [self.streams[number] for number in self.inputs]
+
+    @property
+    def output_streams(self) -> list[Stream]:
+        return [self.streams[number] for number in self.outputs]
+
     @cached_property
     def consumers(self) -> tuple[tuple[int, ...], ...]:
         """By stream, each consuming node once."""

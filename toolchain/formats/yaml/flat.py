@@ -74,7 +74,7 @@ def app_tree(app: Application) -> dict[str, Any]:
         "name": app.name,
         "params": dict(app.params),
         "kernels": {name: kernel_tree(kernel) for name, kernel in kernels.items()},
-        "inputs": {app.streams[number].name: _shape_tree(app.streams[number]) for number in app.inputs},
+        "inputs": {stream.name: _shape_tree(stream) for stream in app.input_streams},
         "nodes": [_node_tree(app, node) for node in app.nodes],
         "outputs": _stream_names(app, app.outputs),
         "files": {name: text for kernel in kernels.values() for name, text in kernel.sources.items()},
