@@ -4,13 +4,26 @@
 #include "tc_port.h"
 #include "tc_runtime.h"
 
+#define MOST_DIGITS 20 /* of a 64-bit number */
+
+/* The test pattern's generator, from Numerical Recipes. */
+#define PATTERN_MULTIPLIER 1664525u
+#define PATTERN_INCREMENT 1013904223u
+
+/* The checksum is FNV-1a. */
+#define FNV_OFFSET_BASIS 2166136261u
+#define FNV_PRIME 16777619u
+
+/* With a space before it. */
 static void print_number(uint64_t value)
 {
-    char text[22], *digit = text + sizeof text - 1;
+    char text[1 + MOST_DIGITS + 1];
+    char *digit = text + sizeof text - 1;
     *digit = 0;
-    do
+    do {
         *--digit = (char)('0' + value % 10);
-    while (value /= 10);
+        value /= 10;
+    } while (value);
     *--digit = ' ';
     tc_print(digit);
 }
@@ -28,19 +41,18 @@ static void fill_inputs(void)
     for (const tc_frame *frame = tc_inputs; frame->lines; frame++)
         for (uint32_t line = 0; line < frame->lines; line++)
             for (uint32_t byte = 0; byte < frame->line_bytes; byte++) {
-                random = random * 1664525u + 1013904223u;
+                random = random * PATTERN_MULTIPLIER + PATTERN_INCREMENT;
                 tc_line(frame, line)[byte] = (uint8_t)(random >> 24);
             }
 }
 
-/* FNV-1a */
 static uint32_t checksum_outputs(void)
 {
-    uint32_t hash = 2166136261u;
+    uint32_t hash = FNV_OFFSET_BASIS;
     for (const tc_frame *frame = tc_outputs; frame->lines; frame++)
         for (uint32_t line = 0; line < frame->lines; line++)
             for (uint32_t byte = 0; byte < frame->line_bytes; byte++)
-                hash = (hash ^ tc_line(frame, line)[byte]) * 16777619u;
+                hash = (hash ^ tc_line(frame, line)[byte]) * FNV_PRIME;
     return hash;
 }
 
@@ -86,6 +98,9 @@ static int self_test(void)
 #if __STDC_HOSTED__
 #include <stdio.h>
 
+enum { READING, WRITING };
+
+/* Move a list of frames from or to a file. Return whether all of them were moved. */
 static int transfer(const char *path, const tc_frame *frame, int writing)
 {
     FILE *file = fopen(path, writing ? "wb" : "rb");
@@ -93,7 +108,10 @@ static int transfer(const char *path, const tc_frame *frame, int writing)
     for (; whole && frame->lines; frame++)
         for (uint32_t line = 0; whole && line < frame->lines; line++) {
             uint8_t *bytes = tc_line(frame, line);
-            whole = (writing ? fwrite(bytes, frame->line_bytes, 1, file) : fread(bytes, frame->line_bytes, 1, file)) == 1;
+            if (writing)
+                whole = fwrite(bytes, frame->line_bytes, 1, file) == 1;
+            else
+                whole = fread(bytes, frame->line_bytes, 1, file) == 1;
         }
     if (file && fclose(file))
         whole = 0;
@@ -110,10 +128,10 @@ int main(int argc, char **argv)
         fprintf(stderr, "usage: %s [IN.raw OUT.raw]\n", argv[0]);
         return 2;
     }
-    if (!transfer(argv[1], tc_inputs, 0))
+    if (!transfer(argv[1], tc_inputs, READING))
         return 1;
     run();
-    return !transfer(argv[2], tc_outputs, 1);
+    return !transfer(argv[2], tc_outputs, WRITING);
 }
 #else
 int main(void)
