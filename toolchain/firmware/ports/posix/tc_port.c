@@ -9,6 +9,9 @@
 
 #include "tc_runtime.h"
 
+#define SPOILT 0xA5 /* any byte that real output is unlikely to be full of */
+#define NANOSECONDS_A_SECOND 1000000000u
+
 /* This DMA is as awkward as a real one may be: it spoils the target at once and copies only when waited for.
  * So firmware that touches a line in flight gives wrong output on the host, too. */
 typedef struct {
@@ -26,17 +29,19 @@ static pthread_cond_t changed = PTHREAD_COND_INITIALIZER;
 
 void tc_dma_start(unsigned core, unsigned tag, void *to, const void *from, uint32_t bytes)
 {
-    memset(to, 0xA5, bytes);
+    memset(to, SPOILT, bytes);
     in_flight[core][in_flight_count[core]++] = (copy){tag, to, from, bytes};
 }
 
 void tc_dma_wait(unsigned core, unsigned tag)
 {
-    for (unsigned i = in_flight_count[core]; i--;) {
-        copy *each = &in_flight[core][i];
-        if (each->tag == tag) {
-            memcpy(each->to, each->from, each->bytes);
-            *each = in_flight[core][--in_flight_count[core]];
+    /* From the back, so that the last entry can fill the gap. */
+    for (unsigned i = in_flight_count[core]; i > 0; i--) {
+        copy *pending = &in_flight[core][i - 1];
+        if (pending->tag == tag) {
+            memcpy(pending->to, pending->from, pending->bytes);
+            in_flight_count[core]--;
+            *pending = in_flight[core][in_flight_count[core]];
         }
     }
 }
@@ -85,5 +90,5 @@ uint64_t tc_counter(void)
 {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * 1000000000u + (uint64_t)now.tv_nsec;
+    return (uint64_t)now.tv_sec * NANOSECONDS_A_SECOND + (uint64_t)now.tv_nsec;
 }

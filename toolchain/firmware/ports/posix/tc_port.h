@@ -12,7 +12,12 @@ void tc_signal(unsigned run);
 /* Return once a run has been signalled. */
 void tc_wait(unsigned run);
 /* Bring a block's program into the core. Here all code is in place already. */
-static inline void tc_load_block(unsigned core, unsigned block, uint32_t bytes) { (void)core, (void)block, (void)bytes; }
+static inline void tc_load_block(unsigned core, unsigned block, uint32_t bytes)
+{
+    (void)core;
+    (void)block;
+    (void)bytes;
+}
 
 /* Only tc_main.c needs these. */
 void tc_print(const char *text);

@@ -4,33 +4,64 @@
 
 #include "tc_runtime.h"
 
+/* A 16550 UART. */
 #define UART ((volatile uint8_t *)0x10000000)
+#define UART_TRANSMIT 0
+#define UART_LINE_STATUS 5
+#define UART_READY_TO_TRANSMIT 0x20
+
+/* The test device that ends QEMU. */
 #define FINISHER ((volatile uint32_t *)0x100000)
+#define FINISHER_PASS 0x5555
+#define FINISHER_FAIL 0x3333 /* with the exit status in the upper half */
+
 #define SOFTWARE_INTERRUPT ((volatile uint32_t *)0x2000000) /* by hart */
+#define SOFTWARE_INTERRUPT_ENABLE 8                         /* in mie; such an interrupt then ends wfi */
+
 #define MAIN_STACK_BYTES 4096
-#define STACK_GUARD 0x57ACF00Du
+#define STACK_GUARD 0x57ACF00Du /* in the lowest word of each stack */
 #define TEXT(value) #value
 #define NUMBER(macro) TEXT(macro)
 
 /* Hart 0 has the last stack, and the extra bytes above it for main(). */
 uint32_t tc_stacks[(TC_CORES * TC_STACK_BYTES + MAIN_STACK_BYTES) / 4] __attribute__((aligned(16)));
-static volatile uint32_t round_number, ended_in[TC_RUNS], finished_in[TC_CORES];
+
+/* Each tc_run_all() is a round. A flag holds the round in which it was last set, so none needs clearing. */
+static volatile uint32_t round_number;
+static volatile uint32_t ended_in[TC_RUNS];
+static volatile uint32_t finished_in[TC_CORES];
+
 int main(void);
 
+/* Every hart starts here, takes its stack, and goes on to tc_hart_main(hart). Those beyond TC_CORES sleep. */
 __asm__(".section .text.start, \"ax\"\n"
         ".globl _start\n"
-        "_start: la t0, tc_trap\n csrw mtvec, t0\n"
-        "  csrr a0, mhartid\n li t0, " NUMBER(TC_CORES) "\n bgeu a0, t0, 2f\n"
-        "  sub t0, t0, a0\n li t1, " NUMBER(TC_STACK_BYTES) "\n mul t0, t0, t1\n la sp, tc_stacks\n add sp, sp, t0\n"
-        "  bnez a0, 1f\n li t0, " NUMBER(MAIN_STACK_BYTES) "\n add sp, sp, t0\n"
-        "1: andi sp, sp, -16\n li t0, 8\n csrw mie, t0\n j tc_hart_main\n" /* a software interrupt ends wfi */
-        "2: wfi\n j 2b\n"
+        "_start:\n"
+        "    la t0, tc_trap\n"
+        "    csrw mtvec, t0\n"
+        "    csrr a0, mhartid\n"
+        "    li t0, " NUMBER(TC_CORES) "\n"
+        "    bgeu a0, t0, 2f\n"
+        "    sub t0, t0, a0\n"
+        "    li t1, " NUMBER(TC_STACK_BYTES) "\n"
+        "    mul t0, t0, t1\n"
+        "    la sp, tc_stacks\n"
+        "    add sp, sp, t0\n"
+        "    bnez a0, 1f\n"
+        "    li t0, " NUMBER(MAIN_STACK_BYTES) "\n"
+        "    add sp, sp, t0\n"
+        "1:  andi sp, sp, -16\n"
+        "    li t0, " NUMBER(SOFTWARE_INTERRUPT_ENABLE) "\n"
+        "    csrw mie, t0\n"
+        "    j tc_hart_main\n"
+        "2:  wfi\n"
+        "    j 2b\n"
         ".text\n");
 
 static void power_off(int status)
 {
     for (;;)
-        *FINISHER = status ? (uint32_t)status << 16 | 0x3333 : 0x5555;
+        *FINISHER = status ? (uint32_t)status << 16 | FINISHER_FAIL : FINISHER_PASS;
 }
 
 __attribute__((aligned(4))) void tc_trap(void)
@@ -39,6 +70,7 @@ __attribute__((aligned(4))) void tc_trap(void)
     power_off(1);
 }
 
+/* Set a flag after all earlier writes, and wake every hart. */
 static void publish(volatile uint32_t *flag, uint32_t value)
 {
     __sync_synchronize();
@@ -62,8 +94,15 @@ static void sleep_until(volatile uint32_t *flag, uint32_t value)
     __sync_synchronize();
 }
 
-void tc_signal(unsigned run) { publish(&ended_in[run], round_number); }
-void tc_wait(unsigned run) { sleep_until(&ended_in[run], round_number); }
+void tc_signal(unsigned run)
+{
+    publish(&ended_in[run], round_number);
+}
+
+void tc_wait(unsigned run)
+{
+    sleep_until(&ended_in[run], round_number);
+}
 
 void tc_hart_main(unsigned hart)
 {
@@ -90,7 +129,7 @@ void tc_run_all(void)
         }
 }
 
-/* Compilers call these two even in freestanding code. */
+/* Compilers call these two even in freestanding code. Without `volatile`, they would call themselves. */
 void *memcpy(void *to, const void *from, size_t bytes)
 {
     size_t at = 0;
@@ -111,15 +150,16 @@ void *memset(void *to, int value, size_t bytes)
 
 void tc_dma_start(unsigned core, unsigned tag, void *to, const void *from, uint32_t bytes)
 {
-    (void)core, (void)tag;
+    (void)core;
+    (void)tag;
     memcpy(to, from, bytes);
 }
 
 void tc_print(const char *text)
 {
     for (; *text; text++) {
-        while (!(UART[5] & 0x20))
+        while (!(UART[UART_LINE_STATUS] & UART_READY_TO_TRANSMIT))
             continue;
-        UART[0] = (uint8_t)*text;
+        UART[UART_TRANSMIT] = (uint8_t)*text;
     }
 }
