@@ -3,7 +3,9 @@
 #define TC_FIXED_H
 #include <stdint.h>
 
-#define ONE 4096 /* full brightness */
+#define FRACTION_BITS 12
+#define ONE (1 << FRACTION_BITS) /* full brightness */
+#define GAIN_BITS 8              /* a gain of 256 is 1.0 */
 
 static inline int32_t clamp(int32_t value, int32_t low, int32_t high)
 {
