@@ -9,6 +9,18 @@ find_program(TOOLCHAIN_EXECUTABLE toolchain REQUIRED NO_CMAKE_FIND_ROOT_PATH)
 cmake_policy(PUSH)
 cmake_policy(VERSION 3.20)
 
+# Sets the variable `key` to the list that a JSON object has under that key.
+function(_toolchain_json_list json key)
+  set(items)
+  string(JSON count LENGTH "${json}" ${key})
+  while(count GREATER 0)
+    math(EXPR count "${count} - 1")
+    string(JSON item GET "${json}" ${key} ${count})
+    list(PREPEND items "${item}")
+  endwhile()
+  set(${key} "${items}" PARENT_SCOPE)
+endfunction()
+
 function(toolchain_add_app target)
   cmake_parse_arguments(PARSE_ARGV 1 TC "MAIN;CHECK_SIZES" "APP;PLATFORM;MAPPING;PORT;DEADLINE" "DEFINE;OPTIONS")
   if(TC_UNPARSED_ARGUMENTS OR NOT ((DEFINED TC_APP AND DEFINED TC_PLATFORM) OR DEFINED TC_MAPPING))
@@ -27,23 +39,24 @@ function(toolchain_add_app target)
   execute_process(COMMAND ${command} --list --json WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}"
                   OUTPUT_VARIABLE listing COMMAND_ERROR_IS_FATAL ANY)
   foreach(key sources headers scripts inputs)
-    set(${key})
-    string(JSON count LENGTH "${listing}" ${key})
-    while(count GREATER 0)
-      math(EXPR count "${count} - 1")
-      string(JSON item GET "${listing}" ${key} ${count})
-      list(PREPEND ${key} "${item}")
-    endwhile()
+    _toolchain_json_list("${listing}" ${key})
   endforeach()
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${inputs})
   if(TC_MAIN)
     list(APPEND sources "${folder}/tc_main.c")
   endif()
 
-  add_custom_command(OUTPUT "${folder}/firmware.stamp" BYPRODUCTS ${sources} ${headers} ${scripts} "${folder}/tc_blocks.ld"
-                     COMMAND ${command} DEPFILE "${folder}/firmware.d" WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}"
-                     COMMENT "Generating firmware for ${target}" VERBATIM)
+  # Unchanged sources keep their times, so the stamp is the only true output.
+  add_custom_command(
+    OUTPUT "${folder}/firmware.stamp"
+    BYPRODUCTS ${sources} ${headers} ${scripts} "${folder}/tc_blocks.ld"
+    COMMAND ${command}
+    DEPFILE "${folder}/firmware.d"
+    WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}"
+    COMMENT "Generating firmware for ${target}"
+    VERBATIM)
   add_custom_target(${target}_generate DEPENDS "${folder}/firmware.stamp")
+
   add_library(${target} OBJECT ${sources})
   add_dependencies(${target} ${target}_generate)
   target_include_directories(${target} PUBLIC "${folder}")

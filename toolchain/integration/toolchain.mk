@@ -7,11 +7,19 @@ TC_CFLAGS = -I$(TC_DIR) -fno-strict-aliasing -ffunction-sections -fdata-sections
 TC_OBJECTS = $(addprefix $(TC_DIR)/,$(TC_SOURCES:.c=.o))
 TC_MAIN = $(TC_DIR)/tc_main.o
 
+# The rules below must not become the default goal of the makefile that includes them.
 tc_goal := $(.DEFAULT_GOAL)
+
+# One word for the shell; and a flag with its value, or nothing without a value.
 tc_quote = '$(subst ','\'',$1)'
-tc_command := $(TOOLCHAIN) build $(call tc_quote,$(TC_APP)$(TC_MAPPING)) -o $(TC_DIR) --port $(call tc_quote,$(TC_PORT)) \
-    $(if $(TC_PLATFORM),--platform $(call tc_quote,$(TC_PLATFORM))) $(if $(TC_DEADLINE),--deadline $(call tc_quote,$(TC_DEADLINE))) \
-    $(foreach define,$(TC_DEFINES),-D $(call tc_quote,$(define))) $(TC_OPTIONS)
+tc_flag = $(if $2,$1 $(call tc_quote,$2))
+
+tc_command := $(TOOLCHAIN) build $(call tc_quote,$(TC_APP)$(TC_MAPPING)) -o $(TC_DIR) \
+    $(call tc_flag,--port,$(TC_PORT)) \
+    $(call tc_flag,--platform,$(TC_PLATFORM)) \
+    $(call tc_flag,--deadline,$(TC_DEADLINE)) \
+    $(foreach define,$(TC_DEFINES),$(call tc_flag,-D,$(define))) \
+    $(TC_OPTIONS)
 
 ifeq ($(filter clean,$(MAKECMDGOALS)),)
 # A changed command regenerates, as a changed input does.
