@@ -15,6 +15,7 @@ import numba
 from numba.core.compiler_lock import global_compiler_lock
 
 from toolchain.jit.cache import FileCache, cache_file
+from toolchain.jit.linking import SubroutineCompiler
 from toolchain.jit.types import machine_type
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -38,7 +39,7 @@ class CompiledFunction:
 
     everything: typing.ClassVar[dict[str, "CompiledFunction"]] = {}  # those imported so far, by full name
 
-    def __init__(self, function: Callable[..., Any], **options: bool) -> None:
+    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
         functools.update_wrapper(self, function)
         self.function = function
         self.full_name = f"{function.__module__}.{function.__name__}"
@@ -92,9 +93,12 @@ def kernel(function: Function) -> Function:
 
 def subroutine(function: Function) -> Function:
     """Compile a function that only compiled code calls. Leaving out its Python entry halves the compile time."""
-    return cast(Function, CompiledFunction(function, no_cpython_wrapper=True))
+    return cast(Function, CompiledFunction(function, no_cpython_wrapper=True, pipeline_class=SubroutineCompiler))
 
 
 def inlined(function: Function) -> Function:
     """A subroutine that is copied into its callers, because the call would cost more than its work."""
-    return cast(Function, CompiledFunction(function, no_cpython_wrapper=True, forceinline=True))
+    return cast(
+        Function,
+        CompiledFunction(function, no_cpython_wrapper=True, pipeline_class=SubroutineCompiler, forceinline=True),
+    )
