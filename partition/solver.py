@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from toolchain.jit.ahead import compile_ahead, kernels_in
 from toolchain.jit.types import Array
 from toolchain.parallel import ParallelMap, available_threads, thread_map
 from toolchain.partition.errors import BalanceError, GraphError
@@ -24,6 +25,8 @@ from toolchain.partition.structures.quotient import block_cycle, tidy
 
 DEFAULT_GENERATIONS = 40  # of a memetic search that has no other budget
 
+FLOW_MODULES = ("toolchain.partition.refinement.flows", "toolchain.partition.refinement.piercing")
+
 
 class Solution(NamedTuple):
     block_of: Array
@@ -32,6 +35,7 @@ class Solution(NamedTuple):
 
 def solve(hypergraph: Hypergraph, blocks: int, block_limit: Array, request: Request) -> Solution:
     """Cut into `blocks` non-empty blocks, none heavier than `block_limit`, with no arc to a lower block number."""
+    compile_ahead(kernels_in(["toolchain.partition"]), request.threads)
     graph = working_graph(hypergraph, request.model)
     request.check()
     check_nodes_fit(hypergraph, blocks, block_limit)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from toolchain.apps.model import Application
+from toolchain.jit.ahead import compile_ahead, kernels_in
 from toolchain.mapper.acceptance import TieBreak
 from toolchain.mapper.candidates import Candidate
 from toolchain.mapper.cutting import cut_candidates
@@ -13,13 +14,21 @@ from toolchain.mapper.result import Result
 from toolchain.mapper.searching import FRUGAL_TIE_BREAKS, USUAL_TIE_BREAK, annealed_candidates
 from toolchain.parallel import thread_map
 from toolchain.partition.settings import Search
+from toolchain.partition.solver import FLOW_MODULES
 from toolchain.platforms.model import Machine
 
 _FRUGAL_FINALISTS = 8  # from each search with a higher price on traffic
 
 
+def compile_mapper(threads: int | None) -> None:
+    """All that the usual presets call. They do not use flows."""
+    packages = ("toolchain.mapper", "toolchain.schedule", "toolchain.partition")
+    compile_ahead(kernels_in(packages, but=FLOW_MODULES), threads)
+
+
 def map_graph(app: Application, machine: Machine, options: Options) -> Result:
     """Raise a MappingError if no mapping fits."""
+    compile_mapper(options.threads)
     problem = make_problem(app, machine)
     search = Search(options.effort.partitioner, np.random.default_rng(options.seed), options.deadline)
     judge = FinalistJudge(problem, options.frames, options.deadline, options.effort.transfers)
