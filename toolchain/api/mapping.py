@@ -1,6 +1,6 @@
 """Applications, platforms and mappings."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from collections.abc import Mapping as Dictionary
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -20,10 +20,14 @@ from toolchain.formats.atomic import write_file
 from toolchain.formats.mappings import mapping_text, read_mapping
 from toolchain.formats.yaml.app import AppFile
 from toolchain.formats.yaml.platform import read_platform
+from toolchain.jit.types import Array
+from toolchain.mapper.explain import DoesNotFit
 from toolchain.mapper.flow import map_graph
 from toolchain.mapper.moves import CONTENTS, ORDER, STRIPES
-from toolchain.mapper.options import EFFORTS, MOST_FRAMES, Options
+from toolchain.mapper.options import EFFORTS, MOST_FRAMES, OBJECTIVES, Options, no_progress
+from toolchain.mapper.problem import make_problem
 from toolchain.mapper.result import Result
+from toolchain.partition.settings import MODELS
 from toolchain.platforms.model import Machine
 from toolchain.report.summary import summarise
 from toolchain.report.text import summary_text
@@ -99,8 +103,28 @@ def errors_in(path: Path, lines: Dictionary[str, int | None] | None = None) -> I
         yield
     except ToolchainError as error:
         if error.file is None:
-            error.file, error.line = str(path), (lines or {}).get(getattr(error, "node", ""))
+            error.file = str(path)
+            if lines and isinstance(error, DoesNotFit) and error.node is not None:
+                error.line = lines.get(error.node)
         raise
+
+
+def check_fit(app_file: AppFile, machine: Machine) -> None:
+    """Raise a MappingError if some node fits no core."""
+    with errors_in(app_file.path, app_file.lines):
+        make_problem(app_file.app, machine)
+
+
+def _check_choice(what: str, value: str, known: Collection[str]) -> None:
+    if value not in known:
+        raise InputError(f"unknown {what} {value!r}", suggest(value, known))
+
+
+def _checked_partition(partition: ArrayLike, nodes: int) -> Array:
+    block_of = np.asarray(partition)
+    if block_of.shape != (nodes,) or block_of.dtype.kind not in "iu":
+        raise InputError(f"the partition needs one whole number for each of {nodes} nodes")
+    return block_of
 
 
 def map_app(
@@ -125,37 +149,30 @@ def map_app(
     `partition` fixes the blocks: one number for each of `app.nodes`; `repair` splits those that do not fit.
     `progress(stage, fraction)` may be called from any thread. Setting `stop` ends the search early.
     """
-    for name, value, known in (
-        ("model", model, ("dah", "dag")),
-        ("objective", objective, ("makespan", "cut")),
-        ("preset", preset, EFFORTS),
-    ):
-        if value not in known:
-            raise InputError(f"unknown {name} {value!r}", suggest(value, known))
+    _check_choice("model", model, MODELS)
+    _check_choice("objective", objective, OBJECTIVES)
+    _check_choice("preset", preset, EFFORTS)
     if not 1 <= frames <= MOST_FRAMES or seed < 0 or (threads is not None and threads < 1):
         raise InputError(f"frames must be from 1 to {MOST_FRAMES}, the seed at least 0, and threads at least 1")
-    blocks = None if partition is None else np.asarray(partition)
-    if blocks is not None and (blocks.shape != (len(app.nodes),) or blocks.dtype.kind not in "iu"):
-        raise InputError(f"the partition needs one whole number for each of {len(app.nodes)} nodes")
-    moves, deadline = CONTENTS + STRIPES * stripes + ORDER, deadline_for(time_limit, stop)
     options = Options(
-        model,
-        objective,
-        preset,
-        frames,
-        seed,
-        threads,
-        deadline,
-        moves,
-        blocks,
-        repair,
-        progress or (lambda stage, fraction: None),
+        model=model,
+        objective=objective,
+        preset=preset,
+        frames=frames,
+        seed=seed,
+        threads=threads,
+        deadline=deadline_for(time_limit, stop),
+        moves=CONTENTS + STRIPES + ORDER if stripes else CONTENTS + ORDER,
+        partition=None if partition is None else _checked_partition(partition, len(app.nodes)),
+        repair=repair,
+        progress=progress or no_progress,
     )
     with errors_in(app._file.path, app._file.lines):
         return Mapping(map_graph(app._file.app, platform._machine, options))
 
 
 def mapping_path(path: AnyPath) -> Path:
+    """A folder stands for the mapping in it."""
     return Path(path) / "mapping.json" if Path(path).is_dir() else Path(path)
 
 

@@ -1,38 +1,32 @@
 """Many mappings side by side: the work behind `toolchain compare`. Not public."""
 
 import itertools
+import math
 import multiprocessing
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
+from toolchain.api.mapping import load_app, load_mapping, load_platform, mapping_path
+from toolchain.api.partitioning import partitioner_errors
+from toolchain.api.sweep import varied
 from toolchain.apps.model import Application
 from toolchain.errors import InputError, MappingError, suggest
-from toolchain.formats.yaml.document import Document
-from toolchain.formats.yaml.platform import build_platform, platform_tree
-from toolchain.mapper.flow import map_graph
+from toolchain.mapper.flow import compile_mapper, map_graph
 from toolchain.mapper.options import Options
 from toolchain.mapper.result import Result
 from toolchain.parallel import available_threads
 from toolchain.partition.deadline import Deadline
-from toolchain.partition.errors import GraphError
 from toolchain.partition.memetic.cluster import connect
 from toolchain.platforms.model import Machine
+from toolchain.report.findings import DAG_CUT, DAH_CUT, MAKESPAN, Row
 from toolchain.report.summary import summarise
 
 MOST_POINTS = 2000
-MAPPERS = {
-    "dag": ("DAG cut", "dag", "cut"),
-    "dah": ("DAH cut", "dah", "cut"),
-    "makespan": ("makespan", "dah", "makespan"),
-}
-_CORE_FIGURES = {"cores": "count"} | {
-    key: key for key in ("data_memory", "program_memory", "memory", "dma_channels", "speedup")
-}
-_MEMORY_FIGURES = {"external_memory": "size"} | {key: key for key in ("bandwidth", "latency", "burst")}
-_RESULTS = (
+_SEARCH_SHARE = 0.8  # of a time limit; the rest is for starting the workers and drawing the charts
+_SUMMARY_KEYS = (
     "makespan_cycles",
     "makespan_ms",
     "frames_per_second",
@@ -42,110 +36,196 @@ _RESULTS = (
 )
 
 
+class Mapper(NamedTuple):
+    title: str  # in a row
+    options: Options
+
+
+MAPPERS = {
+    "dag": Mapper(DAG_CUT, Options(model="dag", objective="cut")),
+    "dah": Mapper(DAH_CUT, Options(model="dah", objective="cut")),
+    "makespan": Mapper(MAKESPAN, Options(model="dah", objective="makespan")),
+}
+
+
+class Workload(NamedTuple):
+    """An application with one choice of params."""
+
+    name: str
+    label: str  # only what sets it apart from the others
+    app: Application
+
+
+class Chip(NamedTuple):
+    label: str  # only what sets it apart from the others
+    machine: Machine
+
+
 @dataclass(frozen=True)
 class Point:
+    """One mapping to make."""
+
     case: str
-    workload: str
-    app: Application
+    workload: Workload
     machine: Machine
-    mapper: str
-    seed: int | None
-    preset: str = "default"
-    frames: int = 1
+    mapper: str  # a key of MAPPERS
+    seed: int
+    preset: str
+    frames: int
     seconds: float | None = None
+
+
+def _words(*parts: str) -> str:
+    return " ".join(part for part in parts if part)
 
 
 def combinations(axes: dict[str, list[str]]) -> Iterator[tuple[dict[str, str], str]]:
     """Each choice of values, with a label that names those that vary."""
-    count = 1
-    for values in axes.values():
-        count *= len(values)
-    if count > MOST_POINTS:
+    if math.prod(map(len, axes.values())) > MOST_POINTS:
         raise InputError(f"there are more combinations than the limit of {MOST_POINTS:,}", "list fewer values")
-    for values_chosen in itertools.product(*axes.values()):
-        choice = dict(zip(axes, values_chosen, strict=True))
+    for values in itertools.product(*axes.values()):
+        choice = dict(zip(axes, values, strict=True))
         yield choice, " ".join(f"{name}={value}" for name, value in choice.items() if len(axes[name]) > 1)
 
 
-def varied(machine: Machine, figures: dict[str, str]) -> Machine:
-    """The machine with some figures changed. Those of cores apply to every type, or as `type.figure` to one."""
-    tree = platform_tree(machine)
-    for name, value in figures.items():
-        kind, _, figure = name.rpartition(".")
-        groups = [core for core in tree["cores"] if kind in ("", core["type"])]
-        if name == "clock":
-            tree["clock"] = value
-        elif name in _MEMORY_FIGURES:
-            tree["external_memory"][_MEMORY_FIGURES[name]] = value
-        elif figure not in _CORE_FIGURES or not groups:
-            raise InputError(f"cannot sweep {name!r}", suggest(name, [*_CORE_FIGURES, *_MEMORY_FIGURES, "clock"]))
-        elif not (having := [core for core in groups if _CORE_FIGURES[figure] in core]):
-            raise InputError(
-                f"no core of {machine.name} has {figure}", "sweep `memory` where one memory holds both program and data"
-            )
-        else:
-            for core in having:
-                core[_CORE_FIGURES[figure]] = value
-    return build_platform(Document(Path("--sweep"), tree, []))
+def mapper_names(text: str) -> list[str]:
+    names = [name.strip() for name in text.split(",")]
+    for name in names:
+        if name not in MAPPERS:
+            raise InputError(f"unknown mapper {name!r}", suggest(name, MAPPERS))
+    return names
 
 
-def row_of(point: Point, result: Result | MappingError) -> dict[str, Any]:
-    machine = point.machine
-    row: dict[str, Any] = {
-        "case": point.case,
-        "app": point.app.name,
-        "workload": point.workload,
+def load_workloads(apps: list[str], params: dict[str, list[str]], costs: Path | None) -> list[Workload]:
+    workloads = []
+    for source in apps:
+        for choice, label in combinations(params):
+            app = load_app(source, choice, costs=costs)._file.app
+            if len(apps) > 1:
+                workloads.append(Workload(_words(source, label), _words(source, label), app))
+            else:
+                workloads.append(Workload(_words(app.name, label), label, app))
+    return workloads
+
+
+def load_chips(platforms: list[str], figures: dict[str, list[str]]) -> list[Chip]:
+    machines = {name: load_platform(name)._machine for name in platforms}
+    return [
+        Chip(_words(name if len(machines) > 1 else "", label), varied(machine, choice))
+        for name, machine in machines.items()
+        for choice, label in combinations(figures)
+    ]
+
+
+def all_points(
+    workloads: list[Workload], chips: list[Chip], mappers: list[str], seeds: range, preset: str, frames: int
+) -> list[Point]:
+    if len(workloads) * len(chips) * len(mappers) * len(seeds) > MOST_POINTS:
+        raise InputError(f"there are more points than the limit of {MOST_POINTS:,}", "list fewer values")
+    points = []
+    for workload, chip, mapper, seed in itertools.product(workloads, chips, mappers, seeds):
+        case = _words(workload.label, chip.label) or workload.app.name
+        points.append(Point(case, workload, chip.machine, mapper, seed, preset, frames))
+    return points
+
+
+def _empty_row(case: str, workload: Workload, machine: Machine, mapper: str, seed: int | None) -> Row:
+    """Every column, as yet without results."""
+    return {
+        "case": case,
+        "app": workload.app.name,
+        "workload": workload.name,
         "platform": machine.name,
+        "mapper": mapper,
+        "seed": seed,
+        "cores": len(machine.cores),
+        "clock_hz": machine.hertz,
+        "local_bytes": sum(core.data_bytes + (0 if core.unified else core.program_bytes) for core in machine.cores),
+        "bandwidth": machine.external.read_rate,
+        "external_bytes": machine.external.size,
+        "dma_channels": sum(core.dma_channels for core in machine.cores),
+        **dict.fromkeys(_SUMMARY_KEYS),
+        "blocks": None,
+        "stream_bytes": None,
+        "transfer_bytes": None,
+        "pareto": False,
+        "error": "",
     }
-    row |= {"mapper": point.mapper, "seed": point.seed, "cores": len(machine.cores), "clock_hz": machine.hertz}
-    row["local_bytes"] = sum(core.data_bytes + core.program_bytes * (not core.unified) for core in machine.cores)
-    row |= {"bandwidth": machine.external.read_rate, "external_bytes": machine.external.size}
-    row |= {"dma_channels": sum(core.dma_channels for core in machine.cores)}
-    row |= dict.fromkeys((*_RESULTS, "blocks", "stream_bytes", "transfer_bytes")) | {"pareto": False, "error": ""}
-    if isinstance(result, MappingError):
-        return row | {"error": result.cause}
+
+
+def _results(result: Result) -> Row:
+    """Bytes are for one frame."""
     summary = summarise(result)
-    moved = {"stream_bytes": summary["transfer_bytes"]["streams"], "transfer_bytes": summary["transfer_bytes"]["total"]}
-    return (
-        row
-        | {key: summary[key] for key in _RESULTS}
-        | {key: size // summary["frames"] for key, size in moved.items()}
-        | {"blocks": len(summary["blocks"])}
+    return {key: summary[key] for key in _SUMMARY_KEYS} | {
+        "blocks": len(summary["blocks"]),
+        "stream_bytes": summary["transfer_bytes"]["streams"] // summary["frames"],
+        "transfer_bytes": summary["transfer_bytes"]["total"] // summary["frames"],
+    }
+
+
+def is_saved_mapping(source: str) -> bool:
+    path = mapping_path(source)
+    return path.suffix.lower() == ".json" and path.exists()
+
+
+def saved_row(source: str) -> Row:
+    result = load_mapping(source)._result
+    plan = result.outcome.plan
+    workload = Workload(plan.app.name, "", plan.app)
+    return _empty_row(source, workload, plan.machine, "saved", seed=None) | _results(result)
+
+
+def _evaluate(point: Point) -> Row:
+    mapper = MAPPERS[point.mapper]
+    options = replace(
+        mapper.options,
+        preset=point.preset,
+        frames=point.frames,
+        seed=point.seed,
+        threads=1,
+        deadline=Deadline.after(point.seconds),
     )
-
-
-def _evaluate(point: Point) -> dict[str, Any]:
-    label, model, objective = MAPPERS[point.mapper]
-    options = Options(model, objective, point.preset, point.frames, point.seed or 0, 1, Deadline.after(point.seconds))
+    row = _empty_row(point.case, point.workload, point.machine, mapper.title, point.seed)
     try:
-        return row_of(replace(point, mapper=label), map_graph(point.app, point.machine, options))
+        return row | _results(map_graph(point.workload.app, point.machine, options))
     except MappingError as error:
-        return row_of(replace(point, mapper=label), error)
+        return row | {"error": error.cause}
+
+
+def _with_time_shares(points: Sequence[Point], workers: int, seconds: float | None) -> Sequence[Point]:
+    if seconds is None:
+        return points
+    points_a_worker = math.ceil(len(points) / workers)
+    return [replace(point, seconds=_SEARCH_SHARE * seconds / points_a_worker) for point in points]
+
+
+def _evaluate_on_cluster(points: Sequence[Point], address: str, seconds: float | None) -> Iterator[Row]:
+    with partitioner_errors(), connect(address) as client:
+        workers = sum(client.nthreads().values())
+        for future in client.map(_evaluate, _with_time_shares(points, workers, seconds), pure=False):
+            yield future.result()
+
+
+def _evaluate_here(points: Sequence[Point], workers: int, seconds: float | None) -> Iterator[Row]:
+    """The simulator holds the interpreter lock, so the workers are processes."""
+    points = _with_time_shares(points, workers, seconds)
+    if workers == 1:
+        yield from map(_evaluate, points)
+        return
+    compile_mapper(workers)  # or else each worker would compile it all
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
+    try:
+        yield from pool.map(_evaluate, points)
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def evaluate_all(
     points: Sequence[Point], threads: int | None, cluster: str | None, seconds: float | None
-) -> Iterator[dict[str, Any]]:
-    """Rows in the points' order. The simulator holds the interpreter lock, so local points run in processes."""
-
-    def shares(workers: int) -> list[Point]:
-        return [
-            replace(point, seconds=None if seconds is None else 0.8 * seconds / -(-len(points) // workers))
-            for point in points
-        ]
-
+) -> Iterable[Row]:
+    """Rows in the points' order."""
+    if not points:
+        return []
     if cluster:
-        try:
-            with connect(cluster) as client:
-                futures = client.map(_evaluate, shares(sum(client.nthreads().values())), pure=False)
-                yield from (future.result() for future in futures)
-        except GraphError as error:
-            raise InputError(error.cause, error.remedy) from None
-    elif (workers := min(threads or available_threads(), len(points))) == 1:
-        yield from map(_evaluate, shares(1))
-    else:
-        pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
-        try:
-            yield from pool.map(_evaluate, shares(workers))
-        finally:
-            pool.shutdown(cancel_futures=True)
+        return _evaluate_on_cluster(points, cluster, seconds)
+    return _evaluate_here(points, min(threads or available_threads(), len(points)), seconds)

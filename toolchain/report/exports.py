@@ -1,15 +1,19 @@
 """An application, or a mapping's blocks, as a graph for Graphviz and other partitioners."""
 
 from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
 
 from toolchain.apps.model import Application
-from toolchain.errors import size_text
+from toolchain.errors import InputError, size_text, suggest
 from toolchain.formats.graphs.dot import quote
+from toolchain.formats.graphs.reading import hmetis_text, hyperdag_text, matrix_market_text
 from toolchain.jit.types import Array
 from toolchain.partition.hypergraph import Hypergraph
 from toolchain.schedule.blocks import Action
 from toolchain.schedule.plan import Plan
 
+_HYPERGRAPH_WRITERS = {".hgr": hmetis_text, ".hdag": hyperdag_text, ".txt": hyperdag_text, ".mtx": matrix_market_text}
 _NAMES_IN_A_BLOCK = 8  # shown in its label
 
 
@@ -38,6 +42,16 @@ def app_dot(app: Application, node_weights: Array) -> str:
             attributes = f"tooltip={quote(stream.name)}, comm_weight={stream.frame_bytes}"
             statements += [f"{stream.producer}->{consumer} [{attributes}]" for consumer in consumers]
     return _digraph(app.name, statements)
+
+
+def app_writer(path: Path) -> Callable[[Application, Array], str]:
+    """The function that gives an application, with its nodes' weights, in the format that this name asks for."""
+    suffix = path.suffix.lower()
+    if suffix in (".dot", ".gv"):
+        return app_dot
+    if suffix not in _HYPERGRAPH_WRITERS:
+        raise InputError("cannot tell the format from the name", suggest(suffix, [".dot", *_HYPERGRAPH_WRITERS]), path)
+    return lambda app, node_weights: _HYPERGRAPH_WRITERS[suffix](app_hypergraph(app, node_weights))
 
 
 def block_edges(plan: Plan) -> dict[tuple[int, int], int]:
