@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 from toolchain import InputError, ToolchainWarning, load_app, load_platform
-from toolchain.cli.files import json_schema
+from toolchain.cli.catalog import json_schema
 from toolchain.formats import catalog
 from toolchain.formats.yaml.flat import app_tree
 

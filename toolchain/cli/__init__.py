@@ -1,24 +1,47 @@
-"""The command line. Commands import their work lazily, so that `--help` stays quick."""
+"""The command line. A command is a function whose annotations are its options; `_COMMANDS` lists them all.
+
+Commands import their work inside the function, so that `--help` stays quick. They raise the errors of
+`toolchain.errors`, which `main` prints.
+"""
 
 import gc
 import json
+import logging
 import os
 import sys
 import warnings
-from typing import Annotated
+from collections.abc import Callable
+from typing import Annotated, NoReturn
 
 import typer
 
-from toolchain.cli import compare, files, firmware, mapping, partition
+from toolchain.cli import catalog, check, compare, convert, firmware, mapping, partition, run, warm
+from toolchain.cli.console import AlreadyShown
 from toolchain.errors import InputError, MappingError, ToolchainError
 
+_COMMANDS: dict[str, Callable[..., None]] = {
+    "map": mapping.map_command,
+    "simulate": mapping.simulate,
+    "compare": compare.compare,
+    "emit": firmware.emit,
+    "run": run.run,
+    "build": firmware.build,
+    "calibrate": run.calibrate,
+    "integration": catalog.integration,
+    "partition": partition.partition,
+    "check": check.check,
+    "convert": convert.convert,
+    "export": convert.export,
+    "init": catalog.init,
+    "list": catalog.list_command,
+    "schema": catalog.schema,
+    "warm": warm.warm,
+}
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # importing numba makes many objects and no garbage
+
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (
-    *(mapping.map_command, mapping.simulate, compare.compare),
-    *(firmware.emit, firmware.run, firmware.build, firmware.calibrate, files.integration),
-    *(partition.partition, files.check, files.convert, files.export, files.init, files.list_command, files.schema),
-):
-    app.command(command.__name__.removesuffix("_command"))(command)
+for name, command in _COMMANDS.items():
+    app.command(name)(command)
 
 
 def _print_version(wanted: bool) -> None:
@@ -36,35 +59,40 @@ def _options(
     """Map streaming applications onto embedded multiprocessors, simulate them and write the firmware."""
 
 
-def _report(error: ToolchainError) -> int:
+def _error_json(error: ToolchainError) -> dict[str, object]:
+    return {"file": error.file, "line": error.line, "cause": error.cause, "remedy": error.remedy}
+
+
+def _fail(error: ToolchainError) -> NoReturn:
     errors = [error, *error.others]
     print(*errors, sep="\n", file=sys.stderr)
-    if "--json" in sys.argv and not isinstance(error, mapping.MissedDeadline):
-        print(
-            json.dumps(
-                {
-                    "errors": [
-                        {key: getattr(each, key) for key in ("file", "line", "cause", "remedy")} for each in errors
-                    ]
-                }
-            )
-        )
-    return error.exit_status
+    if "--json" in sys.argv and not isinstance(error, AlreadyShown):
+        print(json.dumps({"errors": list(map(_error_json, errors))}))
+    sys.exit(error.exit_status)
+
+
+def _set_up_output() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
+    notices = logging.StreamHandler()
+    notices.setFormatter(logging.Formatter("toolchain: %(message)s"))
+    logger = logging.getLogger("toolchain")
+    logger.handlers = [notices]
+    logger.setLevel(logging.INFO)
 
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads would compete with the search
-    gc.set_threshold(50_000)  # importing numba makes many objects and no garbage
-    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
-    for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    _set_up_output()
     try:
         app(prog_name="toolchain")
     except ToolchainError as error:
-        sys.exit(_report(error))
+        _fail(error)
     except MemoryError:
-        sys.exit(_report(MappingError("this computer ran out of memory", "use a smaller input or fewer --threads")))
+        _fail(MappingError("this computer ran out of memory", "use a smaller input or fewer --threads"))
     except OSError as error:
-        sys.exit(_report(InputError(error.strerror or str(error), "check the path and the free space", error.filename)))
+        _fail(InputError(error.strerror or str(error), "check the path and the free space", error.filename))
     finally:
         gc.freeze()  # spares a last collection at exit

@@ -6,7 +6,18 @@ from typing import Annotated
 
 import typer
 
-from toolchain.cli import common
+from toolchain.cli.console import STARTED, progress_bar, show, stop_on_interrupt, time_left
+from toolchain.cli.options import (
+    ClusterOption,
+    JsonOption,
+    Model,
+    ModelOption,
+    Preset,
+    PresetOption,
+    SeedOption,
+    ThreadsOption,
+    TimeLimitOption,
+)
 from toolchain.errors import ToolchainError
 
 _ALGORITHMS = "multilevel, memetic, or the paper's mlDHGP, TopoRB, TopoKWay, mlTopoRB, mlTopoKWay, memDHGP, memTopoRB, memTopoKWay."
@@ -17,33 +28,32 @@ def partition(
     k: Annotated[int, typer.Option("-k", "--blocks", help="The number of blocks.")],
     output: Annotated[Path | None, typer.Option("-o", "--output", help="Write one block number a line.")] = None,
     epsilon: Annotated[float, typer.Option(help="A block may be this much heavier than its share.")] = 0.03,
-    model: common.ModelOption = common.Model.dah,
+    model: ModelOption = Model.dah,
     algorithm: Annotated[str | None, typer.Option(metavar="NAME", help=_ALGORITHMS)] = None,
-    preset: common.PresetOption = common.Preset.default,
-    seed: common.Seed = 0,
-    threads: common.Threads = None,
-    time_limit: common.TimeLimit = None,
+    preset: PresetOption = Preset.default,
+    seed: SeedOption = 0,
+    threads: ThreadsOption = None,
+    time_limit: TimeLimitOption = None,
     generations: Annotated[int | None, typer.Option(min=1, help="The memetic budget, in offspring.")] = None,
-    cluster: common.Cluster = None,
+    cluster: ClusterOption = None,
     initial: Annotated[Path | None, typer.Option(help="Start from this partition.")] = None,
     checkpoint: Annotated[Path | None, typer.Option(help="Save the population here, and resume from it.")] = None,
     log: Annotated[Path | None, typer.Option(help="Write the convergence as CSV.")] = None,
-    as_json: common.Json = False,
+    as_json: JsonOption = False,
 ) -> None:
     """Cut a directed acyclic graph or hypergraph into k balanced blocks with no cycle between them."""
-    with common.stop_on_interrupt() as stop, common.progress_bar("partitioning") as update:
+    with stop_on_interrupt() as stop, progress_bar("partitioning") as update:
         from toolchain.api.partitioning import partition_graph, read_graph
         from toolchain.formats.atomic import write_file
         from toolchain.formats.graphs.reading import partition_text, read_partition
         from toolchain.partition.solver import DEFAULT_GENERATIONS
 
-        common.announce_compiling()
         history = ["seconds,generation,best\n"]
         logged = 0.0
 
         def progress(generation: int, best: float) -> None:
             nonlocal logged
-            elapsed = time.monotonic() - common.STARTED
+            elapsed = time.monotonic() - STARTED
             history.append(f"{elapsed:.2f},{generation},{best}\n")
             update(
                 f"best {best:,}",
@@ -58,7 +68,7 @@ def partition(
         try:
             result = partition_graph(
                 hypergraph, k, epsilon=epsilon, model=model.value, preset=preset.value, algorithm=algorithm, seed=seed,
-                threads=threads, time_limit=common.time_left(time_limit), generations=generations, cluster=cluster,
+                threads=threads, time_limit=time_left(time_limit), generations=generations, cluster=cluster,
                 initial=start, checkpoint=checkpoint, progress=progress, stop=stop,
             )  # fmt: skip
         except ToolchainError as error:
@@ -69,7 +79,7 @@ def partition(
         if log:
             write_file(log, "".join(history))
     figures = {key: getattr(result, key) for key in ("km1", "cut", "imbalance", "seconds", "algorithm", "generations")}
-    common.show(
+    show(
         as_json,
         {
             **figures,

@@ -1,0 +1,78 @@
+"""The arguments and options that several commands share."""
+
+import re
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from toolchain.errors import InputError
+
+
+class Model(StrEnum):
+    dah = "dah"
+    dag = "dag"
+
+
+class Objective(StrEnum):
+    makespan = "makespan"
+    cut = "cut"
+
+
+class Preset(StrEnum):
+    fast = "fast"
+    default = "default"
+    strong = "strong"
+
+
+# What to work on.
+AppArgument = Annotated[
+    str, typer.Argument(metavar="APP", help="A YAML or SDF3 file, or a name from `toolchain list`.")
+]
+MappingArgument = Annotated[Path, typer.Argument(metavar="MAPPING", help="A mapping.json, or its folder.")]
+PLATFORM = typer.Option("--platform", "-p", metavar="PLATFORM", help="A YAML file, or a name from `toolchain list`.")
+DefinesOption = Annotated[list[str] | None, typer.Option("-D", "--define", metavar="NAME=VALUE", help="Set a param.")]
+CostsOption = Annotated[Path | None, typer.Option(help="Kernel costs from `toolchain calibrate`.")]
+PortOption = Annotated[str, typer.Option(metavar="NAME", help="A port's folder, or a name from `toolchain list`.")]
+
+# What to aim for.
+ModelOption = Annotated[Model, typer.Option(help="Count a cut stream once per block (dah) or once per edge (dag).")]
+ObjectiveOption = Annotated[Objective, typer.Option(help="Search for makespan, or minimise the cut as the paper does.")]
+FramesOption = Annotated[int, typer.Option(help="Overlap this many successive frames.")]
+StripesOption = Annotated[bool, typer.Option(help="Let a block run as stripes of the frame on several cores.")]
+DeadlineOption = Annotated[
+    str | None, typer.Option("--deadline", metavar="TIME", help="Fail if the makespan is longer, as in 33ms.")
+]
+
+# How to search.
+PresetOption = Annotated[Preset, typer.Option(help="How hard to search.")]
+SeedOption = Annotated[int, typer.Option(min=0, help="The same seed and inputs give the same bytes.")]
+ThreadsOption = Annotated[int | None, typer.Option(min=1, max=1024, help="Default: all cores.")]
+TimeLimitOption = Annotated[
+    float | None, typer.Option(min=0, metavar="SECONDS", help="Stop by then. Results may then vary.")
+]
+ClusterOption = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")]
+
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object on stdout, and all else on stderr.")]
+
+_COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^()]*\))")
+
+
+def assignments(words: list[str] | None, flag: str) -> dict[str, str]:
+    """From `NAME=VALUE`."""
+    values = {}
+    for word in words or []:
+        name, _, value = map(str.strip, word.partition("="))
+        if not name or not value:
+            raise InputError(f"{flag} expects NAME=VALUE, not {word!r}")
+        values[name] = value
+    return values
+
+
+def value_lists(words: list[str] | None, flag: str) -> dict[str, list[str]]:
+    """From `NAME=A,B,C`, without repeats. Commas inside a formula's brackets do not count."""
+    return {
+        name: list(dict.fromkeys(value.strip() for value in _COMMA_OUTSIDE_BRACKETS.split(values)))
+        for name, values in assignments(words, flag).items()
+    }

@@ -1,0 +1,107 @@
+"""`toolchain run` and `toolchain calibrate`: the commands that compile the firmware and execute it."""
+
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from toolchain.cli.console import show
+from toolchain.cli.options import JsonOption, MappingArgument, PortOption, value_lists
+from toolchain.errors import InputError, size_text
+
+if TYPE_CHECKING:
+    from toolchain.apps.model import Application, Stream
+
+
+def _pair_up(paths: list[Path], streams: list["Stream"], flag: str, mapping: Path) -> list[tuple[Path, "Stream"]]:
+    if len(paths) != len(streams):
+        names = ", ".join(stream.name for stream in streams) or "nothing"
+        raise InputError(f"expected {flag} once for each of: {names}", file=mapping)
+    return list(zip(paths, streams, strict=True))
+
+
+def _split_flags(cflags: str) -> list[str]:
+    try:
+        return shlex.split(cflags)
+    except ValueError as error:
+        raise InputError(f"--cflags: {error}") from None
+
+
+def run(
+    mapping: MappingArgument,
+    inputs: Annotated[
+        list[Path] | None, typer.Option("--input", "-i", help="A PNG, JPEG or raw file for each input, in order.")
+    ] = None,
+    outputs: Annotated[list[Path] | None, typer.Option("--output", "-o", help="Likewise for the outputs.")] = None,
+    resize: Annotated[bool, typer.Option("--resize", help="Scale an image to the mapping's frame size.")] = False,
+    cflags: Annotated[str, typer.Option(envvar="CFLAGS", help="Extra compiler flags, such as a sanitizer.")] = "",
+    as_json: JsonOption = False,
+) -> None:
+    """Build the firmware for this computer, and run it on an image or on raw data."""
+    from toolchain.api.firmware import run_firmware
+    from toolchain.api.mapping import errors_in, load_mapping
+    from toolchain.formats.atomic import write_files
+    from toolchain.formats.frames import check_file_type, frames_file, read_frames
+
+    loaded = load_mapping(mapping)
+    outcome = loaded._result.outcome
+    plan = outcome.plan
+    sources = _pair_up(inputs or [], plan.app.input_streams, "--input", mapping)
+    results = _pair_up(outputs, plan.app.output_streams, "--output", mapping) if outputs else []
+    for path, stream in results:
+        check_file_type(path, stream)
+    flags = _split_flags(cflags)
+    data = {stream.name: read_frames(path, stream, plan.frames, resize) for path, stream in sources}
+
+    with errors_in(mapping):
+        done = run_firmware(loaded, data, flags=flags)
+    write_files({path: frames_file(path, stream, done.outputs[stream.name]) for path, stream in results})
+
+    moved = done.transfer_bytes
+    verdict = "exactly as simulated" if moved == outcome.transfer_bytes else "which differs from the simulation"
+    figures = {"transfer_bytes": moved, "simulated_transfer_bytes": outcome.transfer_bytes, "frames": plan.frames}
+    text = f"DMA moved {size_text(moved['streams'])} of streams and {size_text(moved['io'])} of I/O, {verdict}"
+    show(as_json, figures, text)
+
+
+def _variants(names: list[str], values: dict[str, list[str]]) -> list["Application"]:
+    """Each application with each choice of values for the params that it has."""
+    from toolchain.api.mapping import load_app
+    from toolchain.api.study import combinations
+
+    variants = []
+    for name in names:
+        params = load_app(name)._file.app.params
+        own_values = {param: values[param] for param in values if param in params}
+        variants += [load_app(name, choice)._file.app for choice, _ in combinations(own_values)]
+    for param in values:
+        if not any(param in app.params for app in variants):
+            raise InputError(f"no application has the param {param!r}")
+    return variants
+
+
+def calibrate(
+    apps: Annotated[list[str], typer.Argument(metavar="APP...", help="Applications whose kernels to measure.")],
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", help="Write the costs here, for `include` or --costs.")
+    ] = None,
+    define: Annotated[
+        list[str] | None,
+        typer.Option("-D", "--define", metavar="NAME=A,B", help="Set a param where it exists. Give two widths."),
+    ] = None,
+    port: PortOption = "riscv-virt",
+    core_type: Annotated[str | None, typer.Option(help="Record the cycles for this core type only.")] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Measure kernels' code sizes and cycles on a port."""
+    from toolchain.firmware.calibrate import costs_text, measure_costs
+    from toolchain.firmware.ports import load_port
+    from toolchain.formats.atomic import write_file
+
+    chosen_port = load_port(port)
+    costs = measure_costs(_variants(apps, value_lists(define, "-D")), chosen_port)
+    text = costs_text(costs, chosen_port, core_type)
+    if output:
+        write_file(output, text + "\n")
+    show(as_json, {"port": chosen_port.name, "unit": chosen_port.spec.counter, "costs": costs}, text)
