@@ -1,20 +1,21 @@
 """The directed hypergraph that callers hand in, and its two cost models."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from toolchain.jit.types import Array
+from toolchain.jit.types import Array, int64s
 from toolchain.partition.errors import GraphError
+from toolchain.partition.nets import Nets, edges_of, normalised, starts_of
 from toolchain.partition.structures import orders
 from toolchain.partition.structures.graph import Graph, arcs_between, assemble, group_by
 from toolchain.partition.structures.metrics import connectivity
+from toolchain.partition.weights import MOST_WEIGHT, checked_weights, from_whole, needed_decimals, to_whole
 
 MOST_NODES = 2**24
 MOST_PINS = 2**27
-MOST_WEIGHT = 2**53  # of all nodes, and of all pins: gains are held as floats
 
 # A longer cycle is shown by its first and last nodes.
 _LONGEST_CYCLE_SHOWN = 14
@@ -30,12 +31,11 @@ class Hypergraph:
     """
 
     _node_weight: Array  # nodes × kinds of weight
-    _net_start: Array  # by net, and one more: its first pin
-    _pins: Array  # each net's producers, then its consumers
-    _producers: Array  # by net: how many it has
-    _net_weight: Array
-    _edge_weight: Array | None = None  # by pin, where edges to one net's consumers differ
-    _names: Sequence[str] | None = None  # by node, as the file has them
+    _nets: Nets  # in normal form
+    _given_nets: Nets
+    _node_decimals: tuple[int, ...]  # by kind of weight: a weight of 1 stands for 10 to the minus this
+    _cost_decimals: int  # likewise for the nets
+    _names: Sequence[Hashable] | None = None  # by node, as the file has them
 
     @property
     def nodes(self) -> int:
@@ -43,7 +43,7 @@ class Hypergraph:
 
     @property
     def nets(self) -> int:
-        return len(self._net_weight)
+        return len(self._given_nets.weight)
 
     @classmethod
     def from_nets(
@@ -74,43 +74,12 @@ class Hypergraph:
         node_weights: ArrayLike | None = None,
         edge_weights: ArrayLike | None = None,
     ) -> "Hypergraph":
-        """From (producer, consumer) pairs. A producer's edges form one net, as heavy as the heaviest of them."""
+        """From (producer, consumer) pairs. Repeats add up. A producer's edges form one net, as heavy as the heaviest."""
         pairs = _node_numbers(edges, nodes)
         if pairs.size and (pairs.ndim != 2 or pairs.shape[1] != 2):
             raise GraphError("edges must be (producer, consumer) pairs")
         tails, heads = pairs.reshape(-1, 2).T
-        weights = _weights(edge_weights, len(tails), "edge weights")
-        if weights.shape != tails.shape:
-            raise GraphError(f"there are {len(tails)} edges but {weights.size} edge weights")
-
-        start, by_tail = group_by(np.ascontiguousarray(tails), nodes)
-        weights = weights[by_tail]
-        degree = np.diff(start)
-        producers = np.flatnonzero(degree)
-        first_edge = start[producers]
-        graph = from_arrays(
-            nodes,
-            sizes=degree[producers] + 1,
-            pins=np.insert(heads[by_tail], first_edge, producers),
-            producers=np.ones_like(producers),
-            node_weights=node_weights,
-            net_weights=np.maximum.reduceat(weights, first_edge) if len(first_edge) else weights,
-        )
-        if edge_weights is None:
-            return graph
-        return replace(graph, _edge_weight=np.insert(weights, first_edge, 0))
-
-
-def _weights(values: ArrayLike | None, count: int, what: str) -> Array:
-    """A checked copy of the values, or `count` ones in their absence."""
-    if values is None:
-        return np.ones(count, np.int64)
-    array = np.asarray(values)
-    if array.size:
-        is_numeric = array.dtype.kind in "iuf"
-        if not is_numeric or not np.all((array >= 0) & (array < MOST_WEIGHT) & (array == np.floor(array))):
-            raise GraphError(f"{what} must be whole numbers from 0 to 2^53")
-    return np.array(array, np.int64, order="C", ndmin=1)
+        return from_edge_arrays(nodes, tails, heads, node_weights, edge_weights)
 
 
 def _node_numbers(values: ArrayLike, nodes: int) -> Array:
@@ -122,9 +91,28 @@ def _node_numbers(values: ArrayLike, nodes: int) -> Array:
     return array.astype(np.int32)
 
 
-def _starts(sizes: ArrayLike) -> Array:
-    """Where each of some lists begins when they stand back to back, and where the last ends."""
-    return np.concatenate(([0], np.cumsum(sizes))).astype(np.int32)
+def _build(nodes: int, nets: Nets, node_weights: ArrayLike | None) -> Hypergraph:
+    """Every hypergraph is made here. The nets' weights are still floats."""
+    node_weight = checked_weights(node_weights, nodes, "node weights")
+    if node_weight.ndim == 1:
+        node_weight = node_weight[:, None]
+    has_node_weights = node_weight.ndim == 2 and len(node_weight) == nodes and node_weight.shape[1] > 0
+    if not has_node_weights or nets.weight.shape != nets.sizes.shape:
+        raise GraphError(f"expected weights for {nodes} nodes and {len(nets.sizes)} nets")
+    edges = nets.producers * (nets.sizes - nets.producers)
+    if max(len(nets.pins), edges.sum()) > MOST_PINS:
+        raise GraphError(f"a graph may have up to {MOST_PINS:,} pins, and as many producer-consumer pairs")
+    highest_cost = float(nets.weight @ np.maximum(edges, nets.sizes))
+    if max(node_weight.sum(), highest_cost) >= MOST_WEIGHT:
+        raise GraphError("the weights sum to more than 2^53; scale them down")
+
+    node_decimals = tuple(needed_decimals(column, node_weight.sum()) for column in node_weight.T)
+    cost_decimals = needed_decimals(nets.weight if nets.edge_weight is None else nets.edge_weight, highest_cost)
+    nets = nets._replace(weight=to_whole(nets.weight, cost_decimals))
+    if nets.edge_weight is not None:
+        nets = nets._replace(edge_weight=to_whole(nets.edge_weight, cost_decimals))
+    whole_node_weight = to_whole(node_weight, np.array(node_decimals))
+    return Hypergraph(whole_node_weight, normalised(nets, nodes), nets, node_decimals, cost_decimals)
 
 
 def from_arrays(
@@ -136,50 +124,48 @@ def from_arrays(
     net_weights: ArrayLike | None,
 ) -> Hypergraph:
     """Net i has `sizes[i]` of the `pins`, of which the first `producers[i]` are its producers."""
-    pins = _node_numbers(pins, nodes)
-    sizes = np.asarray(sizes, np.int64)
-    producers = np.asarray(producers, np.int64)
-    node_weight = _weights(node_weights, nodes, "node weights")
-    net_weight = _weights(net_weights, len(sizes), "net weights")
-    if node_weight.ndim == 1:
-        node_weight = node_weight[:, None]
-    has_node_weights = node_weight.ndim == 2 and len(node_weight) == nodes and node_weight.shape[1] > 0
-    if not has_node_weights or net_weight.shape != sizes.shape:
-        raise GraphError(f"expected weights for {nodes} nodes and {len(sizes)} nets")
+    start = starts_of(np.asarray(sizes, np.int64))
+    weight = checked_weights(net_weights, len(start) - 1, "net weights")
+    return _build(nodes, Nets(start, _node_numbers(pins, nodes), np.asarray(producers, np.int64), weight), node_weights)
 
-    edges = producers * (sizes - producers)
-    if max(len(pins), edges.sum()) > MOST_PINS:
-        raise GraphError(f"a graph may have up to {MOST_PINS:,} pins, and as many producer-consumer pairs")
-    highest_cost = (net_weight * np.maximum(edges, sizes).astype(np.float64)).sum()
-    if max(node_weight.sum(dtype=np.float64), highest_cost) >= MOST_WEIGHT:
-        raise GraphError("the weights sum to more than 2^53; scale them down")
-    return Hypergraph(node_weight, _starts(sizes), pins, producers, net_weight)
+
+def from_edge_arrays(
+    nodes: int,
+    tails: Array,
+    heads: Array,
+    node_weights: ArrayLike | None,
+    edge_weights: ArrayLike | None,
+    net_labels: Array | None = None,
+) -> Hypergraph:
+    """A tail's edges form one net, or one for each of their `net_labels`."""
+    tails = _node_numbers(tails, nodes)
+    weights = checked_weights(edge_weights, len(tails), "edge weights")
+    if weights.shape != tails.shape:
+        raise GraphError(f"there are {len(tails)} edges but {weights.size} edge weights")
+    if net_labels is None:
+        start, by_net = group_by(tails, nodes)
+    else:
+        keys, net_of = np.unique(np.column_stack((tails, net_labels)), axis=0, return_inverse=True)
+        start, by_net = group_by(net_of.ravel().astype(np.int32), len(keys))
+    edge_counts = np.diff(start)
+    first_edge = start[:-1][edge_counts > 0]
+    weights = weights[by_net]
+    nets = Nets(
+        start=starts_of(edge_counts[edge_counts > 0] + 1),
+        pins=np.insert(heads[by_net].astype(np.int32), first_edge, tails[by_net[first_edge]]),
+        producers=int64s(len(first_edge), 1),
+        weight=np.maximum.reduceat(weights, first_edge) if len(first_edge) else weights,
+        edge_weight=np.insert(weights, first_edge, 0),
+    )
+    return _build(nodes, nets, node_weights)
+
+
+def node_names(hypergraph: Hypergraph) -> Sequence[Hashable]:
+    return range(hypergraph.nodes) if hypergraph._names is None else hypergraph._names
 
 
 def node_name(hypergraph: Hypergraph, node: int) -> str:
-    return hypergraph._names[node] if hypergraph._names else str(node)
-
-
-def edges_of(hypergraph: Hypergraph) -> tuple[Array, Array, Array]:
-    """(producer, consumer, weight) for every such pair of every net."""
-    producers = hypergraph._producers
-    consumers = np.diff(hypergraph._net_start) - producers
-    edge_counts = producers * consumers
-    net = np.repeat(np.arange(hypergraph.nets), edge_counts)
-    index_in_net = np.arange(len(net)) - _starts(edge_counts)[net]
-    first_pin = hypergraph._net_start[net]
-    if producers.max(initial=0) > 1:
-        producer, consumer = np.divmod(index_in_net, consumers[net])
-        tail_pin = first_pin + producer
-        head_pin = first_pin + producers[net] + consumer
-    else:  # the usual case needs no division
-        tail_pin = first_pin
-        head_pin = first_pin + 1 + index_in_net
-    if hypergraph._edge_weight is None:
-        weights = hypergraph._net_weight[net]
-    else:
-        weights = hypergraph._edge_weight[head_pin]
-    return hypergraph._pins[tail_pin], hypergraph._pins[head_pin], weights
+    return str(node_names(hypergraph)[node])
 
 
 def _cycle_text(hypergraph: Hypergraph, cycle: list[int]) -> str:
@@ -192,22 +178,29 @@ def _cycle_text(hypergraph: Hypergraph, cycle: list[int]) -> str:
 
 def working_graph(hypergraph: Hypergraph, model: str) -> Graph:
     """The DAH keeps the nets; the DAG has a net for each edge, so that connectivity is the edge cut."""
-    tails, heads, edge_weights = edges_of(hypergraph)
+    nets = hypergraph._nets
+    tails, heads, edge_weights = edges_of(nets)
     arcs = arcs_between(tails, heads, hypergraph.nodes)
     if model == "dag":
         net_start = np.arange(0, 2 * len(tails) + 1, 2, dtype=np.int32)
         pins = np.column_stack((tails, heads)).ravel()
         graph = assemble(hypergraph._node_weight, net_start, pins, edge_weights, arcs)
     else:
-        graph = assemble(hypergraph._node_weight, hypergraph._net_start, hypergraph._pins, hypergraph._net_weight, arcs)
+        graph = assemble(hypergraph._node_weight, nets.start, nets.pins, nets.weight, arcs)
     if cycle := orders.find_cycle(graph):
         raise GraphError(f"the graph has a cycle: {_cycle_text(hypergraph, cycle)}", "remove one of these edges")
     return graph
 
 
-def costs(hypergraph: Hypergraph, block_of: Array) -> tuple[int, int]:
-    """(connectivity, edge cut)."""
-    km1 = connectivity(hypergraph._net_start, hypergraph._pins, block_of) @ hypergraph._net_weight
-    tails, heads, weights = edges_of(hypergraph)
-    is_cut = block_of[tails] != block_of[heads]
-    return int(km1), int(weights[is_cut].sum())
+def costs(hypergraph: Hypergraph, block_of: Array) -> tuple[float, float]:
+    """(connectivity, edge cut), in the caller's units."""
+    nets = hypergraph._nets
+    km1 = int(connectivity(nets.start, nets.pins, block_of) @ nets.weight)
+    tails, heads, weights = edges_of(nets)
+    cut = weights[block_of[tails] != block_of[heads]].sum()
+    return from_whole(km1, hypergraph._cost_decimals), from_whole(cut, hypergraph._cost_decimals)
+
+
+def weight_text(hypergraph: Hypergraph, weight: int, kind: int) -> str:
+    """A node's or a block's weight, in the caller's units."""
+    return str(from_whole(weight, hypergraph._node_decimals[kind]))

@@ -10,7 +10,7 @@ import numpy as np
 from toolchain.jit.types import Array
 from toolchain.partition.deadline import Deadline
 from toolchain.partition.errors import BalanceError, GraphError
-from toolchain.partition.hypergraph import Hypergraph, node_name
+from toolchain.partition.hypergraph import Hypergraph, node_name, weight_text
 from toolchain.partition.settings import ALGORITHMS, MEMETIC_ALGORITHMS, MODELS, PAPER_ALGORITHMS, PRESETS, Settings
 
 
@@ -95,8 +95,9 @@ def check_nodes_fit(hypergraph: Hypergraph, blocks: int, block_limit: Array) -> 
     too_heavy = np.argwhere(hypergraph._node_weight > block_limit)
     if len(too_heavy):
         node, kind = too_heavy[0]
-        weight = hypergraph._node_weight[node, kind]
+        weight = weight_text(hypergraph, hypergraph._node_weight[node, kind], kind)
+        limit = weight_text(hypergraph, block_limit[kind], kind)
         raise BalanceError(
-            f"node {node_name(hypergraph, node)} weighs {weight}, but a block may hold only {block_limit[kind]}",
+            f"node {node_name(hypergraph, node)} weighs {weight}, but a block may hold only {limit}",
             "raise epsilon or lower k",
         )

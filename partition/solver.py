@@ -9,7 +9,7 @@ from toolchain.jit.ahead import compile_ahead, kernels_in
 from toolchain.jit.types import Array
 from toolchain.parallel import ParallelMap, available_threads, thread_map
 from toolchain.partition.errors import BalanceError, GraphError
-from toolchain.partition.hypergraph import Hypergraph, working_graph
+from toolchain.partition.hypergraph import Hypergraph, weight_text, working_graph
 from toolchain.partition.memetic.breeding import Problem, make_individual
 from toolchain.partition.memetic.cluster import ClusterWorkers
 from toolchain.partition.memetic.evolution import Evolution
@@ -47,7 +47,7 @@ def solve(hypergraph: Hypergraph, blocks: int, block_limit: Array, request: Requ
         starts = [_checked_start(problem, start, old_number) for start in request.starts]
         block_of, generations = _search(problem, starts, request, new_number, parallel_map)
 
-    _check_balance(problem, block_of)
+    _check_balance(hypergraph, problem, block_of)
     return Solution(block_of[new_number], generations)
 
 
@@ -126,14 +126,15 @@ def _workers(problem: Problem, request: Request) -> Workers:
     return LocalWorkers(problem, request.threads or available_threads())
 
 
-def _check_balance(problem: Problem, block_of: Array) -> None:
+def _check_balance(hypergraph: Hypergraph, problem: Problem, block_of: Array) -> None:
     blocks = len(problem.limit)
     load = block_loads(problem.graph, block_of, blocks)
     too_heavy = np.argwhere(load > problem.limit)
     if len(too_heavy):
         block, kind = too_heavy[0]
+        limit = weight_text(hypergraph, problem.limit[block, kind], kind)
         raise BalanceError(
-            f"found no acyclic way to pack these node weights into {blocks} blocks of at most "
-            f"{problem.limit[block, kind]}; the best attempt has a block of {load[block, kind]}",
+            f"found no acyclic way to pack these node weights into {blocks} blocks of at most {limit}; "
+            f"the best attempt has a block of {weight_text(hypergraph, load[block, kind], kind)}",
             "raise epsilon or change k",
         )

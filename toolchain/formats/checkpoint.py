@@ -20,7 +20,8 @@ _REMEDY = "delete it, or name another file"
 def _fingerprint(graph: Hypergraph, blocks: int, block_limit: Array, model: str) -> str:
     """Stored files hold this, so what goes into it is part of the format."""
     digest = hashlib.sha256(f"{blocks} {model}".encode())
-    for array in (block_limit, graph._node_weight, graph._net_start, graph._pins, graph._producers, graph._net_weight):
+    nets = graph._given_nets
+    for array in (block_limit, graph._node_weight, nets.start, nets.pins, nets.producers, nets.weight):
         digest.update(np.ascontiguousarray(array).data)
     return digest.hexdigest()
 
