@@ -1,7 +1,8 @@
 """The errors that users see, and the wording that they share."""
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 # Looking for a close name takes time for each letter and each candidate.
@@ -41,8 +42,25 @@ class MappingError(ToolchainError):
     exit_status = 1
 
 
+class DoesNotFit(MappingError):
+    node: str | None = None  # lets `errors_in` point at its line
+
+
 class ToolchainWarning(UserWarning):
     """Something was assumed that the input did not say."""
+
+
+@contextmanager
+def errors_in(path: object, lines: Mapping[str, int | None] | None = None) -> Iterator[None]:
+    """Give a file, and a node's line, to errors that were raised without knowing them."""
+    try:
+        yield
+    except ToolchainError as error:
+        if error.file is None:
+            error.file = str(path)
+            if lines and isinstance(error, DoesNotFit) and error.node is not None:
+                error.line = lines.get(error.node)
+        raise
 
 
 def warn(message: str, file: object, line: int | None = None) -> None:

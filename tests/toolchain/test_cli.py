@@ -13,7 +13,7 @@ from graph_oracles import random_case
 from PIL import Image
 
 from toolchain.formats import catalog
-from toolchain.formats.graphs.reading import hmetis_text
+from toolchain.formats.graphs.hmetis import hmetis_text
 
 MAP = ("map", "tutorial", "--platform", "gml")
 

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from toolchain import InputError, load_app, partition_graph, read_graph
-from toolchain.formats.graphs.dot import read_dot
-from toolchain.partition.hypergraph import edges_of
+from toolchain.formats.graphs.dot.reader import read_dot
+from toolchain.partition.nets import edges_of
 
 TRICKY = r"""/* a comment -> here */ strict DiGraph "my graph" {
 # a preprocessor line

@@ -1,8 +1,7 @@
 """Applications, platforms and mappings."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection
 from collections.abc import Mapping as Dictionary
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -13,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from toolchain.api.partitioning import deadline_for
-from toolchain.errors import InputError, ToolchainError, suggest
+from toolchain.errors import InputError, errors_in, suggest
 from toolchain.formats import catalog
 from toolchain.formats.apps import read_app
 from toolchain.formats.atomic import write_file
@@ -21,7 +20,6 @@ from toolchain.formats.mappings import mapping_text, read_mapping
 from toolchain.formats.yaml.app import AppFile
 from toolchain.formats.yaml.platform import read_platform
 from toolchain.jit.types import Array
-from toolchain.mapper.explain import DoesNotFit
 from toolchain.mapper.flow import map_graph
 from toolchain.mapper.moves import CONTENTS, ORDER, STRIPES
 from toolchain.mapper.options import EFFORTS, MOST_FRAMES, OBJECTIVES, Options, no_progress
@@ -94,19 +92,6 @@ def load_platform(platform: AnyPath) -> Platform:
     """Read a platform from a path or by a shipped name."""
     path = catalog.locate("platforms", platform)
     return Platform(read_platform(path), path)
-
-
-@contextmanager
-def errors_in(path: Path, lines: Dictionary[str, int | None] | None = None) -> Iterator[None]:
-    """Give a file, and a node's line, to errors that were raised without knowing them."""
-    try:
-        yield
-    except ToolchainError as error:
-        if error.file is None:
-            error.file = str(path)
-            if lines and isinstance(error, DoesNotFit) and error.node is not None:
-                error.line = lines.get(error.node)
-        raise
 
 
 def check_fit(app_file: AppFile, machine: Machine) -> None:

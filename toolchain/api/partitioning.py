@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from toolchain.errors import InputError, MappingError
 from toolchain.formats.checkpoint import Checkpoint
+from toolchain.formats.graphs.options import ReadOptions
 from toolchain.formats.graphs.reading import read_hypergraph
 from toolchain.jit.types import Array
 from toolchain.partition.deadline import Deadline
@@ -21,6 +22,7 @@ from toolchain.partition.errors import BalanceError, GraphError
 from toolchain.partition.hypergraph import Hypergraph, costs
 from toolchain.partition.request import Request, Snapshot, balanced_limit, even_share
 from toolchain.partition.solver import solve
+from toolchain.partition.weights import from_whole
 
 _CHECKPOINT_SECONDS = 2.0
 _SEARCH_SHARE = 0.97  # of a time limit; the rest is for winding down
@@ -31,17 +33,28 @@ class Partition:
     """`blocks` holds each node's block. No edge leads to a lower block number."""
 
     blocks: NDArray[np.int32]
-    km1: int  # the connectivity: each net's weight, for each block that it touches beyond the first
-    cut: int  # the weight of the edges between blocks
+    km1: float  # the connectivity: each net's weight, for each block that it touches beyond the first
+    cut: float  # the weight of the edges between blocks; like `km1`, an `int` if all weights are whole
     imbalance: float  # how much the heaviest block exceeds an even share, as a fraction
     seconds: float
     algorithm: str
     generations: int  # the offspring of a memetic search, or 0
 
 
-def read_graph(path: str | PathLike[str]) -> Hypergraph:
-    """Read DOT, HyperDAG, directed hMETIS or Matrix Market, gzipped or not."""
-    return read_hypergraph(Path(path))
+def read_graph(
+    path: str | PathLike[str],
+    *,
+    node_weight: str | Sequence[str] = (),
+    edge_weight: str | None = None,
+    direction: str | None = None,
+) -> Hypergraph:
+    """Read DOT, HyperDAG, directed hMETIS or Matrix Market, gzipped or not.
+
+    `node_weight` and `edge_weight` name the DOT attributes that hold the weights. `direction` says how a matrix's
+    entries point: "row-to-column" or "column-to-row".
+    """
+    node_attributes = (node_weight,) if isinstance(node_weight, str) else tuple(node_weight)
+    return read_hypergraph(Path(path), ReadOptions(node_attributes, edge_weight, direction))
 
 
 def deadline_for(time_limit: float | None, stop: Event | None) -> Deadline:
@@ -67,7 +80,11 @@ def partitioner_errors() -> Iterator[None]:
 class _Observer:
     """Follows a memetic search: reports its progress, and saves its population every few seconds."""
 
-    def __init__(self, checkpoint: Checkpoint | None, progress: Callable[[int, float], None] | None) -> None:
+    def __init__(
+        self, checkpoint: Checkpoint | None, progress: Callable[[int, float], None] | None, decimals: int | None
+    ) -> None:
+        """`decimals` are those of the cost, or None if a fitness stands in for it."""
+        self._decimals = decimals
         self._checkpoint = checkpoint
         self._progress = progress
         self._latest: Snapshot | None = None
@@ -78,7 +95,8 @@ class _Observer:
         if time.monotonic() - self._saved_at > _CHECKPOINT_SECONDS:
             self.save()
         if self._progress:
-            self._progress(snapshot.generation, snapshot.best)
+            best = snapshot.best if self._decimals is None else from_whole(snapshot.best, self._decimals)
+            self._progress(snapshot.generation, best)
 
     def save(self) -> None:
         if self._checkpoint and self._latest:
@@ -127,7 +145,7 @@ def partition_graph(
         first_generation, starts = stored.load() if stored else (0, [])
         if initial is not None:
             starts.append(np.asarray(initial))
-        observer = _Observer(stored, progress)
+        observer = _Observer(stored, progress, None if fitness else graph._cost_decimals)
         request = Request(
             model=model,
             preset=preset,

@@ -50,6 +50,6 @@ def export(
     model = loaded._file.app
     any_machine = load_platform("gml")._machine  # data sizes depend on no platform
     data_bytes = estimated_sizes(make_arrays(model, any_machine))[:, DATA_COLUMN]
-    write_file(output, writer(model, data_bytes))
+    write_file(output, writer(model, data_bytes.tolist()))
     text = f"{output}: {len(model.nodes)} nodes, {len(model.nets)} nets"
     show(as_json, {"nodes": loaded.nodes, "nets": len(model.nets)}, text)

@@ -47,7 +47,8 @@ def emit(
 ) -> None:
     """Write the firmware's C sources for a saved mapping."""
     from toolchain.api.firmware import emit_firmware
-    from toolchain.api.mapping import errors_in, load_mapping
+    from toolchain.api.mapping import load_mapping
+    from toolchain.errors import errors_in
 
     loaded = load_mapping(mapping)
     checked_summary(loaded, deadline, as_json)
@@ -99,7 +100,8 @@ def build(
     as_json: JsonOption = False,
 ) -> None:
     """Map and emit in one step for a build system, with firmware.stamp and its depfile firmware.d."""
-    from toolchain.api.mapping import errors_in, load_app, load_mapping, load_platform, mapping_path
+    from toolchain.api.mapping import load_app, load_mapping, load_platform, mapping_path
+    from toolchain.errors import errors_in
     from toolchain.firmware.emit import firmware_files, write_firmware
     from toolchain.firmware.kernels import kernel_units
     from toolchain.firmware.ports import load_port

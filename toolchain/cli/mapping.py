@@ -126,7 +126,8 @@ def map_command(
     report: ReportOption = False,
     trace: TraceOption = None,
     partition: Annotated[
-        Path | None, typer.Option(help="Use these blocks: one number a line, in `export`'s order.")
+        Path | None,
+        typer.Option(help="Use these blocks: one number a line in `export`'s order, or CSV with node,block."),
     ] = None,
     repair: Annotated[bool, typer.Option("--repair", help="Split the blocks of --partition that do not fit.")] = False,
     costs: CostsOption = None,
@@ -139,7 +140,7 @@ def map_command(
     """Cut an application into blocks that fit the cores, schedule them, and simulate the result."""
     _check_report(report, output)
     from toolchain.api.mapping import load_app, load_platform
-    from toolchain.formats.graphs.reading import read_partition
+    from toolchain.formats.graphs.partitions import read_partition
 
     loaded = load_app(app, assignments(define, "-D"), costs=costs)
     target = load_platform(platform)
@@ -156,7 +157,7 @@ def map_command(
         seed=seed,
         threads=threads,
         stripes=stripes,
-        partition=read_partition(partition, len(loaded.nodes)) if partition else None,
+        partition=read_partition(partition, loaded.nodes) if partition else None,
         repair=repair,
     )
     _deliver(mapping, output, report, trace, deadline, as_json)

@@ -1,8 +1,9 @@
 """`toolchain partition`."""
 
 import time
+from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -18,17 +19,75 @@ from toolchain.cli.options import (
     ThreadsOption,
     TimeLimitOption,
 )
-from toolchain.errors import ToolchainError
+from toolchain.errors import errors_in
+
+if TYPE_CHECKING:
+    from toolchain.api.partitioning import Partition
 
 _ALGORITHMS = "multilevel, memetic, or the paper's mlDHGP, TopoRB, TopoKWay, mlTopoRB, mlTopoKWay, memDHGP, memTopoRB, memTopoKWay."
+_SECONDS_BETWEEN_LOG_WRITES = 1
+
+
+class Direction(StrEnum):
+    row_to_column = "row-to-column"
+    column_to_row = "column-to-row"
+
+
+class _ConvergenceLog:
+    """A CSV of the best result over time. It is written as the search goes, so that it can be watched."""
+
+    def __init__(self, path: Path | None) -> None:
+        self._path = path
+        self._lines = ["seconds,generation,best\n"]
+        self._written_at = 0.0
+
+    def add(self, seconds: float, generation: int, best: float) -> None:
+        self._lines.append(f"{seconds:.2f},{generation},{best}\n")
+        if seconds > self._written_at + _SECONDS_BETWEEN_LOG_WRITES:
+            self.write()
+            self._written_at = seconds
+
+    def write(self) -> None:
+        from toolchain.formats.atomic import write_file
+
+        if self._path:
+            write_file(self._path, "".join(self._lines))
+
+
+def _show_result(result: "Partition", facts: dict[str, Any], as_json: bool) -> None:
+    figures = {
+        "km1": result.km1,
+        "cut": result.cut,
+        "imbalance": result.imbalance,
+        "seconds": result.seconds,
+        "algorithm": result.algorithm,
+        "generations": result.generations,
+    }
+    text = (
+        f"{facts['nodes']:,} nodes in {facts['k']} blocks: connectivity {result.km1:,}, edge cut {result.cut:,}, "
+        f"imbalance {result.imbalance:.2%}, {result.seconds:.1f} s"
+    )
+    if facts["interrupted"]:
+        text += " (interrupted)"
+    show(as_json, figures | facts, text)
 
 
 def partition(
     graph: Annotated[Path, typer.Argument(help="A DOT, HyperDAG, directed hMETIS or Matrix Market file.")],
     k: Annotated[int, typer.Option("-k", "--blocks", help="The number of blocks.")],
-    output: Annotated[Path | None, typer.Option("-o", "--output", help="Write one block number a line.")] = None,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", help="Write one block number a line, or to a .csv file node,block.")
+    ] = None,
     epsilon: Annotated[float, typer.Option(help="A block may be this much heavier than its share.")] = 0.03,
     model: ModelOption = Model.dah,
+    node_weight: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ATTR", help="The DOT attribute that weighs a node. Repeat it to balance several."),
+    ] = None,
+    edge_weight: Annotated[
+        str | None, typer.Option(metavar="ATTR", help="The DOT attribute that weighs an edge, or for a matrix `value`.")
+    ] = None,
+    direction: Annotated[Direction | None, typer.Option(help="How a matrix's entries point.")] = None,
     algorithm: Annotated[str | None, typer.Option(metavar="NAME", help=_ALGORITHMS)] = None,
     preset: PresetOption = Preset.default,
     seed: SeedOption = 0,
@@ -45,50 +104,48 @@ def partition(
     with stop_on_interrupt() as stop, progress_bar("partitioning") as update:
         from toolchain.api.partitioning import partition_graph, read_graph
         from toolchain.formats.atomic import write_file
-        from toolchain.formats.graphs.reading import partition_text, read_partition
+        from toolchain.formats.graphs.partitions import is_csv, partition_text, read_partition, warn_if_misnumbered
+        from toolchain.partition.hypergraph import node_names
         from toolchain.partition.solver import DEFAULT_GENERATIONS
 
-        history = ["seconds,generation,best\n"]
-        logged = 0.0
+        convergence = _ConvergenceLog(log)
 
         def progress(generation: int, best: float) -> None:
-            nonlocal logged
-            elapsed = time.monotonic() - STARTED
-            history.append(f"{elapsed:.2f},{generation},{best}\n")
-            update(
-                f"best {best:,}",
-                elapsed / time_limit if time_limit else generation / (generations or DEFAULT_GENERATIONS),
-            )
-            if log and elapsed > logged + 1:
-                write_file(log, "".join(history))
-                logged = elapsed
+            seconds = time.monotonic() - STARTED
+            convergence.add(seconds, generation, best)
+            done = seconds / time_limit if time_limit else generation / (generations or DEFAULT_GENERATIONS)
+            update(f"best {best:,}", done)
 
-        hypergraph = read_graph(graph)
-        start = read_partition(initial, hypergraph.nodes) if initial else None
-        try:
+        hypergraph = read_graph(graph, node_weight=node_weight or (), edge_weight=edge_weight, direction=direction)
+        names = node_names(hypergraph)
+        if not (output and is_csv(output)):
+            warn_if_misnumbered(names, graph)
+        with errors_in(graph):
             result = partition_graph(
-                hypergraph, k, epsilon=epsilon, model=model.value, preset=preset.value, algorithm=algorithm, seed=seed,
-                threads=threads, time_limit=time_left(time_limit), generations=generations, cluster=cluster,
-                initial=start, checkpoint=checkpoint, progress=progress, stop=stop,
-            )  # fmt: skip
-        except ToolchainError as error:
-            error.file = error.file or str(graph)
-            raise
+                hypergraph,
+                k,
+                epsilon=epsilon,
+                model=model.value,
+                preset=preset.value,
+                algorithm=algorithm,
+                seed=seed,
+                threads=threads,
+                time_limit=time_left(time_limit),
+                generations=generations,
+                cluster=cluster,
+                initial=read_partition(initial, names) if initial else None,
+                checkpoint=checkpoint,
+                progress=progress,
+                stop=stop,
+            )
         if output:
-            write_file(output, partition_text(result.blocks))
-        if log:
-            write_file(log, "".join(history))
-    figures = {key: getattr(result, key) for key in ("km1", "cut", "imbalance", "seconds", "algorithm", "generations")}
-    show(
-        as_json,
-        {
-            **figures,
-            "k": k,
-            "nodes": hypergraph.nodes,
-            "nets": hypergraph.nets,
-            "model": model.value,
-            "interrupted": stop.is_set(),
-        },
-        f"{hypergraph.nodes:,} nodes in {k} blocks: connectivity {result.km1:,}, edge cut {result.cut:,}, "
-        f"imbalance {result.imbalance:.2%}, {result.seconds:.1f} s" + (" (interrupted)" if stop.is_set() else ""),
-    )
+            write_file(output, partition_text(output, result.blocks, names))
+        convergence.write()
+    facts = {
+        "k": k,
+        "nodes": hypergraph.nodes,
+        "nets": hypergraph.nets,
+        "model": model.value,
+        "interrupted": stop.is_set(),
+    }
+    _show_result(result, facts, as_json)

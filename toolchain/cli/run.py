@@ -40,7 +40,8 @@ def run(
 ) -> None:
     """Build the firmware for this computer, and run it on an image or on raw data."""
     from toolchain.api.firmware import run_firmware
-    from toolchain.api.mapping import errors_in, load_mapping
+    from toolchain.api.mapping import load_mapping
+    from toolchain.errors import errors_in
     from toolchain.formats.atomic import write_files
     from toolchain.formats.frames import check_file_type, frames_file, read_frames
 

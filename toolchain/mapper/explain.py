@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from toolchain.apps.model import Application, Node
-from toolchain.errors import MappingError, size_text
+from toolchain.errors import DoesNotFit, MappingError, size_text
 from toolchain.platforms.model import CoreType, Machine
 from toolchain.schedule.arrays import ALIGNMENT, ProblemArrays
 from toolchain.schedule.blocks import Block
@@ -15,10 +15,6 @@ from toolchain.schedule.external import ExternalMemoryError
 _PARTS_SHOWN = 4
 _NODES_SHOWN = 5
 _EXTERNAL_MARGIN = 0.05  # of the width, for padding and for gaps between the frames
-
-
-class DoesNotFit(MappingError):
-    node: str | None = None  # lets the caller point at its line
 
 
 class _Part(NamedTuple):

@@ -1,15 +1,16 @@
 """An application, or a mapping's blocks, as a graph for Graphviz and other partitioners."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from toolchain.apps.model import Application
 from toolchain.errors import InputError, size_text, suggest
-from toolchain.formats.graphs.dot import quote
-from toolchain.formats.graphs.reading import hmetis_text, hyperdag_text, matrix_market_text
-from toolchain.jit.types import Array
-from toolchain.partition.hypergraph import Hypergraph
+from toolchain.formats.graphs.dot.reader import NET_ATTRIBUTE
+from toolchain.formats.graphs.dot.writer import digraph, quote
+from toolchain.formats.graphs.hmetis import hmetis_text
+from toolchain.formats.graphs.hyperdag import hyperdag_text
+from toolchain.formats.graphs.matrix_market import matrix_market_text
 from toolchain.schedule.blocks import Action
 from toolchain.schedule.plan import Plan
 
@@ -17,41 +18,27 @@ _HYPERGRAPH_WRITERS = {".hgr": hmetis_text, ".hdag": hyperdag_text, ".txt": hype
 _NAMES_IN_A_BLOCK = 8  # shown in its label
 
 
-def app_hypergraph(app: Application, node_weights: Array) -> Hypergraph:
-    return Hypergraph.from_nets(
-        len(app.nodes),
-        [([net.producer], net.consumers) for net in app.nets],
-        node_weights=node_weights,
-        net_weights=[net.frame_bytes for net in app.nets],
-    )
-
-
-def _digraph(name: str, statements: list[str]) -> str:
-    body = "".join(f"  {statement};\n" for statement in ["node [shape=box]", *statements])
-    return f"digraph {quote(name)} {{\n{body}}}\n"
-
-
-def app_dot(app: Application, node_weights: Array) -> str:
+def app_dot(app: Application, node_weights: Sequence[int]) -> str:
     """Graphviz takes `weight` for layout, so sizes go by the names that `partition` and OneStopParallel read."""
     statements = []
     for number, node in enumerate(app.nodes):
         attributes = f"label={quote(node.name)}, tooltip={quote(node.kernel.name)}, work_weight={node_weights[number]}"
         statements.append(f"{number} [{attributes}]")
-    for stream, consumers in zip(app.streams, app.consumers, strict=True):
+    for number, (stream, consumers) in enumerate(zip(app.streams, app.consumers, strict=True)):
         if stream.producer is not None:
-            attributes = f"tooltip={quote(stream.name)}, comm_weight={stream.frame_bytes}"
+            attributes = f"tooltip={quote(stream.name)}, comm_weight={stream.frame_bytes}, {NET_ATTRIBUTE}={number}"
             statements += [f"{stream.producer}->{consumer} [{attributes}]" for consumer in consumers]
-    return _digraph(app.name, statements)
+    return digraph(app.name, statements)
 
 
-def app_writer(path: Path) -> Callable[[Application, Array], str]:
+def app_writer(path: Path) -> Callable[[Application, Sequence[int]], str]:
     """The function that gives an application, with its nodes' weights, in the format that this name asks for."""
     suffix = path.suffix.lower()
     if suffix in (".dot", ".gv"):
         return app_dot
     if suffix not in _HYPERGRAPH_WRITERS:
         raise InputError("cannot tell the format from the name", suggest(suffix, [".dot", *_HYPERGRAPH_WRITERS]), path)
-    return lambda app, node_weights: _HYPERGRAPH_WRITERS[suffix](app_hypergraph(app, node_weights))
+    return lambda app, node_weights: _HYPERGRAPH_WRITERS[suffix](app.nets, node_weights)
 
 
 def block_edges(plan: Plan) -> dict[tuple[int, int], int]:
@@ -78,4 +65,4 @@ def _block_label(plan: Plan, number: int) -> str:
 def blocks_dot(plan: Plan) -> str:
     blocks = [f"{number} [label={quote(_block_label(plan, number))}]" for number in range(len(plan.blocks))]
     edges = [f"{tail}->{head} [label={quote(size_text(size))}]" for (tail, head), size in block_edges(plan).items()]
-    return _digraph(plan.app.name, blocks + edges)
+    return digraph(plan.app.name, blocks + edges)
