@@ -28,6 +28,10 @@ class FormulaError(ValueError):
         self.remedy = remedy
 
 
+class UnknownNameError(FormulaError):
+    """The formula may still be sound where more names are known."""
+
+
 def _power(base: float, exponent: float) -> float:
     """Finds out in floating point whether the result is too large, before working it out exactly."""
     approximate = math.pow(base, exponent)
@@ -113,7 +117,7 @@ def _unknown_name(name: str, formula: str, known: list[str]) -> FormulaError:
         remedy = f"did you mean {close[0]!r}?"
     else:
         remedy = f"known here: {', '.join(known[:_NAMES_SHOWN]) or 'nothing'}"
-    return FormulaError(f"unknown name {name!r} in {formula!r}", remedy)
+    return UnknownNameError(f"unknown name {name!r} in {formula!r}", remedy)
 
 
 class Calculator:

@@ -58,7 +58,7 @@ class Kernel:
     cycles_per_firing: Mapping[str, float] = field(default_factory=dict)  # likewise by core type
     state: Formula = 0  # bytes kept from firing to firing
     sequential: bool = False  # firings depend on earlier ones even though there is no state
-    args: Mapping[str, float | None] = field(default_factory=dict)  # with their defaults, if any
+    args: Mapping[str, Formula | None] = field(default_factory=dict)  # with their defaults, if any
     firings: Formula | None = None  # a frame; needed if there is no input
     core_types: tuple[str, ...] = ()  # the only ones that may run it; empty for all
     function: str | None = None  # in C

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from toolchain.apps.calls import Call
 from toolchain.apps.formulas import Calculator, FormulaError, Variables
-from toolchain.apps.model import InputPort, Kernel, Node, OutputPort, Stream, Use
+from toolchain.apps.model import LEAST_ARG, MOST_ARG, InputPort, Kernel, Node, OutputPort, Stream, Use
 
 MOST_LINES = 2**22
 MOST_WIDTH = 2**24
@@ -28,8 +28,9 @@ class NodeBuilder:
         _check_port_count("input", call.inputs, kernel.inputs, kernel)
         _check_port_count("output", call.outputs, kernel.outputs, kernel)
         sources = [self.streams[self.stream_number[name]] for name in call.inputs]
-        args = _args(call, kernel)
+        args = dict(call.args)
         variables: Variables = ChainMap(_shapes(kernel, sources), args, self._params)  # type: ignore[arg-type]
+        self._add_default_args(args, kernel, variables)
 
         uses = [
             self._use(port, stream, sources[0], variables) for port, stream in zip(kernel.inputs, sources, strict=True)
@@ -50,12 +51,25 @@ class NodeBuilder:
             inputs=tuple(uses),
             outputs=tuple(output_numbers),
             firings=firings,
-            args=tuple(args.values()),
+            args=tuple(args[name] for name in kernel.args),
             state_bytes=state_bytes,
             core=call.core,
             group=call.group,
         )
         self.nodes.append(node)
+
+    def _add_default_args(self, args: dict[str, int], kernel: Kernel, variables: Variables) -> None:
+        """`variables` includes `args`, so a default sees the args that are given and the defaults before it."""
+        for name in args:
+            if name not in kernel.args:
+                known = ", ".join(kernel.args) or "none"
+                raise FormulaError(f"kernel {kernel.name!r} has no arg {name!r}", f"its args are: {known}")
+        for name, default in kernel.args.items():
+            if name in args:
+                continue
+            if default is None:
+                raise FormulaError(f"kernel {kernel.name!r} needs the arg {name!r}", f"add `args: {{{name}: ...}}`")
+            args[name] = self._calculator.whole(default, variables, f"the default of {name!r}", LEAST_ARG, MOST_ARG)
 
     def _use(self, port: InputPort, stream: Stream, first_input: Stream, variables: Variables) -> Use:
         whole = self._calculator.whole
@@ -112,21 +126,6 @@ def _check_port_count(what: str, given: Sequence[str], ports: Sequence[InputPort
     if len(given) != len(ports):
         cause = f"{len(given)} {what}s for kernel {kernel.name!r}, which has {len(ports)}"
         raise FormulaError(cause, f"list a stream for each of: {', '.join(port.name for port in ports)}")
-
-
-def _args(call: Call, kernel: Kernel) -> dict[str, int]:
-    """All of the kernel's args, in its order."""
-    for name in call.args:
-        if name not in kernel.args:
-            known = ", ".join(kernel.args) or "none"
-            raise FormulaError(f"kernel {kernel.name!r} has no arg {name!r}", f"its args are: {known}")
-    args = {}
-    for name, default in kernel.args.items():
-        value = call.args.get(name, default)
-        if value is None:
-            raise FormulaError(f"kernel {kernel.name!r} needs the arg {name!r}", f"add `args: {{{name}: ...}}`")
-        args[name] = int(value)
-    return args
 
 
 def _shapes(kernel: Kernel, sources: list[Stream]) -> dict[str, float]:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from toolchain.apps.calls import Place
-from toolchain.apps.formulas import Calculator, FormulaError
+from toolchain.apps.formulas import Calculator, FormulaError, UnknownNameError
 from toolchain.apps.model import (
     LEAST_ARG,
     MOST_ARG,
@@ -191,13 +191,16 @@ class Library:
         return sources
 
 
-def _arg_defaults(spec: KernelSpec, document: Document, place: Place) -> dict[str, int | None]:
-    defaults: dict[str, int | None] = dict.fromkeys(spec.args)
+def _arg_defaults(spec: KernelSpec, document: Document, place: Place) -> dict[str, Formula | None]:
+    """A default that uses names stays a formula, for each node to evaluate."""
+    defaults: dict[str, Formula | None] = dict.fromkeys(spec.args)
     for arg, formula in spec.args.items():
         if formula is None:
             continue
         try:
             defaults[arg] = Calculator().whole(formula, {}, f"the default of {arg!r}", LEAST_ARG, MOST_ARG)
+        except UnknownNameError:
+            defaults[arg] = formula
         except FormulaError as error:
             document.note((*place, "args", arg), error.cause, error.remedy)
     return defaults
