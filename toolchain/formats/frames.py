@@ -1,20 +1,17 @@
 """The data that `toolchain run` feeds to the firmware and gets back: images, or raw frames back to back."""
 
 import io
-import warnings
 from pathlib import Path
 
-from PIL import Image, ImageOps
+from PIL import Image
 
 from toolchain.apps.model import Stream
 from toolchain.errors import InputError
-from toolchain.formats.text import read_bytes
+from toolchain.formats.images import read_image
 
-MOST_IMAGE_BYTES = 256 * 2**20
 _MODE_OF_TYPE = {"u8": "L", "u8x3": "RGB", "u8x4": "RGBA"}  # in Pillow's words
 _FORMAT_OF_SUFFIX = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG"}
 _JPEG_QUALITY = 95
-_UNREADABLE = (OSError, ValueError, SyntaxError, Image.DecompressionBombError, Image.DecompressionBombWarning)
 
 
 def _is_image(path: Path) -> bool:
@@ -41,26 +38,12 @@ def _read_raw(path: Path, stream: Stream, frames: int) -> bytes:
     return data * (all_bytes // len(data))
 
 
-def _decode_image(path: Path, mode: str) -> Image.Image:
-    """Upright, with 8 bits a channel."""
-    file = io.BytesIO(read_bytes(path, MOST_IMAGE_BYTES))
-    try:
-        with warnings.catch_warnings(action="error", category=Image.DecompressionBombWarning):
-            image = ImageOps.exif_transpose(Image.open(file, formats=["PNG", "JPEG"]))
-            if image.mode.startswith("I"):  # 16-bit grey, which `convert` would clip
-                image = image.point(lambda value: value / 256)
-            return image.convert(mode)
-    except _UNREADABLE:
-        raise InputError("this is not a whole PNG or JPEG image of a sensible size", "save it again", path) from None
-
-
 def _read_image(path: Path, stream: Stream, resize: bool) -> bytes:
-    image = _decode_image(path, _MODE_OF_TYPE[stream.type])
+    image = read_image(path, _MODE_OF_TYPE[stream.type])
     size = (stream.width, stream.lines)
     if image.size != size and not resize:
         cause = f"the image is {image.width}×{image.height}, but the mapping is for {stream.width}×{stream.lines}"
-        remedy = f"add --resize, or map for this size, as with -D W={image.width} -D H={image.height}"
-        raise InputError(cause, remedy, path)
+        raise InputError(cause, "add --resize, or map the application again for the image's size", path)
     return image.resize(size, Image.Resampling.LANCZOS).tobytes()
 
 
