@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import NamedTuple, TypeVar
 
 # Looking for a close name takes time for each letter and each candidate.
 _LETTERS_COMPARED = 100
@@ -23,6 +24,7 @@ class ToolchainError(Exception):
         self.file = None if file is None else str(file)
         self.line = line
         self.others: Sequence[ToolchainError] = ()  # further errors found in the same input
+        self._place: tuple[str | int, ...] = ()  # the keys that lead to the fault, for a reader to turn into a line
 
     def __str__(self) -> str:
         where = "".join(f"{part}:" for part in (self.file, self.line) if part)
@@ -30,6 +32,14 @@ class ToolchainError(Exception):
         if self.remedy:
             text += f"\n  help: {self.remedy}"
         return text
+
+
+Error = TypeVar("Error", bound=ToolchainError)
+
+
+def at_place(error: Error, *place: str | int) -> Error:
+    error._place = place
+    return error
 
 
 class InputError(ToolchainError):
@@ -42,8 +52,15 @@ class MappingError(ToolchainError):
     exit_status = 1
 
 
+class Shortage(NamedTuple):
+    core_type: str | None  # None for the external memory
+    memory: str  # as a message calls it
+    needed: int  # bytes
+
+
 class DoesNotFit(MappingError):
     node: str | None = None  # lets `errors_in` point at its line
+    shortage: Shortage | None = None  # if more memory would mend this much
 
 
 class ToolchainWarning(UserWarning):

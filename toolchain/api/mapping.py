@@ -1,8 +1,11 @@
 """Applications, platforms and mappings."""
 
-from collections.abc import Callable, Collection
+import warnings
+from collections.abc import Callable, Collection, Iterator
 from collections.abc import Mapping as Dictionary
-from dataclasses import dataclass, field
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from threading import Event
@@ -12,7 +15,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from toolchain.api.partitioning import deadline_for
-from toolchain.errors import InputError, errors_in, suggest
+from toolchain.apps.model import ANY_CORE, Application
+from toolchain.errors import DoesNotFit, InputError, ToolchainWarning, closest_name, errors_in, suggest, warn
 from toolchain.formats import catalog
 from toolchain.formats.apps import read_app
 from toolchain.formats.atomic import write_file
@@ -20,6 +24,7 @@ from toolchain.formats.mappings import mapping_text, read_mapping
 from toolchain.formats.yaml.app import AppFile
 from toolchain.formats.yaml.platform import read_platform
 from toolchain.jit.types import Array
+from toolchain.mapper.advice import Attempt, advice, check_mappable, succeeds
 from toolchain.mapper.flow import map_graph
 from toolchain.mapper.moves import CONTENTS, ORDER, STRIPES
 from toolchain.mapper.options import EFFORTS, MOST_FRAMES, OBJECTIVES, Options, no_progress
@@ -96,8 +101,33 @@ def load_platform(platform: AnyPath) -> Platform:
 
 def check_fit(app_file: AppFile, machine: Machine) -> None:
     """Raise a MappingError if some node fits no core."""
-    with errors_in(app_file.path, app_file.lines):
+    _warn_of_misspelt_core_types(app_file, machine)
+    with errors_in(app_file.path, app_file.lines), _advised(app_file, machine, make_problem):
         make_problem(app_file.app, machine)
+
+
+def _warn_of_misspelt_core_types(app_file: AppFile, machine: Machine) -> None:
+    """A kernel may name the types of several platforms, so only a near miss is suspect."""
+    own = [core_type.name for core_type in machine.core_types]
+    for kernel in {node.kernel.name: node.kernel for node in app_file.app.nodes}.values():
+        named = {*kernel.cycles, *kernel.cycles_per_firing, *kernel.core_types}
+        for name in sorted(named - {*own, ANY_CORE}):
+            if meant := closest_name(name, [other for other in own if other not in named]):
+                warn(
+                    f"kernel {kernel.name!r} names the core type {name!r}, but {machine.name} has {meant!r}",
+                    app_file.path,
+                )
+
+
+@contextmanager
+def _advised(app_file: AppFile, machine: Machine, attempt: Attempt) -> Iterator[None]:
+    """Give a misfit a remedy with figures, each of which has passed `attempt`."""
+    try:
+        yield
+    except DoesNotFit as error:
+        with warnings.catch_warnings(action="ignore", category=ToolchainWarning):
+            error.remedy = advice(error, app_file.app, machine, app_file.rebuild, attempt) or error.remedy
+        raise
 
 
 def _check_choice(what: str, value: str, known: Collection[str]) -> None:
@@ -152,8 +182,26 @@ def map_app(
         repair=repair,
         progress=progress or no_progress,
     )
-    with errors_in(app._file.path, app._file.lines):
-        return Mapping(map_graph(app._file.app, platform._machine, options))
+    app_file = app._file
+    machine = platform._machine
+    _warn_of_misspelt_core_types(app_file, machine)
+    with (
+        errors_in(app_file.path, app_file.lines),
+        _offering_repair(app_file.app, machine, options),
+        _advised(app_file, machine, partial(check_mappable, options=options)),
+    ):
+        return Mapping(map_graph(app_file.app, machine, options))
+
+
+@contextmanager
+def _offering_repair(app: Application, machine: Machine, options: Options) -> Iterator[None]:
+    try:
+        yield
+    except DoesNotFit as error:
+        may_repair = options.partition is not None and not options.repair
+        if may_repair and succeeds(partial(check_mappable, app, machine, replace(options, repair=True))):
+            error.remedy = f"add --repair to split such blocks, or {error.remedy}"
+        raise
 
 
 def mapping_path(path: AnyPath) -> Path:

@@ -106,7 +106,7 @@ def build(
     from toolchain.firmware.kernels import kernel_units
     from toolchain.firmware.ports import load_port
     from toolchain.formats.depfile import depfile_text
-    from toolchain.formats.mappings import mapping_text, read_mapping_parts
+    from toolchain.formats.mappings import mapping_text, read_mapped_app
     from toolchain.report.text import summary_text
 
     is_mapping = mapping_path(source).name.lower().endswith(".json")
@@ -119,7 +119,7 @@ def build(
         app_file = app._file
         inputs = [*app_file.files, target._path, *chosen_port.files]
     else:
-        _, app_file = read_mapping_parts(mapping_path(source))
+        app_file = read_mapped_app(mapping_path(source))
         inputs = [mapping_path(source), *chosen_port.files]
     with errors_in(app_file.path):
         kernel_units(app_file.app)  # a kernel without C should not wait for the search

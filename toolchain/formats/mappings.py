@@ -1,18 +1,24 @@
 """`mapping.json`: the decisions of a mapping, with the whole application and platform, so that it stands alone."""
 
 import json
+from collections import Counter
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from toolchain.errors import InputError
+from toolchain.apps.calls import Place
+from toolchain.apps.model import Application
+from toolchain.errors import DoesNotFit, InputError, ToolchainError
+from toolchain.formats.json_lines import JsonLines, line_of_repeated_key, path_text
 from toolchain.formats.text import read_text
 from toolchain.formats.yaml.app import AppFile, build_app
 from toolchain.formats.yaml.document import Document
 from toolchain.formats.yaml.fields import VERSION, Spec, Version
 from toolchain.formats.yaml.flat import app_tree
 from toolchain.formats.yaml.platform import build_platform, platform_tree
+from toolchain.mapper.advice import memory_advice
 from toolchain.mapper.result import MOST_STRIPES, Result
 from toolchain.mapper.stored import from_decisions
 from toolchain.platforms.model import Machine
@@ -82,35 +88,101 @@ def mapping_text(result: Result) -> str:
     return _json_text(tree, _LEVELS_SPREAD) + "\n"
 
 
-def _read_json(path: Path) -> Any:
+@dataclass(frozen=True)
+class _JsonDocument(Document):
+    """A part of the file. Since tools may write all JSON on one line, an error also names the keys that lead to it."""
+
+    lines: JsonLines
+    place: Place = ()
+
+    def part(self, key: str) -> "_JsonDocument":
+        return replace(self, tree=self.tree[key], place=(*self.place, key))
+
+    def line(self, place: Place) -> int:
+        return self.lines.line_of((*self.place, *place))
+
+    def note(self, place: Place, cause: str, remedy: str = "") -> None:
+        super().note(place, self.located(place, cause), remedy)
+
+    def located(self, place: Place, cause: str) -> str:
+        path = path_text((*self.place, *place))
+        return f"{cause} (at {path})" if path else cause
+
+
+def _read_json(path: Path) -> _JsonDocument:
+    text = read_text(path, MOST_BYTES)
     remedy = "give a mapping.json from `toolchain map -o DIR`"
+
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        members = dict(pairs)
+        if len(members) < len(pairs):
+            [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
+            raise InputError(
+                f"the key {key!r} appears twice in one object", "remove one", path, line_of_repeated_key(text)
+            )
+        return members
+
     try:
-        return json.loads(read_text(path, MOST_BYTES))
+        return _JsonDocument(path, json.loads(text, object_pairs_hook=without_repeats), [], JsonLines(text))
     except json.JSONDecodeError as error:
         raise InputError(f"not valid JSON: {error.msg}", remedy, path, error.lineno) from None
     except (ValueError, RecursionError):
         raise InputError("not valid JSON: it nests too deeply or holds too long a number", remedy, path) from None
 
 
-def read_mapping_parts(path: Path) -> tuple[MappingSpec, AppFile]:
-    """The decisions, not yet checked against each other, and the application."""
-    document = Document(path, _read_json(path), [])
+def _open(path: Path) -> tuple[_JsonDocument, MappingSpec, AppFile]:
+    document = _read_json(path)
     spec = document.validate(MappingSpec, "docs/mapping.md")
     document.raise_if_faulty()
-    return spec, build_app(Document(path, spec.app, []), {}, with_shipped_kernels=False)
+    return document, spec, build_app(document.part("app"), {}, with_shipped_kernels=False)
+
+
+def read_mapped_app(path: Path) -> AppFile:
+    """Only the application, which spares the simulation."""
+    _, _, app_file = _open(path)
+    return app_file
+
+
+def _blocks(spec: MappingSpec, app: Application, document: Document) -> list[tuple[list[int], int]]:
+    """The nodes and the stripes of each."""
+    rule = "the blocks must be numbered from 0 and hold every node once"
+    remedy = "map the application again"
+    unplaced = {node.name: number for number, node in enumerate(app.nodes)}
+    blocks = []
+    for number, block in enumerate(spec.blocks):
+        if block.id != number:
+            document.note(("blocks", number, "id"), f"{rule}, but block {number} has the id {block.id}", remedy)
+        nodes = []
+        for index, name in enumerate(block.nodes):
+            if name in unplaced:
+                nodes.append(unplaced.pop(name))
+            else:
+                document.note(
+                    ("blocks", number, "nodes", index), f"{rule}, but {name!r} is unknown or repeated", remedy
+                )
+        blocks.append((nodes, block.stripes))
+    if unplaced:
+        document.note(("blocks",), f"{rule}, but {next(iter(unplaced))!r} is in none", remedy)
+    document.raise_if_faulty()
+    return blocks
 
 
 def read_mapping(path: Path, machine: Machine | None = None) -> Result:
     """Check the mapping and simulate it, on another machine if one is given."""
-    spec, app_file = read_mapping_parts(path)
-    app = app_file.app
-    number_of = {node.name: number for number, node in enumerate(app.nodes)}
-    holds_each_node_once = sorted(name for block in spec.blocks for name in block.nodes) == sorted(number_of)
-    is_numbered = all(block.id == number for number, block in enumerate(spec.blocks))
-    if not (holds_each_node_once and is_numbered):
-        cause = "the blocks must be numbered from 0 and hold every node once"
-        raise InputError(cause, "map the application again", path)
-    blocks = [([number_of[name] for name in block.nodes], block.stripes) for block in spec.blocks]
+    document, spec, app_file = _open(path)
+    blocks = _blocks(spec, app_file.app, document)
     runs = [Run(run.block, run.stripe, run.frame, run.core) for run in spec.runs]
-    machine = machine or build_platform(Document(path, spec.platform, []))
-    return from_decisions(app, machine, blocks, runs, spec.model, spec.objective)
+
+    def simulate_on(machine: Machine) -> Result:
+        return from_decisions(app_file.app, machine, blocks, runs, spec.model, spec.objective)
+
+    machine = machine or build_platform(document.part("platform"))
+    try:
+        return simulate_on(machine)
+    except ToolchainError as error:
+        if isinstance(error, DoesNotFit):
+            error.remedy = memory_advice(error, machine, simulate_on) or error.remedy
+        error.file = str(path)
+        error.line = document.line(error._place)
+        error.cause = document.located(error._place, error.cause)
+        raise

@@ -104,5 +104,4 @@ def _check_blocks_fit(problem: MappingProblem, block_of: Array) -> None:
         block = plan_block(problem.arrays, workspace, np.flatnonzero(block_of == number))
         if not block.cores:
             error = block_error(problem.app, problem.machine, problem.arrays, block)
-            error.remedy = f"add --repair to split such blocks, or {error.remedy}"
             raise error

@@ -1,4 +1,4 @@
-"""Why something does not fit, and what would."""
+"""Why something does not fit. `advice.py` finds out what would."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,15 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from toolchain.apps.model import Application, Node
-from toolchain.errors import DoesNotFit, MappingError, size_text
+from toolchain.errors import DoesNotFit, Shortage, size_text
 from toolchain.platforms.model import CoreType, Machine
-from toolchain.schedule.arrays import ALIGNMENT, ProblemArrays
+from toolchain.schedule.arrays import ProblemArrays
 from toolchain.schedule.blocks import Block
 from toolchain.schedule.external import ExternalMemoryError
 
 _PARTS_SHOWN = 4
 _NODES_SHOWN = 5
-_EXTERNAL_MARGIN = 0.05  # of the width, for padding and for gaps between the frames
 
 
 class _Part(NamedTuple):
@@ -37,17 +36,6 @@ class _Need(NamedTuple):
 def _largest(parts: Sequence[_Part]) -> str:
     by_size = sorted(parts, key=lambda part: -part.size)
     return ", ".join(f"{part.name} {size_text(part.size)}" for part in by_size[:_PARTS_SHOWN])
-
-
-def _kibibytes(size: int) -> str:
-    return f"{-(-size // 1024):,} KiB"
-
-
-def _or_narrower(app: Application, share: float) -> str:
-    """The second half of a remedy, if this share of the widest input leaves anything."""
-    widest = max((app.streams[stream].width for stream in app.inputs), default=0)
-    width = int(widest * share)
-    return f", or use a frame width of about {width:,} or less" if width >= 1 else ""
 
 
 def _fullest_memory(block: Block, core_type: CoreType) -> _Need:
@@ -80,23 +68,21 @@ def _too_large(app: Application, machine: Machine, block: Block, core_type: Core
     nodes = [app.nodes[number] for number in block.nodes]
     memory, needed, available = _fullest_memory(block, core_type)
     parts = []
-    buffer_bytes = 0  # what shrinks with the frame's width
     if memory != "program memory":
         for stream, buffer in block.buffers.items():
             parts.append(_Part(buffer.depth * buffer.pitch, f"{app.streams[stream].name!r} ({buffer.depth} lines)"))
-        buffer_bytes = sum(part.size for part in parts)
         parts += [_Part(node.state_bytes, f"the state of {node.name!r}") for node in nodes if node.state_bytes]
     if memory != "data memory":
         parts += dict.fromkeys(_Part(node.kernel.code_bytes, f"the code of {node.kernel.name!r}") for node in nodes)
 
-    rounding = 2 * ALIGNMENT * sum(buffer.depth for buffer in block.buffers.values())
-    share_that_fits = 1 - (needed - available + rounding) / max(buffer_bytes, 1)
-    return DoesNotFit(
+    error = DoesNotFit(
         f"{_describe(nodes)} needs {needed:,} B of {memory}, "
         f"but a {core_type.name} core of {machine.name} has {available:,} B: {needed - available:,} B over. "
         f"The largest parts: {_largest(parts)}",
-        f"give the core {_kibibytes(needed)} of {memory}{_or_narrower(app, share_that_fits)}",
+        f"give the cores more {memory}, or make these parts smaller",
     )
+    error.shortage = Shortage(core_type.name, memory, needed)
+    return error
 
 
 def block_error(
@@ -115,14 +101,15 @@ def block_error(
     return error
 
 
-def external_error(app: Application, machine: Machine, error: ExternalMemoryError) -> MappingError:
+def external_error(app: Application, machine: Machine, error: ExternalMemoryError) -> DoesNotFit:
     available = machine.external.size
     excess = error.needed - available
     frames = [_Part(slot.size, repr(app.streams[slot.stream].name)) for slot in error.fullest]
-    share_that_fits = 1 - _EXTERNAL_MARGIN - excess / max(sum(frame.size for frame in frames), 1)
-    return MappingError(
+    misfit = DoesNotFit(
         f"the mapping needs {error.needed:,} B of external memory, "
         f"but {machine.name} has {available:,} B: {excess:,} B over. "
         f"The largest frames alive at once: {_largest(frames) or 'none; the programs alone are too large'}",
-        f"give it {_kibibytes(error.needed)} of external memory{_or_narrower(app, share_that_fits)}",
+        "give it more external memory, or use fewer or smaller frames",
     )
+    misfit.shortage = Shortage(None, "external memory", error.needed)
+    return misfit

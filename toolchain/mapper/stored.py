@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from toolchain.apps.model import Application
-from toolchain.errors import InputError, MappingError
+from toolchain.errors import InputError, MappingError, at_place
 from toolchain.mapper.explain import block_error, external_error
 from toolchain.mapper.result import MOST_RUNS, Result, simulate_within_limits
 from toolchain.platforms.model import Machine
@@ -33,44 +33,50 @@ def from_decisions(
 
     writer_of = {stream: number for number, block in enumerate(blocks) for stream in block.streams(Action.WRITE)}
     stripes_done: Counter[tuple[int, int]] = Counter()  # by block and frame
-    for run in runs:
+    for number, run in enumerate(runs):
         for stream in blocks[run.block].streams(Action.READ):
             writer = writer_of.get(stream)
             if writer is not None and stripes_done[writer, run.frame] != blocks[writer].stripes:
                 name = app.streams[stream].name
                 cause = f"block {run.block} runs before block {writer}, which makes its input {name!r}"
-                raise InputError(cause, _MAP_AGAIN)
+                raise at_place(InputError(cause, _MAP_AGAIN), "runs", number)
         stripes_done[run.block, run.frame] += 1
-        _check_core(app, machine, arrays, blocks[run.block], run)
+        _check_core(app, machine, arrays, blocks[run.block], run, number)
 
     try:
         plan = make_plan(app, machine, arrays, blocks, runs)
     except ExternalMemoryError as error:
-        raise external_error(app, machine, error) from None
+        raise at_place(external_error(app, machine, error), "runs") from None
     return Result(simulate_within_limits(plan), model, objective)
 
 
 def _check_all_run_once(stripes_by_block: list[int], runs: list[Run]) -> None:
-    frames = 1 + max(run.frame for run in runs)
-    if len(runs) == sum(stripes_by_block) * frames <= MOST_RUNS:
-        expected = {
-            (block, stripe, frame)
-            for block, stripes in enumerate(stripes_by_block)
-            for stripe in range(stripes)
-            for frame in range(frames)
-        }
-        if {(run.block, run.stripe, run.frame) for run in runs} == expected:
-            return
-    raise InputError(
-        f"each stripe of each block must run once in each frame, in at most {MOST_RUNS:,} runs", _MAP_AGAIN
-    )
+    if len(runs) > MOST_RUNS:
+        raise at_place(InputError(f"there are more runs than the limit of {MOST_RUNS:,}", _MAP_AGAIN), "runs")
+    rule = "each stripe of each block must run once in each frame"
+    seen = set()
+    for number, run in enumerate(runs):
+        task = run.block, run.stripe, run.frame
+        exists = run.block < len(stripes_by_block) and run.stripe < stripes_by_block[run.block]
+        if task in seen or not exists:
+            fault = "runs again" if exists else "does not exist"
+            cause = f"{rule}, but stripe {run.stripe} of block {run.block} {fault}"
+            raise at_place(InputError(cause, _MAP_AGAIN), "runs", number)
+        seen.add(task)
+    for frame in range(1 + max(run.frame for run in runs)):
+        for block, stripes in enumerate(stripes_by_block):
+            for stripe in range(stripes):
+                if (block, stripe, frame) not in seen:
+                    cause = f"{rule}, but stripe {stripe} of block {block} is missing in frame {frame}"
+                    raise at_place(InputError(cause, _MAP_AGAIN), "runs")
 
 
-def _check_core(app: Application, machine: Machine, arrays: ProblemArrays, block: Block, run: Run) -> None:
+def _check_core(app: Application, machine: Machine, arrays: ProblemArrays, block: Block, run: Run, number: int) -> None:
     if block.stripes > block.most_stripes:
-        raise InputError(f"block {run.block} cannot be split into {block.stripes} stripes", _MAP_AGAIN)
+        cause = f"block {run.block} cannot be split into {block.stripes} stripes"
+        raise at_place(InputError(cause, _MAP_AGAIN), "blocks", run.block)
     if run.core >= len(machine.cores):
         cause = f"the mapping uses core {run.core}, but {machine.name} has {len(machine.cores)} cores"
-        raise MappingError(cause, _MAP_AGAIN)
+        raise at_place(MappingError(cause, _MAP_AGAIN), "runs", number)
     if run.core not in block.cores:
-        raise block_error(app, machine, arrays, block, run.core)
+        raise at_place(block_error(app, machine, arrays, block, run.core), "blocks", run.block)

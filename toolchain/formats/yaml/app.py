@@ -1,8 +1,9 @@
 """From an application's document to the model: gather its kernels, expand its loops, and build."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from toolchain.apps.build import build
 from toolchain.apps.calls import AppError, Fault, Place
@@ -12,7 +13,6 @@ from toolchain.formats.yaml.document import Document, raise_all
 from toolchain.formats.yaml.expansion import Expander, GiveUp
 from toolchain.formats.yaml.library import APP_MANUAL, Library
 from toolchain.formats.yaml.schema import AppSpec
-from toolchain.formats.yaml.tree import line_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +23,7 @@ class AppFile:
     path: Path
     lines: dict[str, int | None]  # by node name
     files: list[Path]  # all that it was made from
+    rebuild: Callable[[Mapping[str, int], Mapping[str, int]], Application]  # with other params, and inputs' widths
 
 
 def _library_of(spec: AppSpec, document: Document, costs: Path | None, with_shipped_kernels: bool) -> Library:
@@ -33,6 +34,7 @@ def _library_of(spec: AppSpec, document: Document, costs: Path | None, with_ship
     library.check_costs(spec, document)
     if costs:
         library.add_file(costs)
+    library.warn_of_unused_costs()
     return library
 
 
@@ -43,6 +45,11 @@ def _note_faults(faults: Sequence[Fault], document: Document) -> None:
         first_at.setdefault(fault.place, fault)
     for fault in first_at.values():
         document.note(fault.place, fault.cause, fault.remedy)
+
+
+def _with_widths(tree: dict[str, Any], widths: Mapping[str, int]) -> dict[str, Any]:
+    inputs = tree.get("inputs") or {}
+    return {**tree, "inputs": inputs | {name: inputs[name] | {"width": width} for name, width in widths.items()}}
 
 
 def build_app(
@@ -69,5 +76,10 @@ def build_app(
     except GiveUp:
         raise_all(document.errors)
     document.raise_if_faulty()
-    lines = {call.name: line_of(document.tree, call.place) for call in expander.calls}
-    return AppFile(app, document.path, lines, files=[document.path, *library.files])
+    lines = {call.name: document.line(call.place) for call in expander.calls}
+
+    def rebuild(params: Mapping[str, int], widths: Mapping[str, int]) -> Application:
+        changed = Document(document.path, _with_widths(document.tree, widths), [])
+        return build_app(changed, {**overrides, **params}, costs, with_shipped_kernels).app
+
+    return AppFile(app, document.path, lines, [document.path, *library.files], rebuild)

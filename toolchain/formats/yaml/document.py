@@ -68,8 +68,11 @@ class Document:
     def read(cls, path: Path, errors: list[InputError]) -> "Document":
         return cls(path, read_yaml(path, errors), errors)
 
+    def line(self, place: Place) -> int | None:
+        return line_of(self.tree, place)
+
     def note(self, place: Place, cause: str, remedy: str = "") -> None:
-        self.errors.append(InputError(cause, remedy, self.path, line_of(self.tree, place)))
+        self.errors.append(InputError(cause, remedy, self.path, self.line(place)))
 
     def raise_if_faulty(self) -> None:
         if self.errors:

@@ -1,0 +1,181 @@
+"""What would make an application fit: more memory, or narrower frames. No figure is given that has not been tried."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from toolchain.apps.model import Application
+from toolchain.errors import DoesNotFit, InputError, MappingError, Shortage, ToolchainError
+from toolchain.mapper.flow import map_graph
+from toolchain.mapper.options import Options, no_progress
+from toolchain.mapper.problem import make_problem
+from toolchain.platforms.model import CoreType, Machine
+from toolchain.schedule.arrays import ALIGNMENT, ProblemArrays
+
+Attempt = Callable[[Application, Machine], object]  # raises if the application does not fit
+Rebuild = Callable[[Mapping[str, int], Mapping[str, int]], Application]  # with other params, and inputs' widths
+
+_MOST_ENLARGEMENTS = 40  # each mends one misfit, and may bring the next to light
+_MOST_NODES_REBUILT = 5000  # a larger application takes too long to build a dozen times
+_MOST_PARAMS_TRIED = 16
+_MOST_SEARCHES = 3  # for a width, since each takes as long as the one that failed
+_NARROWING = 0.9  # after a search that failed, on top of what it was short by
+
+
+def succeeds(attempt: Callable[[], object]) -> bool:
+    try:
+        attempt()
+    except ToolchainError:
+        return False
+    return True
+
+
+def _fits_external_memory_anyhow(app: Application, machine: Machine, arrays: ProblemArrays, frames: int) -> bool:
+    """Even if no frames share space, and every node is a block that has a DMA stream for each of its ports."""
+    slack = math.lcm(machine.external.burst, ALIGNMENT)
+    frame_bytes = sum(machine.external.padded(stream.line_bytes) * stream.lines + slack for stream in app.streams)
+    program_bytes = arrays.nodes["code_bytes"].sum() + arrays.nodes["glue_bytes"].sum() + slack * len(app.nodes)
+    program_bytes += machine.runtime.glue_bytes * (len(arrays.ports) + len(app.streams))
+    return bool(frames * frame_bytes + program_bytes <= machine.external.size)
+
+
+def check_mappable(app: Application, machine: Machine, options: Options) -> None:
+    """Raise whatever `map_graph` would. It is spared where the answer is sure."""
+    problem = make_problem(app, machine)
+    if options.partition is not None and len(options.partition) != len(app.nodes):
+        raise InputError("the partition is for another application")
+    if options.partition is None and _fits_external_memory_anyhow(app, machine, problem.arrays, options.frames):
+        return
+    if options.deadline.passed:
+        raise MappingError("no time is left to try")
+    map_graph(app, machine, replace(options, progress=no_progress))
+
+
+def _enlarged(machine: Machine, shortage: Shortage, size: int) -> Machine:
+    if shortage.core_type is None:
+        return replace(machine, external=replace(machine.external, size=size))
+
+    def changed(core_type: CoreType) -> CoreType:
+        if core_type.name != shortage.core_type:
+            return core_type
+        return replace(
+            core_type,
+            program_bytes=core_type.program_bytes if shortage.memory == "data memory" else size,
+            data_bytes=core_type.data_bytes if shortage.memory == "program memory" else size,
+        )
+
+    return replace(machine, core_types=tuple(map(changed, machine.core_types)))
+
+
+def memory_advice(error: DoesNotFit, machine: Machine, attempt: Callable[[Machine], object]) -> str | None:
+    """Enlarge whatever memory is short until nothing is."""
+    kibibytes: dict[tuple[str | None, str], int] = {}  # by core type and memory
+    shortage = error.shortage
+    for _ in range(_MOST_ENLARGEMENTS):
+        if shortage is None:
+            break
+        size = math.ceil(shortage.needed / 1024)
+        kibibytes[shortage.core_type, shortage.memory] = size
+        machine = _enlarged(machine, shortage, size * 1024)
+        try:
+            attempt(machine)
+        except ToolchainError as further:
+            shortage = further.shortage if isinstance(further, DoesNotFit) else None
+            continue
+        gifts = [
+            f"{'the platform' if core_type is None else f'each {core_type} core'} {size:,} KiB of {memory}"
+            for (core_type, memory), size in kibibytes.items()
+        ]
+        return f"give {' and '.join(gifts)}"
+    return None
+
+
+class _Knob(NamedTuple):
+    """A number that a user can lower to make frames narrower."""
+
+    value: int
+    turned_to: Callable[[int], Application]
+    remedy: Callable[[int], str]
+
+
+def _is_narrower(changed: Application, app: Application) -> bool:
+    """And no input has fewer lines, which would be another job."""
+    pairs = list(zip(changed.input_streams, app.input_streams, strict=True))
+    return any(new.width < old.width for new, old in pairs) and all(new.lines >= old.lines for new, old in pairs)
+
+
+def _knobs(app: Application, rebuild: Rebuild) -> Iterator[_Knob]:
+    """The params that narrow an input; or, if there are none, the inputs of each width."""
+    has_param = False
+    for name, value in list(app.params.items())[:_MOST_PARAMS_TRIED]:
+        if not isinstance(value, int) or value < 2:
+            continue
+
+        def with_param(lower: int, name: str = name) -> Application:
+            return rebuild({name: lower}, {})
+
+        with suppress(InputError):
+            if _is_narrower(with_param(value // 2), app):
+                has_param = True
+                yield _Knob(value, with_param, partial("use a narrower frame with -D {}={}".format, name))
+    if has_param:
+        return
+    for width in sorted({stream.width for stream in app.input_streams}, reverse=True):
+        names = [stream.name for stream in app.input_streams if stream.width == width]
+
+        def with_width(lower: int, names: list[str] = names) -> Application:
+            return rebuild({}, dict.fromkeys(names, lower))
+
+        yield _Knob(width, with_width, partial("give {} a width of {}".format, " and ".join(map(repr, names))))
+
+
+def _highest_that_fits_the_cores(knob: _Knob, machine: Machine, too_high: int) -> int:
+    """By bisection; 0 if none was found."""
+    fits = 0
+    while too_high - fits > 1:
+        middle = (fits + too_high) // 2
+        if succeeds(lambda middle=middle: make_problem(knob.turned_to(middle), machine)):  # type: ignore[misc]
+            fits = middle
+        else:
+            too_high = middle
+    return fits
+
+
+def _below(value: int, error: ToolchainError, machine: Machine) -> int:
+    """The next value to try, after this one has failed for lack of external memory."""
+    shortage = error.shortage if isinstance(error, DoesNotFit) else None
+    if shortage is None or shortage.core_type is not None:
+        return value
+    return int(value * _NARROWING * machine.external.size / shortage.needed) + 1
+
+
+def _width_advice(
+    error: DoesNotFit, app: Application, machine: Machine, rebuild: Rebuild, attempt: Attempt
+) -> str | None:
+    if error.shortage is None or len(app.nodes) > _MOST_NODES_REBUILT:
+        return None
+    for knob in _knobs(app, rebuild):
+        too_high = _below(knob.value, error, machine)
+        for _ in range(_MOST_SEARCHES):
+            value = _highest_that_fits_the_cores(knob, machine, too_high)
+            if value == 0:
+                break
+            try:
+                attempt(knob.turned_to(value), machine)
+            except ToolchainError as further:
+                too_high = _below(value, further, machine)
+            else:
+                return knob.remedy(value)
+    return None
+
+
+def advice(error: DoesNotFit, app: Application, machine: Machine, rebuild: Rebuild, attempt: Attempt) -> str:
+    """Empty if nothing that was tried has helped."""
+    remedies = [
+        memory_advice(error, machine, partial(attempt, app)),
+        _width_advice(error, app, machine, rebuild, attempt),
+    ]
+    return ", or ".join(filter(None, remedies))
