@@ -16,7 +16,7 @@ from toolchain.apps.model import (
     OutputPort,
     element_bytes,
 )
-from toolchain.errors import InputError, suggest
+from toolchain.errors import InputError, listed, suggest, warn
 from toolchain.formats import catalog
 from toolchain.formats.text import read_text
 from toolchain.formats.yaml import quantities
@@ -26,6 +26,7 @@ from toolchain.formats.yaml.schema import CostSpec, KernelSpec, LibrarySpec
 MOST_FILES = 64
 MOST_SOURCE_BYTES = 4 * 2**20
 APP_MANUAL = "docs/applications.md"
+_NAMES_SHOWN = 5
 _BESIDE_THIS_FILE = "give its path from this file's folder"
 
 
@@ -54,6 +55,7 @@ class Library:
         self._errors = errors
         self._definitions: dict[str, _Definition] = {}
         self._costs: dict[str, list[CostSpec]] = {}  # by kernel, in the order in which they were added
+        self._costs_origin: dict[str, Document] = {}
         self._kernels: dict[str, Kernel | None] = {}
         self._sources: dict[str, str] = {}  # the text of each C file, by its name without the folder
         self._has_plugins = False
@@ -95,12 +97,25 @@ class Library:
                     check_type(document, ("kernels", name, key, port_name, "type"), port.type)
         for name, cost in spec.costs.items():
             self._costs.setdefault(name, []).append(cost)
+            self._costs_origin[name] = document
 
     def check_costs(self, spec: LibrarySpec, document: Document) -> None:
         """Note the costs that belong to no kernel."""
         for name in spec.costs:
             if name not in self:
                 document.note(("costs", name), f"unknown kernel {name!r}", suggest(name, self.names))
+
+    def warn_of_unused_costs(self) -> None:
+        """A shared costs file may hold more kernels than one application has, but a name may also be misspelt."""
+        unknown = [name for name in list(self._costs) if name not in self]
+        if unknown and not self._errors:
+            document = self._costs_origin[unknown[0]]
+            names = listed(list(map(repr, unknown)), _NAMES_SHOWN)
+            warn(
+                f"these costs are not used, since no kernel is called {names}",
+                document.path,
+                document.line(("costs", unknown[0])),
+            )
 
     def kernel(self, name: str) -> Kernel | None:
         """None if the kernel has errors, which are noted."""
