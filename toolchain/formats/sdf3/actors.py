@@ -7,13 +7,28 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from toolchain.errors import listed
+from toolchain.errors import InputError, listed, warn
 from toolchain.formats.sdf3.document import Element, read_xml
 
 MOST_PHASES = 1_000_000  # in all rate and time lists together
 _CHANNELS_SHOWN = 20
 _CHARACTERS_QUOTED = 30
 _LIST_ITEM = re.compile(r"\s*(?:(?P<repeats>[0-9]{1,9})\s*\*\s*)?\+?(?P<value>[0-9]{1,12})(?:\.0*)?\s*")
+
+_START_UP_MARK = ";"  # kiter's; the phases before it run only once
+_THINGS_SHOWN = 8
+
+# What says nothing by itself, so that passing over it needs no warning.
+_WRAPPERS = {
+    "sdf3",
+    "applicationGraph",
+    "sdfProperties",
+    "csdfProperties",
+    "graphProperties",
+    "timeConstraints",
+    "memory",
+}
+_LABELS = {"name", "type", "version"}
 
 ByPhase = list[int]  # a single entry stands for every phase
 
@@ -83,6 +98,11 @@ class _Reader:
 
     def _numbers(self, element: Element, key: str) -> list[int]:
         """A list such as `1,0,3*2`."""
+        if _START_UP_MARK in element.text(key):
+            raise element.error(
+                f"the {key} has start-up phases, before kiter's `;`, but here every frame runs the same phases",
+                "remove them, and add the tokens that they leave to each channel's initialTokens",
+            )
         values: list[int] = []
         for item in element.text(key).split(","):
             match = _LIST_ITEM.fullmatch(item)
@@ -111,22 +131,30 @@ class _Reader:
         actor = element.look_up("actor", self.actors, "actor")
         for processor in element.find_all("processor"):
             processor_type = processor.text("type")
-            is_default = processor.attributes.get("default", "").strip().lower() in ("true", "1")
+            is_default = (processor.get("default") or "").lower() in ("true", "1")
             for time in processor.find_all("executionTime"):
+                if processor_type in actor.times:
+                    raise time.error(f"actor {actor.name!r} has two times for {processor_type!r}", "remove one")
                 actor.times[processor_type] = self._numbers(time, "time")
                 if is_default and actor.default_type is None:
                     actor.default_type = processor_type
             for state in processor.find_all("stateSize"):
                 actor.state_bits = max(actor.state_bits or 0, self._number(state, "max"))
 
+    def check_phases(self, path: Path) -> None:
+        for actor in self.actors.values():
+            lists = {f"rates at port {name!r}": port.rates for name, port in actor.ports.items()}
+            lists |= {f"times for {processor!r}": times for processor, times in actor.times.items()}
+            for what, values in lists.items():
+                if len(values) not in (1, actor.phases):
+                    cause = f"actor {actor.name!r} has {actor.phases} phases, but {len(values)} {what}"
+                    raise InputError(cause, "give one for each phase, or one for all", path, actor.line)
+
     def _channel_end(self, element: Element, side: str, direction: str) -> tuple[Actor, ByPhase]:
         actor = element.look_up(f"{side}Actor", self.actors, "actor")
         port = element.look_up(f"{side}Port", actor.ports, f"port of {actor.name!r}:")
-        if port.direction != direction or len(port.rates) not in (1, actor.phases):
-            name = element.text("name")
-            raise element.error(
-                f"channel {name!r} needs an {direction} port with 1 or {actor.phases} rates at {actor.name!r}"
-            )
+        if port.direction != direction:
+            raise element.error(f"channel {element.text('name')!r} needs an {direction} port at {actor.name!r}")
         return actor, port.rates
 
     def add_channel(self, element: Element) -> None:
@@ -134,12 +162,34 @@ class _Reader:
         source, produced = self._channel_end(element, "src", "out")
         target, consumed = self._channel_end(element, "dst", "in")
         tokens = self._number(element, "initialTokens") if "initialTokens" in element.attributes else 0
-        self.channels[name] = Channel(name, element.line, source, target, produced, consumed, tokens)
+        channel = Channel(name, element.line, source, target, produced, consumed, tokens)
+        if (
+            "size" in element.attributes
+        ):  # kiter's token size. It has no unit there, and its default of 1 suggests bytes.
+            channel.token_bits = 8 * self._number(element, "size")
+        self.channels[name] = channel
 
     def add_channel_properties(self, element: Element) -> None:
+        channel = element.look_up("channel", self.channels, "channel")
         for size in element.find_all("tokenSize"):
-            channel = element.look_up("channel", self.channels, "channel")
-            channel.token_bits = self._number(size, "sz")
+            bits = self._number(size, "sz")
+            if channel.token_bits not in (None, bits):
+                cause = f"channel {channel.name!r} has tokens of {channel.token_bits} bits, and of {bits}"
+                raise size.error(cause, "remove one of the sizes")
+            channel.token_bits = bits
+
+
+def _warn_of_the_unread(root: Element) -> None:
+    """An element without any figure is only a placeholder, as SDF3's own tools write them."""
+    first_line: dict[str, int] = {}
+    for element in root.descendants():
+        if element.is_found:
+            for key in element.attributes.keys() - element.asked_for - _LABELS:
+                first_line.setdefault(f"{key} of <{element.tag}>", element.line)
+        elif element.tag not in _WRAPPERS and (element.attributes or element.content):
+            first_line.setdefault(f"<{element.tag}>", element.line)
+    if first_line:
+        warn(f"these are not used: {listed(sorted(first_line), _THINGS_SHOWN)}", root.path, min(first_line.values()))
 
 
 def read_dataflow(path: Path) -> Dataflow:
@@ -153,9 +203,11 @@ def read_dataflow(path: Path) -> Dataflow:
         reader.add_actor(element)
     for element in root.find_all("actorProperties"):
         reader.add_actor_properties(element)
+    reader.check_phases(path)
     for element in graph.find_all("channel"):
         reader.add_channel(element)
     for element in root.find_all("channelProperties"):
         reader.add_channel_properties(element)
+    _warn_of_the_unread(root)
     channels = [channel for channel in reader.channels.values() if channel.made or channel.taken]
     return Dataflow(graph.attributes.get("name"), path, reader.actors, channels)

@@ -16,6 +16,7 @@ from toolchain.formats.text import decode, read_bytes
 MOST_BYTES = 16 * 2**20
 MOST_DEPTH = 40
 MOST_ELEMENTS = 200_000
+_CONTENT_KEPT = 100  # characters; no element holds more than a number
 _DECLARED_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)")
 _DECLARATION = re.compile(r"\A(\s*)<\?xml[^>]*\?>")
 
@@ -29,11 +30,15 @@ class Element:
     path: Path
     line: int
     children: list["Element"] = field(default_factory=list)
+    content: str = ""  # its own text, without blanks
+    asked_for: set[str] = field(default_factory=set)  # the attributes that a reader has looked at
+    is_found: bool = False  # by `find_all`
 
     def find_all(self, *tags: str) -> Iterator["Element"]:
         """The outermost elements with these tags, at any depth below this one."""
         for child in self.children:
             if child.tag in tags:
+                child.is_found = True
                 yield child
             else:
                 yield from child.find_all(*tags)
@@ -41,9 +46,18 @@ class Element:
     def error(self, cause: str, remedy: str = "see docs/sdf3.md") -> InputError:
         return InputError(cause, remedy, self.path, self.line)
 
+    def descendants(self) -> Iterator["Element"]:
+        for child in self.children:
+            yield child
+            yield from child.descendants()
+
+    def get(self, key: str) -> str | None:
+        self.asked_for.add(key)
+        return self.attributes[key].strip() if key in self.attributes else None
+
     def text(self, key: str) -> str:
         """An attribute that must be there."""
-        value = self.attributes.get(key, "").strip()
+        value = self.get(key)
         if not value:
             raise self.error(f"<{self.tag}> lacks {key!r}")
         return value
@@ -78,6 +92,10 @@ class _TreeBuilder(ContentHandler):
         self._elements += 1
         if len(self._open) > MOST_DEPTH or self._elements > MOST_ELEMENTS:
             raise element.error(f"the XML passes the limit of {MOST_DEPTH} levels or {MOST_ELEMENTS:,} elements")
+
+    def characters(self, content: str) -> None:
+        element = self._open[-1]
+        element.content = (element.content + content.strip())[:_CONTENT_KEPT]
 
     def endElement(self, name: str) -> None:
         self._open.pop()
