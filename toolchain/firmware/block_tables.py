@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from toolchain.errors import MappingError
+from toolchain.firmware.kernels import symbol_of
 from toolchain.schedule.blocks import Action, Block, Step
 from toolchain.schedule.plan import Plan
 
@@ -84,7 +85,7 @@ class BlockTables:
 
     def _add_firing(self, step: Step) -> StepRow:
         node = self._plan.app.nodes[step.subject]
-        row = self._timed_row(step, node.name)._replace(inputs=len(node.inputs), function=node.kernel.function)
+        row = self._timed_row(step, node.name)._replace(inputs=len(node.inputs), function=symbol_of(node.kernel))
         for use in node.inputs:
             self._add_port(node.name, use.stream, use.consume, use.before)
         for stream in node.outputs:

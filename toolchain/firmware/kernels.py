@@ -1,11 +1,12 @@
 """The kernels' own C files within the firmware."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable
 
 from toolchain.apps.model import Application, Kernel
 from toolchain.errors import InputError
-from toolchain.firmware.c_text import is_identifier
+from toolchain.firmware.c_text import is_identifier, is_library_name
 
 _STEM_KEPT = 40  # characters of a file's own name
 
@@ -42,17 +43,35 @@ def kernel_headers(app: Application) -> list[str]:
     return sorted({name for kernel in kernels_of(app) for name in kernel.sources if name.endswith(".h")})
 
 
+def symbol_of(kernel: Kernel) -> str:
+    """The name of its function in the firmware. One that the C library has too would replace the library's."""
+    function = kernel.function or ""
+    return f"tc_kernel_{function}" if is_library_name(function) else function
+
+
 def kernel_files(app: Application) -> dict[str, str]:
     """The text of each, by its name in the firmware."""
     units = kernel_units(app)
-    return {
-        f"{units[name]}.c" if name in units else name: text
-        for kernel in kernels_of(app)
-        for name, text in kernel.sources.items()
-    }
+    texts = {}
+    renamings = defaultdict[str, dict[str, None]](dict)  # by file
+    for kernel in kernels_of(app):
+        texts.update(kernel.sources)
+        if symbol_of(kernel) != kernel.function:
+            for name in kernel.sources:
+                renamings[name][
+                    f"#define {kernel.function} {symbol_of(kernel)} /* the C library has this name */\n"
+                ] = None
+    files = {}
+    for name, text in texts.items():
+        if name in units:
+            preamble = "".join([*renamings[name], "#line 1\n"]) if renamings[name] else ""
+            files[f"{units[name]}.c"] = preamble + text
+        else:
+            files[name] = text
+    return files
 
 
 def kernel_sections(kernel: Kernel, units: dict[str, str]) -> list[str]:
     """The sections of tc_blocks.ld that hold a kernel's code."""
     shared = [f".tc_source.{number}" for number, name in enumerate(units) if name in kernel.sources]
-    return [f".tc_kernel.{kernel.function}", *shared]
+    return [f".tc_kernel.{symbol_of(kernel)}", *shared]
