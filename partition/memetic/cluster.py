@@ -1,9 +1,9 @@
 """Workers on a Dask cluster."""
 
-import hashlib
 import pickle
+import secrets
 from concurrent.futures import Future
-from dataclasses import dataclass
+from contextlib import suppress
 from typing import Any
 
 from toolchain.partition.errors import GraphError
@@ -11,7 +11,7 @@ from toolchain.partition.memetic.breeding import Individual, Job, Problem, breed
 
 _CONNECT_SECONDS = 10
 _FIRST_WORKER_SECONDS = 30
-_SEND_SECONDS = 60
+_SAME_VERSION = "install the same toolchain on every worker"
 _MOST_FAILURES = 20  # workers come and go, but this many means that they cannot run the job at all
 
 
@@ -35,56 +35,66 @@ def connect(address: str) -> Any:
     return client
 
 
-@dataclass(frozen=True)
-class _Parcel:
-    """A problem as plain bytes, which Dask does not look into."""
-
-    digest: str
-    pickled: bytes
+_problems: dict[str, Problem] = {}  # on a worker, by the name of their search
 
 
-_unpacked: dict[str, Problem] = {}  # on a worker: the latest problem, by its digest
+def _breed_remotely(search_name: str, job: Job) -> Individual:
+    return breed(_problems[search_name], job)
 
 
-def _breed_remotely(parcel: _Parcel, job: Job) -> Individual:
-    problem = _unpacked.get(parcel.digest)
-    if problem is None:
-        problem = pickle.loads(parcel.pickled)
-        _unpacked.clear()
-        _unpacked[parcel.digest] = problem
-    return breed(problem, job)
+def _hold_problem(search_name: str, pickled: bytes | None) -> None:
+    """On a worker. None lets it go."""
+    if pickled is None:
+        _problems.pop(search_name, None)
+    else:
+        _problems[search_name] = pickle.loads(pickled)
+
+
+def _problem_plugin(search_name: str, problem: Problem) -> Any:
+    """Dask installs a plugin once on each worker, even on one that joins later. Scattered data it may drop again."""
+    import cloudpickle  # comes with Dask, and can send a fitness that is a lambda
+    from distributed import WorkerPlugin
+
+    pickled = cloudpickle.dumps(problem)
+
+    class ProblemPlugin(WorkerPlugin):
+        def setup(self, worker: object) -> None:
+            _hold_problem(search_name, pickled)
+
+        def teardown(self, worker: object) -> None:
+            _hold_problem(search_name, None)
+
+    return ProblemPlugin()
 
 
 class ClusterWorkers:
-    """The problem goes to each worker once, and again only if every copy is lost."""
+    """The problem goes to each worker once, and a job only names it."""
 
     def __init__(self, problem: Problem, address: str) -> None:
         self._client = connect(address)
-        import cloudpickle  # comes with Dask, and can send a fitness that is a lambda
-
-        pickled = cloudpickle.dumps(problem)
-        self._parcel = _Parcel(hashlib.sha256(pickled).hexdigest(), pickled)
+        self._name = f"toolchain-{secrets.token_hex(8)}"
         self._failures = 0
         self._executor = self._client.get_executor(pure=False)
-        self._send_problem()
-
-    def _send_problem(self) -> None:
-        [self._remote_parcel] = self._client.scatter([self._parcel], broadcast=True, hash=False, timeout=_SEND_SECONDS)
+        try:
+            self._client.register_plugin(_problem_plugin(self._name, problem), name=self._name)
+        except Exception as error:  # whatever a worker raised
+            self.close()
+            raise GraphError(f"a worker cannot take the graph: {error!r}", _SAME_VERSION) from None
 
     @property
     def count(self) -> int:
         return max(1, sum(self._client.nthreads().values()))
 
     def submit(self, job: Job) -> Future[Individual]:
-        if self._remote_parcel.status != "finished":
-            self._send_problem()
-        return self._executor.submit(_breed_remotely, self._remote_parcel, job)
+        return self._executor.submit(_breed_remotely, self._name, job)
 
     def recover(self, error: BaseException) -> None:
         self._failures += 1
         if self._failures > _MOST_FAILURES:
             cause = f"jobs keep failing on the cluster: {error!r}"
-            raise GraphError(cause, "install the same toolchain on every worker")
+            raise GraphError(cause, _SAME_VERSION)
 
     def close(self) -> None:
+        with suppress(Exception):  # the scheduler may be gone, and the result must not be lost for that
+            self._client.unregister_worker_plugin(self._name)
         self._client.close()
