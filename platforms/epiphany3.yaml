@@ -1,6 +1,8 @@
 # Adapteva's Epiphany-III on the Parallella board. Sources, in github.com/coduin/epiphany-bsp:
 #   [1] docs/memory_details.rst   [2] docs/other_features.rst   [3] README.md
 # The mesh between the cores is not modelled: all streams between blocks go through external memory.
+# The application gets all of each memory here. On the board, the SDK keeps its own code and heap in both [1], so take
+# off what your program needs.
 # Fits, for example: toolchain map harris --platform epiphany3 -D W=640 -D H=480
 version: 1
 name: epiphany3
@@ -15,7 +17,7 @@ cores:
 
 external_memory:
   size: 32 MiB                   # [1]
-  bandwidth: 154.52 MB/s         # [1] measured DMA read by one core; assumed to be the total for all
-  write_bandwidth: 493.21 MB/s   # [1] measured DMA write, likewise
+  bandwidth: 154.52 MiB/s        # [1] measured DMA read by one core; assumed to be the total for all
+  write_bandwidth: 493.21 MiB/s  # [1] measured DMA write, likewise
   latency: 500 cycles            # assumed
   burst: 8 B                     # assumed: one double word

@@ -4,6 +4,8 @@
 #   [3] riscvschool.com/?p=2182
 # The real cores share 64 KiB of L1 and an instruction cache. The model has private memories, so it gives each an
 # eighth of the L1. The fabric controller, the convolution engine and off-chip RAM are left out.
+# The application gets all of the L2 here. On the chip, the SDK keeps all code, data and its heap there too [1], so take
+# off what your program needs.
 # Fits, for example: toolchain map harris --platform gap8 -D W=160 -D H=120
 version: 1
 name: gap8
