@@ -52,7 +52,7 @@ def symbol_of(kernel: Kernel) -> str:
 def kernel_files(app: Application) -> dict[str, str]:
     """The text of each, by its name in the firmware."""
     units = kernel_units(app)
-    texts = {}
+    texts: dict[str, str] = {}
     renamings = defaultdict[str, dict[str, None]](dict)  # by file
     for kernel in kernels_of(app):
         texts.update(kernel.sources)

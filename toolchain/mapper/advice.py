@@ -9,9 +9,11 @@ from typing import NamedTuple
 
 from toolchain.apps.model import Application
 from toolchain.errors import DoesNotFit, InputError, MappingError, Shortage, ToolchainError
-from toolchain.mapper.flow import map_graph
-from toolchain.mapper.options import Options, no_progress
+from toolchain.mapper.cutting import plainest_cuts
+from toolchain.mapper.finalists import FinalistJudge
+from toolchain.mapper.options import Options
 from toolchain.mapper.problem import make_problem
+from toolchain.parallel import thread_map
 from toolchain.platforms.model import CoreType, Machine
 from toolchain.schedule.arrays import ALIGNMENT, ProblemArrays
 
@@ -21,7 +23,7 @@ Rebuild = Callable[[Mapping[str, int], Mapping[str, int]], Application]  # with 
 _MOST_ENLARGEMENTS = 40  # each mends one misfit, and may bring the next to light
 _MOST_NODES_REBUILT = 5000  # a larger application takes too long to build a dozen times
 _MOST_PARAMS_TRIED = 16
-_MOST_SEARCHES = 3  # for a width, since each takes as long as the one that failed
+_MOST_SEARCHES = 3  # for a width; each makes a quick mapping
 _NARROWING = 0.9  # after a search that failed, on top of what it was short by
 
 
@@ -43,7 +45,7 @@ def _fits_external_memory_anyhow(app: Application, machine: Machine, arrays: Pro
 
 
 def check_mappable(app: Application, machine: Machine, options: Options) -> None:
-    """Raise whatever `map_graph` would. It is spared where the answer is sure."""
+    """Raise unless `map_graph` is sure to succeed, which it is if its last resort does."""
     problem = make_problem(app, machine)
     if options.partition is not None and len(options.partition) != len(app.nodes):
         raise InputError("the partition is for another application")
@@ -51,7 +53,10 @@ def check_mappable(app: Application, machine: Machine, options: Options) -> None
         return
     if options.deadline.passed:
         raise MappingError("no time is left to try")
-    map_graph(app, machine, replace(options, progress=no_progress))
+    judge = FinalistJudge(problem, options.frames, options.deadline, transfer_budget=0)
+    with thread_map(options.threads) as parallel_map:
+        judge.judge(plainest_cuts(problem, options, parallel_map))
+    judge.winner()
 
 
 def _enlarged(machine: Machine, shortage: Shortage, size: int) -> Machine:

@@ -40,6 +40,13 @@ def cut_candidates(
     return shortest_first(candidates)
 
 
+def plainest_cuts(problem: MappingProblem, options: Options, parallel_map: ParallelMap) -> list[Candidate]:
+    """A few quick cuts that depend on no seed, preset or clock. They are every search's last resort."""
+    plain = Options(preset="fast", frames=options.frames, partition=options.partition, repair=options.repair)
+    search = Search(plain.effort.partitioner, np.random.default_rng(plain.seed), plain.deadline)
+    return cut_candidates(problem, plain, search, parallel_map)
+
+
 def _scheduled(problem: MappingProblem, options: Options, block_of: Array, rng: np.random.Generator) -> Candidate:
     return scheduled(problem.arrays, block_of, options.searched_frames, options.effort.schedules, rng)
 

@@ -113,6 +113,10 @@ class FinalistJudge:
             if self._best is None or outcome.makespan < self._best.makespan:
                 self._best = outcome
 
+    @property
+    def has_winner(self) -> bool:
+        return self._best is not None
+
     def winner(self) -> Outcome:
         """Raise a MappingError if no candidate fitted the external memory."""
         if self._best is None:

@@ -6,7 +6,7 @@ from toolchain.apps.model import Application
 from toolchain.jit.ahead import compile_ahead, kernels_in
 from toolchain.mapper.acceptance import TieBreak
 from toolchain.mapper.candidates import Candidate
-from toolchain.mapper.cutting import cut_candidates
+from toolchain.mapper.cutting import cut_candidates, plainest_cuts
 from toolchain.mapper.finalists import FinalistJudge
 from toolchain.mapper.options import Options
 from toolchain.mapper.problem import make_problem
@@ -48,5 +48,7 @@ def map_graph(app: Application, machine: Machine, options: Options) -> Result:
             judge.judge(cuts)
             for tie_break in FRUGAL_TIE_BREAKS:
                 judge.judge(annealed(tie_break)[:_FRUGAL_FINALISTS])
+        if not judge.has_winner:
+            judge.judge(plainest_cuts(problem, options, parallel_map))
 
     return Result(judge.winner(), options.model, options.objective)
