@@ -35,7 +35,7 @@ def checksum(shift=3):
 class Project:
     def __init__(self, folder):
         self.folder = folder / "my project é"
-        shutil.copytree(Path(__file__).parents[2] / "examples", self.folder, ignore=shutil.ignore_patterns("build"))
+        shutil.copytree(Path(__file__).parents[3] / "examples", self.folder, ignore=shutil.ignore_patterns("build"))
 
     def shell(self, command, succeeds=True):
         environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
