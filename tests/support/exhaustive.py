@@ -1,6 +1,7 @@
 """The shortest simulated makespan over all blocks, cores and orders of a small application, without stripes."""
 
 import graphlib
+import itertools
 import math
 
 from toolchain.schedule.arrays import make_arrays
@@ -48,3 +49,32 @@ def shortest_makespan(graph, machine, known=math.inf):
                     end = max([free[core], *(ends[a] for a in before[b])]) + work[list(members[b])].sum()
                     stack.append(([*runs, Run(b, 0, 0, core)], ends | {b: end}, [*free[:core], end, *free[core + 1 :]]))
     return best
+
+
+def striped_mappings(graph, machine, most_stripes):
+    """Every plan of a tiny application: all blocks, in every order, with all counts of stripes on all cores."""
+    arrays = make_arrays(graph, machine)
+    workspace = new_block_workspace(arrays)
+    for members in _partitions(tuple(range(len(graph.nodes)))):
+        for order in itertools.permutations(members):
+            place = {node: number for number, nodes in enumerate(order) for node in nodes}
+            if any(place[net.producer] > place[node] for net in graph.nets for node in net.consumers):
+                continue
+            choices = []
+            for nodes in order:
+                counts = range(1, min(plan_block(arrays, workspace, nodes).most_stripes, most_stripes) + 1)
+                striped = [plan_block(arrays, workspace, nodes, stripes) for stripes in counts]
+                choices.append(
+                    [
+                        (block, cores)
+                        for block in striped
+                        for cores in itertools.product(block.cores, repeat=block.stripes)
+                    ]
+                )
+            for chosen in itertools.product(*choices):
+                runs = [
+                    Run(number, stripe, 0, core)
+                    for number, (_, cores) in enumerate(chosen)
+                    for stripe, core in enumerate(cores)
+                ]
+                yield make_plan(graph, machine, arrays, [block for block, _ in chosen], runs)
