@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from graph_oracles import random_case
+from graph_oracles import Case, random_case
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -108,8 +108,41 @@ def test_an_impossible_request_names_the_reason(graph, k, error, reason):
 
 @pytest.mark.parametrize(
     "arguments",
-    [{"edges": [(0, 5)]}, {"edges": [], "node_weights": [1, -1]}, {"edges": [(0, 1)], "edge_weights": [0.5]}],
+    [{"edges": [(0, 5)]}, {"edges": [], "node_weights": [1, -1]}, {"edges": [(0, 1)], "edge_weights": [np.nan]}],
 )
 def test_malformed_arrays_are_refused(arguments):
-    with pytest.raises(ValueError, match="whole numbers"):
+    with pytest.raises(ValueError, match="numbers from 0"):
         Hypergraph.from_edges(2, **arguments)
+
+
+@given(st.integers(0, 10**6), st.sampled_from(["fast", "default", "strong"]), st.sampled_from(["dah", "dag"]))
+def test_degenerate_nets_and_weights(seed, preset, model):
+    """Nets with no pin, one pin or repeated pins; isolated nodes; weights of 0."""
+    rng = np.random.default_rng(seed)
+    nodes = int(rng.integers(3, 40))
+    given_nets = []
+    for _ in range(rng.integers(40)):
+        border = rng.integers(1, nodes)
+        given_nets.append(
+            ([*rng.integers(border, size=rng.integers(3))], [*rng.integers(border, nodes, rng.integers(4))])
+        )
+    weights = rng.integers(2, size=nodes).tolist()
+    net_weights = rng.integers(3, size=len(given_nets)).tolist()
+    graph = Hypergraph.from_nets(nodes, given_nets, node_weights=weights, net_weights=net_weights)
+    result = partition_graph(graph, 3, preset=preset, model=model, threads=1)
+
+    real = [number for number, (ins, outs) in enumerate(given_nets) if ins or outs]
+    nets = [tuple(list(set(side)) for side in given_nets[number]) for number in real]
+    case = Case(weights, nets, [net_weights[number] for number in real])
+    assert graph.nets == len(given_nets) and case.valid(result.blocks, 3)
+    assert (result.km1, result.cut) == (case.cost(result.blocks), case.cost(result.blocks, "dag"))
+
+
+def test_weights_of_any_precision_are_reported_in_their_own_units():
+    rng = np.random.default_rng(0)
+    node_weights, edge_weights = rng.random(50), rng.random(49) * 1e-9
+    result = partition_graph(chain(50, node_weights=node_weights, edge_weights=edge_weights), 3, epsilon=0.2)
+    assert result.cut == pytest.approx(edge_weights[np.diff(result.blocks) > 0].sum(), rel=1e-9)
+    assert np.bincount(result.blocks, node_weights).max() <= 1.2 * node_weights.sum() / 3
+    with pytest.raises(MappingError, match=r"weighs 0\.9, but a block may hold only 0\.6"):
+        partition_graph(chain(3, node_weights=[0.1, 0.9, 0.1]), 2)

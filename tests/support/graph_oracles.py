@@ -25,6 +25,12 @@ class Case(NamedTuple):
     def graph(self, model="dah"):
         return with_arc_prices(subgraph(working_graph(self.hypergraph, model), list(range(len(self.weights)))))
 
+    def hmetis_text(self):
+        lines = [f"{len(self.nets)} {len(self.weights)} 11 1"]
+        for (producers, consumers), weight in zip(self.nets, self.net_weights, strict=True):
+            lines.append(f"{weight} {len(producers)} " + " ".join(str(pin + 1) for pin in producers + consumers))
+        return "\n".join([*lines, *map(str, self.weights), ""])
+
     @property
     def arcs(self):
         return [

@@ -62,5 +62,22 @@ def test_a_damaged_mapping_is_refused(tmp_path, edit, message):
     tree = json.loads((STORED / "1/mapping.json").read_text())
     edit(tree)
     (tmp_path / "mapping.json").write_text(json.dumps(tree))
-    with pytest.raises(toolchain.ToolchainError, match=rf"mapping\.json.*{message}"):
+    with pytest.raises(toolchain.ToolchainError, match=rf"mapping\.json:\d+.*{message}.*\(at [a-z]"):
         toolchain.load_mapping(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ('"core": 1}', '"core": 99}'),
+        ('"core": 1}', '"core": "x"}'),
+        ('"burst": ', '"burst": 1, "burst": '),
+        ('"kernel": "add"', '"kernel": "ad"'),
+    ],
+)
+def test_an_error_in_a_mapping_names_its_line(tmp_path, old, new):
+    text = (STORED / "1/mapping.json").read_text()
+    (tmp_path / "mapping.json").write_text(text.replace(old, new, 1))
+    with pytest.raises(toolchain.ToolchainError) as caught:
+        toolchain.load_mapping(tmp_path)
+    assert caught.value.line == text[: text.index(old)].count("\n") + 1

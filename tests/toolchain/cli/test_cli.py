@@ -13,7 +13,6 @@ from graph_oracles import random_case
 from PIL import Image
 
 from toolchain.formats import catalog
-from toolchain.formats.graphs.hmetis import hmetis_text
 
 MAP = ("map", "tutorial", "--platform", "gml")
 
@@ -126,7 +125,7 @@ def test_two_first_runs_share_a_compile_cache(cli, tmp_path):
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
 def test_an_interrupted_search_writes_its_best_and_a_killed_one_resumes(cli, tmp_path, stop):
     case = random_case(1, 3000, reach=200)
-    (tmp_path / "g.hgr").write_text(hmetis_text(case.hypergraph))
+    (tmp_path / "g.hgr").write_text(case.hmetis_text())
     arguments = ["partition", "g.hgr", "-k", "4", "-o", "part", "--checkpoint", "run.npz", "--log", "log.csv", "--json"]
     with subprocess.Popen(
         [sys.executable, "-m", "toolchain", *arguments, "--generations", "99999"], cwd=tmp_path, stdout=subprocess.PIPE

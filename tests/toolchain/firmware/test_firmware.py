@@ -198,3 +198,19 @@ def test_an_emitted_folder_compiles_as_it_is_even_after_another_mapping(tmp_path
         f"checksum {references.fnv1a(references.tutorial(references.selftest_pattern(1200).reshape(30, 40)).tobytes())}"
         in printed.stdout
     )
+
+
+@pytest.mark.parametrize("name", ["free", "malloc", "memcpy", "fwrite", "round", "pthread_join"])
+def test_a_kernel_named_like_a_library_function(tmp_path, name):
+    source = f"""#include "tc_kernel.h"
+        void {name}(const tc_call *call) {{ *(uint8_t *)tc_out(call, 0, 0) = *(const uint8_t *)tc_in(call, 0, 0) + 1; }}"""
+    tree = {
+        "version": 1,
+        "files": {"k.c": source},
+        "kernels": {name: {"source": "k.c", "in": {"a": "u8"}, "out": {"b": "u8"}, "code": 100, "cycles": 1}},
+        "inputs": {"x": {"type": "u8", "width": 1, "lines": 4}},
+        "nodes": [{"name": "y", "kernel": name, "in": "x"}],
+        "outputs": ["y"],
+    }
+    mapping = map_app(*load(tmp_path, tree, random_platform(0)), preset="fast")
+    assert run_firmware(mapping, {"x": bytes([1, 2, 3, 4])}).outputs["y"] == bytes([2, 3, 4, 5])

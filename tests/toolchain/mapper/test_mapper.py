@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from random_apps import load, random_app, random_platform, save
 
-from toolchain import InputError, MappingError, load_app, load_mapping, load_platform, map_app
+from toolchain import InputError, MappingError, ToolchainWarning, load_app, load_mapping, load_platform, map_app
 from toolchain.formats.yaml.platform import platform_tree
 
 SMALL = {"epiphany3": {"W": 640, "H": 480}, "gap8": {"W": 160, "H": 120}}
@@ -184,12 +184,35 @@ def test_what_an_error_says_would_fit_does(tmp_path, memory, size):
         MappingError, match=rf"needs [\d,]+ B of {memory[:4]}.* has {size:,} B: [\d,]+ B over. The largest"
     ) as caught:
         map_app(load_app("tutorial"), platform(size), preset="fast")
-    kibibytes, *width = (int(number.replace(",", "")) for number in re.findall(r"\d[\d,]*", caught.value.remedy))
-    assert map_app(load_app("tutorial"), platform(1024 * kibibytes), preset="fast").makespan_cycles > 0
-    assert (
-        memory == "program_memory"
-        or map_app(load_app("tutorial", {"W": width[0]}), platform(size), preset="fast").makespan_cycles > 0
-    )
+    [kibibytes] = re.findall(r"([\d,]+) KiB", caught.value.remedy)
+    assert map_app(load_app("tutorial"), platform(1024 * int(kibibytes)), preset="fast").makespan_cycles > 0
+    if memory != "program_memory":
+        [width] = re.findall(r"-D W=(\d+)", caught.value.remedy)
+        assert map_app(load_app("tutorial", {"W": width}), platform(size), seed=3).makespan_cycles > 0
+
+
+@pytest.mark.parametrize(("width", "remedy"), [("W", "-D W=312"), (320, "give 'image' a width of 312")])
+def test_the_advised_width_is_that_of_the_frame_and_not_of_a_wider_table(tmp_path, width, remedy):
+    ports = {"src": {"type": "i16", "window": 5}, "curve": {"type": "u8", "width": 1024}}
+    tree = {
+        "version": 1,
+        "params": {"W": 320, "H": 16},
+        "kernels": {"grade": {"in": ports, "out": {"dst": "i16"}, "code": 300, "cycles": 20}},
+        "inputs": {
+            "image": {"type": "i16", "width": width, "lines": "H"},
+            "curves": {"type": "u8", "width": 1024, "lines": "H"},
+        },
+        "nodes": [{"name": "result", "kernel": "grade", "in": ["image", "curves"]}],
+        "outputs": ["result"],
+    }
+    with pytest.raises(MappingError, match=f"9 KiB of data memory, or .*{remedy}$"):
+        map_app(load_app(save(tree, tmp_path / "a.yaml")), load_platform("gap8"))
+
+
+def test_a_near_miss_of_a_core_type_gets_a_warning(tmp_path):
+    tree = chain_app([{"kernel": "tuned"}], {"tuned": {"cycles": {"default": 9, "vectr": 1}}})
+    with pytest.warns(ToolchainWarning, match="'vectr', but gml has 'vector'"):
+        map_app(load_app(save(tree, tmp_path / "a.yaml")), load_platform("gml"), preset="fast")
 
 
 def test_frames_share_the_external_memory(tmp_path):

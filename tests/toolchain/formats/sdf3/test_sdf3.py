@@ -85,3 +85,27 @@ def test_entities_are_refused(tmp_path, doctype):
     (tmp_path / "g.xml").write_text(f"<!DOCTYPE sdf3 {doctype}><sdf3>&b;</sdf3>")
     with pytest.raises(InputError, match="entities and external references"):
         load_app(tmp_path / "g.xml")
+
+
+def test_times_must_match_the_phases(tmp_path):
+    times = '<actorProperties actor="a"><processor type="p"><executionTime time="1,3"/></processor></actorProperties>'
+    with pytest.raises(InputError, match="actor 'a' has 4 phases, but 2 times"):
+        load_app(sdf3(tmp_path, [("ab", "a", "1,1,1,1", "b", 4, 0)], times, "csdf"))
+
+
+def test_kiters_token_size_is_read_and_its_start_up_phases_are_explained(tmp_path):
+    path = sdf3(tmp_path, [("ab", "a", 1, "b", 1, 0)])
+    path.write_text(path.read_text().replace("<channel ", '<channel size="16" '))
+    with pytest.warns(ToolchainWarning) as caught:
+        assert load_app(path)._file.app.streams[0].frame_bytes == 16
+    assert not any("tokens" in str(warning.message) for warning in caught)
+    with pytest.raises(InputError, match="start-up phases"):
+        load_app(sdf3(tmp_path, [("ab", "a", "3;1,1", "b", 2, 0)]))
+
+
+def test_what_is_not_read_is_named(tmp_path):
+    sizes = '<channelProperties channel="ab"><bufferSize sz="2"/></channelProperties>'
+    path = sdf3(tmp_path, [("ab", "a", 1, "b", 1, 0)], sizes)
+    path.write_text(path.read_text().replace("initialTokens", "initialtokens"))
+    with pytest.warns(ToolchainWarning, match="not used: <bufferSize>, initialtokens of <channel>"):
+        load_app(path)

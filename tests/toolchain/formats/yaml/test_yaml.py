@@ -114,3 +114,21 @@ def test_the_flat_form_is_the_same_application(tmp_path, name):
         graph.periods,
         app_tree(graph),
     )
+
+
+def test_an_args_default_sees_the_params_the_shapes_and_other_args(tmp_path):
+    kernel = (
+        "{in: {src: i16}, out: {dst: i16}, code: 9, cycles: 1, args: {H: H, area: H * src.width, twice: 2 * n, n: }}"
+    )
+    text = (
+        APP.replace("kernel: add, in: [010, on]", "kernel: own, in: on, args: {n: 4}") + f"kernels: {{own: {kernel}}}"
+    )
+    app = load_app(written(tmp_path, text), {"H": 7})._file.app
+    assert app.nodes[2].args == (7, 7 * 64, 8, 4)
+    assert load_app(written(tmp_path, json.dumps(app_tree(app))))._file.app.nodes[2].args == app.nodes[2].args
+
+
+def test_costs_for_no_kernel_get_a_warning(tmp_path):
+    costs = written(tmp_path, "version: 1\ncosts: {ad: {cycles: 1}}", "costs.yaml")
+    with pytest.warns(ToolchainWarning, match=r"costs\.yaml:2: .*no kernel is called 'ad'"):
+        load_app(written(tmp_path, APP), costs=costs)
