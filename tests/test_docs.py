@@ -51,3 +51,9 @@ def test_links(page):
         assert (
             not anchor or f"# {anchor.replace('-', ' ')}\n" in (page.parent / path).read_text(encoding="utf-8").lower()
         )
+
+
+def test_the_files_that_the_developers_page_names_exist():
+    sources = [path.as_posix() for folder in ROOT.glob("[a-z]*/") for path in folder.rglob("*.py")]
+    named = re.findall(r"`([\w/]+\.py)`", (ROOT / "docs/development.md").read_text(encoding="utf-8"))
+    assert named and not [name for name in named if not any(path.endswith(f"/{name}") for path in sources)]
