@@ -13,59 +13,80 @@ from typing import Any
 import numpy as np
 from saga import Network, TaskGraph
 from saga.schedulers.heft import HeftScheduler
+from tables import print_header, print_row
 
 from toolchain.mapper.options import EFFORTS
-from toolchain.schedule.listing import best_list_schedule, new_tasks, new_timetable
+from toolchain.schedule.listing import Tasks, best_list_schedule, new_tasks, new_timetable
 
 
 def heft(data: dict[str, Any]) -> float:
-    graph, network = data["task_graph"], data["network"]
+    graph = data["task_graph"]
+    network = data["network"]
     machine = Network.create(
-        [(n["name"], n["speed"]) for n in network["nodes"]],
-        [(e["source"], e["target"], e["speed"]) for e in network["edges"]],
+        [(core["name"], core["speed"]) for core in network["nodes"]],
+        [(link["source"], link["target"], link["speed"]) for link in network["edges"]],
     )
     tasks = TaskGraph.create(
-        [(t["name"], t["cost"]) for t in graph["tasks"]],
-        [(d["source"], d["target"], d["size"]) for d in graph["dependencies"]],
+        [(task["name"], task["cost"]) for task in graph["tasks"]],
+        [(arc["source"], arc["target"], arc["size"]) for arc in graph["dependencies"]],
     )
     return HeftScheduler().schedule(machine, tasks).makespan
 
 
-def ours(data: dict[str, Any]) -> float:
-    graph, network = data["task_graph"], data["network"]
-    task, core = ({item["name"]: i for i, item in enumerate(items)} for items in (graph["tasks"], network["nodes"]))
-    arcs = sorted((task[arc["target"]], task[arc["source"]], arc["size"]) for arc in graph["dependencies"])
-    byte_time = np.zeros((len(core), len(core)))
+def as_tasks(data: dict[str, Any]) -> Tasks:
+    graph = data["task_graph"]
+    network = data["network"]
+    task_number = {task["name"]: number for number, task in enumerate(graph["tasks"])}
+    core_number = {core["name"]: number for number, core in enumerate(network["nodes"])}
+    byte_time = np.zeros((len(core_number), len(core_number)))
     for link in network["edges"]:
-        byte_time[core[link["source"]], core[link["target"]]] = byte_time[
-            core[link["target"]], core[link["source"]]
-        ] = 1 / link["speed"]
-    tasks = new_tasks(len(task), len(arcs), 1, np.arange(len(core)))._replace(byte_time=byte_time)
-    tasks.duration[:, 0] = np.divide.outer(
-        [each["cost"] for each in graph["tasks"]], [each["speed"] for each in network["nodes"]]
+        one, other = core_number[link["source"]], core_number[link["target"]]
+        byte_time[[one, other], [other, one]] = 1 / link["speed"]
+
+    arcs = sorted(
+        (task_number[arc["target"]], task_number[arc["source"]], arc["size"]) for arc in graph["dependencies"]
     )
-    targets, tasks.predecessor[:], tasks.arc_bytes[:] = zip(*arcs, strict=True)
-    tasks.first_arc[:], tasks.end_arc[:] = (
-        np.searchsorted(targets, np.arange(len(task)), side) for side in ("left", "right")
-    )
-    table = new_timetable(tasks, 1, len(task))
-    makespan = best_list_schedule(tasks, table, EFFORTS["default"].schedules, np.random.default_rng(0))
-    runs = np.sort(table.runs, order="task")
-    assert all(
-        runs[a]["end"] + size * byte_time[runs[a]["core"], runs[b]["core"]] <= runs[b]["start"] for b, a, size in arcs
-    )
-    assert all(
-        a["core"] != b["core"] or a["end"] <= b["start"]
-        for a, b in itertools.pairwise(np.sort(runs, order=["core", "start"]))
-    )
+    targets, sources, sizes = zip(*arcs, strict=True)
+    tasks = new_tasks(len(task_number), len(arcs), most_stripes=1, type_of_core=np.arange(len(core_number)))
+    costs = [task["cost"] for task in graph["tasks"]]
+    tasks.duration[:, 0] = np.divide.outer(costs, [core["speed"] for core in network["nodes"]])
+    tasks.predecessor[:] = sources
+    tasks.arc_bytes[:] = sizes
+    tasks.first_arc[:] = np.searchsorted(targets, tasks.active, "left")
+    tasks.end_arc[:] = np.searchsorted(targets, tasks.active, "right")
+    return tasks._replace(byte_time=byte_time)
+
+
+def check_schedule(tasks: Tasks, runs: np.ndarray) -> None:
+    run_of_task = np.sort(runs, order="task")
+    for task, run in enumerate(run_of_task):
+        for arc in range(tasks.first_arc[task], tasks.end_arc[task]):
+            before = run_of_task[tasks.predecessor[arc]]
+            travel = tasks.arc_bytes[arc] * tasks.byte_time[before["core"], run["core"]]
+            assert before["end"] + travel <= run["start"], "a task starts before its data has arrived"
+    for run, following in itertools.pairwise(np.sort(runs, order=["core", "start"])):
+        assert run["core"] != following["core"] or run["end"] <= following["start"], "two tasks overlap"
+
+
+def ours(data: dict[str, Any]) -> float:
+    tasks = as_tasks(data)
+    timetable = new_timetable(tasks, frames=1, most_runs=len(tasks.active))
+    makespan = best_list_schedule(tasks, timetable, EFFORTS["default"].schedules, np.random.default_rng(0))
+    check_schedule(tasks, timetable.runs)
     return makespan
 
 
-if __name__ == "__main__":
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", type=Path, nargs="+")
     logging.disable()
-    print("| graph | HEFT | toolchain | ratio |\n|---|--:|--:|--:|")
+    print_header("graph", "HEFT", "toolchain", "ratio")
     for path in parser.parse_args().files:
-        theirs, mine = (schedule(json.loads(path.read_text())) for schedule in (heft, ours))
-        print(f"| {path.stem} | {theirs:.3f} | {mine:.3f} | {mine / theirs:.4f} |")
+        data = json.loads(path.read_text())
+        theirs = heft(data)
+        mine = ours(data)
+        print_row(path.stem, f"{theirs:.3f}", f"{mine:.3f}", f"{mine / theirs:.4f}")
+
+
+if __name__ == "__main__":
+    main()

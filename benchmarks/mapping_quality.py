@@ -1,12 +1,15 @@
 """How good the mappings and the predictions are. Nothing here depends on the computer's speed."""
 
 import argparse
+import itertools
 import sys
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 from statistics import fmean
 
 import numpy as np
+from tables import print_header, print_row
 
 from toolchain import MappingError, load_app, load_platform, map_app
 from toolchain.firmware.calibrate import profile
@@ -32,66 +35,64 @@ def techniques() -> None:
         "+ stripes (the default)": Options(),
         "stripes and order, on the cut's blocks": Options(moves=ORDER + STRIPES),
     }
-    graphs, machine = (
-        [load_app("local_laplacian", {"K": k})._file.app for k in range(4, 8)],
-        load_platform("gml")._machine,
-    )
-    print("| mapper | K=4 | K=5 | K=6 | K=7 |\n|---|--:|--:|--:|--:|")
+    levels = range(4, 8)
+    apps = [load_app("local_laplacian", {"K": k})._file.app for k in levels]
+    machine = load_platform("gml")._machine
+    print_header("mapper", *(f"K={k}" for k in levels))
     for label, options in variants.items():
-        outcomes = [map_graph(graph, machine, options).outcome for graph in graphs]
-        ratios = (
-            outcome.makespan / max(lower_bounds(outcome.plan.app, outcome.plan.arrays, 1)) for outcome in outcomes
-        )
-        print(f"| {label} | {' | '.join(f'{ratio:.2f}' for ratio in ratios)} |", flush=True)
+        ratios = []
+        for app in apps:
+            outcome = map_graph(app, machine, options).outcome
+            ratios.append(outcome.makespan / max(lower_bounds(app, outcome.plan.arrays, frames=1)))
+        print_row(label, *(f"{ratio:.2f}" for ratio in ratios))
+
+
+def _largest_mapping(app: str, platform: str, objective: str) -> dict | None:
+    """The summary, at the largest of three frame sizes that fits."""
+    has_frames = "W" in load_app(app)._file.app.params
+    for params in [{}, {"W": 640, "H": 480}, {"W": 160, "H": 120}] if has_frames else [{}]:
+        with suppress(MappingError):
+            return map_app(load_app(app, params), load_platform(platform), objective=objective).summary()
+    return None
 
 
 def estimates() -> None:
-    """Every shipped application, at the largest of three sizes that fits, on every shipped platform."""
+    """Every shipped application on every shipped platform."""
     errors = {}
-    for platform in catalog.shipped("platforms"):
-        for app in catalog.shipped("apps"):
-            for objective in ("makespan", "cut"):
-                for params in [{}] if app == "filter_bank" else [{}, {"W": 640, "H": 480}, {"W": 160, "H": 120}]:
-                    try:
-                        summary = map_app(load_app(app, params), load_platform(platform), objective=objective).summary()
-                    except MappingError:
-                        continue
-                    errors[app, platform, objective] = abs(summary["estimated_cycles"] / summary["makespan_cycles"] - 1)
-                    break
+    for case in itertools.product(catalog.shipped("apps"), catalog.shipped("platforms"), ("makespan", "cut")):
+        if summary := _largest_mapping(*case):
+            errors[case] = abs(summary["estimated_cycles"] / summary["makespan_cycles"] - 1)
     worst = max(errors, key=errors.__getitem__)
+    mean = fmean(errors.values())
     print(
-        f"{len(errors)} mappings: the estimate is off by {fmean(errors.values()):.1%} on average, and {errors[worst]:.1%} at most, for {worst}."
+        f"{len(errors)} mappings: the estimate is off by {mean:.1%} on average, and {errors[worst]:.1%} at most, for {worst}."
     )
 
 
 def exhaustive() -> None:
-    ratios = []
+    excesses = []
     with tempfile.TemporaryDirectory() as folder:
         for seed in range(100, 140):
-            app, platform = load(
-                Path(folder), random_app(seed, 4 + seed % 5, most_lines=16), random_platform(seed, cores=2 + seed % 2)
-            )
+            app_tree = random_app(seed, nodes=4 + seed % 5, most_lines=16)
+            app, platform = load(Path(folder), app_tree, random_platform(seed, cores=2 + seed % 2))
             found = map_app(app, platform, stripes=False).makespan_cycles
-            ratios.append(found / shortest_makespan(app._file.app, platform._machine, known=found))
+            excesses.append(found / shortest_makespan(app._file.app, platform._machine, known=found) - 1)
+    mean = fmean(excesses)
     print(
-        f"{len(ratios)} applications of 4 to 8 nodes: {fmean(ratios) - 1:.1%} above the optimum on average, {max(ratios) - 1:.1%} at most."
+        f"{len(excesses)} applications of 4 to 8 nodes: {mean:.1%} above the optimum on average, {max(excesses):.1%} at most."
     )
 
 
 def instructions() -> None:
     """Predicted against measured instructions for each block on QEMU, at other sizes than the calibration's."""
-    print("| application | blocks | predicted | measured | worst block |\n|---|--:|--:|--:|--:|")
+    print_header("application", "blocks", "predicted", "measured", "worst block")
     for app in catalog.shipped("apps"):
-        mapping = map_app(load_app(app), load_platform("riscv_virt"))
-        blocks, cycles = zip(*((run["block"], run["compute_cycles"]) for run in mapping.summary()["runs"]), strict=True)
-        predicted, measured = (
-            np.bincount(blocks, counts)
-            for counts in (cycles, profile(mapping._result.outcome.plan, load_port("riscv-virt")).runs)
-        )
+        outcome = map_app(load_app(app), load_platform("riscv_virt"))._result.outcome
+        block_of_run = [run.block for run in outcome.plan.runs]
+        predicted = np.bincount(block_of_run, [timing.compute for timing in outcome.timings])
+        measured = np.bincount(block_of_run, profile(outcome.plan, load_port("riscv-virt")).runs)
         worst = max(predicted / measured - 1, key=abs)
-        print(
-            f"| `{app}` | {len(measured)} | {predicted.sum():,.0f} | {measured.sum():,.0f} | {worst:+.1%} |", flush=True
-        )
+        print_row(f"`{app}`", len(measured), f"{predicted.sum():,.0f}", f"{measured.sum():,.0f}", f"{worst:+.1%}")
 
 
 if __name__ == "__main__":

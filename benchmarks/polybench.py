@@ -1,6 +1,7 @@
 """The operation graphs of 16 PolyBench kernels, at the sizes of Herrmann et al. (SISC 2019).
 
-Each kernel runs on symbolic values. A matrix element becomes a node when first read, and so does every operation.
+Each kernel runs on symbolic values, and its variables have the names of PolyBench's formulas.
+A matrix element becomes a node when first read, and so does every operation.
 """
 
 import functools
@@ -18,7 +19,7 @@ KERNELS: dict[str, Callable[[], None]] = {}
 class Node:
     def __init__(self, *operands: Any, is_input: bool = False) -> None:
         self.number = len(_operands)
-        numbers = [each.number for each in operands if isinstance(each, Node)]
+        numbers = [operand.number for operand in operands if isinstance(operand, Node)]
         _operands.append(None if is_input else sorted(set(numbers), key=numbers.index))
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from measure import TOOLCHAIN, measure
 from partition_runs import SECONDS, graph_file
+from tables import print_header, print_row
 
 
 def offspring(graph: Path, *options: object) -> int:
@@ -15,12 +16,13 @@ def offspring(graph: Path, *options: object) -> int:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        graphs = [graph_file(name, False, Path(folder)) for name in ("2mm", "jacobi-2d", "heat-3d")]
+        graphs = [graph_file(name, Path(folder)) for name in ("2mm", "jacobi-2d", "heat-3d")]
         offspring(graphs[0], "--generations", 8)  # compiles
-        print("| graph | one worker | two workers | ratio |\n|---|--:|--:|--:|")
+        print_header("graph", "one worker", "two workers", "ratio")
         for graph in graphs:
-            one, two = (offspring(graph, "--time-limit", SECONDS, "--threads", threads) for threads in (1, 2))
-            print(f"| {graph.stem} | {one} | {two} | {two / one:.2f} |", flush=True)
+            one = offspring(graph, "--time-limit", SECONDS, "--threads", 1)
+            two = offspring(graph, "--time-limit", SECONDS, "--threads", 2)
+            print_row(graph.stem, one, two, f"{two / one:.2f}")
 
 
 if __name__ == "__main__":
