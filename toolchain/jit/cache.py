@@ -26,8 +26,6 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.registry import cpu_target
 
-import toolchain
-
 _IMPORT = re.compile(rb"^\s*from (toolchain[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _DIGEST_BYTES = hashlib.sha256().digest_size
 
@@ -51,7 +49,7 @@ def cache_is_writable() -> bool:
 def _source(module: str) -> bytes | None:
     """None if there is no such module in this package."""
     _, *parts = module.split(".")
-    for root in toolchain.__path__:
+    for root in sys.modules["toolchain"].__path__:
         with suppress(OSError):
             return Path(f"{Path(root, *parts)}.py").read_bytes()
     return None
