@@ -23,6 +23,10 @@ class Settings:
     flow_share: float = 0.0  # the part of each side that flows may re-cut
     pair_rounds: int = 0  # refinement of blocks that are adjacent in the order
     cycles: int = 1  # k-way V-cycles at the end
+    annealing: int = 0  # steps for each cut net, after those
+    prefix_work: float = 0.0  # the share of the usual work for a search over prefixes, before the annealing
+    ignores_numbering: bool = False  # the nodes' numbers have no effect on the result
+    short_search: bool = False  # on a small graph, breed the result for a few seconds
 
 
 PAPER_ALGORITHMS = {
@@ -33,7 +37,16 @@ PAPER_ALGORITHMS = {
     "TopoKWay": Settings(recursive=False, multilevel=False),
 }
 
-_DEFAULT = Settings(orders=9, guided=4, undirected_pins=200_000, finalists=2, flow_share=0.3, pair_rounds=2)
+_DEFAULT = Settings(
+    orders=9,
+    guided=4,
+    undirected_pins=200_000,
+    finalists=2,
+    flow_share=0.3,
+    pair_rounds=2,
+    ignores_numbering=True,
+    short_search=True,
+)
 PRESETS = {
     "fast": Settings(orders=9, guided=1, finalists=0, cycles=0),
     "default": _DEFAULT,
@@ -46,7 +59,7 @@ OFFSPRING = Settings(uneven=True, orders=9, guided=2, flow_share=0.3)
 # Each with the paper's algorithm that creates its individuals; ours has none.
 MEMETIC_ALGORITHMS = {"memetic": None, "memDHGP": "mlDHGP", "memTopoRB": "mlTopoRB", "memTopoKWay": "mlTopoKWay"}
 
-ALGORITHMS = ("multilevel", *PAPER_ALGORITHMS, *MEMETIC_ALGORITHMS)
+ALGORITHMS = ("multilevel", "exact", *PAPER_ALGORITHMS, *MEMETIC_ALGORITHMS)
 
 
 class Search(NamedTuple):
@@ -55,6 +68,7 @@ class Search(NamedTuple):
     settings: Settings
     rng: np.random.Generator
     deadline: Deadline
+    fills_all_blocks: bool = True  # or else the block count is free, and the limit's rows are only the most
 
     def fork(self, count: int) -> list["Search"]:
         """Searches with random numbers of their own, so that the order in which they run does not matter."""

@@ -1,5 +1,6 @@
 """How good a partition is: its cost, and how far its blocks are too heavy."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -71,3 +72,8 @@ def cost(graph: Graph, block_of: Array) -> int:
 def score(graph: Graph, block_of: Array, limit: Array) -> Score:
     load = block_loads(graph, block_of, len(limit))
     return Score(overload(load, limit), cost(graph, block_of))
+
+
+def best_of(graph: Graph, limit: Array, partitions: Iterable[Array]) -> Array:
+    """The first of those with the lowest score."""
+    return min(partitions, key=lambda block_of: score(graph, block_of, limit))

@@ -58,9 +58,25 @@ def _fill_empty_blocks(graph: Graph, block_of: Array, blocks: int) -> Array:
     return filled
 
 
-def tidy(graph: Graph, block_of: Array, blocks: int) -> Array:
-    """The form that callers get: no block is empty, and no arc leads to a lower block number."""
-    return _fill_empty_blocks(graph, in_topological_order(graph, block_of, blocks), blocks)
+def without_gaps(block_of: Array) -> Array:
+    """Number the blocks in use from 0, in the same order."""
+    is_used = np.bincount(block_of) > 0
+    return (np.cumsum(is_used, dtype=np.int32) - 1)[block_of]
+
+
+def with_gaps(block_of: Array, blocks: int, rng: np.random.Generator) -> Array:
+    """Put the empty blocks at random places in the order, so that a search can open one anywhere."""
+    block_of = without_gaps(block_of)
+    used = int(block_of.max()) + 1
+    if used == blocks:
+        return block_of
+    return np.sort(rng.choice(blocks, used, replace=False)).astype(np.int32)[block_of]
+
+
+def tidy(graph: Graph, block_of: Array, blocks: int, fills_all_blocks: bool = True) -> Array:
+    """The form that callers get: no number is left out, and no arc leads to a lower block number."""
+    block_of = in_topological_order(graph, block_of, blocks)
+    return _fill_empty_blocks(graph, block_of, blocks) if fills_all_blocks else without_gaps(block_of)
 
 
 def block_cycle(graph: Graph, block_of: Array, blocks: int) -> str | None:
