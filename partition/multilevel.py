@@ -6,18 +6,18 @@ import numpy as np
 
 from toolchain.jit.types import Array, int32s
 from toolchain.parallel import ParallelMap
+from toolchain.partition.annealing.cooling import anneal
 from toolchain.partition.initial.bisection import bisect_recursively
-from toolchain.partition.initial.guided import with_arc_prices
 from toolchain.partition.initial.packing import pack
 from toolchain.partition.initial.splitting import split_best, split_evenly
+from toolchain.partition.prefixes.search import rechain
 from toolchain.partition.refinement import k_way
 from toolchain.partition.refinement.pairs import refine_pairs
 from toolchain.partition.refinement.v_cycle import refine, v_cycle
 from toolchain.partition.settings import Search
 from toolchain.partition.structures import orders
-from toolchain.partition.structures.contraction import subgraph
 from toolchain.partition.structures.graph import Graph
-from toolchain.partition.structures.metrics import Score, score
+from toolchain.partition.structures.metrics import Score, best_of, score
 from toolchain.partition.structures.quotient import tidy
 
 # Packing is tried at most so often, and on large graphs until it has visited so many nodes.
@@ -26,21 +26,6 @@ _MOST_PACKINGS = 400
 _MOST_PACKED_NODES = 2_000_000
 _PACKINGS_COMPARED = 20  # even if an earlier one is balanced, since their cuts differ
 _PACKINGS_TO_FULL_NOISE = 40  # by then, chance counts for as much as a node that fills a block
-
-
-def renumbered(graph: Graph, parallel_map: ParallelMap = map) -> tuple[Graph, Array]:
-    """Renumber along a compact topological order, so that neither speed nor cut depends on the file's numbering.
-
-    Return the new graph, with prices on its arcs, and for each of its nodes the old number.
-    """
-
-    def length_of_all_nets(order: Array) -> float:
-        return orders.crossing(graph, order).sum(dtype=np.float64)
-
-    candidates = list(parallel_map(lambda make_order: make_order(graph), (orders.as_numbered, orders.compact)))
-    lengths = list(parallel_map(length_of_all_nets, candidates))
-    order = candidates[int(np.argmin(lengths))]
-    return with_arc_prices(subgraph(graph, order)), order
 
 
 def _best_cut_order(graph: Graph, limit: Array, search: Search, parallel_map: ParallelMap) -> Array:
@@ -69,7 +54,7 @@ def _first_partition(graph: Graph, limit: Array, search: Search, parallel_map: P
             refine(graph, from_order, limit, search)
         candidates.append(from_order)
     candidates.append(bisect_recursively(graph, len(limit), limit[0], search, parallel_map))
-    return min(candidates, key=lambda block_of: score(graph, block_of, limit))
+    return best_of(graph, limit, candidates)
 
 
 def polish(graph: Graph, block_of: Array, limit: Array, search: Search, parallel_map: ParallelMap = map) -> Array:
@@ -111,13 +96,26 @@ def _pack_if_overloaded(graph: Graph, block_of: Array, limit: Array, search: Sea
     return block_of
 
 
+def refine_for_weights(graph: Graph, block_of: Array, limit: Array, search: Search) -> Array:
+    """Where FM is stuck because no single move fits. The result is no worse."""
+    if len(limit) == 1:
+        return block_of
+    if search.settings.prefix_work:
+        block_of = rechain(graph, block_of, limit, search, work=search.settings.prefix_work)
+    if search.settings.annealing:
+        annealed = anneal(graph, block_of, limit, search, search.settings.annealing)
+        block_of = best_of(graph, limit, [block_of, annealed])
+    return block_of
+
+
 def partition_once(graph: Graph, limit: Array, search: Search, parallel_map: ParallelMap = map) -> Array:
-    """Non-empty blocks in topological order, balanced if a way is found. All rows of `limit` are equal."""
+    """Tidy blocks, balanced if a way is found. All rows of `limit` are equal."""
     blocks = len(limit)
     if blocks == 1:
         return int32s(graph.nodes)
     block_of = _first_partition(graph, limit, search, parallel_map)
-    block_of = tidy(graph, block_of, blocks)
+    block_of = tidy(graph, block_of, blocks, search.fills_all_blocks)
     block_of = polish(graph, block_of, limit, search, parallel_map)
     block_of = _pack_if_overloaded(graph, block_of, limit, search)
-    return tidy(graph, block_of, blocks)
+    block_of = refine_for_weights(graph, block_of, limit, search)
+    return tidy(graph, block_of, blocks, search.fills_all_blocks)

@@ -13,7 +13,7 @@ from toolchain.jit.random import Random, new_random, random_below
 from toolchain.jit.types import Array, Bools, Floats, Int32s, Int64s, Int64Table, bools, int32s
 from toolchain.partition.structures.graph import Graph
 
-_RATED_PINS = 40  # of a larger net, a sample is rated
+_RATED_PINS = 16  # of a larger net, a sample is rated
 _CYCLE_SEARCH_ARCS = 400  # a longer search counts as a cycle found
 _SHUFFLE_WINDOW = 4096  # nodes are shuffled only within such stretches, which stay in the cache
 _PARTNERS_TRIED = 2  # before a node gives up, if each would close a cycle

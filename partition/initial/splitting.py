@@ -1,5 +1,7 @@
 """Cut a topological order into blocks. Each block is a stretch of the order, so no cycle can arise."""
 
+import math
+
 import numpy as np
 
 from toolchain.jit.decorators import kernel
@@ -9,6 +11,7 @@ from toolchain.partition.structures.graph import Graph
 
 _CUT_POINTS_PER_BLOCK = 160  # more would make the table larger for little gain
 _MOST_TABLE_BYTES = 2**26
+_TABLE_BYTES_PER_SQUARED_POINT = 64  # for each block; 8 for an entry, and the rest since points lie unevenly
 _TINY = 1e-12  # keeps rounding from moving a cut that falls exactly between two nodes
 
 
@@ -58,39 +61,75 @@ def _best_single_cut(graph: Graph, order: Array, limit: Array) -> Array | None:
     return np.array([0, cheapest[len(cheapest) // 2], graph.nodes])
 
 
-def _cut_points(graph: Graph, order: Array, blocks: int) -> Array:
-    """The places that are tried: both ends of the order, and the cheapest place in each of its equal stretches."""
-    stretch = max(1, graph.nodes // (blocks * _CUT_POINTS_PER_BLOCK))
+def _cut_points(graph: Graph, order: Array, count: int) -> Array:
+    """The places that are tried: both ends of the order, and the cheapest place in each of about `count` stretches."""
+    stretch = max(1, graph.nodes // count)
     stretches = (graph.nodes - 1) // stretch
     crossed = orders.crossing(graph, order)[1 : 1 + stretches * stretch].reshape(stretches, stretch)
     inner = 1 + stretch * np.arange(stretches) + crossed.argmin(axis=1)
     return np.concatenate(([0], inner, [graph.nodes]))
 
 
-def _most_pieces_in_a_block(prefix: Array, limit: Array) -> int:
-    """An upper bound. A piece is what lies between two cut points."""
-    furthest_by_kind = [
-        np.searchsorted(filled, filled + most, "right")
+def _furthest_ends(prefix: Array, limit: Array) -> Array:
+    """For each row of `prefix`, the last row that a block can reach from there."""
+    by_kind = [
+        np.searchsorted(filled, filled + most, "right") - 1
         for filled, most in zip(prefix.T, limit.max(axis=0), strict=True)
     ]
-    furthest = np.min(furthest_by_kind, axis=0)
-    return int((furthest - np.arange(len(prefix))).max())
+    return np.min(by_kind, axis=0)
+
+
+def _most_pieces_in_a_block(prefix: Array, limit: Array) -> int:
+    """An upper bound. A piece is what lies between two cut points."""
+    return int((_furthest_ends(prefix, limit) - np.arange(len(prefix))).max()) + 1
+
+
+def split_freely(graph: Graph, order: Array, block_limit: Array) -> Array:
+    """Cut where it costs least, into as many blocks as that takes. Each node must fit a block."""
+    limit = block_limit[None, :].copy()
+    prefix = _prefix_weights(graph, order)
+    furthest = _furthest_ends(prefix, limit)
+    greedy_cuts = [0]
+    while greedy_cuts[-1] < graph.nodes:
+        greedy_cuts.append(furthest[greedy_cuts[-1]])
+    blocks = len(greedy_cuts) - 1
+    affordable = math.isqrt(_MOST_TABLE_BYTES // (_TABLE_BYTES_PER_SQUARED_POINT * blocks))
+    points_per_block = min(max(affordable, 1), _CUT_POINTS_PER_BLOCK)
+    points = np.union1d(_cut_points(graph, order, blocks * points_per_block), greedy_cuts)
+    span = _most_pieces_in_a_block(prefix[points], limit)
+    if len(points) * span * np.dtype(np.int64).itemsize > _MOST_TABLE_BYTES:
+        return _blocks_from_cuts(order, np.array(greedy_cuts))
+
+    _, previous_cut = _least_costs(graph, order, points, limit, span, rows_per_block=0)
+    chosen = [len(points) - 1]
+    while chosen[-1]:
+        chosen.append(previous_cut[0, chosen[-1]])
+    return _blocks_from_cuts(order, points[chosen[::-1]])
+
+
+def _least_costs(
+    graph: Graph, order: Array, points: Array, limit: Array, span: int, rows_per_block: int
+) -> tuple[Array, Array]:
+    """The two tables of `_fill_least_costs`."""
+    entering = np.zeros((len(points), span + 1), np.int64)
+    _count_entering(graph, order, points, entering, int32s(graph.nets, -1))
+    shape = (len(limit) + rows_per_block, len(points))
+    least_cost = np.full(shape, np.inf)
+    previous_cut = int32s(shape)
+    _fill_least_costs(entering, _prefix_weights(graph, order)[points], limit, least_cost, previous_cut)
+    return least_cost, previous_cut
 
 
 def _best_cuts(graph: Graph, order: Array, limit: Array) -> Array | None:
     """By dynamic programming over the cut points. None if nothing fits, or if the tables would be too large."""
     blocks = len(limit)
-    points = _cut_points(graph, order, blocks)
+    points = _cut_points(graph, order, blocks * _CUT_POINTS_PER_BLOCK)
     prefix = _prefix_weights(graph, order)[points]
     span = _most_pieces_in_a_block(prefix, limit)
     if len(points) * max(span, blocks) * np.dtype(np.int64).itemsize > _MOST_TABLE_BYTES:
         return None
 
-    entering = np.zeros((len(points), span + 1), np.int64)
-    _count_entering(graph, order, points, entering, int32s(graph.nets, -1))
-    least_cost = np.full((blocks + 1, len(points)), np.inf)
-    previous_cut = int32s((blocks + 1, len(points)))
-    _fill_least_costs(entering, prefix, limit, least_cost, previous_cut)
+    least_cost, previous_cut = _least_costs(graph, order, points, limit, span, rows_per_block=1)
     if np.isinf(least_cost[-1, -1]):
         return None
 
@@ -124,7 +163,11 @@ def _count_entering(graph: Graph, order: Int32s, points: Int64s, entering: Int64
 def _fill_least_costs(
     entering: Int64Table, prefix: Int64Table, limit: Int64Table, least_cost: FloatTable, previous_cut: Int32Table
 ) -> None:
-    """least_cost[b, p]: of b blocks that end at point p. The last of them begins at previous_cut[b, p]."""
+    """least_cost[b, p]: of b blocks that end at point p. The last of them begins at previous_cut[b, p].
+
+    Tables of a single row do not count the blocks.
+    """
+    rows_per_block = len(least_cost) - len(limit)
     least_cost[0, 0] = 0
     for block in range(len(limit)):
         for first in range(len(prefix) - 1):
@@ -138,6 +181,6 @@ def _fill_least_costs(
                 if not fits:
                     break
                 total += entering[end - 1, end - 1 - first]
-                if total < least_cost[block + 1, end]:
-                    least_cost[block + 1, end] = total
-                    previous_cut[block + 1, end] = first
+                if total < least_cost[block + rows_per_block, end]:
+                    least_cost[block + rows_per_block, end] = total
+                    previous_cut[block + rows_per_block, end] = first
