@@ -10,6 +10,7 @@ from toolchain.partition.structures.graph import NO_WEIGHTS, Arcs, Graph, group_
 from toolchain.partition.structures.heap import Heap, heap_remove, heap_set, new_heap
 
 _UNVISITED = -1
+_FEEDING_LEVELS = 2  # an input, and up to two operations on inputs alone
 
 
 @kernel
@@ -118,18 +119,39 @@ def eager(graph: Graph, order: Array, preference: Array | None = None) -> Array:
     return backwards[::-1].copy()
 
 
+def with_late_sources(graph: Graph, order: Array) -> Array:
+    """The order as far as it is topological, with sources just before their first use."""
+    is_source = (np.diff(graph.predecessors.start) == 0)[order]
+    sources_last = np.concatenate((order[~is_source], order[is_source]))
+    return _on_demand(graph.successors, sources_last, order)
+
+
+def eager_on_shared_sources(graph: Graph, order: Array, latest_user_first: bool = False) -> Array:
+    """As `eager`, but no node waits for a source that it alone uses."""
+    is_private = (np.diff(graph.predecessors.start) == 0) & (np.diff(graph.successors.start) == 1)
+    order = np.concatenate((order[is_private[order]], order[~is_private[order]]))
+    return with_late_sources(graph, eager(graph, order, order[::-1] if latest_user_first else order))
+
+
 def as_numbered(graph: Graph) -> Array:
-    """The order of the node numbers as far as it is topological, with sources just before their first use."""
-    numbers = np.arange(graph.nodes, dtype=np.int32)
-    is_source = np.diff(graph.predecessors.start) == 0
-    sources_last = np.concatenate((numbers[~is_source], numbers[is_source]))
-    return _on_demand(graph.successors, sources_last, numbers)
+    return with_late_sources(graph, np.arange(graph.nodes, dtype=np.int32))
 
 
 def _by_level(forward: Arcs) -> Array:
     level = levels(forward)
     _, order = group_by(level, int(level.max(initial=0)) + 1)
     return order
+
+
+def by_height(graph: Graph, order: Array) -> Array:
+    """Each node as late as its distance from the sinks allows, and otherwise as in `order`."""
+    return order[np.argsort(-levels(graph.predecessors)[order], kind="stable")]
+
+
+def _in_waves(graph: Graph, earliest: Array) -> Array:
+    """Level by level, but the first few levels only on demand, since they mostly feed much later ones."""
+    feeders = np.count_nonzero(levels(graph.successors) <= _FEEDING_LEVELS)
+    return _on_demand(graph.successors, np.roll(earliest, -feeders), earliest)
 
 
 def _deepest_first(graph: Graph, earliest: Array) -> Array:
@@ -155,7 +177,7 @@ def portfolio(graph: Graph) -> Iterator[Array]:
     yield lazy(graph, earliest)
     yield eager(graph, deepest_first)
     yield eager(graph, latest)
-    yield earliest
+    yield _in_waves(graph, earliest)
     yield eager(graph, latest, preference=latest[::-1])
 
 
