@@ -1,0 +1,142 @@
+"""The problem as an integer program, solved by HiGHS.
+
+The 0-1 variable `by[v, b]` says that node v is in block b or an earlier one, so `by[v, b] - by[v, b - 1]` says that it is
+in block b. No arc leads backwards if a node is never `by` a block before its predecessors are. A net pays for each block
+that holds one of its pins, but not its first pin.
+"""
+
+import math
+from typing import Any
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+
+from toolchain.jit.types import Array
+from toolchain.partition.deadline import Deadline
+from toolchain.partition.errors import GraphError
+from toolchain.partition.settings import Search
+from toolchain.partition.solution import NO_PARTITION, Solution
+from toolchain.partition.structures.graph import Graph, arc_tails
+from toolchain.partition.structures.metrics import best_of, score
+
+MOST_CONSTRAINTS = 1_000_000  # the solver needs about 2 KiB for each
+
+_LARGEST_COEFFICIENT = 1e6  # rows and costs are scaled down to this, for the solver's tolerances
+_TOLERANCE = 1e-6  # the solver's own
+
+
+class _Program:
+    """Columns: `by` for blocks -1 to k - 1, of which the first and last are fixed, and then `pays[net, block]`."""
+
+    def __init__(self, graph: Graph, blocks: int) -> None:
+        self.by = np.arange(graph.nodes * (blocks + 1)).reshape(graph.nodes, blocks + 1)
+        self.pays = self.by.size + np.arange(graph.nets * blocks).reshape(graph.nets, blocks)
+        self.cost_unit = int(np.gcd.reduce(graph.net_weight)) or 1  # every cost is a multiple of this
+        self.cost_scale = max(graph.net_weight.max(initial=0) / _LARGEST_COEFFICIENT, self.cost_unit)
+        self.solver = highspy.Highs()
+        self.solver.silent()
+
+        columns = self.by.size + self.pays.size
+        lowest = np.zeros(columns)
+        lowest[self.by[:, -1]] = 1
+        highest = np.ones(columns)
+        highest[self.by[:, 0]] = 0
+        self.solver.addVars(columns, lowest, highest)
+        is_whole = np.full(self.by.size, highspy.HighsVarType.kInteger.value, np.uint8)
+        self.solver.changeColsIntegrality(self.by.size, self.by.ravel().astype(np.int32), is_whole)
+        prices = np.repeat(graph.net_weight / self.cost_scale, blocks)
+        self.solver.changeColsCost(self.pays.size, self.pays.ravel().astype(np.int32), prices)
+
+    def require(self, columns: Array, factors: ArrayLike, least: float = -np.inf, most: float = np.inf) -> None:
+        """A constraint for each row of `columns`: the sum of those variables, times `factors`, lies in this range."""
+        columns = columns.reshape(-1, columns.shape[-1]).astype(np.int32)
+        rows, terms = columns.shape
+        starts = np.arange(rows, dtype=np.int32) * terms
+        values = np.tile(np.asarray(factors, np.float64), rows)
+        bounds = np.full(rows, float(least)), np.full(rows, float(most))
+        self.solver.addRows(rows, *bounds, columns.size, starts, columns.ravel(), values)
+
+
+def _other_pins(graph: Graph) -> tuple[Array, Array, Array]:
+    """For each pin but the first of its net: the net, the pin's node, and the first pin's node."""
+    net = np.repeat(np.arange(graph.nets), np.diff(graph.net_start))
+    is_other = np.arange(len(graph.pins)) != graph.net_start[net]
+    return net[is_other], graph.pins[is_other], graph.pins[graph.net_start[net[is_other]]]
+
+
+def _build(graph: Graph, limit: Array, fills_all_blocks: bool) -> _Program:
+    program = _Program(graph, len(limit))
+    upto = program.by[:, 1:]
+    before = program.by[:, :-1]
+    program.require(np.stack((upto, before), axis=-1), [1, -1], least=0)
+    tails = arc_tails(graph.successors)
+    program.require(np.stack((upto[tails], upto[graph.successors.node]), axis=-1), [1, -1], least=0)
+
+    in_each_block = np.concatenate((upto.T, before.T), axis=1)
+    for weights, most in zip(graph.node_weight.T, limit[0], strict=True):
+        scale = max(most / _LARGEST_COEFFICIENT, 1)
+        program.require(in_each_block, np.concatenate((weights, -weights)) / scale, most=most / scale)
+    if fills_all_blocks:
+        program.require(in_each_block, np.repeat([1, -1], graph.nodes), least=1)
+
+    net, pin, first = _other_pins(graph)
+    terms = (program.pays[net], upto[pin], before[pin], upto[first], before[first])
+    program.require(np.stack(terms, axis=-1), [1, -1, 1, 1, -1], least=0)
+    return program
+
+
+def _start_from(program: _Program, graph: Graph, block_of: Array) -> None:
+    blocks = program.pays.shape[1]
+    net, pin, first = _other_pins(graph)
+    pays = np.zeros(program.pays.shape)
+    is_apart = block_of[pin] != block_of[first]
+    pays[net[is_apart], block_of[pin[is_apart]]] = 1
+    by = block_of[:, None] <= np.arange(-1, blocks)
+    solution = highspy.HighsSolution()
+    solution.col_value = np.concatenate((by.ravel(), pays.ravel()))
+    program.solver.setSolution(solution)
+
+
+def _run(solver: highspy.Highs, deadline: Deadline) -> None:
+    def stop_if_late(event: Any) -> None:
+        if deadline.passed:
+            event.interrupt()
+
+    solver.setOptionValue("mip_rel_gap", 0.0)
+    solver.setOptionValue("time_limit", deadline.remaining)
+    solver.cbMipInterrupt.subscribe(stop_if_late)  # which also lets Python see Ctrl-C
+    solver.run()
+
+
+def check_size(graph: Graph, blocks: int) -> None:
+    constraints = (graph.nodes + len(graph.successors.node) + len(graph.pins) - graph.nets) * blocks
+    if constraints > MOST_CONSTRAINTS:
+        raise GraphError(
+            f"the integer program would have {constraints:,} constraints, and at most {MOST_CONSTRAINTS:,} are allowed",
+            "use --algorithm memetic",
+        )
+
+
+def solve_exactly(graph: Graph, limit: Array, search: Search, start: Array) -> Solution:
+    """No worse than `start`, whose blocks must be in topological order. The solver's answer is checked in whole numbers."""
+    if search.deadline.passed:
+        return Solution(start)
+    program = _build(graph, limit, search.fills_all_blocks)
+    is_balanced = score(graph, start, limit).overload == 0
+    if is_balanced:
+        _start_from(program, graph, start)
+    solver = program.solver
+    _run(solver, search.deadline)
+    if solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        return Solution(start, None if is_balanced else NO_PARTITION)
+
+    info = solver.getInfo()
+    best = start
+    if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+        is_later = np.array(solver.getSolution().col_value)[program.by[:, 1:]] < 0.5
+        best = best_of(graph, limit, [start, is_later.sum(axis=1, dtype=np.int32)])
+    bound = max(info.mip_dual_bound - _TOLERANCE, 0) * program.cost_scale
+    whole_bound = math.ceil(bound / program.cost_unit) * program.cost_unit
+    found = score(graph, best, limit)
+    return Solution(best, whole_bound if found.overload else min(whole_bound, found.cost))
