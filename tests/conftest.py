@@ -14,6 +14,12 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture
+def brief_presets(monkeypatch):
+    """For tests in which the quality of the default preset plays no part."""
+    monkeypatch.setattr("toolchain.partition.presets._MOST_OFFSPRING", 6)
+
+
+@pytest.fixture
 def dask_cluster(tmp_path):
     """A scheduler and two worker processes on loopback: (address, processes)."""
     distributed = pytest.importorskip("distributed")

@@ -23,6 +23,17 @@ class Problem:
     graph: Graph
     limit: Array
     fitness: Callable[[Array], float] | None = None  # of a partition; lower is better; the cost if absent
+    free_split: Array | None = None  # if the block count is free: a balanced partition to fall back on
+
+    @property
+    def fills_all_blocks(self) -> bool:
+        return self.free_split is None
+
+    def search(self, settings: Settings, seed: int | tuple[int, int], deadline: Deadline) -> Search:
+        return Search(settings, np.random.default_rng(seed), deadline, self.fills_all_blocks)
+
+    def tidy(self, block_of: Array) -> Array:
+        return tidy(self.graph, block_of.astype(np.int32), len(self.limit), self.fills_all_blocks)
 
 
 class Individual(NamedTuple):
@@ -46,7 +57,7 @@ class Job:
 def make_individual(problem: Problem, block_of: Array) -> Individual:
     graph = problem.graph
     blocks = len(problem.limit)
-    block_of = tidy(graph, block_of.astype(np.int32), blocks)
+    block_of = problem.tidy(block_of)
     rating = score(graph, block_of, problem.limit)
     if problem.fitness:
         rating = rating._replace(cost=problem.fitness(block_of))
@@ -57,7 +68,7 @@ def make_individual(problem: Problem, block_of: Array) -> Individual:
 
 def breed(problem: Problem, job: Job) -> Individual:
     began = time.monotonic()
-    search = Search(job.settings, np.random.default_rng(job.seed), job.deadline)
+    search = problem.search(job.settings, job.seed, job.deadline)
     parents = [parent.astype(np.int32) for parent in job.parents]
     block_of = OPERATORS[job.operator](problem.graph, problem.limit, search, *parents)
     offspring = make_individual(problem, block_of)

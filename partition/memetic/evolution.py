@@ -1,9 +1,10 @@
 """The steady-state search of the paper's section "Memetic DAH Partitioning", with several offspring under way at once.
 
-With a time limit, offspring are taken as they come. Without one, they are taken in an order that is fixed beforehand,
-so that the result is the same on any workers.
+If time is the only budget, offspring are taken as they come. Otherwise they are taken in an order that is fixed
+beforehand, so that the result is the same on any workers.
 """
 
+import math
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from dataclasses import dataclass
@@ -13,28 +14,29 @@ import numpy as np
 
 from toolchain.partition.deadline import Deadline
 from toolchain.partition.memetic.breeding import Individual, Job
-from toolchain.partition.memetic.population import Population, population_size
+from toolchain.partition.memetic.operators import WITH_TWO_PARENTS
+from toolchain.partition.memetic.population import MOST_MEMBERS, Population, population_size
+from toolchain.partition.memetic.recipes import PAPER_ODDS, Recipe
 from toolchain.partition.memetic.workers import Workers
-from toolchain.partition.settings import OFFSPRING, PAPER_ALGORITHMS, PRESETS, Settings
 
-# How often each operator is chosen.
-_PAPER_ODDS = {"recombine": 0.5, "cycle": 0.25, "cycle from new": 0.25}
-_ODDS = {
-    "recombine": 0.12,
-    "cycle": 0.03,
-    "cycle from new": 0.02,
-    "pairs": 0.08,
-    "runs": 0.32,
-    "relax": 0.2,
-    "shift": 0.15,
-    "loosen": 0.08,
-}
-_ODDS_OF_THE_BEST_AS_PARENT = 0.6  # for our own operators, which never make a partition worse
+_ODDS_OF_THE_BEST_AS_PARENT = 0.6  # for our own operators
 
 # Where the other operators take 1. The fixed order follows these, so that workers seldom wait.
-_TYPICAL_WORK = {"create": 12, "cycle from new": 12, "runs": 5, "loosen": 4}
+_TYPICAL_WORK = {
+    "create": 12,
+    "cycle from new": 12,
+    "runs": 5,
+    "loosen": 4,
+    "anneal": 3,
+    "anneal runs": 3,
+    "anneal levels": 4,
+    "anneal levels of runs": 4,
+    "anneal together": 4,
+    "chain": 8,
+    "chain runs": 16,
+}
 
-# Without a time limit, so many jobs are under way at once. More keep more workers busy, but have older parents.
+# In the fixed order, so many jobs are under way at once. More keep more workers busy, but have older parents.
 _GENERATIONS_PER_JOB_UNDER_WAY = 16
 _FEWEST_UNDER_WAY = 4
 _MOST_UNDER_WAY = 64
@@ -63,19 +65,24 @@ class _UnderWay(NamedTuple):
 class Evolution:
     population: Population
     workers: Workers
-    paper_algorithm: str | None  # creates the individuals, and limits the operators to the paper's
+    recipe: Recipe
     seed: int
     generations: int | None  # None leaves the end to the deadline
     deadline: Deadline
     observe: Callable[[Population], None]  # called after each offspring
+    most_members: int = MOST_MEMBERS
+    most_under_way: int = _MOST_UNDER_WAY
+    patience: float = math.inf  # stop after so many offspring in a row that are no new best
 
     def __post_init__(self) -> None:
         self._pending: dict[Future[Individual], _UnderWay] = {}
         self._next_number = self.population.generation
+        self._last_gain = self.population.generation
         self._clock = 0  # in typical work
         self._seconds = self.deadline.remaining
         self._slowest_creation = 0.0  # in seconds
-        self._population_size = population_size(self.generations or 0, 1)
+        self._population_size = min(population_size(self.generations or 0, 1), self.most_members)
+        self._is_timed = self.generations is None
 
     def run(self) -> None:
         while not self.deadline.passed:
@@ -88,16 +95,18 @@ class Evolution:
         elif not self.deadline.interrupted.is_set():
             self._last_call(min(self._seconds * _LAST_CALL_SHARE, _MOST_LAST_CALL_SECONDS))
 
-    def _most_under_way(self) -> int:
-        if self.deadline.is_timed:
+    def _jobs_at_once(self) -> int:
+        if self._is_timed:
             return self.workers.count
         share = (self.generations or 0) // _GENERATIONS_PER_JOB_UNDER_WAY
-        return min(max(share, _FEWEST_UNDER_WAY), _MOST_UNDER_WAY)
+        return max(min(share, self.most_under_way), _FEWEST_UNDER_WAY)
 
     def _submit_jobs(self) -> None:
-        most = self._most_under_way()
+        most = self._jobs_at_once()
         while len(self._pending) < most:
             if self.generations and self._next_number >= self.generations:
+                return
+            if self.population.generation - self._last_gain >= self.patience:
                 return
             job = self._make_job(self._next_number)
             due = self._clock + _TYPICAL_WORK.get(job.operator, 1)
@@ -106,7 +115,7 @@ class Evolution:
 
     def _collect(self) -> None:
         """Wait a moment for offspring. A failed job is submitted again."""
-        if self.deadline.is_timed:
+        if self._is_timed:
             awaited = list(self._pending)
         else:
             awaited = [min(self._pending, key=self._pending.__getitem__)]
@@ -119,7 +128,7 @@ class Evolution:
             offspring = future.result()
             self._clock = under_way.due
             self._admit(offspring, under_way.job)
-            if under_way.job.operator == "create" and self.deadline.is_timed:
+            if under_way.job.operator == "create" and self._is_timed:
                 self._slowest_creation = max(self._slowest_creation, offspring.seconds)
                 self._population_size = population_size(self._seconds * self.workers.count, self._slowest_creation)
 
@@ -130,6 +139,8 @@ class Evolution:
                 self._admit(future.result(), self._pending[future].job)
 
     def _admit(self, offspring: Individual, job: Job) -> None:
+        if not self.population.members or offspring.score < self.population.best.score:
+            self._last_gain = self.population.generation
         if job.operator == "create":
             self.population.members.append(offspring)
         else:
@@ -144,8 +155,8 @@ class Evolution:
         return Job(
             operator=operator,
             parents=tuple(parent.block_of for parent in parents),
-            settings=self._settings(operator, number),
-            seed=(self.seed, number ^ 1),  # job 1 thus repeats the default preset's own run, whose result is never lost
+            settings=self.recipe.settings,
+            seed=(self.seed, number + 1),  # numpy would take (seed, 0) for the seed alone, which the first run has used
             deadline=self.deadline,
         )
 
@@ -154,9 +165,9 @@ class Evolution:
         being_created = sum(under_way.job.operator == "create" for under_way in self._pending.values())
         if members == 0 or members + being_created < self._population_size:
             return "create"
-        odds = _PAPER_ODDS if self.paper_algorithm else _ODDS
-        operator = str(rng.choice(list(odds), p=list(odds.values())))
-        if operator == "recombine" and members < 2:
+        odds = np.array(list(self.recipe.odds.values()))
+        operator = str(rng.choice(list(self.recipe.odds), p=odds / odds.sum()))
+        if operator in WITH_TWO_PARENTS and members < 2:
             return "cycle"
         return operator
 
@@ -164,21 +175,12 @@ class Evolution:
         population = self.population
         if operator == "create":
             return []
-        if operator == "recombine":
+        if operator in WITH_TWO_PARENTS:
             first = population.tournament(rng)
             second = population.tournament(rng, without=first)
             return sorted((first, second), key=lambda member: member.score)
-        if operator in _PAPER_ODDS:  # the paper mutates any member
+        if operator in PAPER_ODDS:  # the paper mutates any member
             return [population.members[rng.integers(len(population.members))]]
         if rng.random() < _ODDS_OF_THE_BEST_AS_PARENT:
             return [population.best]
         return [population.tournament(rng)]
-
-    def _settings(self, operator: str, number: int) -> Settings:
-        if self.paper_algorithm:
-            return PAPER_ALGORITHMS[self.paper_algorithm]
-        if operator == "create" and number == 0:  # a quick answer, in case time is short
-            return PRESETS["fast"]
-        if operator == "create" and number == 1:
-            return PRESETS["default"]
-        return OFFSPRING

@@ -10,10 +10,12 @@ from functools import partial
 import numpy as np
 
 from toolchain.jit.types import Array
+from toolchain.partition.annealing.cooling import anneal, annealing_cycle
 from toolchain.partition.initial.bisection import bisect_recursively
 from toolchain.partition.initial.guided import guided_cycle
 from toolchain.partition.initial.portfolio import best_repair
 from toolchain.partition.multilevel import partition_once
+from toolchain.partition.prefixes.search import rechain
 from toolchain.partition.refinement import flows, two_way
 from toolchain.partition.refinement.pairs import refine_pairs
 from toolchain.partition.refinement.v_cycle import refine_by_flows, v_cycle
@@ -21,7 +23,7 @@ from toolchain.partition.settings import Search
 from toolchain.partition.structures.contraction import subgraph
 from toolchain.partition.structures.graph import Graph, group_by
 from toolchain.partition.structures.metrics import block_loads, score
-from toolchain.partition.structures.quotient import in_topological_order
+from toolchain.partition.structures.quotient import in_topological_order, with_gaps
 
 # (graph of the run, block_of, limit, search), as `v_cycle` takes them.
 Recut = Callable[[Graph, Array, Array, Search], Array]
@@ -30,6 +32,12 @@ Recut = Callable[[Graph, Array, Array, Search], Array]
 _RELAX_PENALTY = (-2, 3)  # times a backward arc's price
 _SHIFT_STEP = (-6, -2.5)  # of the pair's weight
 _LOOSEN_ROOM = (-5, -2)  # of the limit
+
+# Annealing steps for each cut net.
+_STEPS_ON_ONE_LEVEL = 1000
+_STEPS_ON_EACH_LEVEL = 500
+
+_MOST_RUNS = 16  # for one offspring, so that its time does not grow with the block count
 
 _PAIR_FLOW_SHARES = (0.1, 0.3, 0.6)
 _SHIFT_FLOW_SHARE = 0.5
@@ -65,15 +73,20 @@ def _recut_runs(
     One of `lengths` is drawn, and so is the block at which the first run begins.
     """
     blocks = len(limit)
-    block_of = in_topological_order(graph, parent, blocks, search.rng)
+    block_of = with_gaps(in_topological_order(graph, parent, blocks, search.rng), blocks, search.rng)
     start, members = group_by(block_of, blocks)
     length = min(blocks, int(search.rng.choice(lengths)))
     offset = int(search.rng.integers(min(length, blocks - length + 1)))
-    for first in range(offset, blocks - 1, length):
+    firsts = np.arange(offset, blocks - 1, length)
+    if len(firsts) > _MOST_RUNS:
+        firsts = search.rng.choice(firsts, _MOST_RUNS, replace=False)
+    for first in firsts.tolist():
         if search.deadline.passed:
             break
         count = min(length, blocks - first)
         nodes = np.sort(members[start[first] : start[first + count]])
+        if len(nodes) < 2:
+            continue
         run = subgraph(graph, nodes)
         run_limit = limit[:count]
         old = block_of[nodes] - np.int32(first)
@@ -128,6 +141,24 @@ def _loosen(run: Graph, block_of: Array, limit: Array, search: Search) -> Array:
     return refine_pairs(run, block_of, limit, search)
 
 
+_anneal_one_level = partial(anneal, steps_per_cut_net=_STEPS_ON_ONE_LEVEL)
+_anneal_each_level = partial(annealing_cycle, steps_per_cut_net=_STEPS_ON_EACH_LEVEL)
+
+
+def _anneal(graph: Graph, limit: Array, search: Search, parent: Array) -> Array:
+    return _anneal_one_level(graph, parent, limit, search)
+
+
+def _anneal_levels(graph: Graph, limit: Array, search: Search, parent: Array, other: Array | None = None) -> Array:
+    return _anneal_each_level(graph, parent, limit, search, other=other)
+
+
+def _chain(graph: Graph, limit: Array, search: Search, better: Array, other: Array) -> Array:
+    return rechain(graph, better, limit, search, [other])
+
+
+WITH_TWO_PARENTS = ("recombine", "anneal together", "chain")
+
 OPERATORS: dict[str, Callable[..., Array]] = {
     "create": partition_once,
     "recombine": _recombine,
@@ -138,4 +169,11 @@ OPERATORS: dict[str, Callable[..., Array]] = {
     "relax": partial(_recut_runs, _relax, (2,)),
     "shift": partial(_recut_runs, _shift, (2,)),
     "loosen": partial(_recut_runs, _loosen, (4, 8)),
+    "anneal": _anneal,
+    "anneal runs": partial(_recut_runs, _anneal_one_level, (2, 3, 4, 6)),
+    "anneal levels": _anneal_levels,
+    "anneal levels of runs": partial(_recut_runs, _anneal_each_level, (2, 3, 4, 6)),
+    "anneal together": _anneal_levels,
+    "chain": _chain,
+    "chain runs": partial(_recut_runs, rechain, (4, 6, 8)),
 }

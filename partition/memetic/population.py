@@ -8,7 +8,7 @@ from toolchain.partition.memetic.breeding import Individual
 
 _CREATION_SHARE = 0.15  # the paper's δ: the part of the budget spent on the first population
 _FEWEST_MEMBERS = 3
-_MOST_MEMBERS = 50
+MOST_MEMBERS = 50
 _SHORTEST_CREATION = 1e-6  # keeps the division finite
 
 
@@ -42,4 +42,4 @@ class Population:
 def population_size(budget: float, per_individual: float) -> int:
     """Both figures are in seconds, or both in generations."""
     affordable = _CREATION_SHARE * budget / max(per_individual, _SHORTEST_CREATION)
-    return int(max(_FEWEST_MEMBERS, min(_MOST_MEMBERS, affordable)))
+    return int(max(_FEWEST_MEMBERS, min(MOST_MEMBERS, affordable)))

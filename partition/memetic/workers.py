@@ -35,7 +35,7 @@ class LocalWorkers:
     _SECONDS_ON_THREADS = 1.0  # about what a process takes to start
     _JOBS_ON_THREADS = 8  # a search with fewer jobs has nothing to gain
 
-    def __init__(self, problem: Problem, threads: int) -> None:
+    def __init__(self, problem: Problem, threads: int, may_be_long: bool = True) -> None:
         self.count = threads
         self._problem = problem
         self._pool = ThreadPoolExecutor(threads)
@@ -44,7 +44,8 @@ class LocalWorkers:
         self._children: list[ChildProcess] = []
         self._idle_children: SimpleQueue[ChildProcess] = SimpleQueue()
         self._closed = False
-        if problem.fitness or not can_start_children():  # a fitness may have state, so it stays in this process
+        # A fitness may have state, so it stays in this process.
+        if problem.fitness or not may_be_long or not can_start_children():
             self._children_to_start = 0
         else:
             self._children_to_start = min(threads, available_threads()) - 1

@@ -9,11 +9,21 @@ from hypothesis import strategies as st
 from toolchain.partition.deadline import Deadline
 from toolchain.partition.initial.bisection import bisect_recursively
 from toolchain.partition.initial.splitting import split_evenly
-from toolchain.partition.memetic.operators import OPERATORS
+from toolchain.partition.memetic.operators import OPERATORS, WITH_TWO_PARENTS
 from toolchain.partition.settings import OFFSPRING, Search
 from toolchain.partition.structures import orders
 
-ONE_PARENT = ["cycle", "pairs", "runs", "relax", "shift", "loosen"]
+ONE_PARENT = [
+    "cycle",
+    "pairs",
+    "runs",
+    "relax",
+    "shift",
+    "loosen",
+    "anneal runs",
+    "anneal levels of runs",
+    "chain runs",
+]
 seeds = st.integers(0, 10**6)
 
 
@@ -29,12 +39,12 @@ def offspring(operator, case, k, seed, model="dah", parents=1):
     return parts[0], child
 
 
-@pytest.mark.parametrize("operator", [*ONE_PARENT, "recombine"])
+@pytest.mark.parametrize("operator", [*ONE_PARENT, "recombine", "chain"])
 @settings(max_examples=25)
 @given(seeds, st.integers(2, 9), st.sampled_from(["dah", "dag"]))
 def test_an_offspring_is_acyclic_balanced_and_no_worse(operator, seed, k, model):
     case = random_case(seed, 250, heaviest=3, reach=40)
-    parent, child = offspring(operator, case, k, seed, model, parents=1 + (operator == "recombine"))
+    parent, child = offspring(operator, case, k, seed, model, parents=1 + (operator in WITH_TWO_PARENTS))
     assert case.acyclic(child) and case.heaviest(child) <= case.limit(k, 20)
     assert case.cost(child, model) <= case.cost(parent, model)
 
