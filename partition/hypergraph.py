@@ -1,7 +1,8 @@
 """The directed hypergraph that callers hand in, and its two cost models."""
 
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,7 +28,7 @@ _LAST_SHOWN = 2
 class Hypergraph:
     """A directed acyclic hypergraph. The fields are internal.
 
-    Build one with `read_graph`, or with `from_nets` or `from_edges`, which raise ValueError for malformed arrays.
+    Build one with `read_graph`, or with a `from_` method. Those raise ValueError for malformed input.
     """
 
     _node_weight: Array  # nodes × kinds of weight
@@ -80,6 +81,36 @@ class Hypergraph:
             raise GraphError("edges must be (producer, consumer) pairs")
         tails, heads = pairs.reshape(-1, 2).T
         return from_edge_arrays(nodes, tails, heads, node_weights, edge_weights)
+
+    @classmethod
+    def from_networkx(
+        cls, graph: Any, *, node_weight: str | Sequence[str] | None = "weight", edge_weight: str | None = "weight"
+    ) -> "Hypergraph":
+        """From a DiGraph or MultiDiGraph, as `from_edges`. `Partition.block_of` then has the nodes' names as its keys.
+
+        The arguments name the attributes that hold the weights. With None, or without the attribute, a weight is 1.
+        """
+        if not graph.is_directed():
+            raise GraphError("the graph is undirected", "pass a DiGraph or a MultiDiGraph")
+        names = list(graph)
+        number = {name: index for index, name in enumerate(names)}
+        edges = list(graph.edges(data=True))
+        attributes = [node_weight] if node_weight is None or isinstance(node_weight, str) else node_weight
+        node_data = [data for _, data in graph.nodes(data=True)]
+        hypergraph = cls.from_edges(
+            len(names),
+            [(number[tail], number[head]) for tail, head, _ in edges],
+            node_weights=np.transpose([_attribute_values(node_data, attribute, "node") for attribute in attributes]),
+            edge_weights=_attribute_values([data for _, _, data in edges], edge_weight, "edge"),
+        )
+        return replace(hypergraph, _names=names)
+
+
+def _attribute_values(items: list[dict[str, Any]], attribute: str | None, what: str) -> list[Any]:
+    is_chosen = attribute not in (None, "weight")
+    if is_chosen and items and not any(attribute in data for data in items):
+        raise GraphError(f"no {what} has the attribute {attribute!r}")
+    return [data.get(attribute, 1) if attribute else 1 for data in items]
 
 
 def _node_numbers(values: ArrayLike, nodes: int) -> Array:

@@ -58,6 +58,12 @@ class Request:
     def settings(self) -> Settings:
         return PAPER_ALGORITHMS.get(self.chosen_algorithm, PRESETS[self.preset])
 
+    @property
+    def first_settings(self) -> Settings:
+        """Of the run that comes first. More effort begins with the default's run, and so never does worse."""
+        is_more_effort = self.chosen_algorithm == "memetic" or self.settings == PRESETS["strong"]
+        return PRESETS["default"] if is_more_effort else self.settings
+
     def check(self) -> None:
         _check_name("model", self.model, MODELS)
         _check_name("preset", self.preset, PRESETS)
@@ -89,8 +95,26 @@ def balanced_limit(hypergraph: Hypergraph, blocks: int, epsilon: float) -> Array
     return np.array([min(int(factor * even_share(total, blocks)), total) for total in totals], np.int64)
 
 
-def check_nodes_fit(hypergraph: Hypergraph, blocks: int, block_limit: Array) -> None:
-    if blocks > hypergraph.nodes:
+def stated_limit(hypergraph: Hypergraph, max_weight: float | Sequence[float]) -> Array:
+    """From one figure for each kind of weight, in the caller's units. A single figure stands for all."""
+    totals = hypergraph._node_weight.sum(axis=0).tolist()
+    figures = np.atleast_1d(max_weight).tolist()
+    if len(figures) == 1:
+        figures *= len(totals)
+    if len(figures) != len(totals):
+        raise GraphError(f"there are {len(figures)} maximum weights, but a node has {len(totals)}", "give one for each")
+    limits = []
+    for figure, total, decimals in zip(figures, totals, hypergraph._node_decimals, strict=True):
+        if not (math.isfinite(figure) and figure > 0):
+            raise GraphError(f"the maximum weight must be a number above 0, not {figure}")
+        limits.append(min(int(Fraction(str(figure)) * 10**decimals), total))
+    return np.array(limits, np.int64)
+
+
+def check_nodes_fit(hypergraph: Hypergraph, blocks: int | None, block_limit: Array) -> None:
+    if hypergraph.nodes == 0:
+        raise BalanceError("0 nodes cannot fill a block", "add nodes to the graph")
+    if blocks and blocks > hypergraph.nodes:
         raise BalanceError(f"{hypergraph.nodes} nodes cannot fill {blocks} non-empty blocks", "lower k")
     too_heavy = np.argwhere(hypergraph._node_weight > block_limit)
     if len(too_heavy):
@@ -98,6 +122,7 @@ def check_nodes_fit(hypergraph: Hypergraph, blocks: int, block_limit: Array) -> 
         weight = weight_text(hypergraph, hypergraph._node_weight[node, kind], kind)
         limit = weight_text(hypergraph, block_limit[kind], kind)
         raise BalanceError(
-            f"node {node_name(hypergraph, node)} weighs {weight}, but a block may hold only {limit}",
-            "raise epsilon or lower k",
+            f"node {node_name(hypergraph, node)} weighs {weight}, but a block may hold only {limit}; "
+            "so it is proved that no partition exists",
+            "raise epsilon or lower k" if blocks else "raise the maximum weight",
         )

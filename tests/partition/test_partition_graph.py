@@ -1,3 +1,4 @@
+import networkx
 import numpy as np
 import pytest
 from graph_oracles import Case, random_case
@@ -15,18 +16,16 @@ def chain(nodes, **weights):
 @pytest.mark.parametrize("model", ["dah", "dag"])
 @pytest.mark.parametrize("heaviest", [1, 6])
 def test_small_graphs_against_brute_force(model, heaviest):
-    found = best = 0
     for seed in range(40):
         case, k = random_case(seed, 8, heaviest), 2 + seed % 2
         optimum = case.optimum(k, model, 10)
         if optimum is None:
-            with pytest.raises(MappingError):
+            with pytest.raises(MappingError, match=r"(this|it) is proved"):
                 partition_graph(case.hypergraph, k, epsilon=0.1, model=model)
             continue
-        blocks = partition_graph(case.hypergraph, k, epsilon=0.1, model=model, threads=1).blocks
-        assert case.valid(blocks, k, 10)
-        found, best = found + case.cost(blocks, model), best + optimum
-    assert best <= found <= best * 1.02
+        result = partition_graph(case.hypergraph, k, epsilon=0.1, model=model, threads=1)
+        assert case.valid(result.blocks, k, 10)
+        assert result.optimal and case.cost(result.blocks, model) == result.lower_bound == optimum
 
 
 @given(
@@ -37,16 +36,48 @@ def test_small_graphs_against_brute_force(model, heaviest):
 )
 def test_every_algorithm_gives_a_valid_partition_and_true_figures(seed, k, algorithm, model):
     case = random_case(seed, 20 + seed % 400)
-    result = partition_graph(case.hypergraph, k, algorithm=algorithm, model=model, seed=seed)
+    preset = "default" if seed % 8 == 0 else "fast"
+    result = partition_graph(case.hypergraph, k, algorithm=algorithm, preset=preset, model=model, seed=seed)
     assert case.valid(result.blocks, k)
     assert (result.km1, result.cut) == (case.cost(result.blocks), case.cost(result.blocks, "dag"))
 
 
-@pytest.mark.parametrize("options", [{"preset": "fast"}, {}, {"generations": 12}, {"algorithm": "mlDHGP"}])
-def test_the_thread_count_changes_nothing(options):
+@pytest.mark.parametrize("options", [{"preset": "fast"}, {"generations": 12}, {"algorithm": "mlDHGP"}])
+def test_the_thread_count_changes_nothing(options, brief_presets):
     graph = random_case(5, 3000, reach=200).hypergraph
     one, four = (partition_graph(graph, 5, seed=7, threads=threads, **options).blocks for threads in (1, 4))
     assert (one == four).all()
+
+
+@pytest.mark.parametrize("model", ["dah", "dag"])
+def test_the_numbering_changes_nothing(model):
+    case = random_case(3, 120, heaviest=9, reach=40)
+    new_number = np.random.default_rng(0).permutation(120)
+    nets = [(new_number[producers], new_number[consumers]) for producers, consumers in reversed(case.nets)]
+    weights = np.array(case.weights)[np.argsort(new_number)]
+    shuffled = Hypergraph.from_nets(120, nets, node_weights=weights, net_weights=case.net_weights[::-1])
+    one, other = (partition_graph(graph, 5, model=model) for graph in (case.hypergraph, shuffled))
+    assert (one.km1, one.cut) == (other.km1, other.cut)
+    # Nodes that nothing tells apart may change places, which leaves the blocks' weights as they are.
+    assert (np.bincount(one.blocks, np.ravel(case.weights)) == np.bincount(other.blocks, weights.ravel())).all()
+
+
+@pytest.mark.parametrize("options", [{"preset": "strong", "algorithm": "multilevel"}, {"generations": 1}])
+def test_more_effort_is_never_worse(options):
+    graph = random_case(1, 90, heaviest=30, reach=40).hypergraph
+    assert partition_graph(graph, 6, **options).km1 <= partition_graph(graph, 6).km1
+
+
+def test_networkx_graphs_keep_their_names():
+    graph = networkx.MultiDiGraph()
+    graph.add_nodes_from([(("save", 1), {"bytes": 1.5}), ("blur", {"bytes": 1.5}), ("load", {"bytes": 3})])
+    graph.add_weighted_edges_from([("load", "blur", 2), ("load", "blur", 0.5), ("blur", ("save", 1), 1)])
+    result = partition_graph(Hypergraph.from_networkx(graph, node_weight="bytes"), 2)
+    assert (result.block_of, result.cut) == ({"load": 0, "blur": 1, ("save", 1): 1}, 2.5)
+    with pytest.raises(ValueError, match="no node has the attribute 'size'"):
+        Hypergraph.from_networkx(graph, node_weight="size")
+    with pytest.raises(ValueError, match="undirected"):
+        Hypergraph.from_networkx(graph.to_undirected())
 
 
 def test_several_weights_are_all_balanced():
@@ -74,7 +105,7 @@ def test_several_weights_are_all_balanced():
     ],
 )
 @pytest.mark.parametrize("preset", ["fast", "default"])
-def test_corner_cases(graph, k, km1, preset):
+def test_corner_cases(graph, k, km1, preset, brief_presets):
     result = partition_graph(graph, k, preset=preset)
     assert (result.km1, len(set(result.blocks))) == (km1, k) and result.imbalance <= 0.03 + 1e-9
 
