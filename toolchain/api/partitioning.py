@@ -2,9 +2,10 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from threading import Event
@@ -19,12 +20,13 @@ from toolchain.formats.graphs.reading import read_hypergraph
 from toolchain.jit.types import Array
 from toolchain.partition.deadline import Deadline
 from toolchain.partition.errors import BalanceError, GraphError
-from toolchain.partition.hypergraph import Hypergraph, costs
-from toolchain.partition.request import Request, Snapshot, balanced_limit, even_share
+from toolchain.partition.hypergraph import Hypergraph, costs, node_names
+from toolchain.partition.request import Request, Snapshot, balanced_limit, even_share, stated_limit
 from toolchain.partition.solver import solve
 from toolchain.partition.weights import from_whole
 
 _CHECKPOINT_SECONDS = 2.0
+_USUAL_EPSILON = 0.03
 _SEARCH_SHARE = 0.97  # of a time limit; the rest is for winding down
 
 
@@ -39,6 +41,18 @@ class Partition:
     seconds: float
     algorithm: str
     generations: int  # the offspring of a memetic search, or 0
+    optimal: bool = False  # true only if it is proved that no partition costs less, in the model that was asked for
+    lower_bound: float | None = None  # on that cost, if one was computed
+    _names: Sequence[Hashable] = field(default=(), repr=False)
+
+    @property
+    def k(self) -> int:
+        return int(self.blocks.max()) + 1
+
+    @cached_property
+    def block_of(self) -> dict[Hashable, int]:
+        """Each node's block, by its name in the file or in networkx, or else by its number."""
+        return dict(zip(self._names or range(len(self.blocks)), self.blocks.tolist(), strict=True))
 
 
 def read_graph(
@@ -114,11 +128,22 @@ def _imbalance(graph: Hypergraph, block_of: Array, blocks: int) -> float:
     return float(worst)
 
 
+def _block_limit(graph: Hypergraph, k: int | None, epsilon: float, max_weight: float | Sequence[float] | None) -> Array:
+    if max_weight is None and k is not None:
+        return balanced_limit(graph, k, epsilon)
+    if max_weight is None or k is not None:
+        raise InputError("blocks need either a count or a maximum weight", "give just one of -k and --max-weight")
+    if epsilon != _USUAL_EPSILON:
+        raise InputError("a maximum weight leaves nothing for epsilon to decide", "leave out --epsilon")
+    return stated_limit(graph, max_weight)
+
+
 def partition_graph(
     graph: Hypergraph,
-    k: int,
+    k: int | None = None,
     *,
-    epsilon: float = 0.03,
+    epsilon: float = _USUAL_EPSILON,
+    max_weight: float | Sequence[float] | None = None,
     model: str = "dah",
     preset: str = "default",
     algorithm: str | None = None,
@@ -135,13 +160,16 @@ def partition_graph(
 ) -> Partition:
     """Cut `graph` into `k` non-empty, balanced blocks with no cycle between them.
 
+    With `max_weight` instead of `k`, there are as many blocks as it takes. It is one figure, or one for each column of
+    node weights.
+
     A memetic search minimises `fitness(blocks)` if given, and calls `progress(generation, best)` after each
     offspring. Setting `stop` ends any search early with its best valid result.
     """
     began = time.monotonic()
     with partitioner_errors():
-        block_limit = balanced_limit(graph, k, epsilon)
-        stored = Checkpoint(Path(checkpoint), graph, k, block_limit, model) if checkpoint else None
+        block_limit = _block_limit(graph, k, epsilon, max_weight)
+        stored = Checkpoint(Path(checkpoint), graph, k or 0, block_limit, model) if checkpoint else None
         first_generation, starts = stored.load() if stored else (0, [])
         if initial is not None:
             starts.append(np.asarray(initial))
@@ -166,12 +194,19 @@ def partition_graph(
     observer.save()
 
     km1, cut = costs(graph, solution.block_of)
+    objective = km1 if model == "dah" else cut
+    lower_bound = None if solution.lower_bound is None else from_whole(solution.lower_bound, graph._cost_decimals)
+    if objective == 0 and not fitness:
+        lower_bound = objective
     return Partition(
         blocks=solution.block_of,
         km1=km1,
         cut=cut,
-        imbalance=_imbalance(graph, solution.block_of, k),
+        imbalance=_imbalance(graph, solution.block_of, int(solution.block_of.max()) + 1),
         seconds=time.monotonic() - began,
         algorithm=request.chosen_algorithm,
         generations=solution.generations,
+        optimal=lower_bound == objective,
+        lower_bound=lower_bound,
+        _names=node_names(graph),
     )

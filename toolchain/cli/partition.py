@@ -24,7 +24,7 @@ from toolchain.errors import errors_in
 if TYPE_CHECKING:
     from toolchain.api.partitioning import Partition
 
-_ALGORITHMS = "multilevel, memetic, or the paper's mlDHGP, TopoRB, TopoKWay, mlTopoRB, mlTopoKWay, memDHGP, memTopoRB, memTopoKWay."
+_ALGORITHMS = "multilevel, memetic, exact, or the paper's mlDHGP, TopoRB, TopoKWay, mlTopoRB, mlTopoKWay, memDHGP, memTopoRB, memTopoKWay."
 _SECONDS_BETWEEN_LOG_WRITES = 1
 
 
@@ -62,11 +62,17 @@ def _show_result(result: "Partition", facts: dict[str, Any], as_json: bool) -> N
         "seconds": result.seconds,
         "algorithm": result.algorithm,
         "generations": result.generations,
+        "optimal": result.optimal,
+        "lower_bound": result.lower_bound,
     }
     text = (
         f"{facts['nodes']:,} nodes in {facts['k']} blocks: connectivity {result.km1:,}, edge cut {result.cut:,}, "
         f"imbalance {result.imbalance:.2%}, {result.seconds:.1f} s"
     )
+    if result.optimal:
+        text += "; optimal"
+    elif result.lower_bound is not None:
+        text += f"; the optimum is at least {result.lower_bound:,}"
     if facts["interrupted"]:
         text += " (interrupted)"
     show(as_json, figures | facts, text)
@@ -74,7 +80,11 @@ def _show_result(result: "Partition", facts: dict[str, Any], as_json: bool) -> N
 
 def partition(
     graph: Annotated[Path, typer.Argument(help="A DOT, HyperDAG, directed hMETIS or Matrix Market file.")],
-    k: Annotated[int, typer.Option("-k", "--blocks", help="The number of blocks.")],
+    k: Annotated[int | None, typer.Option("-k", "--blocks", help="The number of blocks.")] = None,
+    max_weight: Annotated[
+        list[float] | None,
+        typer.Option(metavar="W", help="Instead of -k: the most that a block may weigh. Repeat it for each column."),
+    ] = None,
     output: Annotated[
         Path | None, typer.Option("-o", "--output", help="Write one block number a line, or to a .csv file node,block.")
     ] = None,
@@ -100,13 +110,13 @@ def partition(
     log: Annotated[Path | None, typer.Option(help="Write the convergence as CSV.")] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Cut a directed acyclic graph or hypergraph into k balanced blocks with no cycle between them."""
+    """Cut a directed acyclic graph or hypergraph into balanced blocks with no cycle between them."""
     with stop_on_interrupt() as stop, progress_bar("partitioning") as update:
         from toolchain.api.partitioning import partition_graph, read_graph
         from toolchain.formats.atomic import write_file
         from toolchain.formats.graphs.partitions import is_csv, partition_text, read_partition, warn_if_misnumbered
         from toolchain.partition.hypergraph import node_names
-        from toolchain.partition.solver import DEFAULT_GENERATIONS
+        from toolchain.partition.memetic.search import DEFAULT_GENERATIONS
 
         convergence = _ConvergenceLog(log)
 
@@ -125,6 +135,7 @@ def partition(
                 hypergraph,
                 k,
                 epsilon=epsilon,
+                max_weight=max_weight or None,
                 model=model.value,
                 preset=preset.value,
                 algorithm=algorithm,
@@ -142,7 +153,7 @@ def partition(
             write_file(output, partition_text(output, result.blocks, names))
         convergence.write()
     facts = {
-        "k": k,
+        "k": result.k,
         "nodes": hypergraph.nodes,
         "nets": hypergraph.nets,
         "model": model.value,
