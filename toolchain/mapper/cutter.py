@@ -10,9 +10,10 @@ import numpy as np
 
 from toolchain.jit.types import Array, bools, int64s
 from toolchain.mapper.problem import MappingProblem
+from toolchain.partition.free_count import best_free_split, blocks_to_offer
 from toolchain.partition.hypergraph import Hypergraph, working_graph
 from toolchain.partition.initial.guided import with_arc_prices
-from toolchain.partition.multilevel import partition_once
+from toolchain.partition.multilevel import partition_once, refine_for_weights
 from toolchain.partition.request import Request
 from toolchain.partition.settings import Search
 from toolchain.partition.solver import solve
@@ -82,6 +83,14 @@ class Cutter:
     def cut(self, blocks: int, search: Search) -> Array:
         """Each node's block. There may be more than `blocks`, after repair."""
         return self.repair(self._partition(self.graph, blocks, search), search)
+
+    def cut_under_limit(self, search: Search) -> Array:
+        """As `cut`, into as many blocks as the roomiest core's memories call for."""
+        graph = self.graph
+        room = np.maximum(self._room, graph.node_weight.max(axis=0))
+        split = best_free_split(graph, room)
+        limit = np.tile(room, (blocks_to_offer(split), 1))
+        return self.repair(refine_for_weights(graph, split, limit, search._replace(fills_all_blocks=False)), search)
 
     def evolve(self, blocks: int, search: Search, request: Request, judge: Callable[[Array], float] | None) -> Array:
         """As `cut`, by memetic search. `judge` rates each node's block after repair; without it the cut counts."""

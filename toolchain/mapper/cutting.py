@@ -34,6 +34,8 @@ def cut_candidates(
     search = search._replace(deadline=options.deadline.share(_TIME_SHARE[options.objective]))
     by_block_count = _minimum_cuts(problem, cutter, options, search, parallel_map)
     candidates = list(by_block_count.values())
+    if not search.deadline.passed:
+        candidates.append(_scheduled(problem, options, cutter.cut_under_limit(search), search.rng))
     if options.effort.generations and not options.deadline.passed:
         best_count = min(by_block_count, key=lambda count: by_block_count[count].estimate)
         candidates += _evolved(problem, cutter, options, search, best_count)

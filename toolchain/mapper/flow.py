@@ -14,16 +14,20 @@ from toolchain.mapper.result import Result
 from toolchain.mapper.searching import FRUGAL_TIE_BREAKS, USUAL_TIE_BREAK, annealed_candidates
 from toolchain.parallel import thread_map
 from toolchain.partition.settings import Search
-from toolchain.partition.solver import FLOW_MODULES
 from toolchain.platforms.model import Machine
 
 _FRUGAL_FINALISTS = 8  # from each search with a higher price on traffic
+_UNUSED_MODULES = (
+    "toolchain.partition.refinement.flows",
+    "toolchain.partition.refinement.piercing",
+    "toolchain.partition.structures.canonical",
+)
 
 
 def compile_mapper(threads: int | None) -> None:
-    """All that the usual presets call. They do not use flows."""
+    """All that the usual presets call."""
     packages = ("toolchain.mapper", "toolchain.schedule", "toolchain.partition")
-    compile_ahead(kernels_in(packages, but=FLOW_MODULES), threads)
+    compile_ahead(kernels_in(packages, but=_UNUSED_MODULES), threads)
 
 
 def map_graph(app: Application, machine: Machine, options: Options) -> Result:

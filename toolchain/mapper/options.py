@@ -28,6 +28,7 @@ class Effort:
 
 
 _QUICK_CUT = Settings(orders=3, guided=1, finalists=0, cycles=1)
+_USUAL_CUT = replace(_QUICK_CUT, annealing=200, prefix_work=0.03)
 EFFORTS = {
     "fast": Effort(
         block_counts=4,
@@ -41,7 +42,7 @@ EFFORTS = {
     ),
     "default": Effort(
         block_counts=16,
-        partitioner=_QUICK_CUT,
+        partitioner=_USUAL_CUT,
         generations=0,
         schedules=100,
         transfers=60_000,
@@ -51,7 +52,7 @@ EFFORTS = {
     ),
     "strong": Effort(
         block_counts=32,
-        partitioner=replace(_QUICK_CUT, orders=9, guided=2, finalists=1),
+        partitioner=replace(_USUAL_CUT, orders=9, guided=2, finalists=1, annealing=1000, prefix_work=1),
         generations=24,
         schedules=400,
         transfers=400_000,
