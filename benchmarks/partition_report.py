@@ -69,8 +69,10 @@ def summary(results: Results) -> None:
         )
     restarted = [case for case in results if case.solver == "restarts"]
     gains = ratios(results, restarted, "cost", lambda case: measured(results, case._replace(solver="memetic"), "cost"))
-    wins = sum(gain > 1 for gain in gains)
-    print(f"\nThe memetic search beats restarts in {wins} of {len(gains)} cases, and ties in {gains.count(1)}.\n")
+    if gains:
+        wins = sum(gain > 1 for gain in gains)
+        print(f"\nThe memetic search beats restarts in {wins} of {len(gains)} cases, and ties in {gains.count(1)}.")
+    print()
 
 
 def series(values: Iterable[float | None]) -> str:
