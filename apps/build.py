@@ -6,7 +6,8 @@ from collections.abc import Collection, Container, Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from itertools import islice
 
-from toolchain.apps.calls import AppError, Call, Fault, Place
+from toolchain.apps.calls import AppError, Call, Delay, Fault, Place
+from toolchain.apps.delays import connect_delays
 from toolchain.apps.formulas import FormulaError
 from toolchain.apps.model import Application, Node, Stream
 from toolchain.apps.periods import find_periods
@@ -26,11 +27,18 @@ def build(
     inputs: Mapping[str, Stream | None],
     calls: Sequence[Call],
     outputs: Sequence[tuple[str, Place]],
+    delays: Sequence[Delay] = (),
 ) -> Application:
-    """Raise an AppError with all faults. Where an input or a kernel is None, what depends on it is left out."""
+    """Raise an AppError with all faults.
+
+    `inputs` has the constants and the delays too. Where one of them or a kernel is None, what depends on it is left out.
+    """
     faults: list[Fault] = []
     producer_of = _producers(calls, inputs, faults)
     _check_inputs_exist(calls, producer_of, faults)
+    for delay in delays:
+        if delay.of not in producer_of and len(faults) < _MOST_FAULTS:
+            faults.append(_unknown_stream(delay.of, producer_of, (*delay.place, "of")))
 
     builder = NodeBuilder(params, [stream for stream in inputs.values() if stream])
     places = []
@@ -44,6 +52,7 @@ def build(
         except FormulaError as error:
             faults.append(Fault(f"node {call.name!r}: {error.cause}", error.remedy, call.place))
 
+    places += connect_delays(builder, delays, {stream for stream, _ in outputs}, faults)
     _check_outputs(outputs, inputs, calls, faults)
     if not calls and not faults:
         faults.append(Fault("the application has no nodes", "add one, or check the loops' ranges", ("nodes",)))
@@ -100,7 +109,8 @@ def _cycle_fault(cycle: list[Call]) -> Fault:
     if len(names) > _LONGEST_CYCLE_SHOWN:
         names = [*names[:_SHOWN_OF_A_LONGER_CYCLE], "...", names[-1]]
     cause = f"the nodes form a cycle: {' -> '.join(names)}"
-    return Fault(cause, "keep feedback inside one kernel, as state", cycle[0].place)
+    remedy = "list one of its streams under `delays`, and read that delay, which holds the frame before"
+    return Fault(cause, remedy, cycle[0].place)
 
 
 def _in_order(calls: Sequence[Call], producer_of: Mapping[str, int | None], faults: list[Fault]) -> list[Call]:
@@ -133,7 +143,7 @@ def _check_outputs(
     produced = dict.fromkeys(stream for call in calls for stream in call.outputs)
     for stream, place in outputs:
         if stream in inputs:
-            faults.append(Fault(f"output {stream!r} is an input", "name a node's output", place))
+            faults.append(Fault(f"output {stream!r} is an input, a constant or a delay", "name a node's output", place))
         elif stream not in produced and len(faults) < _MOST_FAULTS:
             faults.append(_unknown_stream(stream, produced, place))
 

@@ -23,6 +23,16 @@ class Call:
 
 
 @dataclass(frozen=True)
+class Delay:
+    """A stream as it was some frames ago. Its shape is stated, since it may be read before its source is made."""
+
+    name: str
+    of: str
+    frames: int
+    place: Place = ()
+
+
+@dataclass(frozen=True)
 class Fault:
     cause: str
     remedy: str

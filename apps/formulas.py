@@ -123,18 +123,19 @@ def _unknown_name(name: str, formula: str, known: list[str]) -> FormulaError:
 class Calculator:
     """Evaluates formulas, and refuses to do more work for one file than any real application needs."""
 
-    def __init__(self) -> None:
+    def __init__(self, most_characters: int = MOST_CHARACTERS_IN_ALL) -> None:
+        self._most_characters = most_characters
         self._engine = simpleeval.SimpleEval(_OPERATORS, dict(_FUNCTIONS))
         self._characters = 0
 
     @property
     def exhausted(self) -> bool:
-        return self._characters > MOST_CHARACTERS_IN_ALL
+        return self._characters > self._most_characters
 
     def _evaluate(self, formula: str, variables: Variables) -> Any:
         self._characters += len(formula)
         if self.exhausted:
-            cause = f"the formulas expand to more than the limit of {MOST_CHARACTERS_IN_ALL:,} characters"
+            cause = f"the formulas expand to more than the limit of {self._most_characters:,} characters"
             raise FormulaError(cause, "shorten the loops")
         tree = _parse(formula)
         self._engine.names = ChainMap(variables, {"pi": math.pi})  # type: ignore[arg-type]

@@ -15,8 +15,16 @@ SCALAR_BYTES = {"u8": 1, "i8": 1, "u16": 2, "i16": 2, "u32": 4, "i32": 4, "f32":
 ANY_CORE = "default"  # in a kernel's costs, stands for the core types that are not named
 LEAST_ARG = -(2**31)  # an arg is an int32_t
 MOST_ARG = 2**31 - 1
+WHOLE = 0  # in place of the lines a firing: the port has all of its stream at every firing
+COMBINATIONS = ("add", "min", "max", "or")
+MOST_DELAY = 256  # frames
 
 _ELEMENT_TYPE = re.compile(r"(?P<scalar>[uif][0-9]+)(?:x(?P<lanes>[1-9][0-9]{0,3}))?")
+
+
+def scalar_of(type_name: str) -> str:
+    """`u8` for `u8x3`."""
+    return type_name.partition("x")[0]
 
 
 def element_bytes(type_name: str) -> int | None:
@@ -29,7 +37,7 @@ def element_bytes(type_name: str) -> int | None:
 
 @dataclass(frozen=True)
 class InputPort:
-    """Firing f sees `window` lines from line f × consume − before on. Lines beyond the frame repeat its edge."""
+    """Firing f sees `window` lines from line skip + f × consume − before on. Lines beyond the frame repeat its edge."""
 
     name: str
     type: str
@@ -37,6 +45,10 @@ class InputPort:
     window: Formula | None = None  # by default, `consume`
     before: Formula | None = None  # by default, half the extra lines
     width: Formula | None = None  # that the stream must have; by default, the first input's
+    skip: Formula | None = None  # lines that a crop leaves out at the start
+    lines: Formula | None = None  # that it consumes; by default, all the rest
+    whole: bool = False
+    bottom_up: bool = False  # it counts from the frame's last line
 
 
 @dataclass(frozen=True)
@@ -45,7 +57,10 @@ class OutputPort:
     type: str
     produce: Formula = 1  # lines a firing
     width: Formula | None = None  # by default, the first input's
-    lines: Formula | None = None  # a frame, if part of the last firing is dropped
+    lines: Formula | None = None  # a frame, if part of the last firing is dropped or the port is whole
+    whole: bool = False  # the same memory in every firing, delivered after the last
+    combine: str | None = None  # of COMBINATIONS: how the whole outputs of several stripes become one
+    bottom_up: bool = False
 
 
 @dataclass(frozen=True)
@@ -54,9 +69,13 @@ class Kernel:
     inputs: tuple[InputPort, ...]
     outputs: tuple[OutputPort, ...]
     code_bytes: int
-    cycles: Mapping[str, float]  # per element of the first output, by core type or ANY_CORE
+    cycles: Mapping[str, float]  # for each of `elements`, by core type or ANY_CORE
     cycles_per_firing: Mapping[str, float] = field(default_factory=dict)  # likewise by core type
+    elements: Formula | None = None  # a firing; by default, those of the first output
     state: Formula = 0  # bytes kept from firing to firing
+    keep_state: bool = False  # and from frame to frame
+    scratch: Formula = 0  # bytes that last for one firing
+    stack_bytes: int = 0
     sequential: bool = False  # firings depend on earlier ones even though there is no state
     args: Mapping[str, Formula | None] = field(default_factory=dict)  # with their defaults, if any
     firings: Formula | None = None  # a frame; needed if there is no input
@@ -67,12 +86,26 @@ class Kernel:
 
 @dataclass(frozen=True)
 class Stream:
+    """An input, a constant, a node's output, or a view of another stream.
+
+    A view is read from its source's frames in external memory. It is a delay, or has its lines in the other order.
+    """
+
     name: str
     type: str
     width: int  # elements a line
     lines: int  # a frame
-    producer: int | None = None  # a node; None for an input of the application
-    produce: int = 1  # lines for each firing of the producer
+    producer: int | None = None  # the node that must make it first, in the same frame
+    produce: int = 1  # lines for each firing of the producer, or WHOLE
+    combine: str | None = None
+    bottom_up: bool = False  # its lines come last to first; in external memory they lie in the usual order
+    content: bytes | None = field(default=None, repr=False)  # of a constant, little-endian
+    source: int | None = None  # of a view; never a view itself
+    delay: int = 0  # of a view, in frames
+
+    @property
+    def is_input(self) -> bool:
+        return self.producer is None and self.content is None and self.source is None
 
     @cached_property
     def line_bytes(self) -> int:
@@ -88,9 +121,15 @@ class Use:
     """An input port of a node. The figures are in lines, as in `InputPort`."""
 
     stream: int
-    consume: int
+    consume: int  # or WHOLE
     window: int
-    before: int
+    before: int  # less what a crop skips, so it may be negative
+
+    def lines_seen(self, first_firing: int, end_firing: int, lines: int) -> range:
+        """Of a stream with so many lines."""
+        first = first_firing * self.consume - self.before
+        end = (end_firing - 1) * self.consume - self.before + self.window
+        return range(max(first, 0), min(end, lines))
 
 
 @dataclass(frozen=True)
@@ -101,13 +140,27 @@ class Node:
     outputs: tuple[int, ...]  # streams
     firings: int  # a frame
     args: tuple[int, ...]  # in the kernel's order
+    elements: int  # that its kernel's `cycles` are counted for, in a firing
     state_bytes: int
+    scratch_bytes: int = 0
+    kept_state: int | None = None  # a whole stream that holds its state, and begins as it ended a frame ago
     core: int | None = None  # that it is pinned to
     group: str | None = None  # nodes of one group share a block
 
     @property
+    def made(self) -> tuple[int, ...]:
+        """Its outputs and its kept state, which have consecutive numbers."""
+        return self.outputs if self.kept_state is None else (*self.outputs, self.kept_state)
+
+    @property
+    def is_sequential(self) -> bool:
+        """Whether a firing depends on those before it."""
+        return self.state_bytes > 0 or self.kernel.sequential
+
+    @property
     def stripeable(self) -> bool:
-        return self.state_bytes == 0 and not self.kernel.sequential
+        gathers = any(port.whole and not port.combine for port in self.kernel.outputs)
+        return not self.is_sequential and not (gathers and self.firings > 1)
 
 
 class Net(NamedTuple):
@@ -123,13 +176,28 @@ class Application:
     name: str
     params: Mapping[str, float]
     nodes: tuple[Node, ...]  # in topological order
-    streams: tuple[Stream, ...]  # the inputs, then each node's outputs in turn
+    streams: tuple[Stream, ...]  # the inputs, constants and delays, and then those of each node in turn
     outputs: tuple[int, ...]  # the streams that a frame delivers
     periods: tuple[int, ...]  # by node: ticks between firings, such that every stream's two ends keep pace
+    max_period: int | None = None  # the most cycles from frame to frame that its author allows
 
     @cached_property
     def inputs(self) -> tuple[int, ...]:
-        return tuple(number for number, stream in enumerate(self.streams) if stream.producer is None)
+        return tuple(number for number, stream in enumerate(self.streams) if stream.is_input)
+
+    def stored(self, stream: int) -> int:
+        """The stream whose frames in external memory hold this one's lines."""
+        source = self.streams[stream].source
+        return stream if source is None else source
+
+    @cached_property
+    def history(self) -> dict[int, int]:
+        """For each stream that is read in later frames, how many frames later at most."""
+        frames = {node.kept_state: 1 for node in self.nodes if node.kept_state is not None}
+        for stream in self.streams:
+            if stream.delay and stream.source is not None:
+                frames[stream.source] = max(frames.get(stream.source, 0), stream.delay)
+        return frames
 
     @property
     def input_streams(self) -> list[Stream]:

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from toolchain.apps.calls import AppError, Fault, Place
-from toolchain.apps.model import Node, Stream
+from toolchain.apps.model import WHOLE, Node, Stream
 
 MOST_TICKS = 2**40  # in a frame
 
@@ -26,6 +26,7 @@ class _Pace:
         for number, node in enumerate(nodes):
             ports = [(use.stream, use.consume) for use in node.inputs]
             ports += [(stream, streams[stream].produce) for stream in node.outputs]
+            ports = [(stream, lines) for stream, lines in ports if lines != WHOLE]  # those have no pace
             self._ports_of_node.append(ports)
             for stream, lines in ports:
                 self._ports_on_stream[stream].append((number, lines))

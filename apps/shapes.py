@@ -3,15 +3,18 @@
 import math
 from collections import ChainMap
 from collections.abc import Sequence
+from dataclasses import replace
 
 from toolchain.apps.calls import Call
 from toolchain.apps.formulas import Calculator, FormulaError, Variables
-from toolchain.apps.model import LEAST_ARG, MOST_ARG, InputPort, Kernel, Node, OutputPort, Stream, Use
+from toolchain.apps.model import LEAST_ARG, MOST_ARG, WHOLE, InputPort, Kernel, Node, OutputPort, Stream, Use
 
 MOST_LINES = 2**22
 MOST_WIDTH = 2**24
 _MOST_STATE_BYTES = 2**31
+_MOST_ELEMENTS = 2**46  # a firing
 _ONE_SHAPE = "connect streams of one shape"
+_TO_CROP = "to crop, give the input port `skip` and `lines`"
 
 
 class NodeBuilder:
@@ -21,6 +24,7 @@ class NodeBuilder:
         self.nodes: list[Node] = []
         self.streams = list(inputs)
         self.stream_number = {stream.name: number for number, stream in enumerate(inputs)}
+        self.turned: dict[int, int] = {}  # by stream: the view that has its lines in the other order
         self._params = params
         self._calculator = Calculator()
 
@@ -32,19 +36,28 @@ class NodeBuilder:
         variables: Variables = ChainMap(_shapes(kernel, sources), args, self._params)  # type: ignore[arg-type]
         self._add_default_args(args, kernel, variables)
 
-        uses = [
-            self._use(port, stream, sources[0], variables) for port, stream in zip(kernel.inputs, sources, strict=True)
-        ]
+        streaming = [stream for port, stream in zip(kernel.inputs, sources, strict=True) if not port.whole]
+        usual_width = streaming[0].width if streaming else None
+        for port, stream in zip(kernel.inputs, sources, strict=True):
+            self._check_type_and_width(port, stream, usual_width, variables)
+        uses = [self._use(port, stream, variables) for port, stream in zip(kernel.inputs, sources, strict=True)]
         firings = self._firings(kernel, sources, uses, variables)
         outputs = [
-            self._output(port, name, sources, firings, variables)
+            self._output(port, name, usual_width, firings, variables)
             for port, name in zip(kernel.outputs, call.outputs, strict=True)
         ]
-        state_bytes = self._calculator.whole(kernel.state, variables, "the state", 0, _MOST_STATE_BYTES)
+        whole = self._calculator.whole
+        state_bytes = whole(kernel.state, variables, "the state", int(kernel.keep_state), _MOST_STATE_BYTES)
+        scratch_bytes = whole(kernel.scratch, variables, "the scratch", 0, _MOST_STATE_BYTES)
+        elements = self._elements(kernel, uses, outputs, variables)
 
         output_numbers = range(len(self.streams), len(self.streams) + len(outputs))
         self.stream_number.update(zip(call.outputs, output_numbers, strict=True))
         self.streams += outputs
+        kept_state = None
+        if kernel.keep_state:
+            kept_state = len(self.streams)
+            self.streams.append(Stream(f"state of {call.name}", "u8", state_bytes, 1, len(self.nodes), WHOLE))
         node = Node(
             name=call.name,
             kernel=kernel,
@@ -52,7 +65,10 @@ class NodeBuilder:
             outputs=tuple(output_numbers),
             firings=firings,
             args=tuple(args[name] for name in kernel.args),
+            elements=elements,
             state_bytes=state_bytes,
+            scratch_bytes=scratch_bytes,
+            kept_state=kept_state,
             core=call.core,
             group=call.group,
         )
@@ -71,18 +87,49 @@ class NodeBuilder:
                 raise FormulaError(f"kernel {kernel.name!r} needs the arg {name!r}", f"add `args: {{{name}: ...}}`")
             args[name] = self._calculator.whole(default, variables, f"the default of {name!r}", LEAST_ARG, MOST_ARG)
 
-    def _use(self, port: InputPort, stream: Stream, first_input: Stream, variables: Variables) -> Use:
-        whole = self._calculator.whole
+    def _check_type_and_width(
+        self, port: InputPort, stream: Stream, usual_width: int | None, variables: Variables
+    ) -> None:
         if stream.type != port.type:
             cause = f"stream {stream.name!r} holds {stream.type}, but port {port.name!r} takes {port.type}"
             raise FormulaError(cause, "convert it with another kernel")
-        width = first_input.width
+        width = stream.width if port.whole else usual_width
         if port.width is not None:
-            width = whole(port.width, variables, "the width", 1, MOST_WIDTH)
+            width = self._calculator.whole(port.width, variables, "the width", 1, MOST_WIDTH)
         if stream.width != width:
             mismatch = f"stream {stream.name!r} is {stream.width} wide, but port {port.name!r} needs {width}"
             raise FormulaError(f"shape mismatch: {mismatch}", _ONE_SHAPE)
 
+    def _as_seen(self, stream: Stream, bottom_up: bool) -> int:
+        """The stream, or the view of it, whose lines come in the order that a port wants."""
+        number = self.stream_number[stream.name]
+        if stream.bottom_up == bottom_up:
+            return number
+        if number not in self.turned:
+            self.turned[number] = len(self.streams)
+            view = replace(stream, bottom_up=bottom_up, source=number, produce=1, content=None, combine=None)
+            self.streams.append(view)
+        return self.turned[number]
+
+    def _skipped(self, port: InputPort, stream: Stream, variables: Variables) -> int:
+        return self._calculator.whole(port.skip or 0, variables, f"`skip` of {port.name!r}", 0, stream.lines - 1)
+
+    def _consumed(self, port: InputPort, stream: Stream, variables: Variables) -> int:
+        """The lines of a frame that a port takes."""
+        rest = stream.lines - self._skipped(port, stream, variables)
+        if port.lines is None:
+            return rest
+        lines = self._calculator.whole(port.lines, variables, f"`lines` of {port.name!r}", 1, MOST_LINES)
+        if lines > rest or (port.whole and lines != rest):
+            mismatch = f"stream {stream.name!r} has {rest} lines to give, but port {port.name!r} needs {lines}"
+            raise FormulaError(f"shape mismatch: {mismatch}", _ONE_SHAPE)
+        return lines
+
+    def _use(self, port: InputPort, stream: Stream, variables: Variables) -> Use:
+        whole = self._calculator.whole
+        seen = self._as_seen(stream, port.bottom_up)
+        if port.whole:
+            return Use(seen, WHOLE, window=self._consumed(port, stream, variables), before=0)
         consume = whole(port.consume, variables, "consume", 1, MOST_LINES)
         window = consume
         if port.window is not None:
@@ -90,36 +137,61 @@ class NodeBuilder:
         extra_lines = window - consume
         before = extra_lines // 2
         if port.before is not None:
+            if self._calculator.number(port.before, variables) < 0:
+                raise FormulaError(f"`before` of {port.name!r} is negative", _TO_CROP)
             before = whole(port.before, variables, "before", 0, extra_lines)
-        return Use(self.stream_number[stream.name], consume, window, before)
+        return Use(seen, consume, window, before - self._skipped(port, stream, variables))
 
     def _firings(self, kernel: Kernel, sources: list[Stream], uses: list[Use], variables: Variables) -> int:
-        """Every input, and the kernel's own figure if it has one, must give the same count."""
-        counts = [math.ceil(stream.lines / use.consume) for stream, use in zip(sources, uses, strict=True)]
+        """Every input that is not whole, and the kernel's own figure if it has one, must give the same count."""
+        counts = []
+        shapes = []
+        for port, stream, use in zip(kernel.inputs, sources, uses, strict=True):
+            if not port.whole:
+                lines = self._consumed(port, stream, variables)
+                counts.append(math.ceil(lines / use.consume))
+                shapes.append(f"{stream.name!r} has {lines} lines")
         if kernel.firings is not None:
             counts.append(self._calculator.whole(kernel.firings, variables, "firings", 1, MOST_LINES))
         if not counts:
-            raise FormulaError(f"kernel {kernel.name!r} has no input", "give it `firings`")
+            raise FormulaError(f"kernel {kernel.name!r} has no input that sets its firings", "give it `firings`")
         if len(set(counts)) > 1:
-            shapes = ", ".join(f"{stream.name!r} has {stream.lines} lines" for stream in sources)
             listed = " and ".join(map(str, counts))
-            raise FormulaError(f"shape mismatch: {shapes}, which makes {listed} firings", _ONE_SHAPE)
+            cause = f"shape mismatch: {', '.join(shapes)}, which makes {listed} firings"
+            raise FormulaError(cause, f"{_ONE_SHAPE}; for a table, give its port `whole: true`; {_TO_CROP}")
         return counts[0]
 
-    def _output(self, port: OutputPort, name: str, sources: list[Stream], firings: int, variables: Variables) -> Stream:
+    def _output(self, port: OutputPort, name: str, width: int | None, firings: int, variables: Variables) -> Stream:
         whole = self._calculator.whole
-        if port.width is None and not sources:
-            raise FormulaError(f"port {port.name!r} has no input to take its width from", "give it a `width`")
-        produce = whole(port.produce, variables, "produce", 1, MOST_LINES // firings)
-        if port.width is None:
-            width = sources[0].width
-        else:
+        if port.width is not None:
             width = whole(port.width, variables, "the width", 1, MOST_WIDTH)
+        if width is None:
+            raise FormulaError(f"port {port.name!r} has no input to take its width from", "give it a `width`")
+        what = f"the line count of {name!r}"
+        if port.whole:
+            lines = whole(port.lines or 1, variables, what, 1, MOST_LINES)
+            return Stream(name, port.type, width, lines, len(self.nodes), WHOLE, port.combine)
+
+        produce = whole(port.produce, variables, "produce", 1, MOST_LINES // firings)
         lines = firings * produce
         if port.lines is not None:
             fewest = lines - produce + 1  # the last firing keeps at least one line
-            lines = whole(port.lines, variables, f"the line count of {name!r}", fewest, lines)
-        return Stream(name, port.type, width, lines, producer=len(self.nodes), produce=produce)
+            if self._calculator.number(port.lines, variables) < fewest:
+                raise FormulaError(f"{what} drops more than part of the last of {firings} firings", _TO_CROP)
+            lines = whole(port.lines, variables, what, fewest, lines)
+        return Stream(name, port.type, width, lines, len(self.nodes), produce, bottom_up=port.bottom_up)
+
+    def _elements(self, kernel: Kernel, uses: list[Use], outputs: list[Stream], variables: Variables) -> int:
+        """By default the first output's in a firing, or for a sink the first input's."""
+        if kernel.elements is not None:
+            return self._calculator.whole(kernel.elements, variables, "`elements`", 0, _MOST_ELEMENTS)
+        if outputs:
+            output = outputs[0]
+            return output.width * (output.lines if output.produce == WHOLE else output.produce)
+        if uses:
+            use = uses[0]
+            return self.streams[use.stream].width * (use.window if use.consume == WHOLE else use.consume)
+        return 0
 
 
 def _check_port_count(what: str, given: Sequence[str], ports: Sequence[InputPort | OutputPort], kernel: Kernel) -> None:
