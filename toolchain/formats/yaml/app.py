@@ -1,7 +1,7 @@
 """From an application's document to the model: gather its kernels, expand its loops, and build."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -69,7 +69,8 @@ def build_app(
         outputs = expander.outputs(spec)
         if expander.lacks_nodes:  # going on would only cause false reports of unknown streams
             raise GiveUp
-        app = build(spec.name or document.path.stem, params, inputs, expander.calls, outputs)
+        app = build(spec.name or document.path.stem, params, inputs, expander.calls, outputs, expander.delays(spec))
+        app = replace(app, max_period=expander.max_period(spec))
     except AppError as error:
         _note_faults(error.faults, document)
         raise_all(document.errors)

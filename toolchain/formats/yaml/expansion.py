@@ -2,13 +2,15 @@
 
 from collections import ChainMap
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NoReturn
 
-from toolchain.apps.calls import Call, Place
+from toolchain.apps.calls import Call, Delay, Place
 from toolchain.apps.formulas import Calculator, FormulaError, Variables
-from toolchain.apps.model import LEAST_ARG, MOST_ARG, Kernel, Stream
+from toolchain.apps.model import LEAST_ARG, MOST_ARG, MOST_DELAY, Kernel, Stream
 from toolchain.apps.shapes import MOST_LINES, MOST_WIDTH
 from toolchain.errors import InputError, suggest
+from toolchain.formats.yaml.constants import ConstantReader
 from toolchain.formats.yaml.document import MOST_ERRORS, Document
 from toolchain.formats.yaml.library import Library, check_type
 from toolchain.formats.yaml.schema import AppSpec, NodeSpec, StreamSpec
@@ -18,6 +20,7 @@ MOST_PORTS = 100_000
 MOST_LOOP_TURNS = 200_000
 _MOST_INDEX = 2**31  # of a loop, either side of zero
 _MOST_CORE = 2**16
+_MOST_PERIOD = 2**62  # cycles
 _ARGS_PER_PORT = 8  # args take time and room too, so they count towards the ports' limit
 _GROUP_KEYS = {"nodes", "loops", "condition"}
 
@@ -68,8 +71,40 @@ class Expander:
         return self._params
 
     def inputs(self, spec: AppSpec) -> dict[str, Stream | None]:
-        """None for one with a fault."""
-        return {name: self._stream(("inputs", name), name, shape) for name, shape in spec.inputs.items()}
+        """With the constants and the delays. None for one with a fault."""
+        streams: dict[str, Stream | None] = {}
+        for key in ("inputs", "constants", "delays"):
+            for name, shape in getattr(spec, key).items():
+                if name in streams:
+                    self._note((key, name), f"stream {name!r} is defined twice", "rename one")
+                    raise GiveUp
+                streams[name] = self._stream((key, name), name, shape)
+
+        reader = ConstantReader(self._params, self._document.path.parent, self._library.files)
+        for name, constant in spec.constants.items():
+            if stream := streams[name]:
+                try:
+                    streams[name] = replace(stream, content=reader.content(constant, stream))
+                except FormulaError as error:
+                    self._note(("constants", name), f"constant {name!r}: {error.cause}", error.remedy)
+                    streams[name] = None
+        return streams
+
+    def delays(self, spec: AppSpec) -> list[Delay]:
+        delays = []
+        for name, delay in spec.delays.items():
+            place = ("delays", name)
+            try:
+                frames = self._calculator.whole(delay.frames, self._params, f"`frames` of {name!r}", 1, MOST_DELAY)
+                delays.append(Delay(name, self._calculator.text(delay.of, self._params), frames, place))
+            except FormulaError as error:
+                self._note(place, error.cause, error.remedy)
+        return delays
+
+    def max_period(self, spec: AppSpec) -> int | None:
+        if spec.max_period is None:
+            return None
+        return self._size(("max_period",), spec.max_period, "`max_period`", _MOST_PERIOD)
 
     def _stream(self, place: Place, name: str, shape: StreamSpec) -> Stream | None:
         width = self._size((*place, "width"), shape.width, f"`width` of {name!r}", MOST_WIDTH)

@@ -34,10 +34,15 @@ def _name(value: Any) -> str:
     return name
 
 
-def _version(value: Any) -> int:
-    if quantities.count(value) != VERSION:
-        raise ValueError(f"this toolchain reads version {VERSION}, not {value}; upgrade it")
-    return VERSION
+def version_up_to(latest: int) -> Callable[[Any], int]:
+    def validate(value: Any) -> int:
+        version = quantities.count(value)
+        if not 1 <= version <= latest:
+            known = "version 1" if latest == 1 else f"version 1 to {latest}"
+            raise ValueError(f"this toolchain reads {known}, not {value}; upgrade it")
+        return version
+
+    return validate
 
 
 def _as_list(value: Any) -> Any:
@@ -79,7 +84,7 @@ Names = Annotated[
     WithJsonSchema({"type": ["string", "number", "array"], "items": _STRING_OR_NUMBER}),
 ]
 Range = Annotated[Any, WithJsonSchema({"type": ["string", "array"]})]
-Version = Annotated[Literal[1], BeforeValidator(_version)]
+Version = Annotated[Literal[1], BeforeValidator(version_up_to(VERSION))]
 Cycles = Annotated[
     dict[str, float],
     PlainValidator(_by_core_type),

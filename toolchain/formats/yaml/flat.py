@@ -3,6 +3,7 @@
 This is what `toolchain convert` writes and what `mapping.json` holds. Defaults are left out.
 """
 
+import base64
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -15,11 +16,14 @@ def _without_empty(tree: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in tree.items() if value}
 
 
+def _port_tree(port: InputPort | OutputPort) -> dict[str, Any]:
+    left_out = ("name", "consume", "produce") if port.whole else ("name",)
+    given = {key: value for key, value in vars(port).items() if value is not None and value is not False}
+    return {key: value for key, value in given.items() if key not in left_out}
+
+
 def _ports_tree(ports: Sequence[InputPort | OutputPort]) -> dict[str, Any]:
-    return {
-        port.name: {key: value for key, value in vars(port).items() if key != "name" and value is not None}
-        for port in ports
-    }
+    return {port.name: _port_tree(port) for port in ports}
 
 
 def _cycles_tree(by_core_type: Mapping[str, float]) -> float | dict[str, float]:
@@ -33,7 +37,11 @@ def kernel_tree(kernel: Kernel) -> dict[str, Any]:
         "out": _ports_tree(kernel.outputs),
         "args": dict(kernel.args),
         "cycles_per_firing": _cycles_tree(kernel.cycles_per_firing),
+        "elements": kernel.elements,
         "state": kernel.state,
+        "keep_state": kernel.keep_state,
+        "scratch": kernel.scratch,
+        "stack": kernel.stack_bytes,
         "sequential": kernel.sequential,
         "firings": kernel.firings,
         "core_types": list(kernel.core_types),
@@ -67,6 +75,18 @@ def _shape_tree(stream: Stream) -> dict[str, Any]:
     return {"type": stream.type, "width": stream.width, "lines": stream.lines}
 
 
+def _constants_and_delays(app: Application) -> dict[str, Any]:
+    constants = {}
+    delays = {}
+    for stream in app.streams:
+        if stream.content is not None:
+            constants[stream.name] = _shape_tree(stream) | {"base64": base64.b64encode(stream.content).decode()}
+        elif stream.delay and stream.source is not None:
+            [source] = _stream_names(app, [stream.source])
+            delays[stream.name] = _shape_tree(stream) | {"of": source, "frames": stream.delay}
+    return {"constants": constants, "delays": delays}
+
+
 def app_tree(app: Application) -> dict[str, Any]:
     kernels = {node.kernel.name: node.kernel for node in app.nodes}
     return {
@@ -75,6 +95,7 @@ def app_tree(app: Application) -> dict[str, Any]:
         "params": dict(app.params),
         "kernels": {name: kernel_tree(kernel) for name, kernel in kernels.items()},
         "inputs": {stream.name: _shape_tree(stream) for stream in app.input_streams},
+        **_without_empty(_constants_and_delays(app) | {"max_period": app.max_period}),
         "nodes": [_node_tree(app, node) for node in app.nodes],
         "outputs": _stream_names(app, app.outputs),
         "files": {name: text for kernel in kernels.values() for name, text in kernel.sources.items()},

@@ -27,6 +27,7 @@ MOST_FILES = 64
 MOST_SOURCE_BYTES = 4 * 2**20
 APP_MANUAL = "docs/applications.md"
 _NAMES_SHOWN = 5
+_NOT_FOR_WHOLE_PORTS = ("consume", "window", "before", "skip", "produce", "bottom_up")
 _BESIDE_THIS_FILE = "give its path from this file's folder"
 
 
@@ -163,6 +164,7 @@ class Library:
             remedy = "give a guess; `toolchain calibrate` can then measure both"
             document.note(place, f"kernel {name!r} lacks `code` or `cycles`", remedy)
         defaults = _arg_defaults(spec, document, place)
+        _check_keys_agree(spec, document, place)
         sources = self._read_sources(definition, (*place, "source"))
         types = [port.type for ports in (spec.inputs, spec.out) for port in ports.values()]
         if len(self._errors) > errors_before or None in map(element_bytes, types):
@@ -174,7 +176,11 @@ class Library:
             code_bytes=costs["code"],
             cycles=per_element,
             cycles_per_firing=per_firing,
+            elements=costs.get("elements"),
             state=_size_or_formula(spec.state),
+            keep_state=spec.keep_state,
+            scratch=_size_or_formula(spec.scratch),
+            stack_bytes=costs.get("stack", 0),
             sequential=spec.sequential,
             args=defaults,
             firings=spec.firings,
@@ -204,6 +210,26 @@ class Library:
                 document.note(place, f"another kernel has a different source called {path.name!r}", "rename this one")
             sources[path.name] = text
         return sources
+
+
+def _check_keys_agree(spec: KernelSpec, document: Document, place: Place) -> None:
+    """Note the keys that make no sense together."""
+    if spec.keep_state and "state" not in spec.model_fields_set:
+        document.note((*place, "keep_state"), "there is no state to keep", "give the kernel `state`, in bytes")
+    for side, ports in (("in", spec.inputs), ("out", spec.out)):
+        for name, port in ports.items():
+            for key in _NOT_FOR_WHOLE_PORTS:
+                if port.whole and key in port.model_fields_set:
+                    document.note(
+                        (*place, side, name, key), f"the whole port {name!r} cannot have `{key}`", "remove it"
+                    )
+    for name, output in spec.out.items():
+        at = (*place, "out", name, "combine")
+        if output.combine and not output.whole:
+            document.note(at, f"only a whole output can `combine`, and {name!r} is not", "add `whole: true`")
+        elif output.combine and output.type.startswith("f"):
+            cause = f"`combine` cannot take {output.type}: with floats, the stripes' order would change the result"
+            document.note(at, cause, "use an integer type, or remove `combine`, which keeps the node on one core")
 
 
 def _arg_defaults(spec: KernelSpec, document: Document, place: Place) -> dict[str, Formula | None]:

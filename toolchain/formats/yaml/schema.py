@@ -1,6 +1,6 @@
 """The shapes of the app, library and platform files. The published JSON Schemas come from these."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Field
 
@@ -27,6 +27,7 @@ from toolchain.formats.yaml.fields import (
 _MOST_PORTS = 1024  # inputs of a kernel, and as many outputs
 _MOST_ARGS = 256
 _MOST_PARAMS = 1000
+_MOST_DECLARED_STREAMS = 20_000  # constants, and as many delays
 _MOST_LOOP_INDICES = 16  # in one `for`
 
 
@@ -47,6 +48,10 @@ class InputPortSpec(Spec):
     window: Scalar | None = Field(None, description="Lines seen per firing. Default: consume.")
     before: Scalar | None = Field(None, description="Lines of the window before those consumed. Default: centred.")
     width: Scalar | None = Field(None, description="The width required. Default: the first input's.")
+    skip: Scalar | None = Field(None, description="Crops so many lines off the start. Default: 0.")
+    lines: Scalar | None = Field(None, description="Lines taken per frame. Default: all the rest.")
+    whole: bool = Field(False, description="Every firing sees all of the stream, as for a table.")
+    bottom_up: bool = Field(False, description="The lines come last to first.")
 
 
 class OutputPortSpec(Spec):
@@ -57,6 +62,11 @@ class OutputPortSpec(Spec):
     produce: Scalar = Field("1", description="Lines made per firing.")
     width: Scalar | None = Field(None, description="Default: the first input's.")
     lines: Scalar | None = Field(None, description="Drops part of the last firing. Default: firings times produce.")
+    whole: bool = Field(False, description="The same memory in every firing, delivered after the last.")
+    combine: Literal["add", "min", "max", "or"] | None = Field(
+        None, description="How the whole outputs of several stripes become one."
+    )
+    bottom_up: bool = Field(False, description="The lines are made last to first.")
 
 
 InputPorts = Annotated[dict[Name, Annotated[InputPortSpec, BeforeValidator(_type_as_port)]], MaybeEmpty]
@@ -65,9 +75,9 @@ OutputPorts = Annotated[dict[Name, Annotated[OutputPortSpec, BeforeValidator(_ty
 
 class CostSpec(Spec):
     code: Size | None = Field(None, description="Program memory.")
-    cycles: Cycles | None = Field(
-        None, description="Per element of the first output, on a scalar core or by core type."
-    )
+    cycles: Cycles | None = Field(None, description="For each of `elements`, on a scalar core or by core type.")
+    elements: Scalar | None = Field(None, description="What `cycles` multiplies. Default: the first output's.")
+    stack: Size | None = Field(None, description="The most stack that a firing takes.")
     cycles_per_firing: Cycles | None = Field(None, description="The part that vector units do not speed up.")
 
 
@@ -78,6 +88,8 @@ class KernelSpec(CostSpec):
         {}, max_length=_MOST_ARGS, description="Integers for the C function, with their defaults."
     )
     state: Scalar = Field("0", description="Bytes kept between firings, zeroed at the start of each frame.")
+    keep_state: bool = Field(False, description="The state lasts from frame to frame instead.")
+    scratch: Scalar = Field("0", description="Bytes that last for one firing.")
     sequential: bool = Field(False, description="Never stripe this kernel, even without state.")
     firings: Scalar | None = Field(None, description="Firings per frame; needed if there is no input.")
     core_types: Names = Field([], description="The only core types that may run it.")
@@ -100,6 +112,22 @@ class StreamSpec(Spec):
     type: Name = Field(description="u8, i8, u16, i16, u32, i32, f32, u64, i64 or f64, optionally with lanes: u8x3.")
     width: Scalar
     lines: Scalar
+
+
+class ConstantSpec(StreamSpec):
+    """A stream with fixed content. It has one of `formula`, `values`, `file` and `base64`."""
+
+    formula: Scalar | None = Field(None, description="Of x, y, lane and the params.")
+    values: list[Any] | None = Field(None, description="All in one list, or a list for each line.")
+    file: Scalar | None = Field(None, description="A .npy, .csv or raw file, relative to this one.")
+    base64: Scalar | None = Field(None, description="The little-endian bytes.")
+
+
+class DelaySpec(StreamSpec):
+    """A stream as it was some frames ago, and zero before that."""
+
+    of: Name
+    frames: Scalar = "1"
 
 
 class NodeSpec(Spec):
@@ -125,8 +153,11 @@ class AppSpec(LibrarySpec):
     name: Name | None = None
     params: Annotated[dict[Name, Scalar], MaybeEmpty] = Field({}, max_length=_MOST_PARAMS)
     inputs: Annotated[dict[Name, StreamSpec], MaybeEmpty] = {}
+    constants: Annotated[dict[Name, ConstantSpec], MaybeEmpty] = Field({}, max_length=_MOST_DECLARED_STREAMS)
+    delays: Annotated[dict[Name, DelaySpec], MaybeEmpty] = Field({}, max_length=_MOST_DECLARED_STREAMS)
     nodes: list[NodeSpec]
     outputs: Names
+    max_period: Scalar | None = Field(None, description="The most cycles from frame to frame. It is reported on.")
 
 
 class CoreSpec(Spec):
@@ -152,7 +183,7 @@ class ExternalMemorySpec(Spec):
 
 
 class RuntimeSpec(Spec):
-    code: Size = 2048
+    code: Size = 2304
     glue: GlueSize = 128
     stack: Size = 1024
     step: Scalar = "100"
