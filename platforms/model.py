@@ -25,6 +25,9 @@ class CoreType:
         """What a block with so much data may have for its program."""
         return self.program_bytes - data_bytes if self.unified else self.program_bytes
 
+    def has_room(self, program_bytes: int, data_bytes: int) -> bool:
+        return program_bytes <= self.program_room(data_bytes) and data_bytes <= self.data_room(program_bytes)
+
     def data_room(self, program_bytes: int) -> int:
         return self.data_bytes - program_bytes if self.unified else self.data_bytes
 

@@ -5,18 +5,16 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from toolchain.apps.model import ANY_CORE, Application, Node
+from toolchain.apps.model import ANY_CORE, SCALAR_BYTES, Application, Node, Stream, scalar_of
 from toolchain.jit.types import Array, BoolTable, Int64s, Int64Table, Record, bools, int64s
 from toolchain.platforms.model import CoreType, ExternalMemory, Machine
+from toolchain.schedule.footprint import aligned, call_words, edge_words, glue_bytes, stack_bytes
 
-ALIGNMENT = 8  # of every line and every state in a core's data memory
-COUNTER_BYTES = 24  # of data memory for each step of a line schedule: `step_progress` in tc_runtime.c
 NO_PRODUCER = -1
 
-# One unit of the platform's `runtime.glue` has room for so many words of the firmware's descriptors.
-_WORDS_PER_GLUE_UNIT = 21
-_WORDS_PER_INPUT = 3
-_WORDS_PER_OUTPUT = 9  # it has a buffer as well as a port
+# The instructions of the runtime's loops over a whole output.
+_FILL_CYCLES_PER_BYTE = 1
+_MERGE_CYCLES_PER_SCALAR = 7
 
 _MOST_CYCLES = 2**38  # of one firing or one line, so that sums over a frame stay within 64 bits
 _ROUNDING_SLACK = 1e-9  # a cost that is whole but for rounding errors must not gain a cycle
@@ -27,12 +25,16 @@ class NodeRow(Record):
     period: int  # ticks between firings
     first_port: int  # its inputs are the ports from here
     end_port: int  # up to here
-    first_output: int  # its outputs are the streams from here
+    first_output: int  # its outputs and its kept state are the streams from here
     end_output: int  # up to here
     kernel: int  # equal for nodes that share their code
     code_bytes: int
     glue_bytes: int
-    state_bytes: int  # aligned
+    state_bytes: int  # aligned; without a kept state, which is a stream
+    scratch_bytes: int  # aligned
+    call_words: int  # of data memory
+    edge_words: int  # likewise, but shared by a block's nodes
+    is_sequential: bool
     stripeable: bool
     group: int  # the first node with its `together` label, or else itself
 
@@ -42,21 +44,26 @@ class PortRow(Record):
 
     node: int
     stream: int
-    consume: int
+    consume: int  # or WHOLE
     window: int
     before: int
 
 
 class StreamRow(Record):
-    producer: int  # a node, or NO_PRODUCER for an input of the application
-    produce: int  # lines for each firing of the producer
+    producer: int  # the node that must make it first, in the same frame, or NO_PRODUCER
+    produce: int  # lines for each firing of the producer, or WHOLE
+    earlier_producer: int  # of a delay or a kept state: the node that made it some frames ago; or NO_PRODUCER
+    frames_back: int  # how many
     lines: int  # a frame
     pitch: int  # bytes of a line in a core's data memory
-    is_output: bool  # of the application
+    is_stored: bool  # in external memory, whatever the blocks are
+    is_combined: bool
     first_use: int  # the ports that read it stand in `uses` from here
     end_use: int  # up to here
     read_cycles: int  # for which one line occupies the external memory
     write_cycles: int
+    fill_cycles: int  # of a whole output: to give it its first content
+    merge_cycles: int  # and to combine it with another stripe's
 
 
 class CoreRow(Record):
@@ -89,27 +96,7 @@ class ProblemArrays(NamedTuple):
     figures: MachineFigures
 
 
-def aligned(size: int) -> int:
-    return -(-size // ALIGNMENT) * ALIGNMENT
-
-
-def _glue_units(node: Node) -> int:
-    words = _WORDS_PER_INPUT * len(node.inputs) + _WORDS_PER_OUTPUT * len(node.outputs) + len(node.args)
-    return max(math.ceil(words / _WORDS_PER_GLUE_UNIT), 1)
-
-
-def firing_elements(app: Application, node: Node) -> int:
-    """What `cycles` is counted per: the first output's elements, or for a sink the first input's."""
-    if node.outputs:
-        output = app.streams[node.outputs[0]]
-        return output.width * output.produce
-    if node.inputs:
-        use = node.inputs[0]
-        return app.streams[use.stream].width * use.consume
-    return 0
-
-
-def _firing_cycles(app: Application, node: Node, machine: Machine, core_type: CoreType) -> int | None:
+def _firing_cycles(node: Node, machine: Machine, core_type: CoreType) -> int | None:
     """None if the kernel cannot run on this type of core."""
     kernel = node.kernel
     if kernel.core_types and core_type.name not in kernel.core_types:
@@ -121,7 +108,7 @@ def _firing_cycles(app: Application, node: Node, machine: Machine, core_type: Co
     else:
         return None
     per_firing = kernel.cycles_per_firing.get(core_type.name, kernel.cycles_per_firing.get(ANY_CORE, 0))
-    core_cycles = per_firing + per_element * firing_elements(app, node)
+    core_cycles = per_firing + per_element * node.elements
     platform_cycles = math.ceil(core_cycles * machine.hertz / core_type.hertz - _ROUNDING_SLACK)
     return min(platform_cycles, _MOST_CYCLES) + machine.runtime.step_cycles
 
@@ -129,7 +116,7 @@ def _firing_cycles(app: Application, node: Node, machine: Machine, core_type: Co
 def _node_rows(app: Application, machine: Machine) -> Array:
     nodes = app.nodes
     port_start = np.cumsum([0, *(len(node.inputs) for node in nodes)])
-    first_output = np.array([node.outputs[0] if node.outputs else 0 for node in nodes])
+    first_output = np.array([node.made[0] if node.made else 0 for node in nodes])
     first_with_kernel: dict[str, int] = {}
     first_in_group: dict[str, int] = {}
     kernels = []
@@ -144,11 +131,15 @@ def _node_rows(app: Application, machine: Machine) -> Array:
         first_port=port_start[:-1],
         end_port=port_start[1:],
         first_output=first_output,
-        end_output=first_output + np.array([len(node.outputs) for node in nodes]),
+        end_output=first_output + np.array([len(node.made) for node in nodes]),
         kernel=kernels,
         code_bytes=[node.kernel.code_bytes for node in nodes],
-        glue_bytes=[machine.runtime.glue_bytes * _glue_units(node) for node in nodes],
-        state_bytes=[aligned(node.state_bytes) for node in nodes],
+        glue_bytes=[glue_bytes(node, machine) for node in nodes],
+        state_bytes=[aligned(node.state_bytes) if node.kept_state is None else 0 for node in nodes],
+        scratch_bytes=[aligned(node.scratch_bytes) for node in nodes],
+        call_words=[call_words(node) for node in nodes],
+        edge_words=[edge_words(app, node) for node in nodes],
+        is_sequential=[node.is_sequential for node in nodes],
         stripeable=[node.stripeable for node in nodes],
         group=groups,
     )
@@ -166,25 +157,40 @@ def _port_rows(app: Application) -> Array:
     )
 
 
+def _producer(stream: Stream) -> int:
+    return NO_PRODUCER if stream.producer is None else stream.producer
+
+
 def _stream_rows(app: Application, external: ExternalMemory, ports: Array) -> Array:
     streams = app.streams
     use_counts = np.bincount(ports["stream"], minlength=len(streams))
     end_use = np.cumsum(use_counts)
+
+    kept_states = {node.kept_state for node in app.nodes}
+    frames_back = [1 if number in kept_states else stream.delay for number, stream in enumerate(streams)]
+    stored_producers = [_producer(streams[app.stored(number)]) for number in range(len(streams))]
+    always_stored = {*app.outputs, *app.history, *(stream.source for stream in streams)}
+    scalars = [stream.frame_bytes // SCALAR_BYTES[scalar_of(stream.type)] for stream in streams]
 
     def line_cycles(writing: bool) -> list[int]:
         return [min(external.busy_cycles(stream.line_bytes, writing), _MOST_CYCLES) for stream in streams]
 
     return StreamRow.rows(
         len(streams),
-        producer=[NO_PRODUCER if stream.producer is None else stream.producer for stream in streams],
+        producer=[_producer(stream) for stream in streams],
+        earlier_producer=np.where(frames_back, stored_producers, NO_PRODUCER),
+        frames_back=frames_back,
         produce=[stream.produce for stream in streams],
         lines=[stream.lines for stream in streams],
         pitch=[aligned(stream.line_bytes) for stream in streams],
-        is_output=np.isin(np.arange(len(streams)), app.outputs),
+        is_stored=[number in always_stored for number in range(len(streams))],
+        is_combined=[stream.combine is not None for stream in streams],
         first_use=end_use - use_counts,
         end_use=end_use,
         read_cycles=line_cycles(writing=False),
         write_cycles=line_cycles(writing=True),
+        fill_cycles=np.where(frames_back, 0, [_FILL_CYCLES_PER_BYTE * stream.frame_bytes for stream in streams]),
+        merge_cycles=[_MERGE_CYCLES_PER_SCALAR * count for count in scalars],
     )
 
 
@@ -194,7 +200,7 @@ def _cycles_and_allowed_cores(app: Application, machine: Machine) -> tuple[Array
     type_of_core = np.array(machine.type_of_core)
     for number, node in enumerate(app.nodes):
         for type_number, core_type in enumerate(machine.core_types):
-            cost = _firing_cycles(app, node, machine, core_type)
+            cost = _firing_cycles(node, machine, core_type)
             if cost is not None:
                 cycles[number, type_number] = cost
                 allowed[number, type_of_core == type_number] = True
@@ -216,7 +222,7 @@ def make_arrays(app: Application, machine: Machine) -> ProblemArrays:
     figures = MachineFigures.new(
         runtime_bytes=machine.runtime.code_bytes,
         glue_bytes=machine.runtime.glue_bytes,
-        stack_bytes=machine.runtime.stack_bytes,
+        stack_bytes=stack_bytes(app, machine),
         step_cycles=machine.runtime.step_cycles,
         setup_cycles=machine.runtime.dma_setup_cycles,
         latency=machine.external.latency,

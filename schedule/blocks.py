@@ -1,14 +1,16 @@
-"""A block's line schedule and memory layout as plain objects, for the simulator and the firmware."""
+"""A block's line schedule as plain objects, for the simulator and the firmware."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
 
 from toolchain.jit.types import Array
-from toolchain.schedule.arrays import COUNTER_BYTES, ProblemArrays
-from toolchain.schedule.lines import BlockWorkspace, plan_stripe, usable_cores
+from toolchain.schedule.arrays import ProblemArrays
+from toolchain.schedule.lines import BlockWorkspace, usable_cores
+from toolchain.schedule.memory import Buffer, MemoryLayout, lay_out_memory
+from toolchain.schedule.stripes import plan_stripe
 
 Span = tuple[int, int]  # first and end
 
@@ -17,27 +19,27 @@ class Action(IntEnum):
     READ = 0  # from external memory, by DMA
     FIRE = 1
     WRITE = 2
+    MERGE = 3  # read what the stripes before have made of a whole output, and combine that with this one's
 
 
-@dataclass(frozen=True)
-class Buffer:
-    """A ring in the core's data memory: line l lies at address + (l mod depth) × pitch."""
-
-    depth: int  # lines
-    pitch: int  # bytes
-    address: int
+class Phase(IntEnum):
+    BEFORE = 0  # the first tick
+    DURING = 1
+    AFTER = 2  # the last
 
 
 @dataclass(frozen=True)
 class Step:
-    """A node or a DMA stream of a block. Its turn t comes at tick offset + t × period."""
+    """A node or a DMA stream of a block. During the ticks, its turn t comes at offset + t × period."""
 
     action: Action
+    phase: Phase
     subject: int  # a node, or for DMA a stream
     period: int
     offset: int
     chunk: int  # lines a turn; 1 for a node
     spans: tuple[Span, ...]  # by stripe: the firings, or for DMA the lines
+    frames_back: int = 0  # of a read
 
     @property
     def is_dma(self) -> bool:
@@ -57,87 +59,92 @@ class Step:
 class Block:
     nodes: tuple[int, ...]
     stripes: int
-    steps: tuple[Step, ...]  # in their order within a tick: reads, nodes, writes
-    buffers: dict[int, Buffer]  # by stream
-    state_address: dict[int, int]  # by node
+    steps: tuple[Step, ...]  # by phase, and within a tick in their order: reads, nodes, writes
+    memory: MemoryLayout
     program_bytes: int  # with the runtime
     data_bytes: int  # with the stack
+    is_possible: bool  # false if it reads one of its own streams in the other order
     cores: tuple[int, ...]  # that may run it and have room
     most_stripes: int
 
+    @property
+    def buffers(self) -> dict[int, Buffer]:
+        return self.memory.buffers
+
+    def steps_that(self, action: Action) -> list[Step]:
+        return [step for step in self.steps if step.action == action]
+
     def streams(self, action: Action) -> list[int]:
         """Those that it reads, or those that it writes."""
-        return [step.subject for step in self.steps if step.action == action]
+        return [step.subject for step in self.steps_that(action)]
 
-    def sequence(self, stripe: int) -> tuple[Array, Array]:
-        """(place in `steps`, turn) for everything that one stripe does, in order."""
-        turns_by_step = [step.turns(stripe) for step in self.steps]
+    def sequence(self, stripe: int, skipped: Collection[int] = ()) -> tuple[Array, Array]:
+        """(place in `steps`, turn) for everything that one stripe does, in order, but for the `skipped` steps."""
+        turns_by_step = [
+            range(0) if number in skipped else step.turns(stripe) for number, step in enumerate(self.steps)
+        ]
         turn = np.concatenate([np.arange(turns.start, turns.stop) for turns in turns_by_step])
         step_number = np.repeat(np.arange(len(self.steps)), [len(turns) for turns in turns_by_step])
-        offset = np.array([step.offset for step in self.steps])
-        period = np.array([step.period for step in self.steps])
-        by_tick = np.argsort(offset[step_number] + turn * period[step_number], kind="stable")
-        return step_number[by_tick], turn[by_tick]
+        phase, offset, period = np.array([(step.phase, step.offset, step.period) for step in self.steps])[step_number].T
+        tick = np.where(phase == Phase.DURING, offset + turn * period, 0)
+        in_order = np.lexsort((tick, phase))  # which is stable
+        return step_number[in_order], turn[in_order]
+
+
+def _spans(
+    arrays: ProblemArrays, workspace: BlockWorkspace, members: Array, streams: Array, stripes: int
+) -> tuple[dict[int, tuple[Span, ...]], dict[int, tuple[Span, ...]]]:
+    """For each node, and for each stream, its span in every stripe."""
+    of_nodes = []
+    of_streams = []
+    for stripe in range(stripes):
+        plan_stripe(arrays, workspace, members, stripe, stripes)
+        of_nodes.append(workspace.nodes[members][["first", "end"]].tolist())
+        of_streams.append(workspace.buffers[streams][["first", "end"]].tolist())
+    by_node = dict(zip(members.tolist(), zip(*of_nodes, strict=True), strict=True))
+    by_stream = dict(zip(streams.tolist(), zip(*of_streams, strict=True), strict=True))
+    return by_node, by_stream
 
 
 def _steps(arrays: ProblemArrays, workspace: BlockWorkspace, members: Array, stripes: int) -> tuple[Step, ...]:
     """After `plan_lines`."""
     streams = workspace.streams[: workspace.need.buffer_count]
-    reads = streams[workspace.buffers["is_read"][streams]]
-    writes = streams[workspace.buffers["is_written"][streams]]
-
-    spans_by_stripe = []
-    for stripe in range(stripes):
-        plan_stripe(arrays, workspace, members, stripe, stripes)
-        in_step_order = (workspace.buffers[reads], workspace.nodes[members], workspace.buffers[writes])
-        spans_by_stripe.append([span for rows in in_step_order for span in rows[["first", "end"]].tolist()])
-    spans_by_step = zip(*spans_by_stripe, strict=True)
+    firings, lines = _spans(arrays, workspace, members, streams, stripes)
 
     def transfer(action: Action, stream: int) -> Step:
-        buffer = workspace.buffers[stream]
-        period = int(buffer["period"])
-        return Step(action, stream, period, int(buffer["offset"]), int(buffer["chunk"]), next(spans_by_step))
+        is_whole, period, offset, chunk = workspace.buffers[["is_whole", "period", "offset", "chunk"]][stream].tolist()
+        outside_the_ticks = Phase.BEFORE if action == Action.READ else Phase.AFTER
+        phase = outside_the_ticks if is_whole else Phase.DURING
+        frames_back = int(arrays.streams["frames_back"][stream]) if action == Action.READ else 0
+        return Step(action, phase, stream, period, offset, chunk, lines[stream], frames_back)
 
     def firing(node: int) -> Step:
         period = int(arrays.nodes["period"][node])
-        return Step(Action.FIRE, node, period, int(workspace.nodes["offset"][node]), 1, next(spans_by_step))
+        return Step(Action.FIRE, Phase.DURING, node, period, int(workspace.nodes["offset"][node]), 1, firings[node])
 
-    return (
-        *(transfer(Action.READ, stream) for stream in reads.tolist()),
-        *(firing(node) for node in members.tolist()),
-        *(transfer(Action.WRITE, stream) for stream in writes.tolist()),
-    )
+    buffers = workspace.buffers[streams]
+    is_kept_state = arrays.streams["frames_back"][streams] > 0
+    steps = [transfer(Action.READ, stream) for stream in streams[buffers["is_read"] | is_kept_state].tolist()]
+    steps += [firing(node) for node in members.tolist()]
+    steps += [transfer(Action.MERGE, stream) for stream in streams[buffers["is_merged"]].tolist()]
+    steps += [transfer(Action.WRITE, stream) for stream in streams[buffers["is_written"]].tolist()]
+    return tuple(sorted(steps, key=lambda step: step.phase))
 
 
 def plan_block(
     arrays: ProblemArrays, workspace: BlockWorkspace, nodes: Sequence[int] | Array, stripes: int = 1
 ) -> Block:
-    """The data memory holds a counter for each step, then the buffers, then the states. The stack is the port's."""
     members = np.sort(np.asarray(nodes, np.int64))
     cores = usable_cores(arrays, workspace, members)
-    steps = _steps(arrays, workspace, members, stripes)
     need = workspace.need
-
-    address = len(steps) * COUNTER_BYTES
-    buffers = {}
-    for stream in workspace.streams[: need.buffer_count].tolist():
-        depth = int(workspace.buffers["depth"][stream])
-        pitch = int(arrays.streams["pitch"][stream])
-        buffers[stream] = Buffer(depth, pitch, address)
-        address += depth * pitch
-    state_address = {}
-    for node in members.tolist():
-        state_address[node] = address
-        address += int(arrays.nodes["state_bytes"][node])
-
     return Block(
         nodes=tuple(members.tolist()),
         stripes=stripes,
-        steps=steps,
-        buffers=buffers,
-        state_address=state_address,
+        steps=_steps(arrays, workspace, members, stripes),
+        memory=lay_out_memory(arrays, workspace, members),
         program_bytes=int(need.program_bytes),
         data_bytes=int(need.data_bytes),
+        is_possible=bool(need.is_possible),
         cores=tuple(cores.tolist()),
         most_stripes=int(need.most_stripes),
     )

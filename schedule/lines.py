@@ -3,23 +3,30 @@
 Firing f of a node happens at tick offset + f × period. Within a tick, reads go first, then the nodes in topological
 order, then writes. A DMA stream's turn waits for its previous lines and starts the next, so each has one turn of
 overlap, and its buffer is double without any special case.
+
+A whole buffer takes no part in that. It holds all of its stream, and is read before the first tick or written after the
+last.
 """
 
 from typing import Annotated, NamedTuple
 
 import numpy as np
 
+from toolchain.apps.model import WHOLE
 from toolchain.jit.decorators import inlined, kernel, subroutine
 from toolchain.jit.types import Array, Bools, Int64s, Record, bools, int64s
-from toolchain.schedule.arrays import COUNTER_BYTES, NodeRow, ProblemArrays
+from toolchain.schedule.arrays import NO_PRODUCER, ProblemArrays
+from toolchain.schedule.footprint import TRANSFER_WORDS, WORD_BYTES
 
-_NEVER = 2**62  # later than any tick, and more than any count
+NEVER = 2**62  # later than any tick, and more than any count
 
 
 class NodePlan(Record):
     stamp: int  # that of the block, if the node is in it
     earliest: int  # the first tick at which it could fire
     offset: int  # the tick at which it does
+    is_used: bool  # a node of the block reads one of its outputs
+    is_written: bool  # one of them goes to external memory
     first: int  # in the stripe last planned, its firings from here
     end: int  # up to here
 
@@ -30,11 +37,14 @@ class BufferPlan(Record):
     stamp: int  # that of the block, if it has this buffer
     is_read: bool  # from external memory
     is_written: bool  # to external memory
-    is_used: bool  # by a node of the block
+    is_whole: bool  # a whole output, or a read that only whole ports see
+    is_merged: bool  # each stripe has a part of it, and combines that with those of the stripes before
     chunk: int
     period: int
     offset: int
     depth: int  # lines
+    reach: int  # the most lines that a port sees which moves along it
+    table_words: int  # a pointer to each line, and then to the first ones again, so that no window need wrap round
     first: int  # in the stripe last planned, the lines read or written from here
     end: int  # up to here
 
@@ -42,6 +52,7 @@ class BufferPlan(Record):
 class BlockNeed(Record):
     stamp: int  # a new one for each block planned, which saves clearing the workspace
     buffer_count: int
+    is_possible: bool  # false if it reads one of its own streams in the other order
     program_bytes: int
     data_bytes: int
     most_stripes: int
@@ -70,7 +81,8 @@ def new_block_workspace(arrays: ProblemArrays) -> BlockWorkspace:
 
 
 @inlined
-def _add_buffer(workspace: BlockWorkspace, stream: int, is_read: bool) -> None:
+def _add_buffer(workspace: BlockWorkspace, stream: int, lines: int, is_read: bool) -> None:
+    """A read is whole until a port that is not comes to light."""
     need = workspace.need
     workspace.streams[need.buffer_count] = stream
     need.buffer_count += 1
@@ -78,8 +90,39 @@ def _add_buffer(workspace: BlockWorkspace, stream: int, is_read: bool) -> None:
     buffer.stamp = need.stamp
     buffer.is_read = is_read
     buffer.is_written = False
-    buffer.is_used = False
-    buffer.chunk = _NEVER
+    buffer.is_whole = is_read
+    buffer.is_merged = False
+    buffer.chunk = lines
+    buffer.period = 1
+    buffer.reach = 1
+
+
+@inlined
+def _add_outputs(arrays: ProblemArrays, workspace: BlockWorkspace, member: int) -> None:
+    node = arrays.nodes[member]
+    planned = workspace.nodes[member]
+    planned.is_used = False
+    planned.is_written = False
+    for output in range(node.first_output, node.end_output):
+        stream = arrays.streams[output]
+        _add_buffer(workspace, output, stream.lines, False)
+        buffer = workspace.buffers[output]
+        buffer.is_whole = stream.produce == WHOLE
+        if not buffer.is_whole:
+            buffer.chunk = stream.produce
+            buffer.reach = stream.produce
+        buffer.period = node.period
+        buffer.is_written = stream.is_stored
+        for use in range(stream.first_use, stream.end_use):
+            consumer = arrays.ports[arrays.uses[use]].node
+            if workspace.nodes[consumer].stamp == workspace.need.stamp:
+                planned.is_used = True
+            else:
+                buffer.is_written = True
+        planned.is_written |= buffer.is_written
+    for output in range(node.first_output, node.end_output):
+        buffer = workspace.buffers[output]
+        buffer.is_merged = arrays.streams[output].is_combined and buffer.is_written and not planned.is_used
 
 
 @subroutine
@@ -88,30 +131,27 @@ def _list_buffers(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int
     need = workspace.need
     need.stamp += 1
     need.buffer_count = 0
+    need.is_possible = True
     for member in members:
         workspace.nodes[member].stamp = need.stamp
     for member in members:
         node = arrays.nodes[member]
         for port_number in range(node.first_port, node.end_port):
             port = arrays.ports[port_number]
+            stream = arrays.streams[port.stream]
             buffer = workspace.buffers[port.stream]
             if buffer.stamp != need.stamp:  # a producer in the block would have come earlier
-                _add_buffer(workspace, port.stream, True)
-            buffer.is_used = True
-            if buffer.is_read and port.consume < buffer.chunk:  # a read keeps pace with its fastest consumer
-                buffer.chunk = port.consume
+                _add_buffer(workspace, port.stream, stream.lines, True)
+                if stream.producer != NO_PRODUCER and workspace.nodes[stream.producer].stamp == need.stamp:
+                    need.is_possible = False
+            if port.consume == WHOLE:
+                continue
+            buffer.reach = max(buffer.reach, port.window)
+            if buffer.is_read and (buffer.is_whole or port.consume < buffer.chunk):
+                buffer.is_whole = False
+                buffer.chunk = port.consume  # a read keeps pace with its fastest consumer
                 buffer.period = node.period
-        for output in range(node.first_output, node.end_output):
-            _add_buffer(workspace, output, False)
-            stream = arrays.streams[output]
-            buffer = workspace.buffers[output]
-            buffer.chunk = stream.produce
-            buffer.period = node.period
-            buffer.is_written = stream.is_output
-            for use in range(stream.first_use, stream.end_use):
-                consumer = arrays.ports[arrays.uses[use]].node
-                if workspace.nodes[consumer].stamp != need.stamp:
-                    buffer.is_written = True
+        _add_outputs(arrays, workspace, member)
 
 
 @subroutine
@@ -125,12 +165,15 @@ def _find_earliest_ticks(arrays: ProblemArrays, workspace: BlockWorkspace, membe
             stream = arrays.streams[port.stream]
             buffer = workspace.buffers[port.stream]
             lag = 0
-            for firing in range(min(node.firings, buffer.chunk)):  # the pattern repeats after that
-                newest_line = min(firing * port.consume - port.before + port.window, stream.lines) - 1
-                arrives_in_turn = newest_line // buffer.chunk
-                if buffer.is_read:  # the turn after the one that starts it
-                    arrives_in_turn += 1
-                lag = max(lag, arrives_in_turn * buffer.period - firing * node.period)
+            if not buffer.is_whole:
+                for firing in range(min(node.firings, buffer.chunk)):  # the pattern repeats after that
+                    newest_line = min(firing * port.consume - port.before + port.window, stream.lines) - 1
+                    arrives_in_turn = newest_line // buffer.chunk
+                    if buffer.is_read:  # the turn after the one that starts it
+                        arrives_in_turn += 1
+                    lag = max(lag, arrives_in_turn * buffer.period - firing * node.period)
+            elif not buffer.is_read:
+                lag = (arrays.nodes[stream.producer].firings - 1) * buffer.period
             workspace.lag[port_number] = lag
             buffer_begins = 0 if buffer.is_read else workspace.nodes[stream.producer].earliest
             earliest = max(earliest, buffer_begins + lag)
@@ -141,13 +184,13 @@ def _find_earliest_ticks(arrays: ProblemArrays, workspace: BlockWorkspace, membe
 def _set_offsets(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s, sinks_from: int) -> None:
     """Fire and read everything as late as its consumers allow. Nodes without any fire no sooner than `sinks_from`."""
     for stream in workspace.streams[: workspace.need.buffer_count]:
-        workspace.buffers[stream].offset = _NEVER
+        workspace.buffers[stream].offset = NEVER
     for member in members[::-1]:
         node = arrays.nodes[member]
-        offset = _NEVER
+        offset = NEVER
         for output in range(node.first_output, node.end_output):
             offset = min(offset, workspace.buffers[output].offset)
-        if offset == _NEVER:
+        if offset == NEVER:
             offset = max(workspace.nodes[member].earliest, sinks_from)
         workspace.nodes[member].offset = offset
         for output in range(node.first_output, node.end_output):
@@ -163,7 +206,9 @@ def _size_buffers(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int
     streams = workspace.streams[: workspace.need.buffer_count]
     for stream in streams:
         buffer = workspace.buffers[stream]
-        if buffer.is_read:
+        if buffer.is_whole:
+            buffer.depth = buffer.chunk
+        elif buffer.is_read:
             buffer.depth = 1
         elif buffer.is_written and arrays.streams[stream].lines > buffer.chunk:
             buffer.depth = 2 * buffer.chunk  # one chunk is on its way out while the next is made
@@ -175,10 +220,15 @@ def _size_buffers(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int
         for port_number in range(node.first_port, node.end_port):
             port = arrays.ports[port_number]
             buffer = workspace.buffers[port.stream]
+            if buffer.is_whole:
+                continue
             most_lines = arrays.streams[port.stream].lines
             if not buffer.is_read:  # a producer's last firing writes a whole chunk, even past the frame
                 most_lines = (most_lines + buffer.chunk - 1) // buffer.chunk * buffer.chunk
-            firings_at_the_edge = port.before // port.consume + 1
+            if port.consume == WHOLE:
+                buffer.depth = max(buffer.depth, most_lines)
+                continue
+            firings_at_the_edge = max(port.before, 0) // port.consume + 1
             for firing in range(min(node.firings, firings_at_the_edge + buffer.chunk)):  # then the pattern repeats
                 tick = workspace.nodes[member].offset + firing * node.period
                 turns_so_far = (tick - buffer.offset) // buffer.period + 1
@@ -193,8 +243,8 @@ def _size_buffers(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int
 
 
 @inlined
-def _schedule(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> int:
-    """Return the buffers' bytes. Sinks that share an early input are best early, and those that share a late one late."""
+def _schedule(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> None:
+    """Sinks that share an early input are best early, and those that share a late one late."""
     _find_earliest_ticks(arrays, workspace, members)
     latest = 0
     for member in members:
@@ -203,93 +253,85 @@ def _schedule(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s)
     with_late_sinks = _size_buffers(arrays, workspace, members)
     _set_offsets(arrays, workspace, members, 0)
     with_early_sinks = _size_buffers(arrays, workspace, members)
-    if with_early_sinks <= with_late_sinks:
-        return with_early_sinks
-    _set_offsets(arrays, workspace, members, latest)
-    return _size_buffers(arrays, workspace, members)
+    if with_late_sinks < with_early_sinks:
+        _set_offsets(arrays, workspace, members, latest)
+        _size_buffers(arrays, workspace, members)
 
 
 @inlined
-def _owns_firings(node: NodeRow, buffers: Annotated[Array, BufferPlan]) -> bool:
+def owns_firings(planned: NodePlan) -> bool:
     """Whether the stripes share out this node's firings, as opposed to firing it on demand."""
-    used = False
-    written = False
-    for output in range(node.first_output, node.end_output):
-        used |= buffers[output].is_used
-        written |= buffers[output].is_written
-    return written or not used
+    return planned.is_written or not planned.is_used
 
 
-@kernel
-def plan_lines(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> None:
-    """Fill the workspace for a block of the nodes `members`, which are in ascending order."""
-    _list_buffers(arrays, workspace, members)
-    buffer_bytes = _schedule(arrays, workspace, members)
+@subroutine
+def _count_stripes(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> int:
+    """The most that the block can have."""
+    most = 1
+    for member in members:
+        node = arrays.nodes[member]
+        planned = workspace.nodes[member]
+        if not node.stripeable:
+            return 1
+        if owns_firings(planned):
+            most = max(most, node.firings)
+        for output in range(node.first_output, node.end_output):
+            if workspace.buffers[output].is_whole and planned.is_used and node.firings > 1:
+                return 1  # a stripe would have only its part of it, and would count its halo in
+    return most
 
+
+@subroutine
+def _count_bytes(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> None:
+    """`lay_out_memory` gives addresses to the same things."""
     need = workspace.need
     figures = arrays.figures
     need.program_bytes = figures.runtime_bytes
-    need.data_bytes = figures.stack_bytes + buffer_bytes
-    need.most_stripes = 1
-    stripeable = True
+    lasting_bytes = 0
+    scratch_bytes = 0
+    words = 0
+    edge_words = 0
     for member in members:
         node = arrays.nodes[member]
         if workspace.kernel_stamp[node.kernel] != need.stamp:  # nodes of one kernel share its code
             workspace.kernel_stamp[node.kernel] = need.stamp
             need.program_bytes += node.code_bytes
         need.program_bytes += node.glue_bytes
-        need.data_bytes += node.state_bytes + COUNTER_BYTES
-        stripeable &= node.stripeable
-        if _owns_firings(node, workspace.buffers):
-            need.most_stripes = max(need.most_stripes, node.firings)
-    if not stripeable:
-        need.most_stripes = 1
-    for stream in workspace.streams[: need.buffer_count]:
-        if workspace.buffers[stream].is_read or workspace.buffers[stream].is_written:
+        lasting_bytes += node.state_bytes
+        scratch_bytes = max(scratch_bytes, node.scratch_bytes)
+        words += node.call_words
+        edge_words = max(edge_words, node.edge_words)
+
+    ring_bytes = 0
+    staging_bytes = 0  # for the other stripes' part of a merged buffer; the rings are free by then
+    for number in workspace.streams[: need.buffer_count]:
+        buffer = workspace.buffers[number]
+        stream = arrays.streams[number]
+        size = buffer.depth * stream.pitch
+        if buffer.is_whole:
+            lasting_bytes += size
+        else:
+            ring_bytes += size
+        buffer.table_words = buffer.depth + min(buffer.reach, buffer.depth) - 1
+        words += buffer.table_words
+        if buffer.is_read or buffer.is_written:
             need.program_bytes += figures.glue_bytes
-            need.data_bytes += COUNTER_BYTES
+            words += TRANSFER_WORDS
+        if buffer.is_merged:
+            staging_bytes = max(staging_bytes, size)
+        if buffer.is_merged or (stream.frames_back and not buffer.is_read):  # it is read as well as written
+            words += TRANSFER_WORDS
+    passing_bytes = max(ring_bytes + scratch_bytes, staging_bytes)
+    need.data_bytes = figures.stack_bytes + lasting_bytes + passing_bytes + (words + edge_words) * WORD_BYTES
 
 
 @kernel
-def plan_stripe(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s, stripe: int, stripes: int) -> None:
-    """After `plan_lines`, note the firings of one stripe, halo included, and the lines that it reads or writes.
-
-    Going from consumers to producers, a buffer's range is first the lines that are needed of it. If a node of the block
-    makes the stream, that node then replaces them with the lines that this stripe is to write out.
-    """
-    streams = workspace.streams[: workspace.need.buffer_count]
-    for stream in streams:
-        workspace.buffers[stream].first = _NEVER
-        workspace.buffers[stream].end = 0
-    for member in members[::-1]:
-        node = arrays.nodes[member]
-        own_first = node.firings * stripe // stripes
-        own_end = node.firings * (stripe + 1) // stripes
-        first, end = _NEVER, 0
-        if own_first < own_end and _owns_firings(node, workspace.buffers):
-            first, end = own_first, own_end
-        for output in range(node.first_output, node.end_output):
-            buffer = workspace.buffers[output]
-            if buffer.first < buffer.end:
-                first = min(first, buffer.first // buffer.chunk)
-                end = max(end, (buffer.end - 1) // buffer.chunk + 1)
-            lines = arrays.streams[output].lines
-            buffer.first = min(own_first * buffer.chunk, lines)
-            buffer.end = min(own_end * buffer.chunk, lines)
-        workspace.nodes[member].first = min(first, end)
-        workspace.nodes[member].end = end
-        if first >= end:
-            continue  # this stripe needs nothing from the node
-        for port_number in range(node.first_port, node.end_port):
-            port = arrays.ports[port_number]
-            buffer = workspace.buffers[port.stream]
-            first_line = max(first * port.consume - port.before, 0)
-            end_line = min((end - 1) * port.consume - port.before + port.window, arrays.streams[port.stream].lines)
-            buffer.first = min(buffer.first, first_line)
-            buffer.end = max(buffer.end, end_line)
-    for stream in streams:
-        buffer = workspace.buffers[stream]
-        buffer.first = min(buffer.first, buffer.end)
+def plan_lines(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> None:
+    """Fill the workspace for a block of the nodes `members`, which are in ascending order."""
+    _list_buffers(arrays, workspace, members)
+    _schedule(arrays, workspace, members)
+    _count_bytes(arrays, workspace, members)
+    workspace.need.most_stripes = _count_stripes(arrays, workspace, members)
 
 
 @kernel
@@ -299,7 +341,7 @@ def find_cores(arrays: ProblemArrays, need: BlockNeed, members: Int64s, usable: 
     for number in range(len(usable)):
         core = arrays.cores[number]
         in_data_memory = need.data_bytes + need.program_bytes if core.unified else need.data_bytes
-        fits = need.program_bytes <= core.program_bytes and in_data_memory <= core.data_bytes
+        fits = need.is_possible and need.program_bytes <= core.program_bytes and in_data_memory <= core.data_bytes
         for member in members:
             fits &= arrays.allowed[member, number]
         usable[number] = fits

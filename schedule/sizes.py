@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from toolchain.apps.model import WHOLE
 from toolchain.jit.types import Array
-from toolchain.schedule.arrays import COUNTER_BYTES, NO_PRODUCER, ProblemArrays
+from toolchain.schedule.arrays import NO_PRODUCER, ProblemArrays
+from toolchain.schedule.footprint import WORD_BYTES
 
 DATA_COLUMN = 0
 PROGRAM_COLUMN = 1
@@ -14,13 +16,14 @@ def estimated_sizes(arrays: ProblemArrays) -> Array:
     nodes, streams, ports = arrays.nodes, arrays.streams, arrays.ports
     widest_window = np.ones(len(streams), np.int64)
     np.maximum.at(widest_window, ports["stream"], ports["window"])
-    buffer_bytes = (widest_window + streams["produce"] - 1) * streams["pitch"]
+    depth = np.where(streams["produce"] == WHOLE, streams["lines"], widest_window + streams["produce"] - 1)
+    buffer_bytes = depth * streams["pitch"]
 
-    # A stream's buffer counts with its producer. An input has none, so its readers share it.
+    # A stream's buffer counts with its producer. An input, a constant or a delay has none, so its readers share it.
     is_input = streams["producer"] == NO_PRODUCER
     readers = np.maximum(streams["end_use"] - streams["first_use"], 1)
     reader_share = np.where(is_input, buffer_bytes // readers, 0)
-    data = nodes["state_bytes"] + COUNTER_BYTES
+    data = nodes["state_bytes"] + nodes["call_words"] * WORD_BYTES
     np.add.at(data, streams["producer"][~is_input], buffer_bytes[~is_input])
     np.add.at(data, ports["node"], reader_share[ports["stream"]])
 

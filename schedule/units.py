@@ -61,6 +61,8 @@ def _merge_cycles(arrays: ProblemArrays, unit_of: Array) -> Array:
 
 def _fullness(arrays: ProblemArrays, block: Block) -> float:
     """The share of its fullest memory that the block takes, on the core that suits it best. Infinite if none may run it."""
+    if not block.is_possible:
+        return np.inf
     cores = arrays.cores[arrays.allowed[list(block.nodes)].all(axis=0)]
     together = (block.program_bytes + block.data_bytes) / cores["data_bytes"]
     apart = np.maximum(block.program_bytes / cores["program_bytes"], block.data_bytes / cores["data_bytes"])

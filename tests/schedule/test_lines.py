@@ -9,6 +9,7 @@ from random_apps import load, random_app, random_platform
 import toolchain
 from toolchain.schedule.arrays import make_arrays
 from toolchain.schedule.blocks import Action, plan_block
+from toolchain.schedule.footprint import TRANSFER_WORDS, call_words
 from toolchain.schedule.lines import new_block_workspace
 
 
@@ -109,7 +110,11 @@ def test_hand_worked_depths_and_memory():
         "blur0_0": 2,
         "detail0_0": 2,
     }
-    assert block.data_bytes == 15 * 128 + 2 * 64 + 9 * 24 + 1024
+    records = 3 * TRANSFER_WORDS + sum(call_words(graph.nodes[node]) for node in nodes)
+    tables = (
+        sum(depths.values()) + 3 + 2 + 1
+    )  # those lines more for the windows of 4 and 3, and for a pair made at once
+    assert block.data_bytes == 15 * 128 + 2 * 64 + 4 * (records + tables + 4) + 1024
 
 
 def test_a_shared_kernel_counts_once():
@@ -118,5 +123,5 @@ def test_a_shared_kernel_counts_once():
     assert graph.nodes[0].kernel is graph.nodes[1].kernel
     assert (
         plan_block(arrays, new_block_workspace(arrays), [0, 1]).program_bytes
-        == 2048 + graph.nodes[0].kernel.code_bytes + 4 * 128
+        == 2304 + graph.nodes[0].kernel.code_bytes + 4 * 128
     )
