@@ -48,7 +48,8 @@ class DraftMapping(NamedTuple):
 
 
 def new_draft(arrays: ProblemArrays, frames: int, most_stripes: int, most_runs: int, most_blocks: int) -> DraftMapping:
-    tasks = new_tasks(most_blocks, len(arrays.ports), most_stripes, arrays.cores["core_type"])
+    most_arcs = len(arrays.ports) + len(arrays.nodes)  # a kept state has one too
+    tasks = new_tasks(most_blocks, most_arcs, most_stripes, arrays.cores["core_type"])
     return DraftMapping(
         block_of=int64s(len(arrays.nodes)),
         member_start=int64s(most_blocks + 2),
@@ -84,6 +85,17 @@ def is_empty(member_start: Int64s, block: int) -> bool:
     return member_start[block] == member_start[block + 1]
 
 
+@inlined
+def _link_if_delayed(arrays: ProblemArrays, draft: DraftMapping, stream: int, arcs: int) -> int:
+    """Add an arc from the block that made the stream in an earlier frame, if one did. Return the new count of arcs."""
+    producer = arrays.streams[stream].earlier_producer
+    if producer == NO_PRODUCER:
+        return arcs
+    draft.tasks.predecessor[arcs] = draft.block_of[producer]
+    draft.tasks.frames_back[arcs] = arrays.streams[stream].frames_back
+    return arcs + 1
+
+
 @kernel
 def link_blocks(arrays: ProblemArrays, draft: DraftMapping) -> None:
     """After `group_members`, make a task of each block that has nodes, with one arc from each block that it reads."""
@@ -100,7 +112,8 @@ def link_blocks(arrays: ProblemArrays, draft: DraftMapping) -> None:
         tasks.active_count[0] += 1
         tasks.first_arc[block] = arcs
         draft.linked_to[block] = block  # no arc to itself
-        for member in draft.members[draft.member_start[block] : draft.member_start[block + 1]]:
+        members = draft.members[draft.member_start[block] : draft.member_start[block + 1]]
+        for member in members:
             node = arrays.nodes[member]
             for port in range(node.first_port, node.end_port):
                 producer = arrays.streams[arrays.ports[port].stream].producer
@@ -110,5 +123,14 @@ def link_blocks(arrays: ProblemArrays, draft: DraftMapping) -> None:
                 if draft.linked_to[source] != block:
                     draft.linked_to[source] = block
                     tasks.predecessor[arcs] = source
+                    tasks.frames_back[arcs] = 0
                     arcs += 1
         tasks.end_arc[block] = arcs
+        if len(draft.unfinished) > 1:  # with one frame, nothing waits for an earlier one
+            for member in members:
+                node = arrays.nodes[member]
+                for port in range(node.first_port, node.end_port):
+                    arcs = _link_if_delayed(arrays, draft, arrays.ports[port].stream, arcs)
+                for output in range(node.first_output, node.end_output):
+                    arcs = _link_if_delayed(arrays, draft, output, arcs)
+        tasks.end_delayed_arc[block] = arcs

@@ -22,8 +22,9 @@ _AS_GOOD_AS_DONE = 1e-9  # the fraction of a run that rounding may leave
 
 @inlined
 def _inputs_are_complete(tasks: Tasks, unfinished: Int64Table, run: TimedRun) -> bool:
-    for arc in range(tasks.first_arc[run.task], tasks.end_arc[run.task]):
-        if unfinished[run.frame, tasks.predecessor[arc]]:
+    for arc in range(tasks.first_arc[run.task], tasks.end_delayed_arc[run.task]):
+        frame = run.frame - tasks.frames_back[arc]
+        if frame >= 0 and unfinished[frame, tasks.predecessor[arc]]:
             return False
     return True
 

@@ -3,6 +3,7 @@
 import functools
 import math
 import operator
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -11,8 +12,8 @@ import numpy as np
 from toolchain.apps.model import Application
 from toolchain.jit.types import Array, bools
 from toolchain.platforms.model import Machine
-from toolchain.schedule.arrays import ALIGNMENT
 from toolchain.schedule.blocks import Action, Block
+from toolchain.schedule.footprint import ALIGNMENT, aligned
 from toolchain.schedule.placement import place
 
 
@@ -40,8 +41,8 @@ class Slot(NamedTuple):
 
 
 class ExternalLayout(NamedTuple):
-    address: dict[tuple[int, int], int]  # by stream and frame
-    size: int  # bytes, without the programs
+    address: dict[tuple[int, int], int]  # by stream and frame, or for a stream with a history by its place in the ring
+    size: int  # bytes, without the programs and the constants
     waits: list[set[int]]  # by run: the runs that must end first
     added_waits: bool  # some of those only free the memory, and pass on no data
 
@@ -63,6 +64,22 @@ def external_pitch(app: Application, machine: Machine, stream: int) -> int:
     return machine.external.padded(app.streams[stream].line_bytes)
 
 
+def frame_size(app: Application, machine: Machine, stream: int) -> int:
+    """In external memory. Sizes are multiples of a burst and of the alignment, and so all addresses are."""
+    unit = math.lcm(machine.external.burst, ALIGNMENT)
+    return -(-external_pitch(app, machine, stream) * app.streams[stream].lines // unit) * unit
+
+
+def zero_line_bytes(app: Application) -> int:
+    """One line of zeros, among the constants, stands for all frames before the first."""
+    return aligned(max((app.streams[stream].line_bytes for stream in app.history), default=0))
+
+
+def constant_bytes(app: Application, machine: Machine) -> int:
+    constants = [number for number, stream in enumerate(app.streams) if stream.content is not None]
+    return sum(frame_size(app, machine, number) for number in constants) + zero_line_bytes(app)
+
+
 def predecessors_on_cores(runs: Sequence[Run]) -> list[list[int]]:
     """For each run, a list of the run before it on its core, which is empty for a core's first."""
     last_on_core: dict[int, list[int]] = {}
@@ -74,21 +91,25 @@ def predecessors_on_cores(runs: Sequence[Run]) -> list[list[int]]:
 
 
 def _slots(app: Application, machine: Machine, blocks: Sequence[Block], runs: Sequence[Run]) -> list[Slot]:
-    unit = math.lcm(machine.external.burst, ALIGNMENT)  # sizes are multiples of it, and so all addresses are
+    """Without the constants. A history has slots for the frames before frame 0 too."""
     slots: dict[tuple[int, int], Slot] = {}
 
     def slot(stream: int, frame: int) -> Slot:
         if (stream, frame) not in slots:
-            frame_bytes = external_pitch(app, machine, stream) * app.streams[stream].lines
-            slots[stream, frame] = Slot(stream, frame, -(-frame_bytes // unit) * unit, writers=[], readers=[])
+            slots[stream, frame] = Slot(stream, frame, frame_size(app, machine, stream), writers=[], readers=[])
         return slots[stream, frame]
 
     for frame in sorted({run.frame for run in runs}):
         for stream in app.inputs:  # even one that nothing reads
             slot(stream, frame)
+    for stream, frames_back in app.history.items():
+        for frame in range(-frames_back, 0):
+            slot(stream, frame)
     for number, run in enumerate(runs):
-        for stream in blocks[run.block].streams(Action.READ):
-            slot(stream, run.frame).readers.append(number)
+        for step in blocks[run.block].steps_that(Action.READ):
+            stream = app.stored(step.subject)
+            if app.streams[stream].content is None:
+                slot(stream, run.frame - step.frames_back).readers.append(number)
         for stream in blocks[run.block].streams(Action.WRITE):
             slot(stream, run.frame).writers.append(number)
     return list(slots.values())
@@ -123,6 +144,22 @@ def _surely_before(slots: list[Slot], runs: Sequence[Run], waits: list[set[int]]
     return before
 
 
+def _history_addresses(slots: list[Slot]) -> tuple[dict[tuple[int, int], int], int]:
+    """Each stream's ring, from address 0 on, and the bytes of all.
+
+    A ring has a place for each frame of one `tc_run_all()`, and for those before it that are still read. So nothing in
+    it is overwritten while it is needed, and no run waits for that.
+    """
+    addresses = {}
+    places: Counter[int] = Counter()
+    size = 0
+    for slot in slots:
+        addresses[slot.stream, places[slot.stream]] = size
+        places[slot.stream] += 1
+        size += slot.size
+    return addresses, size
+
+
 def lay_out_frames(app: Application, machine: Machine, blocks: Sequence[Block], runs: Sequence[Run]) -> ExternalLayout:
     """Frames share space where the runs' order already allows it.
 
@@ -134,12 +171,15 @@ def lay_out_frames(app: Application, machine: Machine, blocks: Sequence[Block], 
     for slot in slots:
         for reader in slot.readers:
             waits[reader].update(slot.writers)
-    programs = sum(image_bytes(block, machine) for block in blocks)
-    room = machine.external.size - programs
+    history = [slot for slot in slots if slot.stream in app.history]
+    slots = [slot for slot in slots if slot.stream not in app.history]
+    addresses, history_bytes = _history_addresses(history)
+    fixed_bytes = history_bytes + constant_bytes(app, machine) + sum(image_bytes(block, machine) for block in blocks)
+    room = machine.external.size - fixed_bytes
     if not slots:
         if room < 0:
-            raise ExternalMemoryError(programs, [])
-        return ExternalLayout({}, 0, waits, added_waits=False)
+            raise ExternalMemoryError(fixed_bytes, history)
+        return ExternalLayout(addresses, history_bytes, waits, added_waits=False)
 
     size = np.array([slot.size for slot in slots], np.int64)
     is_output = np.array([slot.stream in app.outputs for slot in slots])  # it stays to the end
@@ -155,12 +195,13 @@ def lay_out_frames(app: Application, machine: Machine, blocks: Sequence[Block], 
         address, used = place(size, alive | alive.T, room, thorough=bytes_alive.max() <= room)
         if used > room:
             fullest = np.flatnonzero(alive[:, bytes_alive.argmax()])
-            raise ExternalMemoryError(used + programs, [slots[number] for number in fullest])
+            raise ExternalMemoryError(used + fixed_bytes, history + [slots[number] for number in fullest])
         end = address + size
         overlap = (address[:, None] < end) & (address < end[:, None])
         for earlier, later in np.argwhere(overlap & (dead[:, None] < born) & ~before):
             for writer in slots[later].writers:
                 waits[writer].update(slots[earlier].users)
 
-    addresses = {(slot.stream, slot.frame): int(start) for slot, start in zip(slots, address, strict=True)}
-    return ExternalLayout(addresses, used, waits, needs_waits)
+    for slot, start in zip(slots, address, strict=True):
+        addresses[slot.stream, slot.frame] = history_bytes + int(start)
+    return ExternalLayout(addresses, history_bytes + used, waits, needs_waits)

@@ -1,7 +1,8 @@
 """List scheduling with critical-path priorities and insertion into idle gaps, as in HEFT.
 
 A task may have several stripes, which run independently; a task starts once all stripes of its predecessors have ended.
-Each stripe of each frame is one run. Times are in any one unit; the mapper's tasks are blocks, timed in cycles.
+A delayed arc comes from a predecessor in an earlier frame. Each stripe of each frame is one run.
+Times are in any one unit; the mapper's tasks are blocks, timed in cycles.
 """
 
 from typing import Annotated, NamedTuple
@@ -14,6 +15,7 @@ from toolchain.jit.types import Array, BoolTable, FloatCube, Floats, FloatTable,
 NO_RUN = -1
 NO_PREFERENCE = -1
 _CYCLIC = -1.0
+_NOT_PLACED = np.inf
 
 # The spreads with which `best_list_schedule` perturbs the priorities in turn. The first only breaks ties.
 _NOISE = (0.001, 0.1, 0.5)
@@ -32,7 +34,9 @@ class Tasks(NamedTuple):
     preferred: Int64s  # by task: a core to insist on, or NO_PREFERENCE
     first_arc: Int64s  # by task: its incoming arcs from here
     end_arc: Int64s  # up to here
+    end_delayed_arc: Int64s  # and from there to here, its delayed ones
     predecessor: Int64s  # by arc
+    frames_back: Int64s  # by arc
     arc_bytes: Floats  # by arc
     type_of_core: Int64s
     byte_time: FloatTable  # cores × cores, or empty if data reaches all cores at once
@@ -58,7 +62,7 @@ class Timetable(NamedTuple):
     order: Int64s  # the tasks by falling rank
     rank: Floats  # by task: its longest path to the end
     waiting: Int64s  # by task: successors that are not ranked yet
-    finish: FloatTable  # frames × tasks: when the last stripe ends
+    finish: FloatTable  # frames × tasks: when the last stripe ends, or _NOT_PLACED
     core_of: Int64Table  # frames × tasks: the last stripe's core
     placed: Int64s  # by frame: how many tasks of `order` have their runs
 
@@ -77,7 +81,9 @@ def new_tasks(tasks: int, arcs: int, most_stripes: int, type_of_core: Array) -> 
         preferred=int64s(tasks, NO_PREFERENCE),
         first_arc=int64s(tasks),
         end_arc=int64s(tasks),
+        end_delayed_arc=int64s(tasks),
         predecessor=int64s(arcs),
+        frames_back=int64s(arcs),
         arc_bytes=np.zeros(arcs),
         type_of_core=np.array(type_of_core, np.int64),
         byte_time=np.zeros((0, 0)),
@@ -225,13 +231,26 @@ def _place_run(tasks: Tasks, timetable: Timetable, task: int, frame: int, stripe
 
 
 @inlined
-def _most_urgent_frame(timetable: Timetable, oldest: int, work_per_core: float) -> int:
+def _end_of_earlier_frames(tasks: Tasks, timetable: Timetable, task: int, frame: int) -> float:
+    """Of the tasks that the delayed arcs come from."""
+    end = 0.0
+    for arc in range(tasks.end_arc[task], tasks.end_delayed_arc[task]):
+        if frame >= tasks.frames_back[arc]:
+            end = max(end, timetable.finish[frame - tasks.frames_back[arc], tasks.predecessor[arc]])
+    return end
+
+
+@inlined
+def _most_urgent_frame(tasks: Tasks, timetable: Timetable, oldest: int, work_per_core: float) -> int:
     """The frame whose next task ranks highest. Each frame ranks one frame's work lower, so they finish in turn."""
     chosen = oldest
     highest = -np.inf
     for frame in range(oldest, len(timetable.placed)):
-        urgency = timetable.rank[timetable.order[timetable.placed[frame]]] - frame * work_per_core
-        if urgency > highest:
+        if timetable.placed[frame] == tasks.active_count[0]:
+            continue
+        task = timetable.order[timetable.placed[frame]]
+        urgency = timetable.rank[task] - frame * work_per_core
+        if urgency > highest and _end_of_earlier_frames(tasks, timetable, task, frame) != _NOT_PLACED:
             chosen = frame
             highest = urgency
         if timetable.placed[frame] == 0:
@@ -251,6 +270,8 @@ def list_schedule(tasks: Tasks, timetable: Timetable) -> float:
     frames = len(timetable.placed)
     for frame in range(frames):
         timetable.placed[frame] = 0
+        for task in tasks.active[:count]:
+            timetable.finish[frame, task] = _NOT_PLACED
     for core in range(len(tasks.type_of_core)):
         timetable.first_run[core] = NO_RUN
         timetable.last_run[core] = NO_RUN
@@ -261,12 +282,12 @@ def list_schedule(tasks: Tasks, timetable: Timetable) -> float:
     for _ in range(frames * count):
         while timetable.placed[oldest_unfinished] == count:
             oldest_unfinished += 1
-        frame = _most_urgent_frame(timetable, oldest_unfinished, work_per_core)
+        frame = _most_urgent_frame(tasks, timetable, oldest_unfinished, work_per_core)
         task = timetable.order[timetable.placed[frame]]
         timetable.placed[frame] += 1
         if timetable.run_count[0] + tasks.stripes[task] > len(timetable.runs):
             return np.inf
-        ready = 0.0
+        ready = _end_of_earlier_frames(tasks, timetable, task, frame)
         for arc in range(tasks.first_arc[task], tasks.end_arc[task]):
             ready = max(ready, timetable.finish[frame, tasks.predecessor[arc]])
         timetable.finish[frame, task] = 0.0

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from toolchain.apps.model import Application
 from toolchain.platforms.model import CoreType, Machine
 from toolchain.schedule.arrays import ProblemArrays
-from toolchain.schedule.blocks import Block
-from toolchain.schedule.external import Run, lay_out_frames
+from toolchain.schedule.blocks import Action, Block, Phase
+from toolchain.schedule.external import Run, lay_out_frames, predecessors_on_cores
+
+MOST_HELD = 32  # of a block's first steps; the firmware has a bit for each
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,8 +20,10 @@ class Plan:
     blocks: tuple[Block, ...]
     runs: tuple[Run, ...]  # each after all that it waits for; a core takes its own in this order
     waits: tuple[tuple[int, ...], ...]  # by run: the runs that must end first, at most one for each core
-    address: dict[tuple[int, int], int]  # in external memory, by stream and frame
-    external_bytes: int  # of the frames; the blocks' programs come on top
+    merges_after: tuple[int | None, ...]  # by run: the stripe whose whole outputs it awaits at its end, to add its own
+    held: tuple[frozenset[int], ...]  # by run: the steps that would read a table that the core still has
+    address: dict[tuple[int, int], int]  # in external memory, by stream and frame, or place in a history's ring
+    external_bytes: int  # of the frames; the blocks' programs and the constants come on top
     short_of_memory: bool  # runs wait for each other, or were reordered, to free external memory
 
     @property
@@ -35,10 +39,17 @@ class Plan:
         return [self.machine.cores[run.core] for run in self.runs if run.block == block]
 
     def is_io(self, stream: int, writing: bool) -> bool:
-        """Whether such a transfer writes an output of the application, or reads an input."""
+        """Whether such a transfer writes an output of the application, or reads an input or a constant."""
         if writing:
             return stream in self.app.outputs
-        return self.app.streams[stream].producer is None
+        return self.app.streams[self.app.stored(stream)].producer is None
+
+    def skipped_steps(self, run: int) -> frozenset[int]:
+        """Those of its block that this run has no need of."""
+        if self.merges_after[run] is not None:
+            return self.held[run]
+        steps = self.blocks[self.runs[run].block].steps
+        return self.held[run] | {number for number, step in enumerate(steps) if step.action == Action.MERGE}
 
 
 def make_plan(
@@ -53,9 +64,43 @@ def make_plan(
         blocks=tuple(blocks),
         runs=tuple(runs),
         waits=tuple(_last_on_each_core(awaited, runs) for awaited in layout.waits),
+        merges_after=_merge_chains(blocks, runs),
+        held=_held_tables(app, blocks, runs),
         address=layout.address,
         external_bytes=layout.size,
         short_of_memory=layout.added_waits,
+    )
+
+
+def _merge_chains(blocks: Sequence[Block], runs: Sequence[Run]) -> tuple[int | None, ...]:
+    """Each waits for a run before it in the list, so none waits for ever."""
+    merges = [bool(block.streams(Action.MERGE)) for block in blocks]
+    last: dict[tuple[int, int], int] = {}  # by block and frame
+    merges_after = []
+    for number, run in enumerate(runs):
+        merges_after.append(last.get((run.block, run.frame)) if merges[run.block] else None)
+        last[run.block, run.frame] = number
+    return tuple(merges_after)
+
+
+def _held_tables(app: Application, blocks: Sequence[Block], runs: Sequence[Run]) -> tuple[frozenset[int], ...]:
+    """A table is still there if the core's last run had the same content at the same address."""
+
+    def tables(run: Run) -> dict[tuple[int, int, int], int]:
+        """Its steps, by the stream, frame and address that they load."""
+        block = blocks[run.block]
+        found = {}
+        for number, step in enumerate(block.steps[:MOST_HELD]):
+            first, end = step.spans[run.stripe]
+            if step.phase == Phase.BEFORE and first < end:
+                frame = run.frame if app.streams[step.subject].content is None else 0
+                found[step.subject, frame, block.buffers[step.subject].address] = number
+        return found
+
+    by_run = [tables(run) for run in runs]
+    return tuple(
+        frozenset(step for table, step in own.items() if any(table in by_run[last] for last in before))
+        for own, before in zip(by_run, predecessors_on_cores(runs), strict=True)
     )
 
 

@@ -26,7 +26,7 @@ class _Simulation:
         self.timings: dict[int, Timing] = {}  # by run
         self._ended = [self.env.event() for _ in plan.runs]
         self._lines_written: Counter[tuple[int, int]] = Counter()  # by stream and frame
-        self._scripts: dict[tuple[int, int, int], Script] = {}  # by block, stripe and core type
+        self._scripts: dict[tuple[int, int, int, frozenset[int]], Script] = {}  # by the arguments of `make_script`
 
     def core(self, core: int) -> Process:
         """One core's life: `tc_core_main` in the firmware."""
@@ -44,15 +44,18 @@ class _Simulation:
                 resident_block = run.block
                 yield from self._load_program(run, dma)
             load_cycles = int(self.env.now) - start
-            script = self._script(run)
-            yield from self._follow(script, run, dma)
+            script = self._script(run, plan.skipped_steps(number))
+            yield from self._follow(script, run, plan.merges_after[number], dma)
             self.timings[number] = Timing(start, int(self.env.now), load_cycles, script.compute_cycles)
             self._ended[number].succeed()
 
     def _check_inputs(self, run: Run) -> None:
-        for number in self.plan.blocks[run.block].streams(Action.READ):
-            stream = self.plan.app.streams[number]
-            if stream.producer is not None and self._lines_written[number, run.frame] != stream.lines:
+        app = self.plan.app
+        for step in self.plan.blocks[run.block].steps_that(Action.READ):
+            number = app.stored(step.subject)
+            stream = app.streams[number]
+            frame = run.frame - step.frames_back
+            if stream.producer is not None and frame >= 0 and self._lines_written[number, frame] < stream.lines:
                 raise DependencyError(f"block {run.block} starts before stream {stream.name!r} is complete")
 
     def _load_program(self, run: Run, dma: DmaEngine) -> Process:
@@ -63,11 +66,11 @@ class _Simulation:
         dma.start(program)
         yield from dma.wait(program)
 
-    def _script(self, run: Run) -> Script:
+    def _script(self, run: Run, skipped: frozenset[int]) -> Script:
         core_type = self.plan.machine.type_of_core[run.core]
-        key = run.block, run.stripe, core_type
+        key = run.block, run.stripe, core_type, skipped
         if key not in self._scripts:
-            self._scripts[key] = make_script(self.plan, self.plan.blocks[run.block], run.stripe, core_type)
+            self._scripts[key] = make_script(self.plan, self.plan.blocks[run.block], run.stripe, core_type, skipped)
         return self._scripts[key]
 
     def _line_maker(self, run: Run, step: Step) -> Callable[[], Transfer]:
@@ -75,9 +78,16 @@ class _Simulation:
         machine = self.plan.machine
         size = external_pitch(self.plan.app, machine, step.subject)
         writing = step.action == Action.WRITE
-        return partial(Transfer, run.core, step.subject, writing, size, machine.external.busy_cycles(size, writing))
+        return partial(
+            Transfer,
+            run.core,
+            self.plan.app.stored(step.subject),
+            writing,
+            size,
+            machine.external.busy_cycles(size, writing),
+        )
 
-    def _follow(self, script: Script, run: Run, dma: DmaEngine) -> Process:
+    def _follow(self, script: Script, run: Run, merges_after: int | None, dma: DmaEngine) -> Process:
         """In each turn, a DMA stream waits for its previous lines and starts the next."""
         env = self.env
         steps = self.plan.blocks[run.block].steps
@@ -87,7 +97,13 @@ class _Simulation:
         last_started: dict[int, Transfer] = {}  # by step
         owed = 0  # cycles spent that the clock has not been told of; events are what a simulation costs
         for cycles, step_number, lines in script.turns:
-            owed += cycles
+            if merges_after is not None and steps[step_number].action == Action.MERGE:
+                yield env.timeout(owed + cycles)
+                yield self._ended[merges_after]
+                merges_after = None
+                owed = 0
+            else:
+                owed += cycles
             previous = last_started.pop(step_number, None)
             if previous is not None:
                 if previous.has_channel:  # so its end is known

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.schedule.blocks import Block
+from toolchain.apps.model import WHOLE
+from toolchain.schedule.blocks import Action, Block
 from toolchain.schedule.plan import Plan
 
 
@@ -17,15 +18,28 @@ class Script(NamedTuple):
     compute_cycles: int  # of the whole stripe, with the set-up of its transfers
 
 
-def make_script(plan: Plan, block: Block, stripe: int, core_type: int) -> Script:
+def _fill_cycles(plan: Plan, block: Block) -> int:
+    """To give the whole outputs their first content."""
+    streams = plan.arrays.streams[[stream for node in block.nodes for stream in plan.app.nodes[node].outputs]]
+    return int(streams["fill_cycles"][streams["produce"] == WHOLE].sum())
+
+
+def make_script(plan: Plan, block: Block, stripe: int, core_type: int, skipped: frozenset[int]) -> Script:
     runtime = plan.machine.runtime
     steps = block.steps
     step_cycles = [
         runtime.step_cycles if step.is_dma else plan.arrays.cycles[step.subject, core_type] for step in steps
     ]
-    step_number, turn = block.sequence(stripe)
-    elapsed = np.cumsum(np.array(step_cycles)[step_number])
-    total_cycles = int(elapsed[-1])
+    merge_cycles = [
+        plan.arrays.streams["merge_cycles"][step.subject] if step.action == Action.MERGE else 0 for step in steps
+    ]
+    step_number, turn = block.sequence(stripe, skipped)
+    cycles = np.array(step_cycles)[step_number]
+    # A merge computes once its second turn has waited for the lines, and a write always follows.
+    cycles[1:] += np.where(turn == 1, np.array(merge_cycles)[step_number], 0)[:-1]
+    cycles[:1] += _fill_cycles(plan, block)
+    elapsed = np.cumsum(cycles)
+    total_cycles = int(cycles.sum())
 
     # From here on, only the turns of DMA streams.
     is_dma = np.array([step.is_dma for step in steps])[step_number]
