@@ -4,6 +4,8 @@ Two of them rest on prices. Put any price p[c] ≥ 0 on a cycle of core c. A fir
 p[c] × its cycles there, over the cores that may run it. In T cycles all cores together can pay no more than T × Σp.
 So any set of firings takes at least its cheapest cost ÷ Σp, however it is shared out. Call that its *priced time*.
 It is a sum over the firings, which is what lets it be added up along a chain.
+
+Only needed firings count. A crop leaves some out, which no mapping has to fire.
 """
 
 import math
@@ -11,9 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.apps.model import Application
+from toolchain.apps.model import WHOLE, Application, Use
 from toolchain.jit.types import Array
-from toolchain.schedule.arrays import NO_PRODUCER, ProblemArrays
+from toolchain.schedule.arrays import ProblemArrays
+from toolchain.schedule.cycle_ratio import Dependency, cycle_ratio
 
 
 class Bounds(NamedTuple):
@@ -22,19 +25,74 @@ class Bounds(NamedTuple):
     work: int
     traffic: int
     critical_path: int
+    cycle_ratio: int  # for all frames, like the others
 
 
 def lower_bounds(app: Application, arrays: ProblemArrays, frames: int) -> Bounds:
-    firings = arrays.nodes["firings"][:, None].astype(float)
-    node_cycles = arrays.cycles[:, arrays.cores["core_type"]] * firings  # nodes × cores, for a whole frame
+    needed = _needed_firings(app)
+    firing_cycles = arrays.cycles[:, arrays.cores["core_type"]].astype(float)  # nodes × cores
+    node_cycles = firing_cycles * np.array([len(firings) for firings in needed])[:, None]
     priced_times = _priced_times(node_cycles, arrays.allowed)
-    on_one_core = np.where(arrays.allowed, node_cycles, np.inf).min(axis=1)
+    chain_times = _chain_times(app, arrays, priced_times, firing_cycles, node_cycles)
+    dependencies = _dependencies(app, needed)
+    # Each time round a cycle goes back D frames. So D chains, which between them pass each of its nodes in every frame,
+    # take frames × its time in all, and the longest of them at least that ÷ D.
+    least_period = max(cycle_ratio(dependencies, times) for times in np.unique(chain_times.T, axis=0))
     return Bounds(
-        # Every firing of every frame takes place at least once, between the start and the end.
+        # Every needed firing of every frame takes place at least once, between the start and the end.
         work=math.floor(priced_times.sum(axis=0).max() * frames),
-        traffic=_traffic(arrays.streams) * frames,
-        critical_path=math.floor(_critical_path(app, priced_times, on_one_core)),
+        traffic=_traffic(app, arrays.streams, needed, frames),
+        critical_path=math.floor(_critical_path(dependencies, chain_times)),
+        cycle_ratio=math.floor(least_period * frames),
     )
+
+
+def _firings_for(app: Application, stream: int, lines: range) -> range:
+    """Those of its producer that make these lines."""
+    made = app.streams[app.stored(stream)]
+    firings = range(app.nodes[made.producer or 0].firings)
+    if made.produce == WHOLE:
+        return firings
+    if app.streams[stream].bottom_up != made.bottom_up:
+        lines = range(made.lines - lines.stop, made.lines - lines.start)
+    return range(lines.start // made.produce, (lines.stop - 1) // made.produce + 1)
+
+
+def _lines_seen(app: Application, use: Use, firings: range) -> range:
+    return use.lines_seen(firings.start, firings.stop, app.streams[use.stream].lines)
+
+
+def _needed_firings(app: Application) -> list[range]:
+    """By node. It fires least if all its consumers share its block, and then from the first line needed to the last."""
+    stored = {*app.outputs, *app.history, *(stream.source for stream in app.streams)}
+    wanted: list[list[range]] = [[] for _ in app.nodes]
+    needed = []
+    for node, parts in zip(reversed(app.nodes), reversed(wanted), strict=True):
+        firings = range(node.firings)
+        if parts and stored.isdisjoint(node.made):
+            first = 0 if node.is_sequential else min(part.start for part in parts)
+            firings = range(first, max(part.stop for part in parts))
+        needed.append(firings)
+        for use in node.inputs:
+            producer = app.streams[use.stream].producer
+            if producer is not None:
+                wanted[producer].append(_firings_for(app, use.stream, _lines_seen(app, use, firings)))
+    return needed[::-1]
+
+
+def _dependencies(app: Application, needed: list[range]) -> list[Dependency]:
+    """Where a node cannot end before all needed firings of another have. They come in the order of their heads."""
+    dependencies = []
+    for number, node in enumerate(app.nodes):
+        for use in node.inputs:
+            producer = app.streams[app.stored(use.stream)].producer
+            if producer is None:
+                continue
+            if _firings_for(app, use.stream, _lines_seen(app, use, needed[number])) == needed[producer]:
+                dependencies.append(Dependency(producer, number, app.streams[use.stream].delay))
+        if node.kept_state is not None:
+            dependencies.append(Dependency(number, number, frames_back=1))
+    return dependencies
 
 
 def _core_speeds(node_cycles: Array, allowed: Array) -> Array:
@@ -64,30 +122,44 @@ def _priced_times(node_cycles: Array, allowed: Array) -> Array:
     return np.column_stack(columns)
 
 
-def _traffic(streams: Array) -> int:
-    """Each line of a used input is read at least once, and each line of an output is written.
+def _traffic(app: Application, streams: Array, needed: list[range], frames: int) -> int:
+    """The lines that a port sees of an input or a delay are read at least once a frame, and those of a constant once.
 
-    Each such transfer occupies the external memory, which serves one at a time.
+    Each line of an output or a history is written. Each such transfer occupies the external memory, which serves one at
+    a time.
     """
-    is_used_input = (streams["producer"] == NO_PRODUCER) & (streams["first_use"] < streams["end_use"])
-    line_cycles = streams["read_cycles"] * is_used_input + streams["write_cycles"] * streams["is_output"]
-    return int((streams["lines"] * line_cycles).sum())
+    lines_read = np.zeros(len(app.streams), np.int64)
+    for node, firings in zip(app.nodes, needed, strict=True):
+        for use in node.inputs:
+            if app.streams[use.stream].producer is None:
+                times = frames if app.streams[use.stream].content is None else 1
+                lines_read[use.stream] = max(lines_read[use.stream], times * len(_lines_seen(app, use, firings)))
+    written = streams[sorted({*app.outputs, *app.history})]
+    return int(lines_read @ streams["read_cycles"] + frames * (written["lines"] @ written["write_cycles"]))
 
 
-def _critical_path(app: Application, priced_times: Array, on_one_core: Array) -> float:
-    """The longest chain of dependent nodes, under the prices that make it longest.
+def _chain_times(
+    app: Application, arrays: ProblemArrays, priced_times: Array, firing_cycles: Array, node_cycles: Array
+) -> Array:
+    """Nodes × ways of counting. Counted in any one way, the nodes of a chain of dependencies take at least their sum.
 
     The blocks cut a chain into stretches, each of which waits for the one before. A stretch takes at least its priced
-    time. If it holds a node that cannot be striped, it is one run on one core, where each node takes at least its time
-    on its quickest core, which is no less than its priced time. So such a node may count with that time.
+    time. It also takes at least one firing of each node, since each depends on one of the node before. If it holds a node
+    that cannot be striped, it is one run on one core, where each node takes at least its time on its quickest core. That
+    is no less than either of the two, so such a node may count with that time.
 
-    The prices must be the same along the whole chain: nodes of one block can share the cores in different proportions.
+    The way must be the same along the whole chain: nodes of one block can share the cores in different proportions.
     """
-    finish = np.zeros_like(priced_times)
-    for number, node in enumerate(app.nodes):
-        for use in node.inputs:
-            producer = app.streams[use.stream].producer
-            if producer is not None:
-                finish[number] = np.maximum(finish[number], finish[producer])
-        finish[number] += priced_times[number] if node.stripeable else on_one_core[number]
-    return float(finish.max())
+    one_firing = np.where(arrays.allowed, firing_cycles, np.inf).min(axis=1)
+    on_one_core = np.where(arrays.allowed, node_cycles, np.inf).min(axis=1)
+    stripeable = np.array([node.stripeable for node in app.nodes])
+    return np.where(stripeable[:, None], np.column_stack((priced_times, one_firing)), on_one_core[:, None])
+
+
+def _critical_path(dependencies: list[Dependency], chain_times: Array) -> float:
+    """The longest chain within a frame."""
+    start = np.zeros_like(chain_times)
+    for tail, head, frames_back in dependencies:
+        if frames_back == 0:
+            start[head] = np.maximum(start[head], start[tail] + chain_times[tail])
+    return float((start + chain_times).max())

@@ -2,12 +2,16 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from toolchain.jit.types import int64s
 from toolchain.mapper.result import Result
 from toolchain.platforms.model import CoreType
 from toolchain.report.verdict import what_limits
-from toolchain.schedule.bounds import lower_bounds
-from toolchain.schedule.external import Run, image_bytes, predecessors_on_cores
+from toolchain.schedule.blocks import Action
+from toolchain.schedule.bounds import Bounds, lower_bounds
+from toolchain.schedule.cycle_ratio import Dependency, cycle_ratio
+from toolchain.schedule.external import Run, constant_bytes, image_bytes, predecessors_on_cores
 from toolchain.schedule.plan import Plan
 from toolchain.simulate.outcome import Outcome, Timing
 
@@ -33,6 +37,10 @@ def critical_path(outcome: Outcome) -> list[int]:
         last_to_end = max(candidates, key=lambda run: outcome.timings[run].end)
         path.append(last_to_end)
         candidates = [*plan.waits[last_to_end], *before_on_core[last_to_end]]
+        start = outcome.timings[last_to_end].start
+        merged = plan.merges_after[last_to_end]
+        if merged is not None and outcome.timings[merged].end > start + outcome.timings[last_to_end].compute:
+            candidates.append(merged)
     return path[::-1]
 
 
@@ -53,16 +61,32 @@ def _frame_spans(outcome: Outcome) -> list[tuple[int, int]]:
     ]
 
 
-def _period(outcome: Outcome, times: list[CoreTime]) -> int:
+def _loop_period(outcome: Outcome) -> float:
+    """What the loops among the blocks allow, if each takes as long as its quickest run."""
+    plan = outcome.plan
+    block_of = plan.block_of
+    dependencies = []
+    for number, block in enumerate(plan.blocks):
+        for step in block.steps_that(Action.READ):
+            producer = plan.app.streams[plan.app.stored(step.subject)].producer
+            if producer is not None:
+                dependencies.append(Dependency(block_of[producer], number, step.frames_back))
+    quickest = np.full(len(plan.blocks), np.inf)
+    for run, timing in zip(plan.runs, outcome.timings, strict=True):
+        quickest[run.block] = min(quickest[run.block], timing.end - timing.start - timing.load)
+    return cycle_ratio(dependencies, quickest)
+
+
+def _period(outcome: Outcome, times: list[CoreTime], bounds: Bounds) -> int:
     """Cycles from one frame to the next in steady state."""
     frames = outcome.plan.frames
     if frames == 1:
         return outcome.makespan
     ends = [end for _, end in _frame_spans(outcome)]
     between_ends = (max(ends) - min(ends)) / (frames - 1)
-    # Frames that end together say nothing of the pace, so the busiest resource bounds it too.
+    # Frames that end together say nothing of the pace, so the busiest resource and the loops bound it too.
     busiest = max(outcome.memory_busy_cycles, *map(sum, times))
-    return round(max(between_ends, busiest / frames))
+    return round(max(between_ends, busiest / frames, bounds.cycle_ratio / frames, _loop_period(outcome)))
 
 
 def _joules_per_frame(outcome: Outcome, times: list[CoreTime]) -> float | None:
@@ -129,7 +153,8 @@ def summarise(result: Result) -> Summary:
     machine = plan.machine
     bounds = lower_bounds(app, plan.arrays, plan.frames)
     times = _core_times(outcome)
-    period = _period(outcome, times)
+    period = _period(outcome, times, bounds)
+    fixed_bytes = constant_bytes(app, machine) + sum(image_bytes(block, machine) for block in plan.blocks)
     return {
         "app": app.name,
         "platform": machine.name,
@@ -147,12 +172,14 @@ def summarise(result: Result) -> Summary:
         "latency_cycles": max(end - start for start, end in _frame_spans(outcome)),
         "period_cycles": period,
         "frames_per_second": machine.hertz / period,
+        "max_period_cycles": app.max_period,
+        "period_met": None if app.max_period is None else period <= app.max_period,
         "limited_by": what_limits(outcome, bounds),
         "energy_joules_per_frame": _joules_per_frame(outcome, times),
         "cut_bytes": app.cut_bytes(plan.block_of, result.model),
         "transfer_bytes": dict(outcome.transfer_bytes),
         "external_memory": {
-            "bytes": plan.external_bytes + sum(image_bytes(block, machine) for block in plan.blocks),
+            "bytes": plan.external_bytes + fixed_bytes,
             "limit": machine.external.size,
             "busy_cycles": outcome.memory_busy_cycles,
         },

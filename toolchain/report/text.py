@@ -22,6 +22,10 @@ def _time_lines(summary: Summary) -> Iterator[Line]:
     if summary["frames"] > 1:
         latency = f"latency {summary['latency_cycles']:,} cycles"
         yield "frames", f"{summary['frames']}: {latency}, one every {summary['period_cycles']:,} cycles in steady state"
+    if summary["max_period_cycles"]:
+        verdict = "met" if summary["period_met"] else "NOT met"
+        needed = f"a frame every {summary['max_period_cycles']:,} cycles is required"
+        yield "throughput", f"{needed}: {verdict}, with one every {summary['period_cycles']:,}"
     bound = summary["lower_bound_cycles"]
     yield "lower bound", f"{bound:,} cycles; the makespan is {makespan / max(bound, 1):.2f} times that"
 

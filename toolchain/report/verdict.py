@@ -24,6 +24,8 @@ def what_limits(outcome: Outcome, bounds: Bounds) -> str:
         )
     if bounds.critical_path * _NEAR_BOUND > makespan:
         return "A chain of dependent nodes limits this mapping: no further core can share its work."
+    if bounds.cycle_ratio * _NEAR_BOUND > makespan:
+        return "A loop through a delay or a kept state limits this mapping: each frame waits for an earlier one."
     if waiting > idle:
         return f"DMA limits this mapping: the cores spend {waiting:.0%} of the time waiting for lines and programs."
     return f"The blocks' dependencies limit this mapping: the cores are idle {idle:.0%} of the time."
