@@ -46,10 +46,23 @@ def test_version_1_files_open_whole():
     assert (app.nodes, platform.name) == ([node["name"] for node in stored["app"]["nodes"]], stored["platform"]["name"])
 
 
+def test_a_version_1_mapping_that_filled_its_memory_opens_with_a_warning(tmp_path):
+    tree = json.loads((STORED / "1/mapping.json").read_text())
+    needed = max(block["data_bytes"] for block in toolchain.load_mapping(STORED / "1").summary()["blocks"])
+    tree["platform"]["cores"] = [{"count": 8, "program_memory": "1 MiB", "data_memory": needed - 100}]
+    (tmp_path / "mapping.json").write_text(json.dumps(tree))
+    with pytest.warns(toolchain.ToolchainWarning, match="100 B over.*Map the application again"):
+        summary = toolchain.load_mapping(tmp_path).summary()
+    assert summary["estimated_cycles"] == pytest.approx(summary["makespan_cycles"], rel=0.2)
+    (tmp_path / "mapping.json").write_text(json.dumps(tree | {"version": 2}))
+    with pytest.raises(toolchain.MappingError, match="100 B over"):
+        toolchain.load_mapping(tmp_path)
+
+
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        (lambda tree: tree.update(version=2), "reads version 1"),
+        (lambda tree: tree.update(version=99), "reads version 1"),
         (lambda tree: tree["runs"].reverse(), "runs before"),
         (lambda tree: tree["runs"].pop(), "must run once"),
         (lambda tree: tree["blocks"][0]["nodes"].append("ghost"), "every node once"),

@@ -190,7 +190,15 @@ def map_app(
         _offering_repair(app_file.app, machine, options),
         _advised(app_file, machine, partial(check_mappable, options=options)),
     ):
-        return Mapping(map_graph(app_file.app, machine, options))
+        mapping = Mapping(map_graph(app_file.app, machine, options))
+    _warn_of_a_missed_period(mapping, app_file)
+    return mapping
+
+
+def _warn_of_a_missed_period(mapping: Mapping, app_file: AppFile) -> None:
+    required = app_file.app.max_period
+    if required is not None and (period := mapping.summary()["period_cycles"]) > required:
+        warn(f"a frame is required every {required:,} cycles, but this mapping takes {period:,}", app_file.path)
 
 
 @contextmanager

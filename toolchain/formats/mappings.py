@@ -6,24 +6,25 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from toolchain.apps.calls import Place
 from toolchain.apps.model import Application
-from toolchain.errors import DoesNotFit, InputError, ToolchainError
+from toolchain.errors import DoesNotFit, InputError, ToolchainError, warn
 from toolchain.formats.json_lines import JsonLines, line_of_repeated_key, path_text
 from toolchain.formats.text import read_text
 from toolchain.formats.yaml.app import AppFile, build_app
 from toolchain.formats.yaml.document import Document
-from toolchain.formats.yaml.fields import VERSION, Spec, Version
+from toolchain.formats.yaml.fields import Spec, version_up_to
 from toolchain.formats.yaml.flat import app_tree
 from toolchain.formats.yaml.platform import build_platform, platform_tree
 from toolchain.mapper.advice import memory_advice
 from toolchain.mapper.result import MOST_STRIPES, Result
-from toolchain.mapper.stored import from_decisions
+from toolchain.mapper.stored import from_decisions, over_budget
 from toolchain.platforms.model import Machine
 from toolchain.schedule.external import Run
 
+VERSION = 2  # version 1's blocks were fitted to a smaller count of the runtime's own memory
 MOST_BYTES = 32 * 2**20
 _LEVELS_SPREAD = 3  # of the JSON; deeper values stay on one line
 Index = Annotated[int, Field(ge=0, lt=2**31)]
@@ -45,7 +46,7 @@ class RunSpec(Spec):
 class MappingSpec(Spec):
     """The blocks and runs that `toolchain map` chose."""
 
-    version: Version
+    version: Annotated[Literal[1, 2], BeforeValidator(version_up_to(VERSION))]
     model: Literal["dah", "dag"]
     objective: Literal["makespan", "cut"]
     blocks: list[BlockSpec] = Field(min_length=1)
@@ -174,11 +175,11 @@ def read_mapping(path: Path, machine: Machine | None = None) -> Result:
     runs = [Run(run.block, run.stripe, run.frame, run.core) for run in spec.runs]
 
     def simulate_on(machine: Machine) -> Result:
-        return from_decisions(app_file.app, machine, blocks, runs, spec.model, spec.objective)
+        return from_decisions(app_file.app, machine, blocks, runs, spec.model, spec.objective, spec.version)
 
     machine = machine or build_platform(document.part("platform"))
     try:
-        return simulate_on(machine)
+        result = simulate_on(machine)
     except ToolchainError as error:
         if isinstance(error, DoesNotFit):
             error.remedy = memory_advice(error, machine, simulate_on) or error.remedy
@@ -186,3 +187,8 @@ def read_mapping(path: Path, machine: Machine | None = None) -> Result:
         error.line = document.line(error._place)
         error.cause = document.located(error._place, error.cause)
         raise
+    if excess := over_budget(result.outcome.plan):
+        warn(
+            f"an earlier release counted less for the runtime, and now {excess.cause}. Map the application again", path
+        )
+    return result

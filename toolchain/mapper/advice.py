@@ -15,7 +15,8 @@ from toolchain.mapper.options import Options
 from toolchain.mapper.problem import make_problem
 from toolchain.parallel import thread_map
 from toolchain.platforms.model import CoreType, Machine
-from toolchain.schedule.arrays import ALIGNMENT, ProblemArrays
+from toolchain.schedule.arrays import ProblemArrays
+from toolchain.schedule.external import frame_size, zero_line_bytes
 
 Attempt = Callable[[Application, Machine], object]  # raises if the application does not fit
 Rebuild = Callable[[Mapping[str, int], Mapping[str, int]], Application]  # with other params, and inputs' widths
@@ -37,11 +38,12 @@ def succeeds(attempt: Callable[[], object]) -> bool:
 
 def _fits_external_memory_anyhow(app: Application, machine: Machine, arrays: ProblemArrays, frames: int) -> bool:
     """Even if no frames share space, and every node is a block that has a DMA stream for each of its ports."""
-    slack = math.lcm(machine.external.burst, ALIGNMENT)
-    frame_bytes = sum(machine.external.padded(stream.line_bytes) * stream.lines + slack for stream in app.streams)
-    program_bytes = arrays.nodes["code_bytes"].sum() + arrays.nodes["glue_bytes"].sum() + slack * len(app.nodes)
+    sizes = [frame_size(app, machine, stream) for stream in range(len(app.streams))]
+    history_bytes = zero_line_bytes(app) + sum(sizes[stream] * count for stream, count in app.history.items())
+    program_bytes = arrays.nodes["code_bytes"].sum() + arrays.nodes["glue_bytes"].sum()
+    program_bytes += machine.external.burst * len(app.nodes)
     program_bytes += machine.runtime.glue_bytes * (len(arrays.ports) + len(app.streams))
-    return bool(frames * frame_bytes + program_bytes <= machine.external.size)
+    return bool(frames * sum(sizes) + history_bytes + program_bytes <= machine.external.size)
 
 
 def check_mappable(app: Application, machine: Machine, options: Options) -> None:

@@ -12,6 +12,7 @@ from toolchain.schedule.draft import DraftMapping, group_members, link_blocks, n
 from toolchain.schedule.estimate import estimate
 from toolchain.schedule.external import Run
 from toolchain.schedule.listing import NO_PREFERENCE, best_list_schedule
+from toolchain.schedule.plan import Plan
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +31,14 @@ class Candidate:
         numbers, block_of = np.unique(block_of, return_inverse=True)
         blocks = len(numbers)
         return cls(block_of, stripes=int64s(blocks, 1), bias=np.ones(blocks), preferred=int64s(blocks, NO_PREFERENCE))
+
+    @classmethod
+    def of_plan(cls, plan: Plan) -> "Candidate":
+        """Its blocks and stripes, with no preferences."""
+        block_of = plan.block_of
+        candidate = cls.plain(np.array([block_of[node] for node in range(len(block_of))]))
+        candidate.stripes[:] = [block.stripes for block in plan.blocks]
+        return candidate
 
     @property
     def blocks(self) -> int:

@@ -54,7 +54,7 @@ class Cutter:
 
         cores = problem.arrays.cores
         runtime = problem.machine.runtime
-        data_room = cores["data_bytes"].max() - runtime.stack_bytes
+        data_room = cores["data_bytes"].max() - problem.arrays.figures.stack_bytes
         program_room = cores["program_bytes"].max() - runtime.code_bytes
         self._room = np.maximum([data_room, program_room], 1)  # on the roomiest core
 

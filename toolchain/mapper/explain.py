@@ -11,6 +11,7 @@ from toolchain.platforms.model import CoreType, Machine
 from toolchain.schedule.arrays import ProblemArrays
 from toolchain.schedule.blocks import Block
 from toolchain.schedule.external import ExternalMemoryError
+from toolchain.schedule.footprint import stack_bytes
 
 _PARTS_SHOWN = 4
 _NODES_SHOWN = 5
@@ -71,7 +72,12 @@ def _too_large(app: Application, machine: Machine, block: Block, core_type: Core
     if memory != "program memory":
         for stream, buffer in block.buffers.items():
             parts.append(_Part(buffer.depth * buffer.pitch, f"{app.streams[stream].name!r} ({buffer.depth} lines)"))
-        parts += [_Part(node.state_bytes, f"the state of {node.name!r}") for node in nodes if node.state_bytes]
+        for node in nodes:
+            if node.state_bytes and node.kept_state is None:
+                parts.append(_Part(node.state_bytes, f"the state of {node.name!r}"))
+            if node.scratch_bytes:
+                parts.append(_Part(node.scratch_bytes, f"the scratch of {node.name!r}"))
+        parts.append(_Part(stack_bytes(app, machine), "the stack"))
     if memory != "data memory":
         parts += dict.fromkeys(_Part(node.kernel.code_bytes, f"the code of {node.kernel.name!r}") for node in nodes)
 
@@ -92,7 +98,12 @@ def block_error(
     nodes = [app.nodes[number] for number in block.nodes]
     allowed = np.flatnonzero(arrays.allowed[list(block.nodes)].all(axis=0))
     core_types = [machine.cores[number] for number in allowed if core is None or number == core]
-    if core_types:
+    if not block.is_possible:
+        cause = (
+            f"{_describe(nodes)} reads one of its own streams in the other order, which needs all of its lines first"
+        )
+        error = DoesNotFit(cause, "put the two nodes in different blocks; check `together`")
+    elif core_types:
         roomiest = min(core_types, key=lambda core_type: _fullest_memory(block, core_type).fullness)
         error = _too_large(app, machine, block, roomiest)
     else:
@@ -108,7 +119,7 @@ def external_error(app: Application, machine: Machine, error: ExternalMemoryErro
     misfit = DoesNotFit(
         f"the mapping needs {error.needed:,} B of external memory, "
         f"but {machine.name} has {available:,} B: {excess:,} B over. "
-        f"The largest frames alive at once: {_largest(frames) or 'none; the programs alone are too large'}",
+        f"The largest frames alive at once: {_largest(frames) or 'none; the programs and constants alone are too large'}",
         "give it more external memory, or use fewer or smaller frames",
     )
     misfit.shortage = Shortage(None, "external memory", error.needed)

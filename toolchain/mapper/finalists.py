@@ -3,6 +3,7 @@
 import itertools
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +13,7 @@ from toolchain.errors import MappingError
 from toolchain.mapper.candidates import Candidate, runs_of
 from toolchain.mapper.explain import external_error
 from toolchain.mapper.problem import MappingProblem
-from toolchain.mapper.result import MOST_RUNS, count_transfers, simulate_within_limits
+from toolchain.mapper.result import MOST_RUNS, MOST_STRIPES, count_transfers, simulate_within_limits
 from toolchain.partition.deadline import Deadline
 from toolchain.schedule.blocks import Action, Block, plan_block
 from toolchain.schedule.external import ExternalMemoryError, Run
@@ -21,6 +22,11 @@ from toolchain.schedule.plan import Plan, make_plan
 from toolchain.simulate.outcome import Outcome
 
 _MOST_FINALISTS = 40
+
+# If a mapping leaves cores unused, its heaviest blocks are spread over all cores, where that makes it hardly longer.
+_MOST_BLOCKS_SPREAD = 4
+_HARDLY_LONGER = 1.01
+_LEAST_GAIN_IN_STRIPES = 2  # as a factor
 
 # If the frames do not fit in the scheduler's order, frugal orders are tried, with so much noise each.
 _FRUGAL_NOISES = (0.0, 0.5, 1.0, 1.5, 2.0, 2.5)  # times the largest frame
@@ -32,17 +38,19 @@ def _frugal_order(
     """One frame after another, each time taking the block that adds the least to the external memory."""
     size = [stream.frame_bytes for stream in app.streams]
     noise_bytes = noise * max(size)
-    reads = [set(block.streams(Action.READ)) for block in blocks]
+    reads = [
+        {app.stored(step.subject) for step in block.steps_that(Action.READ) if not step.frames_back} for block in blocks
+    ]
     writes = [set(block.streams(Action.WRITE)) for block in blocks]
     readers_left = Counter(stream for streams in reads for stream in streams)
-    readers_left.update(app.outputs)  # the caller reads those, after all blocks
+    readers_left.update([*app.outputs, *app.history])  # the caller reads those, or a later frame does
 
     def growth(block: int) -> float:
         written = sum(size[stream] for stream in writes[block])
         freed = sum(size[stream] for stream in reads[block] if readers_left[stream] == 1)
         return written - freed + noise_bytes * rng.random()
 
-    available = set(app.inputs)
+    available = {number for number, stream in enumerate(app.streams) if stream.producer is None}
     place_of: dict[int, int] = {}
     while len(place_of) < len(blocks):
         ready = [block for block in range(len(blocks)) if block not in place_of and reads[block] <= available]
@@ -76,6 +84,13 @@ def _plan(problem: MappingProblem, candidate: Candidate, frames: int) -> Plan:
         else:
             return replace(plan, short_of_memory=True) if failures else plan
     raise min(failures, key=lambda error: error.needed)
+
+
+def _heaviest_blocks(outcome: Outcome) -> list[Block]:
+    computing: Counter[Block] = Counter()
+    for run, timing in zip(outcome.plan.runs, outcome.timings, strict=True):
+        computing[outcome.plan.blocks[run.block]] += timing.compute
+    return [block for block, _ in computing.most_common(_MOST_BLOCKS_SPREAD)]
 
 
 class FinalistJudge:
@@ -112,6 +127,26 @@ class FinalistJudge:
             transfers_left -= count_transfers(plan)
             if self._best is None or outcome.makespan < self._best.makespan:
                 self._best = outcome
+
+    def use_idle_cores(self) -> None:
+        """Where the memory sets the pace, a few cores keep up, but only if the kernels are as quick as their costs say.
+
+        Those are the least certain figures, so headroom on the cores is worth a little time.
+        """
+        shortest = self.winner()
+        cores = len(self._problem.machine.cores)
+        if len({run.core for run in shortest.plan.runs}) == cores:
+            return
+        for block in _heaviest_blocks(shortest):
+            stripes = min(block.most_stripes, cores, MOST_STRIPES)
+            if stripes < block.stripes * _LEAST_GAIN_IN_STRIPES or self._deadline.passed:
+                continue
+            candidate = Candidate.of_plan(self.winner().plan)
+            candidate.stripes[candidate.block_of[block.nodes[0]]] = stripes
+            with suppress(ExternalMemoryError, MappingError):
+                spread = simulate_within_limits(_plan(self._problem, candidate, self._frames))
+                if spread.makespan <= shortest.makespan * _HARDLY_LONGER:
+                    self._best = spread
 
     @property
     def has_winner(self) -> bool:

@@ -8,6 +8,7 @@ from toolchain.mapper.acceptance import TieBreak
 from toolchain.mapper.candidates import Candidate
 from toolchain.mapper.cutting import cut_candidates, plainest_cuts
 from toolchain.mapper.finalists import FinalistJudge
+from toolchain.mapper.moves import RESTRIPE
 from toolchain.mapper.options import Options
 from toolchain.mapper.problem import make_problem
 from toolchain.mapper.result import Result
@@ -54,5 +55,7 @@ def map_graph(app: Application, machine: Machine, options: Options) -> Result:
                 judge.judge(annealed(tie_break)[:_FRUGAL_FINALISTS])
         if not judge.has_winner:
             judge.judge(plainest_cuts(problem, options, parallel_map))
+        if options.objective == "makespan" and RESTRIPE in options.moves:
+            judge.use_idle_cores()
 
     return Result(judge.winner(), options.model, options.objective)

@@ -26,10 +26,10 @@ class Result:
     def estimate(self) -> int:
         """What the search's estimate says of these very runs, in cycles."""
         plan = self.outcome.plan
-        block_of = plan.block_of
-        candidate = Candidate.plain(np.array([block_of[node] for node in range(len(block_of))]))
-        candidate.stripes[:] = [block.stripes for block in plan.blocks]
-        draft = draft_of(plan.arrays, candidate, plan.frames)
+        candidate = Candidate.of_plan(plan)
+        roomy_cores = plan.arrays.cores.copy()  # a mapping of version 1 may be over its budget
+        roomy_cores["program_bytes"] = roomy_cores["data_bytes"] = np.iinfo(np.int64).max
+        draft = draft_of(plan.arrays._replace(cores=roomy_cores), candidate, plan.frames)
         return round(estimate_runs(plan.arrays, draft, plan.runs, plan.waits))
 
 
