@@ -1,21 +1,77 @@
 /* What a kernel sees. A kernel is `void name(const tc_call *call)`, called once for each firing.
- * Ports and args count from 0, in the order of the YAML. Lines are aligned to 8 bytes. */
+ * Ports and args count from 0, in the order of the YAML. Lines are aligned to 8 bytes.
+ * Use the functions at the end. The structs stand here only so that those can be inline, and they may change. */
 #ifndef TC_KERNEL_H
 #define TC_KERNEL_H
 #include <stdint.h>
 
-typedef struct tc_call tc_call;
+/* Every field of the runtime's records is as wide as a pointer, so that the tool can lay them out in words. */
+typedef uintptr_t tc_word;
 
-/* Line `row` of an input's window. Beyond the frame, the edge line repeats. */
-const void *tc_in(const tc_call *call, int port, int32_t row);
-/* Line `row` of those that this firing produces. Write all of each. */
-void *tc_out(const tc_call *call, int port, int32_t row);
+/* The start of each step's record. */
+typedef struct tc_turns {
+    tc_word tick; /* of its next turn */
+    tc_word period;
+    struct tc_turns *next; /* step of the block */
+} tc_turns;
+
+/* A port's place in its buffer's table of lines. */
+typedef struct {
+    uint8_t *const *lines; /* of this firing */
+    intptr_t width;
+    intptr_t rate;
+    uint8_t *const *wrap; /* from here on, `lines` goes back by `depth` */
+    intptr_t depth;
+} tc_cursor;
+
+/* A node's record. A cursor for each input follows it, and then one for each output. */
+typedef struct tc_call {
+    tc_turns turns;
+    intptr_t firing;
+    intptr_t steady_end; /* before this firing, moving the cursors on is all that it takes */
+    intptr_t end_firing;
+    tc_cursor *outputs;
+    const int32_t *args;
+    const struct tc_node_step *step;
+    const struct tc_context *context;
+} tc_call;
+
+/* Line `row` of an input's window, or of all its stream if it is whole. Beyond the frame, the edge line repeats. */
+static inline const void *tc_in(const tc_call *call, int port, int32_t row)
+{
+    return ((const tc_cursor *)(call + 1))[port].lines[row];
+}
+
+/* Line `row` of those that this firing produces: write all of each. A whole output has the same lines every time. */
+static inline void *tc_out(const tc_call *call, int port, int32_t row)
+{
+    return call->outputs[port].lines[row];
+}
+
 /* In elements. */
-int32_t tc_in_width(const tc_call *call, int port);
-int32_t tc_out_width(const tc_call *call, int port);
-int32_t tc_arg(const tc_call *call, int index);
-/* The node's `state` bytes, zeroed at the start of each frame. */
-void *tc_state(const tc_call *call);
+static inline int32_t tc_in_width(const tc_call *call, int port)
+{
+    return (int32_t)((const tc_cursor *)(call + 1))[port].width;
+}
+
+static inline int32_t tc_out_width(const tc_call *call, int port)
+{
+    return (int32_t)call->outputs[port].width;
+}
+
+static inline int32_t tc_arg(const tc_call *call, int index)
+{
+    return call->args[index];
+}
+
 /* Counts from 0 in each frame. */
-int32_t tc_firing(const tc_call *call);
+static inline int32_t tc_firing(const tc_call *call)
+{
+    return (int32_t)call->firing;
+}
+
+/* The node's `state` bytes. They are zero at the start of each frame, or with `keep_state` of the first. */
+void *tc_state(const tc_call *call);
+/* The node's `scratch` bytes. Other nodes use them between its firings. */
+void *tc_scratch(const tc_call *call);
 #endif

@@ -1,8 +1,13 @@
 /* An optional main(). Without arguments it runs on a test pattern and prints the outputs' checksum. On a host,
- * `firmware IN OUT` reads and writes raw frames instead. Either way it prints the bytes that the DMA moved.
+ * `firmware IN OUT` streams raw frames through instead, for as many calls of tc_run_all() as IN holds.
+ * Either way it prints the bytes that the DMA moved.
  * With TC_PROFILE, one core does all runs in turn and prints what the port's counter counted. */
 #include "tc_port.h"
 #include "tc_runtime.h"
+
+#ifndef TC_SELF_TEST_ROUNDS
+#define TC_SELF_TEST_ROUNDS 1 /* calls of tc_run_all() */
+#endif
 
 #define MOST_DIGITS 20 /* of a 64-bit number */
 
@@ -35,20 +40,20 @@ static void print_figure(const char *name, uint64_t value)
     tc_print("\n");
 }
 
-static void fill_inputs(void)
+/* Return the generator's new state. */
+static uint32_t fill_inputs(uint32_t random)
 {
-    uint32_t random = 1;
     for (const tc_frame *frame = tc_inputs; frame->lines; frame++)
         for (uint32_t line = 0; line < frame->lines; line++)
             for (uint32_t byte = 0; byte < frame->line_bytes; byte++) {
                 random = random * PATTERN_MULTIPLIER + PATTERN_INCREMENT;
                 tc_line(frame, line)[byte] = (uint8_t)(random >> 24);
             }
+    return random;
 }
 
-static uint32_t checksum_outputs(void)
+static uint32_t checksum_outputs(uint32_t hash)
 {
-    uint32_t hash = FNV_OFFSET_BASIS;
     for (const tc_frame *frame = tc_outputs; frame->lines; frame++)
         for (uint32_t line = 0; line < frame->lines; line++)
             for (uint32_t byte = 0; byte < frame->line_bytes; byte++)
@@ -63,6 +68,7 @@ static void profile(void)
         uint64_t before = tc_counter() - tc_dma_count;
         tc_runs[r].block(&tc_runs[r]);
         uint64_t total = tc_counter() - tc_dma_count - before;
+        tc_signal(r);
         tc_print("run");
         print_number(total);
         for (unsigned step = 0; step < TC_MOST_STEPS; step++) {
@@ -76,12 +82,16 @@ static void profile(void)
 
 static void run(void)
 {
-    static const char *const kinds[TC_TRAFFIC_KINDS] = {"streams", "io", "program"};
 #ifdef TC_PROFILE
     profile();
 #else
     tc_run_all();
 #endif
+}
+
+static void print_traffic(void)
+{
+    static const char *const kinds[TC_TRAFFIC_KINDS] = {"streams", "io", "program"};
     tc_print("\n"); /* a kernel may have left a line open */
     for (int kind = 0; kind < TC_TRAFFIC_KINDS; kind++)
         print_figure(kinds[kind], tc_bytes_moved(kind));
@@ -89,9 +99,15 @@ static void run(void)
 
 static int self_test(void)
 {
-    fill_inputs();
-    run();
-    print_figure("checksum", checksum_outputs());
+    uint32_t random = 1;
+    uint32_t hash = FNV_OFFSET_BASIS;
+    for (int round = 0; round < TC_SELF_TEST_ROUNDS; round++) {
+        random = fill_inputs(random);
+        run();
+        hash = checksum_outputs(hash);
+    }
+    print_traffic();
+    print_figure("checksum", hash);
     return 0;
 }
 
@@ -101,10 +117,9 @@ static int self_test(void)
 enum { READING, WRITING };
 
 /* Move a list of frames from or to a file. Return whether all of them were moved. */
-static int transfer(const char *path, const tc_frame *frame, int writing)
+static int transfer(FILE *file, const tc_frame *frame, int writing)
 {
-    FILE *file = fopen(path, writing ? "wb" : "rb");
-    int whole = file != NULL;
+    int whole = 1;
     for (; whole && frame->lines; frame++)
         for (uint32_t line = 0; whole && line < frame->lines; line++) {
             uint8_t *bytes = tc_line(frame, line);
@@ -113,11 +128,38 @@ static int transfer(const char *path, const tc_frame *frame, int writing)
             else
                 whole = fread(bytes, frame->line_bytes, 1, file) == 1;
         }
-    if (file && fclose(file))
-        whole = 0;
-    if (!whole)
-        fprintf(stderr, "%s: cannot %s all frames\n", path, writing ? "write" : "read");
     return whole;
+}
+
+static int has_more(FILE *file)
+{
+    return tc_inputs->lines && ungetc(getc(file), file) != EOF;
+}
+
+static int failure(const char *path, const char *verb)
+{
+    fprintf(stderr, "%s: cannot %s all frames\n", path, verb);
+    return 1;
+}
+
+static int stream_through(const char *in_path, const char *out_path)
+{
+    FILE *in = fopen(in_path, "rb");
+    if (!in || !transfer(in, tc_inputs, READING))
+        return failure(in_path, "read");
+    FILE *out = fopen(out_path, "wb");
+    for (;;) {
+        run();
+        if (!out || !transfer(out, tc_outputs, WRITING))
+            return failure(out_path, "write");
+        if (!has_more(in))
+            break;
+        if (!transfer(in, tc_inputs, READING))
+            return failure(in_path, "read");
+    }
+    print_traffic();
+    fclose(in);
+    return fclose(out) ? failure(out_path, "write") : 0;
 }
 
 int main(int argc, char **argv)
@@ -128,10 +170,7 @@ int main(int argc, char **argv)
         fprintf(stderr, "usage: %s [IN.raw OUT.raw]\n", argv[0]);
         return 2;
     }
-    if (!transfer(argv[1], tc_inputs, READING))
-        return 1;
-    run();
-    return !transfer(argv[2], tc_outputs, WRITING);
+    return stream_through(argv[1], argv[2]);
 }
 #else
 int main(void)

@@ -1,174 +1,243 @@
-/* Runs the line schedules. It needs no heap and no C library. */
+/* What the blocks' functions and the ports call. It needs no heap and no C library. */
 #include "tc_runtime.h"
 
 #include "tc_port.h"
 
-#define FINISHED UINT32_MAX /* in place of a tick */
 #define NO_BLOCK UINT32_MAX
+#define HELD_BITS 32
+
+/* For what runs once a stripe or less: it is kept small rather than quick, and out of its callers. */
+#define RARE __attribute__((cold, noinline))
 
 #ifdef TC_PROFILE
 uint64_t tc_step_counts[TC_MOST_STEPS];
 uint64_t tc_dma_count;
-#define COUNTED(total, statement)                    \
-    do {                                             \
-        uint32_t before = (uint32_t)tc_counter();    \
-        statement;                                   \
-        (total) += (uint32_t)tc_counter() - before;  \
-    } while (0)
-#else
-#define COUNTED(total, statement) statement
 #endif
-
-/* One for each step, at the start of the core's data memory. */
-typedef struct {
-    uint32_t tick;    /* of its next turn */
-    uint32_t address; /* for DMA: the frame in tc_external */
-    int32_t turn;
-    int32_t end_turn;
-    tc_span span;
-} step_progress;
-
-struct tc_call {
-    const tc_step *step;
-    uint8_t *memory;
-    int32_t firing;
-};
-
-static uint64_t traffic[TC_CORES][TC_TRAFFIC_KINDS];
-
-uint64_t tc_bytes_moved(int traffic_kind)
-{
-    uint64_t bytes = 0;
-    for (int core = 0; core < TC_CORES; core++)
-        bytes += traffic[core][traffic_kind];
-    return bytes;
-}
-
-static inline uint8_t *ring_line(uint8_t *memory, const tc_buffer *buffer, int32_t line)
-{
-    return memory + buffer->address + (uint32_t)(line % buffer->depth) * buffer->pitch;
-}
-
-const void *tc_in(const tc_call *call, int port, int32_t row)
-{
-    const tc_kernel_port *in = &call->step->ports[port];
-    int32_t line = call->firing * in->rate - in->before + row;
-    int32_t last = in->buffer->lines - 1;
-    return ring_line(call->memory, in->buffer, line < 0 ? 0 : line > last ? last : line);
-}
-
-void *tc_out(const tc_call *call, int port, int32_t row)
-{
-    const tc_kernel_port *out = &call->step->ports[call->step->inputs + port];
-    return ring_line(call->memory, out->buffer, call->firing * out->rate + row);
-}
-
-int32_t tc_in_width(const tc_call *call, int port)
-{
-    return call->step->ports[port].buffer->width;
-}
-
-int32_t tc_out_width(const tc_call *call, int port)
-{
-    return tc_in_width(call, call->step->inputs + port);
-}
-
-int32_t tc_arg(const tc_call *call, int index)
-{
-    return call->step->args[index];
-}
 
 void *tc_state(const tc_call *call)
 {
-    return call->memory + call->step->state_address;
+    return call->context->memory + call->step->state_address;
 }
 
-int32_t tc_firing(const tc_call *call)
+void *tc_scratch(const tc_call *call)
 {
-    return call->firing;
+    return call->context->memory + call->context->layout->scratch_address;
 }
 
-/* Wait for this stream's previous lines, then start the next. */
-static void dma_turn(unsigned core, unsigned tag, const tc_step *step, const step_progress *progress)
+static inline uint8_t **words_as_lines(tc_word *words, uint32_t word)
 {
-    const tc_buffer *buffer = step->ports->buffer;
-    uint32_t bytes = buffer->line_bytes;
-    uint32_t external_pitch = (bytes + TC_BURST - 1) / TC_BURST * TC_BURST;
-    int32_t line = progress->turn * step->ports->rate;
-    int32_t end = line + step->ports->rate;
-    COUNTED(tc_dma_count, tc_dma_wait(core, tag));
-    if (line < progress->span.first)
-        line = progress->span.first;
-    for (; line < end && line < progress->span.end; line++) {
-        uint32_t address = progress->address + (uint32_t)line * external_pitch;
-        uint8_t *local = ring_line(tc_cores[core].memory, buffer, line);
-        uint8_t *external = tc_external + address;
-        int reading = step->action == TC_READ;
-        COUNTED(tc_dma_count, tc_dma_start(core, tag, reading ? local : external, reading ? external : local, bytes));
-        uint32_t bursts = (address + bytes - 1) / TC_BURST - address / TC_BURST + 1;
-        traffic[core][step->traffic] += bursts * TC_BURST;
-    }
+    return (uint8_t **)(void *)(words + word);
 }
 
-/* Put every step before its first turn, and zero the states. */
-static void begin(const tc_run *run, const tc_step *steps, uint32_t count, uint8_t *memory)
+/* Set a node's cursors from scratch: at its first and last firing, and where a window reaches beyond the frame. */
+RARE static const tc_call *seek(tc_call *restrict call)
 {
-    const uint32_t *next_address = run->addresses;
-    for (uint32_t i = 0; i < count; i++) {
-        step_progress *progress = (step_progress *)(void *)memory + i;
-        int is_dma = steps[i].action != TC_FIRE;
-        int32_t rate = is_dma ? steps[i].ports->rate : 1;
-        progress->span.first = run->spans[i].first;
-        progress->span.end = run->spans[i].end;
-        progress->turn = progress->span.first / rate;
-        progress->end_turn = (progress->span.end - 1) / rate + 1 + is_dma; /* DMA has one more, to wait */
-        int has_work = progress->span.first < progress->span.end;
-        progress->tick = has_work ? steps[i].offset + (uint32_t)progress->turn * steps[i].period : FINISHED;
-        progress->address = is_dma ? *next_address++ : 0;
-        for (uint32_t byte = 0; byte < steps[i].state_bytes; byte++)
-            ((volatile uint8_t *)memory)[steps[i].state_address + byte] = 0; /* volatile, or it becomes memset */
-    }
-}
-
-void tc_run_steps(const tc_run *run, const tc_step *steps, uint32_t count)
-{
-    uint8_t *memory = tc_cores[run->core].memory;
-    step_progress *first = (step_progress *)(void *)memory;
-    begin(run, steps, count, memory);
-    uint32_t tick = 0;
-    while (tick != FINISHED) {
-        uint32_t next_tick = FINISHED;
-        for (step_progress *progress = first; progress < first + count; progress++) {
-            if (progress->tick == tick) {
-                const tc_step *step = &steps[progress - first];
-                tc_call call = {step, memory, progress->turn};
-                if (step->action == TC_FIRE)
-                    COUNTED(tc_step_counts[progress - first], step->kernel(&call));
-                else
-                    dma_turn(run->core, (unsigned)(progress - first), step, progress);
-                progress->turn++;
-                progress->tick = progress->turn < progress->end_turn ? tick + step->period : FINISHED;
-            }
-            if (progress->tick < next_tick)
-                next_tick = progress->tick;
+    uint8_t **edge_list = words_as_lines(call->context->words, call->context->layout->edge_list);
+    const tc_kernel_port *port = call->step->ports;
+    call->steady_end = call->end_firing - 1;
+    if (call->firing == call->steady_end)
+        call->turns.tick = TC_FINISHED;
+    for (tc_cursor *cursor = (tc_cursor *)(call + 1); (void *)cursor != call->turns.next; cursor++, port++) {
+        uint8_t *const *table = cursor->wrap - cursor->depth;
+        int32_t depth = (int32_t)cursor->depth;
+        int32_t line = (int32_t)call->firing * port->rate - port->before;
+        int32_t last_line = port->buffer->lines - 1;
+        int32_t lines_below = cursor < call->outputs ? last_line - (line + port->window - 1) : INT32_MAX / 2;
+        if (line >= 0 && lines_below >= 0) {
+            cursor->lines = table + line % depth;
+            if (port->rate && call->firing + lines_below / port->rate < call->steady_end)
+                call->steady_end = call->firing + lines_below / port->rate + 1;
+            continue;
         }
-        tick = next_tick;
+        call->steady_end = 0;
+        cursor->lines = edge_list;
+        for (int32_t end = line + port->window; line < end; line++)
+            *edge_list++ = table[(line < 0 ? 0 : line > last_line ? last_line : line) % depth];
+    }
+    return call;
+}
+
+const tc_call *tc_next_firing(tc_word *step)
+{
+    tc_call *call = (tc_call *)(void *)step;
+    call->turns.tick += call->turns.period;
+    if (++call->firing >= call->steady_end)
+        return seek(call);
+    void *end = call->turns.next;
+    for (tc_cursor *cursor = (tc_cursor *)(call + 1); cursor != end; cursor++) {
+        uint8_t *const *lines = cursor->lines + cursor->rate;
+        if (lines >= cursor->wrap)
+            lines -= cursor->depth;
+        cursor->lines = lines;
+    }
+    return call;
+}
+
+void tc_transfer_turn(tc_word *step)
+{
+    tc_transfer *dma = (tc_transfer *)(void *)step;
+    TC_COUNTED(tc_dma_count, tc_dma_wait((unsigned)dma->core, (unsigned)dma->tag));
+    if (dma->lines_next == 0) {
+        dma->turns.tick = TC_FINISHED;
+        return;
+    }
+    dma->turns.tick += dma->turns.period;
+    dma->lines_left -= dma->lines_next;
+    do {
+        const tc_buffer *buffer = dma->step->buffer;
+        uint8_t *local = dma->local;
+        uint8_t *external = dma->external;
+        uint8_t *next = local + buffer->pitch;
+        dma->local = next < dma->ring_end ? next : next - (uint32_t)buffer->depth * buffer->pitch;
+        /* As numbers, since the line after the last may lie outside the array. */
+        dma->external = (uint8_t *)((uintptr_t)external + (uintptr_t)dma->external_pitch);
+        uint8_t *to = dma->step->direction & TC_WRITE ? external : local;
+        uint8_t *from = dma->step->direction & TC_WRITE ? local : external;
+        TC_COUNTED(tc_dma_count, tc_dma_start((unsigned)dma->core, (unsigned)dma->tag, to, from, (uint32_t)dma->bytes));
+    } while (--dma->lines_next);
+    dma->lines_next = dma->lines_left < dma->step->chunk ? dma->lines_left : dma->step->chunk;
+}
+
+tc_word tc_next_busy_tick(tc_context *context)
+{
+    const tc_turns *first = (const tc_turns *)(void *)context->words;
+    const tc_turns *step = first;
+    for (uint32_t left = context->layout->step_count; --left;) {
+        step = step->next;
+        if (step->tick < first->tick || (step->tick == first->tick && step->period < first->period))
+            first = step;
+    }
+    context->pacer = first;
+    return first->tick;
+}
+
+/* Point a transfer at a line in external memory. `frame` counts from the last reset. */
+static inline void find_external(tc_transfer *restrict dma, const tc_transfer_step *step, uint32_t frame, int32_t line)
+{
+    const tc_store *store = step->store;
+    uint8_t *external = (uint8_t *)tc_constants; /* before the first frame, every line is the line of zeros */
+    intptr_t pitch = 0;
+    if (frame >= step->frames_back) {
+        external = store->frames[(frame - step->frames_back) % store->count];
+        pitch = (intptr_t)store->pitch;
+    }
+    if (step->direction & TC_BOTTOM_UP) {
+        external += (step->buffer->lines - 1) * pitch;
+        pitch = -pitch;
+    }
+    dma->external = external + line * pitch;
+    dma->external_pitch = pitch;
+}
+
+/* Return the bytes that it will move, in whole bursts. */
+static inline uint32_t begin_transfer(tc_transfer *restrict dma, const tc_transfer_step *step, const tc_run *run,
+                                      uint32_t number, const tc_core *core)
+{
+    const tc_buffer *buffer = step->buffer;
+    int32_t first = run->spans[number].first;
+    int32_t lines = run->spans[number].end - first;
+    int is_held = number < HELD_BITS && run->held >> number & 1;
+    if (is_held || (step->direction == TC_MERGE_READ && run->merges_after == TC_NO_RUN))
+        lines = 0;
+    int32_t turn = first / step->chunk;
+    int32_t first_chunk = (turn + 1) * step->chunk - first;
+    uint8_t *ring = core->memory + buffer->address;
+    uint32_t bytes = (uint32_t)buffer->width * buffer->element_bytes;
+
+    dma->turns.tick = lines ? step->offset + (uint32_t)turn * step->period : TC_FINISHED;
+    dma->turns.period = step->period;
+    dma->turns.next = &dma[1].turns;
+    dma->step = step;
+    dma->core = run->core;
+    dma->tag = number;
+    dma->local = ring + (uint32_t)(first % buffer->depth) * buffer->pitch;
+    dma->ring_end = ring + (uint32_t)buffer->depth * buffer->pitch;
+    dma->bytes = bytes;
+    dma->lines_left = lines;
+    dma->lines_next = first_chunk < lines ? first_chunk : lines;
+    find_external(dma, step, core->counts->frames + run->frame, first);
+    return (uint32_t)lines * ((bytes + TC_BURST - 1) / TC_BURST * TC_BURST);
+}
+
+static inline void begin_node(tc_call *restrict call, const tc_node_step *step, tc_span span, const tc_context *context)
+{
+    tc_cursor *cursor = (tc_cursor *)(call + 1);
+    tc_cursor *end = cursor + step->inputs + step->outputs;
+    call->turns.tick = span.first < span.end ? step->offset + (uint32_t)span.first * step->period : TC_FINISHED;
+    call->turns.period = step->period;
+    call->turns.next = (tc_turns *)(void *)end;
+    call->firing = span.first - 1;
+    call->steady_end = 0;
+    call->end_firing = span.end;
+    call->outputs = cursor + step->inputs;
+    call->args = step->args;
+    call->step = step;
+    call->context = context;
+    for (const tc_kernel_port *port = step->ports; cursor < end; cursor++, port++) {
+        const tc_buffer *buffer = port->buffer;
+        cursor->width = buffer->width;
+        cursor->rate = port->rate;
+        cursor->depth = buffer->depth;
+        cursor->wrap = words_as_lines(context->words, buffer->table + (uint32_t)buffer->depth);
     }
 }
 
-void tc_core_main(unsigned core)
+static inline void fill_tables(tc_word *restrict words, const tc_layout *layout, uint8_t *memory)
 {
+    uint32_t word = layout->edge_list;
+    for (const tc_buffer *buffer = layout->buffers + layout->buffer_count; buffer != layout->buffers;) {
+        buffer--;
+        while (word > buffer->table) {
+            word--;
+            uint32_t slot = (word - buffer->table) % (uint32_t)buffer->depth;
+            *words_as_lines(words, word) = memory + buffer->address + slot * buffer->pitch;
+        }
+    }
+}
+
+RARE tc_word *tc_begin(tc_context *context, const tc_run *run, const tc_layout *layout)
+{
+    const tc_core *core = &tc_cores[run->core];
+    uint8_t *memory = core->memory;
+    tc_word *words = (tc_word *)(void *)(memory + layout->words_address);
+    context->layout = layout;
+    context->memory = memory;
+    context->words = words;
+    for (uint32_t address = layout->zeroed_address; address < layout->zeroed_end; address += 4)
+        *(volatile uint32_t *)(void *)(memory + address) = 0; /* volatile, or it becomes memset */
+    fill_tables(words, layout, memory);
+
+    tc_transfer *dma = (tc_transfer *)(void *)words;
+    const tc_transfer_step *transfer = layout->transfers;
+    uint32_t number = 0;
+    for (; number < layout->transfer_count; number++, dma++, transfer++)
+        core->counts->traffic[transfer->traffic] += begin_transfer(dma, transfer, run, number, core);
+    tc_call *call = (tc_call *)(void *)dma;
+    for (const tc_node_step *node = layout->nodes; number < layout->step_count; number++, node++) {
+        begin_node(call, node, run->spans[number], context);
+        call = (tc_call *)(void *)call->turns.next;
+    }
+    return words;
+}
+
+RARE void tc_core_main(unsigned core)
+{
+    const tc_core *own = &tc_cores[core];
     uint32_t resident = NO_BLOCK;
-    for (uint32_t i = 0; i < tc_cores[core].run_count; i++) {
-        const tc_run *run = &tc_runs[tc_cores[core].runs[i]];
+    for (uint32_t i = 0; i < own->run_count; i++) {
+        unsigned number = own->runs[i];
+        const tc_run *run = &tc_runs[number];
         for (uint32_t w = 0; w < run->wait_count; w++)
             tc_wait(run->waits[w]);
         if (resident != run->block_number) {
             resident = run->block_number;
             tc_load_block(core, resident, run->program_bytes);
-            traffic[core][TC_PROGRAM] += run->program_bytes;
+            own->counts->traffic[TC_PROGRAM] += run->program_bytes;
         }
         run->block(run);
-        tc_signal(tc_cores[core].runs[i]);
+        tc_signal(number);
     }
+    /* The count must not overflow. Going back by TC_FRAME_CYCLE leaves every frame in its place. */
+    uint32_t frames = own->counts->frames + TC_FRAMES;
+    own->counts->frames = frames < 2 * TC_FRAME_CYCLE ? frames : frames - TC_FRAME_CYCLE;
 }

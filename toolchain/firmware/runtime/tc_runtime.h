@@ -5,42 +5,92 @@
 #include "tc_kernel.h"
 
 #define TC_ALIGNED __attribute__((aligned(8)))
+#define TC_FINISHED UINT32_MAX /* in place of a tick */
+#define TC_NO_RUN UINT16_MAX
 
 /* A ring in the core's data memory: line l lies at address + (l % depth) * pitch. */
 typedef struct {
     uint32_t address;
     uint32_t pitch; /* bytes from line to line */
-    uint32_t line_bytes;
-    int32_t depth; /* lines in the ring */
-    int32_t width; /* elements in a line */
+    int32_t depth;  /* lines in the ring */
+    uint32_t table; /* the word at which the pointers to its lines begin; they go on to the next buffer's */
+    uint32_t element_bytes;
+    int32_t width; /* elements in a line of the frame */
     int32_t lines; /* in a frame */
 } tc_buffer;
 
-/* An input or output of a kernel, or the local end of a DMA stream. Turn f covers the lines from f * rate - before on. */
+/* An input or output of a kernel. Firing f has `window` lines, from f * rate - before on. */
 typedef struct {
     const tc_buffer *buffer;
     int32_t rate;
     int32_t before;
+    int32_t window;
 } tc_kernel_port;
 
-enum { TC_READ, TC_FIRE, TC_WRITE };
-enum { TC_STREAMS, TC_IO, TC_PROGRAM, TC_TRAFFIC_KINDS };
-
-/* A kernel or a DMA stream. Its turn f comes at tick offset + f * period. */
-typedef struct {
-    uint8_t action;  /* TC_READ, TC_FIRE or TC_WRITE */
-    uint8_t traffic; /* for DMA: TC_STREAMS or TC_IO */
-    uint16_t inputs; /* how many of the ports are */
+/* A node. Its firing f comes at tick offset + f * period. */
+typedef struct tc_node_step {
     uint32_t period;
     uint32_t offset;
+    uint16_t inputs;
+    uint16_t outputs;
     const tc_kernel_port *ports; /* inputs, then outputs */
-    void (*kernel)(const tc_call *);
     const int32_t *args;
     uint32_t state_address; /* in the core's data memory */
-    uint32_t state_bytes;
-} tc_step;
+} tc_node_step;
 
-/* The firings, or for DMA the lines, of one step in one stripe. */
+/* A stream in external memory. Counted from the last reset, its frame n lies at frames[n % count]. */
+typedef struct {
+    uint8_t *const *frames;
+    uint32_t count;
+    uint32_t pitch; /* bytes from line to line */
+} tc_store;
+
+enum { TC_READ = 0, TC_WRITE = 1, TC_MERGE_READ = 2, TC_BOTTOM_UP = 4 };
+enum { TC_STREAMS, TC_IO, TC_PROGRAM, TC_TRAFFIC_KINDS };
+
+/* A DMA stream. Its turn t comes at tick offset + t * period, and starts the lines from t * chunk on. */
+typedef struct {
+    uint32_t period; /* 0 for a whole buffer, which moves outside the ticks; its offset is TC_FINISHED */
+    uint32_t offset;
+    const tc_buffer *buffer;
+    const tc_store *store;
+    int32_t chunk;
+    uint16_t frames_back;
+    uint8_t direction; /* TC_READ, TC_WRITE or TC_MERGE_READ, and perhaps TC_BOTTOM_UP */
+    uint8_t traffic;   /* TC_STREAMS or TC_IO */
+} tc_transfer_step;
+
+/* Its record. */
+typedef struct {
+    tc_turns turns;
+    const tc_transfer_step *step;
+    tc_word core;
+    tc_word tag;
+    uint8_t *local; /* the next line, on either side */
+    uint8_t *external;
+    uint8_t *ring_end;
+    intptr_t external_pitch;
+    tc_word bytes;       /* of a line */
+    intptr_t lines_next; /* to start in the next turn */
+    intptr_t lines_left;
+} tc_transfer;
+
+/* A block. Its words in data memory are the transfers' records, the nodes', the buffers' tables, and the edge list. */
+typedef struct {
+    const tc_buffer *buffers;
+    const tc_transfer_step *transfers;
+    const tc_node_step *nodes;
+    uint32_t buffer_count;
+    uint32_t transfer_count;
+    uint32_t step_count; /* transfers and nodes */
+    uint32_t zeroed_address; /* the states and the whole outputs */
+    uint32_t zeroed_end;
+    uint32_t scratch_address;
+    uint32_t words_address;
+    uint32_t edge_list; /* the word at which the lines of a window that reaches beyond the frame are listed */
+} tc_layout;
+
+/* The lines of a transfer, or the firings of a node, in one stripe. */
 typedef struct {
     int32_t first;
     int32_t end;
@@ -52,32 +102,102 @@ struct tc_run {
     void (*block)(const tc_run *);
     uint16_t core;
     uint16_t block_number;
-    uint32_t program_bytes;     /* to load, unless the core has just run this block */
-    const tc_span *spans;       /* by step */
-    const uint32_t *addresses;  /* by DMA step: the frame in tc_external */
-    const uint16_t *waits;      /* runs on other cores that must end first */
+    uint32_t program_bytes; /* to load, unless the core has just run this block */
+    uint16_t frame;
+    uint16_t merges_after; /* the run whose whole outputs it adds its own to, or TC_NO_RUN */
+    uint32_t held;         /* a bit for each of the first transfers: the core still has that table */
+    const tc_span *spans;  /* of the transfers, then of the nodes */
+    const uint16_t *waits; /* runs on other cores that must end first */
     uint32_t wait_count;
 };
+
+/* A run while it goes on. */
+typedef struct tc_context {
+    const tc_layout *layout;
+    uint8_t *memory;
+    tc_word *words;
+    const tc_turns *pacer; /* a step that is likely to have a turn in every tick */
+} tc_context;
+
+/* Each core counts for itself, so that none waits for that. */
+typedef struct {
+    uint64_t traffic[TC_TRAFFIC_KINDS];
+    uint32_t frames; /* since the last reset, before this tc_run_all() */
+} tc_counts;
 
 typedef struct {
     const uint16_t *runs; /* places in tc_runs, in the core's order */
     uint32_t run_count;
     uint8_t *memory;
+    tc_counts *counts;
 } tc_core;
 
 extern const tc_run tc_runs[TC_RUNS];
 extern const tc_core tc_cores[TC_CORES];
+extern const tc_store tc_stores[];
+extern const uint8_t tc_constants[]; /* they begin with a line of zeros, if anything is delayed */
 
-/* What all cores' DMA has moved so far, in whole bursts. */
-uint64_t tc_bytes_moved(int traffic_kind);
-/* Follow a block's line schedule to its end. */
-void tc_run_steps(const tc_run *run, const tc_step *steps, uint32_t count);
 /* A port calls this once on each core. */
 void tc_core_main(unsigned core);
+/* What all cores' DMA has moved so far, in whole bursts. */
+uint64_t tc_bytes_moved(int traffic_kind);
+
+/* The rest is for the blocks' functions. A step is known by the first word of its record. */
+
+/* Put every step before its first turn. Return the block's words. */
+tc_word *tc_begin(tc_context *context, const tc_run *run, const tc_layout *layout);
+/* The first tick in which any step has a turn, or TC_FINISHED. */
+tc_word tc_next_busy_tick(tc_context *context);
+/* Wait for a DMA stream's previous lines, then start the next. */
+void tc_transfer_turn(tc_word *step);
+/* Move a node on to its next firing. */
+const tc_call *tc_next_firing(tc_word *step);
+
+static inline tc_word tc_tick_after(tc_context *context, tc_word tick)
+{
+    return context->pacer->tick == tick + 1 ? tick + 1 : tc_next_busy_tick(context);
+}
+
+#define TC_IS_DUE(step, tick) __builtin_expect(*(step) == (tick), 1)
+
+/* Move all of a whole buffer, and wait for it. */
+static inline void tc_transfer_whole(tc_word *step)
+{
+    tc_transfer_turn(step);
+    tc_transfer_turn(step);
+}
+
+/* Loops over a whole output at an address in data memory. They are volatile, or they might become library calls. */
+#define TC_FILL(context, type, address, count, value) \
+    for (uint32_t at = 0; at < (count); at++)         \
+    ((volatile type *)(void *)((context).memory + (address)))[at] = (value)
+
+#define TC_MERGE(context, type, address, staging_address, count, formula)                    \
+    for (uint32_t at = 0; at < (count); at++) {                                              \
+        volatile type *merged = (volatile type *)(void *)((context).memory + (address)) + at; \
+        type ours = *merged;                                                                 \
+        type theirs = ((const type *)(void *)((context).memory + (staging_address)))[at];    \
+        *merged = (type)(formula);                                                           \
+    }
 
 #ifdef TC_PROFILE
-/* What tc_counter() counted in each kernel step of the current run, and in the port's DMA functions. */
+/* What tc_counter() counted in each node's kernel during the current run, and in the port's DMA functions. */
 extern uint64_t tc_step_counts[TC_MOST_STEPS];
 extern uint64_t tc_dma_count;
+#define TC_COUNTED(total, statement)                \
+    do {                                            \
+        uint32_t before = (uint32_t)tc_counter();   \
+        statement;                                  \
+        (total) += (uint32_t)tc_counter() - before; \
+    } while (0)
+#else
+#define TC_COUNTED(total, statement) statement
 #endif
+
+/* Fire the block's node of this number. */
+#define TC_FIRE(node, kernel, step)                       \
+    do {                                                  \
+        const tc_call *call = tc_next_firing(step);       \
+        TC_COUNTED(tc_step_counts[node], kernel(call));   \
+    } while (0)
 #endif

@@ -107,7 +107,7 @@ void tc_wait(unsigned run)
 void tc_hart_main(unsigned hart)
 {
     tc_stacks[(TC_CORES - 1 - hart) * TC_STACK_BYTES / 4] = STACK_GUARD;
-    if (hart == 0)
+    if (TC_CORES == 1 || hart == 0)
         power_off(main());
     for (uint32_t round = 1;; round++) {
         sleep_until(&round_number, round);
