@@ -1,3 +1,4 @@
+import ctypes
 import json
 import os
 import shutil
@@ -11,6 +12,13 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=40, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def fixed_addresses():
+    """The sanitizers of older compilers crash at random where the kernel spreads addresses widely."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).personality(0x0040000)
 
 
 @pytest.fixture

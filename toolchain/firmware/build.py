@@ -11,6 +11,7 @@ from toolchain.errors import InputError
 from toolchain.firmware.emit import firmware_files, library_sources
 from toolchain.firmware.ports import Port
 from toolchain.parallel import thread_map
+from toolchain.schedule.external import constant_bytes
 from toolchain.schedule.plan import Plan
 
 COMMON_FLAGS = ("-std=c99", "-fno-strict-aliasing", "-ffunction-sections", "-fdata-sections")
@@ -78,7 +79,11 @@ def build(plan: Plan, port: Port, folder: Path, flags: Sequence[str] = ()) -> Pa
 
 def _run_command(plan: Plan, port: Port, image: Path) -> list[str]:
     cores = len(plan.machine.cores)
-    memory_bytes = plan.external_bytes + cores * max(block.data_bytes for block in plan.blocks)
+    memory_bytes = (
+        plan.external_bytes
+        + constant_bytes(plan.app, plan.machine)
+        + cores * max(block.data_bytes for block in plan.blocks)
+    )
     values = {"{image}": image.resolve(), "{cores}": cores, "{megabytes}": memory_bytes // 2**20 + _SPARE_MEGABYTES}
     command = list(port.spec.run)
     for placeholder, value in values.items():

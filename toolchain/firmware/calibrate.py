@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from elftools.elf.elffile import ELFFile
 
+from toolchain.apps.delays import KEEP_FUNCTION
 from toolchain.apps.model import Application
 from toolchain.firmware.build import build, execute
 from toolchain.firmware.kernels import kernel_sections, kernel_units, kernels_of
 from toolchain.firmware.ports import Port
 from toolchain.platforms.model import CoreType, ExternalMemory, Machine, Runtime
-from toolchain.schedule.arrays import firing_elements, make_arrays
+from toolchain.schedule.arrays import make_arrays
 from toolchain.schedule.blocks import plan_block
 from toolchain.schedule.external import Run
 from toolchain.schedule.lines import new_block_workspace
@@ -24,7 +25,7 @@ from toolchain.schedule.plan import Plan, make_plan
 
 _AMPLE = 2**31 - 1
 _BENCH_HERTZ = 1e8
-# One core that any application fits as a single block. Its times are never used.
+# One core that any node fits. Its times are never used.
 _BENCH = Machine(
     name="bench",
     hertz=_BENCH_HERTZ,
@@ -72,8 +73,10 @@ def _code_bytes(app: Application, image: Path) -> dict[str, int]:
 
 
 def profile(plan: Plan, port: Port) -> Profile:
-    """Run the firmware with TC_PROFILE, which prints each run's count and then those of its steps."""
+    """Run the firmware with TC_PROFILE, which prints each run's count and then those of its nodes."""
     port = _with_block_script(port)
+    roomy = [replace(core, program_bytes=_AMPLE) for core in plan.machine.core_types]  # for the code that counts
+    plan = replace(plan, machine=replace(plan.machine, core_types=tuple(roomy)))
     with tempfile.TemporaryDirectory() as folder:
         image = build(plan, port, Path(folder), ["-DTC_PROFILE"])
         printed = execute(plan, port, image, port.spec.profile_flags)
@@ -83,9 +86,8 @@ def profile(plan: Plan, port: Port) -> Profile:
     node_counts = dict.fromkeys(range(len(plan.app.nodes)), 0)
     for run, (total, *step_counts) in zip(plan.runs, counts_by_run, strict=True):
         run_counts.append(total)
-        for step, count in zip(plan.blocks[run.block].steps, step_counts, strict=False):
-            if not step.is_dma:
-                node_counts[step.subject] += count
+        for node, count in zip(plan.blocks[run.block].nodes, step_counts, strict=False):
+            node_counts[node] += count
     return Profile(run_counts, node_counts, code_bytes)
 
 
@@ -101,10 +103,13 @@ def _fit(samples: Sequence[_Sample]) -> _Fit:
     return _Fit(per_firing=float(cycles.mean()), per_element=0.0)
 
 
-def _as_one_block(app: Application) -> Plan:
+def _node_by_node(app: Application) -> Plan:
+    """Each in a block of its own, so that it fires as often as it says."""
     arrays = make_arrays(app, _BENCH)
-    block = plan_block(arrays, new_block_workspace(arrays), range(len(app.nodes)))
-    return make_plan(app, _BENCH, arrays, [block], [Run(block=0, stripe=0, frame=0, core=0)])
+    workspace = new_block_workspace(arrays)
+    blocks = [plan_block(arrays, workspace, [node]) for node in range(len(app.nodes))]
+    runs = [Run(block=number, stripe=0, frame=0, core=0) for number in range(len(blocks))]
+    return make_plan(app, _BENCH, arrays, blocks, runs)
 
 
 def measure_costs(apps: Sequence[Application], port: Port) -> dict[str, dict[str, float]]:
@@ -112,10 +117,12 @@ def measure_costs(apps: Sequence[Application], port: Port) -> dict[str, dict[str
     samples = defaultdict(list)
     code_bytes: Counter[str] = Counter()
     for app in apps:
-        measured = profile(_as_one_block(app), port)
+        measured = profile(_node_by_node(app), port)
         code_bytes |= Counter(measured.code_bytes)  # keeps the larger
         for number, node in enumerate(app.nodes):
-            samples[node.kernel.name].append(_Sample(firing_elements(app, node), measured.nodes[number] / node.firings))
+            if node.kernel.function == KEEP_FUNCTION:
+                continue  # the tool adds these itself, so a costs file cannot name them
+            samples[node.kernel.name].append(_Sample(node.elements, measured.nodes[number] / node.firings))
     costs = {}
     for name in sorted(samples):
         fit = _fit(samples[name])

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from toolchain.schedule.external import Run, external_pitch
+from toolchain.schedule.footprint import WORD_BYTES
 from toolchain.schedule.plan import Plan
 
 
@@ -20,11 +21,14 @@ class RunRow(NamedTuple):
     number: int
     run: Run
     waits: list[int]  # only for runs on other cores; a core takes its own in order
+    merges_after: int | None
+    held: int  # a bit for each transfer
 
 
 class CoreTable(NamedTuple):
     runs: list[int]
-    memory_bytes: int  # without the stack, which is the port's
+    memory_bytes: int  # on a 32-bit core, without the stack, which is the port's
+    most_words: int  # among those bytes, in any of its blocks
 
 
 def frame_rows(plan: Plan, streams: Sequence[int]) -> list[FrameRow]:
@@ -40,22 +44,22 @@ def frame_rows(plan: Plan, streams: Sequence[int]) -> list[FrameRow]:
 
 
 def run_rows(plan: Plan) -> list[RunRow]:
-    return [
-        RunRow(number, run, [awaited for awaited in plan.waits[number] if plan.runs[awaited].core != run.core])
-        for number, run in enumerate(plan.runs)
-    ]
+    rows = []
+    for number, run in enumerate(plan.runs):
+        waits = [awaited for awaited in plan.waits[number] if plan.runs[awaited].core != run.core]
+        # The steps that can be held come first, so their numbers are those of their transfers.
+        held = sum(1 << step for step in plan.held[number])
+        rows.append(RunRow(number, run, waits, plan.merges_after[number], held))
+    return rows
 
 
 def core_tables(plan: Plan) -> list[CoreTable]:
     tables = []
-    stack_bytes = plan.machine.runtime.stack_bytes
+    stack_bytes = int(plan.arrays.figures.stack_bytes)
     for core in range(len(plan.machine.cores)):
         runs = [number for number, run in enumerate(plan.runs) if run.core == core]
-        needs = [plan.blocks[plan.runs[number].block].data_bytes - stack_bytes for number in runs]
-        tables.append(CoreTable(runs, max(needs, default=0)))
+        blocks = [plan.blocks[plan.runs[number].block] for number in runs]
+        needs = [block.data_bytes - stack_bytes for block in blocks]
+        words = [(need - block.memory.control_address) // WORD_BYTES for need, block in zip(needs, blocks, strict=True)]
+        tables.append(CoreTable(runs, max(needs, default=0), max(words, default=0)))
     return tables
-
-
-def memory_map(plan: Plan) -> list[tuple[int, str, int]]:
-    """(address, stream, frame) for all that lies in external memory."""
-    return sorted((address, plan.app.streams[stream].name, frame) for (stream, frame), address in plan.address.items())

@@ -1,4 +1,3 @@
-import os
 import re
 import subprocess
 
@@ -12,20 +11,11 @@ from toolchain.firmware.build import build, execute
 from toolchain.firmware.calibrate import measure_costs, profile
 from toolchain.firmware.ports import load_port
 
-pytestmark = pytest.mark.needs("cc")
+pytestmark = [pytest.mark.needs("cc"), pytest.mark.usefixtures("fixed_addresses")]
 on_qemu = pytest.mark.needs("riscv64-unknown-elf-gcc", "qemu-system-riscv32")
 STRICT = ["-Wall", "-Wextra", "-Werror", "-pedantic"]
 ADDRESS = [*STRICT, "-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 THREAD = [*STRICT, "-O1", "-fsanitize=thread"]
-
-
-@pytest.fixture(autouse=True, scope="module")
-def _fixed_addresses():
-    """The sanitizers of older compilers crash at random where the kernel spreads addresses widely."""
-    if os.uname().sysname == "Linux":
-        import ctypes
-
-        ctypes.CDLL(None).personality(0x0040000)
 
 
 def run(mapping, inputs, flags=STRICT):
@@ -118,7 +108,7 @@ def test_frames_that_share_a_cramped_external_memory(tmp_path, seed):
     platform = random_platform(seed, cores=4)
     roomy = check_random(tmp_path, seed, platform, STRICT, frames=3)._result.outcome.plan
     platform["external_memory"]["size"] = int(roomy.external_bytes * 0.95) + sum(
-        block.program_bytes - 2048 for block in roomy.blocks
+        block.program_bytes - 2304 for block in roomy.blocks
     )
     assert (
         check_random(tmp_path, seed, platform, THREAD, frames=3).summary()["external_memory"]["bytes"]
