@@ -1,8 +1,10 @@
 """The actors and channels of an SDF3 file. An actor goes through its phases in turn; a firing is all of them."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -11,6 +13,7 @@ from toolchain.errors import InputError, listed, warn
 from toolchain.formats.sdf3.document import Element, read_xml
 
 MOST_PHASES = 1_000_000  # in all rate and time lists together
+_LONGEST_PERIOD = 2**61  # cycles; any mapping meets a longer one
 _CHANNELS_SHOWN = 20
 _CHARACTERS_QUOTED = 30
 _LIST_ITEM = re.compile(r"\s*(?:(?P<repeats>[0-9]{1,9})\s*\*\s*)?\+?(?P<value>[0-9]{1,12})(?:\.0*)?\s*")
@@ -84,6 +87,7 @@ class Dataflow:
     path: Path
     actors: dict[str, Actor]
     channels: list[Channel]  # without those that never carry a token
+    max_period: int | None  # cycles an iteration, from the throughput constraint
 
 
 def channel_names(channels: Sequence[Channel]) -> str:
@@ -163,9 +167,8 @@ class _Reader:
         target, consumed = self._channel_end(element, "dst", "in")
         tokens = self._number(element, "initialTokens") if "initialTokens" in element.attributes else 0
         channel = Channel(name, element.line, source, target, produced, consumed, tokens)
-        if (
-            "size" in element.attributes
-        ):  # kiter's token size. It has no unit there, and its default of 1 suggests bytes.
+        # This is kiter's token size. It has no unit there, and its default of 1 suggests bytes.
+        if "size" in element.attributes:
             channel.token_bits = 8 * self._number(element, "size")
         self.channels[name] = channel
 
@@ -177,6 +180,21 @@ class _Reader:
                 cause = f"channel {channel.name!r} has tokens of {channel.token_bits} bits, and of {bits}"
                 raise size.error(cause, "remove one of the sizes")
             channel.token_bits = bits
+
+
+def _max_period(root: Element) -> int | None:
+    """The strictest of the throughput constraints, which are in iterations a cycle. One of 0 asks for nothing."""
+    periods = []
+    for element in root.find_all("throughput"):
+        try:
+            throughput = float(element.content or 0)
+        except ValueError:
+            throughput = math.nan
+        if not 0 <= throughput < math.inf:
+            raise element.error(f"the throughput must be a number, not {element.content[:_CHARACTERS_QUOTED]!r}")
+        if throughput * _LONGEST_PERIOD > 1:
+            periods.append(max(math.floor(1 / Fraction(str(throughput))), 1))
+    return min(periods, default=None)
 
 
 def _warn_of_the_unread(root: Element) -> None:
@@ -208,6 +226,7 @@ def read_dataflow(path: Path) -> Dataflow:
         reader.add_channel(element)
     for element in root.find_all("channelProperties"):
         reader.add_channel_properties(element)
+    max_period = _max_period(root)
     _warn_of_the_unread(root)
     channels = [channel for channel in reader.channels.values() if channel.made or channel.taken]
-    return Dataflow(graph.attributes.get("name"), path, reader.actors, channels)
+    return Dataflow(graph.attributes.get("name"), path, reader.actors, channels, max_period)

@@ -8,7 +8,7 @@ from toolchain.apps.formulas import literal
 from toolchain.apps.model import ANY_CORE
 from toolchain.errors import warn
 from toolchain.formats.sdf3.actors import Actor, Channel, Dataflow, read_dataflow
-from toolchain.formats.sdf3.loops import find_feedback
+from toolchain.formats.sdf3.loops import find_feedback, frames_back
 from toolchain.formats.sdf3.rates import repetition_vector
 from toolchain.formats.yaml.fields import VERSION
 from toolchain.formats.yaml.tree import List, Map
@@ -59,20 +59,40 @@ def _kernel(actor: Actor, firings: int, is_in_loop: bool) -> Tree:
     }
 
 
-def _add_channel(channel: Channel, kernels: dict[str, Tree], closes_a_loop: bool) -> None:
+def _token_bytes(channel: Channel) -> int:
+    return DEFAULT_TOKEN_BYTES if channel.token_bits is None else max(_whole_bytes(channel.token_bits), 1)
+
+
+def _keep_tokens(kernel: Tree, channel: Channel, tokens: int) -> None:
+    """Tokens that wait for the next iteration are state, which puts the iterations in order."""
+    if tokens:
+        kernel["state"] += tokens * _token_bytes(channel)
+        kernel["keep_state"] = True
+
+
+def _add_closing_channel(channel: Channel, kernels: dict[str, Tree]) -> None:
+    tokens = channel.initial_tokens
+    if channel.source is not channel.target:
+        tokens += channel.made * kernels[channel.source.name]["firings"]
+    _keep_tokens(kernels[channel.target.name], channel, tokens)
+
+
+def _add_channel(channel: Channel, kernels: dict[str, Tree], frames: int, delays: Tree, names: set[str]) -> None:
+    """`frames` is its delay. `names` are those of all streams."""
     source = kernels[channel.source.name]
     target = kernels[channel.target.name]
-    token_bytes = DEFAULT_TOKEN_BYTES if channel.token_bits is None else max(_whole_bytes(channel.token_bits), 1)
-    target["state"] += channel.initial_tokens * token_bytes
-    if closes_a_loop:
-        target["sequential"] = True
-        if source is not target:
-            target["state"] += channel.made * source["firings"] * token_bytes
-        return
+    tokens_a_frame = channel.made * source["firings"]
+    _keep_tokens(target, channel, channel.initial_tokens - frames * tokens_a_frame)
     tokens_a_line = math.gcd(channel.made, channel.taken)
-    line = {"type": "u8", "width": tokens_a_line * token_bytes}
+    line = {"type": "u8", "width": tokens_a_line * _token_bytes(channel)}
+    name = channel.name
+    if frames:
+        while name in names:
+            name += "'"
+        names.add(name)
+        delays[name] = line | {"lines": tokens_a_frame // tokens_a_line, "of": literal(channel.name), "frames": frames}
     source["out"][channel.name] = line | {"produce": channel.made // tokens_a_line}
-    target["in"][channel.name] = line | {"consume": channel.taken // tokens_a_line}
+    target["in"][name] = line | {"consume": channel.taken // tokens_a_line}
 
 
 def _node(actor: Actor, kernel: Tree, group: str | None) -> Tree:
@@ -95,13 +115,19 @@ def read_sdf3(path: Path) -> Map:
     kernels = {
         name: _kernel(actor, firings[name], name in feedback.group_of) for name, actor in dataflow.actors.items()
     }
+    delays: Tree = {}
+    names = {channel.name for channel in dataflow.channels}
     for channel in dataflow.channels:
-        _add_channel(channel, kernels, closes_a_loop=channel.name in feedback.closing)
+        if channel.name in feedback.closing:
+            _add_closing_channel(channel, kernels)
+        else:
+            _add_channel(channel, kernels, frames_back(channel, firings), delays, names)
     nodes = List()
     for name, actor in dataflow.actors.items():
         nodes.lines[len(nodes)] = actor.line
         nodes.append(_node(actor, kernels[name], feedback.group_of.get(name)))
     tree = Map()
     tree.update(version=VERSION, name=dataflow.name or path.stem, kernels=kernels, nodes=nodes, outputs=[])
+    tree.update(delays=delays, max_period=dataflow.max_period)
     tree.lines["nodes"] = 1
     return tree

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import networkx as nx
 
+from toolchain.apps.model import MOST_DELAY
 from toolchain.errors import InputError, warn
 from toolchain.formats.sdf3.actors import ByPhase, Channel, Dataflow, channel_names
 
@@ -90,10 +91,19 @@ def _firing_order(channels: list[Channel], firings: dict[str, int], path: Path) 
     return order
 
 
+def frames_back(channel: Channel, firings: dict[str, int]) -> int:
+    """The whole iterations that its initial tokens last for. What an actor sends to itself is only state."""
+    if channel.source is channel.target:
+        return 0
+    return min(channel.initial_tokens // (channel.made * firings[channel.source.name]), MOST_DELAY)
+
+
 def find_feedback(dataflow: Dataflow, firings: dict[str, int]) -> Feedback:
+    """The loops that close within one iteration. The others go through delays, and need no care."""
     feedback = Feedback(group_of={}, closing=set())
     steps = 0
-    for channels in _channels_by_loop(dataflow.channels):
+    undelayed = [channel for channel in dataflow.channels if not frames_back(channel, firings)]
+    for channels in _channels_by_loop(undelayed):
         first = channels[0]
         is_self_loop = all(channel.source is first.source for channel in channels)
         played = {first.source.name: 1} if is_self_loop else firings  # one firing brings a self-loop back to its start

@@ -1,4 +1,11 @@
+import heapq
+import math
+import random
+from collections import Counter
+
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from toolchain import InputError, ToolchainWarning, load_app, load_platform, map_app
 
@@ -109,3 +116,74 @@ def test_what_is_not_read_is_named(tmp_path):
     path.write_text(path.read_text().replace("initialTokens", "initialtokens"))
     with pytest.warns(ToolchainWarning, match="not used: <bufferSize>, initialtokens of <channel>"):
         load_app(path)
+
+
+def self_timed_period(channels, times, firings, iterations=240):
+    """Every actor fires as soon as it has the tokens, on as many cores as it likes."""
+    tokens = {name: initial for name, _, _, _, _, initial in channels}
+    started = Counter()
+    ends = {actor: [] for actor in times}
+    running = []
+    now = 0
+    while True:
+        for actor in times:
+            needs = [(name, consumed) for name, _, _, target, consumed, _ in channels if target == actor]
+            while started[actor] < iterations * firings[actor] and all(tokens[name] >= count for name, count in needs):
+                tokens.update({name: tokens[name] - count for name, count in needs})
+                started[actor] += 1
+                heapq.heappush(running, (now + times[actor], actor))
+        if not running:
+            break
+        now, actor = heapq.heappop(running)
+        ends[actor].append(now)
+        for name, source, produced, _, _, _ in channels:
+            tokens[name] += produced if source == actor else 0
+    half = iterations // 2  # a multiple of any short pattern
+    return max((own[-1] - own[half * firings[actor] - 1]) / half for actor, own in ends.items())
+
+
+def time_properties(times):
+    return "".join(
+        f'<actorProperties actor="{actor}"><processor type="p"><executionTime time="{time}"/></processor></actorProperties>'
+        for actor, time in times.items()
+    )
+
+
+@given(st.integers(0, 10**6))
+def test_no_period_is_below_that_of_a_self_timed_execution(tmp_path_factory, seed):
+    rng = random.Random(seed)
+    firings = {actor: rng.choice([1, 1, 2, 3]) for actor in "abcde"[: rng.randint(2, 5)]}
+    actors = list(firings)
+    times = {actor: rng.randint(10**4, 10**5) for actor in actors}
+    pairs = [(rng.choice(actors[:place]), actors[place]) for place in range(1, len(actors))]
+    pairs += [(rng.choice(actors), rng.choice(actors)) for _ in range(rng.randint(1, 3))]
+    channels = []
+    for number, (source, target) in enumerate(pairs):
+        a_frame = math.lcm(firings[source], firings[target])
+        tokens = rng.randint(a_frame // firings[target], 3 * a_frame) if source >= target else rng.choice([0, 0, 1])
+        channels.append((f"c{number}", source, a_frame // firings[source], target, a_frame // firings[target], tokens))
+    try:
+        app = load_app(sdf3(tmp_path_factory.mktemp("sdf"), channels, time_properties(times)))
+    except InputError as error:
+        assert "too few initial tokens" in error.cause
+        return
+    summary = map_app(app, load_platform("gml"), frames=rng.randint(1, 8), preset="fast").summary()
+    least = {node.name: node.firings for node in app._file.app.nodes}
+    assert summary["period_cycles"] >= self_timed_period(channels, times, least)
+    assert summary["lower_bound_cycles"] <= summary["makespan_cycles"]
+
+
+def test_a_loop_with_an_iteration_of_tokens_is_a_delay_and_bounds_the_period(tmp_path):
+    channels = [("ab", "a", 4, "b", 1, 0), ("bc", "b", 1, "c", 4, 0), ("ca", "c", 1, "a", 1, 2)]
+    constraint = (
+        "<graphProperties><timeConstraints><throughput>0.00001</throughput></timeConstraints></graphProperties>"
+    )
+    path = sdf3(tmp_path, channels, time_properties({"a": 100_000, "b": 20_000, "c": 180_000}) + constraint)
+    app = load_app(path)
+    assert [(stream.name, stream.delay) for stream in app._file.app.streams if stream.delay] == [("ca'", 2)]
+    with pytest.warns(ToolchainWarning, match="a frame is required every 100,000 cycles"):
+        mapping = map_app(app, load_platform("gml"), frames=8)
+    summary = mapping.summary()
+    assert summary["lower_bounds"]["cycle_ratio"] / 8 == pytest.approx(300_000 / 2, rel=0.002)
+    assert 150_000 < summary["period_cycles"] < 190_000
+    assert (summary["max_period_cycles"], summary["period_met"]) == (100_000, False) and "NOT met" in str(mapping)
