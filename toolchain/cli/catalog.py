@@ -66,8 +66,10 @@ def init(
 
 
 def _signature(kernel: "Kernel") -> str:
-    inputs = ", ".join(f"{port.name}: {port.type}" for port in kernel.inputs)
-    outputs = ", ".join(f"{port.name}: {port.type}" for port in kernel.outputs)
+    inputs, outputs = (
+        ", ".join(f"{port.name}: {'whole ' if port.whole else ''}{port.type}" for port in ports)
+        for ports in (kernel.inputs, kernel.outputs)
+    )
     args = f"  args: {', '.join(kernel.args)}" if kernel.args else ""
     return f"({inputs}) -> ({outputs}){args}"
 

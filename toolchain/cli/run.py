@@ -1,6 +1,7 @@
 """`toolchain run` and `toolchain calibrate`: the commands that compile the firmware and execute it."""
 
 import shlex
+import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -31,37 +32,46 @@ def _split_flags(cflags: str) -> list[str]:
 def run(
     mapping: MappingArgument,
     inputs: Annotated[
-        list[Path] | None, typer.Option("--input", "-i", help="A PNG, JPEG or raw file for each input, in order.")
+        list[Path] | None, typer.Option("--input", "-i", help="A PNG, JPEG, WAV or raw file for each input, in order.")
     ] = None,
     outputs: Annotated[list[Path] | None, typer.Option("--output", "-o", help="Likewise for the outputs.")] = None,
     resize: Annotated[bool, typer.Option("--resize", help="Scale an image to the mapping's frame size.")] = False,
+    rate: Annotated[
+        int | None, typer.Option(min=1, max=10**8, help="A WAV output's samples a second. Default: as the input gives.")
+    ] = None,
     cflags: Annotated[str, typer.Option(envvar="CFLAGS", help="Extra compiler flags, such as a sanitizer.")] = "",
     as_json: JsonOption = False,
 ) -> None:
-    """Build the firmware for this computer, and run it on an image or on raw data."""
-    from toolchain.api.firmware import run_firmware
+    """Build the firmware for this computer, and run it on an image, a sound or any number of raw frames."""
     from toolchain.api.mapping import load_mapping
     from toolchain.errors import errors_in
+    from toolchain.firmware.streaming import stream_through
     from toolchain.formats.atomic import write_files
-    from toolchain.formats.frames import check_file_type, frames_file, read_frames
+    from toolchain.formats.frames import FrameReader, check_file_type, output_content
 
-    loaded = load_mapping(mapping)
-    outcome = loaded._result.outcome
+    outcome = load_mapping(mapping)._result.outcome
     plan = outcome.plan
     sources = _pair_up(inputs or [], plan.app.input_streams, "--input", mapping)
     results = _pair_up(outputs, plan.app.output_streams, "--output", mapping) if outputs else []
-    for path, stream in results:
+    for path, stream in [*sources, *results]:
         check_file_type(path, stream)
     flags = _split_flags(cflags)
-    data = {stream.name: read_frames(path, stream, plan.frames, resize) for path, stream in sources}
+    reader = FrameReader(sources, plan.frames, resize)
 
-    with errors_in(mapping):
-        done = run_firmware(loaded, data, flags=flags)
-    write_files({path: frames_file(path, stream, done.outputs[stream.name]) for path, stream in results})
+    with tempfile.TemporaryDirectory() as folder:
+        with errors_in(mapping):
+            done = stream_through(plan, reader.frames(), Path(folder), flags)
+        write_files(
+            {
+                path: output_content(path, stream, done.files[stream.name], reader.sound, rate)
+                for path, stream in results
+            }
+        )
 
     moved = done.transfer_bytes
-    verdict = "exactly as simulated" if moved == outcome.transfer_bytes else "which differs from the simulation"
-    figures = {"transfer_bytes": moved, "simulated_transfer_bytes": outcome.transfer_bytes, "frames": plan.frames}
+    simulated = {kind: size * done.rounds for kind, size in outcome.transfer_bytes.items()}
+    verdict = "exactly as simulated" if moved == simulated else "which differs from the simulation"
+    figures = {"transfer_bytes": moved, "simulated_transfer_bytes": simulated, "frames": plan.frames * done.rounds}
     text = f"DMA moved {size_text(moved['streams'])} of streams and {size_text(moved['io'])} of I/O, {verdict}"
     show(as_json, figures, text)
 
