@@ -81,9 +81,74 @@ kernels:
     in: {src: {type: i32, window: 3}}
     out: {dst: u8}
 
-  bandpass:
+  crop:
+    source: &framing [framing.c]
+    args: {left: , top: , width: , lines: }
+    in: {src: {type: i16, skip: top, lines: lines}}
+    out: {dst: {type: i16, width: width if 0 <= left <= src.width - width else 0}}  # 0 is refused
+  flip:  # upside down
+    source: *framing
+    in: {src: {type: i16, bottom_up: true}}
+    out: {dst: i16}
+
+  histogram:
+    source: &tables [tables.c]
+    in: {src: u8}
+    out: {bins: {type: u32, width: 256, lines: 1, whole: true, combine: add}}
+    elements: src.width
+  equalising_table:
+    source: *tables
+    firings: 1
+    in: {bins: {type: u32, width: 256, lines: 1, whole: true}}
+    out: {table: {type: u8, width: 256}}
+  lookup:
+    source: *tables
+    in: {src: u8, table: {type: u8, width: 256, lines: 1, whole: true}}
+    out: {dst: u8}
+
+  # A mosaic has 12 bits in a u16, with red at the even columns of even lines, and blue at the odd ones of odd lines.
+  black_level:
+    source: &camera [camera.c, fixed.h]
+    args: {level: }
+    in: {mosaic: u16}
+    out: {mosaic: u16}
+  colour_sums:
+    source: *camera
+    in: {mosaic: u16}
+    out: {sums: {type: u64, width: 4, lines: 1, whole: true, combine: add}}
+    elements: mosaic.width
+  grey_world_gains:
+    source: *camera
+    firings: 1
+    in: {sums: {type: u64, width: 4, lines: 1, whole: true}}
+    out: {gains: {type: u16, width: 4}}
+  white_balance:
+    source: *camera
+    in: {mosaic: u16, gains: {type: u16, width: 4, lines: 1, whole: true}}
+    out: {mosaic: u16}
+  demosaic:
+    source: *camera
+    args: {last_line: mosaic.lines - 1}
+    in: {mosaic: {type: u16, window: 3}}
+    out: {rgb: u16x3}
+  colour_matrix:
+    source: *camera
+    in: {rgb: u16x3, matrix: {type: i16, width: 3, lines: 3, whole: true}}
+    out: {rgb: u16x3}
+  tone_curve:
+    source: *camera
+    in: {rgb: u16x3, curve: {type: u8, width: 1024, lines: 1, whole: true}}
+    out: {rgb: u8x3}
+  temporal_denoise:
+    source: *camera
+    args: {threshold: }
+    in: {rgb: u8x3, previous: u8x3}
+    out: {rgb: u8x3}
+
+  bandpass: &bandpass
     source: [audio.c, fixed.h]
     args: {b0: , a1: }
     state: 16
     in: {src: i16}
     out: {dst: i16}
+  continuous_bandpass: {<<: *bandpass, function: tc_bandpass, keep_state: true}
