@@ -34,6 +34,15 @@ def test_the_documented_kernel_runs_in_the_documented_application(tmp_path):
     assert np.frombuffer(output, np.int16).tolist() == [2 * (3 + 2), 2 * (1 + 6 + 9 + 3)]
 
 
+def test_the_documented_feedback_settles_on_a_still_image(tmp_path):
+    (tmp_path / "app.yaml").write_text(examples("streams.md", "yaml")[0])
+    mapping = toolchain.map_app(
+        toolchain.load_app(tmp_path / "app.yaml", {"W": 1, "H": 1}), toolchain.load_platform("gml")
+    )
+    output = toolchain.run_firmware(mapping, {"image": bytes([255] * 3)}).outputs["smooth"]
+    assert np.frombuffer(output, np.int16).tolist() == [2040, 3060, 3570]
+
+
 def test_the_python_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     mapped, cut = {}, {}
@@ -48,9 +57,9 @@ def test_the_python_examples(tmp_path, monkeypatch):
 def test_links(page):
     for path, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", page.read_text(encoding="utf-8")):
         assert (page.parent / path).exists()
-        assert (
-            not anchor or f"# {anchor.replace('-', ' ')}\n" in (page.parent / path).read_text(encoding="utf-8").lower()
-        )
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", (page.parent / path).read_text(encoding="utf-8"), re.M)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
 
 
 def test_the_files_that_the_developers_page_names_exist():

@@ -117,6 +117,49 @@ def filter_bank(samples):
     return total.astype(np.int16)
 
 
+def equalise(image):
+    up_to = np.cumsum(np.bincount(image.ravel(), minlength=256))
+    darkest = up_to[image.min()]
+    brighter = image.size - darkest
+    if brighter == 0:
+        return image
+    return ((255 * (up_to[image] - darkest) + brighter // 2) // brighter).astype(np.uint8)
+
+
+def _grey_world_gain(own, green):
+    dropped = max((own | green).bit_length() - 23, 0)
+    own, green = own >> dropped, green >> dropped
+    return min(256 * green // own, 2048) if own and green else 256
+
+
+def _demosaic(mosaic):
+    """Each colour's own sites, spread by a tent. Needs at least 2 × 2 pixels."""
+    y, x = np.indices(mosaic.shape)
+    colour_of = y % 2 + x % 2
+    square = np.outer([1, 2, 1], [1, 2, 1])
+    cross = np.array([[0, 1, 0], [1, 4, 1], [0, 1, 0]])
+    planes = []
+    for colour, taps in enumerate((square, cross, square)):
+        mirrored = np.pad(mosaic * (colour_of == colour), 1, mode="reflect")
+        planes.append((np.lib.stride_tricks.sliding_window_view(mirrored, (3, 3)) * taps).sum(axis=(2, 3)) + 2 >> 2)
+    return np.dstack(planes)
+
+
+def camera(mosaics, matrices):
+    curve = np.array([round(255 * (level / 1023) ** 0.45) for level in range(1024)])
+    sums = np.zeros((2, 2), int).tolist()
+    results = [0]
+    for mosaic, matrix in zip(mosaics, matrices, strict=True):
+        linear = np.clip(mosaic.astype(np.int64) - 256, 0, 4095)
+        gains = np.array([[_grey_world_gain(own, sums[0][1]) for own in row] for row in sums])
+        sums = [[int(linear[y::2, x::2].sum()) for x in range(2)] for y in range(2)]
+        y, x = np.indices(linear.shape)
+        rgb = _demosaic(np.minimum(linear * gains[y % 2, x % 2] >> 8, 4095))
+        toned = curve[np.clip(rgb @ matrix.T.astype(np.int64) + 128 >> 8, 0, 4095) >> 2]
+        results.append(np.where(abs(toned - results[-1]) <= 12, toned + results[-1] + 1 >> 1, toned))
+    return np.array(results[1:], np.uint8)
+
+
 def selftest_pattern(size):
     """The bytes that tc_main.c fills the inputs with."""
     state, pattern = 1, bytearray()
