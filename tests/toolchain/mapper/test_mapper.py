@@ -192,7 +192,7 @@ def test_what_an_error_says_would_fit_does(tmp_path, memory, size):
         assert map_app(load_app("tutorial", {"W": width}), platform(size), seed=3).makespan_cycles > 0
 
 
-@pytest.mark.parametrize(("width", "remedy"), [("W", "-D W=312"), (320, "give 'image' a width of 312")])
+@pytest.mark.parametrize(("width", "remedy"), [("W", "-D W=296"), (320, "give 'image' a width of 296")])
 def test_the_advised_width_is_that_of_the_frame_and_not_of_a_wider_table(tmp_path, width, remedy):
     ports = {"src": {"type": "i16", "window": 5}, "curve": {"type": "u8", "width": 1024}}
     tree = {
