@@ -28,6 +28,7 @@ def _keep_kernel(element_type: str) -> Kernel:
         cycles={ANY_CORE: _KEEP_CYCLES_PER_BYTE * size},
         cycles_per_firing={ANY_CORE: _KEEP_CYCLES_PER_FIRING},
         args={"element_bytes": size},
+        tiles=True,
         function=KEEP_FUNCTION,
         sources={_KEEP_SOURCE.name: _KEEP_SOURCE.read_text()},
     )

@@ -18,6 +18,7 @@ MOST_ARG = 2**31 - 1
 WHOLE = 0  # in place of the lines a firing: the port has all of its stream at every firing
 COMBINATIONS = ("add", "min", "max", "or")
 MOST_DELAY = 256  # frames
+MOST_WIDTH = 2**24
 
 _ELEMENT_TYPE = re.compile(r"(?P<scalar>[uif][0-9]+)(?:x(?P<lanes>[1-9][0-9]{0,3}))?")
 
@@ -49,6 +50,7 @@ class InputPort:
     lines: Formula | None = None  # that it consumes; by default, all the rest
     whole: bool = False
     bottom_up: bool = False  # it counts from the frame's last line
+    columns: Mapping[str, Formula] | None = None  # `consume`, `window` and `before` along a line
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,7 @@ class OutputPort:
     whole: bool = False  # the same memory in every firing, delivered after the last
     combine: str | None = None  # of COMBINATIONS: how the whole outputs of several stripes become one
     bottom_up: bool = False
+    columns: Mapping[str, Formula] | None = None  # `produce` along a line
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,7 @@ class Kernel:
     keep_state: bool = False  # and from frame to frame
     scratch: Formula = 0  # bytes that last for one firing
     stack_bytes: int = 0
+    tiles: bool = False  # it may be given a part of each line
     sequential: bool = False  # firings depend on earlier ones even though there is no state
     args: Mapping[str, Formula | None] = field(default_factory=dict)  # with their defaults, if any
     firings: Formula | None = None  # a frame; needed if there is no input
@@ -98,6 +102,7 @@ class Stream:
     producer: int | None = None  # the node that must make it first, in the same frame
     produce: int = 1  # lines for each firing of the producer, or WHOLE
     combine: str | None = None
+    columns_made: int = 1  # for each stride of the producer
     bottom_up: bool = False  # its lines come last to first; in external memory they lie in the usual order
     content: bytes | None = field(default=None, repr=False)  # of a constant, little-endian
     source: int | None = None  # of a view; never a view itself
@@ -116,6 +121,14 @@ class Stream:
         return self.line_bytes * self.lines
 
 
+class Columns(NamedTuple):
+    """What one stride along a line takes of an input, and how many more columns it sees on either side."""
+
+    consume: int = 1
+    before: int = 0
+    after: int = 0
+
+
 @dataclass(frozen=True)
 class Use:
     """An input port of a node. The figures are in lines, as in `InputPort`."""
@@ -124,6 +137,7 @@ class Use:
     consume: int  # or WHOLE
     window: int
     before: int  # less what a crop skips, so it may be negative
+    columns: Columns = field(default_factory=Columns)
 
     def lines_seen(self, first_firing: int, end_firing: int, lines: int) -> range:
         """Of a stream with so many lines."""
@@ -143,6 +157,8 @@ class Node:
     elements: int  # that its kernel's `cycles` are counted for, in a firing
     state_bytes: int
     scratch_bytes: int = 0
+    strides: int = 0  # across a line; 0 if it needs whole lines
+    narrow_scratch: tuple[int, ...] = ()  # bytes, for a half of the strides, a quarter, and so on
     kept_state: int | None = None  # a whole stream that holds its state, and begins as it ended a frame ago
     core: int | None = None  # that it is pinned to
     group: str | None = None  # nodes of one group share a block

@@ -7,10 +7,21 @@ from dataclasses import replace
 
 from toolchain.apps.calls import Call
 from toolchain.apps.formulas import Calculator, FormulaError, Variables
-from toolchain.apps.model import LEAST_ARG, MOST_ARG, WHOLE, InputPort, Kernel, Node, OutputPort, Stream, Use
+from toolchain.apps.model import (
+    LEAST_ARG,
+    MOST_ARG,
+    MOST_WIDTH,
+    WHOLE,
+    InputPort,
+    Kernel,
+    Node,
+    OutputPort,
+    Stream,
+    Use,
+)
+from toolchain.apps.tiling import count_strides, input_columns, output_columns, scratch_when_halved
 
 MOST_LINES = 2**22
-MOST_WIDTH = 2**24
 _MOST_STATE_BYTES = 2**31
 _MOST_ELEMENTS = 2**46  # a firing
 _ONE_SHAPE = "connect streams of one shape"
@@ -50,6 +61,7 @@ class NodeBuilder:
         state_bytes = whole(kernel.state, variables, "the state", int(kernel.keep_state), _MOST_STATE_BYTES)
         scratch_bytes = whole(kernel.scratch, variables, "the scratch", 0, _MOST_STATE_BYTES)
         elements = self._elements(kernel, uses, outputs, variables)
+        strides = count_strides(kernel, sources, uses, outputs)
 
         output_numbers = range(len(self.streams), len(self.streams) + len(outputs))
         self.stream_number.update(zip(call.outputs, output_numbers, strict=True))
@@ -68,6 +80,8 @@ class NodeBuilder:
             elements=elements,
             state_bytes=state_bytes,
             scratch_bytes=scratch_bytes,
+            strides=strides,
+            narrow_scratch=scratch_when_halved(kernel, uses, strides, self._calculator, variables, scratch_bytes),
             kept_state=kept_state,
             core=call.core,
             group=call.group,
@@ -140,7 +154,8 @@ class NodeBuilder:
             if self._calculator.number(port.before, variables) < 0:
                 raise FormulaError(f"`before` of {port.name!r} is negative", _TO_CROP)
             before = whole(port.before, variables, "before", 0, extra_lines)
-        return Use(seen, consume, window, before - self._skipped(port, stream, variables))
+        before -= self._skipped(port, stream, variables)
+        return Use(seen, consume, window, before, input_columns(port, self._calculator, variables))
 
     def _firings(self, kernel: Kernel, sources: list[Stream], uses: list[Use], variables: Variables) -> int:
         """Every input that is not whole, and the kernel's own figure if it has one, must give the same count."""
@@ -179,7 +194,9 @@ class NodeBuilder:
             if self._calculator.number(port.lines, variables) < fewest:
                 raise FormulaError(f"{what} drops more than part of the last of {firings} firings", _TO_CROP)
             lines = whole(port.lines, variables, what, fewest, lines)
-        return Stream(name, port.type, width, lines, len(self.nodes), produce, bottom_up=port.bottom_up)
+        columns = output_columns(port, self._calculator, variables)
+        producer = len(self.nodes)
+        return Stream(name, port.type, width, lines, producer, produce, columns_made=columns, bottom_up=port.bottom_up)
 
     def _elements(self, kernel: Kernel, uses: list[Use], outputs: list[Stream], variables: Variables) -> int:
         """By default the first output's in a firing, or for a sink the first input's."""

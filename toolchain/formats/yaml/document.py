@@ -43,7 +43,8 @@ def _keys_at(model: type[BaseModel], place: Place) -> list[str]:
         return list(fields)
     annotation = fields[str(place[0])].annotation
     inner = _model_within(annotation) or model
-    is_collection = inner is not annotation and len(place) > 1  # so the next key picks one of its items
+    is_single = annotation in (inner, inner | None)
+    is_collection = not is_single and len(place) > 1  # so the next key picks one of its items
     return _keys_at(inner, place[2:] if is_collection else place[1:])
 
 

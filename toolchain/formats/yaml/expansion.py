@@ -7,8 +7,8 @@ from typing import Any, NoReturn
 
 from toolchain.apps.calls import Call, Delay, Place
 from toolchain.apps.formulas import Calculator, FormulaError, Variables
-from toolchain.apps.model import LEAST_ARG, MOST_ARG, MOST_DELAY, Kernel, Stream
-from toolchain.apps.shapes import MOST_LINES, MOST_WIDTH
+from toolchain.apps.model import LEAST_ARG, MOST_ARG, MOST_DELAY, MOST_WIDTH, Kernel, Stream
+from toolchain.apps.shapes import MOST_LINES
 from toolchain.errors import InputError, suggest
 from toolchain.formats.yaml.constants import ConstantReader
 from toolchain.formats.yaml.document import MOST_ERRORS, Document

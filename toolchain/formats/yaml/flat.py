@@ -42,6 +42,7 @@ def kernel_tree(kernel: Kernel) -> dict[str, Any]:
         "keep_state": kernel.keep_state,
         "scratch": kernel.scratch,
         "stack": kernel.stack_bytes,
+        "tiles": kernel.tiles,
         "sequential": kernel.sequential,
         "firings": kernel.firings,
         "core_types": list(kernel.core_types),

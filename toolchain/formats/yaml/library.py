@@ -27,7 +27,7 @@ MOST_FILES = 64
 MOST_SOURCE_BYTES = 4 * 2**20
 APP_MANUAL = "docs/applications.md"
 _NAMES_SHOWN = 5
-_NOT_FOR_WHOLE_PORTS = ("consume", "window", "before", "skip", "produce", "bottom_up")
+_NOT_FOR_WHOLE_PORTS = ("consume", "window", "before", "skip", "produce", "bottom_up", "columns")
 _BESIDE_THIS_FILE = "give its path from this file's folder"
 
 
@@ -171,13 +171,18 @@ class Library:
             return None
         return Kernel(
             name=name,
-            inputs=tuple(InputPort(port, **fields.model_dump()) for port, fields in spec.inputs.items()),
-            outputs=tuple(OutputPort(port, **fields.model_dump()) for port, fields in spec.out.items()),
+            inputs=tuple(
+                InputPort(port, **fields.model_dump(exclude_none=True)) for port, fields in spec.inputs.items()
+            ),
+            outputs=tuple(
+                OutputPort(port, **fields.model_dump(exclude_none=True)) for port, fields in spec.out.items()
+            ),
             code_bytes=costs["code"],
             cycles=per_element,
             cycles_per_firing=per_firing,
             elements=costs.get("elements"),
             state=_size_or_formula(spec.state),
+            tiles=spec.tiles,
             keep_state=spec.keep_state,
             scratch=_size_or_formula(spec.scratch),
             stack_bytes=costs.get("stack", 0),

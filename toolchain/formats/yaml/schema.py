@@ -39,6 +39,18 @@ def _or_string(schema: dict[str, Any]) -> None:
     schema["type"] = ["object", "string"]
 
 
+class InputColumnsSpec(Spec):
+    """As for lines, but along a line."""
+
+    consume: Scalar | None = Field(None, description="Default: 1.")
+    window: Scalar | None = Field(None, description="Default: consume.")
+    before: Scalar | None = Field(None, description="Default: centred.")
+
+
+class OutputColumnsSpec(Spec):
+    produce: Scalar | None = Field(None, description="Default: 1.")
+
+
 class InputPortSpec(Spec):
     """An input of a kernel, or just its element type."""
 
@@ -52,6 +64,7 @@ class InputPortSpec(Spec):
     lines: Scalar | None = Field(None, description="Lines taken per frame. Default: all the rest.")
     whole: bool = Field(False, description="Every firing sees all of the stream, as for a table.")
     bottom_up: bool = Field(False, description="The lines come last to first.")
+    columns: InputColumnsSpec | None = None
 
 
 class OutputPortSpec(Spec):
@@ -67,6 +80,7 @@ class OutputPortSpec(Spec):
         None, description="How the whole outputs of several stripes become one."
     )
     bottom_up: bool = Field(False, description="The lines are made last to first.")
+    columns: OutputColumnsSpec | None = None
 
 
 InputPorts = Annotated[dict[Name, Annotated[InputPortSpec, BeforeValidator(_type_as_port)]], MaybeEmpty]
@@ -90,6 +104,7 @@ class KernelSpec(CostSpec):
     state: Scalar = Field("0", description="Bytes kept between firings, zeroed at the start of each frame.")
     keep_state: bool = Field(False, description="The state lasts from frame to frame instead.")
     scratch: Scalar = Field("0", description="Bytes that last for one firing.")
+    tiles: bool = Field(False, description="It may be given a part of each line, as its ports' `columns` say.")
     sequential: bool = Field(False, description="Never stripe this kernel, even without state.")
     firings: Scalar | None = Field(None, description="Firings per frame; needed if there is no input.")
     core_types: Names = Field([], description="The only core types that may run it.")
@@ -183,10 +198,10 @@ class ExternalMemorySpec(Spec):
 
 
 class RuntimeSpec(Spec):
-    code: Size = 2304
+    code: Size = 2432
     glue: GlueSize = 128
     stack: Size = 1024
-    step: Scalar = "100"
+    step: Scalar = "50"
     dma_setup: Scalar = "20"
 
 

@@ -1,0 +1,59 @@
+"""The part of a node's shape that only a kernel with `tiles` has: its columns, and its scratch on narrower lines."""
+
+import math
+from collections import ChainMap
+from collections.abc import Sequence
+
+from toolchain.apps.formulas import Calculator, FormulaError, Variables
+from toolchain.apps.model import MOST_WIDTH, WHOLE, Columns, InputPort, Kernel, OutputPort, Stream, Use
+
+SCRATCH_HALVINGS = 12  # of a line; narrower tiles get the last one's scratch
+
+
+def input_columns(port: InputPort, calculator: Calculator, variables: Variables) -> Columns:
+    """With the same defaults as the lines have."""
+    given = port.columns or {}
+    consume = calculator.whole(given.get("consume", 1), variables, "the columns' consume", 1, MOST_WIDTH)
+    window = calculator.whole(given.get("window", consume), variables, "the columns' window", consume, MOST_WIDTH)
+    extra = window - consume
+    before = calculator.whole(given.get("before", extra // 2), variables, "the columns' before", 0, extra)
+    return Columns(consume, before, after=extra - before)
+
+
+def output_columns(port: OutputPort, calculator: Calculator, variables: Variables) -> int:
+    return calculator.whole((port.columns or {}).get("produce", 1), variables, "the columns' produce", 1, MOST_WIDTH)
+
+
+def count_strides(kernel: Kernel, sources: Sequence[Stream], uses: Sequence[Use], outputs: Sequence[Stream]) -> int:
+    """Across a line, on which all ports that are not whole must agree. 0 for a kernel without tiles."""
+    if not kernel.tiles:
+        return 0
+    ports = [(stream, use.columns.consume) for stream, use in zip(sources, uses, strict=True) if use.consume != WHOLE]
+    ports += [(stream, stream.columns_made) for stream in outputs if stream.produce != WHOLE]
+    counts = {math.ceil(stream.width / columns) for stream, columns in ports}
+    if len(counts) > 1:
+        shapes = ", ".join(f"{stream.name!r} is {stream.width} wide at {columns} a stride" for stream, columns in ports)
+        raise FormulaError(f"its ports' `columns` disagree: {shapes}", "correct them, or remove `tiles`")
+    return max(counts, default=0)
+
+
+def scratch_when_halved(
+    kernel: Kernel, uses: Sequence[Use], strides: int, calculator: Calculator, variables: Variables, most: int
+) -> tuple[int, ...]:
+    """Its bytes for a half of the strides, a quarter, and so on, and no more than `most`."""
+    if strides == 0 or most == 0:
+        return ()
+    sizes = []
+    for halvings in range(1, SCRATCH_HALVINGS + 1):
+        narrow = math.ceil(strides / 2**halvings)
+        widths = {
+            f"{port.name}.width": min(narrow * use.columns.consume, variables[f"{port.name}.width"])
+            for port, use in zip(kernel.inputs, uses, strict=True)
+            if use.consume != WHOLE
+        }
+        try:
+            size = calculator.number(kernel.scratch, ChainMap(widths, variables))  # type: ignore[arg-type]
+        except FormulaError:  # it was only ever meant for wider lines
+            size = most
+        sizes.append(min(max(math.ceil(size), 0), most))
+    return tuple(sizes)
