@@ -5,12 +5,15 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
+from toolchain.apps.columns import column_pace
 from toolchain.apps.model import ANY_CORE, SCALAR_BYTES, Application, Node, Stream, scalar_of
+from toolchain.apps.tiling import SCRATCH_HALVINGS
 from toolchain.jit.types import Array, BoolTable, Int64s, Int64Table, Record, bools, int64s
 from toolchain.platforms.model import CoreType, ExternalMemory, Machine
 from toolchain.schedule.footprint import aligned, call_words, edge_words, glue_bytes, stack_bytes
 
 NO_PRODUCER = -1
+MOST_TILES = 255  # of a block; the firmware multiplies this by a width, in 32 bits
 
 # The instructions of the runtime's loops over a whole output.
 _FILL_CYCLES_PER_BYTE = 1
@@ -31,7 +34,8 @@ class NodeRow(Record):
     code_bytes: int
     glue_bytes: int
     state_bytes: int  # aligned; without a kept state, which is a stream
-    scratch_bytes: int  # aligned
+    strides_across: int  # a line
+    column_ticks: int  # a stride; 0 if it needs whole lines
     call_words: int  # of data memory
     edge_words: int  # likewise, but shared by a block's nodes
     is_sequential: bool
@@ -47,6 +51,9 @@ class PortRow(Record):
     consume: int  # or WHOLE
     window: int
     before: int
+    columns: int  # that a stride consumes
+    columns_before: int  # that it sees besides
+    columns_after: int
 
 
 class StreamRow(Record):
@@ -55,7 +62,10 @@ class StreamRow(Record):
     earlier_producer: int  # of a delay or a kept state: the node that made it some frames ago; or NO_PRODUCER
     frames_back: int  # how many
     lines: int  # a frame
-    pitch: int  # bytes of a line in a core's data memory
+    width: int  # elements
+    element_bytes: int
+    column_ticks: int  # a column
+    pitch: int  # bytes of a whole line in a core's data memory
     is_stored: bool  # in external memory, whatever the blocks are
     is_combined: bool
     first_use: int  # the ports that read it stand in `uses` from here
@@ -82,6 +92,8 @@ class MachineFigures(Record):
     latency: int  # cycles
     burst: int  # bytes
     read_rate: float  # bytes a cycle
+    write_rate: float
+    most_tiles: int  # that a block may have
 
 
 class ProblemArrays(NamedTuple):
@@ -90,13 +102,15 @@ class ProblemArrays(NamedTuple):
     streams: Annotated[Array, StreamRow]
     uses: Int64s  # the ports' numbers, grouped by stream
     cycles: Int64Table  # nodes × core types: one firing, with the runtime's step
+    fixed_cycles: Int64Table  # likewise: the part of that which a narrower tile does not save
+    scratch_bytes: Int64Table  # nodes × halvings of the line, aligned
     allowed: BoolTable  # nodes × cores
     cores: Annotated[Array, CoreRow]
     channels: Int64s  # by core type: for DMA
     figures: MachineFigures
 
 
-def _firing_cycles(node: Node, machine: Machine, core_type: CoreType) -> int | None:
+def _firing_cycles(node: Node, elements: int, machine: Machine, core_type: CoreType) -> int | None:
     """None if the kernel cannot run on this type of core."""
     kernel = node.kernel
     if kernel.core_types and core_type.name not in kernel.core_types:
@@ -108,12 +122,12 @@ def _firing_cycles(node: Node, machine: Machine, core_type: CoreType) -> int | N
     else:
         return None
     per_firing = kernel.cycles_per_firing.get(core_type.name, kernel.cycles_per_firing.get(ANY_CORE, 0))
-    core_cycles = per_firing + per_element * node.elements
+    core_cycles = per_firing + per_element * elements
     platform_cycles = math.ceil(core_cycles * machine.hertz / core_type.hertz - _ROUNDING_SLACK)
     return min(platform_cycles, _MOST_CYCLES) + machine.runtime.step_cycles
 
 
-def _node_rows(app: Application, machine: Machine) -> Array:
+def _node_rows(app: Application, machine: Machine, column_ticks: list[int]) -> Array:
     nodes = app.nodes
     port_start = np.cumsum([0, *(len(node.inputs) for node in nodes)])
     first_output = np.array([node.made[0] if node.made else 0 for node in nodes])
@@ -136,7 +150,8 @@ def _node_rows(app: Application, machine: Machine) -> Array:
         code_bytes=[node.kernel.code_bytes for node in nodes],
         glue_bytes=[glue_bytes(node, machine) for node in nodes],
         state_bytes=[aligned(node.state_bytes) if node.kept_state is None else 0 for node in nodes],
-        scratch_bytes=[aligned(node.scratch_bytes) for node in nodes],
+        strides_across=[node.strides for node in nodes],
+        column_ticks=np.where([node.stripeable for node in nodes], column_ticks, 0),
         call_words=[call_words(node) for node in nodes],
         edge_words=[edge_words(app, node) for node in nodes],
         is_sequential=[node.is_sequential for node in nodes],
@@ -154,6 +169,9 @@ def _port_rows(app: Application) -> Array:
         consume=[use.consume for use in uses],
         window=[use.window for use in uses],
         before=[use.before for use in uses],
+        columns=[use.columns.consume for use in uses],
+        columns_before=[use.columns.before for use in uses],
+        columns_after=[use.columns.after for use in uses],
     )
 
 
@@ -161,7 +179,7 @@ def _producer(stream: Stream) -> int:
     return NO_PRODUCER if stream.producer is None else stream.producer
 
 
-def _stream_rows(app: Application, external: ExternalMemory, ports: Array) -> Array:
+def _stream_rows(app: Application, external: ExternalMemory, ports: Array, column_ticks: list[int]) -> Array:
     streams = app.streams
     use_counts = np.bincount(ports["stream"], minlength=len(streams))
     end_use = np.cumsum(use_counts)
@@ -182,6 +200,9 @@ def _stream_rows(app: Application, external: ExternalMemory, ports: Array) -> Ar
         frames_back=frames_back,
         produce=[stream.produce for stream in streams],
         lines=[stream.lines for stream in streams],
+        width=[stream.width for stream in streams],
+        element_bytes=[stream.line_bytes // stream.width for stream in streams],
+        column_ticks=column_ticks,
         pitch=[aligned(stream.line_bytes) for stream in streams],
         is_stored=[number in always_stored for number in range(len(streams))],
         is_combined=[stream.combine is not None for stream in streams],
@@ -194,24 +215,36 @@ def _stream_rows(app: Application, external: ExternalMemory, ports: Array) -> Ar
     )
 
 
-def _cycles_and_allowed_cores(app: Application, machine: Machine) -> tuple[Array, Array]:
+def _scratch_bytes(app: Application) -> Array:
+    table = int64s((len(app.nodes), 1 + SCRATCH_HALVINGS))
+    for row, node in zip(table, app.nodes, strict=True):
+        row[:] = aligned(node.scratch_bytes)
+        row[1 : 1 + len(node.narrow_scratch)] = list(map(aligned, node.narrow_scratch))
+    return table
+
+
+def _cycles_and_allowed_cores(app: Application, machine: Machine) -> tuple[Array, Array, Array]:
+    """The cycles of a firing, the fixed part of those, and the cores."""
     cycles = int64s((len(app.nodes), len(machine.core_types)))
+    fixed_cycles = cycles.copy()
     allowed = bools((len(app.nodes), len(machine.cores)))
     type_of_core = np.array(machine.type_of_core)
     for number, node in enumerate(app.nodes):
         for type_number, core_type in enumerate(machine.core_types):
-            cost = _firing_cycles(node, machine, core_type)
+            cost = _firing_cycles(node, node.elements, machine, core_type)
             if cost is not None:
                 cycles[number, type_number] = cost
+                fixed_cycles[number, type_number] = _firing_cycles(node, 0, machine, core_type)
                 allowed[number, type_of_core == type_number] = True
         if node.core is not None:
             allowed[number] &= np.arange(len(machine.cores)) == node.core
-    return cycles, allowed
+    return cycles, fixed_cycles, allowed
 
 
-def make_arrays(app: Application, machine: Machine) -> ProblemArrays:
+def make_arrays(app: Application, machine: Machine, tiles: bool = True) -> ProblemArrays:
     ports = _port_rows(app)
-    cycles, allowed = _cycles_and_allowed_cores(app, machine)
+    pace = column_pace(app.nodes, app.streams)
+    cycles, fixed_cycles, allowed = _cycles_and_allowed_cores(app, machine)
     cores = CoreRow.rows(
         len(machine.cores),
         core_type=machine.type_of_core,
@@ -228,13 +261,17 @@ def make_arrays(app: Application, machine: Machine) -> ProblemArrays:
         latency=machine.external.latency,
         burst=machine.external.burst,
         read_rate=machine.external.read_rate,
+        write_rate=machine.external.write_rate,
+        most_tiles=MOST_TILES if tiles else 1,
     )
     return ProblemArrays(
-        nodes=_node_rows(app, machine),
+        nodes=_node_rows(app, machine, pace.of_nodes),
         ports=ports,
-        streams=_stream_rows(app, machine.external, ports),
+        streams=_stream_rows(app, machine.external, ports, pace.of_streams),
         uses=np.argsort(ports["stream"], kind="stable"),
         cycles=cycles,
+        fixed_cycles=fixed_cycles,
+        scratch_bytes=_scratch_bytes(app),
         allowed=allowed,
         cores=cores,
         channels=np.array([core_type.dma_channels for core_type in machine.core_types], np.int64),

@@ -3,14 +3,16 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
 from toolchain.jit.types import Array
 from toolchain.schedule.arrays import ProblemArrays
-from toolchain.schedule.lines import BlockWorkspace, usable_cores
+from toolchain.schedule.lines import BlockWorkspace
 from toolchain.schedule.memory import Buffer, MemoryLayout, lay_out_memory
 from toolchain.schedule.stripes import plan_stripe
+from toolchain.schedule.tiles import tile_units, usable_cores
 
 Span = tuple[int, int]  # first and end
 
@@ -55,10 +57,25 @@ class Step:
         return range(first // self.chunk, end_turn)
 
 
+class Tiling(NamedTuple):
+    """The rule for a block's tiles, as tiles.py explains it. Without tiles, the whole line is one unit."""
+
+    tiles: int
+    units: int
+    unit_ticks: int
+    halo_left: int
+    halo_right: int
+
+    def units_of(self, tile: int, with_halo: bool) -> Span:
+        left, right = (self.halo_left, self.halo_right) if with_halo else (0, 0)
+        return tile_units(self.units, left, right, tile, self.tiles)
+
+
 @dataclass(frozen=True, eq=False)
 class Block:
     nodes: tuple[int, ...]
     stripes: int
+    tiling: Tiling
     steps: tuple[Step, ...]  # by phase, and within a tick in their order: reads, nodes, writes
     memory: MemoryLayout
     program_bytes: int  # with the runtime
@@ -66,6 +83,24 @@ class Block:
     is_possible: bool  # false if it reads one of its own streams in the other order
     cores: tuple[int, ...]  # that may run it and have room
     most_stripes: int
+    most_tiles: int
+
+    @property
+    def tiles(self) -> int:
+        return self.tiling.tiles
+
+    @property
+    def pieces(self) -> int:
+        """Its runs in a frame."""
+        return self.stripes * self.tiles
+
+    def columns(self, step: Step, tile: int, width: int) -> Span:
+        """Those that a DMA stream of this width moves. The halo is read, but not written."""
+        per_unit = self.buffers[step.subject].columns_per_unit
+        if per_unit == 0:
+            return 0, width
+        first, end = self.tiling.units_of(tile, with_halo=step.action == Action.READ)
+        return first * per_unit, min(end * per_unit, width)
 
     @property
     def buffers(self) -> dict[int, Buffer]:
@@ -132,14 +167,17 @@ def _steps(arrays: ProblemArrays, workspace: BlockWorkspace, members: Array, str
 
 
 def plan_block(
-    arrays: ProblemArrays, workspace: BlockWorkspace, nodes: Sequence[int] | Array, stripes: int = 1
+    arrays: ProblemArrays, workspace: BlockWorkspace, nodes: Sequence[int] | Array, stripes: int = 1, tiles: int = 1
 ) -> Block:
+    """With so many tiles, or as many as it can have."""
     members = np.sort(np.asarray(nodes, np.int64))
-    cores = usable_cores(arrays, workspace, members)
+    cores = usable_cores(arrays, workspace, members, tiles)
     need = workspace.need
+    rule = (need.units, need.unit_ticks, need.halo_left, need.halo_right)
     return Block(
         nodes=tuple(members.tolist()),
         stripes=stripes,
+        tiling=Tiling(min(tiles, int(need.most_tiles)), *map(int, rule)),
         steps=_steps(arrays, workspace, members, stripes),
         memory=lay_out_memory(arrays, workspace, members),
         program_bytes=int(need.program_bytes),
@@ -147,4 +185,5 @@ def plan_block(
         is_possible=bool(need.is_possible),
         cores=tuple(cores.tolist()),
         most_stripes=int(need.most_stripes),
+        most_tiles=int(need.most_tiles),
     )

@@ -143,14 +143,17 @@ def _chain_times(
 ) -> Array:
     """Nodes × ways of counting. Counted in any one way, the nodes of a chain of dependencies take at least their sum.
 
-    The blocks cut a chain into stretches, each of which waits for the one before. A stretch takes at least its priced
-    time. It also takes at least one firing of each node, since each depends on one of the node before. If it holds a node
-    that cannot be striped, it is one run on one core, where each node takes at least its time on its quickest core. That
-    is no less than either of the two, so such a node may count with that time.
+    A node that cannot be striped is in one run on one core, with the rest of its block. That run waits for all that
+    comes before it in the chain, and all that comes after waits for it. It takes at least its nodes' times on their
+    quickest cores. Each stretch between such runs takes at least its priced time. It also takes at least one firing of
+    each node, on the narrowest tile, since each depends on a firing of the node before. A node's time on its quickest
+    core is no less than either of the two, so a node that cannot be striped may count with that.
 
     The way must be the same along the whole chain: nodes of one block can share the cores in different proportions.
     """
-    one_firing = np.where(arrays.allowed, firing_cycles, np.inf).min(axis=1)
+    takes_tiles = arrays.nodes["column_ticks"][:, None] > 0
+    least_cycles = np.where(takes_tiles, arrays.fixed_cycles[:, arrays.cores["core_type"]], firing_cycles)
+    one_firing = np.where(arrays.allowed, least_cycles, np.inf).min(axis=1)
     on_one_core = np.where(arrays.allowed, node_cycles, np.inf).min(axis=1)
     stripeable = np.array([node.stripeable for node in app.nodes])
     return np.where(stripeable[:, None], np.column_stack((priced_times, one_firing)), on_one_core[:, None])

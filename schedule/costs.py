@@ -1,11 +1,14 @@
-"""How long each stripe of a block takes with the external memory to itself, and what it asks of that memory."""
+"""How long each piece of a block takes with the external memory to itself, and what it asks of that memory."""
+
+import math
 
 from toolchain.jit.decorators import inlined, kernel, subroutine
-from toolchain.jit.types import Floats, Int64s
-from toolchain.schedule.arrays import MachineFigures, ProblemArrays
+from toolchain.jit.types import Bools, Floats, Int64s
+from toolchain.schedule.arrays import MachineFigures, ProblemArrays, StreamRow
 from toolchain.schedule.draft import DraftMapping, MemoryDemand
-from toolchain.schedule.lines import BlockWorkspace, find_cores, plan_lines
+from toolchain.schedule.lines import BlockWorkspace, plan_lines
 from toolchain.schedule.stripes import plan_stripe
+from toolchain.schedule.tiles import divided_up, fit_tiles, plan_tiles, tile_cycles, tile_units
 
 
 @inlined
@@ -16,8 +19,19 @@ def _whole_transfer(figures: MachineFigures, lines: int, line_cycles: int) -> fl
     return float(figures.step_cycles + max(on_core, on_memory))
 
 
+@inlined
+def _burst_bytes(figures: MachineFigures, first_byte: int, end_byte: int) -> int:
+    """Of the bursts that this part of a line touches."""
+    return (divided_up(end_byte, figures.burst) - first_byte // figures.burst) * figures.burst
+
+
+@inlined
+def _frame_burst_bytes(figures: MachineFigures, stream: StreamRow) -> int:
+    return stream.lines * _burst_bytes(figures, 0, stream.width * stream.element_bytes)
+
+
 @subroutine
-def _cost_whole_outputs(arrays: ProblemArrays, workspace: BlockWorkspace, stripe: int, demand: MemoryDemand) -> float:
+def _cost_whole_outputs(arrays: ProblemArrays, workspace: BlockWorkspace, piece: int, demand: MemoryDemand) -> float:
     """Add to the demand, and return the cycles that they take before the first tick and after the last."""
     cycles = 0.0
     for number in workspace.streams[: workspace.need.buffer_count]:
@@ -28,44 +42,54 @@ def _cost_whole_outputs(arrays: ProblemArrays, workspace: BlockWorkspace, stripe
         cycles += stream.fill_cycles
         if not buffer.is_written or buffer.first == buffer.end:
             continue
-        merges = buffer.is_merged and stripe > 0
+        merges = buffer.is_merged and piece > 0
         if merges:
             cycles += stream.merge_cycles
         if merges or stream.frames_back:
             cycles += _whole_transfer(arrays.figures, stream.lines, stream.read_cycles)
             demand.busy_cycles += stream.lines * stream.read_cycles
+            demand.moved_bytes += _frame_burst_bytes(arrays.figures, stream)
         cycles += _whole_transfer(arrays.figures, stream.lines, stream.write_cycles)
         demand.busy_cycles += stream.lines * stream.write_cycles
+        demand.moved_bytes += _frame_burst_bytes(arrays.figures, stream)
     return cycles
 
 
 @inlined
-def _load_time(arrays: ProblemArrays, workspace: BlockWorkspace) -> float:
+def _cost_loading(arrays: ProblemArrays, draft: DraftMapping, block: int) -> None:
     """Of the program and the tables, which a core that has just run the block still has."""
     figures = arrays.figures
-    need = workspace.need
-    bursts = (need.program_bytes - figures.runtime_bytes + figures.burst - 1) // figures.burst
-    cycles = figures.setup_cycles + figures.latency + bursts * figures.burst / figures.read_rate
-    for number in workspace.streams[: need.buffer_count]:
+    workspace = draft.workspace
+    size = _burst_bytes(figures, 0, workspace.need.program_bytes - figures.runtime_bytes)
+    cycles = figures.setup_cycles + figures.latency + size / figures.read_rate
+    for number in workspace.streams[: workspace.need.buffer_count]:
         if workspace.buffers[number].is_read and workspace.buffers[number].is_whole:
-            cycles += _whole_transfer(figures, arrays.streams[number].lines, arrays.streams[number].read_cycles)
-    return cycles
+            stream = arrays.streams[number]
+            cycles += _whole_transfer(figures, stream.lines, stream.read_cycles)
+            size += _frame_burst_bytes(figures, stream)
+    draft.tasks.load_time[block] = cycles
+    draft.load_bytes[block] = size
 
 
 @subroutine
-def _cost_stripe(
+def _cost_piece(
     arrays: ProblemArrays,
     workspace: BlockWorkspace,
     members: Int64s,
-    stripe: int,
+    piece: int,
+    tiles: int,
     demand: MemoryDemand,
     duration: Floats,
 ) -> None:
-    """After `plan_stripe`, fill in its demand and, by core type, its duration.
+    """After `plan_stripe` for its stripe, fill in its demand and, by core type, its duration.
 
     Computing and transferring overlap, so the slower of the two decides.
     """
     figures = arrays.figures
+    need = workspace.need
+    own_units = tile_units(need.units, 0, 0, piece % tiles, tiles)
+    all_units = tile_units(need.units, need.halo_left, need.halo_right, piece % tiles, tiles)
+    demand.moved_bytes = 0.0
     demand.busy_cycles = 0.0
     demand.transfers = 0.0
     demand.turns = 0.0
@@ -79,7 +103,14 @@ def _cost_stripe(
         if lines == 0 or buffer.is_whole or not (buffer.is_read or buffer.is_written):
             continue
         stream = arrays.streams[number]
-        line_cycles = stream.read_cycles if buffer.is_read else stream.write_cycles
+        first_column, end_column = 0, stream.width
+        if tiles > 1:
+            first_unit, end_unit = all_units if buffer.is_read else own_units
+            first_column = first_unit * buffer.columns_per_unit
+            end_column = min(end_unit * buffer.columns_per_unit, stream.width)
+        size = _burst_bytes(figures, first_column * stream.element_bytes, end_column * stream.element_bytes)
+        line_cycles = math.ceil(size / (figures.read_rate if buffer.is_read else figures.write_rate))
+        demand.moved_bytes += lines * size
         turns = (buffer.end - 1) // buffer.chunk - buffer.first // buffer.chunk + 1
         demand.busy_cycles += lines * line_cycles
         demand.transfers += lines
@@ -96,12 +127,14 @@ def _cost_stripe(
     issuing = demand.transfers * figures.setup_cycles + all_turns * figures.step_cycles
     on_memory = demand.busy_cycles + figures.latency
     on_one_channel = demand.busy_cycles + demand.transfers * figures.latency
-    outside_the_ticks = _cost_whole_outputs(arrays, workspace, stripe, demand)
+    outside_the_ticks = _cost_whole_outputs(arrays, workspace, piece, demand)
+    unit_ticks = need.unit_ticks if tiles > 1 else 0
     for core_type in range(len(duration)):
         firing = 0.0
         for member in members:
             planned = workspace.nodes[member]
-            firing += (planned.end - planned.first) * arrays.cycles[member, core_type]
+            cycles = tile_cycles(arrays, member, core_type, unit_ticks, all_units[0], all_units[1])
+            firing += (planned.end - planned.first) * cycles
         bound_by_core = firing + issuing + first_read + last_write
         on_channels = on_one_channel / arrays.channels[core_type]
         firing_in_one_turn = firing / max(demand.turns, 1.0)
@@ -109,9 +142,27 @@ def _cost_stripe(
         duration[core_type] = max(max(bound_by_core, bound_by_dma) + outside_the_ticks, 1.0)
 
 
+@subroutine
+def _choose_tiles(
+    arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s, pieces: int, fewest: int, usable: Bools
+) -> int:
+    """The fewest from `fewest` on with which the block fits a core, or 0. They leave the pieces as even as they were."""
+    most = workspace.need.most_tiles
+    is_known_to_fit = False  # with the most
+    for tiles in range(min(fewest, most), most + 1):
+        if tiles < most and pieces % tiles and tiles % pieces:
+            continue
+        if fit_tiles(arrays, workspace, members, tiles, usable):
+            return tiles
+        is_known_to_fit = is_known_to_fit or fit_tiles(arrays, workspace, members, most, usable)
+        if not is_known_to_fit:
+            break
+    return 0
+
+
 @kernel
 def cost_block(arrays: ProblemArrays, draft: DraftMapping, block: int) -> bool:
-    """After `group_members`, fill in a block's task and demand, and cap its stripes. Return whether it fits some core."""
+    """After `group_members`, give a block its tiles and pieces, and fill in its task. Return whether it fits some core."""
     members = draft.members[draft.member_start[block] : draft.member_start[block + 1]]
     if len(members) == 0:
         return True
@@ -119,13 +170,20 @@ def cost_block(arrays: ProblemArrays, draft: DraftMapping, block: int) -> bool:
     workspace = draft.workspace
     need = workspace.need
     plan_lines(arrays, workspace, members)
-    if not find_cores(arrays, need, members, tasks.usable[block]):
+    plan_tiles(arrays, workspace, members)
+    wanted = draft.wanted_pieces[block]
+    tiles = _choose_tiles(arrays, workspace, members, wanted, draft.wanted_tiles[block], tasks.usable[block])
+    if tiles == 0:
         return False
 
-    tasks.load_time[block] = _load_time(arrays, workspace)
-    draft.most_stripes[block] = min(need.most_stripes, tasks.duration.shape[1])
-    tasks.stripes[block] = min(tasks.stripes[block], draft.most_stripes[block])
-    for stripe in range(tasks.stripes[block]):
-        plan_stripe(arrays, workspace, members, stripe, tasks.stripes[block])
-        _cost_stripe(arrays, workspace, members, stripe, draft.demand[block, stripe], tasks.duration[block, stripe])
+    stripes = max(min(wanted // tiles, need.most_stripes), 1)
+    draft.tiles[block] = tiles
+    draft.most_pieces[block] = need.most_stripes * need.most_tiles
+    tasks.pieces[block] = stripes * tiles
+    _cost_loading(arrays, draft, block)
+    for stripe in range(stripes):
+        plan_stripe(arrays, workspace, members, stripe, stripes)
+        for piece in range(stripe * tiles, (stripe + 1) * tiles):
+            demand = draft.demand[block, piece]
+            _cost_piece(arrays, workspace, members, piece, tiles, demand, tasks.duration[block, piece])
     return True

@@ -2,16 +2,19 @@
 
 from typing import Annotated, NamedTuple
 
+import numpy as np
+
 from toolchain.jit.decorators import inlined, kernel
-from toolchain.jit.types import Array, Int64s, Int64Table, Record, int64s
+from toolchain.jit.types import Array, Floats, Int64s, Int64Table, Record, int64s
 from toolchain.schedule.arrays import NO_PRODUCER, ProblemArrays
 from toolchain.schedule.lines import BlockWorkspace, new_block_workspace
 from toolchain.schedule.listing import Tasks, Timetable, new_tasks, new_timetable
 
 
 class MemoryDemand(Record):
-    """What one stripe of a block asks of the external memory."""
+    """What one piece of a block, which is a tile of a stripe, asks of the external memory."""
 
+    moved_bytes: float
     busy_cycles: float
     transfers: float
     turns: float  # of its busiest DMA stream
@@ -36,26 +39,34 @@ class DraftMapping(NamedTuple):
     block_of: Int64s  # by node
     member_start: Int64s  # by block: its first place in `members`
     members: Int64s  # the nodes, grouped by block
-    most_stripes: Int64s  # by block
-    demand: Annotated[Array, MemoryDemand, 2]  # blocks × stripes
+    wanted_pieces: Int64s  # by block: what the search asks for
+    wanted_tiles: Int64s
+    tiles: Int64s  # by block: what it gets. Piece p of `tasks.pieces` is tile p mod tiles of stripe p ÷ tiles
+    most_pieces: Int64s  # by block: that are worth asking for
+    load_bytes: Floats  # by block: of its program and tables
+    demand: Annotated[Array, MemoryDemand, 2]  # blocks × pieces
     tasks: Tasks  # the blocks, for the list scheduler
     timetable: Timetable
     # The rest is working space.
     workspace: BlockWorkspace
     linked_to: Int64s  # by block: the last block that was given an arc from it
     cores: Annotated[Array, CoreActivity]
-    unfinished: Int64Table  # frames × blocks: stripes that have not ended
+    unfinished: Int64Table  # frames × blocks: pieces that have not ended
 
 
-def new_draft(arrays: ProblemArrays, frames: int, most_stripes: int, most_runs: int, most_blocks: int) -> DraftMapping:
+def new_draft(arrays: ProblemArrays, frames: int, most_pieces: int, most_runs: int, most_blocks: int) -> DraftMapping:
     most_arcs = len(arrays.ports) + len(arrays.nodes)  # a kept state has one too
-    tasks = new_tasks(most_blocks, most_arcs, most_stripes, arrays.cores["core_type"])
+    tasks = new_tasks(most_blocks, most_arcs, most_pieces, arrays.cores["core_type"])
     return DraftMapping(
         block_of=int64s(len(arrays.nodes)),
         member_start=int64s(most_blocks + 2),
         members=int64s(len(arrays.nodes)),
-        most_stripes=int64s(most_blocks),
-        demand=MemoryDemand.zeros((most_blocks, most_stripes)),
+        wanted_pieces=int64s(most_blocks, 1),
+        wanted_tiles=int64s(most_blocks, 1),
+        tiles=int64s(most_blocks, 1),
+        most_pieces=int64s(most_blocks),
+        load_bytes=np.zeros(most_blocks),
+        demand=MemoryDemand.zeros((most_blocks, most_pieces)),
         tasks=tasks,
         timetable=new_timetable(tasks, frames, most_runs),
         workspace=new_block_workspace(arrays),

@@ -13,6 +13,7 @@ from toolchain.jit.decorators import inlined, kernel, subroutine
 from toolchain.jit.types import Array, Int64s, Int64Table, int64s
 from toolchain.schedule.arrays import ProblemArrays
 from toolchain.schedule.draft import CoreActivity, DraftMapping, link_blocks
+from toolchain.schedule.external import Run
 from toolchain.schedule.listing import NO_RUN, Tasks, TimedRun, list_schedule
 
 _NO_BLOCK = -1
@@ -37,13 +38,13 @@ def _start_run(arrays: ProblemArrays, draft: DraftMapping, core: int, now: float
     run = draft.timetable.runs[activity.run]
     run.start = now
     core_type = tasks.type_of_core[core]
-    demand = draft.demand[run.task, run.stripe]
+    demand = draft.demand[run.task, run.piece]
     loading = 0.0 if activity.resident == run.task else tasks.load_time[run.task]
     loading_on_memory = max(loading - arrays.figures.setup_cycles - arrays.figures.latency, 0.0)
     activity.is_running = True
     activity.resident = run.task
     activity.left = 1.0
-    activity.cycles_alone = tasks.duration[run.task, run.stripe, core_type] + loading
+    activity.cycles_alone = tasks.duration[run.task, run.piece, core_type] + loading
     activity.busy_cycles = demand.busy_cycles + loading_on_memory
     activity.round_trips = max(max(demand.transfers / arrays.channels[core_type], demand.turns), 1.0)
 
@@ -80,13 +81,14 @@ def _share_memory(cores: Annotated[Array, CoreActivity]) -> None:
 def _replay(arrays: ProblemArrays, draft: DraftMapping, wait_start: Int64s, waits: Int64s) -> float:
     """Time the timetable's runs anew, each core keeping its order, and return the makespan.
 
-    A run waits for its inputs and, if `wait_start` is not empty, for its own stretch of the runs in `waits`.
+    A run waits for its own stretch of the runs in `waits` or, if `wait_start` is empty, for all of each block that it
+    reads from.
     """
     tasks = draft.tasks
     runs = draft.timetable.runs
     for frame in range(len(draft.unfinished)):
         for task in tasks.active[: tasks.active_count[0]]:
-            draft.unfinished[frame, task] = tasks.stripes[task]
+            draft.unfinished[frame, task] = tasks.pieces[task]
     for core in range(len(draft.cores)):
         activity = draft.cores[core]
         activity.run = draft.timetable.first_run[core]
@@ -99,7 +101,7 @@ def _replay(arrays: ProblemArrays, draft: DraftMapping, wait_start: Int64s, wait
             activity = draft.cores[core]
             if activity.is_running or activity.run == NO_RUN:
                 continue
-            ready = _inputs_are_complete(tasks, draft.unfinished, runs[activity.run])
+            ready = len(wait_start) > 0 or _inputs_are_complete(tasks, draft.unfinished, runs[activity.run])
             if len(wait_start):
                 for earlier in waits[wait_start[activity.run] : wait_start[activity.run + 1]]:
                     ready &= runs[earlier].end != _NOT_ENDED
@@ -145,16 +147,16 @@ def estimate(arrays: ProblemArrays, draft: DraftMapping) -> float:
 def estimate_runs(
     arrays: ProblemArrays,
     draft: DraftMapping,
-    runs: Sequence[tuple[int, int, int, int]],
+    runs: Sequence[Run],
     waits: Sequence[Sequence[int]],
 ) -> float:
-    """The makespan of given (block, stripe, frame, core) runs and their waits, in place of the list scheduler's."""
+    """The makespan of given runs and their waits, in place of the list scheduler's."""
     timetable = draft.timetable
     timetable.first_run[:] = NO_RUN
-    for number, (block, stripe, frame, core) in reversed(list(enumerate(runs))):
+    for number, (block, stripe, frame, core, tile) in reversed(list(enumerate(runs))):
         run = timetable.runs[number]
         run["task"] = block
-        run["stripe"] = stripe
+        run["piece"] = stripe * draft.tiles[block] + tile
         run["frame"] = frame
         run["core"] = core
         run["next"] = timetable.first_run[core]

@@ -12,18 +12,19 @@ import numpy as np
 from toolchain.apps.model import Application
 from toolchain.jit.types import Array, bools
 from toolchain.platforms.model import Machine
-from toolchain.schedule.blocks import Action, Block
+from toolchain.schedule.blocks import Action, Block, Span, Step
 from toolchain.schedule.footprint import ALIGNMENT, aligned
 from toolchain.schedule.placement import place
 
 
 class Run(NamedTuple):
-    """One stripe of one block, for one frame, on one core."""
+    """One tile of one stripe of one block, for one frame, on one core."""
 
     block: int
     stripe: int
     frame: int
     core: int
+    tile: int = 0
 
 
 class Slot(NamedTuple):
@@ -115,6 +116,41 @@ def _slots(app: Application, machine: Machine, blocks: Sequence[Block], runs: Se
     return list(slots.values())
 
 
+def lines_in_memory(app: Application, step: Step, stripe: int) -> Span:
+    """Those that a DMA stream moves, counted from the top as external memory has them."""
+    first, end = step.spans[stripe]
+    stream = app.streams[step.subject]
+    return (stream.lines - end, stream.lines - first) if stream.bottom_up else (first, end)
+
+
+def _overlapping(span: Span, others: list[Span]) -> list[int]:
+    return [number for number, (first, end) in enumerate(others) if max(first, span[0]) < min(end, span[1])]
+
+
+def waits_for_data(app: Application, blocks: Sequence[Block], runs: Sequence[Run]) -> list[set[int]]:
+    """Each run waits only for those that write a part of what it reads."""
+    number_of = {(run.block, run.stripe, run.tile, run.frame): number for number, run in enumerate(runs)}
+    written = {}  # by stream: its block, each stripe's lines, and each tile's columns
+    for number, block in enumerate(blocks):
+        for step in block.steps_that(Action.WRITE):
+            lines = [lines_in_memory(app, step, stripe) for stripe in range(block.stripes)]
+            columns = [block.columns(step, tile, app.streams[step.subject].width) for tile in range(block.tiles)]
+            written[step.subject] = number, lines, columns
+
+    waits: list[set[int]] = [set() for _ in runs]
+    for run, awaited in zip(runs, waits, strict=True):
+        block = blocks[run.block]
+        for step in block.steps_that(Action.READ):
+            frame = run.frame - step.frames_back
+            if app.stored(step.subject) not in written or frame < 0:
+                continue
+            writer, lines, columns = written[app.stored(step.subject)]
+            stripes = _overlapping(lines_in_memory(app, step, run.stripe), lines)
+            tiles = _overlapping(block.columns(step, run.tile, app.streams[step.subject].width), columns)
+            awaited.update(number_of[writer, stripe, tile, frame] for stripe in stripes for tile in tiles)
+    return waits
+
+
 def _ancestors(runs: Sequence[Run], waits: list[set[int]]) -> list[int]:
     """For each run, those that surely end before it starts, as the bits of one number."""
     ancestors: list[int] = []
@@ -167,10 +203,7 @@ def lay_out_frames(app: Application, machine: Machine, blocks: Sequence[Block], 
     them so. If even that is not, raise ExternalMemoryError.
     """
     slots = _slots(app, machine, blocks, runs)
-    waits: list[set[int]] = [set() for _ in runs]
-    for slot in slots:
-        for reader in slot.readers:
-            waits[reader].update(slot.writers)
+    waits = waits_for_data(app, blocks, runs)
     history = [slot for slot in slots if slot.stream in app.history]
     slots = [slot for slot in slots if slot.stream not in app.history]
     addresses, history_bytes = _history_addresses(history)

@@ -10,8 +10,8 @@ ALIGNMENT = 8  # of every line and every state in a core's data memory
 # In data memory, in words: each is as wide as a pointer, and counted as on a 32-bit core.
 WORD_BYTES = 4
 TRANSFER_WORDS = 13  # tc_transfer
-_CALL_WORDS = 10  # tc_call
-_CURSOR_WORDS = 5  # tc_cursor
+_CALL_WORDS = 11  # tc_call
+_CURSOR_WORDS = 6  # tc_cursor
 
 # In program memory, in bytes on RV32IM. The platform's `runtime.glue` stands for _GLUE_UNIT of them.
 _GLUE_UNIT = 128

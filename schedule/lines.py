@@ -10,11 +10,9 @@ last.
 
 from typing import Annotated, NamedTuple
 
-import numpy as np
-
 from toolchain.apps.model import WHOLE
 from toolchain.jit.decorators import inlined, kernel, subroutine
-from toolchain.jit.types import Array, Bools, Int64s, Record, bools, int64s
+from toolchain.jit.types import Array, Int64s, Record, int64s
 from toolchain.schedule.arrays import NO_PRODUCER, ProblemArrays
 from toolchain.schedule.footprint import TRANSFER_WORDS, WORD_BYTES
 
@@ -45,6 +43,10 @@ class BufferPlan(Record):
     depth: int  # lines
     reach: int  # the most lines that a port sees which moves along it
     table_words: int  # a pointer to each line, and then to the first ones again, so that no window need wrap round
+    columns_per_unit: int  # see tiles.py; 0 if it holds whole lines
+    spoilt_left: int  # in column ticks: how far a tile's edges have spoilt it
+    spoilt_right: int
+    pitch: int  # bytes from line to line, for the count of tiles last fitted
     first: int  # in the stripe last planned, the lines read or written from here
     end: int  # up to here
 
@@ -54,8 +56,16 @@ class BlockNeed(Record):
     buffer_count: int
     is_possible: bool  # false if it reads one of its own streams in the other order
     program_bytes: int
+    lasting_bytes: int  # of data memory, whatever the tiles are
+    staging_bytes: int  # for the other runs' part of a merged buffer; the rings are free by then
+    scratch_bytes: int  # this and the next are for the count of tiles last fitted
     data_bytes: int
     most_stripes: int
+    most_tiles: int
+    units: int  # across the frame; see tiles.py
+    unit_ticks: int  # column ticks
+    halo_left: int  # units
+    halo_right: int
 
 
 class BlockWorkspace(NamedTuple):
@@ -283,12 +293,11 @@ def _count_stripes(arrays: ProblemArrays, workspace: BlockWorkspace, members: In
 
 @subroutine
 def _count_bytes(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> None:
-    """`lay_out_memory` gives addresses to the same things."""
+    """All but the rings and the scratch, which `fit_tiles` adds. `lay_out_memory` gives addresses to the same things."""
     need = workspace.need
     figures = arrays.figures
     need.program_bytes = figures.runtime_bytes
     lasting_bytes = 0
-    scratch_bytes = 0
     words = 0
     edge_words = 0
     for member in members:
@@ -298,31 +307,26 @@ def _count_bytes(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int6
             need.program_bytes += node.code_bytes
         need.program_bytes += node.glue_bytes
         lasting_bytes += node.state_bytes
-        scratch_bytes = max(scratch_bytes, node.scratch_bytes)
         words += node.call_words
         edge_words = max(edge_words, node.edge_words)
 
-    ring_bytes = 0
-    staging_bytes = 0  # for the other stripes' part of a merged buffer; the rings are free by then
+    need.staging_bytes = 0
     for number in workspace.streams[: need.buffer_count]:
         buffer = workspace.buffers[number]
         stream = arrays.streams[number]
         size = buffer.depth * stream.pitch
         if buffer.is_whole:
             lasting_bytes += size
-        else:
-            ring_bytes += size
         buffer.table_words = buffer.depth + min(buffer.reach, buffer.depth) - 1
         words += buffer.table_words
         if buffer.is_read or buffer.is_written:
             need.program_bytes += figures.glue_bytes
             words += TRANSFER_WORDS
         if buffer.is_merged:
-            staging_bytes = max(staging_bytes, size)
+            need.staging_bytes = max(need.staging_bytes, size)
         if buffer.is_merged or (stream.frames_back and not buffer.is_read):  # it is read as well as written
             words += TRANSFER_WORDS
-    passing_bytes = max(ring_bytes + scratch_bytes, staging_bytes)
-    need.data_bytes = figures.stack_bytes + lasting_bytes + passing_bytes + (words + edge_words) * WORD_BYTES
+    need.lasting_bytes = figures.stack_bytes + lasting_bytes + (words + edge_words) * WORD_BYTES
 
 
 @kernel
@@ -332,26 +336,3 @@ def plan_lines(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s
     _schedule(arrays, workspace, members)
     _count_bytes(arrays, workspace, members)
     workspace.need.most_stripes = _count_stripes(arrays, workspace, members)
-
-
-@kernel
-def find_cores(arrays: ProblemArrays, need: BlockNeed, members: Int64s, usable: Bools) -> bool:
-    """Mark the cores that may run a block and have room for it. Return whether any does."""
-    found = False
-    for number in range(len(usable)):
-        core = arrays.cores[number]
-        in_data_memory = need.data_bytes + need.program_bytes if core.unified else need.data_bytes
-        fits = need.is_possible and need.program_bytes <= core.program_bytes and in_data_memory <= core.data_bytes
-        for member in members:
-            fits &= arrays.allowed[member, number]
-        usable[number] = fits
-        found |= fits
-    return found
-
-
-def usable_cores(arrays: ProblemArrays, workspace: BlockWorkspace, members: Array) -> Array:
-    """Plan a block of the nodes `members`, which are in ascending order, and return the cores that can run it."""
-    plan_lines(arrays, workspace, members)
-    usable = bools(len(arrays.cores))
-    find_cores(arrays, workspace.need, members, usable)
-    return np.flatnonzero(usable)

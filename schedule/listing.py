@@ -1,7 +1,7 @@
 """List scheduling with critical-path priorities and insertion into idle gaps, as in HEFT.
 
-A task may have several stripes, which run independently; a task starts once all stripes of its predecessors have ended.
-A delayed arc comes from a predecessor in an earlier frame. Each stripe of each frame is one run.
+A task may have several pieces, which run independently; a task starts once all pieces of its predecessors have ended.
+A delayed arc comes from a predecessor in an earlier frame. Each piece of each frame is one run.
 Times are in any one unit; the mapper's tasks are blocks, timed in cycles.
 """
 
@@ -26,8 +26,8 @@ class Tasks(NamedTuple):
 
     active: Int64s
     active_count: Int64s  # one number: the length of `active` in use
-    stripes: Int64s  # by task
-    duration: FloatCube  # tasks × stripes × core types
+    pieces: Int64s  # by task
+    duration: FloatCube  # tasks × pieces × core types
     load_time: Floats  # by task: extra, when the core last ran another task
     usable: BoolTable  # tasks × cores
     bias: Floats  # by task: scales its own part of its priority
@@ -45,7 +45,7 @@ class Tasks(NamedTuple):
 class TimedRun(Record):
     task: int
     frame: int
-    stripe: int
+    piece: int
     core: int
     previous: int  # on its core, or NO_RUN
     next: int
@@ -62,19 +62,19 @@ class Timetable(NamedTuple):
     order: Int64s  # the tasks by falling rank
     rank: Floats  # by task: its longest path to the end
     waiting: Int64s  # by task: successors that are not ranked yet
-    finish: FloatTable  # frames × tasks: when the last stripe ends, or _NOT_PLACED
-    core_of: Int64Table  # frames × tasks: the last stripe's core
+    finish: FloatTable  # frames × tasks: when the last piece ends, or _NOT_PLACED
+    core_of: Int64Table  # frames × tasks: the last piece's core
     placed: Int64s  # by frame: how many tasks of `order` have their runs
 
 
-def new_tasks(tasks: int, arcs: int, most_stripes: int, type_of_core: Array) -> Tasks:
-    """All are active, have one stripe and may use any core. The caller fills in the durations and the arcs."""
+def new_tasks(tasks: int, arcs: int, most_pieces: int, type_of_core: Array) -> Tasks:
+    """All are active, have one piece and may use any core. The caller fills in the durations and the arcs."""
     core_types = int(type_of_core.max()) + 1
     return Tasks(
         active=np.arange(tasks),
         active_count=int64s(1, tasks),
-        stripes=int64s(tasks, 1),
-        duration=np.zeros((tasks, most_stripes, core_types)),
+        pieces=int64s(tasks, 1),
+        duration=np.zeros((tasks, most_pieces, core_types)),
         load_time=np.zeros(tasks),
         usable=np.ones((tasks, len(type_of_core)), np.bool_),
         bias=np.ones(tasks),
@@ -141,7 +141,7 @@ def _rank_tasks(tasks: Tasks, timetable: Timetable) -> float:
                 total_duration += tasks.duration[task, 0, tasks.type_of_core[core]]
                 usable_cores += 1
         mean_duration = total_duration / usable_cores
-        work += mean_duration * tasks.stripes[task] / cores
+        work += mean_duration * tasks.pieces[task] / cores
         timetable.rank[task] += mean_duration * tasks.bias[task]
         for arc in range(tasks.first_arc[task], tasks.end_arc[task]):
             before = tasks.predecessor[arc]
@@ -183,18 +183,18 @@ def _link_new_run(timetable: Timetable) -> None:
 
 
 @inlined
-def _place_run(tasks: Tasks, timetable: Timetable, task: int, frame: int, stripe: int, ready: float) -> None:
+def _place_run(tasks: Tasks, timetable: Timetable, task: int, frame: int, piece: int, ready: float) -> None:
     """Insert one run on the core and in the gap where it ends first. Its predecessors have ended by `ready`."""
     runs = timetable.runs
     new = runs[timetable.run_count[0]]
     new.task = task
     new.frame = frame
-    new.stripe = stripe
+    new.piece = piece
     new.end = np.inf
     cores = len(tasks.type_of_core)
     first_core, end_core = 0, cores
     if tasks.preferred[task] != NO_PREFERENCE:
-        wanted = (tasks.preferred[task] + stripe) % cores
+        wanted = (tasks.preferred[task] + piece) % cores
         if tasks.usable[task, wanted]:
             first_core, end_core = wanted, wanted + 1
 
@@ -207,7 +207,7 @@ def _place_run(tasks: Tasks, timetable: Timetable, task: int, frame: int, stripe
                 source = tasks.predecessor[arc]
                 travel = tasks.arc_bytes[arc] * tasks.byte_time[timetable.core_of[frame, source], core]
                 arrival = max(arrival, timetable.finish[frame, source] + travel)
-        duration = tasks.duration[task, stripe, tasks.type_of_core[core]]
+        duration = tasks.duration[task, piece, tasks.type_of_core[core]]
         before = timetable.last_run[core]
         after = NO_RUN
         while True:  # through the core's gaps, from its last run backwards
@@ -285,14 +285,14 @@ def list_schedule(tasks: Tasks, timetable: Timetable) -> float:
         frame = _most_urgent_frame(tasks, timetable, oldest_unfinished, work_per_core)
         task = timetable.order[timetable.placed[frame]]
         timetable.placed[frame] += 1
-        if timetable.run_count[0] + tasks.stripes[task] > len(timetable.runs):
+        if timetable.run_count[0] + tasks.pieces[task] > len(timetable.runs):
             return np.inf
         ready = _end_of_earlier_frames(tasks, timetable, task, frame)
         for arc in range(tasks.first_arc[task], tasks.end_arc[task]):
             ready = max(ready, timetable.finish[frame, tasks.predecessor[arc]])
         timetable.finish[frame, task] = 0.0
-        for stripe in range(tasks.stripes[task]):
-            _place_run(tasks, timetable, task, frame, stripe, ready)
+        for piece in range(tasks.pieces[task]):
+            _place_run(tasks, timetable, task, frame, piece, ready)
         makespan = max(makespan, timetable.finish[frame, task])
     return makespan
 

@@ -15,6 +15,7 @@ class Buffer:
     pitch: int  # bytes
     address: int
     table_words: int  # of pointers to its lines
+    columns_per_unit: int  # of the block's tiling; 0 if it holds whole lines
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class MemoryLayout:
 
 
 def lay_out_memory(arrays: ProblemArrays, workspace: BlockWorkspace, members: Array) -> MemoryLayout:
-    """After `plan_lines`. Tables come first and in a fixed order, so that the next block may find them in place."""
+    """After `fit_tiles`. Tables come first and in a fixed order, so that the next block may find them in place."""
     streams = workspace.streams[: workspace.need.buffer_count]
     planned = workspace.buffers[streams]
     is_whole = planned["is_whole"]
@@ -39,9 +40,10 @@ def lay_out_memory(arrays: ProblemArrays, workspace: BlockWorkspace, members: Ar
     def add_buffers(chosen: Array) -> None:
         nonlocal address
         for stream in sorted(streams[chosen].tolist()):
-            depth, table_words = workspace.buffers[["depth", "table_words"]][stream].tolist()
-            buffers[stream] = Buffer(depth, int(arrays.streams["pitch"][stream]), address, table_words)
-            address += depth * buffers[stream].pitch
+            fields = workspace.buffers[["depth", "pitch", "table_words", "columns_per_unit"]][stream]
+            depth, pitch, table_words, columns_per_unit = fields.tolist()
+            buffers[stream] = Buffer(depth, pitch, address, table_words, columns_per_unit)
+            address += depth * pitch
 
     add_buffers(is_whole & planned["is_read"])
     add_buffers(is_whole & ~planned["is_read"] & is_kept)
@@ -54,9 +56,8 @@ def lay_out_memory(arrays: ProblemArrays, workspace: BlockWorkspace, members: Ar
 
     staging_address = address
     add_buffers(~is_whole)
-    merged = [buffers[stream] for stream in streams[planned["is_merged"]].tolist()]
-    staging_end = staging_address + max((buffer.depth * buffer.pitch for buffer in merged), default=0)
-    scratch_end = address + int(arrays.nodes["scratch_bytes"][members].max())
+    staging_end = staging_address + int(workspace.need.staging_bytes)
+    scratch_end = address + int(workspace.need.scratch_bytes)
     return MemoryLayout(
         buffers=buffers,
         state_address=state_address,

@@ -6,9 +6,10 @@ While they are being formed, a unit goes by the number of one of its nodes.
 import numpy as np
 
 from toolchain.jit.types import Array
-from toolchain.schedule.arrays import NO_PRODUCER, ProblemArrays
+from toolchain.schedule.arrays import MOST_TILES, NO_PRODUCER, ProblemArrays
 from toolchain.schedule.blocks import Block, plan_block
 from toolchain.schedule.lines import BlockWorkspace, new_block_workspace
+from toolchain.schedule.tiles import usable_cores
 
 _MOST_RESCUE_TRIES = 200  # for one unit; each plans a block
 
@@ -29,8 +30,11 @@ def find_units(arrays: ProblemArrays) -> Array:
 
     workspace = new_block_workspace(arrays)
     _, first_nodes = np.unique(unit_of, return_index=True)
-    blocks = (_block_around(arrays, workspace, unit_of, node) for node in first_nodes)
-    misfits = [block for block in blocks if not block.cores]
+    misfits = [
+        _block_around(arrays, workspace, unit_of, node)
+        for node in first_nodes
+        if not len(usable_cores(arrays, workspace, np.flatnonzero(unit_of == unit_of[node]), MOST_TILES))
+    ]
     for misfit in sorted(misfits, key=lambda block: -_fullness(arrays, block)):  # the worst makes the best message
         rescued = _rescue(arrays, workspace, unit_of, misfit.nodes[0])
         if rescued is None:
@@ -42,7 +46,8 @@ def find_units(arrays: ProblemArrays) -> Array:
 
 
 def _block_around(arrays: ProblemArrays, workspace: BlockWorkspace, unit_of: Array, node: int) -> Block:
-    return plan_block(arrays, workspace, np.flatnonzero(unit_of == unit_of[node]))
+    """In its narrowest tiles, where it needs least."""
+    return plan_block(arrays, workspace, np.flatnonzero(unit_of == unit_of[node]), tiles=MOST_TILES)
 
 
 def _merge_cycles(arrays: ProblemArrays, unit_of: Array) -> Array:

@@ -1,13 +1,13 @@
 """Play a plan out on the cores, transfer by transfer."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 
 import simpy
 
-from toolchain.schedule.blocks import Action, Step
-from toolchain.schedule.external import Run, external_pitch, image_bytes
+from toolchain.schedule.blocks import Action, Span, Step
+from toolchain.schedule.external import Run, image_bytes, lines_in_memory
 from toolchain.schedule.plan import Plan
 from toolchain.simulate.dma import PROGRAM, DmaEngine, Memory, Process, Transfer
 from toolchain.simulate.outcome import Outcome, Timing
@@ -18,6 +18,14 @@ class DependencyError(RuntimeError):
     """A run began before its input was complete, or the cores wait for each other. Either is a fault in the plan."""
 
 
+Region = tuple[Span, Span]  # lines and columns
+
+
+def _common_area(one: Region, other: Region) -> int:
+    lines, columns = (max(min(a[1], b[1]) - max(a[0], b[0]), 0) for a, b in zip(one, other, strict=True))
+    return lines * columns
+
+
 class _Simulation:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
@@ -25,8 +33,8 @@ class _Simulation:
         self.memory = Memory(plan.machine.external)
         self.timings: dict[int, Timing] = {}  # by run
         self._ended = [self.env.event() for _ in plan.runs]
-        self._lines_written: Counter[tuple[int, int]] = Counter()  # by stream and frame
-        self._scripts: dict[tuple[int, int, int, frozenset[int]], Script] = {}  # by the arguments of `make_script`
+        self._written = defaultdict[tuple[int, int], list[Region]](list)  # by stream and frame
+        self._scripts: dict[tuple[int, int, int, int, frozenset[int]], Script] = {}  # by the arguments of `make_script`
 
     def core(self, core: int) -> Process:
         """One core's life: `tc_core_main` in the firmware."""
@@ -46,8 +54,16 @@ class _Simulation:
             load_cycles = int(self.env.now) - start
             script = self._script(run, plan.skipped_steps(number))
             yield from self._follow(script, run, plan.merges_after[number], dma)
+            for step in plan.blocks[run.block].steps_that(Action.WRITE):
+                self._written[step.subject, run.frame].append(self._region(run, step))
             self.timings[number] = Timing(start, int(self.env.now), load_cycles, script.compute_cycles)
             self._ended[number].succeed()
+
+    def _region(self, run: Run, step: Step) -> Region:
+        width = self.plan.app.streams[step.subject].width
+        return lines_in_memory(self.plan.app, step, run.stripe), self.plan.blocks[run.block].columns(
+            step, run.tile, width
+        )
 
     def _check_inputs(self, run: Run) -> None:
         app = self.plan.app
@@ -55,7 +71,10 @@ class _Simulation:
             number = app.stored(step.subject)
             stream = app.streams[number]
             frame = run.frame - step.frames_back
-            if stream.producer is not None and frame >= 0 and self._lines_written[number, frame] < stream.lines:
+            if stream.producer is None or frame < 0:
+                continue
+            needed = self._region(run, step)
+            if sum(_common_area(needed, part) for part in self._written[number, frame]) < _common_area(needed, needed):
                 raise DependencyError(f"block {run.block} starts before stream {stream.name!r} is complete")
 
     def _load_program(self, run: Run, dma: DmaEngine) -> Process:
@@ -68,15 +87,20 @@ class _Simulation:
 
     def _script(self, run: Run, skipped: frozenset[int]) -> Script:
         core_type = self.plan.machine.type_of_core[run.core]
-        key = run.block, run.stripe, core_type, skipped
+        key = run.block, run.stripe, run.tile, core_type, skipped
         if key not in self._scripts:
-            self._scripts[key] = make_script(self.plan, self.plan.blocks[run.block], run.stripe, core_type, skipped)
+            self._scripts[key] = make_script(
+                self.plan, self.plan.blocks[run.block], run.stripe, run.tile, core_type, skipped
+            )
         return self._scripts[key]
 
     def _line_maker(self, run: Run, step: Step) -> Callable[[], Transfer]:
         """A function that makes the transfer of one line of a DMA stream."""
         machine = self.plan.machine
-        size = external_pitch(self.plan.app, machine, step.subject)
+        stream = self.plan.app.streams[step.subject]
+        _, columns = self._region(run, step)
+        first_byte, end_byte = (column * stream.line_bytes // stream.width for column in columns)
+        size = machine.external.padded(end_byte - first_byte + first_byte % machine.external.burst)
         writing = step.action == Action.WRITE
         return partial(
             Transfer,
@@ -93,7 +117,6 @@ class _Simulation:
         steps = self.plan.blocks[run.block].steps
         setup_cycles = self.plan.machine.runtime.dma_setup_cycles
         new_line = {number: self._line_maker(run, step) for number, step in enumerate(steps) if step.is_dma}
-        lines_moved = dict.fromkeys(new_line, 0)
         last_started: dict[int, Transfer] = {}  # by step
         owed = 0  # cycles spent that the clock has not been told of; events are what a simulation costs
         for cycles, step_number, lines in script.turns:
@@ -118,12 +141,7 @@ class _Simulation:
                 transfer = new_line[step_number]()
                 dma.start(transfer)
                 last_started[step_number] = transfer
-            lines_moved[step_number] += lines
         yield env.timeout(owed + script.final_cycles)
-
-        for step_number, lines in lines_moved.items():
-            if steps[step_number].action == Action.WRITE:
-                self._lines_written[steps[step_number].subject, run.frame] += lines
 
 
 def simulate(plan: Plan) -> Outcome:

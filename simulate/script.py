@@ -1,4 +1,4 @@
-"""A stripe as its core sees it: compute, then a DMA stream's turn, and so on.
+"""A run as its core sees it: compute, then a DMA stream's turn, and so on.
 
 Firings touch nothing that another core can see, so all that lie between two turns are added up beforehand.
 """
@@ -10,12 +10,13 @@ import numpy as np
 from toolchain.apps.model import WHOLE
 from toolchain.schedule.blocks import Action, Block
 from toolchain.schedule.plan import Plan
+from toolchain.schedule.tiles import tile_cycles
 
 
 class Script(NamedTuple):
     turns: list[tuple[int, int, int]]  # the cycles since the last turn, the step's number, and the lines to start
     final_cycles: int  # after the last turn
-    compute_cycles: int  # of the whole stripe, with the set-up of its transfers
+    compute_cycles: int  # of the whole run, with the set-up of its transfers
 
 
 def _fill_cycles(plan: Plan, block: Block) -> int:
@@ -24,12 +25,15 @@ def _fill_cycles(plan: Plan, block: Block) -> int:
     return int(streams["fill_cycles"][streams["produce"] == WHOLE].sum())
 
 
-def make_script(plan: Plan, block: Block, stripe: int, core_type: int, skipped: frozenset[int]) -> Script:
+def make_script(plan: Plan, block: Block, stripe: int, tile: int, core_type: int, skipped: frozenset[int]) -> Script:
     runtime = plan.machine.runtime
     steps = block.steps
-    step_cycles = [
-        runtime.step_cycles if step.is_dma else plan.arrays.cycles[step.subject, core_type] for step in steps
-    ]
+    units = block.tiling.units_of(tile, with_halo=True)
+
+    def firing_cycles(node: int) -> int:
+        return tile_cycles(plan.arrays, node, core_type, block.tiling.unit_ticks, *units)
+
+    step_cycles = [runtime.step_cycles if step.is_dma else firing_cycles(step.subject) for step in steps]
     merge_cycles = [
         plan.arrays.streams["merge_cycles"][step.subject] if step.action == Action.MERGE else 0 for step in steps
     ]

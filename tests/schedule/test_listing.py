@@ -10,7 +10,7 @@ from toolchain.schedule.placement import place
 
 def problem(durations, preds, cores, frames=1, stripes=1):
     tasks = new_tasks(len(durations), sum(map(len, preds)), stripes, np.zeros(cores, np.int64))
-    tasks.duration[:], tasks.stripes[:] = np.reshape(durations, (-1, 1, 1)), stripes
+    tasks.duration[:], tasks.pieces[:] = np.reshape(durations, (-1, 1, 1)), stripes
     tasks.end_arc[:] = np.cumsum([len(own) for own in preds])
     tasks.first_arc[1:], tasks.predecessor[:] = tasks.end_arc[:-1], [task for own in preds for task in own]
     return tasks, new_timetable(tasks, frames, frames * stripes * len(durations))

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from random_apps import load, random_app, random_platform
 
 import toolchain
-from toolchain.mapper.stored import from_decisions
+from toolchain.mapper.stored import StoredBlock, from_decisions
 from toolchain.schedule.external import Run
 from toolchain.simulate.machine import DependencyError, simulate
 
@@ -35,9 +35,7 @@ def outcome(folder, nodes, outputs, blocks, cores, width=80, channels=2, setup=0
         folder, {"version": 1, "kernels": KERNELS, "inputs": inputs, "nodes": calls, "outputs": list(outputs)}, platform
     )
     runs = [Run(b, 0, frame, core) for frame in range(frames) for b, core in enumerate(cores)]
-    return from_decisions(
-        app._file.app, target._machine, [(block, 1) for block in blocks], runs, "dah", "cut", 2
-    ).outcome
+    return from_decisions(app._file.app, target._machine, list(map(StoredBlock, blocks)), runs, "dah", "cut", 2).outcome
 
 
 def spans(result):

@@ -1,0 +1,170 @@
+"""Column tiles: a block runs on a part of each line, so that its buffers do not grow with the frame's width.
+
+A *unit* is the block's horizontal period: the fewest columns after which every node is at the start of a stride. Tiles
+share out the units. Every node is given the tile's own units and a halo on either side, and treats the halo's far edges
+as the frame's. That spoils some columns, and each node further on spoils some more. The halo is as wide as what is
+spoilt in the end, and is not written out. At the frame's true edges there is none.
+"""
+
+import math
+
+import numpy as np
+
+from toolchain.apps.model import WHOLE
+from toolchain.jit.decorators import inlined, kernel, subroutine
+from toolchain.jit.types import Array, Bools, Int64s, bools
+from toolchain.schedule.arrays import ProblemArrays
+from toolchain.schedule.footprint import ALIGNMENT
+from toolchain.schedule.lines import BlockNeed, BlockWorkspace, plan_lines
+
+_MOST_UNIT_TICKS = 2**30
+
+
+@inlined
+def divided_up(dividend: int, divisor: int) -> int:
+    return (dividend + divisor - 1) // divisor
+
+
+@subroutine
+def _find_unit(arrays: ProblemArrays, need: BlockNeed, members: Int64s) -> bool:
+    """Return whether all nodes take tiles, and agree on the units across the frame."""
+    need.unit_ticks = 1
+    for member in members:
+        ticks = arrays.nodes[member].column_ticks
+        if ticks == 0 or need.unit_ticks > _MOST_UNIT_TICKS:
+            return False
+        if need.unit_ticks % ticks:
+            need.unit_ticks *= ticks // math.gcd(need.unit_ticks, ticks)
+    need.units = 0
+    for member in members:
+        node = arrays.nodes[member]
+        units = divided_up(node.strides_across * node.column_ticks, need.unit_ticks)
+        if need.units and units != need.units:
+            return False
+        need.units = units
+    return True
+
+
+@subroutine
+def _find_halo(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> bool:
+    """Return whether the whole ports allow tiles."""
+    need = workspace.need
+    left_ticks = 0
+    right_ticks = 0
+    has_whole_output = False
+    for member in members:
+        node = arrays.nodes[member]
+        left = 0  # strides that are spoilt
+        right = 0
+        for port_number in range(node.first_port, node.end_port):
+            port = arrays.ports[port_number]
+            buffer = workspace.buffers[port.stream]
+            if (port.consume == WHOLE) != buffer.is_whole or (buffer.is_whole and not buffer.is_read):
+                return False  # one port needs whole lines of a stream that another has a tile of
+            if buffer.is_whole:
+                continue
+            column_ticks = arrays.streams[port.stream].column_ticks
+            spoilt_left = 0 if buffer.is_read else buffer.spoilt_left
+            spoilt_right = 0 if buffer.is_read else buffer.spoilt_right
+            left = max(left, divided_up(spoilt_left + port.columns_before * column_ticks, node.column_ticks))
+            right = max(right, divided_up(spoilt_right + port.columns_after * column_ticks, node.column_ticks))
+        for output in range(node.first_output, node.end_output):
+            buffer = workspace.buffers[output]
+            if buffer.is_whole and buffer.is_written and not buffer.is_merged:
+                return False
+            has_whole_output |= buffer.is_merged
+            buffer.spoilt_left = left * node.column_ticks
+            buffer.spoilt_right = right * node.column_ticks
+        left_ticks = max(left_ticks, left * node.column_ticks)
+        right_ticks = max(right_ticks, right * node.column_ticks)
+    need.halo_left = divided_up(left_ticks, need.unit_ticks)
+    need.halo_right = divided_up(right_ticks, need.unit_ticks)
+    return not has_whole_output or left_ticks + right_ticks == 0  # or else it would count the halo in
+
+
+@kernel
+def plan_tiles(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> None:
+    """After `plan_lines`, find the block's unit and halo, and the most tiles that it can have."""
+    need = workspace.need
+    takes_tiles = arrays.figures.most_tiles > 1 and _find_unit(arrays, need, members)
+    takes_tiles = takes_tiles and need.units > 1 and _find_halo(arrays, workspace, members)
+    if not takes_tiles:
+        need.units = 1
+        need.unit_ticks = 0
+        need.halo_left = 0
+        need.halo_right = 0
+    need.most_tiles = min(need.units, arrays.figures.most_tiles)
+    for stream in workspace.streams[: need.buffer_count]:
+        buffer = workspace.buffers[stream]
+        buffer.columns_per_unit = 0
+        if takes_tiles and not buffer.is_whole:
+            buffer.columns_per_unit = need.unit_ticks // arrays.streams[stream].column_ticks
+
+
+@kernel
+def tile_units(units: int, halo_left: int, halo_right: int, tile: int, tiles: int) -> tuple[int, int]:
+    """The first and the end. `tile_span` in tc_runtime.c has the same rule."""
+    return max(units * tile // tiles - halo_left, 0), min(units * (tile + 1) // tiles + halo_right, units)
+
+
+@kernel
+def tile_cycles(arrays: ProblemArrays, node: int, core_type: int, unit_ticks: int, first: int, end: int) -> int:
+    """Of one firing, on the units from `first` to `end`."""
+    cycles = arrays.cycles[node, core_type]
+    if unit_ticks == 0:
+        return cycles
+    row = arrays.nodes[node]
+    fixed = arrays.fixed_cycles[node, core_type]
+    strides_per_unit = unit_ticks // row.column_ticks
+    strides = min(end * strides_per_unit, row.strides_across) - first * strides_per_unit
+    return fixed + divided_up((cycles - fixed) * strides, row.strides_across)
+
+
+@kernel
+def fit_tiles(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s, tiles: int, usable: Bools) -> bool:
+    """After `plan_tiles`, size the buffers for so many, and mark the cores that can run it. Return whether any can."""
+    need = workspace.need
+    halo = need.halo_left + need.halo_right if tiles > 2 else max(need.halo_left, need.halo_right)
+    widest = min(divided_up(need.units, tiles) + halo, need.units)  # in units
+    ring_bytes = 0
+    for number in workspace.streams[: need.buffer_count]:
+        buffer = workspace.buffers[number]
+        stream = arrays.streams[number]
+        buffer.pitch = stream.pitch
+        if buffer.columns_per_unit and tiles > 1:
+            columns = min(widest * buffer.columns_per_unit, stream.width)
+            buffer.pitch = divided_up(columns * stream.element_bytes, ALIGNMENT) * ALIGNMENT
+        if not buffer.is_whole:
+            ring_bytes += buffer.depth * buffer.pitch
+
+    halvings = 0  # the last unit may be nearly empty, so it does not count
+    while halvings + 1 < arrays.scratch_bytes.shape[1] and widest << (halvings + 1) < need.units:
+        halvings += 1
+    need.scratch_bytes = 0
+    for member in members:
+        need.scratch_bytes = max(need.scratch_bytes, arrays.scratch_bytes[member, halvings])
+    need.data_bytes = need.lasting_bytes + max(ring_bytes + need.scratch_bytes, need.staging_bytes)
+
+    found = False
+    for number in range(len(usable)):
+        core = arrays.cores[number]
+        in_data_memory = need.data_bytes + need.program_bytes if core.unified else need.data_bytes
+        fits = need.is_possible and need.program_bytes <= core.program_bytes and in_data_memory <= core.data_bytes
+        if fits:
+            for member in members:
+                fits &= arrays.allowed[member, number]
+        usable[number] = fits
+        found |= fits
+    return found
+
+
+def usable_cores(arrays: ProblemArrays, workspace: BlockWorkspace, members: Array, tiles: int = 1) -> Array:
+    """Plan a block of the nodes `members`, which are in ascending order, and return the cores that can run it.
+
+    It has so many tiles, or as many as it can.
+    """
+    plan_lines(arrays, workspace, members)
+    plan_tiles(arrays, workspace, members)
+    usable = bools(len(arrays.cores))
+    fit_tiles(arrays, workspace, members, min(tiles, workspace.need.most_tiles), usable)
+    return np.flatnonzero(usable)
