@@ -47,7 +47,7 @@ def as_tasks(data: dict[str, Any]) -> Tasks:
         (task_number[arc["target"]], task_number[arc["source"]], arc["size"]) for arc in graph["dependencies"]
     )
     targets, sources, sizes = zip(*arcs, strict=True)
-    tasks = new_tasks(len(task_number), len(arcs), most_stripes=1, type_of_core=np.arange(len(core_number)))
+    tasks = new_tasks(len(task_number), len(arcs), most_pieces=1, type_of_core=np.arange(len(core_number)))
     costs = [task["cost"] for task in graph["tasks"]]
     tasks.duration[:, 0] = np.divide.outer(costs, [core["speed"] for core in network["nodes"]])
     tasks.predecessor[:] = sources

@@ -2,6 +2,7 @@
 
 import argparse
 import itertools
+import shutil
 import sys
 import tempfile
 from contextlib import suppress
@@ -95,8 +96,28 @@ def instructions() -> None:
         print_row(f"`{app}`", len(measured), f"{predicted.sum():,.0f}", f"{measured.sum():,.0f}", f"{worst:+.1%}")
 
 
+def overhead() -> None:
+    """The runtime's instructions on QEMU: those of whole runs, less those inside the kernels. The DMA copies nothing."""
+    print_header("application", "runtime a step", "runtime a firing", "kernel's fixed part", "both")
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.copytree(catalog.locate("ports", "riscv-virt"), folder, dirs_exist_ok=True)
+        source = Path(folder, "tc_port.c")
+        source.write_text(source.read_text().replace("    memcpy(to, from, bytes);", ""))
+        port = load_port(folder)
+        for name in catalog.shipped("apps"):
+            plan = map_app(load_app(name), load_platform("riscv_virt"), preset="fast")._result.outcome.plan
+            runtime = sum(profile(plan, port, only_runs=True).runs) - sum(profile(plan, port).nodes.values())
+            turns = [(step, len(step.turns(run.stripe))) for run in plan.runs for step in plan.blocks[run.block].steps]
+            fired = [(plan.app.nodes[step.subject].kernel, count) for step, count in turns if not step.is_dma]
+            firings = sum(count for _, count in fired)
+            fixed = sum(kernel.cycles_per_firing["default"] * count for kernel, count in fired)
+            steps = sum(count for _, count in turns)
+            figures = (runtime / steps, runtime / firings, fixed / firings, (runtime + fixed) / firings)
+            print_row(f"`{name}`", *map(round, figures))
+
+
 if __name__ == "__main__":
-    studies = {study.__name__: study for study in (techniques, estimates, exhaustive, instructions)}
+    studies = {study.__name__: study for study in (techniques, estimates, exhaustive, instructions, overhead)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("studies", nargs="+", choices=studies)
     for name in parser.parse_args().studies:

@@ -23,6 +23,7 @@ class BufferRow(NamedTuple):
     element_bytes: int
     width: int
     lines: int
+    columns_per_unit: int
 
 
 class TransferRow(NamedTuple):
@@ -92,6 +93,10 @@ class BlockTables:
             "scratch_address": block.memory.scratch_address,
             "words_address": block.memory.control_address,
             "edge_list": edge_list,
+            "tiles": block.tiles,
+            "units": block.tiling.units,
+            "halo_left": min(block.tiling.halo_left, block.tiling.units),
+            "halo_right": min(block.tiling.halo_right, block.tiling.units),
         }
 
     def _take_words(self, count: int) -> int:
@@ -114,6 +119,7 @@ class BlockTables:
             element_bytes=stream.line_bytes // stream.width,
             width=stream.width,
             lines=stream.lines,
+            columns_per_unit=ring.columns_per_unit,
         )
 
     def _period_and_offset(self, step: Step) -> tuple[int, int]:

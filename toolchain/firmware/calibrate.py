@@ -72,13 +72,16 @@ def _code_bytes(app: Application, image: Path) -> dict[str, int]:
     }
 
 
-def profile(plan: Plan, port: Port) -> Profile:
-    """Run the firmware with TC_PROFILE, which prints each run's count and then those of its nodes."""
+def profile(plan: Plan, port: Port, only_runs: bool = False) -> Profile:
+    """Run the firmware with TC_PROFILE, which prints each run's count and then those of its nodes.
+
+    With `only_runs`, nothing within a run is counted, so the port's DMA is not taken off either.
+    """
     port = _with_block_script(port)
     roomy = [replace(core, program_bytes=_AMPLE) for core in plan.machine.core_types]  # for the code that counts
     plan = replace(plan, machine=replace(plan.machine, core_types=tuple(roomy)))
     with tempfile.TemporaryDirectory() as folder:
-        image = build(plan, port, Path(folder), ["-DTC_PROFILE"])
+        image = build(plan, port, Path(folder), [f"-DTC_PROFILE={int(not only_runs)}"])
         printed = execute(plan, port, image, port.spec.profile_flags)
         code_bytes = _code_bytes(plan.app, image)
     counts_by_run = [line.numbers for line in printed if line.name == "run"]

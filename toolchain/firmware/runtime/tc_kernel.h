@@ -16,12 +16,13 @@ typedef struct tc_turns {
 } tc_turns;
 
 /* A port's place in its buffer's table of lines. */
-typedef struct {
+typedef struct tc_cursor {
     uint8_t *const *lines; /* of this firing */
     intptr_t width;
     intptr_t rate;
     uint8_t *const *wrap; /* from here on, `lines` goes back by `depth` */
     intptr_t depth;
+    struct tc_cursor *next_moving;
 } tc_cursor;
 
 /* A node's record. A cursor for each input follows it, and then one for each output. */
@@ -30,6 +31,7 @@ typedef struct tc_call {
     intptr_t firing;
     intptr_t steady_end; /* before this firing, moving the cursors on is all that it takes */
     intptr_t end_firing;
+    tc_cursor *moving; /* a list of those that do not come back to the same lines in every firing */
     tc_cursor *outputs;
     const int32_t *args;
     const struct tc_node_step *step;
@@ -48,7 +50,7 @@ static inline void *tc_out(const tc_call *call, int port, int32_t row)
     return call->outputs[port].lines[row];
 }
 
-/* In elements. */
+/* In elements. For a kernel with `tiles`, that of the tile with its halo. */
 static inline int32_t tc_in_width(const tc_call *call, int port)
 {
     return (int32_t)((const tc_cursor *)(call + 1))[port].width;
@@ -70,6 +72,9 @@ static inline int32_t tc_firing(const tc_call *call)
     return (int32_t)call->firing;
 }
 
+/* The frame's column of a line's first element. */
+int32_t tc_in_column(const tc_call *call, int port);
+int32_t tc_out_column(const tc_call *call, int port);
 /* The node's `state` bytes. They are zero at the start of each frame, or with `keep_state` of the first. */
 void *tc_state(const tc_call *call);
 /* The node's `scratch` bytes. Other nodes use them between its firings. */

@@ -24,6 +24,33 @@ void *tc_scratch(const tc_call *call)
     return call->context->memory + call->context->layout->scratch_address;
 }
 
+int32_t tc_in_column(const tc_call *call, int port)
+{
+    return call->context->all_units.first * call->step->ports[port].buffer->columns_per_unit;
+}
+
+int32_t tc_out_column(const tc_call *call, int port)
+{
+    return tc_in_column(call, call->step->inputs + port);
+}
+
+/* How many of a buffer's columns lie in these units. */
+RARE static int32_t columns_in(const tc_buffer *buffer, const tc_span *units)
+{
+    int32_t end = units->end * buffer->columns_per_unit;
+    return (end && end < buffer->width ? end : buffer->width) - units->first * buffer->columns_per_unit;
+}
+
+static inline void tile_span(tc_context *restrict context, const tc_layout *layout, uint32_t tile)
+{
+    int32_t first = (int32_t)(layout->units * tile / layout->tiles);
+    int32_t end = (int32_t)(layout->units * (tile + 1) / layout->tiles);
+    context->own_units.first = first;
+    context->own_units.end = end;
+    context->all_units.first = first > layout->halo_left ? first - layout->halo_left : 0;
+    context->all_units.end = end + layout->halo_right; /* columns_in() stops at the frame's edge */
+}
+
 static inline uint8_t **words_as_lines(tc_word *words, uint32_t word)
 {
     return (uint8_t **)(void *)(words + word);
@@ -63,8 +90,7 @@ const tc_call *tc_next_firing(tc_word *step)
     call->turns.tick += call->turns.period;
     if (++call->firing >= call->steady_end)
         return seek(call);
-    void *end = call->turns.next;
-    for (tc_cursor *cursor = (tc_cursor *)(call + 1); cursor != end; cursor++) {
+    for (tc_cursor *cursor = call->moving; cursor; cursor = cursor->next_moving) {
         uint8_t *const *lines = cursor->lines + cursor->rate;
         if (lines >= cursor->wrap)
             lines -= cursor->depth;
@@ -131,7 +157,7 @@ static inline void find_external(tc_transfer *restrict dma, const tc_transfer_st
 
 /* Return the bytes that it will move, in whole bursts. */
 static inline uint32_t begin_transfer(tc_transfer *restrict dma, const tc_transfer_step *step, const tc_run *run,
-                                      uint32_t number, const tc_core *core)
+                                      uint32_t number, const tc_core *core, const tc_context *context)
 {
     const tc_buffer *buffer = step->buffer;
     int32_t first = run->spans[number].first;
@@ -142,7 +168,11 @@ static inline uint32_t begin_transfer(tc_transfer *restrict dma, const tc_transf
     int32_t turn = first / step->chunk;
     int32_t first_chunk = (turn + 1) * step->chunk - first;
     uint8_t *ring = core->memory + buffer->address;
-    uint32_t bytes = (uint32_t)buffer->width * buffer->element_bytes;
+    const tc_span *units = step->direction & TC_WRITE ? &context->own_units : &context->all_units;
+    uint32_t bytes = (uint32_t)columns_in(buffer, units) * buffer->element_bytes;
+    uint32_t unit_bytes = (uint32_t)buffer->columns_per_unit * buffer->element_bytes;
+    uint32_t first_byte = (uint32_t)units->first * unit_bytes;
+    uint32_t halo_bytes = first_byte - (uint32_t)context->all_units.first * unit_bytes;
 
     dma->turns.tick = lines ? step->offset + (uint32_t)turn * step->period : TC_FINISHED;
     dma->turns.period = step->period;
@@ -150,13 +180,14 @@ static inline uint32_t begin_transfer(tc_transfer *restrict dma, const tc_transf
     dma->step = step;
     dma->core = run->core;
     dma->tag = number;
-    dma->local = ring + (uint32_t)(first % buffer->depth) * buffer->pitch;
+    dma->local = ring + (uint32_t)(first % buffer->depth) * buffer->pitch + halo_bytes;
     dma->ring_end = ring + (uint32_t)buffer->depth * buffer->pitch;
     dma->bytes = bytes;
     dma->lines_left = lines;
     dma->lines_next = first_chunk < lines ? first_chunk : lines;
     find_external(dma, step, core->counts->frames + run->frame, first);
-    return (uint32_t)lines * ((bytes + TC_BURST - 1) / TC_BURST * TC_BURST);
+    dma->external += first_byte;
+    return (uint32_t)lines * ((first_byte % TC_BURST + bytes + TC_BURST - 1) / TC_BURST * TC_BURST);
 }
 
 static inline void begin_node(tc_call *restrict call, const tc_node_step *step, tc_span span, const tc_context *context)
@@ -169,13 +200,18 @@ static inline void begin_node(tc_call *restrict call, const tc_node_step *step, 
     call->firing = span.first - 1;
     call->steady_end = 0;
     call->end_firing = span.end;
+    call->moving = 0;
     call->outputs = cursor + step->inputs;
     call->args = step->args;
     call->step = step;
     call->context = context;
     for (const tc_kernel_port *port = step->ports; cursor < end; cursor++, port++) {
         const tc_buffer *buffer = port->buffer;
-        cursor->width = buffer->width;
+        if (port->rate % buffer->depth) {
+            cursor->next_moving = call->moving;
+            call->moving = cursor;
+        }
+        cursor->width = columns_in(buffer, &context->all_units);
         cursor->rate = port->rate;
         cursor->depth = buffer->depth;
         cursor->wrap = words_as_lines(context->words, buffer->table + (uint32_t)buffer->depth);
@@ -203,6 +239,7 @@ RARE tc_word *tc_begin(tc_context *context, const tc_run *run, const tc_layout *
     context->layout = layout;
     context->memory = memory;
     context->words = words;
+    tile_span(context, layout, run->tile);
     for (uint32_t address = layout->zeroed_address; address < layout->zeroed_end; address += 4)
         *(volatile uint32_t *)(void *)(memory + address) = 0; /* volatile, or it becomes memset */
     fill_tables(words, layout, memory);
@@ -211,7 +248,7 @@ RARE tc_word *tc_begin(tc_context *context, const tc_run *run, const tc_layout *
     const tc_transfer_step *transfer = layout->transfers;
     uint32_t number = 0;
     for (; number < layout->transfer_count; number++, dma++, transfer++)
-        core->counts->traffic[transfer->traffic] += begin_transfer(dma, transfer, run, number, core);
+        core->counts->traffic[transfer->traffic] += begin_transfer(dma, transfer, run, number, core, context);
     tc_call *call = (tc_call *)(void *)dma;
     for (const tc_node_step *node = layout->nodes; number < layout->step_count; number++, node++) {
         begin_node(call, node, run->spans[number], context);

@@ -17,6 +17,7 @@ typedef struct {
     uint32_t element_bytes;
     int32_t width; /* elements in a line of the frame */
     int32_t lines; /* in a frame */
+    int32_t columns_per_unit; /* 0 if it holds whole lines in every tile */
 } tc_buffer;
 
 /* An input or output of a kernel. Firing f has `window` lines, from f * rate - before on. */
@@ -88,25 +89,30 @@ typedef struct {
     uint32_t scratch_address;
     uint32_t words_address;
     uint32_t edge_list; /* the word at which the lines of a window that reaches beyond the frame are listed */
+    uint32_t tiles;     /* they share out the units evenly */
+    uint32_t units;     /* across the frame */
+    int32_t halo_left;  /* in units */
+    int32_t halo_right;
 } tc_layout;
 
-/* The lines of a transfer, or the firings of a node, in one stripe. */
+/* Some lines, firings, columns or units. */
 typedef struct {
     int32_t first;
     int32_t end;
 } tc_span;
 
-/* One stripe of one block, for one frame, on one core. */
+/* One tile of one stripe of one block, for one frame, on one core. */
 typedef struct tc_run tc_run;
 struct tc_run {
     void (*block)(const tc_run *);
     uint16_t core;
     uint16_t block_number;
     uint32_t program_bytes; /* to load, unless the core has just run this block */
-    uint16_t frame;
+    uint8_t frame;
+    uint8_t tile;
     uint16_t merges_after; /* the run whose whole outputs it adds its own to, or TC_NO_RUN */
     uint32_t held;         /* a bit for each of the first transfers: the core still has that table */
-    const tc_span *spans;  /* of the transfers, then of the nodes */
+    const tc_span *spans;  /* the stripe's: each transfer's lines, then each node's firings */
     const uint16_t *waits; /* runs on other cores that must end first */
     uint32_t wait_count;
 };
@@ -116,6 +122,8 @@ typedef struct tc_context {
     const tc_layout *layout;
     uint8_t *memory;
     tc_word *words;
+    tc_span own_units; /* of the tile */
+    tc_span all_units; /* with its halo */
     const tc_turns *pacer; /* a step that is likely to have a turn in every tick */
 } tc_context;
 
@@ -184,6 +192,10 @@ static inline void tc_transfer_whole(tc_word *step)
 /* What tc_counter() counted in each node's kernel during the current run, and in the port's DMA functions. */
 extern uint64_t tc_step_counts[TC_MOST_STEPS];
 extern uint64_t tc_dma_count;
+#endif
+
+/* Counting takes instructions too. With TC_PROFILE=0, only whole runs are counted. */
+#if defined TC_PROFILE && TC_PROFILE
 #define TC_COUNTED(total, statement)                \
     do {                                            \
         uint32_t before = (uint32_t)tc_counter();   \
