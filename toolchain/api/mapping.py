@@ -26,7 +26,7 @@ from toolchain.formats.yaml.platform import read_platform
 from toolchain.jit.types import Array
 from toolchain.mapper.advice import Attempt, advice, check_mappable, succeeds
 from toolchain.mapper.flow import map_graph
-from toolchain.mapper.moves import CONTENTS, ORDER, STRIPES
+from toolchain.mapper.moves import CONTENTS, ORDER, STRIPES, TILES
 from toolchain.mapper.options import EFFORTS, MOST_FRAMES, OBJECTIVES, Options, no_progress
 from toolchain.mapper.problem import make_problem
 from toolchain.mapper.result import Result
@@ -102,7 +102,7 @@ def load_platform(platform: AnyPath) -> Platform:
 def check_fit(app_file: AppFile, machine: Machine) -> None:
     """Raise a MappingError if some node fits no core."""
     _warn_of_misspelt_core_types(app_file, machine)
-    with errors_in(app_file.path, app_file.lines), _advised(app_file, machine, make_problem):
+    with errors_in(app_file.path, app_file.lines), _advised(app_file, machine, make_problem, tiles=True):
         make_problem(app_file.app, machine)
 
 
@@ -120,13 +120,13 @@ def _warn_of_misspelt_core_types(app_file: AppFile, machine: Machine) -> None:
 
 
 @contextmanager
-def _advised(app_file: AppFile, machine: Machine, attempt: Attempt) -> Iterator[None]:
+def _advised(app_file: AppFile, machine: Machine, attempt: Attempt, tiles: bool) -> Iterator[None]:
     """Give a misfit a remedy with figures, each of which has passed `attempt`."""
     try:
         yield
     except DoesNotFit as error:
         with warnings.catch_warnings(action="ignore", category=ToolchainWarning):
-            error.remedy = advice(error, app_file.app, machine, app_file.rebuild, attempt) or error.remedy
+            error.remedy = advice(error, app_file.app, machine, app_file.rebuild, attempt, tiles) or error.remedy
         raise
 
 
@@ -158,9 +158,11 @@ def map_app(
     repair: bool = False,
     progress: Callable[[str, float], None] | None = None,
     stop: Event | None = None,
+    tiles: bool = True,
 ) -> Mapping:
     """Choose blocks, cores and order, and simulate the result.
 
+    `tiles=False` keeps lines whole, and `stripes=False` whole frames.
     `partition` fixes the blocks: one number for each of `app.nodes`; `repair` splits those that do not fit.
     `progress(stage, fraction)` may be called from any thread. Setting `stop` ends the search early.
     """
@@ -177,7 +179,7 @@ def map_app(
         seed=seed,
         threads=threads,
         deadline=deadline_for(time_limit, stop),
-        moves=CONTENTS + STRIPES + ORDER if stripes else CONTENTS + ORDER,
+        moves=CONTENTS + (STRIPES if stripes else ()) + (TILES if stripes and tiles else ()) + ORDER,
         partition=None if partition is None else _checked_partition(partition, len(app.nodes)),
         repair=repair,
         progress=progress or no_progress,
@@ -188,7 +190,7 @@ def map_app(
     with (
         errors_in(app_file.path, app_file.lines),
         _offering_repair(app_file.app, machine, options),
-        _advised(app_file, machine, partial(check_mappable, options=options)),
+        _advised(app_file, machine, partial(check_mappable, options=options), options.has_tiles),
     ):
         mapping = Mapping(map_graph(app_file.app, machine, options))
     _warn_of_a_missed_period(mapping, app_file)

@@ -26,6 +26,7 @@ from toolchain.cli.options import (
     SeedOption,
     StripesOption,
     ThreadsOption,
+    TilesOption,
     TimeLimitOption,
     assignments,
 )
@@ -89,6 +90,7 @@ def build(
     objective: ObjectiveOption = Objective.makespan,
     frames: FramesOption = 1,
     stripes: StripesOption = True,
+    tiles: TilesOption = True,
     costs: CostsOption = None,
     preset: PresetOption = Preset.default,
     seed: SeedOption = 0,
@@ -139,6 +141,7 @@ def build(
             seed=seed,
             threads=threads,
             stripes=stripes,
+            tiles=tiles,
         )
     else:
         mapping = load_mapping(source)

@@ -24,6 +24,7 @@ from toolchain.cli.options import (
     SeedOption,
     StripesOption,
     ThreadsOption,
+    TilesOption,
     TimeLimitOption,
     assignments,
 )
@@ -122,6 +123,7 @@ def map_command(
     objective: ObjectiveOption = Objective.makespan,
     frames: FramesOption = 1,
     stripes: StripesOption = True,
+    tiles: TilesOption = True,
     deadline: DeadlineOption = None,
     report: ReportOption = False,
     trace: TraceOption = None,
@@ -157,6 +159,7 @@ def map_command(
         seed=seed,
         threads=threads,
         stripes=stripes,
+        tiles=tiles,
         partition=read_partition(partition, loaded.nodes) if partition else None,
         repair=repair,
     )

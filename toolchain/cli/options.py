@@ -18,6 +18,7 @@ class Model(StrEnum):
 class Objective(StrEnum):
     makespan = "makespan"
     cut = "cut"
+    traffic = "traffic"
 
 
 class Preset(StrEnum):
@@ -38,9 +39,14 @@ PortOption = Annotated[str, typer.Option(metavar="NAME", help="A port's folder, 
 
 # What to aim for.
 ModelOption = Annotated[Model, typer.Option(help="Count a cut stream once per block (dah) or once per edge (dag).")]
-ObjectiveOption = Annotated[Objective, typer.Option(help="Search for makespan, or minimise the cut as the paper does.")]
+ObjectiveOption = Annotated[
+    Objective, typer.Option(help="Minimise the makespan, the bytes moved, or the cut as the paper does.")
+]
 FramesOption = Annotated[int, typer.Option(help="Overlap this many successive frames.")]
-StripesOption = Annotated[bool, typer.Option(help="Let a block run as stripes of the frame on several cores.")]
+StripesOption = Annotated[
+    bool, typer.Option(help="Let a block run as stripes of the frame. Without, it has no tiles either.")
+]
+TilesOption = Annotated[bool, typer.Option(help="Let a block run on a part of each line at a time.")]
 DeadlineOption = Annotated[
     str | None, typer.Option("--deadline", metavar="TIME", help="Fail if the makespan is longer, as in 33ms.")
 ]

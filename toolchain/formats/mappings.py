@@ -20,8 +20,9 @@ from toolchain.formats.yaml.flat import app_tree
 from toolchain.formats.yaml.platform import build_platform, platform_tree
 from toolchain.mapper.advice import memory_advice
 from toolchain.mapper.result import MOST_STRIPES, Result
-from toolchain.mapper.stored import from_decisions, over_budget
+from toolchain.mapper.stored import StoredBlock, from_decisions, over_budget
 from toolchain.platforms.model import Machine
+from toolchain.schedule.arrays import MOST_TILES
 from toolchain.schedule.external import Run
 
 VERSION = 2  # version 1's blocks were fitted to a smaller count of the runtime's own memory
@@ -34,11 +35,13 @@ class BlockSpec(Spec):
     id: Index
     nodes: list[str] = Field(min_length=1)
     stripes: int = Field(1, ge=1, le=MOST_STRIPES)
+    tiles: int = Field(1, ge=1, le=MOST_TILES)
 
 
 class RunSpec(Spec):
     block: Index
     stripe: Index = 0
+    tile: Index = 0
     frame: Index = 0
     core: Index
 
@@ -48,7 +51,7 @@ class MappingSpec(Spec):
 
     version: Annotated[Literal[1, 2], BeforeValidator(version_up_to(VERSION))]
     model: Literal["dah", "dag"]
-    objective: Literal["makespan", "cut"]
+    objective: Literal["makespan", "cut", "traffic"]
     blocks: list[BlockSpec] = Field(min_length=1)
     runs: list[RunSpec] = Field(
         min_length=1, description="Each after all that it waits for; a core takes its own in this order."
@@ -74,7 +77,12 @@ def _json_text(value: Any, levels: int) -> str:
 def mapping_text(result: Result) -> str:
     plan = result.outcome.plan
     blocks = [
-        {"id": number, "stripes": block.stripes, "nodes": [plan.app.nodes[node].name for node in block.nodes]}
+        {
+            "id": number,
+            "stripes": block.stripes,
+            "tiles": block.tiles,
+            "nodes": [plan.app.nodes[node].name for node in block.nodes],
+        }
         for number, block in enumerate(plan.blocks)
     ]
     tree = {
@@ -144,8 +152,7 @@ def read_mapped_app(path: Path) -> AppFile:
     return app_file
 
 
-def _blocks(spec: MappingSpec, app: Application, document: Document) -> list[tuple[list[int], int]]:
-    """The nodes and the stripes of each."""
+def _blocks(spec: MappingSpec, app: Application, document: Document) -> list[StoredBlock]:
     rule = "the blocks must be numbered from 0 and hold every node once"
     remedy = "map the application again"
     unplaced = {node.name: number for number, node in enumerate(app.nodes)}
@@ -161,7 +168,7 @@ def _blocks(spec: MappingSpec, app: Application, document: Document) -> list[tup
                 document.note(
                     ("blocks", number, "nodes", index), f"{rule}, but {name!r} is unknown or repeated", remedy
                 )
-        blocks.append((nodes, block.stripes))
+        blocks.append(StoredBlock(nodes, block.stripes, block.tiles))
     if unplaced:
         document.note(("blocks",), f"{rule}, but {next(iter(unplaced))!r} is in none", remedy)
     document.raise_if_faulty()
@@ -172,7 +179,7 @@ def read_mapping(path: Path, machine: Machine | None = None) -> Result:
     """Check the mapping and simulate it, on another machine if one is given."""
     document, spec, app_file = _open(path)
     blocks = _blocks(spec, app_file.app, document)
-    runs = [Run(run.block, run.stripe, run.frame, run.core) for run in spec.runs]
+    runs = [Run(run.block, run.stripe, run.frame, run.core, run.tile) for run in spec.runs]
 
     def simulate_on(machine: Machine) -> Result:
         return from_decisions(app_file.app, machine, blocks, runs, spec.model, spec.objective, spec.version)

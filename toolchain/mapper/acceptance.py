@@ -22,6 +22,7 @@ class TieBreak(NamedTuple):
 
     per_core_cycle: float  # for the mean over the cores
     per_memory_cycle: float
+    per_byte: float = 0.0  # that is moved; when it is large, the makespan only breaks ties
 
 
 class Objective(Record):
@@ -30,13 +31,15 @@ class Objective(Record):
     current: float
     best: float
     makespan_of_best: float
+    bytes_of_best: float
 
 
 class BestDraft(NamedTuple):
     """The decisions of the draft with the best objective so far."""
 
     block_of: Int64s  # by node
-    stripes: Int64s  # these three by block
+    pieces: Int64s  # these four by block
+    tiles: Int64s
     bias: Floats
     preferred: Int64s
 
@@ -51,29 +54,35 @@ class Chain(NamedTuple):
 
 
 @inlined
-def _tie_break_cycles(draft: DraftMapping, tie_break: TieBreak) -> float:
+def _tie_break_and_bytes(draft: DraftMapping, tie_break: TieBreak) -> tuple[float, float]:
     tasks = draft.tasks
+    moved_bytes = 0.0
     core_cycles = 0.0
     memory_cycles = 0.0
-    for block in range(len(tasks.stripes)):
+    for block in range(len(tasks.pieces)):
         if is_empty(draft.member_start, block):
             continue
-        for stripe in range(tasks.stripes[block]):
+        moved_bytes += draft.load_bytes[block] * min(tasks.pieces[block], len(tasks.type_of_core))
+        for piece in range(tasks.pieces[block]):
             fastest = np.inf
             for core_type in range(tasks.duration.shape[2]):
-                fastest = min(fastest, tasks.duration[block, stripe, core_type])
+                fastest = min(fastest, tasks.duration[block, piece, core_type])
             core_cycles += fastest
             core_cycles += tasks.load_time[block]
-            memory_cycles += draft.demand[block, stripe].busy_cycles
+            memory_cycles += draft.demand[block, piece].busy_cycles
+            moved_bytes += draft.demand[block, piece].moved_bytes
     cores = len(tasks.type_of_core)
     frames = len(draft.unfinished)
-    return (tie_break.per_core_cycle * core_cycles / cores + tie_break.per_memory_cycle * memory_cycles) * frames
+    cycles = tie_break.per_core_cycle * core_cycles / cores + tie_break.per_memory_cycle * memory_cycles
+    return (cycles + tie_break.per_byte * moved_bytes) * frames, moved_bytes * frames
 
 
 @subroutine
 def _accept_below(arrays: ProblemArrays, draft: DraftMapping, chain: Chain, threshold: float) -> bool:
     """Make the costed draft the chain's current state, if its objective is below the threshold."""
-    extra = _tie_break_cycles(draft, chain.tie_break)
+    extra, moved_bytes = _tie_break_and_bytes(draft, chain.tie_break)
+    if extra >= threshold:
+        return False
     makespan = estimate_below(arrays, draft, threshold - extra)
     if not makespan + extra < threshold:
         return False
@@ -82,11 +91,13 @@ def _accept_below(arrays: ProblemArrays, draft: DraftMapping, chain: Chain, thre
     if objective.current < objective.best:
         objective.best = objective.current
         objective.makespan_of_best = makespan
+        objective.bytes_of_best = moved_bytes
         best = chain.best
         for node in range(len(draft.block_of)):
             best.block_of[node] = draft.block_of[node]
-        for block in range(len(best.stripes)):
-            best.stripes[block] = draft.tasks.stripes[block]
+        for block in range(len(best.pieces)):
+            best.pieces[block] = draft.wanted_pieces[block]
+            best.tiles[block] = draft.wanted_tiles[block]
             best.bias[block] = draft.tasks.bias[block]
             best.preferred[block] = draft.tasks.preferred[block]
     return True

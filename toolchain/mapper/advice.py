@@ -48,7 +48,7 @@ def _fits_external_memory_anyhow(app: Application, machine: Machine, arrays: Pro
 
 def check_mappable(app: Application, machine: Machine, options: Options) -> None:
     """Raise unless `map_graph` is sure to succeed, which it is if its last resort does."""
-    problem = make_problem(app, machine)
+    problem = make_problem(app, machine, options.has_tiles)
     if options.partition is not None and len(options.partition) != len(app.nodes):
         raise InputError("the partition is for another application")
     if options.partition is None and _fits_external_memory_anyhow(app, machine, problem.arrays, options.frames):
@@ -139,12 +139,12 @@ def _knobs(app: Application, rebuild: Rebuild) -> Iterator[_Knob]:
         yield _Knob(width, with_width, partial("give {} a width of {}".format, " and ".join(map(repr, names))))
 
 
-def _highest_that_fits_the_cores(knob: _Knob, machine: Machine, too_high: int) -> int:
+def _highest_that_fits_the_cores(knob: _Knob, machine: Machine, tiles: bool, too_high: int) -> int:
     """By bisection; 0 if none was found."""
     fits = 0
     while too_high - fits > 1:
         middle = (fits + too_high) // 2
-        if succeeds(lambda middle=middle: make_problem(knob.turned_to(middle), machine)):  # type: ignore[misc]
+        if succeeds(lambda middle=middle: make_problem(knob.turned_to(middle), machine, tiles)):  # type: ignore[misc]
             fits = middle
         else:
             too_high = middle
@@ -160,14 +160,14 @@ def _below(value: int, error: ToolchainError, machine: Machine) -> int:
 
 
 def _width_advice(
-    error: DoesNotFit, app: Application, machine: Machine, rebuild: Rebuild, attempt: Attempt
+    error: DoesNotFit, app: Application, machine: Machine, rebuild: Rebuild, attempt: Attempt, tiles: bool
 ) -> str | None:
     if error.shortage is None or len(app.nodes) > _MOST_NODES_REBUILT:
         return None
     for knob in _knobs(app, rebuild):
         too_high = _below(knob.value, error, machine)
         for _ in range(_MOST_SEARCHES):
-            value = _highest_that_fits_the_cores(knob, machine, too_high)
+            value = _highest_that_fits_the_cores(knob, machine, tiles, too_high)
             if value == 0:
                 break
             try:
@@ -179,10 +179,12 @@ def _width_advice(
     return None
 
 
-def advice(error: DoesNotFit, app: Application, machine: Machine, rebuild: Rebuild, attempt: Attempt) -> str:
+def advice(
+    error: DoesNotFit, app: Application, machine: Machine, rebuild: Rebuild, attempt: Attempt, tiles: bool
+) -> str:
     """Empty if nothing that was tried has helped."""
     remedies = [
         memory_advice(error, machine, partial(attempt, app)),
-        _width_advice(error, app, machine, rebuild, attempt),
+        _width_advice(error, app, machine, rebuild, attempt, tiles),
     ]
     return ", or ".join(filter(None, remedies))

@@ -1,4 +1,4 @@
-"""Simulated annealing over blocks, stripes, priorities and cores together: one chain, from hot to cold."""
+"""Simulated annealing over blocks, stripes, tiles, priorities and cores together: one chain, from hot to cold."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -30,8 +30,9 @@ class CoolingSchedule(NamedTuple):
     moves: tuple[int, ...]  # the mix to draw from
     steps: int  # in all stages together
     frames: int
-    most_stripes: int
+    most_pieces: int
     tie_break: TieBreak
+    heat: float = 1.0  # times the usual first temperature
 
 
 def _new_chain(
@@ -40,6 +41,7 @@ def _new_chain(
     _, next_in_unit = rings(problem.unit_of.astype(np.int32))
     mover = Mover(
         mix=np.array(schedule.moves, np.int64),
+        most_pieces=schedule.most_pieces,
         next_in_unit=next_in_unit.astype(np.int64),
         moved=int64s(len(problem.unit_of)),
         change=Change.new(),
@@ -47,11 +49,12 @@ def _new_chain(
     )
     best = BestDraft(
         block_of=draft.block_of.copy(),
-        stripes=draft.tasks.stripes.copy(),
+        pieces=draft.wanted_pieces.copy(),
+        tiles=draft.wanted_tiles.copy(),
         bias=draft.tasks.bias.copy(),
         preferred=draft.tasks.preferred.copy(),
     )
-    objective = Objective.new(current=np.inf, best=np.inf, makespan_of_best=np.inf)
+    objective = Objective.new(current=np.inf, best=np.inf, makespan_of_best=np.inf, bytes_of_best=np.inf)
     return Chain(mover, schedule.tie_break, objective, best)
 
 
@@ -59,7 +62,13 @@ def _best_candidate(chain: Chain) -> Candidate:
     best = chain.best
     used, block_of = np.unique(best.block_of, return_inverse=True)
     return Candidate(
-        block_of, best.stripes[used], best.bias[used], best.preferred[used], chain.objective.makespan_of_best
+        block_of=block_of,
+        pieces=best.pieces[used],
+        tiles=best.tiles[used],
+        bias=best.bias[used],
+        preferred=best.preferred[used],
+        estimate=chain.objective.makespan_of_best,
+        moved_bytes=chain.objective.bytes_of_best,
     )
 
 
@@ -73,9 +82,9 @@ def anneal(
 ) -> list[Candidate]:
     """The best candidate after each stage that found a better one. `advance` is told each fraction of the work done."""
     spare_blocks = LEAST_SPARE_BLOCKS + min(start.blocks, _MOST_FURTHER_BLOCKS)
-    draft = draft_of(problem.arrays, start, schedule.frames, schedule.most_stripes, spare_blocks)
+    draft = draft_of(problem.arrays, start, schedule.frames, schedule.most_pieces, spare_blocks)
     chain = _new_chain(problem, draft, schedule, rng)
-    hottest = _HOTTEST * max(1, _HOTTER_BELOW_NODES / len(problem.unit_of))
+    hottest = schedule.heat * _HOTTEST * max(1, _HOTTER_BELOW_NODES / len(problem.unit_of))
     stage_ends = [deadline.share((stage + 1) / _STAGES) for stage in range(_STAGES)]
 
     found = []

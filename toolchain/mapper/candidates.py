@@ -1,18 +1,21 @@
 """A candidate mapping, its estimate, and its runs."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from toolchain.errors import MappingError
 from toolchain.jit.types import Array, int64s
 from toolchain.schedule.arrays import ProblemArrays
+from toolchain.schedule.blocks import Block, plan_block
 from toolchain.schedule.costs import cost_block
 from toolchain.schedule.draft import DraftMapping, group_members, link_blocks, new_draft
 from toolchain.schedule.estimate import estimate
 from toolchain.schedule.external import Run
-from toolchain.schedule.listing import NO_PREFERENCE, best_list_schedule
-from toolchain.schedule.plan import Plan
+from toolchain.schedule.listing import NO_PREFERENCE, best_list_schedule, new_timetable
+
+MOST_RUNS = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,33 +23,44 @@ class Candidate:
     """All that the search decides. The list scheduler derives the cores and the order from it."""
 
     block_of: Array  # by node; blocks count from 0, without gaps
-    stripes: Array  # by block
+    pieces: Array  # by block: stripes times tiles, as far as it can have them
+    tiles: Array  # by block: the fewest; it gets more if it would not fit otherwise
     bias: Array  # by block: scales its priority
     preferred: Array  # by block: a core, or NO_PREFERENCE
     estimate: float = np.inf  # of the makespan, in cycles
+    moved_bytes: float = np.inf  # likewise estimated, if the search has found it
 
     @classmethod
     def plain(cls, block_of: Array) -> "Candidate":
-        """Just these blocks, which may have any numbers: one stripe each, and no preferences."""
+        """Just these blocks, which may have any numbers: each in as few pieces as it fits in, and no preferences."""
         numbers, block_of = np.unique(block_of, return_inverse=True)
         blocks = len(numbers)
-        return cls(block_of, stripes=int64s(blocks, 1), bias=np.ones(blocks), preferred=int64s(blocks, NO_PREFERENCE))
+        return cls(
+            block_of=block_of,
+            pieces=int64s(blocks, 1),
+            tiles=int64s(blocks, 1),
+            bias=np.ones(blocks),
+            preferred=int64s(blocks, NO_PREFERENCE),
+        )
 
     @classmethod
-    def of_plan(cls, plan: Plan) -> "Candidate":
-        """Its blocks and stripes, with no preferences."""
-        block_of = plan.block_of
-        candidate = cls.plain(np.array([block_of[node] for node in range(len(block_of))]))
-        candidate.stripes[:] = [block.stripes for block in plan.blocks]
+    def of_blocks(cls, blocks: Sequence[Block]) -> "Candidate":
+        """With their stripes and tiles, and no preferences."""
+        block_of = int64s(sum(len(block.nodes) for block in blocks))
+        for number, block in enumerate(blocks):
+            block_of[list(block.nodes)] = number
+        candidate = cls.plain(block_of)
+        candidate.pieces[:] = [block.pieces for block in blocks]
+        candidate.tiles[:] = [block.tiles for block in blocks]
         return candidate
 
     @property
     def blocks(self) -> int:
-        return len(self.stripes)
+        return len(self.pieces)
 
-    def striped(self, stripes: int) -> "Candidate":
+    def in_pieces(self, pieces: int) -> "Candidate":
         """A block that cannot have so many will get as many as it can."""
-        return replace(self, stripes=int64s(self.blocks, stripes))
+        return replace(self, pieces=int64s(self.blocks, pieces))
 
 
 def shortest_first(candidates: Iterable[Candidate]) -> list[Candidate]:
@@ -54,21 +68,28 @@ def shortest_first(candidates: Iterable[Candidate]) -> list[Candidate]:
 
 
 def draft_of(
-    arrays: ProblemArrays, candidate: Candidate, frames: int, most_stripes: int = 1, spare_blocks: int = 0
+    arrays: ProblemArrays, candidate: Candidate, frames: int, most_pieces: int = 1, spare_blocks: int = 0
 ) -> DraftMapping:
     """With every block costed; each must fit some core. The last two arguments leave a search room to grow."""
     blocks = candidate.blocks + spare_blocks
-    most_stripes = max(most_stripes, int(candidate.stripes.max()))
-    most_runs_a_frame = blocks * most_stripes if spare_blocks else int(candidate.stripes.sum())
-    draft = new_draft(arrays, frames, most_stripes, frames * most_runs_a_frame, blocks)
+    most_pieces = max(most_pieces, int(candidate.pieces.max()), arrays.figures.most_tiles)
+    draft = new_draft(arrays, frames, most_pieces, 0, blocks)
     draft.block_of[:] = candidate.block_of
-    draft.tasks.stripes[: candidate.blocks] = candidate.stripes
+    draft.wanted_pieces[: candidate.blocks] = candidate.pieces
+    draft.wanted_tiles[: candidate.blocks] = candidate.tiles
     draft.tasks.bias[: candidate.blocks] = candidate.bias
     draft.tasks.preferred[: candidate.blocks] = candidate.preferred
     group_members(draft.block_of, draft.member_start, draft.members)
     for block in range(candidate.blocks):
         cost_block(arrays, draft, block)
-    return draft
+    runs = frames * int(draft.tasks.pieces[: candidate.blocks].sum())
+    if spare_blocks:
+        runs = max(runs, MOST_RUNS)
+    return draft._replace(timetable=new_timetable(draft.tasks, frames, runs))
+
+
+def estimated(arrays: ProblemArrays, candidate: Candidate, frames: int) -> Candidate:
+    return replace(candidate, estimate=estimate(arrays, draft_of(arrays, candidate, frames)))
 
 
 def scheduled(arrays: ProblemArrays, block_of: Array, frames: int, tries: int, rng: np.random.Generator) -> Candidate:
@@ -80,16 +101,22 @@ def scheduled(arrays: ProblemArrays, block_of: Array, frames: int, tries: int, r
     return replace(candidate, bias=draft.tasks.bias, estimate=estimate(arrays, draft))
 
 
-def runs_of(arrays: ProblemArrays, candidate: Candidate, frames: int) -> tuple[list[Run], Array]:
-    """The runs in order of their estimated start, with the blocks renumbered so, and each node's new block."""
+def blocks_and_runs(arrays: ProblemArrays, candidate: Candidate, frames: int) -> tuple[list[Block], list[Run]]:
+    """Both in order of their estimated start."""
     draft = draft_of(arrays, candidate, frames)
+    if len(draft.timetable.runs) > MOST_RUNS:
+        raise MappingError(f"the mapping has more runs than the limit of {MOST_RUNS:,}", "use fewer frames")
     estimate(arrays, draft)
     timed = draft.timetable.runs[: draft.timetable.run_count[0]]
     timed = timed[np.argsort(timed["start"], kind="stable")]
-    _, first_run_of_block = np.unique(timed["task"], return_index=True)
-    new_number = np.argsort(np.argsort(first_run_of_block))
+    new_number = {task: number for number, task in enumerate(dict.fromkeys(timed["task"].tolist()))}
+    tiles = draft.tiles.tolist()
+    blocks = []
+    for task in new_number:
+        stripes = int(draft.tasks.pieces[task]) // tiles[task]
+        blocks.append(plan_block(arrays, draft.workspace, np.flatnonzero(draft.block_of == task), stripes, tiles[task]))
     runs = [
-        Run(int(new_number[block]), stripe, frame, core)
-        for block, stripe, frame, core in timed[["task", "stripe", "frame", "core"]].tolist()
+        Run(new_number[task], piece // tiles[task], frame, core, piece % tiles[task])
+        for task, piece, frame, core in timed[["task", "piece", "frame", "core"]].tolist()
     ]
-    return runs, new_number[candidate.block_of]
+    return blocks, runs

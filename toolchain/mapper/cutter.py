@@ -19,8 +19,9 @@ from toolchain.partition.settings import Search
 from toolchain.partition.solver import solve
 from toolchain.partition.structures.contraction import subgraph
 from toolchain.partition.structures.graph import Graph
-from toolchain.schedule.lines import BlockWorkspace, new_block_workspace, usable_cores
+from toolchain.schedule.lines import BlockWorkspace, new_block_workspace
 from toolchain.schedule.sizes import DATA_COLUMN, PROGRAM_COLUMN, estimated_sizes
+from toolchain.schedule.tiles import usable_cores
 
 _IMBALANCE = 0.03
 
@@ -44,7 +45,9 @@ def _unit_hypergraph(problem: MappingProblem, units: int) -> Hypergraph:
 
 
 class Cutter:
-    def __init__(self, problem: MappingProblem, model: str) -> None:
+    def __init__(self, problem: MappingProblem, model: str, tiles: int = 1) -> None:
+        """Blocks must fit a core in so many tiles, unless they are single units."""
+        self._tiles = tiles
         self._problem = problem
         self._model = model
         self._units = int(problem.unit_of.max()) + 1
@@ -56,12 +59,16 @@ class Cutter:
         runtime = problem.machine.runtime
         data_room = cores["data_bytes"].max() - problem.arrays.figures.stack_bytes
         program_room = cores["program_bytes"].max() - runtime.code_bytes
-        self._room = np.maximum([data_room, program_room], 1)  # on the roomiest core
+        self._room = np.maximum([data_room * tiles, program_room], 1)  # on the roomiest core
+
+    @property
+    def fewest_blocks(self) -> int:
+        """That could fit, by the estimated sizes."""
+        return min(int(np.ceil(self.graph.node_weight.sum(axis=0) / self._room).max()), self._units)
 
     def block_counts(self, most: int) -> list[int]:
         """Up to `most` counts, from the fewest that could fit to well past one a core, evenly spread on a log scale."""
-        fewest = int(np.ceil(self.graph.node_weight.sum(axis=0) / self._room).max())
-        fewest = min(fewest, self._units)
+        fewest = self.fewest_blocks
         highest = max(_TIMES_THE_FEWEST * fewest, _BLOCKS_PER_CORE * len(self._problem.machine.cores))
         highest = min(highest, self._units)
         if highest - fewest < most:
@@ -109,7 +116,7 @@ class Cutter:
         is_chosen = bools(self._units)
         is_chosen[units] = True
         members = np.flatnonzero(is_chosen[self._problem.unit_of])
-        return len(usable_cores(self._problem.arrays, workspace, members)) > 0
+        return len(usable_cores(self._problem.arrays, workspace, members, self._tiles)) > 0
 
     def repair(self, block_of_unit: Array, search: Search) -> Array:
         """From units' blocks to nodes' blocks, bisecting each block until its pieces truly fit."""

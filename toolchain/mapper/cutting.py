@@ -4,7 +4,7 @@ import numpy as np
 
 from toolchain.errors import InputError
 from toolchain.jit.types import Array, int32s
-from toolchain.mapper.candidates import Candidate, scheduled, shortest_first
+from toolchain.mapper.candidates import Candidate, estimated, scheduled, shortest_first
 from toolchain.mapper.cutter import Cutter
 from toolchain.mapper.explain import block_error
 from toolchain.mapper.options import Options
@@ -14,23 +14,28 @@ from toolchain.partition.errors import BalanceError
 from toolchain.partition.request import Request
 from toolchain.partition.settings import Search
 from toolchain.partition.structures.quotient import block_cycle
+from toolchain.schedule.arrays import MOST_TILES
 from toolchain.schedule.blocks import plan_block
 from toolchain.schedule.lines import new_block_workspace
 
 # Of the time that is left under a time limit.
-_TIME_SHARE = {"makespan": 0.3, "cut": 0.5}  # by objective, since the annealer comes later
+_TIME_SHARE = {"makespan": 0.3, "traffic": 0.3, "cut": 0.5}  # by objective, since the annealer comes later
 _EVOLVING_TIME_SHARE = 0.3
+
+_TILE_COUNTS = (2, 4, 8, 16, 32, 64)
+_TIMES_THE_FEWEST_BLOCKS = (1, 1.3)  # the sizes are estimates, and too low
 
 
 def cut_candidates(
     problem: MappingProblem, options: Options, search: Search, parallel_map: ParallelMap
 ) -> list[Candidate]:
     """Partitions whose blocks all fit, list-scheduled, the shortest first."""
-    cutter = Cutter(problem, options.model)
     if options.partition is not None:
+        cutter = Cutter(problem, options.model, problem.arrays.figures.most_tiles)
         block_of = cutter.repair(_checked_partition(problem, cutter, options.partition, options.repair), search)
         return [_scheduled(problem, options, block_of, search.rng)]
 
+    cutter = Cutter(problem, options.model)
     search = search._replace(deadline=options.deadline.share(_TIME_SHARE[options.objective]))
     by_block_count = _minimum_cuts(problem, cutter, options, search, parallel_map)
     candidates = list(by_block_count.values())
@@ -42,11 +47,37 @@ def cut_candidates(
     return shortest_first(candidates)
 
 
+def tiled_cuts(problem: MappingProblem, options: Options, search: Search, parallel_map: ParallelMap) -> list[Candidate]:
+    """Partitions into the fewer blocks that fit once they are tiled, with no estimate."""
+    if not options.has_tiles or options.partition is not None or not problem.arrays.nodes["column_ticks"].any():
+        return []
+    tasks: list[tuple[Cutter, int]] = []
+    for tiles in _TILE_COUNTS:
+        cutter = Cutter(problem, options.model, tiles)
+        fewest = cutter.fewest_blocks
+        counts = {min(round(fewest * factor), cutter.graph.nodes) for factor in _TIMES_THE_FEWEST_BLOCKS}
+        has_stalled = len(tasks) > 0 and tasks[-1][0].fewest_blocks == fewest  # the program memory now sets the count
+        tasks += [(cutter, count) for count in sorted(counts)]
+        if has_stalled:
+            break
+
+    def cut(task: tuple[tuple[Cutter, int], Search]) -> Candidate | None:
+        (cutter, count), fork = task
+        return None if fork.deadline.passed else Candidate.plain(cutter.cut(count, fork))
+
+    search = search._replace(deadline=options.deadline.share(_TIME_SHARE[options.objective]))
+    return list(filter(None, parallel_map(cut, zip(tasks, search.fork(len(tasks)), strict=True))))
+
+
 def plainest_cuts(problem: MappingProblem, options: Options, parallel_map: ParallelMap) -> list[Candidate]:
     """A few quick cuts that depend on no seed, preset or clock. They are every search's last resort."""
-    plain = Options(preset="fast", frames=options.frames, partition=options.partition, repair=options.repair)
+    plain = Options(
+        preset="fast", frames=options.frames, moves=options.moves, partition=options.partition, repair=options.repair
+    )
     search = Search(plain.effort.partitioner, np.random.default_rng(plain.seed), plain.deadline)
-    return cut_candidates(problem, plain, search, parallel_map)
+    cuts = cut_candidates(problem, plain, search, parallel_map)
+    tiled = tiled_cuts(problem, plain, search, parallel_map)
+    return cuts + [estimated(problem.arrays, candidate, plain.searched_frames) for candidate in tiled]
 
 
 def _scheduled(problem: MappingProblem, options: Options, block_of: Array, rng: np.random.Generator) -> Candidate:
@@ -110,7 +141,7 @@ def _checked_partition(problem: MappingProblem, cutter: Cutter, partition: Array
 def _check_blocks_fit(problem: MappingProblem, block_of: Array) -> None:
     workspace = new_block_workspace(problem.arrays)
     for number in range(block_of.max() + 1):
-        block = plan_block(problem.arrays, workspace, np.flatnonzero(block_of == number))
+        block = plan_block(problem.arrays, workspace, np.flatnonzero(block_of == number), tiles=MOST_TILES)
         if not block.cores:
             error = block_error(problem.app, problem.machine, problem.arrays, block)
             raise error

@@ -1,6 +1,7 @@
 """The simulator judges the best candidates, once each has a layout of the external memory."""
 
 import itertools
+import math
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
@@ -10,14 +11,13 @@ import numpy as np
 
 from toolchain.apps.model import Application
 from toolchain.errors import MappingError
-from toolchain.mapper.candidates import Candidate, runs_of
+from toolchain.mapper.candidates import Candidate, blocks_and_runs
 from toolchain.mapper.explain import external_error
 from toolchain.mapper.problem import MappingProblem
-from toolchain.mapper.result import MOST_RUNS, MOST_STRIPES, count_transfers, simulate_within_limits
+from toolchain.mapper.result import MOST_STRIPES, count_transfers, simulate_within_limits
 from toolchain.partition.deadline import Deadline
-from toolchain.schedule.blocks import Action, Block, plan_block
+from toolchain.schedule.blocks import Action, Block
 from toolchain.schedule.external import ExternalMemoryError, Run
-from toolchain.schedule.lines import new_block_workspace
 from toolchain.schedule.plan import Plan, make_plan
 from toolchain.simulate.outcome import Outcome
 
@@ -63,16 +63,7 @@ def _frugal_order(
 
 def _plan(problem: MappingProblem, candidate: Candidate, frames: int) -> Plan:
     """Raise the least bad ExternalMemoryError if no order of the runs fits."""
-    if int(candidate.stripes.sum()) * frames > MOST_RUNS:
-        raise MappingError(f"the mapping has more runs than the limit of {MOST_RUNS:,}", "use fewer frames")
-    runs, block_of = runs_of(problem.arrays, candidate, frames)
-    workspace = new_block_workspace(problem.arrays)
-    blocks = []
-    for number in range(candidate.blocks):
-        nodes = np.flatnonzero(block_of == number)
-        stripes = int(candidate.stripes[candidate.block_of[nodes[0]]])
-        blocks.append(plan_block(problem.arrays, workspace, nodes, stripes))
-
+    blocks, runs = blocks_and_runs(problem.arrays, candidate, frames)
     rng = np.random.default_rng(0)
     frugal_orders = (_frugal_order(problem.app, blocks, runs, rng, noise) for noise in _FRUGAL_NOISES)
     failures = []
@@ -94,9 +85,12 @@ def _heaviest_blocks(outcome: Outcome) -> list[Block]:
 
 
 class FinalistJudge:
-    """Keeps the shortest simulated mapping of all the candidates that it is shown."""
+    """Keeps the best simulated mapping of all the candidates that it is shown: the shortest, or with least traffic."""
 
-    def __init__(self, problem: MappingProblem, frames: int, deadline: Deadline, transfer_budget: int) -> None:
+    def __init__(
+        self, problem: MappingProblem, frames: int, deadline: Deadline, transfer_budget: int, by_traffic: bool = False
+    ) -> None:
+        self._by_traffic = by_traffic
         self._problem = problem
         self._frames = frames
         self._deadline = deadline
@@ -125,8 +119,12 @@ class FinalistJudge:
             self.short_of_memory |= plan.short_of_memory
             outcome = simulate_within_limits(plan)
             transfers_left -= count_transfers(plan)
-            if self._best is None or outcome.makespan < self._best.makespan:
+            if self._best is None or self._rating(outcome) < self._rating(self._best):
                 self._best = outcome
+
+    def _rating(self, outcome: Outcome) -> tuple[int, int]:
+        moved = outcome.transfer_bytes["total"]
+        return (moved, outcome.makespan) if self._by_traffic else (outcome.makespan, moved)
 
     def use_idle_cores(self) -> None:
         """Where the memory sets the pace, a few cores keep up, but only if the kernels are as quick as their costs say.
@@ -138,11 +136,11 @@ class FinalistJudge:
         if len({run.core for run in shortest.plan.runs}) == cores:
             return
         for block in _heaviest_blocks(shortest):
-            stripes = min(block.most_stripes, cores, MOST_STRIPES)
+            stripes = min(block.most_stripes, math.ceil(cores / block.tiles), MOST_STRIPES)
             if stripes < block.stripes * _LEAST_GAIN_IN_STRIPES or self._deadline.passed:
                 continue
-            candidate = Candidate.of_plan(self.winner().plan)
-            candidate.stripes[candidate.block_of[block.nodes[0]]] = stripes
+            candidate = Candidate.of_blocks(self.winner().plan.blocks)
+            candidate.pieces[candidate.block_of[block.nodes[0]]] = stripes * block.tiles
             with suppress(ExternalMemoryError, MappingError):
                 spread = simulate_within_limits(_plan(self._problem, candidate, self._frames))
                 if spread.makespan <= shortest.makespan * _HARDLY_LONGER:

@@ -1,4 +1,4 @@
-"""The mapping flow: cut, search for makespan, simulate."""
+"""The mapping flow: cut, search for makespan or traffic, simulate."""
 
 import numpy as np
 
@@ -6,13 +6,12 @@ from toolchain.apps.model import Application
 from toolchain.jit.ahead import compile_ahead, kernels_in
 from toolchain.mapper.acceptance import TieBreak
 from toolchain.mapper.candidates import Candidate
-from toolchain.mapper.cutting import cut_candidates, plainest_cuts
+from toolchain.mapper.cutting import cut_candidates, plainest_cuts, tiled_cuts
 from toolchain.mapper.finalists import FinalistJudge
-from toolchain.mapper.moves import RESTRIPE
 from toolchain.mapper.options import Options
 from toolchain.mapper.problem import make_problem
 from toolchain.mapper.result import Result
-from toolchain.mapper.searching import FRUGAL_TIE_BREAKS, USUAL_TIE_BREAK, annealed_candidates
+from toolchain.mapper.searching import FRUGAL_TIE_BREAKS, USUAL_TIE_BREAK, annealed_candidates, traffic_tie_break
 from toolchain.parallel import thread_map
 from toolchain.partition.settings import Search
 from toolchain.platforms.model import Machine
@@ -34,17 +33,24 @@ def compile_mapper(threads: int | None) -> None:
 def map_graph(app: Application, machine: Machine, options: Options) -> Result:
     """Raise a MappingError if no mapping fits."""
     compile_mapper(options.threads)
-    problem = make_problem(app, machine)
+    problem = make_problem(app, machine, options.has_tiles)
     search = Search(options.effort.partitioner, np.random.default_rng(options.seed), options.deadline)
-    judge = FinalistJudge(problem, options.frames, options.deadline, options.effort.transfers)
+    judge = FinalistJudge(
+        problem, options.frames, options.deadline, options.effort.transfers, options.objective == "traffic"
+    )
 
     with thread_map(options.threads) as parallel_map:
         cuts = cut_candidates(problem, options, search, parallel_map)
+        tiled = [] if options.objective == "cut" else tiled_cuts(problem, options, search, parallel_map)
 
         def annealed(tie_break: TieBreak) -> list[Candidate]:
-            return annealed_candidates(problem, options, cuts, tie_break, search, parallel_map)
+            return annealed_candidates(problem, options, cuts, tiled, tie_break, search, parallel_map)
 
-        finalists = annealed(USUAL_TIE_BREAK) if options.objective == "makespan" else cuts
+        finalists = cuts
+        if options.objective == "makespan":
+            finalists = annealed(USUAL_TIE_BREAK)
+        elif options.objective == "traffic":
+            finalists = annealed(traffic_tie_break(problem, cuts[0]))
         options.progress("simulating", 1)
         judge.judge(finalists)
 
@@ -55,7 +61,7 @@ def map_graph(app: Application, machine: Machine, options: Options) -> Result:
                 judge.judge(annealed(tie_break)[:_FRUGAL_FINALISTS])
         if not judge.has_winner:
             judge.judge(plainest_cuts(problem, options, parallel_map))
-        if options.objective == "makespan" and RESTRIPE in options.moves:
+        if options.objective == "makespan" and options.has_stripes:
             judge.use_idle_cores()
 
     return Result(judge.winner(), options.model, options.objective)

@@ -1,6 +1,6 @@
 """The changes that the annealer tries on a draft mapping, and how it takes them back.
 
-A new move needs a number, a place in one of the three mixes, and a branch in `_apply`. If it changes more than
+A new move needs a number, a place in one of the mixes, and a branch in `_apply`. If it changes more than
 `Change` remembers, add that there and to `take_back`.
 """
 
@@ -19,13 +19,15 @@ MOVE_NODE = 0  # a unit goes to a neighbouring block
 MOVE_CONE = 1  # so do all that follow it in its block, or all that precede it
 MERGE = 2  # a block joins a neighbouring one
 SPLIT = 3  # a unit or a cone becomes a new block
-RESTRIPE = 4  # a block gets another number of stripes
+RESTRIPE = 4  # a block gets another number of pieces
 REORDER = 5  # another priority
 RECORE = 6  # another preferred core, or none
+RETILE = 7  # more or fewer of a block's pieces lie side by side
 
 # The search draws from these mixes, so a move's share of the entries is its share of the steps.
 CONTENTS = (MOVE_NODE,) * 9 + (MOVE_CONE,) * 4 + (MERGE,) + (SPLIT,) * 2
-STRIPES = (RESTRIPE,) * 4
+STRIPES = (RESTRIPE,) * 3
+TILES = (RETILE,)
 ORDER = (REORDER,) * 3 + (RECORE,)
 
 _BORDER_TRIES = 20  # ports drawn in search of one whose stream leaves a block
@@ -45,16 +47,17 @@ class Change(Record):
     node: int  # where it starts
     other: int  # a node that gives the direction and, for the first three moves, the target
     source: int  # the block of `node`
-    target: int  # the block that gains nodes; for the last three moves, the source
+    target: int  # the block that gains nodes; for a move of no nodes, the source
     moved_count: int  # nodes
-    source_stripes: int  # these four as they were before
-    target_stripes: int
+    target_pieces: int  # these four as they were before
+    target_tiles: int
     source_bias: float
     source_preferred: int
 
 
 class Mover(NamedTuple):
     mix: Int64s  # of moves
+    most_pieces: int  # that a block is asked for
     next_in_unit: Int64s  # by node: a ring through its unit
     moved: Int64s  # begins with the nodes that the change has moved
     change: Change
@@ -133,7 +136,7 @@ def _draw_change(arrays: ProblemArrays, draft: DraftMapping, mover: Mover) -> bo
     change.source = draft.block_of[node]
     change.target = draft.block_of[other] if crosses_border else change.source
     if move == SPLIT:
-        for block in range(len(draft.tasks.stripes)):
+        for block in range(len(draft.tasks.pieces)):
             if is_empty(draft.member_start, block):
                 change.target = block
     moves_nodes = crosses_border or move == SPLIT
@@ -153,19 +156,24 @@ def _apply(arrays: ProblemArrays, draft: DraftMapping, mover: Mover) -> None:
     elif change.move == MERGE:
         for member in draft.members[draft.member_start[source] : draft.member_start[source + 1]]:
             _take_unit(draft.block_of, mover, member)
-        tasks.stripes[target] = max(tasks.stripes[target], tasks.stripes[source])
+        draft.wanted_pieces[target] = max(draft.wanted_pieces[target], draft.wanted_pieces[source])
     elif change.move == SPLIT:
         if _once_in(random, _SPLIT_OFF_ONE_UNIT):
             _take_unit(draft.block_of, mover, change.node)
         else:
             _take_cone(arrays, draft.block_of, mover)
-        tasks.stripes[target] = tasks.stripes[source]
+        draft.wanted_pieces[target] = draft.wanted_pieces[source]
+        draft.wanted_tiles[target] = 1
         tasks.bias[target] = 1.0
         tasks.preferred[target] = NO_PREFERENCE
     elif change.move == RESTRIPE:
-        one_off = tasks.stripes[source] + (-1 if _once_in(random, 2) else 1)
-        any_count = 1 + random_below(random, draft.most_stripes[source])
-        tasks.stripes[source] = any_count if _once_in(random, 2) else max(one_off, 1)
+        most = min(draft.most_pieces[source], mover.most_pieces)
+        one_off = tasks.pieces[source] + (-1 if _once_in(random, 2) else 1)
+        any_count = 1 + random_below(random, most)
+        draft.wanted_pieces[source] = any_count if _once_in(random, 2) else min(max(one_off, 1), most)
+    elif change.move == RETILE:
+        any_count = 1 + random_below(random, draft.wanted_pieces[source])
+        draft.wanted_tiles[source] = any_count if _once_in(random, 2) else 1
     elif change.move == REORDER:
         tasks.bias[source] = np.exp((random_fraction(random) - 0.5) * _BIAS_RANGE)
     elif change.move == RECORE:
@@ -183,8 +191,8 @@ def make_change(arrays: ProblemArrays, draft: DraftMapping, mover: Mover) -> boo
         return False
     change = mover.change
     change.moved_count = 0
-    change.source_stripes = draft.tasks.stripes[change.source]
-    change.target_stripes = draft.tasks.stripes[change.target]
+    change.target_pieces = draft.wanted_pieces[change.target]
+    change.target_tiles = draft.wanted_tiles[change.target]
     change.source_bias = draft.tasks.bias[change.source]
     change.source_preferred = draft.tasks.preferred[change.source]
     _apply(arrays, draft, mover)
@@ -197,8 +205,8 @@ def make_change(arrays: ProblemArrays, draft: DraftMapping, mover: Mover) -> boo
 def take_back(draft: DraftMapping, mover: Mover) -> None:
     """Undo the last `make_change`, again without the blocks' costs."""
     change = mover.change
-    draft.tasks.stripes[change.source] = change.source_stripes
-    draft.tasks.stripes[change.target] = change.target_stripes
+    draft.wanted_pieces[change.target] = change.target_pieces
+    draft.wanted_tiles[change.target] = change.target_tiles
     draft.tasks.bias[change.source] = change.source_bias
     draft.tasks.preferred[change.source] = change.source_preferred
     for node in mover.moved[: change.moved_count]:

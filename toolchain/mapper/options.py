@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from toolchain.jit.types import Array
-from toolchain.mapper.moves import CONTENTS, ORDER, STRIPES
+from toolchain.mapper.moves import CONTENTS, ORDER, RESTRIPE, STRIPES, TILES
 from toolchain.partition.deadline import Deadline
 from toolchain.partition.settings import Settings
 
-OBJECTIVES = ("makespan", "cut")
+OBJECTIVES = ("makespan", "cut", "traffic")
 MOST_FRAMES = 256
 _MOST_SEARCHED_FRAMES = 4  # more frames repeat the pattern
 
@@ -78,7 +78,7 @@ class Options:
     seed: int = 0
     threads: int | None = None  # None for all cores
     deadline: Deadline = field(default_factory=Deadline)
-    moves: tuple[int, ...] = CONTENTS + STRIPES + ORDER  # the annealer's mix
+    moves: tuple[int, ...] = CONTENTS + STRIPES + TILES + ORDER  # the annealer's mix
     partition: Array | None = None  # by node: blocks chosen elsewhere
     repair: bool = False  # split those of them that do not fit
     progress: ReportProgress = no_progress  # may be called from any thread
@@ -86,6 +86,14 @@ class Options:
     @property
     def effort(self) -> Effort:
         return EFFORTS[self.preset]
+
+    @property
+    def has_stripes(self) -> bool:
+        return RESTRIPE in self.moves
+
+    @property
+    def has_tiles(self) -> bool:
+        return set(TILES) <= set(self.moves)
 
     @property
     def searched_frames(self) -> int:

@@ -18,9 +18,9 @@ class MappingProblem:
     unit_of: Array  # by node: the nodes of one unit always share a block
 
 
-def make_problem(app: Application, machine: Machine) -> MappingProblem:
+def make_problem(app: Application, machine: Machine, tiles: bool = True) -> MappingProblem:
     """Raise a MappingError if some node fits no core."""
-    arrays = make_arrays(app, machine)
+    arrays = make_arrays(app, machine, tiles)
     try:
         unit_of = find_units(arrays)
     except UnitTooLarge as error:

@@ -11,7 +11,6 @@ from toolchain.schedule.plan import Plan
 from toolchain.simulate.machine import simulate
 from toolchain.simulate.outcome import Outcome
 
-MOST_RUNS = 20_000
 MOST_STRIPES = 64
 MOST_TRANSFERS = 4_000_000
 
@@ -26,7 +25,7 @@ class Result:
     def estimate(self) -> int:
         """What the search's estimate says of these very runs, in cycles."""
         plan = self.outcome.plan
-        candidate = Candidate.of_plan(plan)
+        candidate = Candidate.of_blocks(plan.blocks)
         roomy_cores = plan.arrays.cores.copy()  # a mapping of version 1 may be over its budget
         roomy_cores["program_bytes"] = roomy_cores["data_bytes"] = np.iinfo(np.int64).max
         draft = draft_of(plan.arrays._replace(cores=roomy_cores), candidate, plan.frames)
@@ -35,8 +34,8 @@ class Result:
 
 def count_transfers(plan: Plan) -> int:
     """Those of lines, in all frames. The time that a simulation takes follows from this."""
-    dma_steps = [step for block in plan.blocks for step in block.steps if step.is_dma]
-    return plan.frames * sum(end - first for step in dma_steps for first, end in step.spans)
+    dma_steps = [(block.tiles, step) for block in plan.blocks for step in block.steps if step.is_dma]
+    return plan.frames * sum(tiles * (end - first) for tiles, step in dma_steps for first, end in step.spans)
 
 
 def simulate_within_limits(plan: Plan) -> Outcome:

@@ -1,19 +1,21 @@
 """Check stored blocks and runs, which may have been edited or meant for another machine, and simulate them."""
 
-from collections import Counter
+import itertools
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from toolchain.apps.model import Application
 from toolchain.errors import InputError, MappingError, at_place
+from toolchain.mapper.candidates import MOST_RUNS
 from toolchain.mapper.explain import block_error, external_error
-from toolchain.mapper.result import MOST_RUNS, Result, simulate_within_limits
+from toolchain.mapper.result import Result, simulate_within_limits
 from toolchain.platforms.model import Machine
 from toolchain.schedule.arrays import ProblemArrays, make_arrays
-from toolchain.schedule.blocks import Action, Block, plan_block
-from toolchain.schedule.external import ExternalMemoryError, Run
+from toolchain.schedule.blocks import Block, plan_block
+from toolchain.schedule.external import ExternalMemoryError, Run, waits_for_data
 from toolchain.schedule.lines import new_block_workspace
 from toolchain.schedule.plan import Plan, make_plan
 
@@ -21,36 +23,39 @@ _MAP_AGAIN = "map the application again"
 _STEP_BYTES_IN_VERSION_1 = 24  # of data memory: all that the runtime then took
 
 
+class StoredBlock(NamedTuple):
+    nodes: list[int]
+    stripes: int = 1
+    tiles: int = 1
+
+
 def from_decisions(
     app: Application,
     machine: Machine,
-    nodes_and_stripes: Sequence[tuple[list[int], int]],
+    stored_blocks: Sequence[StoredBlock],
     runs: list[Run],
     model: str,
     objective: str,
     version: int,
 ) -> Result:
-    """`nodes_and_stripes` has an entry for each block, and `version` is that of the file."""
-    _check_all_run_once([stripes for _, stripes in nodes_and_stripes], runs)
+    """`version` is that of the file."""
+    _check_all_run_once(stored_blocks, runs)
     arrays = make_arrays(app, machine)
     workspace = new_block_workspace(arrays)
-    blocks = [plan_block(arrays, workspace, nodes, stripes) for nodes, stripes in nodes_and_stripes]
+    blocks = [plan_block(arrays, workspace, *stored) for stored in stored_blocks]
+    for number, (block, stored) in enumerate(zip(blocks, stored_blocks, strict=True)):
+        if block.stripes > block.most_stripes or stored.tiles > block.most_tiles:
+            cause = f"block {number} cannot be split into {stored.stripes} stripes of {stored.tiles} tiles"
+            raise at_place(InputError(cause, _MAP_AGAIN), "blocks", number)
 
     if version == 1:
         blocks = [replace(block, cores=_cores_by_version_1(app, machine, arrays, block)) for block in blocks]
 
-    writer_of = {stream: number for number, block in enumerate(blocks) for stream in block.streams(Action.WRITE)}
-    stripes_done: Counter[tuple[int, int]] = Counter()  # by block and frame
-    for number, run in enumerate(runs):
+    for number, (run, awaited) in enumerate(zip(runs, waits_for_data(app, blocks, runs), strict=True)):
         _check_core(app, machine, arrays, blocks[run.block], run, number)
-        for step in blocks[run.block].steps_that(Action.READ):
-            writer = writer_of.get(app.stored(step.subject))
-            frame = run.frame - step.frames_back
-            if writer is not None and frame >= 0 and stripes_done[writer, frame] != blocks[writer].stripes:
-                name = app.streams[step.subject].name
-                cause = f"block {run.block} runs before block {writer}, which makes its input {name!r}"
-                raise at_place(InputError(cause, _MAP_AGAIN), "runs", number)
-        stripes_done[run.block, run.frame] += 1
+        if awaited and max(awaited) > number:
+            cause = f"block {run.block} runs before block {runs[max(awaited)].block}, which makes its input"
+            raise at_place(InputError(cause, _MAP_AGAIN), "runs", number)
 
     try:
         plan = make_plan(app, machine, arrays, blocks, runs)
@@ -79,31 +84,30 @@ def over_budget(plan: Plan) -> MappingError | None:
     return None
 
 
-def _check_all_run_once(stripes_by_block: list[int], runs: list[Run]) -> None:
+def _check_all_run_once(blocks: Sequence[StoredBlock], runs: list[Run]) -> None:
     if len(runs) > MOST_RUNS:
         raise at_place(InputError(f"there are more runs than the limit of {MOST_RUNS:,}", _MAP_AGAIN), "runs")
-    rule = "each stripe of each block must run once in each frame"
+    rule = "each tile of each stripe of each block must run once in each frame"
     seen = set()
     for number, run in enumerate(runs):
-        task = run.block, run.stripe, run.frame
-        exists = run.block < len(stripes_by_block) and run.stripe < stripes_by_block[run.block]
+        task = run.block, run.stripe, run.tile, run.frame
+        exists = (
+            run.block < len(blocks) and run.stripe < blocks[run.block].stripes and run.tile < blocks[run.block].tiles
+        )
         if task in seen or not exists:
             fault = "runs again" if exists else "does not exist"
-            cause = f"{rule}, but stripe {run.stripe} of block {run.block} {fault}"
+            cause = f"{rule}, but tile {run.tile} of stripe {run.stripe} of block {run.block} {fault}"
             raise at_place(InputError(cause, _MAP_AGAIN), "runs", number)
         seen.add(task)
     for frame in range(1 + max(run.frame for run in runs)):
-        for block, stripes in enumerate(stripes_by_block):
-            for stripe in range(stripes):
-                if (block, stripe, frame) not in seen:
-                    cause = f"{rule}, but stripe {stripe} of block {block} is missing in frame {frame}"
+        for number, block in enumerate(blocks):
+            for stripe, tile in itertools.product(range(block.stripes), range(block.tiles)):
+                if (number, stripe, tile, frame) not in seen:
+                    cause = f"{rule}, but tile {tile} of stripe {stripe} of block {number} is missing in frame {frame}"
                     raise at_place(InputError(cause, _MAP_AGAIN), "runs")
 
 
 def _check_core(app: Application, machine: Machine, arrays: ProblemArrays, block: Block, run: Run, number: int) -> None:
-    if block.stripes > block.most_stripes:
-        cause = f"block {run.block} cannot be split into {block.stripes} stripes"
-        raise at_place(InputError(cause, _MAP_AGAIN), "blocks", run.block)
     if run.core >= len(machine.cores):
         cause = f"the mapping uses core {run.core}, but {machine.name} has {len(machine.cores)} cores"
         raise at_place(MappingError(cause, _MAP_AGAIN), "runs", number)

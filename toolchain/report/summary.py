@@ -129,6 +129,7 @@ def _block_row(plan: Plan, number: int) -> Summary:
         "id": number,
         "nodes": [plan.app.nodes[node].name for node in block.nodes],
         "stripes": block.stripes,
+        "tiles": block.tiles,
         "program_bytes": block.program_bytes,
         "data_bytes": block.data_bytes,
         "program_limit": smallest.program_room(block.data_bytes),
