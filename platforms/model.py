@@ -60,6 +60,7 @@ class Runtime:
     stack_bytes: int
     step_cycles: int  # for each firing and each turn of a DMA stream
     dma_setup_cycles: int  # for each transfer
+    prepare_cycles: int = 0  # at the start of a run, for each of its nodes and DMA streams
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,3 +8,4 @@ cores:
 external_memory: {size: 256 MiB, bandwidth: 16 B/cycle, latency: 0 cycles, burst: 64 B}
 runtime:
   dma_setup: 0 cycles  # the port copies in software, and measurements leave that out
+  prepare: 300 cycles  # measured, on runs of a few lines

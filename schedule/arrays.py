@@ -89,6 +89,7 @@ class MachineFigures(Record):
     stack_bytes: int
     step_cycles: int  # for each turn of a DMA stream
     setup_cycles: int  # for each transfer
+    prepare_cycles: int  # for each step of a run
     latency: int  # cycles
     burst: int  # bytes
     read_rate: float  # bytes a cycle
@@ -258,6 +259,7 @@ def make_arrays(app: Application, machine: Machine, tiles: bool = True) -> Probl
         stack_bytes=stack_bytes(app, machine),
         step_cycles=machine.runtime.step_cycles,
         setup_cycles=machine.runtime.dma_setup_cycles,
+        prepare_cycles=machine.runtime.prepare_cycles,
         latency=machine.external.latency,
         burst=machine.external.burst,
         read_rate=machine.external.read_rate,

@@ -71,6 +71,15 @@ def _cost_loading(arrays: ProblemArrays, draft: DraftMapping, block: int) -> Non
     draft.load_bytes[block] = size
 
 
+@inlined
+def _preparing_cycles(figures: MachineFigures, workspace: BlockWorkspace, nodes: int) -> int:
+    steps = nodes
+    for number in workspace.streams[: workspace.need.buffer_count]:
+        if workspace.buffers[number].is_read or workspace.buffers[number].is_written:
+            steps += 1
+    return steps * figures.prepare_cycles
+
+
 @subroutine
 def _cost_piece(
     arrays: ProblemArrays,
@@ -128,6 +137,7 @@ def _cost_piece(
     on_memory = demand.busy_cycles + figures.latency
     on_one_channel = demand.busy_cycles + demand.transfers * figures.latency
     outside_the_ticks = _cost_whole_outputs(arrays, workspace, piece, demand)
+    outside_the_ticks += _preparing_cycles(figures, workspace, len(members))
     unit_ticks = need.unit_ticks if tiles > 1 else 0
     for core_type in range(len(duration)):
         firing = 0.0

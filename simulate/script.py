@@ -41,7 +41,7 @@ def make_script(plan: Plan, block: Block, stripe: int, tile: int, core_type: int
     cycles = np.array(step_cycles)[step_number]
     # A merge computes once its second turn has waited for the lines, and a write always follows.
     cycles[1:] += np.where(turn == 1, np.array(merge_cycles)[step_number], 0)[:-1]
-    cycles[:1] += _fill_cycles(plan, block)
+    cycles[:1] += runtime.prepare_cycles * len(steps) + _fill_cycles(plan, block)
     elapsed = np.cumsum(cycles)
     total_cycles = int(cycles.sum())
 

@@ -19,7 +19,7 @@ KERNELS = {
 }
 
 
-def outcome(folder, nodes, outputs, blocks, cores, width=80, channels=2, setup=0, frames=1):
+def outcome(folder, nodes, outputs, blocks, cores, width=80, channels=2, setup=0, frames=1, prepare=0):
     calls = [
         {"name": name, "kernel": "two" if len(ins) == 2 else "one", "in": list(ins)} for name, ins in nodes.items()
     ]
@@ -29,7 +29,7 @@ def outcome(folder, nodes, outputs, blocks, cores, width=80, channels=2, setup=0
         "clock": "1 MHz",
         "cores": [{"count": 2, "memory": "8k", "dma_channels": channels}],
         "external_memory": {"size": "1M", "bandwidth": 8, "latency": 10, "burst": 8},
-        "runtime": {"code": 0, "glue": 8, "step": 0, "dma_setup": setup},
+        "runtime": {"code": 0, "glue": 8, "step": 0, "dma_setup": setup, "prepare": prepare},
     }
     app, target = load(
         folder, {"version": 1, "kernels": KERNELS, "inputs": inputs, "nodes": calls, "outputs": list(outputs)}, platform
@@ -51,6 +51,10 @@ def test_a_chain(tmp_path):
 def test_a_chain_in_one_block_moves_no_stream(tmp_path):
     result = outcome(tmp_path, {"a": "x", "b": "a"}, "b", [[0, 1]], [0])
     assert (result.makespan, result.transfer_bytes["streams"]) == (15 + 20 + 400 + 20, 0)
+
+
+def test_a_run_prepares_its_node_and_its_two_dma_streams(tmp_path):
+    assert outcome(tmp_path, {"a": "x"}, "a", [[0]], [0], prepare=7).makespan == 254 + 3 * 7
 
 
 def test_two_cores_share_the_memory(tmp_path):

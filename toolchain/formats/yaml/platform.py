@@ -98,6 +98,7 @@ def build_platform(document: Document) -> Machine:
         stack_bytes=spec.runtime.stack,
         step_cycles=clocked.cycles("runtime", "step"),
         dma_setup_cycles=clocked.cycles("runtime", "dma_setup"),
+        prepare_cycles=clocked.cycles("runtime", "prepare"),
     )
     document.raise_if_faulty()
     return Machine(spec.name or document.path.stem, spec.clock, core_types, external, runtime)
@@ -157,5 +158,6 @@ def platform_tree(machine: Machine) -> dict[str, Any]:
             "stack": runtime.stack_bytes,
             "step": runtime.step_cycles,
             "dma_setup": runtime.dma_setup_cycles,
+            "prepare": runtime.prepare_cycles,
         },
     }

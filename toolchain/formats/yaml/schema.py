@@ -203,6 +203,7 @@ class RuntimeSpec(Spec):
     stack: Size = 1024
     step: Scalar = "50"
     dma_setup: Scalar = "20"
+    prepare: Scalar = "0"
 
 
 class PlatformSpec(Spec):
