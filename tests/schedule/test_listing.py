@@ -36,7 +36,7 @@ def test_schedules_respect_dependencies_and_cores(seed, cores, frames, stripes):
     tasks, table = problem(rng.integers(1, 20, 12), preds, cores, frames, stripes)
     plain = list_schedule(tasks, table)
     assert table.runs["end"].max() >= best_list_schedule(tasks, table, 20, rng) == table.runs["end"].max() <= plain
-    assert len(set(table.runs[["task", "frame", "stripe"]].tolist())) == 12 * frames * stripes
+    assert len(set(table.runs[["task", "frame", "piece"]].tolist())) == 12 * frames * stripes
     for a, b in itertools.permutations(table.runs, 2):
         if (a["frame"] == b["frame"] and a["task"] in preds[b["task"]]) or (
             a["core"] == b["core"] and a["start"] <= b["start"]

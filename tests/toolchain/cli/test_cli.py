@@ -81,7 +81,7 @@ def test_the_text_summary_and_a_quiet_stderr(cli):
         ((*MAP, "--frames", "0"), 2, "frames must be"),
         ((*MAP, "--deadline", "33"), 2, "needs a unit"),
         ((*MAP, "--deadline", "1us"), 1, "no mapping can meet it"),
-        ((*MAP, "-D", "W=100000"), 1, "of data memory"),
+        ((*MAP, "-D", "W=100000", "--no-tiles"), 1, "of data memory"),
         (("simulate", "missing.json"), 2, "cannot read"),
     ],
 )

@@ -46,10 +46,15 @@ def test_random_mappings_fit_and_keep_their_dependencies(tmp_path_factory, seed,
             block["program_bytes"] <= core.program_bytes
             and block["data_bytes"] + block["program_bytes"] * core.unified <= core.data_bytes
         )
+
+    def is_in_one_piece(run):
+        """Pieces wait only for their region. The simulator checks that, and the firmware's output shows it."""
+        block = summary["blocks"][run["block"]]
+        return block["stripes"] == block["tiles"] == 1
+
     for a, b in itertools.combinations(summary["runs"], 2):
-        if a["core"] == b["core"] or (
-            a["frame"] == b["frame"] and a["block"] != b["block"] and (a["block"], b["block"]) in edges
-        ):
+        is_edge = a["frame"] == b["frame"] and a["block"] != b["block"] and (a["block"], b["block"]) in edges
+        if a["core"] == b["core"] or (is_edge and is_in_one_piece(a) and is_in_one_piece(b)):
             assert a["end"] <= b["start"]
     assert 0 < summary["lower_bound_cycles"] <= summary["makespan_cycles"] == max(run["end"] for run in summary["runs"])
     mapping.save(folder / "mapping.json")
@@ -174,8 +179,16 @@ def test_a_node_that_fits_only_with_its_neighbour(tmp_path):
     assert [block["nodes"] for block in map_app(app, load_platform("gml")).summary()["blocks"]] == [["n0", "n1"]]
 
 
-@pytest.mark.parametrize(("memory", "size"), [("data_memory", 6000), ("program_memory", 2600), ("external", 400_000)])
-def test_what_an_error_says_would_fit_does(tmp_path, memory, size):
+@pytest.mark.parametrize(
+    ("memory", "size", "tiles"),
+    [
+        ("data_memory", 6000, False),
+        ("data_memory", 1100, True),
+        ("program_memory", 2600, True),
+        ("external", 400_000, True),
+    ],
+)
+def test_what_an_error_says_would_fit_does(tmp_path, memory, size, tiles):
     def platform(size):
         return (
             gml_with(tmp_path, external={"size": size}) if memory == "external" else gml_with(tmp_path, {memory: size})
@@ -184,12 +197,13 @@ def test_what_an_error_says_would_fit_does(tmp_path, memory, size):
     with pytest.raises(
         MappingError, match=rf"needs [\d,]+ B of {memory[:4]}.* has {size:,} B: [\d,]+ B over. The largest"
     ) as caught:
-        map_app(load_app("tutorial"), platform(size), preset="fast")
+        map_app(load_app("tutorial"), platform(size), preset="fast", tiles=tiles)
     [kibibytes] = re.findall(r"([\d,]+) KiB", caught.value.remedy)
-    assert map_app(load_app("tutorial"), platform(1024 * int(kibibytes)), preset="fast").makespan_cycles > 0
-    if memory != "program_memory":
+    larger = platform(1024 * int(kibibytes))
+    assert map_app(load_app("tutorial"), larger, preset="fast", tiles=tiles).makespan_cycles > 0
+    if memory == "external" or not tiles:
         [width] = re.findall(r"-D W=(\d+)", caught.value.remedy)
-        assert map_app(load_app("tutorial", {"W": width}), platform(size), seed=3).makespan_cycles > 0
+        assert map_app(load_app("tutorial", {"W": width}), platform(size), seed=3, tiles=tiles).makespan_cycles > 0
 
 
 @pytest.mark.parametrize(("width", "remedy"), [("W", "-D W=296"), (320, "give 'image' a width of 296")])
@@ -229,5 +243,7 @@ def test_an_outside_partition_is_checked(tmp_path):
         map_app(app, gml, partition=[0, 1, 0, 1, 1])
     tight = gml_with(tmp_path, {"data_memory": 9000})
     with pytest.raises(MappingError, match="--repair"):
-        map_app(app, tight, partition=[0] * 5)
-    assert len(map_app(app, tight, partition=[0] * 5, repair=True).summary()["blocks"]) > 1
+        map_app(app, tight, partition=[0] * 5, tiles=False)
+    assert len(map_app(app, tight, partition=[0] * 5, repair=True, tiles=False).summary()["blocks"]) > 1
+    [block] = map_app(app, tight, partition=[0] * 5).summary()["blocks"]
+    assert block["tiles"] > 1
