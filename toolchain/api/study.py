@@ -15,13 +15,14 @@ from toolchain.api.sweep import varied
 from toolchain.apps.model import Application
 from toolchain.errors import InputError, MappingError, suggest
 from toolchain.mapper.flow import compile_mapper, map_graph
+from toolchain.mapper.moves import ORDER, STRIPES, TILES
 from toolchain.mapper.options import Options
 from toolchain.mapper.result import Result
 from toolchain.parallel import available_threads
 from toolchain.partition.deadline import Deadline
 from toolchain.partition.memetic.cluster import connect
 from toolchain.platforms.model import Machine
-from toolchain.report.findings import DAG_CUT, DAH_CUT, MAKESPAN, Row
+from toolchain.report.findings import DAG_CUT, DAG_SPLIT, DAH_CUT, DAH_SPLIT, MAKESPAN, TRAFFIC, Row
 from toolchain.report.summary import summarise
 
 MOST_POINTS = 2000
@@ -44,7 +45,11 @@ class Mapper(NamedTuple):
 MAPPERS = {
     "dag": Mapper(DAG_CUT, Options(model="dag", objective="cut")),
     "dah": Mapper(DAH_CUT, Options(model="dah", objective="cut")),
+    # These two keep a cut's blocks, and search only for stripes, tiles, cores and order.
+    "dag-split": Mapper(DAG_SPLIT, Options(model="dag", moves=STRIPES + TILES + ORDER)),
+    "dah-split": Mapper(DAH_SPLIT, Options(model="dah", moves=STRIPES + TILES + ORDER)),
     "makespan": Mapper(MAKESPAN, Options(model="dah", objective="makespan")),
+    "traffic": Mapper(TRAFFIC, Options(model="dah", objective="traffic")),
 }
 
 

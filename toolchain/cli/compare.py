@@ -44,7 +44,10 @@ def compare(
         float | None, typer.Option(min=0, help="Name the smallest chip that reaches this many frames a second.")
     ] = None,
     mappers: Annotated[
-        str | None, typer.Option(help="Of dag, dah and makespan. Default: all, or makespan in a sweep.")
+        str | None,
+        typer.Option(
+            help="Of dag, dah, dag-split, dah-split, makespan and traffic. Default: the first five, or makespan in a sweep."
+        ),
     ] = None,
     seeds: Annotated[
         int | None, typer.Option(min=1, max=100, help="Seeds for each point. Default: 3, or 1 in a sweep.")
@@ -66,7 +69,7 @@ def compare(
 
     saved = [source for source in sources if study.is_saved_mapping(source)]
     apps = [source for source in dict.fromkeys(sources) if source not in saved]
-    mapper_names = study.mapper_names(mappers or ("makespan" if sweep else "dag,dah,makespan"))
+    mapper_names = study.mapper_names(mappers or ("makespan" if sweep else "dag,dah,dag-split,dah-split,makespan"))
     workloads = study.load_workloads(apps, value_lists(define, "-D"), costs)
     if bool(apps) != bool(platform) or (not apps and (define or sweep)):
         cause = "applications need --platform; saved mappings take no --platform, -D or --sweep"

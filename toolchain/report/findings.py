@@ -11,12 +11,20 @@ Row = dict[str, Any]
 # The mappers' names in a row.
 DAG_CUT = "DAG cut"
 DAH_CUT = "DAH cut"
+DAG_SPLIT = "DAG cut, split"  # with the stripes and tiles that the default mapper has
+DAH_SPLIT = "DAH cut, split"
 MAKESPAN = "makespan"
+TRAFFIC = "traffic"
 
 RESOURCES = ("cores", "local_bytes", "bandwidth", "clock_hz", "external_bytes", "dma_channels")
 _MOST_CASES_DESCRIBED = 12
-# How a sentence calls a mapper, the mapper, and the one that it is held against.
-_COMPARISONS = (("the DAH cut", DAH_CUT, DAG_CUT), ("the default mapper", MAKESPAN, DAH_CUT))
+# Each is a mapper, the one that it is held against, and what a sentence says of their makespans' ratio.
+_COMPARISONS = (
+    (DAH_CUT, DAG_CUT, "the DAH cut takes {:.2f} of the DAG cut's makespan"),
+    (DAH_SPLIT, DAG_SPLIT, "with stripes and tiles for both, the DAH cut takes {:.2f} of the DAG cut's"),
+    (MAKESPAN, DAH_CUT, "the default mapper takes {:.2f} of the DAH cut's makespan"),
+    (MAKESPAN, DAH_SPLIT, "the default mapper takes {:.2f} of the split DAH cut's"),
+)
 
 
 def distinct(rows: Sequence[Row], key: str) -> list[Any]:
@@ -64,13 +72,13 @@ def _smallest_chip_findings(rows: Sequence[Row], target_fps: float) -> Iterator[
 def _mapper_findings(rows: Sequence[Row]) -> Iterator[str]:
     for case in distinct(rows, "case")[:_MOST_CASES_DESCRIBED]:
         clauses = []
-        for title, mapper, baseline in _COMPARISONS:
+        for mapper, baseline, clause in _COMPARISONS:
             own = values_by_seed(rows, case, mapper, "makespan_cycles")
             others = values_by_seed(rows, case, baseline, "makespan_cycles")
             if own and others:
-                clauses.append(f"{title} takes {fmean(own) / fmean(others):.2f} of the {baseline}'s makespan")
+                clauses.append(clause.format(fmean(own) / fmean(others)))
         if clauses:
-            yield f"{case}: {', and '.join(clauses)}."
+            yield f"{case}: {'; '.join(clauses)}."
 
 
 def findings(rows: Sequence[Row], target_fps: float | None) -> list[str]:

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from toolchain.formats.spreadsheet import csv_text
 from toolchain.report.drawing import inline, picture, render_page, styled
 from toolchain.report.findings import Row, distinct
-from toolchain.report.study_charts import chip_size_chart, makespan_chart, transfer_chart
+from toolchain.report.study_charts import bandwidth_chart, chip_size_chart, makespan_chart, transfer_chart
 
 _APPS_IN_TITLE = 4
 
@@ -22,6 +22,8 @@ class _Chart(NamedTuple):
 def _charts(rows: Sequence[Row], target_fps: float | None) -> Iterator[_Chart]:
     if any(row["pareto"] for row in rows):
         yield _Chart("pareto", "Speed against chip size", chip_size_chart(rows, target_fps))
+    if len(distinct(rows, "bandwidth")) > 1 and len(distinct(rows, "mapper")) > 1:
+        yield _Chart("bandwidth", "From starved to ample bandwidth", bandwidth_chart(rows))
     yield _Chart("makespan", "Makespan", makespan_chart(rows))
     yield _Chart("transfer", "Reported cut beside real transfer", transfer_chart(rows))
 

@@ -19,6 +19,9 @@ _GROUP_HEIGHT = 0.84  # of a case's row
 _HATCH = "////"
 _WHOLE_NUMBERS_FROM = 100  # in a bar's label
 _MOST_PANELS = 3
+_MOST_WORKLOADS = 4  # side by side
+_LONGEST_TITLE = 26  # characters
+_MOST_LEGEND_COLUMNS = 5
 
 # By resource: its axis label, and the unit of that.
 _RESOURCE_AXES = {
@@ -29,6 +32,10 @@ _RESOURCE_AXES = {
     "external_bytes": ("external memory (MiB)", 2**20),
     "dma_channels": ("DMA channels in all", 1),
 }
+
+
+def _title_of(mapper: str) -> str:
+    return "default mapper" if mapper == MAKESPAN else mapper
 
 
 def _draw_bar(axes: Axes, y: float, thickness: float, values: Array, look: dict[str, Any]) -> None:
@@ -53,7 +60,7 @@ def _bar_chart(rows: Sequence[Row], key: str, hatched_key: str | None, scale: fl
         if hatched_key:
             series.append((mapper, hatched_key, {"fill": False, "hatch": _HATCH, "edgecolor": colour}))
         series.append((mapper, key, {"color": colour}))
-        handles.append(Patch(color=colour, label="default mapper" if mapper == MAKESPAN else mapper))
+        handles.append(Patch(color=colour, label=_title_of(mapper)))
     if hatched_key:
         handles.append(Patch(fill=False, hatch=_HATCH, edgecolor=GREY, label="reported cut"))
         handles.append(Patch(color=GREY, label="real stream transfer"))
@@ -69,7 +76,7 @@ def _bar_chart(rows: Sequence[Row], key: str, hatched_key: str | None, scale: fl
     right = max(axes.get_xlim()[1], 1e-9) * 1.06  # room for the longest bar's label
     axes.set(xlabel=label, ylim=(len(cases) - 0.5, -0.5), xlim=(0, right))
     axes.grid(axis="x")
-    legend_above(figure, len(handles), handles)
+    legend_above(figure, min(len(handles), _MOST_LEGEND_COLUMNS), handles)
     return figure
 
 
@@ -79,6 +86,42 @@ def makespan_chart(rows: Sequence[Row]) -> Figure:
 
 def transfer_chart(rows: Sequence[Row]) -> Figure:
     return _bar_chart(rows, "stream_bytes", hatched_key="cut_bytes", scale=2**-20, label="MiB a frame")
+
+
+def _draw_over_bandwidth(axes: Axes, rows: Sequence[Row], key: str, scale: float, **look: Any) -> None:
+    """The mean over the seeds, in a band from the least to the most."""
+    bandwidths = sorted(distinct(rows, "bandwidth"))
+    values = [np.array([row[key] for row in rows if row["bandwidth"] == each]) * scale for each in bandwidths]
+    axes.plot(bandwidths, [own.mean() for own in values], **look)
+    least = [own.min() for own in values]
+    most = [own.max() for own in values]
+    axes.fill_between(bandwidths, least, most, color=look["color"], alpha=0.18, linewidth=0)
+
+
+def bandwidth_chart(rows: Sequence[Row]) -> Figure:
+    """A column for each workload: the makespan above, and below it the real transfer and the cut."""
+    workloads = distinct(rows, "workload")[:_MOST_WORKLOADS]
+    colours = dict(zip(distinct(rows, "mapper"), itertools.cycle(SERIES)))
+    bandwidths = sorted(distinct(rows, "bandwidth"))
+    figure = new_figure(height=6.4)
+    upper, lower = figure.subplots(2, len(workloads), sharex=True, sharey="row", squeeze=False)
+    for workload, times, sizes in zip(workloads, upper, lower, strict=True):
+        for mapper, colour in colours.items():
+            own = [row for row in fitting(rows) if (row["workload"], row["mapper"]) == (workload, mapper)]
+            _draw_over_bandwidth(times, own, "makespan_ms", 1, color=colour, marker=".")
+            _draw_over_bandwidth(sizes, own, "stream_bytes", 2**-20, color=colour, marker=".")
+            _draw_over_bandwidth(sizes, own, "cut_bytes", 2**-20, color=colour, linestyle=":")
+        times.set_title(shortened(workload, _LONGEST_TITLE), size=10)
+        sizes.set(xscale="log", xlabel="bytes a cycle")
+        sizes.set_xticks(bandwidths, [f"{bandwidth:.3g}" for bandwidth in bandwidths])
+        sizes.minorticks_off()
+        times.grid()
+        sizes.grid()
+    upper[0].set(ylabel="makespan (ms)", ylim=(0, None))
+    lower[0].set(ylabel="MiB a frame: real streams, and dotted the cut", ylim=(0, None))
+    handles = [Patch(color=colour, label=_title_of(mapper)) for mapper, colour in colours.items()]
+    legend_above(figure, min(len(handles), _MOST_LEGEND_COLUMNS), handles)
+    return figure
 
 
 def _draw_speeds(axes: Axes, rows: Sequence[Row], resource: str, target_fps: float | None) -> None:

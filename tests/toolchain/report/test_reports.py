@@ -90,9 +90,8 @@ def test_names_stay_text_in_html_svg_and_csv(tmp_path, cli, hostile):
         assert (tmp_path / f"study/{chart}.png").read_bytes().startswith(b"\x89PNG")
     rows = list(csv.DictReader((tmp_path / "study/compare.csv").open()))
     assert (rows[0]["app"], rows[0]["platform"]) == ("'=1+1<script>$\\x$", "'@</title><script>")
-    assert [int(row["makespan_cycles"]) for row in rows] == [row["makespan_cycles"] for row in study["rows"]] and len(
-        rows
-    ) == 6
+    assert [int(row["makespan_cycles"]) for row in rows] == [row["makespan_cycles"] for row in study["rows"]]
+    assert len(rows) == 5 * 2  # mappers and seeds
 
 
 @pytest.mark.needs("dot")
@@ -146,7 +145,7 @@ def test_a_sweep_is_the_same_locally_and_on_a_cluster(cli, dask_cluster):
         "--sweep",
         "cores=1,2,4",
         "--sweep",
-        "data_memory=2k,32k",
+        "data_memory=1k,32k",
         "--target-fps",
         300,
         "-o",
