@@ -1,5 +1,6 @@
 """The charts of one mapping's report."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,11 @@ _DIGIT_WIDTH = 0.009  # these two as shares of the chart's width
 _LABEL_MARGIN = 0.005
 _LONGEST_CORE_TYPE = 12  # characters
 
+_MOST_BARS = 4000  # beyond this, runs that follow each other in one block share a bar
+
+_LONGEST_NODE_NAME = 16  # characters
+_MOST_NAMED_BLOCKS = 48  # along an axis; more have only numbers
+
 _TRAFFIC_BINS = 200
 
 # The block graph. Sizes are in points.
@@ -39,11 +45,31 @@ _ROW_OF_CIRCLES = 560
 _SMALLEST_NUMBERED_CIRCLE = 9
 
 
+def block_title(block: Summary) -> str:
+    """Its number, its last node, and the count of the others."""
+    *others, last = block["nodes"]
+    title = f"{block['id']}: {shortened(last, _LONGEST_NODE_NAME)}"
+    return f"{title} +{len(others)}" if others else title
+
+
+def _joined(runs: list[Summary]) -> list[Summary]:
+    """One for each stretch of a core's runs in the same block."""
+    joined = []
+    for _, stretch in itertools.groupby(runs, key=lambda run: run["block"]):
+        parts = list(stretch)
+        totals = {key: sum(run[key] for run in parts) for key, _, _ in _RUN_PARTS}
+        joined.append(parts[0] | totals | {"end": parts[-1]["end"]})
+    return joined
+
+
 def _draw_core(axes: Axes, core: int, summary: Summary) -> None:
     makespan = summary["makespan_cycles"]
     ms_a_cycle = summary["makespan_ms"] / makespan
     runs = [run for run in summary["runs"] if run["core"] == core]
     critical = [run for run in critical_runs(summary) if run["core"] == core]
+    if len(summary["runs"]) > _MOST_BARS:
+        runs = _joined(runs)
+        critical = _joined(critical)
     row = (core - _BAR_HEIGHT / 2, _BAR_HEIGHT)
 
     starts = np.array([run["start"] for run in runs])
@@ -60,9 +86,10 @@ def _draw_core(axes: Axes, core: int, summary: Summary) -> None:
     outline(runs, edgecolors="white", linewidth=0.7, zorder=2)
     outline(critical, edgecolors="black", linewidth=1.3, zorder=3)
     for run in runs:
-        label = str(run["block"])
-        has_room = (run["end"] - run["start"]) / makespan > _DIGIT_WIDTH * len(label) + _LABEL_MARGIN
-        if has_room:
+        room = (run["end"] - run["start"]) / makespan - _LABEL_MARGIN
+        labels = (block_title(summary["blocks"][run["block"]]), str(run["block"]))
+        label = next((label for label in labels if _DIGIT_WIDTH * len(label) < room), None)
+        if label:
             middle = (run["start"] + run["end"]) / 2 * ms_a_cycle
             axes.text(middle, core, label, ha="center", va="center", size=8)
 
@@ -98,42 +125,47 @@ def _draw_memory(axes: Axes, blocks: list[Summary], memory: str, colour: str, li
     axes.xaxis.set_major_locator(MaxNLocator(nbins=30, integer=True, min_n_ticks=1))
 
 
+def _name_blocks(axes: Axes, blocks: list[Summary]) -> None:
+    """Along the x axis, if there is room."""
+    if len(blocks) <= _MOST_NAMED_BLOCKS:
+        titles = [block_title(block) for block in blocks]
+        axes.set_xticks(range(len(blocks)), titles, rotation="vertical", size=8)
+
+
 def memory_chart(summary: Summary) -> Figure:
-    figure = new_figure(height=4.2)
+    figure = new_figure(height=5)
     upper, lower = figure.subplots(2, sharex=True)
     _draw_memory(upper, summary["blocks"], "data", BLUE, limit_label="")
     _draw_memory(lower, summary["blocks"], "program", GREEN, limit_label="limit")
+    _name_blocks(lower, summary["blocks"])
     lower.set_xlabel("block")
     legend_above(figure, columns=3)
     return figure
 
 
-def _bytes_a_cycle(transfers: list[Transfer], writing: bool, bin_edges: Array) -> Array:
-    """In each bin of time. A transfer's bytes are spread over the cycles in which the memory serves it."""
+def _percent_busy(transfers: list[Transfer], writing: bool, bin_edges: Array) -> Array:
+    """In each bin of time. Bytes would not add up to one limit, since reads and writes may have different rates."""
     end = np.array([transfer.end for transfer in transfers], float)
     start = end - [transfer.busy for transfer in transfers]
-    size = np.array([transfer.size if transfer.writing == writing else 0 for transfer in transfers], float)
-    moved_at_end = size.cumsum()
+    busy = np.array([transfer.busy if transfer.writing == writing else 0 for transfer in transfers], float)
+    busy_at_end = busy.cumsum()
     times = np.column_stack((start, end)).ravel()
-    moved = np.column_stack((moved_at_end - size, moved_at_end)).ravel()
-    return np.diff(np.interp(bin_edges, times, moved)) / np.diff(bin_edges)
+    busy_so_far = np.column_stack((busy_at_end - busy, busy_at_end)).ravel()
+    return 100 * np.diff(np.interp(bin_edges, times, busy_so_far)) / np.diff(bin_edges)
 
 
 def traffic_chart(outcome: Outcome, makespan_ms: float) -> Figure:
-    memory = outcome.plan.machine.external
     bin_edges = np.linspace(0, outcome.makespan, _TRAFFIC_BINS + 1)
     edges_ms = bin_edges / outcome.makespan * makespan_ms
-    reads = _bytes_a_cycle(outcome.transfers, False, bin_edges)
-    both = reads + _bytes_a_cycle(outcome.transfers, True, bin_edges)
+    reads = _percent_busy(outcome.transfers, False, bin_edges)
+    both = reads + _percent_busy(outcome.transfers, True, bin_edges)
 
     figure = new_figure(height=2.8)
     axes = figure.add_subplot()
     axes.stairs(reads, edges_ms, baseline=np.zeros(_TRAFFIC_BINS), fill=True, color=BLUE, label="reads")
     axes.stairs(both, edges_ms, baseline=reads, fill=True, color=ORANGE, label="writes")
-    label = "bandwidth" if memory.read_rate == memory.write_rate else "read bandwidth"
-    axes.axhline(memory.read_rate, color="black", label=label)
-    highest = max(memory.read_rate, both.max())
-    axes.set(xlabel="time (ms)", ylabel="bytes a cycle", xlim=(0, makespan_ms), ylim=(0, highest * _HEADROOM))
+    axes.axhline(100, color="black", label="bandwidth")
+    axes.set(xlabel="time (ms)", ylabel="share of the bandwidth (%)", xlim=(0, makespan_ms), ylim=(0, 100 * _HEADROOM))
     legend_above(figure, columns=3)
     return figure
 
@@ -153,10 +185,11 @@ def _draw_arcs(axes: Axes, edges: dict[tuple[int, int], int]) -> None:
         axes.plot(x, y, color=BLUE, linewidth=0.5 + 3.5 * share, alpha=0.3 + 0.5 * share)
 
 
-def block_graph(plan: Plan, critical_blocks: set[int]) -> Figure:
+def block_graph(plan: Plan, summary: Summary) -> Figure:
     """Blocks stand in a row in the order in which they start, so that no edge ever crosses a block."""
     edges = block_edges(plan)
-    figure = new_figure(height=3.8 if edges else 1.4)
+    critical_blocks = {run["block"] for run in critical_runs(summary)}
+    figure = new_figure(height=4.6 if edges else 2.2)
     axes = figure.add_subplot()
     _draw_arcs(axes, edges)
     diameter = min(_LARGEST_CIRCLE, _ROW_OF_CIRCLES / len(plan.blocks))
@@ -168,5 +201,6 @@ def block_graph(plan: Plan, critical_blocks: set[int]) -> Figure:
         if diameter >= _SMALLEST_NUMBERED_CIRCLE:
             axes.text(block, 0, str(block), ha="center", va="center", size=min(9, diameter * 0.55))
     axes.set(xlim=(-0.7, len(plan.blocks) - 0.3), ylim=(-_HEADROOM, _HEADROOM))
-    axes.set_axis_off()
+    axes.set(xticks=[], yticks=[], frame_on=False)
+    _name_blocks(axes, summary["blocks"])
     return figure

@@ -55,7 +55,8 @@ def block_edges(plan: Plan) -> dict[tuple[int, int], int]:
 
 def _block_label(plan: Plan, number: int) -> str:
     block = plan.blocks[number]
-    lines = [f"block {number}, {block.stripes} stripes" if block.stripes > 1 else f"block {number}"]
+    splits = [f"{count} {noun}" for count, noun in ((block.stripes, "stripes"), (block.tiles, "tiles")) if count > 1]
+    lines = [", ".join([f"block {number}", *splits])]
     lines += [plan.app.nodes[node].name for node in block.nodes[:_NAMES_IN_A_BLOCK]]
     if len(block.nodes) > _NAMES_IN_A_BLOCK:
         lines.append(f"and {len(block.nodes) - _NAMES_IN_A_BLOCK} more")

@@ -1,8 +1,10 @@
 """The HTML report of one mapping."""
 
+from toolchain.mapper.front import trade_offs
 from toolchain.report.charts import block_graph, critical_runs, memory_chart, schedule_chart, traffic_chart
 from toolchain.report.drawing import inline, render_page, styled
 from toolchain.report.exports import block_edges
+from toolchain.report.split_charts import front_chart, tiles_chart
 from toolchain.report.summary import Summary
 from toolchain.simulate.outcome import Outcome
 
@@ -14,8 +16,11 @@ def report_page(outcome: Outcome, summary: Summary) -> str:
             "schedule": inline(schedule_chart(summary)),
             "memories": inline(memory_chart(summary)),
             "traffic": inline(traffic_chart(outcome, summary["makespan_ms"])),
-            "graph": inline(block_graph(outcome.plan, {run["block"] for run in critical})),
+            "graph": inline(block_graph(outcome.plan, summary)),
+            "front": inline(front_chart(summary, trade_offs(outcome.plan))),
         }
+        if tiles := tiles_chart(outcome.plan, summary):
+            charts["tiles"] = inline(tiles)
     heaviest_edge = max(block_edges(outcome.plan).values(), default=0)
     return render_page(
         "report.html", summary=summary, charts=charts, critical_runs=critical, heaviest_edge=heaviest_edge

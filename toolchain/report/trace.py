@@ -43,7 +43,8 @@ def _times(start: int, end: int, machine: Machine) -> TraceEvent:
 
 
 def _run_event(run: Run, timing: Timing, machine: Machine) -> TraceEvent:
-    details = {"frame": run.frame, "stripe": run.stripe, "compute_cycles": timing.compute, "wait_cycles": timing.wait}
+    details = {"frame": run.frame, "stripe": run.stripe, "tile": run.tile}
+    details |= {"compute_cycles": timing.compute, "wait_cycles": timing.wait}
     return {
         "ph": "X",
         "name": f"block {run.block}",

@@ -1,0 +1,95 @@
+"""The charts of how a mapping splits the frame, and of what that trades: traffic against time."""
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch, Rectangle
+
+from toolchain.mapper.front import TradeOff, pareto_front
+from toolchain.report.charts import block_title
+from toolchain.report.drawing import BLUE, GREY, ORANGE, SKY, VERMILION, legend_above, new_figure, shortened
+from toolchain.report.summary import Summary
+from toolchain.schedule.blocks import Action, Block, Phase, Span, Step
+from toolchain.schedule.external import lines_in_memory
+from toolchain.schedule.plan import Plan
+
+_BLOCKS_DRAWN = 3
+_LONGEST_STREAM_NAME = 24  # characters
+_MARGIN = 1.1  # of an axis, beyond its highest value
+
+
+def front_chart(summary: Summary, others: list[TradeOff]) -> Figure:
+    own = TradeOff(summary["transfer_bytes"]["total"], summary["makespan_cycles"])
+    ms_a_cycle = summary["makespan_ms"] / summary["makespan_cycles"]
+
+    def coordinates(points: list[TradeOff]) -> tuple[list[float], list[float]]:
+        return [point.moved_bytes / 2**20 for point in points], [point.makespan * ms_a_cycle for point in points]
+
+    figure = new_figure(height=3.4)
+    axes = figure.add_subplot()
+    mebibytes, times = coordinates(pareto_front([own, *others]))
+    axes.plot(mebibytes, times, "o-", drawstyle="steps-post", color=BLUE, markersize=4, label="the front (estimated)")
+    [own_mebibytes], [own_time] = coordinates([own])
+    axes.plot(own_mebibytes, own_time, "*", color=VERMILION, markersize=14, label="this mapping (simulated)")
+    axes.axhline(summary["lower_bound_cycles"] * ms_a_cycle, color=GREY, linestyle="--", label="lower bound")
+    axes.set(xlabel="all transfer (MiB)", xlim=(0, max(own_mebibytes, *mebibytes) * _MARGIN))
+    axes.set(ylabel="makespan (ms)", ylim=(0, max(own_time, *times) * _MARGIN))
+    axes.grid()
+    legend_above(figure, columns=3)
+    return figure
+
+
+def _largest_read(plan: Plan, block: Block) -> Step | None:
+    reads = [step for step in block.steps_that(Action.READ) if step.phase == Phase.DURING]
+    return max(reads, key=lambda step: plan.app.streams[step.subject].frame_bytes, default=None)
+
+
+def _draw_pieces(axes: Axes, plan: Plan, block: Block, step: Step) -> None:
+    """On the frame of one stream that it reads: the borders of all runs, and what a run in the middle reads."""
+    stream = plan.app.streams[step.subject]
+    per_unit = block.buffers[step.subject].columns_per_unit or stream.width
+    lefts = [block.tiling.units_of(tile, with_halo=False)[0] * per_unit for tile in range(block.tiles)]
+    borders_across = [*lefts, stream.width]
+    taken = [lines_in_memory(plan.app, step, stripe) for stripe in range(block.stripes)]
+    top = min((first for first, end in taken if first < end), default=0)
+    bottom = max(end for _, end in taken)
+    borders_down = [top + (bottom - top) * stripe // block.stripes for stripe in range(block.stripes + 1)]
+
+    def fill(lines: Span, columns: Span, colour: str) -> None:
+        axes.add_patch(
+            Rectangle((columns[0], lines[0]), columns[1] - columns[0], lines[1] - lines[0], color=colour, lw=0)
+        )
+
+    stripe = block.stripes // 2
+    row = block.stripes - 1 - stripe if stream.bottom_up else stripe
+    tile = block.tiles // 2
+    columns = block.columns(step, tile, stream.width)
+    extra_lines = taken[stripe][1] - taken[stripe][0] - (borders_down[row + 1] - borders_down[row])
+    extra_columns = columns[1] - columns[0] - (borders_across[tile + 1] - borders_across[tile])
+    fill(taken[stripe], columns, ORANGE)
+    fill((borders_down[row], borders_down[row + 1]), (borders_across[tile], borders_across[tile + 1]), SKY)
+    axes.vlines(borders_across, top, bottom, color=GREY, linewidth=0.5)
+    axes.hlines(borders_down, 0, stream.width, color=GREY, linewidth=0.5)
+    axes.set(xlim=(0, stream.width), ylim=(stream.lines, 0))
+    halo = f"halo: {max(extra_lines, 0)} lines and {extra_columns} columns"  # it may be too thin to see
+    axes.set_xlabel(f"columns of {shortened(stream.name, _LONGEST_STREAM_NAME)}\n{halo}")
+
+
+def tiles_chart(plan: Plan, summary: Summary) -> Figure | None:
+    """The split blocks that read most. None if no block is split."""
+    reads = {number: _largest_read(plan, block) for number, block in enumerate(plan.blocks) if block.pieces > 1}
+    drawn = [(number, step) for number, step in reads.items() if step]
+    drawn.sort(key=lambda pair: (-plan.app.streams[pair[1].subject].frame_bytes, -plan.blocks[pair[0]].tiles))
+    if not drawn:
+        return None
+    figure = new_figure(height=3)
+    [panels] = figure.subplots(1, min(len(drawn), _BLOCKS_DRAWN), squeeze=False)
+    for axes, (number, step) in zip(panels, drawn, strict=False):
+        block = plan.blocks[number]
+        _draw_pieces(axes, plan, block, step)
+        axes.set_title(
+            f"{block_title(summary['blocks'][number])}\nstripes: {block.stripes}, tiles: {block.tiles}", size=9
+        )
+    panels[0].set_ylabel("lines")
+    handles = [Patch(color=SKY, label="one run's own part"), Patch(color=ORANGE, label="the halo that it reads too")]
+    legend_above(figure, len(handles), handles)
+    return figure
