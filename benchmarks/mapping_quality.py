@@ -13,13 +13,14 @@ import numpy as np
 from tables import print_header, print_row
 
 from toolchain import MappingError, load_app, load_platform, map_app
+from toolchain.api.sweep import varied
 from toolchain.firmware.calibrate import profile
 from toolchain.firmware.ports import load_port
 from toolchain.formats import catalog
 from toolchain.mapper.flow import map_graph
-from toolchain.mapper.moves import CONTENTS, ORDER, STRIPES
+from toolchain.mapper.moves import CONTENTS, ORDER, STRIPES, TILES
 from toolchain.mapper.options import Options
-from toolchain.schedule.bounds import lower_bounds
+from toolchain.report.summary import summarise
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
 from exhaustive import shortest_makespan
@@ -27,25 +28,51 @@ from random_apps import load, random_app, random_platform
 
 
 def techniques() -> None:
-    """The makespan over the lower bound, as techniques are added."""
+    """The Local Laplacian's makespan and transfer, as techniques are added."""
     variants = {
         "DAG cut": Options("dag", "cut"),
         "DAH cut": Options("dah", "cut"),
-        "+ search of cores and order": Options(moves=ORDER),
-        "+ search of the blocks' contents": Options(moves=ORDER + CONTENTS),
-        "+ stripes (the default)": Options(),
-        "stripes and order, on the cut's blocks": Options(moves=ORDER + STRIPES),
+        "DAH cut + stripes": Options(moves=ORDER + STRIPES),
+        "DAH cut + stripes + tiles": Options(moves=ORDER + STRIPES + TILES),
+        "+ search of the blocks' contents (the default)": Options(),
+        "the default without tiles": Options(moves=CONTENTS + STRIPES + ORDER),
+        "the default without stripes or tiles": Options(moves=CONTENTS + ORDER),
+        "`--objective traffic`": Options(objective="traffic"),
     }
-    levels = range(4, 8)
-    apps = [load_app("local_laplacian", {"K": k})._file.app for k in levels]
-    machine = load_platform("gml")._machine
-    print_header("mapper", *(f"K={k}" for k in levels))
+    app = load_app("local_laplacian")._file.app
+    bandwidths = ("2", "16")
+    machines = [varied(load_platform("gml")._machine, {"bandwidth": bandwidth}) for bandwidth in bandwidths]
+    print_header("mapper", *(f"{unit} at {bandwidth} B/cycle" for bandwidth in bandwidths for unit in ("ms", "MiB")))
     for label, options in variants.items():
-        ratios = []
-        for app in apps:
+        cells = []
+        for machine in machines:
             outcome = map_graph(app, machine, options).outcome
-            ratios.append(outcome.makespan / max(lower_bounds(app, outcome.plan.arrays, frames=1)))
-        print_row(label, *(f"{ratio:.2f}" for ratio in ratios))
+            cells += [outcome.makespan / machine.hertz * 1000, outcome.transfer_bytes["total"] / 2**20]
+        print_row(label, *(f"{cell:.1f}" for cell in cells))
+
+
+def jobs() -> None:
+    """Frames that are wide for their cores."""
+    print_header("job", "ms", "÷ bound", "MiB", "most tiles", "estimate ÷ simulation")
+    for name, params, platform, figures in (
+        ("harris", {"W": 324, "H": 244}, "gap8", {}),
+        ("harris", {"W": 1920, "H": 1080}, "epiphany3", {}),
+        ("local_laplacian", {"K": 4, "W": 1280, "H": 720}, "epiphany3", {}),
+        ("local_laplacian", {}, "gml", {"data_memory": "32k"}),
+        ("local_laplacian", {"W": 7680}, "gml", {}),
+    ):
+        machine = varied(load_platform(platform)._machine, figures)
+        summary = summarise(map_graph(load_app(name, params)._file.app, machine, Options()))
+        makespan = summary["makespan_cycles"]
+        words = [f"`{name}`", *(f"{key}={value}" for key, value in (params | figures).items()), f"on `{platform}`"]
+        print_row(
+            " ".join(words),
+            f"{summary['makespan_ms']:.1f}",
+            f"{makespan / summary['lower_bound_cycles']:.2f}",
+            f"{summary['transfer_bytes']['total'] / 2**20:.2f}",
+            max(block["tiles"] for block in summary["blocks"]),
+            f"{summary['estimated_cycles'] / makespan:.3f}",
+        )
 
 
 def _largest_mapping(app: str, platform: str, objective: str) -> dict | None:
@@ -117,7 +144,7 @@ def overhead() -> None:
 
 
 if __name__ == "__main__":
-    studies = {study.__name__: study for study in (techniques, estimates, exhaustive, instructions, overhead)}
+    studies = {study.__name__: study for study in (techniques, jobs, estimates, exhaustive, instructions, overhead)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("studies", nargs="+", choices=studies)
     for name in parser.parse_args().studies:
