@@ -42,14 +42,18 @@ def _cost_whole_outputs(arrays: ProblemArrays, workspace: BlockWorkspace, piece:
         cycles += stream.fill_cycles
         if not buffer.is_written or buffer.first == buffer.end:
             continue
+        reading = _whole_transfer(arrays.figures, stream.lines, stream.read_cycles)
+        writing = _whole_transfer(arrays.figures, stream.lines, stream.write_cycles)
+        if buffer.is_merged:
+            demand.merging_cycles += reading + stream.merge_cycles + writing
         merges = buffer.is_merged and piece > 0
         if merges:
             cycles += stream.merge_cycles
         if merges or stream.frames_back:
-            cycles += _whole_transfer(arrays.figures, stream.lines, stream.read_cycles)
+            cycles += reading
             demand.busy_cycles += stream.lines * stream.read_cycles
             demand.moved_bytes += _frame_burst_bytes(arrays.figures, stream)
-        cycles += _whole_transfer(arrays.figures, stream.lines, stream.write_cycles)
+        cycles += writing
         demand.busy_cycles += stream.lines * stream.write_cycles
         demand.moved_bytes += _frame_burst_bytes(arrays.figures, stream)
     return cycles
@@ -102,6 +106,7 @@ def _cost_piece(
     demand.busy_cycles = 0.0
     demand.transfers = 0.0
     demand.turns = 0.0
+    demand.merging_cycles = 0.0
     all_turns = 0.0
     slowest_stream = 0.0  # a stream's turns follow each other, each with a latency
     first_read = 0.0  # nothing can be computed during these two

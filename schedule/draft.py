@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from toolchain.jit.decorators import inlined, kernel
-from toolchain.jit.types import Array, Floats, Int64s, Int64Table, Record, int64s
+from toolchain.jit.types import Array, Floats, FloatTable, Int64s, Int64Table, Record, int64s
 from toolchain.schedule.arrays import NO_PRODUCER, ProblemArrays
 from toolchain.schedule.lines import BlockWorkspace, new_block_workspace
 from toolchain.schedule.listing import Tasks, Timetable, new_tasks, new_timetable
@@ -18,6 +18,7 @@ class MemoryDemand(Record):
     busy_cycles: float
     transfers: float
     turns: float  # of its busiest DMA stream
+    merging_cycles: float  # at its end, which the block's pieces can only spend one after another
 
 
 class CoreActivity(Record):
@@ -31,6 +32,7 @@ class CoreActivity(Record):
     busy_cycles: float  # of the memory, for the whole run
     round_trips: float  # to the memory, one after another
     speed: float  # the fraction of the run that it does in a cycle
+    merging_cycles: float  # of the run; 0 once it has its place in the queue of those that merge
 
 
 class DraftMapping(NamedTuple):
@@ -52,6 +54,7 @@ class DraftMapping(NamedTuple):
     linked_to: Int64s  # by block: the last block that was given an arc from it
     cores: Annotated[Array, CoreActivity]
     unfinished: Int64Table  # frames × blocks: pieces that have not ended
+    merged_at: FloatTable  # frames × blocks: when the last piece in that queue ends
 
 
 def new_draft(arrays: ProblemArrays, frames: int, most_pieces: int, most_runs: int, most_blocks: int) -> DraftMapping:
@@ -73,6 +76,7 @@ def new_draft(arrays: ProblemArrays, frames: int, most_pieces: int, most_runs: i
         linked_to=int64s(most_blocks),
         cores=CoreActivity.zeros(len(arrays.cores)),
         unfinished=int64s((frames, most_blocks)),
+        merged_at=np.zeros((frames, most_blocks)),
     )
 
 

@@ -47,6 +47,21 @@ def _start_run(arrays: ProblemArrays, draft: DraftMapping, core: int, now: float
     activity.cycles_alone = tasks.duration[run.task, run.piece, core_type] + loading
     activity.busy_cycles = demand.busy_cycles + loading_on_memory
     activity.round_trips = max(max(demand.transfers / arrays.channels[core_type], demand.turns), 1.0)
+    activity.merging_cycles = demand.merging_cycles
+
+
+@inlined
+def _queue_to_merge(draft: DraftMapping, activity: CoreActivity, now: float) -> None:
+    """Keep a run that would end now going, until it has merged after the block's pieces that ended before it."""
+    run = draft.timetable.runs[activity.run]
+    end = max(now, draft.merged_at[run.frame, run.task] + activity.merging_cycles)
+    draft.merged_at[run.frame, run.task] = end
+    activity.merging_cycles = 0.0
+    if end > now:
+        activity.left = 1.0
+        activity.cycles_alone = end - now
+        activity.busy_cycles = 0.0
+        activity.round_trips = 1.0
 
 
 @subroutine
@@ -89,6 +104,7 @@ def _replay(arrays: ProblemArrays, draft: DraftMapping, wait_start: Int64s, wait
     for frame in range(len(draft.unfinished)):
         for task in tasks.active[: tasks.active_count[0]]:
             draft.unfinished[frame, task] = tasks.pieces[task]
+            draft.merged_at[frame, task] = -np.inf
     for core in range(len(draft.cores)):
         activity = draft.cores[core]
         activity.run = draft.timetable.first_run[core]
@@ -118,6 +134,8 @@ def _replay(arrays: ProblemArrays, draft: DraftMapping, wait_start: Int64s, wait
         now += until_next_end
         for activity in draft.cores:
             activity.left -= activity.speed * until_next_end
+            if activity.is_running and activity.left < _AS_GOOD_AS_DONE and activity.merging_cycles:
+                _queue_to_merge(draft, activity, now)
             if activity.is_running and activity.left < _AS_GOOD_AS_DONE:
                 run = runs[activity.run]
                 run.end = now

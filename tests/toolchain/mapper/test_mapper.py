@@ -108,6 +108,12 @@ def test_the_estimate_is_close_and_the_search_never_loses(app, platform):
     assert ours["makespan_cycles"] <= cut["makespan_cycles"]
 
 
+def test_the_estimate_knows_that_stripes_merge_one_after_another():
+    summary = map_app(load_app("equalise", SMALL["gap8"]), load_platform("gap8"), preset="fast").summary()
+    assert summary["blocks"][0]["stripes"] > 2
+    assert summary["estimated_cycles"] == pytest.approx(summary["makespan_cycles"], rel=0.03)
+
+
 def test_frames_overlap():
     app, gml = load_app("filter_bank", {"BLOCKS": 20}), load_platform("gml")
     one, many = (map_app(app, gml, frames=frames, preset="fast").summary() for frames in (1, 16))
