@@ -3,7 +3,7 @@
 # The mesh between the cores is not modelled: all streams between blocks go through external memory.
 # The application gets all of each memory here. On the board, the SDK keeps its own code and heap in both [1], so take
 # off what your program needs.
-# Fits, for example: toolchain map harris --platform epiphany3 -D W=640 -D H=480
+# Fits, for example: toolchain map harris --platform epiphany3 -D W=1920 -D H=1080
 version: 1
 name: epiphany3
 clock: 600 MHz                   # [2]

@@ -6,7 +6,7 @@
 # eighth of the L1. The fabric controller, the convolution engine and off-chip RAM are left out.
 # The application gets all of the L2 here. On the chip, the SDK keeps all code, data and its heap there too [1], so take
 # off what your program needs.
-# Fits, for example: toolchain map harris --platform gap8 -D W=160 -D H=120
+# Fits, for example: toolchain map harris --platform gap8 -D W=324 -D H=244
 version: 1
 name: gap8
 clock: 175 MHz                   # [2] the cluster's maximum

@@ -1,7 +1,8 @@
 """What a division into blocks needs and takes: memory, order and time. Internal.
 
 An application and a machine come in once, at `arrays.py`; the rest works on those arrays. Start reading at `lines.py`,
-which gives one block its line schedule and buffers. `units.py` finds the smallest blocks that there can be.
+which gives one block its line schedule and buffers. `stripes.py` and `tiles.py` cut its frame into pieces, and
+`units.py` finds the smallest blocks that there can be.
 
 The search keeps a `draft.py` of a mapping, whose blocks `costs.py` rates, `listing.py` puts on the cores and
 `estimate.py` times. The mapping that it settles on is spelt out by `blocks.py` and `plan.py`, for the simulator and
