@@ -1,7 +1,6 @@
 """Where each frame of each stream lies in external memory, and what runs must wait for to keep it so."""
 
 import functools
-import math
 import operator
 from collections import Counter
 from collections.abc import Sequence
@@ -13,8 +12,8 @@ from toolchain.apps.model import Application
 from toolchain.jit.types import Array, bools
 from toolchain.platforms.model import Machine
 from toolchain.schedule.blocks import Action, Block, Span, Step
-from toolchain.schedule.footprint import ALIGNMENT, aligned
 from toolchain.schedule.placement import place
+from toolchain.schedule.resident import frame_size, resident_bytes
 
 
 class Run(NamedTuple):
@@ -43,7 +42,7 @@ class Slot(NamedTuple):
 
 class ExternalLayout(NamedTuple):
     address: dict[tuple[int, int], int]  # by stream and frame, or for a stream with a history by its place in the ring
-    size: int  # bytes, without the programs and the constants
+    size: int  # bytes, without what is resident
     waits: list[set[int]]  # by run: the runs that must end first
     added_waits: bool  # some of those only free the memory, and pass on no data
 
@@ -53,32 +52,6 @@ class ExternalMemoryError(ValueError):
         super().__init__(f"the frames need {needed} bytes of external memory")
         self.needed = needed
         self.fullest = fullest  # the slots that are alive together at the worst moment
-
-
-def image_bytes(block: Block, machine: Machine) -> int:
-    """What a core loads to run a block: all but the runtime, which stays."""
-    return machine.external.padded(block.program_bytes - machine.runtime.code_bytes)
-
-
-def external_pitch(app: Application, machine: Machine, stream: int) -> int:
-    """Bytes from line to line: each starts on a burst."""
-    return machine.external.padded(app.streams[stream].line_bytes)
-
-
-def frame_size(app: Application, machine: Machine, stream: int) -> int:
-    """In external memory. Sizes are multiples of a burst and of the alignment, and so all addresses are."""
-    unit = math.lcm(machine.external.burst, ALIGNMENT)
-    return -(-external_pitch(app, machine, stream) * app.streams[stream].lines // unit) * unit
-
-
-def zero_line_bytes(app: Application) -> int:
-    """One line of zeros, among the constants, stands for all frames before the first."""
-    return aligned(max((app.streams[stream].line_bytes for stream in app.history), default=0))
-
-
-def constant_bytes(app: Application, machine: Machine) -> int:
-    constants = [number for number, stream in enumerate(app.streams) if stream.content is not None]
-    return sum(frame_size(app, machine, number) for number in constants) + zero_line_bytes(app)
 
 
 def predecessors_on_cores(runs: Sequence[Run]) -> list[list[int]]:
@@ -197,7 +170,7 @@ def _history_addresses(slots: list[Slot]) -> tuple[dict[tuple[int, int], int], i
 
 
 def lay_out_frames(app: Application, machine: Machine, blocks: Sequence[Block], runs: Sequence[Run]) -> ExternalLayout:
-    """Frames share space where the runs' order already allows it.
+    """Frames share space where the runs' order already allows it, but the inputs keep theirs if there is room.
 
     If that is not enough, they also do wherever their lifetimes in the list of runs are apart, with waits added to keep
     them so. If even that is not, raise ExternalMemoryError.
@@ -207,7 +180,8 @@ def lay_out_frames(app: Application, machine: Machine, blocks: Sequence[Block], 
     history = [slot for slot in slots if slot.stream in app.history]
     slots = [slot for slot in slots if slot.stream not in app.history]
     addresses, history_bytes = _history_addresses(history)
-    fixed_bytes = history_bytes + constant_bytes(app, machine) + sum(image_bytes(block, machine) for block in blocks)
+    frames = 1 + max(run.frame for run in runs)
+    fixed_bytes = history_bytes + resident_bytes(app, machine, blocks, frames)
     room = machine.external.size - fixed_bytes
     if not slots:
         if room < 0:
@@ -217,7 +191,11 @@ def lay_out_frames(app: Application, machine: Machine, blocks: Sequence[Block], 
     size = np.array([slot.size for slot in slots], np.int64)
     is_output = np.array([slot.stream in app.outputs for slot in slots])  # it stays to the end
     before = _surely_before(slots, runs, waits) & ~is_output[:, None]
-    address, used = place(size, ~(before | before.T), room, thorough=False)
+    is_input = np.array([app.streams[slot.stream].is_input for slot in slots])
+    for may_share in (before & ~is_input[:, None], before):
+        address, used = place(size, ~(may_share | may_share.T), room, thorough=False)
+        if used <= room:
+            break
 
     needs_waits = used > room
     if needs_waits:

@@ -8,6 +8,7 @@ from toolchain.platforms.model import CoreType, Machine
 from toolchain.schedule.arrays import ProblemArrays
 from toolchain.schedule.blocks import Action, Block, Phase
 from toolchain.schedule.external import Run, lay_out_frames, predecessors_on_cores
+from toolchain.schedule.resident import frame_size, resident_bytes
 
 MOST_HELD = 32  # of a block's first steps; the firmware has a bit for each
 
@@ -23,7 +24,7 @@ class Plan:
     merges_after: tuple[int | None, ...]  # by run: the stripe whose whole outputs it awaits at its end, to add its own
     held: tuple[frozenset[int], ...]  # by run: the steps that would read a table that the core still has
     address: dict[tuple[int, int], int]  # in external memory, by stream and frame, or place in a history's ring
-    external_bytes: int  # of the frames; the blocks' programs and the constants come on top
+    external_bytes: int  # of the frames; what is resident comes on top
     short_of_memory: bool  # runs wait for each other, or were reordered, to free external memory
 
     @property
@@ -33,6 +34,25 @@ class Plan:
     @property
     def block_of(self) -> dict[int, int]:
         return {node: number for number, block in enumerate(self.blocks) for node in block.nodes}
+
+    @property
+    def all_external_bytes(self) -> int:
+        return self.external_bytes + resident_bytes(self.app, self.machine, self.blocks, self.frames)
+
+    @property
+    def keeps_inputs(self) -> bool:
+        """Whether no other frame shares an input's place in external memory."""
+        end_so_far = 0
+        end_of_inputs = 0
+        for start, stream in sorted((start, stream) for (stream, _), start in self.address.items()):
+            is_input = self.app.streams[stream].is_input
+            if start < (end_so_far if is_input else end_of_inputs):
+                return False
+            end = start + frame_size(self.app, self.machine, stream)
+            end_so_far = max(end_so_far, end)
+            if is_input:
+                end_of_inputs = end
+        return True
 
     def cores_of(self, block: int) -> list[CoreType]:
         """The type of the core for each of a block's runs."""
@@ -65,7 +85,7 @@ def make_plan(
         runs=tuple(runs),
         waits=tuple(_last_on_each_core(awaited, runs) for awaited in layout.waits),
         merges_after=_merge_chains(blocks, runs),
-        held=_held_tables(app, blocks, runs),
+        held=_held_tables(app, machine, blocks, runs),
         address=layout.address,
         external_bytes=layout.size,
         short_of_memory=layout.added_waits,
@@ -83,18 +103,22 @@ def _merge_chains(blocks: Sequence[Block], runs: Sequence[Run]) -> tuple[int | N
     return tuple(merges_after)
 
 
-def _held_tables(app: Application, blocks: Sequence[Block], runs: Sequence[Run]) -> tuple[frozenset[int], ...]:
+def _held_tables(
+    app: Application, machine: Machine, blocks: Sequence[Block], runs: Sequence[Run]
+) -> tuple[frozenset[int], ...]:
     """A table is still there if the core's last run had the same content at the same address."""
 
     def tables(run: Run) -> dict[tuple[int, int, int], int]:
         """Its steps, by the stream, frame and address that they load."""
         block = blocks[run.block]
+        # With one memory, the program comes first, and the data lies against the memory's end.
+        base = -block.data_bytes if machine.cores[run.core].unified else 0
         found = {}
         for number, step in enumerate(block.steps[:MOST_HELD]):
             first, end = step.spans[run.stripe]
             if step.phase == Phase.BEFORE and first < end:
                 frame = run.frame if app.streams[step.subject].content is None else 0
-                found[step.subject, frame, block.buffers[step.subject].address] = number
+                found[step.subject, frame, base + block.buffers[step.subject].address] = number
         return found
 
     by_run = [tables(run) for run in runs]

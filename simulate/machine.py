@@ -7,8 +7,9 @@ from functools import partial
 import simpy
 
 from toolchain.schedule.blocks import Action, Span, Step
-from toolchain.schedule.external import Run, image_bytes, lines_in_memory
+from toolchain.schedule.external import Run, lines_in_memory
 from toolchain.schedule.plan import Plan
+from toolchain.schedule.resident import image_bytes
 from toolchain.simulate.dma import PROGRAM, DmaEngine, Memory, Process, Transfer
 from toolchain.simulate.outcome import Outcome, Timing
 from toolchain.simulate.script import Script, make_script

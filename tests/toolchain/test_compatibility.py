@@ -59,6 +59,23 @@ def test_a_version_1_mapping_that_filled_its_memory_opens_with_a_warning(tmp_pat
         toolchain.load_mapping(tmp_path)
 
 
+def test_a_version_1_mapping_that_left_no_room_for_the_run_tables_opens_with_a_warning(tmp_path):
+    tree = json.loads((STORED / "1/mapping.json").read_text())
+
+    def load(version, size):
+        tree["platform"]["external_memory"]["size"] = size
+        (tmp_path / "mapping.json").write_text(json.dumps(tree | {"version": version}))
+        return toolchain.load_mapping(tmp_path)
+
+    with pytest.raises(toolchain.MappingError) as caught:
+        load(version=2, size=1)
+    needed = caught.value.shortage.needed
+    with pytest.warns(toolchain.ToolchainWarning, match="external memory: .* over.*Map the application again"):
+        load(version=1, size=needed - 3000)
+    with pytest.raises(toolchain.MappingError, match="external memory"):
+        load(version=1, size=needed // 2)
+
+
 @pytest.mark.parametrize(
     ("edit", "message"),
     [

@@ -11,8 +11,8 @@ from toolchain.errors import InputError
 from toolchain.firmware.emit import firmware_files, library_sources
 from toolchain.firmware.ports import Port
 from toolchain.parallel import thread_map
-from toolchain.schedule.external import constant_bytes
 from toolchain.schedule.plan import Plan
+from toolchain.schedule.resident import constant_bytes
 
 COMMON_FLAGS = ("-std=c99", "-fno-strict-aliasing", "-ffunction-sections", "-fdata-sections")
 _MOST_SECONDS = 3600  # for one command

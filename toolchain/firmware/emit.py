@@ -24,8 +24,8 @@ from toolchain.firmware.run_tables import core_tables, frame_rows, run_rows
 from toolchain.firmware.stores import frame_cycle, stores_of
 from toolchain.formats.atomic import write_files
 from toolchain.schedule.blocks import Span
-from toolchain.schedule.external import image_bytes
 from toolchain.schedule.plan import Plan
+from toolchain.schedule.resident import image_bytes
 
 _HERE = Path(__file__).parent
 _MOST_BYTES = 2**31  # of one memory: addresses are 32 bits wide

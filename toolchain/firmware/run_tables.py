@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from toolchain.schedule.external import Run, external_pitch
+from toolchain.schedule.external import Run
 from toolchain.schedule.footprint import WORD_BYTES
 from toolchain.schedule.plan import Plan
+from toolchain.schedule.resident import external_pitch
 
 
 class FrameRow(NamedTuple):

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from toolchain.apps.model import MOST_DELAY
 from toolchain.errors import MappingError
-from toolchain.schedule.external import external_pitch, frame_size, zero_line_bytes
 from toolchain.schedule.plan import Plan
+from toolchain.schedule.resident import external_pitch, frame_size, zero_line_bytes
 
 _MOST_FRAME_CYCLE = 2**30  # the runtime counts to twice this, and a little more, in 32 bits
 

@@ -16,7 +16,7 @@ from toolchain.mapper.problem import make_problem
 from toolchain.parallel import thread_map
 from toolchain.platforms.model import CoreType, Machine
 from toolchain.schedule.arrays import ProblemArrays
-from toolchain.schedule.external import frame_size, zero_line_bytes
+from toolchain.schedule.resident import frame_size, most_table_bytes, zero_line_bytes
 
 Attempt = Callable[[Application, Machine], object]  # raises if the application does not fit
 Rebuild = Callable[[Mapping[str, int], Mapping[str, int]], Application]  # with other params, and inputs' widths
@@ -41,9 +41,18 @@ def _fits_external_memory_anyhow(app: Application, machine: Machine, arrays: Pro
     sizes = [frame_size(app, machine, stream) for stream in range(len(app.streams))]
     history_bytes = zero_line_bytes(app) + sum(sizes[stream] * count for stream, count in app.history.items())
     program_bytes = arrays.nodes["code_bytes"].sum() + arrays.nodes["glue_bytes"].sum()
-    program_bytes += machine.external.burst * len(app.nodes)
+    program_bytes += machine.runtime.code_bytes + machine.external.burst * len(app.nodes)
     program_bytes += machine.runtime.glue_bytes * (len(arrays.ports) + len(app.streams))
-    return bool(frames * sum(sizes) + history_bytes + program_bytes <= machine.external.size)
+    tables = most_table_bytes(
+        app,
+        machine,
+        frames,
+        blocks=len(app.nodes),
+        runs=frames * len(app.nodes),
+        spans=len(app.nodes) + len(arrays.ports) + 2 * len(app.streams),  # a kept state is read and written
+        stores=len(app.streams),
+    )
+    return bool(frames * sum(sizes) + history_bytes + program_bytes + tables <= machine.external.size)
 
 
 def check_mappable(app: Application, machine: Machine, options: Options) -> None:

@@ -119,7 +119,7 @@ def external_error(app: Application, machine: Machine, error: ExternalMemoryErro
     misfit = DoesNotFit(
         f"the mapping needs {error.needed:,} B of external memory, "
         f"but {machine.name} has {available:,} B: {excess:,} B over. "
-        f"The largest frames alive at once: {_largest(frames) or 'none; the programs and constants alone are too large'}",
+        f"The largest frames alive at once: {_largest(frames) or 'none; the programs, constants and run tables alone are too large'}",
         "give it more external memory, or use fewer or smaller frames",
     )
     misfit.shortage = Shortage(None, "external memory", error.needed)

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from toolchain.schedule.blocks import Block, plan_block
 from toolchain.schedule.external import ExternalMemoryError, Run, waits_for_data
 from toolchain.schedule.lines import new_block_workspace
 from toolchain.schedule.plan import Plan, make_plan
+from toolchain.schedule.resident import resident_bytes
 
 _MAP_AGAIN = "map the application again"
 _STEP_BYTES_IN_VERSION_1 = 24  # of data memory: all that the runtime then took
@@ -58,17 +60,32 @@ def from_decisions(
             raise at_place(InputError(cause, _MAP_AGAIN), "runs", number)
 
     try:
-        plan = make_plan(app, machine, arrays, blocks, runs)
+        plan = (_plan_of_version_1 if version == 1 else make_plan)(app, machine, arrays, blocks, runs)
     except ExternalMemoryError as error:
         raise at_place(external_error(app, machine, error), "runs") from None
     return Result(simulate_within_limits(plan), model, objective)
 
 
+def _image_bytes_by_version_1(app: Application, machine: Machine, block: Block) -> int:
+    kernels = {app.nodes[node].kernel.name: app.nodes[node].kernel for node in block.nodes}
+    return sum(kernel.code_bytes for kernel in kernels.values()) + machine.runtime.glue_bytes * len(block.steps)
+
+
+def _plan_of_version_1(
+    app: Application, machine: Machine, arrays: ProblemArrays, blocks: Sequence[Block], runs: list[Run]
+) -> Plan:
+    """Its frames may also take the external memory that was not yet counted when such files were written."""
+    with suppress(ExternalMemoryError):
+        return make_plan(app, machine, arrays, blocks, runs)
+    counted_then = sum(machine.external.padded(_image_bytes_by_version_1(app, machine, block)) for block in blocks)
+    counted_now = resident_bytes(app, machine, blocks, frames=1 + max(run.frame for run in runs))
+    roomier = replace(machine.external, size=machine.external.size + counted_now - counted_then)
+    return replace(make_plan(app, replace(machine, external=roomier), arrays, blocks, runs), machine=machine)
+
+
 def _cores_by_version_1(app: Application, machine: Machine, arrays: ProblemArrays, block: Block) -> tuple[int, ...]:
     """Those that had room for the block when such files were written. They must go on opening."""
-    kernels = {app.nodes[node].kernel.name: app.nodes[node].kernel for node in block.nodes}
-    program_bytes = machine.runtime.code_bytes + sum(kernel.code_bytes for kernel in kernels.values())
-    program_bytes += machine.runtime.glue_bytes * len(block.steps)
+    program_bytes = machine.runtime.code_bytes + _image_bytes_by_version_1(app, machine, block)
     data_bytes = machine.runtime.stack_bytes + block.memory.control_address
     data_bytes += _STEP_BYTES_IN_VERSION_1 * len(block.steps)
     allowed = np.flatnonzero(arrays.allowed[list(block.nodes)].all(axis=0) & block.is_possible).tolist()
@@ -76,7 +93,11 @@ def _cores_by_version_1(app: Application, machine: Machine, arrays: ProblemArray
 
 
 def over_budget(plan: Plan) -> MappingError | None:
-    """What is wrong with the first run that fits its core only by the count of version 1."""
+    """What is wrong with a plan that fits only by the count of version 1."""
+    if plan.all_external_bytes > plan.machine.external.size:
+        needed = plan.all_external_bytes
+        excess = needed - plan.machine.external.size
+        return MappingError(f"the mapping needs {needed:,} B of external memory: {excess:,} B over")
     for run in plan.runs:
         block = plan.blocks[run.block]
         if not plan.machine.cores[run.core].has_room(block.program_bytes, block.data_bytes):

@@ -11,8 +11,9 @@ from toolchain.report.verdict import what_limits
 from toolchain.schedule.blocks import Action
 from toolchain.schedule.bounds import Bounds, lower_bounds
 from toolchain.schedule.cycle_ratio import Dependency, cycle_ratio
-from toolchain.schedule.external import Run, constant_bytes, image_bytes, predecessors_on_cores
+from toolchain.schedule.external import Run, predecessors_on_cores
 from toolchain.schedule.plan import Plan
+from toolchain.schedule.resident import table_bytes
 from toolchain.simulate.outcome import Outcome, Timing
 
 Summary = dict[str, Any]
@@ -155,7 +156,6 @@ def summarise(result: Result) -> Summary:
     bounds = lower_bounds(app, plan.arrays, plan.frames)
     times = _core_times(outcome)
     period = _period(outcome, times, bounds)
-    fixed_bytes = constant_bytes(app, machine) + sum(image_bytes(block, machine) for block in plan.blocks)
     return {
         "app": app.name,
         "platform": machine.name,
@@ -180,7 +180,9 @@ def summarise(result: Result) -> Summary:
         "cut_bytes": app.cut_bytes(plan.block_of, result.model),
         "transfer_bytes": dict(outcome.transfer_bytes),
         "external_memory": {
-            "bytes": plan.external_bytes + fixed_bytes,
+            "bytes": plan.all_external_bytes,
+            "table_bytes": table_bytes(app, machine, plan.blocks, plan.frames),
+            "keeps_inputs": plan.keeps_inputs,
             "limit": machine.external.size,
             "busy_cycles": outcome.memory_busy_cycles,
         },

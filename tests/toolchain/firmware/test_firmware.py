@@ -107,9 +107,7 @@ def test_random_applications_on_random_platforms(tmp_path, seed):
 def test_frames_that_share_a_cramped_external_memory(tmp_path, seed):
     platform = random_platform(seed, cores=4)
     roomy = check_random(tmp_path, seed, platform, STRICT, frames=3)._result.outcome.plan
-    platform["external_memory"]["size"] = int(roomy.external_bytes * 0.95) + sum(
-        block.program_bytes - 2432 for block in roomy.blocks
-    )
+    platform["external_memory"]["size"] = roomy.all_external_bytes - roomy.external_bytes // 4
     assert (
         check_random(tmp_path, seed, platform, THREAD, frames=3).summary()["external_memory"]["bytes"]
         <= platform["external_memory"]["size"]
