@@ -13,6 +13,7 @@ from typing import NamedTuple
 Formula = str | float  # arithmetic on params, a node's args and its inputs' shapes
 SCALAR_BYTES = {"u8": 1, "i8": 1, "u16": 2, "i16": 2, "u32": 4, "i32": 4, "f32": 4, "u64": 8, "i64": 8, "f64": 8}
 ANY_CORE = "default"  # in a kernel's costs, stands for the core types that are not named
+ANY_PORT = "default"  # in a kernel's libraries, likewise for the firmware's ports
 LEAST_ARG = -(2**31)  # an arg is an int32_t
 MOST_ARG = 2**31 - 1
 WHOLE = 0  # in place of the lines a firing: the port has all of its stream at every firing
@@ -67,6 +68,15 @@ class OutputPort:
 
 
 @dataclass(frozen=True)
+class Dependencies:
+    """What a kernel's C needs from outside. Paths are absolute."""
+
+    include_dirs: tuple[str, ...] = ()
+    defines: Mapping[str, str] = field(default_factory=dict)
+    libraries: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # paths, or names as for -l; by port
+
+
+@dataclass(frozen=True)
 class Kernel:
     name: str
     inputs: tuple[InputPort, ...]
@@ -86,6 +96,7 @@ class Kernel:
     core_types: tuple[str, ...] = ()  # the only ones that may run it; empty for all
     function: str | None = None  # in C
     sources: Mapping[str, str] = field(default_factory=dict)  # the text of its C files, by name
+    dependencies: Dependencies = field(default_factory=Dependencies)
 
 
 @dataclass(frozen=True)
@@ -196,6 +207,7 @@ class Application:
     outputs: tuple[int, ...]  # the streams that a frame delivers
     periods: tuple[int, ...]  # by node: ticks between firings, such that every stream's two ends keep pace
     max_period: int | None = None  # the most cycles from frame to frame that its author allows
+    source_paths: Mapping[str, str] = field(default_factory=dict)  # by name: where its author's C files were read
 
     @cached_property
     def inputs(self) -> tuple[int, ...]:

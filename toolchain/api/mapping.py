@@ -82,7 +82,7 @@ class Mapping:
 
     def save(self, path: AnyPath) -> None:
         """Write a `mapping.json`."""
-        write_file(Path(path), mapping_text(self._result))
+        write_file(Path(path), mapping_text(self._result, Path(path).parent))
 
     def __str__(self) -> str:
         return summary_text(self.summary())

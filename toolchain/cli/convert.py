@@ -24,7 +24,9 @@ def convert(
     from toolchain.formats.yaml.flat import app_tree
 
     model = read_app(locate("apps", app), assignments(define, "-D")).app
-    tree = {key: value for key, value in app_tree(model).items() if value or key == "outputs"}  # that key is required
+    tree = {
+        key: value for key, value in app_tree(model, output.parent).items() if value or key == "outputs"
+    }  # that key is required
     text = yaml.safe_dump(tree, sort_keys=False, allow_unicode=True, default_flow_style=None, width=_YAML_WIDTH)
     write_file(output, text)
     figures = {

@@ -150,7 +150,7 @@ def build(
     files = firmware_files(mapping._result.outcome.plan, chosen_port)
     files["firmware.d"] = depfile_text(stamp, inputs)
     if platform:
-        files["mapping.json"] = mapping_text(mapping._result)
+        files["mapping.json"] = mapping_text(mapping._result, output)
     write_firmware(output, files)
     stamp.touch()
     show(as_json, summary, summary_text(summary))

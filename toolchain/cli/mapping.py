@@ -97,7 +97,7 @@ def _deliver(
     outcome = mapping._result.outcome
     files = {}
     if output:
-        files[output / "mapping.json"] = mapping_text(mapping._result)
+        files[output / "mapping.json"] = mapping_text(mapping._result, output)
     if output and report:
         from toolchain.report.page import report_page
 

@@ -1,7 +1,9 @@
 """`mapping.json`: the decisions of a mapping, with the whole application and platform, so that it stands alone."""
 
 import json
+import os
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -14,9 +16,11 @@ from toolchain.errors import DoesNotFit, InputError, ToolchainError, warn
 from toolchain.formats.json_lines import JsonLines, line_of_repeated_key, path_text
 from toolchain.formats.text import read_text
 from toolchain.formats.yaml.app import AppFile, build_app
+from toolchain.formats.yaml.dependencies import absolute_path, relative_path
 from toolchain.formats.yaml.document import Document
-from toolchain.formats.yaml.fields import Spec, version_up_to
+from toolchain.formats.yaml.fields import Scalar, Spec, version_up_to
 from toolchain.formats.yaml.flat import app_tree
+from toolchain.formats.yaml.library import MOST_SOURCE_BYTES
 from toolchain.formats.yaml.platform import build_platform, platform_tree
 from toolchain.mapper.advice import memory_advice
 from toolchain.mapper.result import MOST_STRIPES, Result
@@ -56,6 +60,7 @@ class MappingSpec(Spec):
     runs: list[RunSpec] = Field(
         min_length=1, description="Each after all that it waits for; a core takes its own in this order."
     )
+    sources: dict[str, Scalar] = Field({}, description="Where the C files were copied from, relative to this file.")
     platform: dict[str, Any]
     app: dict[str, Any]
 
@@ -74,7 +79,8 @@ def _json_text(value: Any, levels: int) -> str:
     return f"{opening}\n {indented}\n{closing}"
 
 
-def mapping_text(result: Result) -> str:
+def mapping_text(result: Result, folder: Path) -> str:
+    """For a file in that folder."""
     plan = result.outcome.plan
     blocks = [
         {
@@ -91,8 +97,9 @@ def mapping_text(result: Result) -> str:
         "objective": result.objective,
         "blocks": blocks,
         "runs": [run._asdict() for run in plan.runs],
+        "sources": {name: relative_path(path, folder) for name, path in plan.app.source_paths.items()},
         "platform": platform_tree(plan.machine),
-        "app": app_tree(plan.app),
+        "app": app_tree(plan.app, folder),
     }
     return _json_text(tree, _LEVELS_SPREAD) + "\n"
 
@@ -143,7 +150,19 @@ def _open(path: Path) -> tuple[_JsonDocument, MappingSpec, AppFile]:
     document = _read_json(path)
     spec = document.validate(MappingSpec, "docs/mapping.md")
     document.raise_if_faulty()
-    return document, spec, build_app(document.part("app"), {}, with_shipped_kernels=False)
+    app_file = build_app(document.part("app"), {}, with_shipped_kernels=False)
+    source_paths = {name: absolute_path(source, path.parent) for name, source in spec.sources.items()}
+    return document, spec, replace(app_file, app=replace(app_file.app, source_paths=source_paths))
+
+
+def warn_of_changed_sources(app: Application) -> None:
+    """A mapping has its own copy of the C. An original that is gone or unreadable says nothing about that."""
+    copies = {name: text for node in app.nodes for name, text in node.kernel.sources.items()}
+    for name, path in app.source_paths.items():
+        with suppress(InputError):
+            if name in copies and os.path.isfile(path) and read_text(Path(path), MOST_SOURCE_BYTES) != copies[name]:
+                cause = "this file has changed since it was mapped, and the mapping's old copy is used"
+                warn(f"{cause}. Map the application again", os.path.relpath(path))
 
 
 def read_mapped_app(path: Path) -> AppFile:

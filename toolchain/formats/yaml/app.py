@@ -70,7 +70,7 @@ def build_app(
         if expander.lacks_nodes:  # going on would only cause false reports of unknown streams
             raise GiveUp
         app = build(spec.name or document.path.stem, params, inputs, expander.calls, outputs, expander.delays(spec))
-        app = replace(app, max_period=expander.max_period(spec))
+        app = replace(app, max_period=expander.max_period(spec), source_paths=library.source_paths)
     except AppError as error:
         _note_faults(error.faults, document)
         raise_all(document.errors)

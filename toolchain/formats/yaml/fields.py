@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, WithJsonSchema
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, WithJsonSchema
 
-from toolchain.apps.model import ANY_CORE
+from toolchain.apps.model import ANY_CORE, ANY_PORT
 from toolchain.formats.yaml import quantities
 
 VERSION = 1  # of the application, library and platform formats
 LONGEST_NAME = 200
+_MOST_PATHS = 64  # in one list
 _STRING_OR_NUMBER = {"type": ["string", "number"]}
 _AS_SCALAR = WithJsonSchema(_STRING_OR_NUMBER)
 
@@ -64,6 +65,10 @@ def _by_core_type(value: Any) -> dict[str, float]:
     return {_name(name): quantities.number(_scalar(cost)) for name, cost in costs.items()}
 
 
+def _by_port(value: Any) -> Any:
+    return value if isinstance(value, dict) else {ANY_PORT: value}
+
+
 def _limited(parse: Callable[[Any], Any], least: float, most: float) -> PlainValidator:
     def validate(value: Any) -> Any:
         figure = parse(_scalar(value))
@@ -82,6 +87,15 @@ Names = Annotated[
     list[Name],
     BeforeValidator(_as_list),
     WithJsonSchema({"type": ["string", "number", "array"], "items": _STRING_OR_NUMBER}),
+]
+Paths = Annotated[
+    list[Scalar],
+    BeforeValidator(_as_list),
+    Field(max_length=_MOST_PATHS),
+    WithJsonSchema({"type": ["string", "array"], "items": {"type": "string"}}),
+]
+PathsByPort = Annotated[
+    dict[Name, Paths], BeforeValidator(_by_port), WithJsonSchema({"type": ["string", "array", "object"]})
 ]
 Range = Annotated[Any, WithJsonSchema({"type": ["string", "array"]})]
 Version = Annotated[Literal[1], BeforeValidator(version_up_to(VERSION))]

@@ -5,10 +5,12 @@ This is what `toolchain convert` writes and what `mapping.json` holds. Defaults 
 
 import base64
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from toolchain.apps.formulas import literal
 from toolchain.apps.model import ANY_CORE, Application, InputPort, Kernel, Node, OutputPort, Stream
+from toolchain.formats.yaml.dependencies import dependencies_tree
 from toolchain.formats.yaml.fields import VERSION
 
 
@@ -30,7 +32,7 @@ def _cycles_tree(by_core_type: Mapping[str, float]) -> float | dict[str, float]:
     return by_core_type[ANY_CORE] if list(by_core_type) == [ANY_CORE] else dict(by_core_type)
 
 
-def kernel_tree(kernel: Kernel) -> dict[str, Any]:
+def _kernel_tree(kernel: Kernel, folder: Path) -> dict[str, Any]:
     required = {"code": kernel.code_bytes, "cycles": _cycles_tree(kernel.cycles)}
     optional = {
         "in": _ports_tree(kernel.inputs),
@@ -49,7 +51,7 @@ def kernel_tree(kernel: Kernel) -> dict[str, Any]:
         "source": list(kernel.sources),
         "function": kernel.function if kernel.sources else None,
     }
-    return required | _without_empty(optional)
+    return required | _without_empty(optional | dependencies_tree(kernel.dependencies, folder))
 
 
 def _stream_names(app: Application, streams: Iterable[int]) -> list[str]:
@@ -88,13 +90,14 @@ def _constants_and_delays(app: Application) -> dict[str, Any]:
     return {"constants": constants, "delays": delays}
 
 
-def app_tree(app: Application) -> dict[str, Any]:
+def app_tree(app: Application, folder: Path) -> dict[str, Any]:
+    """For a file in that folder, from which the paths of the kernels' outside headers and libraries count."""
     kernels = {node.kernel.name: node.kernel for node in app.nodes}
     return {
         "version": VERSION,
         "name": app.name,
         "params": dict(app.params),
-        "kernels": {name: kernel_tree(kernel) for name, kernel in kernels.items()},
+        "kernels": {name: _kernel_tree(kernel, folder) for name, kernel in kernels.items()},
         "inputs": {stream.name: _shape_tree(stream) for stream in app.input_streams},
         **_without_empty(_constants_and_delays(app) | {"max_period": app.max_period}),
         "nodes": [_node_tree(app, node) for node in app.nodes],

@@ -1,6 +1,7 @@
 """The kernels that an application can name: its own, those it includes, the shipped ones and those of plugins."""
 
 import os
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,6 +21,7 @@ from toolchain.errors import InputError, listed, suggest, warn
 from toolchain.formats import catalog
 from toolchain.formats.text import read_text
 from toolchain.formats.yaml import quantities
+from toolchain.formats.yaml.dependencies import absolute_path, read_dependencies
 from toolchain.formats.yaml.document import Document
 from toolchain.formats.yaml.schema import CostSpec, KernelSpec, LibrarySpec
 
@@ -53,12 +55,14 @@ class Library:
 
     def __init__(self, errors: list[InputError]) -> None:
         self.files: list[Path] = []  # all that were read
+        self.source_paths: dict[str, str] = {}  # of the C files that are not shipped, by name
         self._errors = errors
         self._definitions: dict[str, _Definition] = {}
         self._costs: dict[str, list[CostSpec]] = {}  # by kernel, in the order in which they were added
         self._costs_origin: dict[str, Document] = {}
         self._kernels: dict[str, Kernel | None] = {}
         self._sources: dict[str, str] = {}  # the text of each C file, by its name without the folder
+        self._defines: dict[tuple[str, str], str] = {}  # by C file and macro
         self._has_plugins = False
 
     @property
@@ -166,6 +170,8 @@ class Library:
         defaults = _arg_defaults(spec, document, place)
         _check_keys_agree(spec, document, place)
         sources = self._read_sources(definition, (*place, "source"))
+        dependencies = read_dependencies(spec, document, place)
+        self._check_defines_agree(sources, dependencies.defines, document, (*place, "defines"))
         types = [port.type for ports in (spec.inputs, spec.out) for port in ports.values()]
         if len(self._errors) > errors_before or None in map(element_bytes, types):
             return None
@@ -192,7 +198,18 @@ class Library:
             core_types=tuple(spec.core_types),
             function=spec.function or library.function_prefix + name,
             sources=sources,
+            dependencies=dependencies,
         )
+
+    def _check_defines_agree(
+        self, sources: Iterable[str], defines: Mapping[str, str], document: Document, place: Place
+    ) -> None:
+        """A C file is compiled once, for all its kernels."""
+        for source in (name for name in sources if name.endswith(".c")):
+            for macro, value in defines.items():
+                if self._defines.setdefault((source, macro), value) != value:
+                    cause = f"another kernel of {source!r} gives {macro!r} a different value"
+                    document.note((*place, macro), cause, "use an arg instead, or a source of its own")
 
     def _read_sources(self, definition: _Definition, place: Place) -> dict[str, str]:
         document = definition.document
@@ -208,6 +225,8 @@ class Library:
                 text = read_text(path, MOST_SOURCE_BYTES)
                 if path not in self.files:
                     self.files.append(path)
+                if document.path != catalog.LIBRARY:
+                    self.source_paths[path.name] = absolute_path(name, document.path.parent)
             else:
                 document.note(place, f"cannot find the source {name!r}", _BESIDE_THIS_FILE)
                 continue

@@ -16,6 +16,8 @@ from toolchain.formats.yaml.fields import (
     MemorySize,
     Name,
     Names,
+    Paths,
+    PathsByPort,
     Range,
     Scalar,
     Size,
@@ -26,6 +28,7 @@ from toolchain.formats.yaml.fields import (
 
 _MOST_PORTS = 1024  # inputs of a kernel, and as many outputs
 _MOST_ARGS = 256
+_MOST_DEFINES = 256
 _MOST_PARAMS = 1000
 _MOST_DECLARED_STREAMS = 20_000  # constants, and as many delays
 _MOST_LOOP_INDICES = 16  # in one `for`
@@ -110,6 +113,11 @@ class KernelSpec(CostSpec):
     core_types: Names = Field([], description="The only core types that may run it.")
     source: Names = Field([], description="Its C files and their own headers, relative to this file.")
     function: Name | None = Field(None, description="Its C function. Default: the kernel's name.")
+    include_dirs: Paths = Field([], description="Folders of other headers, relative to this file.")
+    defines: Annotated[dict[Name, MaybeScalar], MaybeEmpty] = Field(
+        {}, max_length=_MOST_DEFINES, description="Macros for its C files. One without a value is 1."
+    )
+    libraries: PathsByPort = Field({}, description="Names as for -l, or files relative to this one; or those by port.")
 
 
 class LibrarySpec(Spec):

@@ -107,12 +107,12 @@ def test_the_schemas_accept_the_shipped_files_and_refuse_a_misspelt_key(kind):
 @pytest.mark.parametrize("name", catalog.shipped("apps"))
 def test_the_flat_form_is_the_same_application(tmp_path, name):
     graph = load_app(name)._file.app
-    flat = load_app(written(tmp_path, json.dumps(app_tree(graph))))._file.app
-    assert (flat.streams, flat.outputs, flat.periods, app_tree(flat)) == (
+    flat = load_app(written(tmp_path, json.dumps(app_tree(graph, tmp_path))))._file.app
+    assert (flat.streams, flat.outputs, flat.periods, app_tree(flat, tmp_path)) == (
         graph.streams,
         graph.outputs,
         graph.periods,
-        app_tree(graph),
+        app_tree(graph, tmp_path),
     )
 
 
@@ -125,7 +125,7 @@ def test_an_args_default_sees_the_params_the_shapes_and_other_args(tmp_path):
     )
     app = load_app(written(tmp_path, text), {"H": 7})._file.app
     assert app.nodes[2].args == (7, 7 * 64, 8, 4)
-    assert load_app(written(tmp_path, json.dumps(app_tree(app))))._file.app.nodes[2].args == app.nodes[2].args
+    assert load_app(written(tmp_path, json.dumps(app_tree(app, tmp_path))))._file.app.nodes[2].args == app.nodes[2].args
 
 
 def test_costs_for_no_kernel_get_a_warning(tmp_path):
