@@ -23,6 +23,7 @@ _COMBINING_BYTES = 320  # the code that fills and merges an output, and the tran
 _KEEPING_BYTES = 96  # the state's buffer, and the transfer that brings it back
 
 _RUNTIME_STACK_BYTES = 256  # that lie below a kernel's own
+_STACK_ALIGNMENT = 16
 
 
 def aligned(size: int) -> int:
@@ -55,4 +56,5 @@ def glue_bytes(node: Node, machine: Machine) -> int:
 def stack_bytes(app: Application, machine: Machine) -> int:
     """Ports give every core the same stack, so the hungriest kernel sets it for all."""
     deepest = max(node.kernel.stack_bytes for node in app.nodes)
-    return max(machine.runtime.stack_bytes, _RUNTIME_STACK_BYTES + deepest if deepest else 0)
+    size = max(machine.runtime.stack_bytes, _RUNTIME_STACK_BYTES + deepest if deepest else 0)
+    return math.ceil(size / _STACK_ALIGNMENT) * _STACK_ALIGNMENT

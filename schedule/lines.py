@@ -296,7 +296,7 @@ def _count_bytes(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int6
     """All but the rings and the scratch, which `fit_tiles` adds. `lay_out_memory` gives addresses to the same things."""
     need = workspace.need
     figures = arrays.figures
-    need.program_bytes = figures.runtime_bytes
+    need.program_bytes = figures.runtime_bytes + figures.glue_bytes  # the block's own function and layout
     lasting_bytes = 0
     words = 0
     edge_words = 0

@@ -26,6 +26,7 @@ class Plan:
     address: dict[tuple[int, int], int]  # in external memory, by stream and frame, or place in a history's ring
     external_bytes: int  # of the frames; what is resident comes on top
     short_of_memory: bool  # runs wait for each other, or were reordered, to free external memory
+    is_lenient: bool = False  # it was stored when less was counted, so an excess is only a warning
 
     @property
     def frames(self) -> int:

@@ -12,7 +12,7 @@ from toolchain.schedule.footprint import ALIGNMENT, aligned
 _RUN_BYTES = 32  # tc_run, and its number in its core's list
 _WAIT_BYTES = 2
 _SPAN_BYTES = 8
-_PROGRAM_BYTES = 12  # tc_program
+_PROGRAM_BYTES = 16  # tc_program, and the gap after its image
 _CORE_BYTES = 64  # tc_core and tc_counts
 _STORE_BYTES = 16
 _ADDRESS_BYTES = 4  # of each of a store's frames

@@ -123,5 +123,5 @@ def test_a_shared_kernel_counts_once():
     assert graph.nodes[0].kernel is graph.nodes[1].kernel
     assert (
         plan_block(arrays, new_block_workspace(arrays), [0, 1]).program_bytes
-        == 2432 + graph.nodes[0].kernel.code_bytes + 4 * 128
+        == 2688 + graph.nodes[0].kernel.code_bytes + 5 * 128
     )

@@ -143,7 +143,7 @@ def random_platform(seed, cores=None):
         {
             "type": "small",
             "count": cores or rng.choice([1, 2, 3, 12]),
-            "program_memory": rng.randint(4200, 8000),
+            "program_memory": rng.randint(4584, 8384),
             "data_memory": rng.randint(8000, 14000),
         }
     ]

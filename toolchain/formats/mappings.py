@@ -92,7 +92,7 @@ def mapping_text(result: Result, folder: Path) -> str:
         for number, block in enumerate(plan.blocks)
     ]
     tree = {
-        "version": VERSION,
+        "version": 1 if plan.is_lenient else VERSION,
         "model": result.model,
         "objective": result.objective,
         "blocks": blocks,

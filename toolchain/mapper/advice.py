@@ -42,7 +42,7 @@ def _fits_external_memory_anyhow(app: Application, machine: Machine, arrays: Pro
     history_bytes = zero_line_bytes(app) + sum(sizes[stream] * count for stream, count in app.history.items())
     program_bytes = arrays.nodes["code_bytes"].sum() + arrays.nodes["glue_bytes"].sum()
     program_bytes += machine.runtime.code_bytes + machine.external.burst * len(app.nodes)
-    program_bytes += machine.runtime.glue_bytes * (len(arrays.ports) + len(app.streams))
+    program_bytes += machine.runtime.glue_bytes * (len(app.nodes) + len(arrays.ports) + len(app.streams))
     tables = most_table_bytes(
         app,
         machine,

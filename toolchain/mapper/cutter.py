@@ -58,7 +58,7 @@ class Cutter:
         cores = problem.arrays.cores
         runtime = problem.machine.runtime
         data_room = cores["data_bytes"].max() - problem.arrays.figures.stack_bytes
-        program_room = cores["program_bytes"].max() - runtime.code_bytes
+        program_room = cores["program_bytes"].max() - runtime.code_bytes - runtime.glue_bytes
         self._room = np.maximum([data_room * tiles, program_room], 1)  # on the roomiest core
 
     @property

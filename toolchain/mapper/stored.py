@@ -63,7 +63,7 @@ def from_decisions(
         plan = (_plan_of_version_1 if version == 1 else make_plan)(app, machine, arrays, blocks, runs)
     except ExternalMemoryError as error:
         raise at_place(external_error(app, machine, error), "runs") from None
-    return Result(simulate_within_limits(plan), model, objective)
+    return Result(simulate_within_limits(replace(plan, is_lenient=version == 1)), model, objective)
 
 
 def _image_bytes_by_version_1(app: Application, machine: Machine, block: Block) -> int:

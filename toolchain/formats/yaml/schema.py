@@ -206,7 +206,7 @@ class ExternalMemorySpec(Spec):
 
 
 class RuntimeSpec(Spec):
-    code: Size = 2432
+    code: Size = 2688
     glue: GlueSize = 128
     stack: Size = 1024
     step: Scalar = "50"
