@@ -13,7 +13,7 @@ KEEP_FUNCTION = "tc_keep"
 _KEEP_SOURCE = Path(__file__).parent / "kernels" / "keep.c"
 
 # Measured as the library's costs are.
-_KEEP_CODE_BYTES = 100
+_KEEP_CODE_BYTES = 132
 _KEEP_CYCLES_PER_BYTE = 1.0
 _KEEP_CYCLES_PER_FIRING = 19
 
