@@ -1,13 +1,15 @@
 """The kernels' own C files within the firmware."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
-from toolchain.apps.model import Application, Kernel
-from toolchain.errors import InputError
-from toolchain.firmware.c_text import is_identifier, is_library_name
+from toolchain.apps.model import ANY_PORT, Application, Kernel
+from toolchain.errors import InputError, warn
+from toolchain.firmware.c_scan import definitions_in, names_in, writable_variables_in
+from toolchain.firmware.c_text import is_identifier, string_literal
+from toolchain.firmware.naming import Naming
 
+GLOBALS_REMEDY = "make it a local, or `const`; or keep it in the kernel's `state` or `scratch`"
 _STEM_KEPT = 40  # characters of a file's own name
 
 
@@ -26,7 +28,7 @@ def _check_has_c(kernel: Kernel) -> None:
 
 
 def kernel_units(app: Application) -> dict[str, str]:
-    """For each kernel's C file, the stem that it gets in the firmware: plain ASCII, which any build tool takes."""
+    """For each kernel's C file, the name that it gets in the firmware: plain ASCII, which any build tool takes."""
     kernels = kernels_of(app)
     for kernel in kernels:
         _check_has_c(kernel)
@@ -34,7 +36,7 @@ def kernel_units(app: Application) -> dict[str, str]:
     units = {}
     for number, name in enumerate(names):
         plain_stem = re.sub(r"[^A-Za-z0-9]", "_", name.removesuffix(".c"))
-        units[name] = f"tc_kernels_{number}_{plain_stem[:_STEM_KEPT]}"
+        units[name] = f"tc_kernels_{number}_{plain_stem[:_STEM_KEPT]}.c"
     return units
 
 
@@ -43,35 +45,61 @@ def kernel_headers(app: Application) -> list[str]:
     return sorted({name for kernel in kernels_of(app) for name in kernel.sources if name.endswith(".h")})
 
 
-def symbol_of(kernel: Kernel) -> str:
-    """The name of its function in the firmware. One that the C library has too would replace the library's."""
-    function = kernel.function or ""
-    return f"tc_kernel_{function}" if is_library_name(function) else function
+def symbol_of(kernel: Kernel, naming: Naming) -> str:
+    """The name of its function in the firmware."""
+    return naming.kernel_name(kernel.function or "")
 
 
-def kernel_files(app: Application) -> dict[str, str]:
-    """The text of each, by its name in the firmware."""
-    units = kernel_units(app)
-    texts: dict[str, str] = {}
-    renamings = defaultdict[str, dict[str, None]](dict)  # by file
-    for kernel in kernels_of(app):
-        texts.update(kernel.sources)
-        if symbol_of(kernel) != kernel.function:
-            for name in kernel.sources:
-                renamings[name][
-                    f"#define {kernel.function} {symbol_of(kernel)} /* the C library has this name */\n"
-                ] = None
-    files = {}
-    for name, text in texts.items():
-        if name in units:
-            preamble = "".join([*renamings[name], "#line 1\n"]) if renamings[name] else ""
-            files[f"{units[name]}.c"] = preamble + text
+def include_dirs(app: Application) -> list[str]:
+    return list(dict.fromkeys(path for kernel in kernels_of(app) for path in kernel.dependencies.include_dirs))
+
+
+def libraries_of(kernel: Kernel, port: str) -> tuple[str, ...]:
+    by_port = kernel.dependencies.libraries
+    return by_port.get(port, by_port.get(ANY_PORT, ()))
+
+
+def warn_of_writable_variables(app: Application) -> None:
+    """From the C's text, for when someone else compiles it. The tool's own builds look at the objects instead."""
+    sources = {name: (kernel, text) for kernel in kernels_of(app) for name, text in kernel.sources.items()}
+    for name, (kernel, text) in sources.items():
+        for variable in writable_variables_in(text):
+            warn(f"{global_cause([kernel.name], variable)}: {GLOBALS_REMEDY}", name)
+
+
+def global_cause(kernels: Iterable[str], variable: str) -> str:
+    names = " and ".join(map(repr, kernels))
+    return f"kernel {names} has the writable global {variable!r}, which all cores and nodes would share"
+
+
+def _new_names(app: Application, naming: Naming, firmware_names: Collection[str]) -> dict[str, str]:
+    """By the name that the kernels' C uses."""
+    kernels = kernels_of(app)
+    external = {kernel.function or "" for kernel in kernels}
+    if naming.prefix is not None:
+        for text in {text for kernel in kernels for text in kernel.sources.values()}:
+            external |= definitions_in(text, only_external=True)
+    new_names = {name: naming.name(name) for name in firmware_names}
+    new_names |= {name: naming.kernel_name(name) for name in external}
+    return {name: new for name, new in sorted(new_names.items()) if new != name}
+
+
+def kernel_files(app: Application, naming: Naming, firmware_names: Collection[str]) -> dict[str, str]:
+    """The text of each, by its name in the firmware. A C file begins with its `defines`, and any new names."""
+    new_names = _new_names(app, naming, firmware_names)
+    files = {name: text for kernel in kernels_of(app) for name, text in kernel.sources.items() if name.endswith(".h")}
+    for name, unit in kernel_units(app).items():
+        users = [kernel for kernel in kernels_of(app) if name in kernel.sources]
+        if naming.prefix is None:  # elsewhere, such a name means the C library's function
+            used = {kernel.function for kernel in users}
         else:
-            files[name] = text
+            used = {word for kernel in users for text in kernel.sources.values() for word in names_in(text)}
+            used |= {kernel.function for kernel in users}
+        macros = {old: new for old, new in new_names.items() if old in used}
+        for kernel in users:
+            macros.update(kernel.dependencies.defines)
+        preamble = [f"#define {macro} {value}\n" for macro, value in macros.items()]
+        if preamble:
+            preamble.append(f"#line 1 {string_literal(name)}\n")
+        files[naming.file(unit)] = "".join([*preamble, users[0].sources[name]])
     return files
-
-
-def kernel_sections(kernel: Kernel, units: dict[str, str]) -> list[str]:
-    """The sections of tc_blocks.ld that hold a kernel's code."""
-    shared = [f".tc_source.{number}" for number, name in enumerate(units) if name in kernel.sources]
-    return [f".tc_kernel.{symbol_of(kernel)}", *shared]

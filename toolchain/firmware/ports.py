@@ -4,22 +4,40 @@ import re
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import PlainValidator
 
 from toolchain.errors import InputError
 from toolchain.formats import catalog
 from toolchain.formats.yaml.document import Document
 from toolchain.formats.yaml.fields import Scalar, Spec
+from toolchain.schedule.footprint import ALIGNMENT
 
 SOURCE_SUFFIXES = (".c", ".h", ".ld")
+ROUTINES_SOURCE = "tc_routines.c"  # a port's stand-ins for the C library, which go into the overlays that call them
+_MOST_ADDRESS = 2**32 - 8
+
+
+def _address(value: Any) -> int:
+    text = str(value)
+    address = int(text, 0) if re.fullmatch(r"0[xX][0-9A-Fa-f]{1,8}|0|[1-9][0-9]{0,9}", text) else -1
+    if not 0 <= address <= _MOST_ADDRESS or address % ALIGNMENT:
+        raise ValueError(f"expected an address of 32 bits that is a multiple of {ALIGNMENT}, such as 0x40000000")
+    return address
 
 
 class PortSpec(Spec):
     compiler: Scalar = "cc"
     flags: list[Scalar] = []  # for compiling and for linking
+    optional_flags: list[Scalar] = []  # likewise, but each only if the compiler takes it
     link_flags: list[Scalar] = []
+    overlay_address: Annotated[int | None, PlainValidator(_address)] = None  # where each core sees its program memory
     run: list[Scalar] = ["{image}"]  # a command; {image}, {cores} and {megabytes} are filled in
     profile_flags: list[Scalar] = []  # added to that command when the counter is read
     counter: Scalar = "cycles"  # what tc_counter() counts
+    counts_cycles: bool | None = None  # whether that stands for the platform's cycles; by default, if it says "cycles"
+    c_library: Scalar | None = None  # the package to install, if a kernel needs more than the compiler's own headers
 
 
 @dataclass(frozen=True)
@@ -28,6 +46,18 @@ class Port:
     spec: PortSpec
     files: list[Path]  # that go into the firmware
 
+    @property
+    def has_overlays(self) -> bool:
+        return self.spec.overlay_address is not None
+
+    @property
+    def has_planned_stacks(self) -> bool:
+        return any(b"TC_STACK_BYTES" in path.read_bytes() for path in self.files)
+
+    @property
+    def counts_cycles(self) -> bool:
+        return self.spec.counter == "cycles" if self.spec.counts_cycles is None else self.spec.counts_cycles
+
     def names(self, suffix: str) -> list[str]:
         return [path.name for path in self.files if path.suffix == suffix]
 
@@ -35,9 +65,9 @@ class Port:
 def load_port(name: str | PathLike[str]) -> Port:
     folder = catalog.locate("ports", name)
     document = Document.read(folder / "port.yaml", [])
-    spec = document.validate(PortSpec, "docs/firmware.md")
+    spec = document.validate(PortSpec, "docs/ports.md")
     if not (folder / "tc_port.h").is_file():
-        document.note((), "the port has no tc_port.h", "see docs/firmware.md")
+        document.note((), "the port has no tc_port.h", "see docs/ports.md")
     document.raise_if_faulty()
     files = sorted(path for path in folder.iterdir() if path.suffix in SOURCE_SUFFIXES)
     for path in files:
