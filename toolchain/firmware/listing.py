@@ -1,0 +1,84 @@
+"""What a build system must know of the firmware: its files, flags and libraries. Most of it needs no mapping."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from toolchain.apps.model import Application
+from toolchain.firmware.kernels import include_dirs, kernel_headers, kernel_units, kernels_of, libraries_of, symbol_of
+from toolchain.firmware.linker_script import uses_math
+from toolchain.firmware.manifest import MANIFEST, BlockEntry, KernelEntry, Manifest
+from toolchain.firmware.memories import program_rooms
+from toolchain.firmware.naming import APP_HEADER, MAIN_SOURCE, Naming
+from toolchain.firmware.ports import ROUTINES_SOURCE, Port
+from toolchain.formats.depfile import check_path
+from toolchain.schedule.plan import Plan
+
+CALL_GRAPH_FLAG = "-fcallgraph-info=su"  # GCC then writes each function's stack and calls beside the object
+_OWN_SOURCES = ("tc_blocks.c", "tc_runs.c", "tc_runtime.c")
+_OWN_HEADERS = (APP_HEADER, "tc_kernel.h", "tc_report.h", "tc_runtime.h")
+
+
+class Listing(NamedTuple):
+    sources: list[str]  # without a main()
+    headers: list[str]
+    scripts: list[str]  # the port's
+    include_dirs: list[str]
+    libraries: list[str]  # paths, and -l with names
+    optional_flags: list[str]
+    overlays_object: str | None
+
+
+def make_listing(app: Application, port: Port, naming: Naming) -> Listing:
+    libraries = dict.fromkeys(library for kernel in kernels_of(app) for library in libraries_of(kernel, port.name))
+    for path in (*include_dirs(app), *libraries):
+        check_path(path)
+    return Listing(
+        sources=[naming.file(name) for name in (*_OWN_SOURCES, *kernel_units(app).values(), *port.names(".c"))],
+        headers=sorted({*map(naming.file, _OWN_HEADERS), *kernel_headers(app), *port.names(".h")}),
+        scripts=port.names(".ld"),
+        include_dirs=include_dirs(app),
+        libraries=[library if Path(library).is_absolute() else f"-l{library}" for library in libraries],
+        optional_flags=[*port.spec.optional_flags, *([CALL_GRAPH_FLAG] if port.has_overlays else [])],
+        overlays_object=naming.file("tc_overlays.o") if port.has_overlays else None,
+    )
+
+
+def make_manifest(plan: Plan, port: Port, naming: Naming) -> Manifest:
+    app = plan.app
+    listing = make_listing(app, port, naming)
+    units = {name: naming.file(unit) for name, unit in kernel_units(app).items()}
+    own_headers = [name for name in listing.headers if name not in kernel_headers(app)]
+    needs_libm = not port.has_overlays and any(map(uses_math, kernels_of(app)))  # an overlay has its own copy
+    kernels = [
+        KernelEntry(
+            name=kernel.name,
+            symbol=symbol_of(kernel, naming),
+            units=[units[name] for name in kernel.sources if name in units],
+            stack_bytes=kernel.stack_bytes,
+        )
+        for kernel in kernels_of(app)
+    ]
+    blocks = [
+        BlockEntry(function=naming.name(f"tc_block_{number}"), overlay=naming.name(f"tc_overlay_{number}"), room=room)
+        for number, room in enumerate(program_rooms(plan, has_overlays=False))
+    ]
+    return Manifest(
+        files=[*listing.sources, MAIN_SOURCE, *own_headers, *listing.scripts, "tc_blocks.ld", MANIFEST],
+        sources=listing.sources,
+        blocks_source=naming.file("tc_blocks.c"),
+        runtime_source=naming.file("tc_runtime.c"),
+        routines_source=naming.file(ROUTINES_SOURCE) if ROUTINES_SOURCE in port.names(".c") else None,
+        original_names={unit: name for name, unit in units.items()},
+        core_function=naming.name("tc_core_main"),
+        kernels=kernels,
+        blocks=blocks,
+        is_bare_metal=port.has_overlays or port.has_planned_stacks or "-nostdlib" in port.spec.link_flags,
+        stack_bytes=int(plan.arrays.figures.stack_bytes) if port.has_planned_stacks else None,
+        include_dirs=listing.include_dirs,
+        libraries=listing.libraries,
+        link_words=[*listing.libraries, *(["-lm"] if needs_libm else [])],
+        optional_flags=listing.optional_flags,
+        overlays_object=listing.overlays_object,
+        overlays_symbol=naming.name("tc_overlays_are_linked"),
+        is_lenient=plan.is_lenient,
+    )
