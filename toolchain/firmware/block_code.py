@@ -5,6 +5,7 @@ from typing import NamedTuple
 from toolchain.apps.model import SCALAR_BYTES, Stream, scalar_of
 from toolchain.firmware.block_tables import BlockTables
 from toolchain.firmware.kernels import symbol_of
+from toolchain.firmware.naming import Naming
 from toolchain.schedule.blocks import Action, Block, Phase, Step
 from toolchain.schedule.plan import Plan
 
@@ -102,7 +103,7 @@ def _pace_text(period: int, offset: int) -> str:
     return f", every {'tick' if period == 1 else f'{period} ticks'} from tick {offset}"
 
 
-def block_code(plan: Plan, block: Block, tables: BlockTables) -> BlockCode:
+def block_code(plan: Plan, block: Block, tables: BlockTables, naming: Naming) -> BlockCode:
     turns: dict[Phase, list[Turn]] = {phase: [] for phase in Phase}
     merges = []
     transfer_rows = iter(tables.transfers)
@@ -111,7 +112,7 @@ def block_code(plan: Plan, block: Block, tables: BlockTables) -> BlockCode:
         word = tables.word_of[step]
         if step.action == Action.FIRE:
             place, node = next(node_rows)
-            function = symbol_of(plan.app.nodes[step.subject].kernel)
+            function = symbol_of(plan.app.nodes[step.subject].kernel, naming)
             turns[step.phase].append(
                 Turn(word, f"fire {node.name}{_pace_text(node.period, node.offset)}", function, place)
             )

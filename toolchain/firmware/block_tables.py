@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from toolchain.apps.model import WHOLE
 from toolchain.errors import MappingError
+from toolchain.firmware.memories import data_bytes
 from toolchain.schedule.blocks import Action, Block, Phase, Step
-from toolchain.schedule.footprint import TRANSFER_WORDS, call_words, edge_words
+from toolchain.schedule.footprint import TRANSFER_WORDS, aligned, call_words, edge_words
 from toolchain.schedule.plan import Plan
 
 _DIRECTIONS = {Action.READ: "TC_READ", Action.WRITE: "TC_WRITE", Action.MERGE: "TC_MERGE_READ"}
@@ -88,6 +89,7 @@ class BlockTables:
             "buffer_count": len(self.buffers),
             "transfer_count": len(self.transfers),
             "step_count": len(block.steps),
+            "data_bytes": aligned(data_bytes(plan, block)),
             "zeroed_address": block.memory.zeroed.start,
             "zeroed_end": block.memory.zeroed.stop,
             "scratch_address": block.memory.scratch_address,

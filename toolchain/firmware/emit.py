@@ -1,24 +1,23 @@
 """The firmware's source files for a plan."""
 
-import math
+import shlex
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 import jinja2
 
-from toolchain.apps.model import Application
 from toolchain.errors import InputError, MappingError
 from toolchain.firmware.block_code import BlockCode, block_code
 from toolchain.firmware.block_tables import BlockTables, in_record_order
+from toolchain.firmware.c_scan import names_in
 from toolchain.firmware.c_text import comment, initialiser, string_literal
-from toolchain.firmware.kernels import (
-    kernel_files,
-    kernel_headers,
-    kernel_sections,
-    kernel_units,
-    kernels_of,
-    symbol_of,
-)
+from toolchain.firmware.kernels import kernel_files
+from toolchain.firmware.linker_script import script_view
+from toolchain.firmware.listing import make_manifest
+from toolchain.firmware.manifest import MANIFEST, Manifest, read_manifest
+from toolchain.firmware.memories import core_memory
+from toolchain.firmware.naming import APP_HEADER, Naming
 from toolchain.firmware.ports import Port
 from toolchain.firmware.run_tables import core_tables, frame_rows, run_rows
 from toolchain.firmware.stores import frame_cycle, stores_of
@@ -29,11 +28,14 @@ from toolchain.schedule.resident import image_bytes
 
 _HERE = Path(__file__).parent
 _MOST_BYTES = 2**31  # of one memory: addresses are 32 bits wide
-_STACK_ALIGNMENT = 16
-_OWN_SOURCES = ("tc_blocks.c", "tc_runs.c", "tc_runtime.c")
-_OWN_HEADERS = ("tc_app.h", "tc_kernel.h", "tc_runtime.h")
+_ANY_BYTES = "latin-1"  # lets a port's file pass through unchanged, whatever its encoding
 
 Files = dict[str, str | bytes]  # by name
+
+
+class Firmware(NamedTuple):
+    files: Files
+    manifest: Manifest
 
 
 class _BlockView(NamedTuple):
@@ -44,59 +46,64 @@ class _BlockView(NamedTuple):
     program_bytes: int
     data_bytes: int
     image_bytes: int
-    program_room: int  # on the smallest core that runs it
-    sections: list[str]  # of tc_blocks.ld, with its kernels' code
     spans: list[list[Span]]  # by stripe and record
 
 
-def _block_view(plan: Plan, number: int, units: dict[str, str], store_of: dict[int, int]) -> _BlockView:
+def _block_view(plan: Plan, number: int, naming: Naming, store_of: dict[int, int]) -> _BlockView:
     block = plan.blocks[number]
     tables = BlockTables(plan, block, store_of)
-    sections = [section for kernel in kernels_of(plan.app, block.nodes) for section in kernel_sections(kernel, units)]
-    room = min(core.program_room(block.data_bytes) for core in plan.cores_of(number))
     return _BlockView(
         tables=tables,
-        code=block_code(plan, block, tables),
+        code=block_code(plan, block, tables, naming),
         program_bytes=block.program_bytes,
         data_bytes=block.data_bytes,
         image_bytes=image_bytes(block, plan.machine),
-        program_room=max(room, block.program_bytes),  # a mapping of version 1 may be over its budget
-        sections=list(dict.fromkeys(sections)),
         spans=[[step.spans[stripe] for step in in_record_order(block)] for stripe in range(block.stripes)],
     )
 
 
-def _macros(plan: Plan) -> dict[str, int]:
-    """Those of tc_app.h, without their `TC_`. C has no arrays of length 0."""
+def _figures(plan: Plan, port: Port) -> dict[str, int]:
+    """For the macros of tc_app.h. C has no arrays of length 0."""
     machine = plan.machine
     lines_in_flight = [sum(step.chunk for step in block.steps if step.is_dma) for block in plan.blocks]
+    memories = [core_memory(plan, core, port.has_overlays) for core in range(len(machine.cores))]
+    program_bytes = [memory.memory_bytes if memory.is_shared else memory.program_bytes for memory in memories]
     return {
-        "CORES": len(machine.cores),
-        "FRAMES": plan.frames,
-        "FRAME_CYCLE": frame_cycle(plan),
-        "RUNS": len(plan.runs),
-        "BURST": machine.external.burst,
-        "EXTERNAL_BYTES": max(plan.external_bytes, 1),
-        "STACK_BYTES": math.ceil(plan.arrays.figures.stack_bytes / _STACK_ALIGNMENT) * _STACK_ALIGNMENT,
-        "MOST_STEPS": max(len(block.steps) for block in plan.blocks),
-        "MOST_IN_FLIGHT": max(*lines_in_flight, 1),
+        "frames": plan.frames,
+        "keeps_inputs": int(plan.keeps_inputs),
+        "external_bytes": max(plan.external_bytes, 1),
+        "burst": machine.external.burst,
+        "cores": len(machine.cores),
+        "runs": len(plan.runs),
+        "frame_cycle": frame_cycle(plan),
+        "stack_bytes": int(plan.arrays.figures.stack_bytes),
+        "most_steps": max(len(block.steps) for block in plan.blocks),
+        "most_in_flight": max(*lines_in_flight, 1),
+        "overlay_address": port.spec.overlay_address or 0,
+        "most_program_bytes": max(program_bytes) if port.has_overlays else 0,
     }
 
 
-def _generated_files(plan: Plan, port: Port) -> Files:
+def _make_word(word: str) -> str:
+    """One word for the shell, in the value of a variable of Make's."""
+    return shlex.quote(word).replace("$", "$$").replace("#", "\\#")
+
+
+def _generated_files(
+    plan: Plan, port: Port, naming: Naming, manifest: Manifest, copied: dict[str, str]
+) -> dict[str, str]:
     app = plan.app
-    units = kernel_units(app)
     stores = stores_of(plan)
     store_of = {stream: row for row, stream in enumerate(stores.rows)}
     context = {
         "banner": f"Generated by toolchain for {app.name} on {plan.machine.name}. Do not edit.",
-        "macros": _macros(plan),
-        "functions": list(dict.fromkeys(map(symbol_of, kernels_of(app)))),
-        "units": list(units.values()),
-        "sources": library_sources(app, port),
-        "blocks": [_block_view(plan, number, units, store_of) for number in range(len(plan.blocks))],
+        "figures": _figures(plan, port),
+        "has_overlays": port.has_overlays,
+        "manifest": manifest,
+        "script": script_view(plan, port, naming, {name: copied[name] for name in copied if name.endswith(".c")}),
+        "blocks": [_block_view(plan, number, naming, store_of) for number in range(len(plan.blocks))],
         "runs": run_rows(plan),
-        "cores": core_tables(plan),
+        "cores": core_tables(plan, port.has_overlays),
         "inputs": frame_rows(plan, app.inputs),
         "outputs": frame_rows(plan, app.outputs),
         "stores": stores,
@@ -107,40 +114,42 @@ def _generated_files(plan: Plan, port: Port) -> Files:
         keep_trailing_newline=True,
         undefined=jinja2.StrictUndefined,
     )
-    templates.filters.update(comment=comment, string_literal=string_literal, initialiser=initialiser)
+    templates.filters.update(
+        comment=comment, string_literal=string_literal, initialiser=initialiser, make_word=_make_word
+    )
     return {
         name.removesuffix(".j2"): templates.get_template(name).render(context) for name in templates.list_templates()
     }
 
 
-def library_sources(app: Application, port: Port) -> list[str]:
-    """The C files of the firmware, without a main()."""
-    kernels = [f"{unit}.c" for unit in kernel_units(app).values()]
-    return [*_OWN_SOURCES, *kernels, *port.names(".c")]
-
-
-def library_headers(app: Application, port: Port) -> list[str]:
-    return sorted({*_OWN_HEADERS, *kernel_headers(app), *port.names(".h")})
-
-
-def firmware_files(plan: Plan, port: Port) -> Files:
+def make_firmware(plan: Plan, port: Port, naming: Naming) -> Firmware:
     if max(plan.external_bytes, *(block.data_bytes for block in plan.blocks)) >= _MOST_BYTES:
         cause = "the firmware addresses up to 2 GiB, and this mapping needs more"
         raise MappingError(cause, "use fewer or smaller frames")
-    files = _generated_files(plan, port)
-    for path in [*sorted((_HERE / "runtime").iterdir()), *port.files]:
-        files[path.name] = path.read_bytes()
-    for name, text in kernel_files(plan.app).items():
+    manifest = make_manifest(plan, port, naming)
+    copied_paths = [*sorted((_HERE / "runtime").iterdir()), *port.files]
+    copied = {path.name: path.read_bytes().decode(_ANY_BYTES) for path in copied_paths}
+    generated = _generated_files(plan, port, naming, manifest, copied)
+
+    files: Files = {MANIFEST: manifest.model_dump_json(indent=1) + "\n"}
+    for name, text in generated.items():
+        files[naming.file(name)] = text if name.endswith(".mk") else naming.renamed(text, has_users_text=True)
+    for name, text in copied.items():
+        files[naming.file(name)] = naming.renamed(text).encode(_ANY_BYTES)
+    headers = [generated[APP_HEADER], *(text for name, text in copied.items() if name.endswith(".h"))]
+    for name, text in kernel_files(plan.app, naming, set().union(*map(names_in, headers))).items():
         if name in files:
             raise InputError(f"the header {name!r} has the name of one of the firmware's own files", "rename it")
         files[name] = text
-    return files
+    return Firmware(files, manifest)
 
 
 def write_firmware(folder: Path, files: Files) -> list[Path]:
-    """Write what has changed, and remove the kernel sources that an earlier mapping left there."""
+    """Write what has changed, and remove the sources that an earlier mapping, port or prefix left there."""
+    earlier = {path.name for path in folder.glob("tc_kernels_[0-9]*_*.c")}  # the first release wrote no manifest
+    with suppress(InputError):
+        earlier.update(Path(name).name for name in read_manifest(folder).files)
     written = write_files({folder / name: content for name, content in files.items()})
-    for path in folder.glob("tc_kernels_[0-9]*_*.c"):
-        if path.name not in files:
-            path.unlink()
+    for name in earlier - files.keys():
+        (folder / name).unlink(missing_ok=True)
     return written

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from toolchain.firmware.memories import CoreMemory, core_memory
+from toolchain.firmware.stores import first_bindings
 from toolchain.schedule.external import Run
-from toolchain.schedule.footprint import WORD_BYTES
 from toolchain.schedule.plan import Plan
 from toolchain.schedule.resident import external_pitch
 
@@ -16,6 +17,7 @@ class FrameRow(NamedTuple):
     pitch: int
     line_bytes: int
     lines: int
+    binding: int  # a row of `bindings`
 
 
 class RunRow(NamedTuple):
@@ -28,19 +30,19 @@ class RunRow(NamedTuple):
 
 class CoreTable(NamedTuple):
     runs: list[int]
-    memory_bytes: int  # on a 32-bit core, without the stack, which is the port's
-    most_words: int  # among those bytes, in any of its blocks
+    memory: CoreMemory
 
 
 def frame_rows(plan: Plan, streams: Sequence[int]) -> list[FrameRow]:
+    first_binding = first_bindings(plan)
     rows = []
     for frame in range(plan.frames):
         for number in streams:
             stream = plan.app.streams[number]
             pitch = external_pitch(plan.app, plan.machine, number)
-            rows.append(
-                FrameRow(stream.name, frame, plan.address[number, frame], pitch, stream.line_bytes, stream.lines)
-            )
+            address = plan.address[number, frame]
+            binding = first_binding[number] + frame
+            rows.append(FrameRow(stream.name, frame, address, pitch, stream.line_bytes, stream.lines, binding))
     return rows
 
 
@@ -54,13 +56,9 @@ def run_rows(plan: Plan) -> list[RunRow]:
     return rows
 
 
-def core_tables(plan: Plan) -> list[CoreTable]:
+def core_tables(plan: Plan, has_overlays: bool) -> list[CoreTable]:
     tables = []
-    stack_bytes = int(plan.arrays.figures.stack_bytes)
     for core in range(len(plan.machine.cores)):
         runs = [number for number, run in enumerate(plan.runs) if run.core == core]
-        blocks = [plan.blocks[plan.runs[number].block] for number in runs]
-        needs = [block.data_bytes - stack_bytes for block in blocks]
-        words = [(need - block.memory.control_address) // WORD_BYTES for need, block in zip(needs, blocks, strict=True)]
-        tables.append(CoreTable(runs, max(needs, default=0), max(words, default=0)))
+        tables.append(CoreTable(runs, core_memory(plan, core, has_overlays)))
     return tables

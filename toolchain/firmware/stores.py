@@ -16,6 +16,7 @@ class StoreRow(NamedTuple):
     name: str
     frames: list[str]  # their addresses, in C
     pitch: int
+    first_binding: int | None = None  # of an input's or an output's frames
 
 
 class Stores(NamedTuple):
@@ -23,8 +24,14 @@ class Stores(NamedTuple):
     constants: bytes
 
 
+def first_bindings(plan: Plan) -> dict[int, int]:
+    """By input and output: its first row in `bindings`, which has one for each of its frames."""
+    return {stream: place * plan.frames for place, stream in enumerate((*plan.app.inputs, *plan.app.outputs))}
+
+
 def stores_of(plan: Plan) -> Stores:
     app = plan.app
+    first_binding = first_bindings(plan)
     addresses = defaultdict(list)
     for (number, _), address in sorted(plan.address.items()):
         addresses[number].append(f"tc_external + {address}")
@@ -33,7 +40,7 @@ def stores_of(plan: Plan) -> Stores:
     for number, stream in enumerate(app.streams):
         pitch = external_pitch(app, plan.machine, number)
         if number in addresses:
-            rows[number] = StoreRow(stream.name, addresses[number], pitch)
+            rows[number] = StoreRow(stream.name, addresses[number], pitch, first_binding.get(number))
         elif stream.content is not None:
             rows[number] = StoreRow(stream.name, [f"(uint8_t *)tc_constants + {len(constants)}"], pitch)
             starts = range(0, stream.frame_bytes, stream.line_bytes)

@@ -5,6 +5,10 @@
 #define TC_KERNEL_H
 #include <stdint.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 /* Every field of the runtime's records is as wide as a pointer, so that the tool can lay them out in words. */
 typedef uintptr_t tc_word;
 
@@ -79,4 +83,8 @@ int32_t tc_out_column(const tc_call *call, int port);
 void *tc_state(const tc_call *call);
 /* The node's `scratch` bytes. Other nodes use them between its firings. */
 void *tc_scratch(const tc_call *call);
+
+#ifdef __cplusplus
+}
+#endif
 #endif

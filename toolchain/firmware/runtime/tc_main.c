@@ -2,14 +2,15 @@
  * `firmware IN OUT` streams raw frames through instead, for as many calls of tc_run_all() as IN holds.
  * Either way it prints the bytes that the DMA moved.
  * With TC_PROFILE, one core does all runs in turn and prints what the port's counter counted. */
-#include "tc_port.h"
-#include "tc_runtime.h"
+#include "tc_report.h"
 
 #ifndef TC_SELF_TEST_ROUNDS
 #define TC_SELF_TEST_ROUNDS 1 /* calls of tc_run_all() */
 #endif
 
-#define MOST_DIGITS 20 /* of a 64-bit number */
+#ifndef TC_ON_CORE
+#define TC_ON_CORE(function, core) function(core) /* a port may have more to do before a core can run blocks */
+#endif
 
 /* The test pattern's generator, from Numerical Recipes. */
 #define PATTERN_MULTIPLIER 1664525u
@@ -18,27 +19,6 @@
 /* The checksum is FNV-1a. */
 #define FNV_OFFSET_BASIS 2166136261u
 #define FNV_PRIME 16777619u
-
-/* With a space before it. */
-static void print_number(uint64_t value)
-{
-    char text[1 + MOST_DIGITS + 1];
-    char *digit = text + sizeof text - 1;
-    *digit = 0;
-    do {
-        *--digit = (char)('0' + value % 10);
-        value /= 10;
-    } while (value);
-    *--digit = ' ';
-    tc_print(digit);
-}
-
-static void print_figure(const char *name, uint64_t value)
-{
-    tc_print(name);
-    print_number(value);
-    tc_print("\n");
-}
 
 /* Return the generator's new state. */
 static uint32_t fill_inputs(uint32_t random)
@@ -62,9 +42,12 @@ static uint32_t checksum_outputs(uint32_t hash)
 }
 
 #ifdef TC_PROFILE
-static void profile(void)
+static void profile(unsigned core)
 {
     for (unsigned r = 0; r < TC_RUNS; r++) {
+        const tc_program *program = &tc_programs[tc_runs[r].block_number];
+        if (program->image)
+            tc_load_block(core, tc_runs[r].block_number, program->planned_bytes);
         uint64_t before = tc_counter() - tc_dma_count;
         tc_runs[r].block(&tc_runs[r]);
         uint64_t total = tc_counter() - tc_dma_count - before;
@@ -83,18 +66,10 @@ static void profile(void)
 static void run(void)
 {
 #ifdef TC_PROFILE
-    profile();
+    TC_ON_CORE(profile, 0);
 #else
-    tc_run_all();
+    run_and_count();
 #endif
-}
-
-static void print_traffic(void)
-{
-    static const char *const kinds[TC_TRAFFIC_KINDS] = {"streams", "io", "program"};
-    tc_print("\n"); /* a kernel may have left a line open */
-    for (int kind = 0; kind < TC_TRAFFIC_KINDS; kind++)
-        print_figure(kinds[kind], tc_bytes_moved(kind));
 }
 
 static int self_test(void)

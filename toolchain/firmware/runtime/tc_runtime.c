@@ -51,6 +51,11 @@ static inline void tile_span(tc_context *restrict context, const tc_layout *layo
     context->all_units.end = end + layout->halo_right; /* columns_in() stops at the frame's edge */
 }
 
+static inline uint32_t whole_bursts(uint32_t bytes)
+{
+    return (bytes + TC_BURST - 1) / TC_BURST * TC_BURST;
+}
+
 static inline uint8_t **words_as_lines(tc_word *words, uint32_t word)
 {
     return (uint8_t **)(void *)(words + word);
@@ -144,8 +149,13 @@ static inline void find_external(tc_transfer *restrict dma, const tc_transfer_st
     uint8_t *external = (uint8_t *)tc_constants; /* before the first frame, every line is the line of zeros */
     intptr_t pitch = 0;
     if (frame >= step->frames_back) {
-        external = store->frames[(frame - step->frames_back) % store->count];
+        uint32_t place = (frame - step->frames_back) % store->count;
+        external = store->frames[place];
         pitch = (intptr_t)store->pitch;
+        if (store->bindings && store->bindings[place].pixels) {
+            external = store->bindings[place].pixels;
+            pitch = store->bindings[place].pitch;
+        }
     }
     if (step->direction & TC_BOTTOM_UP) {
         external += (step->buffer->lines - 1) * pitch;
@@ -167,7 +177,7 @@ static inline uint32_t begin_transfer(tc_transfer *restrict dma, const tc_transf
         lines = 0;
     int32_t turn = first / step->chunk;
     int32_t first_chunk = (turn + 1) * step->chunk - first;
-    uint8_t *ring = core->memory + buffer->address;
+    uint8_t *ring = context->memory + buffer->address;
     const tc_span *units = step->direction & TC_WRITE ? &context->own_units : &context->all_units;
     uint32_t bytes = (uint32_t)columns_in(buffer, units) * buffer->element_bytes;
     uint32_t unit_bytes = (uint32_t)buffer->columns_per_unit * buffer->element_bytes;
@@ -187,7 +197,7 @@ static inline uint32_t begin_transfer(tc_transfer *restrict dma, const tc_transf
     dma->lines_next = first_chunk < lines ? first_chunk : lines;
     find_external(dma, step, core->counts->frames + run->frame, first);
     dma->external += first_byte;
-    return (uint32_t)lines * ((first_byte % TC_BURST + bytes + TC_BURST - 1) / TC_BURST * TC_BURST);
+    return (uint32_t)lines * whole_bursts(first_byte % TC_BURST + bytes);
 }
 
 static inline void begin_node(tc_call *restrict call, const tc_node_step *step, tc_span span, const tc_context *context)
@@ -234,7 +244,7 @@ static inline void fill_tables(tc_word *restrict words, const tc_layout *layout,
 RARE tc_word *tc_begin(tc_context *context, const tc_run *run, const tc_layout *layout)
 {
     const tc_core *core = &tc_cores[run->core];
-    uint8_t *memory = core->memory;
+    uint8_t *memory = core->memory + (core->data_end ? core->data_end - layout->data_bytes : 0);
     tc_word *words = (tc_word *)(void *)(memory + layout->words_address);
     context->layout = layout;
     context->memory = memory;
@@ -268,10 +278,13 @@ RARE void tc_core_main(unsigned core)
             tc_wait(run->waits[w]);
         if (resident != run->block_number) {
             resident = run->block_number;
-            tc_load_block(core, resident, run->program_bytes);
-            own->counts->traffic[TC_PROGRAM] += run->program_bytes;
+            const tc_program *program = &tc_programs[resident];
+            uint32_t bytes = program->image ? whole_bursts((uint32_t)(program->end - program->image)) : program->planned_bytes;
+            tc_load_block(core, resident, bytes);
+            own->counts->traffic[TC_PROGRAM] += bytes;
         }
         run->block(run);
+        TC_RUN_ENDED(run);
         tc_signal(number);
     }
     /* The count must not overflow. Going back by TC_FRAME_CYCLE leaves every frame in its place. */

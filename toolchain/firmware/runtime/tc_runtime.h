@@ -4,7 +4,13 @@
 #include "tc_app.h"
 #include "tc_kernel.h"
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 #define TC_ALIGNED __attribute__((aligned(8)))
+#define TC_FROM_SCRIPT __attribute__((weak)) /* a symbol of tc_blocks.ld, or null without that */
+#define TC_TEXT(name) #name
 #define TC_FINISHED UINT32_MAX /* in place of a tick */
 #define TC_NO_RUN UINT16_MAX
 
@@ -43,7 +49,8 @@ typedef struct tc_node_step {
 typedef struct {
     uint8_t *const *frames;
     uint32_t count;
-    uint32_t pitch; /* bytes from line to line */
+    uint32_t pitch;             /* bytes from line to line */
+    const tc_binding *bindings; /* of an input or output: by frame, where the caller has it instead */
 } tc_store;
 
 enum { TC_READ = 0, TC_WRITE = 1, TC_MERGE_READ = 2, TC_BOTTOM_UP = 4 };
@@ -84,6 +91,7 @@ typedef struct {
     uint32_t buffer_count;
     uint32_t transfer_count;
     uint32_t step_count; /* transfers and nodes */
+    uint32_t data_bytes;
     uint32_t zeroed_address; /* the states and the whole outputs */
     uint32_t zeroed_end;
     uint32_t scratch_address;
@@ -107,7 +115,6 @@ struct tc_run {
     void (*block)(const tc_run *);
     uint16_t core;
     uint16_t block_number;
-    uint32_t program_bytes; /* to load, unless the core has just run this block */
     uint8_t frame;
     uint8_t tile;
     uint16_t merges_after; /* the run whose whole outputs it adds its own to, or TC_NO_RUN */
@@ -137,9 +144,23 @@ typedef struct {
     const uint16_t *runs; /* places in tc_runs, in the core's order */
     uint32_t run_count;
     uint8_t *memory;
+    uint32_t data_end; /* with one memory for program and data, each block's data ends here; or else 0 */
+    uint8_t *program;  /* with overlays, the memory that the core must see at TC_OVERLAY_ADDRESS; or else null */
+    uint32_t program_bytes;
     tc_counts *counts;
 } tc_core;
 
+/* Code that is stored in external memory. Its image is null if it runs in place. */
+typedef struct {
+    const uint8_t *image;
+    const uint8_t *end;
+    uint32_t planned_bytes;
+} tc_program;
+
+/* The runtime, which goes to the start of each core's program memory, once. */
+extern const tc_program tc_resident;
+/* By block. An overlay goes right after the runtime. */
+extern const tc_program tc_programs[];
 extern const tc_run tc_runs[TC_RUNS];
 extern const tc_core tc_cores[TC_CORES];
 extern const tc_store tc_stores[];
@@ -212,4 +233,11 @@ extern uint64_t tc_dma_count;
         const tc_call *call = tc_next_firing(step);       \
         TC_COUNTED(tc_step_counts[node], kernel(call));   \
     } while (0)
+
+/* `toolchain run --check` replaces this, and TC_FIRE. */
+#define TC_RUN_ENDED(run)
+
+#ifdef __cplusplus
+}
+#endif
 #endif

@@ -23,6 +23,7 @@ typedef struct {
 
 static copy in_flight[TC_CORES][TC_MOST_IN_FLIGHT];
 static unsigned in_flight_count[TC_CORES];
+static pthread_t threads[TC_CORES];
 static unsigned char ended[TC_RUNS];
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static pthread_cond_t changed = PTHREAD_COND_INITIALIZER;
@@ -68,17 +69,26 @@ static void *core_thread(void *core)
     return NULL;
 }
 
-void tc_run_all(void)
+void tc_start(void)
 {
-    pthread_t threads[TC_CORES];
     memset(ended, 0, sizeof ended);
     for (uintptr_t core = 0; core < TC_CORES; core++)
         if (pthread_create(&threads[core], NULL, core_thread, (void *)core)) {
             fputs("cannot start a thread for each core\n", stderr);
             exit(1);
         }
+}
+
+void tc_finish(void)
+{
     for (int core = 0; core < TC_CORES; core++)
         pthread_join(threads[core], NULL);
+}
+
+void tc_run_all(void)
+{
+    tc_start();
+    tc_finish();
 }
 
 void tc_print(const char *text)
@@ -91,4 +101,20 @@ uint64_t tc_counter(void)
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     return (uint64_t)now.tv_sec * NANOSECONDS_A_SECOND + (uint64_t)now.tv_nsec;
+}
+
+int tc_read_input(void *to, uint32_t bytes)
+{
+    static FILE *file;
+    if (!file)
+        file = fopen("in.raw", "rb");
+    return file && fread(to, bytes, 1, file) == 1;
+}
+
+int tc_write_output(const void *from, uint32_t bytes)
+{
+    static FILE *file; /* flushed at exit; the tool checks its length */
+    if (!file)
+        file = fopen("out.raw", "wb");
+    return file && fwrite(from, bytes, 1, file) == 1;
 }

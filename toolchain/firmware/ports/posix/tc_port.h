@@ -3,6 +3,12 @@
 #define TC_PORT_H
 #include <stdint.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define TC_PORT_HAS_START
+
 /* Start a copy. Several may be under way with one tag. */
 void tc_dma_start(unsigned core, unsigned tag, void *to, const void *from, uint32_t bytes);
 /* Return once all of this core's copies with this tag are complete. */
@@ -22,4 +28,13 @@ static inline void tc_load_block(unsigned core, unsigned block, uint32_t bytes)
 /* Only tc_main.c needs these. */
 void tc_print(const char *text);
 uint64_t tc_counter(void);
+
+/* For `toolchain run`: the next bytes of in.raw and out.raw. Return whether all were moved. */
+#define TC_PORT_HAS_FILES
+int tc_read_input(void *to, uint32_t bytes);
+int tc_write_output(const void *from, uint32_t bytes);
+
+#ifdef __cplusplus
+}
+#endif
 #endif

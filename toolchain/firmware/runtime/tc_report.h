@@ -1,0 +1,52 @@
+/* How a main() that the tool supplies prints its figures: a name and some numbers on each line. */
+#ifndef TC_REPORT_H
+#define TC_REPORT_H
+#include "tc_port.h"
+#include "tc_runtime.h"
+
+#define MOST_DIGITS 20 /* of a 64-bit number */
+
+/* With a space before it. It divides only 32 bits at a time, so that it needs no library routine. */
+static inline void print_number(uint64_t value)
+{
+    char text[1 + MOST_DIGITS + 1];
+    char *digit = text + sizeof text - 1;
+    *digit = 0;
+    do {
+        uint32_t high = (uint32_t)(value >> 32);
+        uint32_t middle = high % 10 << 16 | (uint32_t)value >> 16;
+        uint32_t low = middle % 10 << 16 | (uint16_t)value;
+        *--digit = (char)('0' + low % 10);
+        value = (uint64_t)(high / 10) << 32 | middle / 10 << 16 | low / 10;
+    } while (value);
+    *--digit = ' ';
+    tc_print(digit);
+}
+
+static inline void print_figure(const char *name, uint64_t value)
+{
+    tc_print(name);
+    print_number(value);
+    tc_print("\n");
+}
+
+static inline void print_traffic(void)
+{
+    static const char *const kinds[TC_TRAFFIC_KINDS] = {"streams", "io", "program"};
+    tc_print("\n"); /* a kernel may have left a line open */
+    for (int kind = 0; kind < TC_TRAFFIC_KINDS; kind++)
+        print_figure(kinds[kind], tc_bytes_moved(kind));
+}
+
+/* With TC_COUNT_CYCLES, it prints what the port's counter counted. */
+static inline void run_and_count(void)
+{
+#ifdef TC_COUNT_CYCLES
+    uint64_t before = tc_counter();
+    tc_run_all();
+    print_figure("\ntc_cycles", tc_counter() - before);
+#else
+    tc_run_all();
+#endif
+}
+#endif
