@@ -1,8 +1,7 @@
-#include "tc_port.h"
-
+/* Runs and signals, and the devices. */
 #include <stddef.h>
 
-#include "tc_runtime.h"
+#include "tc_hart.h"
 
 /* A 16550 UART. */
 #define UART ((volatile uint8_t *)0x10000000)
@@ -16,58 +15,26 @@
 #define FINISHER_FAIL 0x3333 /* with the exit status in the upper half */
 
 #define SOFTWARE_INTERRUPT ((volatile uint32_t *)0x2000000) /* by hart */
-#define SOFTWARE_INTERRUPT_ENABLE 8                         /* in mie; such an interrupt then ends wfi */
 
-#define MAIN_STACK_BYTES 4096
-#define STACK_GUARD 0x57ACF00Du /* in the lowest word of each stack */
-#define TEXT(value) #value
-#define NUMBER(macro) TEXT(macro)
+/* Semihosting. */
+#define HOST_OPEN 1
+#define HOST_WRITE 5
+#define HOST_READ 6
+#define MODE_READ_BINARY 1
+#define MODE_WRITE_BINARY 5
 
-/* Hart 0 has the last stack, and the extra bytes above it for main(). */
-uint32_t tc_stacks[(TC_CORES * TC_STACK_BYTES + MAIN_STACK_BYTES) / 4] __attribute__((aligned(16)));
-
-/* Each tc_run_all() is a round. A flag holds the round in which it was last set, so none needs clearing. */
+/* Each run of all cores is a round. A flag holds the round in which it was last set, so none needs clearing. */
 static volatile uint32_t round_number;
 static volatile uint32_t ended_in[TC_RUNS];
 static volatile uint32_t finished_in[TC_CORES];
 
 int main(void);
+void *memcpy(void *to, const void *from, size_t bytes);
 
-/* Every hart starts here, takes its stack, and goes on to tc_hart_main(hart). Those beyond TC_CORES sleep. */
-__asm__(".section .text.start, \"ax\"\n"
-        ".globl _start\n"
-        "_start:\n"
-        "    la t0, tc_trap\n"
-        "    csrw mtvec, t0\n"
-        "    csrr a0, mhartid\n"
-        "    li t0, " NUMBER(TC_CORES) "\n"
-        "    bgeu a0, t0, 2f\n"
-        "    sub t0, t0, a0\n"
-        "    li t1, " NUMBER(TC_STACK_BYTES) "\n"
-        "    mul t0, t0, t1\n"
-        "    la sp, tc_stacks\n"
-        "    add sp, sp, t0\n"
-        "    bnez a0, 1f\n"
-        "    li t0, " NUMBER(MAIN_STACK_BYTES) "\n"
-        "    add sp, sp, t0\n"
-        "1:  andi sp, sp, -16\n"
-        "    li t0, " NUMBER(SOFTWARE_INTERRUPT_ENABLE) "\n"
-        "    csrw mie, t0\n"
-        "    j tc_hart_main\n"
-        "2:  wfi\n"
-        "    j 2b\n"
-        ".text\n");
-
-static void power_off(int status)
+void tc_power_off(int status)
 {
     for (;;)
         *FINISHER = status ? (uint32_t)status << 16 | FINISHER_FAIL : FINISHER_PASS;
-}
-
-__attribute__((aligned(4))) void tc_trap(void)
-{
-    tc_print("trap\n");
-    power_off(1);
 }
 
 /* Set a flag after all earlier writes, and wake every hart. */
@@ -83,13 +50,13 @@ static void publish(volatile uint32_t *flag, uint32_t value)
 static void sleep_until(volatile uint32_t *flag, uint32_t value)
 {
     uint32_t hart;
-    __asm__("csrr %0, mhartid" : "=r"(hart));
+    __asm__ volatile("csrr %0, sscratch" : "=r"(hart));
     for (;;) {
         SOFTWARE_INTERRUPT[hart] = 0;
         __asm__ volatile("fence" ::: "memory");
         if (*flag == value)
             break;
-        __asm__ volatile("wfi");
+        tc_sleep();
     }
     __sync_synchronize();
 }
@@ -104,48 +71,42 @@ void tc_wait(unsigned run)
     sleep_until(&ended_in[run], round_number);
 }
 
-void tc_hart_main(unsigned hart)
+static void do_own_runs(unsigned hart)
 {
-    tc_stacks[(TC_CORES - 1 - hart) * TC_STACK_BYTES / 4] = STACK_GUARD;
+    if (tc_cores[hart].run_count) /* an idle core has no program memory */
+        tc_on_core(tc_core_main, hart);
+}
+
+USED void tc_hart_main(unsigned hart)
+{
+    __asm__ volatile("csrw sscratch, %0" : : "r"(hart)); /* supervisor mode cannot read mhartid */
+    tc_set_up_memories(hart);
     if (TC_CORES == 1 || hart == 0)
-        power_off(main());
+        tc_power_off(main());
     for (uint32_t round = 1;; round++) {
         sleep_until(&round_number, round);
-        tc_core_main(hart);
+        do_own_runs(hart);
         publish(&finished_in[hart], round);
     }
 }
 
-void tc_run_all(void)
+void tc_start(void)
 {
     publish(&round_number, round_number + 1);
-    tc_core_main(0);
+}
+
+/* The caller has hart 0, so core 0 begins only now. */
+void tc_finish(void)
+{
+    do_own_runs(0);
     for (int hart = 1; hart < TC_CORES; hart++)
         sleep_until(&finished_in[hart], round_number);
-    for (int hart = 0; hart < TC_CORES; hart++)
-        if (tc_stacks[hart * TC_STACK_BYTES / 4] != STACK_GUARD) {
-            tc_print("a stack overflowed: raise runtime.stack in the platform\n");
-            power_off(1);
-        }
 }
 
-/* Compilers call these two even in freestanding code. Without `volatile`, they would call themselves. */
-void *memcpy(void *to, const void *from, size_t bytes)
+void tc_run_all(void)
 {
-    size_t at = 0;
-    if (((uintptr_t)to | (uintptr_t)from) % 4 == 0)
-        for (; at + 4 <= bytes; at += 4)
-            ((volatile uint32_t *)to)[at / 4] = ((const uint32_t *)from)[at / 4];
-    for (; at < bytes; at++)
-        ((volatile uint8_t *)to)[at] = ((const uint8_t *)from)[at];
-    return to;
-}
-
-void *memset(void *to, int value, size_t bytes)
-{
-    while (bytes--)
-        ((volatile uint8_t *)to)[bytes] = (uint8_t)value;
-    return to;
+    tc_start();
+    tc_finish();
 }
 
 void tc_dma_start(unsigned core, unsigned tag, void *to, const void *from, uint32_t bytes)
@@ -162,4 +123,37 @@ void tc_print(const char *text)
             continue;
         UART[UART_TRANSMIT] = (uint8_t)*text;
     }
+}
+
+/* QEMU knows the request by these three instructions, which must be uncompressed and in one page. */
+static uint32_t ask_host(uint32_t request, uint32_t first, uint32_t second, uint32_t third)
+{
+    uint32_t arguments[] = {first, second, third};
+    register uint32_t result __asm__("a0") = request;
+    register uint32_t *list __asm__("a1") = arguments;
+    __asm__ volatile(".balign 16\n .option push\n .option norvc\n"
+                     "slli zero, zero, 31\n ebreak\n srai zero, zero, 7\n"
+                     ".option pop"
+                     : "+r"(result)
+                     : "r"(list)
+                     : "memory");
+    return result;
+}
+
+int tc_read_input(void *to, uint32_t bytes)
+{
+    static const char name[] = "in.raw";
+    static uint32_t file;
+    if (!file)
+        file = ask_host(HOST_OPEN, (uint32_t)name, MODE_READ_BINARY, sizeof name - 1);
+    return ask_host(HOST_READ, file, (uint32_t)to, bytes) == 0;
+}
+
+int tc_write_output(const void *from, uint32_t bytes)
+{
+    static const char name[] = "out.raw";
+    static uint32_t file;
+    if (!file)
+        file = ask_host(HOST_OPEN, (uint32_t)name, MODE_WRITE_BINARY, sizeof name - 1);
+    return ask_host(HOST_WRITE, file, (uint32_t)from, bytes) == 0;
 }
