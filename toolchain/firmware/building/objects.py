@@ -1,0 +1,102 @@
+"""What an ELF object holds."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import networkx as nx
+from elftools.dwarf.callframe import FDE
+from elftools.elf.constants import SH_FLAGS
+from elftools.elf.elffile import ELFFile
+from elftools.elf.relocation import RelocationSection
+from elftools.elf.sections import Section, Symbol
+
+_ELF_MAGIC = b"\x7fELF"
+_CONSTANT_ONCE_LOADED = ".data.rel.ro"  # a table of pointers in position-independent code
+_COMPILERS_OWN = ("__", ".", "$")  # such as a sanitizer's or a profiler's counters
+
+
+class Variable(NamedTuple):
+    name: str
+    users: list[str]  # the object's external functions that reach it
+
+
+class Frames(NamedTuple):
+    """From the unwinding tables."""
+
+    sizes: list[int]  # bytes, of each function that they describe
+    functions: int  # in the object, described or not
+
+
+def is_elf(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(len(_ELF_MAGIC)) == _ELF_MAGIC
+
+
+def _is_writable(section: Section) -> bool:
+    return bool(section["sh_flags"] & SH_FLAGS.SHF_WRITE) and not section.name.startswith(_CONSTANT_ONCE_LOADED)
+
+
+def program_sections(path: Path) -> dict[str, int]:
+    """The bytes of code and constants, by section."""
+    sizes: dict[str, int] = {}
+    with path.open("rb") as file:
+        for section in ELFFile(file).iter_sections():
+            is_metadata = section.name.startswith((".eh_frame", ".note", ".ARM."))
+            if section["sh_flags"] & SH_FLAGS.SHF_ALLOC and not _is_writable(section) and not is_metadata:
+                sizes[section.name] = sizes.get(section.name, 0) + section["sh_size"]
+    return sizes
+
+
+def writable_variables(path: Path) -> list[Variable]:
+    with path.open("rb") as file:
+        elf = ELFFile(file)
+        sections = list(elf.iter_sections())
+        table = elf.get_section_by_name(".symtab")
+        symbols = list(table.iter_symbols()) if table else []
+
+        def is_variable(symbol: Symbol) -> bool:
+            place = symbol["st_shndx"]
+            if symbol["st_info"]["type"] not in ("STT_OBJECT", "STT_TLS") or symbol.name.startswith(_COMPILERS_OWN):
+                return False
+            return place == "SHN_COMMON" or (isinstance(place, int) and _is_writable(sections[place]))
+
+        variables = list(filter(is_variable, symbols))
+        if not variables:
+            return []
+        refers_to = {
+            section["sh_info"]: {symbols[entry["r_info_sym"]]["st_shndx"] for entry in section.iter_relocations()}
+            for section in sections
+            if isinstance(section, RelocationSection) and not section.name.startswith((".rela.debug", ".rel.debug"))
+        }
+    graph = nx.DiGraph(refers_to)
+    graph.add_nodes_from(symbol["st_shndx"] for symbol in symbols)
+    reach = {
+        symbol.name: nx.descendants(graph, symbol["st_shndx"])
+        for symbol in symbols
+        if symbol["st_info"]["type"] == "STT_FUNC" and symbol["st_info"]["bind"] != "STB_LOCAL"
+    }
+    return [
+        Variable(
+            name=variable.name.partition(".")[0],  # a function's static has a number after its name
+            users=[function for function, reached in reach.items() if variable["st_shndx"] in reached],
+        )
+        for variable in variables
+    ]
+
+
+def frames(path: Path) -> Frames:
+    with path.open("rb") as file:
+        elf = ELFFile(file)
+        table = elf.get_section_by_name(".symtab")
+        functions = {
+            (symbol["st_shndx"], symbol["st_value"])
+            for symbol in (table.iter_symbols() if table else [])
+            if symbol["st_info"]["type"] == "STT_FUNC" and symbol["st_shndx"] != "SHN_UNDEF"
+        }
+        dwarf = elf.get_dwarf_info(relocate_dwarf_sections=False)
+        if dwarf.has_CFI():
+            entries = dwarf.CFI_entries()
+        else:
+            entries = dwarf.EH_CFI_entries() if dwarf.has_EH_CFI() else []
+        tables = [entry.get_decoded().table for entry in entries if isinstance(entry, FDE)]
+    return Frames([max((row["cfa"].offset or 0 for row in table), default=0) for table in tables], len(functions))

@@ -1,0 +1,150 @@
+"""Run the firmware on a port. Any number of frames pass through files, so memory sets no limit."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from subprocess import CompletedProcess
+from typing import NamedTuple
+
+from toolchain.errors import InputError, MappingError
+from toolchain.firmware.building.build import compile_firmware, link_firmware
+from toolchain.firmware.building.programs import call, failure_text
+from toolchain.firmware.emit import Firmware, make_firmware
+from toolchain.firmware.memories import core_memory
+from toolchain.firmware.naming import MAIN_SOURCE, Naming
+from toolchain.firmware.ports import Port
+from toolchain.schedule.plan import Plan
+
+HARNESS = Path(__file__).parent.parent / "harness"
+INPUT_FILE = "in.raw"  # the ports and the harness know these two by name
+OUTPUT_FILE = "out.raw"
+_STREAM_MAIN = "tc_stream.c"
+_TRAFFIC_KINDS = ("streams", "io", "program")  # as tc_report.h prints them
+_SPARE_MEGABYTES = 64  # of an emulator's memory, for code and page tables
+_FIGURES = re.compile(r"^(\w+)((?: +[0-9]+)+)\s*$", re.MULTILINE | re.ASCII)
+_PRINTED_OUTPUT = re.compile(r"^output:([0-9a-f]+)\s*$", re.MULTILINE)
+_TRAP = re.compile(r"^trap: (a stack overflowed): (.*)", re.MULTILINE)
+
+Frames = Iterable[Sequence[bytes]]  # each has the bytes of every input
+
+
+class Printed(NamedTuple):
+    """A line that the firmware has printed."""
+
+    name: str
+    numbers: list[int]
+
+
+class Feed(NamedTuple):
+    """What the firmware runs on."""
+
+    file: Path | None  # with the frames; None for the firmware's own test pattern
+    rounds: int  # calls of tc_run_all()
+
+
+class Ran(NamedTuple):
+    files: dict[str, Path]  # by output: its raw frames; empty for the test pattern
+    checksum: int | None  # of the outputs, for the test pattern
+    rounds: int
+    transfer_bytes: dict[str, int]  # as the firmware counted them
+    cycles: int | None  # of the first round, if the port counts them
+
+
+@contextmanager
+def in_temporary_folder() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        cause = f"cannot use the temporary folder: {error.strerror}"
+        raise InputError(cause, "free some space, or set TMPDIR") from None
+
+
+def write_feed(plan: Plan, frames: Frames | None, folder: Path) -> Feed:
+    """There must be a multiple of the plan's frames, unless there is no input."""
+    if frames is None:
+        return Feed(None, rounds=1)
+    count = 0
+    with (folder / INPUT_FILE).open("wb") as file:
+        for frame in frames:
+            file.writelines(frame)
+            count += 1
+    return Feed(folder / INPUT_FILE, max(count // plan.frames, 1))
+
+
+def build_for(
+    feed: Feed, firmware: Firmware, port: Port, folder: Path, flags: Sequence[str], more_sources: Sequence[str] = ()
+) -> Path:
+    """Return the image."""
+    own_flags = ["-DTC_COUNT_CYCLES"] if port.counts_cycles else []
+    main = MAIN_SOURCE
+    if feed.file:
+        main = _STREAM_MAIN
+        firmware = firmware._replace(files=firmware.files | {main: (HARNESS / main).read_bytes()})
+        own_flags += [f"-DTC_ROUNDS={feed.rounds}", f"-Wa,-I{feed.file.parent}"]
+        if folder != feed.file.parent:
+            (folder / INPUT_FILE).hardlink_to(feed.file)
+    return link_firmware(compile_firmware(firmware, port, folder, [*own_flags, *flags], [main, *more_sources]))
+
+
+def launch(plan: Plan, port: Port, image: Path, arguments: Sequence[str] = ()) -> CompletedProcess[str]:
+    cores = len(plan.machine.cores)
+    memories = [core_memory(plan, core, port.has_overlays) for core in range(cores)]
+    memory_bytes = plan.all_external_bytes + image.stat().st_size + cores * int(plan.arrays.figures.stack_bytes)
+    memory_bytes += sum(memory.memory_bytes + memory.program_bytes for memory in memories)
+    values = {"{image}": image.resolve(), "{cores}": cores, "{megabytes}": memory_bytes // 2**20 + _SPARE_MEGABYTES}
+    command = list(port.spec.run)
+    for placeholder, value in values.items():
+        command = [word.replace(placeholder, str(value)) for word in command]
+    return call([*command, *arguments], "running the firmware", image.parent)
+
+
+def printed_figures(done: CompletedProcess[str]) -> list[Printed]:
+    """Raise if it has failed. Lines of any other form are the kernels' own."""
+    if trap := _TRAP.search(done.stdout):
+        raise MappingError(trap[1], trap[2])
+    if done.returncode:
+        raise InputError(
+            failure_text(done, "running the firmware"), "`toolchain run --check` finds most kernels' faults"
+        )
+    return [Printed(name, list(map(int, numbers.split()))) for name, numbers in _FIGURES.findall(done.stdout)]
+
+
+def _separate_outputs(plan: Plan, frames: int, path: Path) -> dict[str, Path]:
+    streams = plan.app.output_streams
+    if path.stat().st_size != frames * sum(stream.frame_bytes for stream in streams):
+        raise InputError("the firmware did not deliver all its output", "free some space, or check the port")
+    paths = {stream.name: path.with_name(f"output{number}.raw") for number, stream in enumerate(streams)}
+    with path.open("rb") as all_outputs, ExitStack() as stack:
+        files = [stack.enter_context(own.open("wb")) for own in paths.values()]
+        for _ in range(frames):
+            for stream, file in zip(streams, files, strict=True):
+                file.write(all_outputs.read(stream.frame_bytes))
+    return paths
+
+
+def gather(plan: Plan, feed: Feed, done: CompletedProcess[str], folder: Path) -> Ran:
+    printed = printed_figures(done)
+    figures = dict(printed)
+    cycles = [line.numbers[0] for line in printed if line.name == "tc_cycles"]
+    if not all(kind in figures for kind in _TRAFFIC_KINDS):
+        raise InputError(failure_text(done, "reading the firmware's figures"), "check the port's tc_print() and `run`")
+    files = {}
+    if feed.file:
+        output = folder / OUTPUT_FILE
+        if not output.exists():  # the port has no files, so the harness has printed it
+            output.write_bytes(bytes.fromhex("".join(_PRINTED_OUTPUT.findall(done.stdout))))
+        files = _separate_outputs(plan, feed.rounds * plan.frames, output)
+    moved = {kind: figures[kind][0] for kind in _TRAFFIC_KINDS}
+    return Ran(
+        files=files,
+        checksum=None if feed.file else figures["checksum"][0],
+        rounds=feed.rounds,
+        transfer_bytes=moved | {"total": sum(moved.values())},
+        cycles=cycles[0] if cycles else None,
+    )
+
+
+def run_on(plan: Plan, port: Port, feed: Feed, folder: Path, flags: Sequence[str]) -> Ran:
+    image = build_for(feed, make_firmware(plan, port, Naming()), port, folder, flags)
+    return gather(plan, feed, launch(plan, port, image, port.spec.profile_flags if port.counts_cycles else []), folder)
