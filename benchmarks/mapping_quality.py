@@ -14,7 +14,7 @@ from tables import print_header, print_row
 
 from toolchain import MappingError, load_app, load_platform, map_app
 from toolchain.api.sweep import varied
-from toolchain.firmware.calibrate import profile
+from toolchain.firmware.building.calibrate import profile
 from toolchain.firmware.ports import load_port
 from toolchain.formats import catalog
 from toolchain.mapper.flow import map_graph
