@@ -1,5 +1,6 @@
 """Writing and running firmware."""
 
+import re
 import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -8,9 +9,16 @@ from pathlib import Path
 from toolchain.api.mapping import AnyPath, Mapping
 from toolchain.apps.model import Stream
 from toolchain.errors import InputError
-from toolchain.firmware.emit import firmware_files, write_firmware
-from toolchain.firmware.ports import load_port
-from toolchain.firmware.streaming import stream_through
+from toolchain.firmware.building.checking import check_kernels, run_guarded
+from toolchain.firmware.building.running import Frames, Ran, in_temporary_folder, run_on, write_feed
+from toolchain.firmware.emit import make_firmware, write_firmware
+from toolchain.firmware.kernels import warn_of_writable_variables
+from toolchain.firmware.naming import Naming
+from toolchain.firmware.ports import Port, load_port
+from toolchain.formats.mappings import warn_of_changed_sources
+from toolchain.schedule.plan import Plan
+
+_ADDRESS_SANITIZER = re.compile(r"-fsanitize=(.*,)?address(,.*)?")
 
 
 @dataclass(frozen=True)
@@ -19,21 +27,53 @@ class FirmwareRun:
 
     outputs: dict[str, bytes]
     transfer_bytes: dict[str, int]
+    measured_cycles: int | None = None  # of the first tc_run_all(), on a port that counts cycles
 
 
-def emit_firmware(mapping: Mapping, folder: AnyPath, *, port: AnyPath = "posix") -> list[Path]:
-    """Write the C sources, leaving unchanged files alone. Return the files written."""
-    return write_firmware(Path(folder), firmware_files(mapping._result.outcome.plan, load_port(port)))
+def emit_firmware(
+    mapping: Mapping, folder: AnyPath, *, port: AnyPath = "posix", prefix: str | None = None
+) -> list[Path]:
+    """Write the C sources, leaving unchanged files alone. Return the files written.
+
+    With a `prefix`, the header is `PREFIX_app.h`, and every external symbol starts with `PREFIX_`.
+    """
+    plan = mapping._result.outcome.plan
+    warn_of_changed_sources(plan.app)
+    warn_of_writable_variables(plan.app)
+    return write_firmware(Path(folder), make_firmware(plan, load_port(port), Naming(prefix)).files)
+
+
+def run_plan(plan: Plan, port: Port, frames: Frames | None, folder: Path, flags: Sequence[str], check: bool) -> Ran:
+    """Without frames, on the firmware's test pattern. Checks run on this computer, whatever the port."""
+    warn_of_changed_sources(plan.app)
+    is_host = port == load_port("posix")
+    with in_temporary_folder():
+        feed = write_feed(plan, frames, folder)
+        if check:
+            checked = check_kernels(plan, feed, folder, flags)
+            if is_host:
+                return checked
+        elif is_host and any(map(_ADDRESS_SANITIZER.fullmatch, flags)):
+            return run_guarded(plan, feed, folder, flags)
+        return run_on(plan, port, feed, folder, flags)
 
 
 def _frames(data: bytes, stream: Stream) -> Iterator[bytes]:
     return (data[start : start + stream.frame_bytes] for start in range(0, len(data), stream.frame_bytes))
 
 
-def run_firmware(mapping: Mapping, inputs: dict[str, bytes], *, flags: Sequence[str] = ()) -> FirmwareRun:
-    """Build for this computer, with extra compiler `flags`, and run on each input's raw frames, back to back.
+def run_firmware(
+    mapping: Mapping,
+    inputs: dict[str, bytes],
+    *,
+    flags: Sequence[str] = (),
+    port: AnyPath = "posix",
+    check: bool = False,
+) -> FirmwareRun:
+    """Build for a port, with extra compiler `flags`, and run on each input's raw frames, back to back.
 
     There may be any multiple of the mapping's frames. Delays and kept states go on from one to the next.
+    With `check`, a fault in a kernel raises a MappingError.
     """
     plan = mapping._result.outcome.plan
     app = plan.app
@@ -44,6 +84,6 @@ def run_firmware(mapping: Mapping, inputs: dict[str, bytes], *, flags: Sequence[
 
     frames = zip(*(_frames(inputs[stream.name], stream) for stream in app.input_streams), strict=True)
     with tempfile.TemporaryDirectory() as folder:
-        streamed = stream_through(plan, frames, Path(folder), flags)
-        outputs = {stream.name: streamed.files[stream.name].read_bytes() for stream in app.output_streams}
-    return FirmwareRun(outputs, streamed.transfer_bytes)
+        ran = run_plan(plan, load_port(port), frames, Path(folder), flags, check)
+        outputs = {stream.name: ran.files[stream.name].read_bytes() for stream in app.output_streams}
+    return FirmwareRun(outputs, ran.transfer_bytes, ran.cycles)

@@ -26,6 +26,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "emit": firmware.emit,
     "run": run.run,
     "build": firmware.build,
+    "overlays": firmware.overlays,
     "calibrate": run.calibrate,
     "integration": catalog.integration,
     "partition": partition.partition,

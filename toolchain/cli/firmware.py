@@ -1,4 +1,4 @@
-"""`toolchain emit` and `toolchain build`: the commands that write the firmware's sources."""
+"""`toolchain emit`, `build` and `overlays`: the commands that write the firmware for a build system."""
 
 import os
 from pathlib import Path
@@ -33,9 +33,11 @@ from toolchain.cli.options import (
 from toolchain.errors import InputError
 
 if TYPE_CHECKING:
-    from toolchain.apps.model import Application
-    from toolchain.firmware.ports import Port
+    from toolchain.firmware.listing import Listing
 
+PrefixOption = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Start every symbol with NAME_, to link several applications.")
+]
 FolderOption = Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The folder for the sources.")]
 
 
@@ -43,6 +45,7 @@ def emit(
     mapping: MappingArgument,
     output: FolderOption,
     port: PortOption = "posix",
+    prefix: PrefixOption = None,
     deadline: DeadlineOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -54,23 +57,40 @@ def emit(
     loaded = load_mapping(mapping)
     checked_summary(loaded, deadline, as_json)
     with errors_in(mapping):
-        written = [path.name for path in emit_firmware(loaded, output, port=port)]
+        written = [path.name for path in emit_firmware(loaded, output, port=port, prefix=prefix)]
     news = f"{len(written)} files written" if written else "up to date"
     show(as_json, {"written": written}, f"{output}: {news}")
 
 
-def _show_listing(app: "Application", port: "Port", inputs: list[Path], output: Path, as_json: bool) -> None:
+def overlays(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="From `emit` or `build`.")],
+    command: Annotated[
+        list[str], typer.Argument(metavar="-- CC FLAG... OBJECT...", help="The compiler, its flags and DIR's objects.")
+    ],
+    as_json: JsonOption = False,
+) -> None:
+    """Link each block's overlay from the compiled firmware, into one more object for the program."""
+    from toolchain.firmware.building.build import write_overlays
+
+    written = write_overlays(folder, command)
+    show(as_json, {"written": [written.name]}, f"{written}: written")
+
+
+def _show_listing(own: "Listing", inputs: list[Path], output: Path, as_json: bool) -> None:
     """What a build system must know before anything is generated. Only YAML and JSON can change this list."""
-    from toolchain.firmware.emit import library_headers, library_sources
     from toolchain.firmware.ports import SOURCE_SUFFIXES
 
     def in_output(names: list[str]) -> list[str]:
         return [(output / name).as_posix() for name in names]
 
     listing = {
-        "sources": in_output(library_sources(app, port)),
-        "headers": in_output(library_headers(app, port)),
-        "scripts": in_output(port.names(".ld")),
+        "sources": in_output(own.sources),
+        "headers": in_output(own.headers),
+        "scripts": in_output(own.scripts),
+        "overlays": in_output([own.overlays_object] if own.overlays_object else []),
+        "include_dirs": own.include_dirs,
+        "libraries": own.libraries,
+        "optional_flags": own.optional_flags,
         "inputs": [Path(os.path.abspath(path)).as_posix() for path in inputs if path.suffix not in SOURCE_SUFFIXES],
     }
     lines = [f"{key}: {path}" for key, paths in listing.items() for path in paths]
@@ -85,6 +105,7 @@ def build(
     platform: Annotated[str | None, PLATFORM] = None,
     define: DefinesOption = None,
     port: PortOption = "posix",
+    prefix: PrefixOption = None,
     deadline: DeadlineOption = None,
     model: ModelOption = Model.dah,
     objective: ObjectiveOption = Objective.makespan,
@@ -104,17 +125,20 @@ def build(
     """Map and emit in one step for a build system, with firmware.stamp and its depfile firmware.d."""
     from toolchain.api.mapping import load_app, load_mapping, load_platform, mapping_path
     from toolchain.errors import errors_in
-    from toolchain.firmware.emit import firmware_files, write_firmware
-    from toolchain.firmware.kernels import kernel_units
+    from toolchain.firmware.emit import make_firmware, write_firmware
+    from toolchain.firmware.kernels import warn_of_writable_variables
+    from toolchain.firmware.listing import make_listing
+    from toolchain.firmware.naming import Naming
     from toolchain.firmware.ports import load_port
-    from toolchain.formats.depfile import depfile_text
-    from toolchain.formats.mappings import mapping_text, read_mapped_app
+    from toolchain.formats.depfile import depfile_text, makefile_text
+    from toolchain.formats.mappings import mapping_text, read_mapped_app, warn_of_changed_sources
     from toolchain.report.text import summary_text
 
     is_mapping = mapping_path(source).name.lower().endswith(".json")
     if not platform and (define or costs or not is_mapping):
         raise InputError("an application needs --platform, and a mapping takes neither -D nor --costs", file=source)
     chosen_port = load_port(port)
+    naming = Naming(prefix)
     if platform:
         app = load_app(source, assignments(define, "-D"), costs=costs)
         target = load_platform(platform)
@@ -124,9 +148,9 @@ def build(
         app_file = read_mapped_app(mapping_path(source))
         inputs = [mapping_path(source), *chosen_port.files]
     with errors_in(app_file.path):
-        kernel_units(app_file.app)  # a kernel without C should not wait for the search
+        listing = make_listing(app_file.app, chosen_port, naming)  # a kernel without C should not wait for the search
     if only_list:
-        _show_listing(app_file.app, chosen_port, inputs, output, as_json)
+        _show_listing(listing, inputs, output, as_json)
         return
 
     if platform:
@@ -145,10 +169,13 @@ def build(
         )
     else:
         mapping = load_mapping(source)
+        warn_of_changed_sources(app_file.app)
     summary = checked_summary(mapping, deadline, as_json)
+    warn_of_writable_variables(app_file.app)
     stamp = output / "firmware.stamp"
-    files = firmware_files(mapping._result.outcome.plan, chosen_port)
+    files = make_firmware(mapping._result.outcome.plan, chosen_port, naming).files
     files["firmware.d"] = depfile_text(stamp, inputs)
+    files["firmware.deps"] = makefile_text(stamp, inputs)
     if platform:
         files["mapping.json"] = mapping_text(mapping._result, output)
     write_firmware(output, files)

@@ -13,6 +13,13 @@ from toolchain.errors import InputError, size_text
 
 if TYPE_CHECKING:
     from toolchain.apps.model import Application, Stream
+    from toolchain.firmware.building.running import Ran
+    from toolchain.firmware.ports import Port
+    from toolchain.simulate.outcome import Outcome
+
+FlagsOption = Annotated[
+    str, typer.Option("--cflags", envvar="CFLAGS", help="Extra compiler flags, such as -I, -l or a sanitizer.")
+]
 
 
 def _pair_up(paths: list[Path], streams: list["Stream"], flag: str, mapping: Path) -> list[tuple[Path, "Stream"]]:
@@ -39,19 +46,29 @@ def run(
     rate: Annotated[
         int | None, typer.Option(min=1, max=10**8, help="A WAV output's samples a second. Default: as the input gives.")
     ] = None,
-    cflags: Annotated[str, typer.Option(envvar="CFLAGS", help="Extra compiler flags, such as a sanitizer.")] = "",
+    port: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A port's folder or name. Default: posix, on this computer.")
+    ] = None,
+    check: Annotated[bool, typer.Option("--check", help="Look for faults in the kernels, and fail on one.")] = False,
+    cflags: FlagsOption = "",
     as_json: JsonOption = False,
 ) -> None:
-    """Build the firmware for this computer, and run it on an image, a sound or any number of raw frames."""
+    """Build the firmware, and run it on an image, a sound or any number of raw frames.
+
+    With --check or --port, and no files, it runs on a test pattern.
+    """
+    from toolchain.api.firmware import run_plan
     from toolchain.api.mapping import load_mapping
     from toolchain.errors import errors_in
-    from toolchain.firmware.streaming import stream_through
+    from toolchain.firmware.ports import load_port
     from toolchain.formats.atomic import write_files
     from toolchain.formats.frames import FrameReader, check_file_type, output_content
 
     outcome = load_mapping(mapping)._result.outcome
     plan = outcome.plan
-    sources = _pair_up(inputs or [], plan.app.input_streams, "--input", mapping)
+    chosen_port = load_port(port or "posix")
+    on_pattern = (check or port is not None) and not inputs and not outputs
+    sources = [] if on_pattern else _pair_up(inputs or [], plan.app.input_streams, "--input", mapping)
     results = _pair_up(outputs, plan.app.output_streams, "--output", mapping) if outputs else []
     for path, stream in [*sources, *results]:
         check_file_type(path, stream)
@@ -60,20 +77,37 @@ def run(
 
     with tempfile.TemporaryDirectory() as folder:
         with errors_in(mapping):
-            done = stream_through(plan, reader.frames(), Path(folder), flags)
+            ran = run_plan(plan, chosen_port, None if on_pattern else reader.frames(), Path(folder), flags, check)
         write_files(
-            {
-                path: output_content(path, stream, done.files[stream.name], reader.sound, rate)
-                for path, stream in results
-            }
+            {path: output_content(path, stream, ran.files[stream.name], reader.sound, rate) for path, stream in results}
         )
+    _show_run(outcome, ran, chosen_port, check, as_json)
 
-    moved = done.transfer_bytes
-    simulated = {kind: size * done.rounds for kind, size in outcome.transfer_bytes.items()}
+
+def _show_run(outcome: "Outcome", ran: "Ran", port: "Port", was_checked: bool, as_json: bool) -> None:
+    moved = ran.transfer_bytes
+    simulated = {kind: size * ran.rounds for kind, size in outcome.transfer_bytes.items()}
+    figures: dict[str, object] = {
+        "transfer_bytes": moved,
+        "simulated_transfer_bytes": simulated,
+        "frames": outcome.plan.frames * ran.rounds,
+        "port": port.name,
+        "checked": was_checked,
+        "makespan_cycles": outcome.makespan,
+    }
     verdict = "exactly as simulated" if moved == simulated else "which differs from the simulation"
-    figures = {"transfer_bytes": moved, "simulated_transfer_bytes": simulated, "frames": plan.frames * done.rounds}
-    text = f"DMA moved {size_text(moved['streams'])} of streams and {size_text(moved['io'])} of I/O, {verdict}"
-    show(as_json, figures, text)
+    lines = [f"DMA moved {size_text(moved['streams'])} of streams and {size_text(moved['io'])} of I/O, {verdict}"]
+    if moved["program"] > simulated["program"]:
+        lines.append("The overlays are larger than planned: run toolchain calibrate, and map again")
+    if ran.checksum is not None:
+        figures["checksum"] = ran.checksum
+        lines.append(f"checksum {ran.checksum}")
+    if ran.cycles is not None:
+        figures |= {"measured_cycles": ran.cycles, "counter": port.spec.counter}
+        lines.append(f"Predicted {outcome.makespan:,} cycles; measured {ran.cycles:,} {port.spec.counter}")
+    if was_checked:
+        lines.append("The check found no fault in the kernels on this input")
+    show(as_json, figures, "\n".join(lines))
 
 
 def _variants(names: list[str], values: dict[str, list[str]]) -> list["Application"]:
@@ -103,15 +137,18 @@ def calibrate(
     ] = None,
     port: PortOption = "riscv-virt",
     core_type: Annotated[str | None, typer.Option(help="Record the cycles for this core type only.")] = None,
+    cflags: FlagsOption = "",
     as_json: JsonOption = False,
 ) -> None:
-    """Measure kernels' code sizes and cycles on a port."""
-    from toolchain.firmware.calibrate import costs_text, measure_costs
+    """Measure kernels' code, stack and cycles on a port."""
+    from toolchain.firmware.building.calibrate import costs_text, measure_costs
     from toolchain.firmware.ports import load_port
     from toolchain.formats.atomic import write_file
 
     chosen_port = load_port(port)
-    costs = measure_costs(_variants(apps, value_lists(define, "-D")), chosen_port)
+    variants = _variants(apps, value_lists(define, "-D"))
+    keep_elements = core_type is not None  # the other types' cycles count them too
+    costs = measure_costs(variants, chosen_port, _split_flags(cflags), keep_elements)
     text = costs_text(costs, chosen_port, core_type)
     if output:
         write_file(output, text + "\n")
