@@ -1,5 +1,5 @@
 # toolchain_add_app(<target> APP <app> PLATFORM <platform> | MAPPING <mapping.json>
-#                   [PORT <port>] [DEADLINE <time>] [DEFINE <name=value>...] [OPTIONS <flag>...]
+#                   [PORT <port>] [PREFIX <name>] [DEADLINE <time>] [DEFINE <name=value>...] [OPTIONS <flag>...]
 #                   [MAIN] [CHECK_SIZES])
 #
 # Adds an object library with the firmware. MAIN adds a main(); CHECK_SIZES links with tc_blocks.ld, as does
@@ -21,14 +21,61 @@ function(_toolchain_json_list json key)
   set(${key} "${items}" PARENT_SCOPE)
 endfunction()
 
+# Sets the variable `compiler` to the C compiler, with the flags that CMake gives it for every target.
+function(_toolchain_compiler)
+  separate_arguments(flags NATIVE_COMMAND "${CMAKE_C_COMPILER_ARG1} ${CMAKE_C_FLAGS}")
+  if(CMAKE_C_COMPILER_TARGET AND CMAKE_C_COMPILE_OPTIONS_TARGET)
+    list(APPEND flags "${CMAKE_C_COMPILE_OPTIONS_TARGET}${CMAKE_C_COMPILER_TARGET}")
+  endif()
+  if(CMAKE_SYSROOT)
+    list(APPEND flags "--sysroot=${CMAKE_SYSROOT}")
+  endif()
+  set(compiler "${CMAKE_C_COMPILER}" ${flags} PARENT_SCOPE)
+endfunction()
+
+# Gives the target each of these flags that the compiler takes.
+function(_toolchain_optional_flags target)
+  _toolchain_compiler()
+  set(trial "${CMAKE_CURRENT_BINARY_DIR}/${target}_trial")
+  file(WRITE "${trial}.c" "typedef int nothing;\n")
+  get_target_property(given ${target} COMPILE_OPTIONS)
+  foreach(flag IN LISTS ARGN)
+    execute_process(COMMAND ${compiler} "${flag}" -c "${trial}.c" -o "${trial}.o"
+                    RESULT_VARIABLE status OUTPUT_QUIET ERROR_QUIET)
+    if(status EQUAL 0 AND NOT flag IN_LIST given)
+      target_compile_options(${target} PRIVATE "${flag}")
+    endif()
+  endforeach()
+endfunction()
+
+# Links each block's overlay from the target's objects, into one more object for whatever uses the target.
+function(_toolchain_overlays target folder object)
+  _toolchain_compiler()
+  set(options "$<FILTER:$<TARGET_GENEX_EVAL:${target},$<TARGET_PROPERTY:${target},COMPILE_OPTIONS>>,EXCLUDE,^SHELL:>")
+  set(directories "$<TARGET_PROPERTY:${target},LINK_DIRECTORIES>")
+  add_custom_command(
+    OUTPUT "${object}"
+    COMMAND "${TOOLCHAIN_EXECUTABLE}" overlays "${folder}" -- ${compiler} "${options}"
+            "$<$<BOOL:${directories}>:-L$<JOIN:${directories},;-L>>" "$<TARGET_OBJECTS:${target}>"
+    DEPENDS "$<TARGET_OBJECTS:${target}>" "${folder}/tc_firmware.json" ${ARGN}
+    COMMENT "Linking overlays for ${target}"
+    COMMAND_EXPAND_LISTS VERBATIM)
+  add_custom_target(${target}_link_overlays DEPENDS "${object}")
+  add_dependencies(${target}_link_overlays ${target})
+  add_library(${target}_overlays INTERFACE)
+  add_dependencies(${target}_overlays ${target}_link_overlays)
+  target_link_libraries(${target}_overlays INTERFACE "${object}")
+  target_link_libraries(${target} INTERFACE ${target}_overlays)
+endfunction()
+
 function(toolchain_add_app target)
-  cmake_parse_arguments(PARSE_ARGV 1 TC "MAIN;CHECK_SIZES" "APP;PLATFORM;MAPPING;PORT;DEADLINE" "DEFINE;OPTIONS")
+  cmake_parse_arguments(PARSE_ARGV 1 TC "MAIN;CHECK_SIZES" "APP;PLATFORM;MAPPING;PORT;PREFIX;DEADLINE" "DEFINE;OPTIONS")
   if(TC_UNPARSED_ARGUMENTS OR NOT ((DEFINED TC_APP AND DEFINED TC_PLATFORM) OR DEFINED TC_MAPPING))
     message(FATAL_ERROR "toolchain_add_app(${target}): give APP and PLATFORM, or MAPPING, and only known keywords")
   endif()
   set(folder "${CMAKE_CURRENT_BINARY_DIR}/${target}_firmware")
   set(command "${TOOLCHAIN_EXECUTABLE}" build "${TC_APP}${TC_MAPPING}" -o "${folder}" ${TC_OPTIONS})
-  foreach(option PLATFORM PORT DEADLINE DEFINE)
+  foreach(option PLATFORM PORT PREFIX DEADLINE DEFINE)
     string(TOLOWER "--${option}" flag)
     foreach(value IN LISTS TC_${option})
       list(APPEND command "${flag}" "${value}")
@@ -38,7 +85,7 @@ function(toolchain_add_app target)
   # Which C files there are depends on the YAML, so a change to that also configures again.
   execute_process(COMMAND ${command} --list --json WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}"
                   OUTPUT_VARIABLE listing COMMAND_ERROR_IS_FATAL ANY)
-  foreach(key sources headers scripts inputs)
+  foreach(key sources headers scripts overlays include_dirs libraries optional_flags inputs)
     _toolchain_json_list("${listing}" ${key})
   endforeach()
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${inputs})
@@ -49,7 +96,7 @@ function(toolchain_add_app target)
   # Unchanged sources keep their times, so the stamp is the only true output.
   add_custom_command(
     OUTPUT "${folder}/firmware.stamp"
-    BYPRODUCTS ${sources} ${headers} ${scripts} "${folder}/tc_blocks.ld"
+    BYPRODUCTS ${sources} ${headers} ${scripts} "${folder}/tc_blocks.ld" "${folder}/tc_firmware.json"
     COMMAND ${command}
     DEPFILE "${folder}/firmware.d"
     WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}"
@@ -59,10 +106,21 @@ function(toolchain_add_app target)
 
   add_library(${target} OBJECT ${sources})
   add_dependencies(${target} ${target}_generate)
-  target_include_directories(${target} PUBLIC "${folder}")
+  target_include_directories(${target} PUBLIC "${folder}" PRIVATE ${include_dirs})
+  target_link_libraries(${target} PUBLIC ${libraries})
   target_compile_features(${target} PUBLIC c_std_99)
   target_compile_options(${target} PRIVATE -fno-strict-aliasing -ffunction-sections -fdata-sections)
-  if(TC_CHECK_SIZES OR scripts)
+  _toolchain_optional_flags(${target} ${optional_flags})
+  if(TC_CHECK_SIZES OR scripts OR overlays)
+    # The objects must hold code, to be measured and sorted into overlays.
+    set_property(TARGET ${target} PROPERTY INTERPROCEDURAL_OPTIMIZATION OFF)
+    target_compile_options(${target} PRIVATE -fno-lto)
+  endif()
+  if(overlays)
+    list(FILTER libraries EXCLUDE REGEX "^-l")
+    _toolchain_overlays(${target} "${folder}" "${overlays}" ${libraries})
+  endif()
+  if(TC_CHECK_SIZES OR scripts OR overlays)
     list(PREPEND scripts "${folder}/tc_blocks.ld")
     set_property(TARGET ${target} APPEND PROPERTY INTERFACE_LINK_DEPENDS ${scripts})
     list(TRANSFORM scripts PREPEND "-T")
