@@ -1,0 +1,3 @@
+compiler: cc
+flags: [-O2, -pthread]
+counter: nanoseconds on this computer

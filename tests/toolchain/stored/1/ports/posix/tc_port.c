@@ -1,0 +1,89 @@
+#define _POSIX_C_SOURCE 200809L
+#include "tc_port.h"
+
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+#include "tc_runtime.h"
+
+/* This DMA is as awkward as a real one may be: it spoils the target at once and copies only when waited for.
+ * So firmware that touches a line in flight gives wrong output on the host, too. */
+typedef struct {
+    unsigned tag;
+    void *to;
+    const void *from;
+    uint32_t bytes;
+} copy;
+
+static copy in_flight[TC_CORES][TC_MOST_IN_FLIGHT];
+static unsigned in_flight_count[TC_CORES];
+static unsigned char ended[TC_RUNS];
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static pthread_cond_t changed = PTHREAD_COND_INITIALIZER;
+
+void tc_dma_start(unsigned core, unsigned tag, void *to, const void *from, uint32_t bytes)
+{
+    memset(to, 0xA5, bytes);
+    in_flight[core][in_flight_count[core]++] = (copy){tag, to, from, bytes};
+}
+
+void tc_dma_wait(unsigned core, unsigned tag)
+{
+    for (unsigned i = in_flight_count[core]; i--;) {
+        copy *each = &in_flight[core][i];
+        if (each->tag == tag) {
+            memcpy(each->to, each->from, each->bytes);
+            *each = in_flight[core][--in_flight_count[core]];
+        }
+    }
+}
+
+void tc_signal(unsigned run)
+{
+    pthread_mutex_lock(&lock);
+    ended[run] = 1;
+    pthread_cond_broadcast(&changed);
+    pthread_mutex_unlock(&lock);
+}
+
+void tc_wait(unsigned run)
+{
+    pthread_mutex_lock(&lock);
+    while (!ended[run])
+        pthread_cond_wait(&changed, &lock);
+    pthread_mutex_unlock(&lock);
+}
+
+static void *core_thread(void *core)
+{
+    tc_core_main((unsigned)(uintptr_t)core);
+    return NULL;
+}
+
+void tc_run_all(void)
+{
+    pthread_t threads[TC_CORES];
+    memset(ended, 0, sizeof ended);
+    for (uintptr_t core = 0; core < TC_CORES; core++)
+        if (pthread_create(&threads[core], NULL, core_thread, (void *)core)) {
+            fputs("cannot start a thread for each core\n", stderr);
+            exit(1);
+        }
+    for (int core = 0; core < TC_CORES; core++)
+        pthread_join(threads[core], NULL);
+}
+
+void tc_print(const char *text)
+{
+    fputs(text, stdout);
+}
+
+uint64_t tc_counter(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (uint64_t)now.tv_sec * 1000000000u + (uint64_t)now.tv_nsec;
+}
