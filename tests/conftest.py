@@ -72,7 +72,7 @@ def cli(tmp_path):
 
 def pytest_runtest_setup(item):
     for marker in item.iter_markers("needs"):
-        if missing := [tool for tool in marker.args if not shutil.which(tool)]:
+        if missing := [tool for tool in marker.args if not (shutil.which(tool) or os.path.isdir(tool))]:
             (pytest.fail if os.environ.get("TOOLCHAIN_TESTS_NEED_ALL") else pytest.skip)(
                 f"not installed: {', '.join(missing)}"
             )

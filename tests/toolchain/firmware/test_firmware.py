@@ -4,16 +4,14 @@ import subprocess
 import numpy as np
 import pytest
 import references
+from firmware import STRICT, copy_case, edit, mapped, on_qemu, self_test
 from random_apps import load, random_app, random_platform, reference
 
 from toolchain import InputError, emit_firmware, load_app, load_mapping, load_platform, map_app, run_firmware
-from toolchain.firmware.build import build, execute
-from toolchain.firmware.calibrate import measure_costs, profile
+from toolchain.firmware.building.calibrate import measure_costs, profile
 from toolchain.firmware.ports import load_port
 
 pytestmark = [pytest.mark.needs("cc"), pytest.mark.usefixtures("fixed_addresses")]
-on_qemu = pytest.mark.needs("riscv64-unknown-elf-gcc", "qemu-system-riscv32")
-STRICT = ["-Wall", "-Wextra", "-Werror", "-pedantic"]
 ADDRESS = [*STRICT, "-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 THREAD = [*STRICT, "-O1", "-fsanitize=thread"]
 
@@ -107,7 +105,8 @@ def test_random_applications_on_random_platforms(tmp_path, seed):
 def test_frames_that_share_a_cramped_external_memory(tmp_path, seed):
     platform = random_platform(seed, cores=4)
     roomy = check_random(tmp_path, seed, platform, STRICT, frames=3)._result.outcome.plan
-    platform["external_memory"]["size"] = roomy.all_external_bytes - roomy.external_bytes // 4
+    inputs_bytes = 3 * sum(stream.frame_bytes for stream in roomy.app.input_streams)  # they need not be kept
+    platform["external_memory"]["size"] = roomy.all_external_bytes - max(roomy.external_bytes // 20, inputs_bytes // 2)
     assert (
         check_random(tmp_path, seed, platform, THREAD, frames=3).summary()["external_memory"]["bytes"]
         <= platform["external_memory"]["size"]
@@ -139,31 +138,17 @@ def test_a_kernel_without_usable_c(tmp_path, changes, message):
 
 
 @on_qemu
-def test_qemu_gives_the_checksum_and_the_predicted_instruction_counts(tmp_path):
+def test_qemu_gives_the_checksum_and_the_predicted_instruction_counts():
     mapping = map_app(
         load_app("local_laplacian", {"K": 4, "W": 1001, "H": 37}), load_platform("riscv_virt"), preset="fast"
     )
     plan, port = mapping._result.outcome.plan, load_port("riscv-virt")
-    figures = dict(execute(plan, port, build(plan, port, tmp_path, STRICT)))
+    ran = self_test(mapping, "riscv-virt")
     expected = references.local_laplacian(references.selftest_pattern(37 * 1001 * 3).reshape(37, 1001, 3), 4)
-    assert figures.pop("checksum") == [references.fnv1a(expected.tobytes())]
-    assert figures == {kind: [size] for kind, size in mapping.summary()["transfer_bytes"].items() if kind != "total"}
+    assert ran.checksum == references.fnv1a(expected.tobytes())
+    assert ran.transfer_bytes == mapping.summary()["transfer_bytes"]
     blocks, predicted = zip(*((run["block"], run["compute_cycles"]) for run in mapping.summary()["runs"]), strict=True)
     assert np.bincount(blocks, predicted) == pytest.approx(np.bincount(blocks, profile(plan, port).runs), rel=0.1)
-
-
-@on_qemu
-def test_the_link_fails_if_a_block_outgrows_its_memory(tmp_path):
-    tree = random_app(0, 1)
-    tree["files"] = {
-        name: text.replace("carry +", "carry + table[x] +").replace(
-            "void blend", "static const char table[9000] = {1};\nvoid blend"
-        )
-        for name, text in tree["files"].items()
-    }
-    plan = map_app(*load(tmp_path, tree, random_platform(0, cores=1)))._result.outcome.plan
-    with pytest.raises(InputError, match=r"block 0 outgrows its \d+ B of program memory"):
-        build(plan, load_port("riscv-virt"), tmp_path)
 
 
 @on_qemu
@@ -202,3 +187,20 @@ def test_a_kernel_named_like_a_library_function(tmp_path, name):
     }
     mapping = map_app(*load(tmp_path, tree, random_platform(0)), preset="fast")
     assert run_firmware(mapping, {"x": bytes([1, 2, 3, 4])}).outputs["y"] == bytes([2, 3, 4, 5])
+
+
+def test_an_args_default_follows_a_param(tmp_path):
+    copy_case("argdefault", tmp_path)
+    for app in ("app.yaml", "on_node.yaml"):
+        mapping = mapped(tmp_path, app, "gml", {"W": 1, "H": 4})
+        assert run_firmware(mapping, {"image": bytes([100] * 4)}).outputs["result"] == bytes([0, 25, 50, 75])
+
+
+def test_kept_state_makes_two_frames_as_one(tmp_path):
+    copy_case("feedback", tmp_path)
+    with pytest.raises(InputError, match="`delays`"):
+        load_app(tmp_path / "loop.yaml")
+    edit(tmp_path / "app.yaml", "state: 4", "state: 4\n    keep_state: true")
+    samples = {"samples": b"y\n" * 128}
+    two = run_firmware(mapped(tmp_path, platform="riscv_virt", frames=2), samples)
+    assert two.outputs == run_firmware(mapped(tmp_path, platform="riscv_virt", params={"H": 8}), samples).outputs

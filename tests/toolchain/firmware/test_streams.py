@@ -7,14 +7,13 @@ import wave
 import numpy as np
 import pytest
 import references
+from firmware import self_test
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from random_apps import load, random_platform, save
 from random_streams import interpret, random_streams
 
 from toolchain import emit_firmware, load_app, load_mapping, load_platform, map_app, run_firmware
-from toolchain.firmware.build import build, execute
-from toolchain.firmware.ports import load_port
 
 pytestmark = [pytest.mark.needs("cc"), pytest.mark.usefixtures("fixed_addresses")]
 STRICT = ["-Wall", "-Wextra", "-Werror", "-pedantic"]
@@ -95,12 +94,12 @@ class TestShippedApplications:
         assert list(run(mapping, inputs).values()) == [expected_of(name, inputs).tobytes()]
 
     @pytest.mark.needs("riscv64-unknown-elf-gcc", "qemu-system-riscv32")
-    def test_on_qemu(self, mapping, name, frames, tmp_path):
-        plan, port, rounds = mapping._result.outcome.plan, load_port("riscv-virt"), FRAMES // frames
-        figures = dict(execute(plan, port, build(plan, port, tmp_path, [*STRICT, f"-DTC_SELF_TEST_ROUNDS={rounds}"])))
-        assert figures.pop("checksum") == [references.fnv1a(expected_of(name, self_test_inputs(plan.app)).tobytes())]
-        moved = mapping.summary()["transfer_bytes"]
-        assert figures == {kind: [size * rounds] for kind, size in moved.items() if kind != "total"}
+    def test_on_qemu(self, mapping, name, frames):
+        rounds = FRAMES // frames
+        ran = self_test(mapping, "riscv-virt", [*STRICT, f"-DTC_SELF_TEST_ROUNDS={rounds}"])
+        expected = expected_of(name, self_test_inputs(mapping._result.outcome.plan.app))
+        assert ran.checksum == references.fnv1a(expected.tobytes())
+        assert ran.transfer_bytes == {kind: size * rounds for kind, size in mapping.summary()["transfer_bytes"].items()}
 
 
 @settings(max_examples=60)
