@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 import references
+from firmware import PLAIN_LINKS, QEMU, copy_case, edit, mapped, on_qemu, self_test, shell
 
 import toolchain
 
@@ -46,6 +47,36 @@ def test_version_1_files_open_whole():
     assert (app.nodes, platform.name) == ([node["name"] for node in stored["app"]["nodes"]], stored["platform"]["name"])
 
 
+@pytest.mark.needs("cc")
+@pytest.mark.parametrize(
+    "port",
+    [
+        STORED / "1/ports/posix",
+        pytest.param(STORED / "1/ports/riscv-virt", marks=on_qemu),
+        pytest.param("riscv-virt", marks=on_qemu),
+    ],
+    ids=["released posix", "released riscv-virt", "riscv-virt"],
+)
+def test_a_version_1_mapping_runs_on_released_and_present_ports(port):
+    photo = references.photograph(40, 30)
+    done = toolchain.run_firmware(toolchain.load_mapping(STORED / "1"), {"rgb": photo.tobytes() * 2}, port=port)
+    assert done.outputs["result"] == references.local_laplacian(photo, 3).tobytes() * 2
+
+
+@on_qemu
+def test_a_version_1_mapping_whose_float_routines_were_not_counted_builds_with_a_warning(tmp_path):
+    copy_case("softfloat", tmp_path)
+    mapping = mapped(tmp_path)
+    mapping.save(tmp_path / "mapping.json")
+    edit(tmp_path / "mapping.json", '"version": 2', '"version": 1')
+    toolchain.load_mapping(tmp_path).save(tmp_path / "mapping.json")
+    stored = toolchain.load_mapping(tmp_path)
+    with pytest.warns(toolchain.ToolchainWarning, match="block 0 takes about .* of its 4,096 B"):
+        assert self_test(stored, "riscv-virt").checksum == self_test(mapping).checksum
+    toolchain.emit_firmware(stored, tmp_path / "src", port=STORED / "1/ports/riscv-virt")
+    assert "checksum" in shell(f"{PLAIN_LINKS['objects']} && {QEMU} fw.elf", tmp_path)
+
+
 def test_a_version_1_mapping_that_filled_its_memory_opens_with_a_warning(tmp_path):
     tree = json.loads((STORED / "1/mapping.json").read_text())
     needed = max(block["data_bytes"] for block in toolchain.load_mapping(STORED / "1").summary()["blocks"])
@@ -77,7 +108,7 @@ def test_a_version_1_mapping_that_left_no_room_for_the_run_tables_opens_with_a_w
 
 
 @pytest.mark.parametrize(
-    ("edit", "message"),
+    ("damage", "message"),
     [
         (lambda tree: tree.update(version=99), "reads version 1"),
         (lambda tree: tree["runs"].reverse(), "runs before"),
@@ -88,9 +119,9 @@ def test_a_version_1_mapping_that_left_no_room_for_the_run_tables_opens_with_a_w
         (lambda tree: tree["app"]["kernels"].pop("add"), "unknown kernel"),
     ],
 )
-def test_a_damaged_mapping_is_refused(tmp_path, edit, message):
+def test_a_damaged_mapping_is_refused(tmp_path, damage, message):
     tree = json.loads((STORED / "1/mapping.json").read_text())
-    edit(tree)
+    damage(tree)
     (tmp_path / "mapping.json").write_text(json.dumps(tree))
     with pytest.raises(toolchain.ToolchainError, match=rf"mapping\.json:\d+.*{message}.*\(at [a-z]"):
         toolchain.load_mapping(tmp_path)
