@@ -1,6 +1,7 @@
 """The manual's examples work, and its links lead somewhere."""
 
 import re
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -41,6 +42,13 @@ def test_the_documented_feedback_settles_on_a_still_image(tmp_path):
     )
     output = toolchain.run_firmware(mapping, {"image": bytes([255] * 3)}).outputs["smooth"]
     assert np.frombuffer(output, np.int16).tolist() == [2040, 3060, 3570]
+
+
+def test_the_documented_main_loop_compiles(tmp_path):
+    app = toolchain.load_app("tutorial", {"W": 64, "H": 48})
+    toolchain.emit_firmware(toolchain.map_app(app, toolchain.load_platform("gml"), preset="fast"), tmp_path)
+    (tmp_path / "loop.c").write_text(examples("firmware.md", "c")[1])
+    subprocess.run(["cc", "-Wall", "-Werror", "-c", "loop.c"], cwd=tmp_path, check=True)
 
 
 def test_the_python_examples(tmp_path, monkeypatch):
