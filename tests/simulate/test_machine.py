@@ -1,5 +1,5 @@
 """In the hand-worked cases a frame is two lines. A line occupies the memory for 10 cycles after 10 of latency, and
-takes 100 to compute. One node's program takes 14 to load. Alone, such a block takes 14 + 20 + 200 + 20 = 254."""
+takes 100 to compute. One node's program takes 15 to load. Alone, such a block takes 15 + 20 + 200 + 20 = 255."""
 
 from dataclasses import replace
 
@@ -44,37 +44,37 @@ def spans(result):
 
 def test_a_chain(tmp_path):
     result = outcome(tmp_path, {"a": "x", "b": "a"}, "b", [[0], [1]], [0, 1])
-    assert spans(result) == [(0, 254), (254, 508)] and result.timings[0].wait == 40
-    assert result.transfer_bytes == {"streams": 320, "io": 320, "program": 64, "total": 704}
+    assert spans(result) == [(0, 255), (255, 510)] and result.timings[0].wait == 40
+    assert result.transfer_bytes == {"streams": 320, "io": 320, "program": 80, "total": 720}
 
 
 def test_a_chain_in_one_block_moves_no_stream(tmp_path):
     result = outcome(tmp_path, {"a": "x", "b": "a"}, "b", [[0, 1]], [0])
-    assert (result.makespan, result.transfer_bytes["streams"]) == (15 + 20 + 400 + 20, 0)
+    assert (result.makespan, result.transfer_bytes["streams"]) == (16 + 20 + 400 + 20, 0)
 
 
 def test_a_run_prepares_its_node_and_its_two_dma_streams(tmp_path):
-    assert outcome(tmp_path, {"a": "x"}, "a", [[0]], [0], prepare=7).makespan == 254 + 3 * 7
+    assert outcome(tmp_path, {"a": "x"}, "a", [[0]], [0], prepare=7).makespan == 255 + 3 * 7
 
 
 def test_two_cores_share_the_memory(tmp_path):
-    """Core 1's program arrives 4 cycles late, and its first line queues until cycle 34."""
-    assert spans(outcome(tmp_path, {"a": "x", "b": "y"}, "ab", [[0], [1]], [0, 1])) == [(0, 254), (0, 264)]
+    """Core 1's program arrives 5 cycles late, and its first line queues until cycle 35."""
+    assert spans(outcome(tmp_path, {"a": "x", "b": "y"}, "ab", [[0], [1]], [0, 1])) == [(0, 255), (0, 265)]
 
 
 def test_a_fork(tmp_path):
     result = outcome(tmp_path, {"a": "x", "b": "a", "c": "a"}, "bc", [[0], [1], [2]], [0, 0, 1])
-    assert sorted(spans(result)) == [(0, 254), (254, 508), (254, 518)] and result.transfer_bytes["streams"] == 3 * 160
+    assert sorted(spans(result)) == [(0, 255), (255, 510), (255, 520)] and result.transfer_bytes["streams"] == 3 * 160
 
 
 @pytest.mark.parametrize(("channels", "first_lines"), [(1, 20 + 20), (2, 20 + 10)])
 def test_transfers_wait_for_a_channel(tmp_path, channels, first_lines):
-    assert outcome(tmp_path, {"a": "xy"}, "a", [[0]], [0], channels=channels).makespan == 15 + first_lines + 200 + 20
+    assert outcome(tmp_path, {"a": "xy"}, "a", [[0]], [0], channels=channels).makespan == 16 + first_lines + 200 + 20
 
 
 def test_each_transfer_pays_set_up_and_moves_whole_bursts(tmp_path):
     result = outcome(tmp_path, {"a": "x"}, "a", [[0]], [0], width=73, setup=3)
-    assert (result.makespan, result.transfer_bytes["io"]) == (254 + 5 * 3, 320)
+    assert (result.makespan, result.transfer_bytes["io"]) == (255 + 5 * 3, 320)
 
 
 def test_a_resident_program_is_not_loaded_again(tmp_path):

@@ -238,7 +238,7 @@ def test_a_near_miss_of_a_core_type_gets_a_warning(tmp_path):
 
 def test_frames_share_the_external_memory(tmp_path):
     app = load_app(save(chain_app([{}] * 8), tmp_path / "a.yaml"))
-    summary = map_app(app, gml_with(tmp_path, external={"size": "72 KiB"}), partition=range(8)).summary()
+    summary = map_app(app, gml_with(tmp_path, external={"size": "76 KiB"}), partition=range(8)).summary()
     assert len(summary["blocks"]) == 8 and summary["external_memory"]["bytes"] < 3 * 512 * 64
 
 
