@@ -2,6 +2,7 @@
 
 import argparse
 import itertools
+import re
 import shutil
 import sys
 import tempfile
@@ -130,6 +131,8 @@ def overhead() -> None:
         shutil.copytree(catalog.locate("ports", "riscv-virt"), folder, dirs_exist_ok=True)
         source = Path(folder, "tc_port.c")
         source.write_text(source.read_text().replace("    memcpy(to, from, bytes);", ""))
+        loader = Path(folder, "tc_memories.c")  # programs must still arrive
+        loader.write_text(re.sub(r"tc_dma_start\(\w+, 0, ", "__builtin_memcpy(", loader.read_text()))
         port = load_port(folder)
         for name in catalog.shipped("apps"):
             plan = map_app(load_app(name), load_platform("riscv_virt"), preset="fast")._result.outcome.plan
