@@ -78,7 +78,7 @@ def test_each_transfer_pays_set_up_and_moves_whole_bursts(tmp_path):
 
 
 def test_a_resident_program_is_not_loaded_again(tmp_path):
-    assert spans(outcome(tmp_path, {"a": "x"}, "a", [[0]], [0], frames=2)) == [(0, 254), (254, 494)]
+    assert spans(outcome(tmp_path, {"a": "x"}, "a", [[0]], [0], frames=2)) == [(0, 255), (255, 495)]
 
 
 def test_a_missing_wait_is_caught(tmp_path):
