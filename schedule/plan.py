@@ -37,6 +37,11 @@ class Plan:
         return {node: number for number, block in enumerate(self.blocks) for node in block.nodes}
 
     @property
+    def stack_bytes(self) -> int:
+        """Of each core."""
+        return int(self.arrays.figures.stack_bytes)
+
+    @property
     def all_external_bytes(self) -> int:
         return self.external_bytes + resident_bytes(self.app, self.machine, self.blocks, self.frames)
 

@@ -6,7 +6,7 @@ routines that those files may call.
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from toolchain.apps.model import Kernel
 from toolchain.firmware.c_scan import definitions_in, has_fractions, names_in
 from toolchain.firmware.c_text import is_identifier
 from toolchain.firmware.kernels import kernel_units, kernels_of, libraries_of, symbol_of
-from toolchain.firmware.memories import program_rooms
+from toolchain.firmware.memories import CoreMemory, overlay_rooms, platform_rooms
 from toolchain.firmware.naming import Naming
 from toolchain.firmware.ports import Port
 from toolchain.schedule.plan import Plan
@@ -88,7 +88,9 @@ def _routines_of(kernel: Kernel, port: Port) -> dict[str, list[str]]:
     return archives | {section: _STANDARD_ROUTINES[section] for section in may_call if may_call[section]}
 
 
-def script_view(plan: Plan, port: Port, naming: Naming, own_sources: Mapping[str, str]) -> ScriptView:
+def script_view(
+    plan: Plan, port: Port, naming: Naming, memories: Sequence[CoreMemory], own_sources: Mapping[str, str]
+) -> ScriptView:
     """`own_sources` has the text of the runtime's and the port's C files."""
     kernels = kernels_of(plan.app)
     taken = _COMPILERS_WORDS.union(*map(definitions_in, own_sources.values()))
@@ -107,8 +109,9 @@ def script_view(plan: Plan, port: Port, naming: Naming, own_sources: Mapping[str
         return [f".tc_kernel.{symbol_of(kernel, naming)}", *(source.section for source in sources_of(kernel))]
 
     routines_of = {kernel.name: _routines_of(kernel, port) for kernel in kernels}
+    rooms = overlay_rooms(plan, memories) if port.has_overlays else platform_rooms(plan)
     blocks = []
-    for block, room in zip(plan.blocks, program_rooms(plan, port.has_overlays), strict=True):
+    for block, room in zip(plan.blocks, rooms, strict=True):
         own = kernels_of(plan.app, block.nodes)
         sections = dict.fromkeys(section for kernel in own for section in sections_of(kernel))
         routines = dict.fromkeys(section for kernel in own for section in routines_of[kernel.name])

@@ -7,7 +7,7 @@ from toolchain.apps.model import Application
 from toolchain.firmware.kernels import include_dirs, kernel_headers, kernel_units, kernels_of, libraries_of, symbol_of
 from toolchain.firmware.linker_script import uses_math
 from toolchain.firmware.manifest import MANIFEST, BlockEntry, KernelEntry, Manifest
-from toolchain.firmware.memories import program_rooms
+from toolchain.firmware.memories import platform_rooms
 from toolchain.firmware.naming import APP_HEADER, MAIN_SOURCE, Naming
 from toolchain.firmware.ports import ROUTINES_SOURCE, Port
 from toolchain.formats.depfile import check_path
@@ -60,7 +60,7 @@ def make_manifest(plan: Plan, port: Port, naming: Naming) -> Manifest:
     ]
     blocks = [
         BlockEntry(function=naming.name(f"tc_block_{number}"), overlay=naming.name(f"tc_overlay_{number}"), room=room)
-        for number, room in enumerate(program_rooms(plan, has_overlays=False))
+        for number, room in enumerate(platform_rooms(plan))
     ]
     return Manifest(
         files=[*listing.sources, MAIN_SOURCE, *own_headers, *listing.scripts, "tc_blocks.ld", MANIFEST],
@@ -73,7 +73,7 @@ def make_manifest(plan: Plan, port: Port, naming: Naming) -> Manifest:
         kernels=kernels,
         blocks=blocks,
         is_bare_metal=port.has_overlays or port.has_planned_stacks or "-nostdlib" in port.spec.link_flags,
-        stack_bytes=int(plan.arrays.figures.stack_bytes) if port.has_planned_stacks else None,
+        stack_bytes=plan.stack_bytes if port.has_planned_stacks else None,
         include_dirs=listing.include_dirs,
         libraries=listing.libraries,
         link_words=[*listing.libraries, *(["-lm"] if needs_libm else [])],

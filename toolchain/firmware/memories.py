@@ -1,5 +1,6 @@
 """The memory that the firmware reserves on each core, and the room that this leaves for each block's program."""
 
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from toolchain.schedule.blocks import Block
@@ -21,10 +22,10 @@ class CoreMemory(NamedTuple):
 
 def data_bytes(plan: Plan, block: Block) -> int:
     """Without the stack."""
-    return block.data_bytes - int(plan.arrays.figures.stack_bytes)
+    return block.data_bytes - plan.stack_bytes
 
 
-def core_memory(plan: Plan, core: int, has_overlays: bool) -> CoreMemory:
+def _core_memory(plan: Plan, core: int, has_overlays: bool) -> CoreMemory:
     core_type = plan.machine.cores[core]
     blocks = [plan.blocks[number] for number in sorted({run.block for run in plan.runs if run.core == core})]
     data = max((data_bytes(plan, block) for block in blocks), default=0)
@@ -37,21 +38,32 @@ def core_memory(plan: Plan, core: int, has_overlays: bool) -> CoreMemory:
         return CoreMemory(data, size if plan.is_lenient else min(size, core_type.program_bytes), False, words)
     size += data
     if not plan.is_lenient:
-        size = min(size, core_type.data_bytes - int(plan.arrays.figures.stack_bytes))
+        size = min(size, core_type.data_bytes - plan.stack_bytes)
     return CoreMemory(size // ALIGNMENT * ALIGNMENT, 0, True, words)
 
 
-def program_rooms(plan: Plan, has_overlays: bool) -> list[int]:
+def core_memories(plan: Plan, has_overlays: bool) -> list[CoreMemory]:
+    return [_core_memory(plan, core, has_overlays) for core in range(len(plan.machine.cores))]
+
+
+def platform_rooms(plan: Plan) -> list[int]:
     """By block: what the smallest core that runs it has for the runtime and the block's code."""
-    memories = [core_memory(plan, core, has_overlays) for core in range(len(plan.machine.cores))]
+    return _least_by_block(plan, lambda block, core: plan.machine.cores[core].program_room(block.data_bytes))
+
+
+def overlay_rooms(plan: Plan, memories: Sequence[CoreMemory]) -> list[int]:
+    """Likewise, but within the arrays that the firmware reserves."""
+
+    def room(block: Block, core: int) -> int:
+        memory = memories[core]
+        return memory.memory_bytes - aligned(data_bytes(plan, block)) if memory.is_shared else memory.program_bytes
+
+    return _least_by_block(plan, room)
+
+
+def _least_by_block(plan: Plan, room: Callable[[Block, int], int]) -> list[int]:
+    """Over the cores that run it."""
     rooms: list[list[int]] = [[] for _ in plan.blocks]
     for number, core in {(run.block, run.core) for run in plan.runs}:
-        block = plan.blocks[number]
-        memory = memories[core]
-        if not has_overlays:
-            rooms[number].append(plan.machine.cores[core].program_room(block.data_bytes))
-        elif memory.is_shared:
-            rooms[number].append(memory.memory_bytes - aligned(data_bytes(plan, block)))
-        else:
-            rooms[number].append(memory.program_bytes)
+        rooms[number].append(room(plan.blocks[number], core))
     return [min(own) for own in rooms]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from toolchain.firmware.memories import CoreMemory, core_memory
+from toolchain.firmware.memories import CoreMemory
 from toolchain.firmware.stores import first_bindings
 from toolchain.schedule.external import Run
 from toolchain.schedule.plan import Plan
@@ -56,9 +56,9 @@ def run_rows(plan: Plan) -> list[RunRow]:
     return rows
 
 
-def core_tables(plan: Plan, has_overlays: bool) -> list[CoreTable]:
+def core_tables(plan: Plan, memories: Sequence[CoreMemory]) -> list[CoreTable]:
     tables = []
-    for core in range(len(plan.machine.cores)):
+    for core, memory in enumerate(memories):
         runs = [number for number, run in enumerate(plan.runs) if run.core == core]
-        tables.append(CoreTable(runs, core_memory(plan, core, has_overlays)))
+        tables.append(CoreTable(runs, memory))
     return tables

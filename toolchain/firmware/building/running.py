@@ -11,7 +11,7 @@ from toolchain.errors import InputError, MappingError
 from toolchain.firmware.building.build import compile_firmware, link_firmware
 from toolchain.firmware.building.programs import call, failure_text
 from toolchain.firmware.emit import Firmware, make_firmware
-from toolchain.firmware.memories import core_memory
+from toolchain.firmware.memories import core_memories
 from toolchain.firmware.naming import MAIN_SOURCE, Naming
 from toolchain.firmware.ports import Port
 from toolchain.schedule.plan import Plan
@@ -89,8 +89,8 @@ def build_for(
 
 def launch(plan: Plan, port: Port, image: Path, arguments: Sequence[str] = ()) -> CompletedProcess[str]:
     cores = len(plan.machine.cores)
-    memories = [core_memory(plan, core, port.has_overlays) for core in range(cores)]
-    memory_bytes = plan.all_external_bytes + image.stat().st_size + cores * int(plan.arrays.figures.stack_bytes)
+    memories = core_memories(plan, port.has_overlays)
+    memory_bytes = plan.all_external_bytes + image.stat().st_size + cores * plan.stack_bytes
     memory_bytes += sum(memory.memory_bytes + memory.program_bytes for memory in memories)
     values = {"{image}": image.resolve(), "{cores}": cores, "{megabytes}": memory_bytes // 2**20 + _SPARE_MEGABYTES}
     command = list(port.spec.run)
