@@ -87,14 +87,13 @@ def _new_names(app: Application, naming: Naming, firmware_names: Collection[str]
 def kernel_files(app: Application, naming: Naming, firmware_names: Collection[str]) -> dict[str, str]:
     """The text of each, by its name in the firmware. A C file begins with its `defines`, and any new names."""
     new_names = _new_names(app, naming, firmware_names)
-    files = {name: text for kernel in kernels_of(app) for name, text in kernel.sources.items() if name.endswith(".h")}
+    kernels = kernels_of(app)
+    files = {name: text for kernel in kernels for name, text in kernel.sources.items() if name.endswith(".h")}
     for name, unit in kernel_units(app).items():
-        users = [kernel for kernel in kernels_of(app) if name in kernel.sources]
-        if naming.prefix is None:  # elsewhere, such a name means the C library's function
-            used = {kernel.function for kernel in users}
-        else:
-            used = {word for kernel in users for text in kernel.sources.values() for word in names_in(text)}
-            used |= {kernel.function for kernel in users}
+        users = [kernel for kernel in kernels if name in kernel.sources]
+        used = {kernel.function for kernel in users}
+        if naming.prefix is not None:  # without one, another kernel's name here means the C library's function
+            used |= {word for kernel in users for text in kernel.sources.values() for word in names_in(text)}
         macros = {old: new for old, new in new_names.items() if old in used}
         for kernel in users:
             macros.update(kernel.dependencies.defines)

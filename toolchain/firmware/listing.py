@@ -47,7 +47,7 @@ def make_manifest(plan: Plan, port: Port, naming: Naming) -> Manifest:
     app = plan.app
     listing = make_listing(app, port, naming)
     units = {name: naming.file(unit) for name, unit in kernel_units(app).items()}
-    own_headers = [name for name in listing.headers if name not in kernel_headers(app)]
+    own_headers = sorted(set(listing.headers).difference(kernel_headers(app)))
     needs_libm = not port.has_overlays and any(map(uses_math, kernels_of(app)))  # an overlay has its own copy
     kernels = [
         KernelEntry(
