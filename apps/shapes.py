@@ -44,7 +44,7 @@ class NodeBuilder:
         _check_port_count("output", call.outputs, kernel.outputs, kernel)
         sources = [self.streams[self.stream_number[name]] for name in call.inputs]
         args = dict(call.args)
-        variables: Variables = ChainMap(_shapes(kernel, sources), args, self._params)  # type: ignore[arg-type]
+        variables: Variables = ChainMap(input_shapes(kernel, sources), args, self._params)  # type: ignore[arg-type]
         self._add_default_args(args, kernel, variables)
 
         streaming = [stream for port, stream in zip(kernel.inputs, sources, strict=True) if not port.whole]
@@ -217,7 +217,7 @@ def _check_port_count(what: str, given: Sequence[str], ports: Sequence[InputPort
         raise FormulaError(cause, f"list a stream for each of: {', '.join(port.name for port in ports)}")
 
 
-def _shapes(kernel: Kernel, sources: list[Stream]) -> dict[str, float]:
+def input_shapes(kernel: Kernel, sources: list[Stream]) -> dict[str, float]:
     """The names by which a kernel's formulas see its inputs."""
     shapes: dict[str, float] = {}
     for port, stream in zip(kernel.inputs, sources, strict=True):

@@ -9,6 +9,7 @@ import numpy as np
 
 from toolchain.apps.formulas import Calculator, FormulaError
 from toolchain.apps.model import Application, Formula, Kernel, Node
+from toolchain.apps.shapes import input_shapes
 
 POOR_ERROR = 0.1  # of any one firing; the predictions are meant to be this close
 _GOOD_ERROR = 0.03  # a fit this close is not replaced, since measurements depend a little on the data
@@ -30,7 +31,6 @@ class Fit(NamedTuple):
     per_firing: float
     per_element: float
     error: float  # the largest, relative
-    sizes: int  # different counts of elements among the samples
 
 
 def _times(*factors: Formula | None) -> str:
@@ -67,10 +67,9 @@ def _formulas(kernel: Kernel) -> Iterator[str]:
 
 def elements_in(formula: str, sample: Sample) -> int:
     app, node, _ = sample
-    variables = {**app.params, **dict(zip(node.kernel.args, node.args, strict=True))}
-    for port, use in zip(node.kernel.inputs, node.inputs, strict=True):
-        variables[f"{port.name}.width"] = app.streams[use.stream].width
-        variables[f"{port.name}.lines"] = app.streams[use.stream].lines
+    args = dict(zip(node.kernel.args, node.args, strict=True))
+    shapes = input_shapes(node.kernel, [app.streams[use.stream] for use in node.inputs])
+    variables = {**app.params, **args, **shapes}
     return Calculator().whole(formula, variables, "`elements`", 0, _MOST_ELEMENTS)
 
 
@@ -83,11 +82,13 @@ def _line(formula: str, elements: Sequence[int], samples: Sequence[Sample]) -> F
     if len(set(elements)) > 1:
         slope, intercept = np.polyfit(counts, cycles, deg=1, w=1 / cycles)
         if slope > 0 and intercept >= 0:
-            per_element, per_firing = slope, intercept
+            per_element = slope
+            per_firing = intercept
         elif slope <= 0:
-            per_element, per_firing = 0.0, cycles.mean()
+            per_element = 0.0
+            per_firing = cycles.mean()
     error = np.abs((per_firing + per_element * counts) / cycles - 1).max()
-    return Fit(formula, float(per_firing), float(per_element), float(error), len(set(elements)))
+    return Fit(formula, float(per_firing), float(per_element), float(error))
 
 
 def best_fit(samples: Sequence[Sample], keep_elements: bool = False) -> Fit:
