@@ -2,7 +2,7 @@
  *
  * A copy can lie against only one of its two guards, so it is tried in both places. With TC_CHECK_TWICE, every firing
  * is made in both, with different junk in whatever the kernel must not rely on, and the results must agree. Without,
- * the firings take turns. A fault is printed as numbers, and checking.py puts it into words. */
+ * the firings take turns. A fault is printed as numbers, and faults.py puts it into words. */
 #define _DEFAULT_SOURCE
 #include <inttypes.h>
 #include <signal.h>
@@ -22,7 +22,7 @@
 #define DIGEST_BASIS 14695981039346656037u /* FNV-1a */
 #define DIGEST_PRIME 1099511628211u
 
-/* In the order of checking.py's. */
+/* In the order of those in faults.py. */
 typedef enum { OUTSIDE, NO_SUCH_ROW, NO_SUCH_INDEX, WRITES_INPUT, UNWRITTEN, UNREPEATABLE, CRASHES } fault_kind;
 typedef enum { INPUT, OUTPUT, STATE, SCRATCH, ARG } area_kind;
 
