@@ -1,7 +1,9 @@
 """Building firmware in tests: through the tool, or with a compiler alone as a user would."""
 
+import os
 import shutil
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -40,8 +42,17 @@ with_picolibc = pytest.mark.needs("/usr/lib/picolibc/riscv64-unknown-elf")
 
 
 def shell(command, folder, succeeds=True):
+    """With this Python's `toolchain` on the path."""
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     done = subprocess.run(
-        command, shell=True, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=600
+        command,
+        shell=True,
+        cwd=folder,
+        env=environment,
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        timeout=600,
     )
     assert (done.returncode == 0) == succeeds, done.stdout + done.stderr
     return done.stdout + done.stderr

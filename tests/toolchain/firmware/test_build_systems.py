@@ -1,13 +1,10 @@
-import os
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 import references
-from firmware import CASES, QEMU, RISCV, STORED, on_qemu, sizes_in, with_picolibc
+from firmware import CASES, QEMU, RISCV, STORED, edit, on_qemu, shell, sizes_in, with_picolibc
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 SYSTEMS = [
@@ -38,24 +35,10 @@ class Project:
         shutil.copytree(original, self.folder, ignore=shutil.ignore_patterns("build"))
 
     def shell(self, command, succeeds=True):
-        environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-        done = subprocess.run(
-            command,
-            shell=True,
-            cwd=self.folder,
-            env=environment,
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            text=True,
-            timeout=600,
-        )
-        assert (done.returncode == 0) == succeeds, done.stdout + done.stderr
-        return done.stdout + done.stderr
+        return shell(command, self.folder, succeeds)
 
     def edit(self, name, old, new):
-        text = (self.folder / name).read_text()
-        assert old in text
-        (self.folder / name).write_text(text.replace(old, new))
+        edit(self.folder / name, old, new)
 
     def objects(self):
         return {path.name: path.stat().st_mtime_ns for path in self.folder.rglob("tc_*.o")}

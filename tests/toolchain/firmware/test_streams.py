@@ -7,7 +7,7 @@ import wave
 import numpy as np
 import pytest
 import references
-from firmware import self_test
+from firmware import STRICT, on_qemu, self_test
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from random_apps import load, random_platform, save
@@ -16,7 +16,6 @@ from random_streams import interpret, random_streams
 from toolchain import emit_firmware, load_app, load_mapping, load_platform, map_app, run_firmware
 
 pytestmark = [pytest.mark.needs("cc"), pytest.mark.usefixtures("fixed_addresses")]
-STRICT = ["-Wall", "-Wextra", "-Werror", "-pedantic"]
 ADDRESS = [*STRICT, "-O0", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 THREAD = [*STRICT, "-O0", "-fsanitize=thread"]
 FRAMES = 6
@@ -93,7 +92,7 @@ class TestShippedApplications:
         inputs = realistic_inputs(name)
         assert list(run(mapping, inputs).values()) == [expected_of(name, inputs).tobytes()]
 
-    @pytest.mark.needs("riscv64-unknown-elf-gcc", "qemu-system-riscv32")
+    @on_qemu
     def test_on_qemu(self, mapping, name, frames):
         rounds = FRAMES // frames
         ran = self_test(mapping, "riscv-virt", [*STRICT, f"-DTC_SELF_TEST_ROUNDS={rounds}"])

@@ -7,7 +7,7 @@ import random
 import numpy as np
 import pytest
 import references
-from firmware import self_test
+from firmware import STRICT, on_qemu, self_test
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from random_apps import load, save
@@ -21,7 +21,6 @@ from toolchain.schedule.external import Run
 from toolchain.schedule.lines import new_block_workspace
 
 pytestmark = [pytest.mark.needs("cc"), pytest.mark.usefixtures("fixed_addresses")]
-STRICT = ["-Wall", "-Wextra", "-Werror", "-pedantic"]
 ADDRESS = [*STRICT, "-O0", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 THREAD = [*STRICT, "-O0", "-fsanitize=thread"]
 CORES = 3
@@ -146,7 +145,7 @@ def test_wrong_columns_and_wrong_stored_tiles_are_refused(tmp_path):
         load_mapping(tmp_path)
 
 
-@pytest.mark.needs("riscv64-unknown-elf-gcc", "qemu-system-riscv32")
+@on_qemu
 def test_tiles_on_qemu():
     mapping = map_app(load_app("harris", {"W": 324, "H": 24}), load_platform("gap8"), preset="fast")
     expected = references.harris(references.selftest_pattern(324 * 24).reshape(24, 324))
