@@ -20,6 +20,7 @@ WHOLE = 0  # in place of the lines a firing: the port has all of its stream at e
 COMBINATIONS = ("add", "min", "max", "or")
 MOST_DELAY = 256  # frames
 MOST_WIDTH = 2**24
+OWN_PREFIX = "tc_"  # of the names in the firmware's C, and of the shipped kernels' functions
 IMAGE_CHANNELS = (1, 3, 4)  # grey, RGB and RGBA
 
 _ELEMENT_TYPE = re.compile(r"(?P<scalar>[uif][0-9]+)(?:x(?P<lanes>[1-9][0-9]{0,3}))?")
@@ -109,6 +110,12 @@ class Kernel:
     function: str | None = None  # in C
     sources: Mapping[str, str] = field(default_factory=dict)  # the text of its C files, by name
     dependencies: Dependencies = field(default_factory=Dependencies)
+
+    @property
+    def may_keep_pointers(self) -> bool:
+        """Whether its kept state may hold addresses. That of the tool's own kernels never does."""
+        is_the_tools = (self.function or "").startswith(OWN_PREFIX)
+        return self.keep_state and bool(self.sources) and not is_the_tools
 
 
 class ImageFormat(NamedTuple):

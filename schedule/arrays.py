@@ -44,6 +44,7 @@ class NodeRow(Record):
     call_words: int  # of data memory
     edge_words: int  # likewise, but shared by a block's nodes
     is_sequential: bool
+    keeps_state: bool  # from frame to frame
     stripeable: bool
     group: int  # the first node with its `together` label, or else itself
 
@@ -179,6 +180,7 @@ def _node_rows(app: Application, machine: Machine, column_ticks: list[int]) -> A
         call_words=[call_words(node) for node in nodes],
         edge_words=[edge_words(app, node) for node in nodes],
         is_sequential=[node.is_sequential for node in nodes],
+        keeps_state=[node.kept_state is not None for node in nodes],
         stripeable=[node.stripeable for node in nodes],
         group=groups,
     )

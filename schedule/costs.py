@@ -228,6 +228,9 @@ def cost_block(arrays: ProblemArrays, draft: DraftMapping, block: int) -> bool:
     draft.tiles[block] = tiles
     draft.most_pieces[block] = need.most_stripes * need.most_tiles
     tasks.pieces[block] = stripes * tiles
+    tasks.is_settled[block] = False
+    for member in members:
+        tasks.is_settled[block] |= arrays.nodes[member].keeps_state  # it may hold pointers into this core's memory
     _cost_loading(arrays, draft, block)
     for stripe in range(stripes):
         plan_stripe(arrays, workspace, members, stripe, stripes)

@@ -2,6 +2,7 @@
 
 A task may have several pieces, which run independently; a task starts once all pieces of its predecessors have ended.
 A delayed arc comes from a predecessor in an earlier frame. Each piece of each frame is one run.
+A settled task has one piece, and runs on the same core in every frame.
 Times are in any one unit; the mapper's tasks are blocks, timed in cycles.
 """
 
@@ -10,7 +11,19 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from toolchain.jit.decorators import inlined, kernel, subroutine
-from toolchain.jit.types import Array, BoolTable, FloatCube, Floats, FloatTable, Int64s, Int64Table, Record, int64s
+from toolchain.jit.types import (
+    Array,
+    Bools,
+    BoolTable,
+    FloatCube,
+    Floats,
+    FloatTable,
+    Int64s,
+    Int64Table,
+    Record,
+    bools,
+    int64s,
+)
 
 NO_RUN = -1
 NO_PREFERENCE = -1
@@ -32,6 +45,7 @@ class Tasks(NamedTuple):
     usable: BoolTable  # tasks × cores
     bias: Floats  # by task: scales its own part of its priority
     preferred: Int64s  # by task: a core to insist on, or NO_PREFERENCE
+    is_settled: Bools  # by task
     first_arc: Int64s  # by task: its incoming arcs from here
     end_arc: Int64s  # up to here
     end_delayed_arc: Int64s  # and from there to here, its delayed ones
@@ -65,6 +79,7 @@ class Timetable(NamedTuple):
     finish: FloatTable  # frames × tasks: when the last piece ends, or _NOT_PLACED
     core_of: Int64Table  # frames × tasks: the last piece's core
     placed: Int64s  # by frame: how many tasks of `order` have their runs
+    booked: Floats  # by core: the time that its settled tasks will take in all frames after the first
 
 
 def new_tasks(tasks: int, arcs: int, most_pieces: int, type_of_core: Array) -> Tasks:
@@ -79,6 +94,7 @@ def new_tasks(tasks: int, arcs: int, most_pieces: int, type_of_core: Array) -> T
         usable=np.ones((tasks, len(type_of_core)), np.bool_),
         bias=np.ones(tasks),
         preferred=int64s(tasks, NO_PREFERENCE),
+        is_settled=bools(tasks),
         first_arc=int64s(tasks),
         end_arc=int64s(tasks),
         end_delayed_arc=int64s(tasks),
@@ -104,6 +120,7 @@ def new_timetable(tasks: Tasks, frames: int, most_runs: int) -> Timetable:
         finish=np.zeros((frames, count)),
         core_of=int64s((frames, count)),
         placed=int64s(frames),
+        booked=np.zeros(cores),
     )
 
 
@@ -190,14 +207,19 @@ def _place_run(tasks: Tasks, timetable: Timetable, task: int, frame: int, piece:
     new.task = task
     new.frame = frame
     new.piece = piece
-    new.end = np.inf
     cores = len(tasks.type_of_core)
     first_core, end_core = 0, cores
     if tasks.preferred[task] != NO_PREFERENCE:
         wanted = (tasks.preferred[task] + piece) % cores
         if tasks.usable[task, wanted]:
             first_core, end_core = wanted, wanted + 1
+    if tasks.is_settled[task] and frame > 0:
+        first_core = timetable.core_of[0, task]
+        end_core = first_core + 1
 
+    # A task that settles now chooses for the later frames too, so it weighs what each core will have to do in them.
+    later_frames = len(timetable.placed) - 1 if tasks.is_settled[task] and frame == 0 else 0
+    least_cost = np.inf
     for core in range(first_core, end_core):
         if not tasks.usable[task, core]:
             continue
@@ -208,13 +230,15 @@ def _place_run(tasks: Tasks, timetable: Timetable, task: int, frame: int, piece:
                 travel = tasks.arc_bytes[arc] * tasks.byte_time[timetable.core_of[frame, source], core]
                 arrival = max(arrival, timetable.finish[frame, source] + travel)
         duration = tasks.duration[task, piece, tasks.type_of_core[core]]
+        later_time = timetable.booked[core] + later_frames * duration if later_frames else 0.0
         before = timetable.last_run[core]
         after = NO_RUN
         while True:  # through the core's gaps, from its last run backwards
             start = arrival if before == NO_RUN else max(arrival, runs[before].end)
             is_resident = before != NO_RUN and runs[before].task == task
             end = start + duration + (0.0 if is_resident else tasks.load_time[task])
-            if end < new.end and (after == NO_RUN or end <= runs[after].start):
+            if end + later_time < least_cost and (after == NO_RUN or end <= runs[after].start):
+                least_cost = end + later_time
                 new.core = core
                 new.previous = before
                 new.next = after
@@ -226,6 +250,7 @@ def _place_run(tasks: Tasks, timetable: Timetable, task: int, frame: int, piece:
             before = runs[before].previous
 
     _link_new_run(timetable)
+    timetable.booked[new.core] += later_frames * tasks.duration[task, piece, tasks.type_of_core[new.core]]
     timetable.finish[frame, task] = max(timetable.finish[frame, task], new.end)
     timetable.core_of[frame, task] = new.core
 
@@ -275,6 +300,7 @@ def list_schedule(tasks: Tasks, timetable: Timetable) -> float:
     for core in range(len(tasks.type_of_core)):
         timetable.first_run[core] = NO_RUN
         timetable.last_run[core] = NO_RUN
+        timetable.booked[core] = 0.0
     timetable.run_count[0] = 0
 
     oldest_unfinished = 0
