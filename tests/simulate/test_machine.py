@@ -37,7 +37,9 @@ def outcome(folder, nodes, outputs, blocks, cores, width=80, channels=2, setup=0
         folder, {"version": 1, "kernels": KERNELS, "inputs": inputs, "nodes": calls, "outputs": list(outputs)}, platform
     )
     runs = [Run(b, 0, frame, core) for frame in range(frames) for b, core in enumerate(cores)]
-    return from_decisions(app._file.app, target._machine, list(map(StoredBlock, blocks)), runs, "dah", "cut", 2).outcome
+    return from_decisions(
+        app._file.app, target._machine, list(map(StoredBlock, blocks)), runs, "dah", "cut", False
+    ).outcome
 
 
 def spans(result):

@@ -4,6 +4,7 @@ import inspect
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 import references
 from firmware import PLAIN_LINKS, QEMU, copy_case, edit, mapped, on_qemu, self_test, shell
@@ -68,13 +69,37 @@ def test_a_version_1_mapping_whose_float_routines_were_not_counted_builds_with_a
     copy_case("softfloat", tmp_path)
     mapping = mapped(tmp_path)
     mapping.save(tmp_path / "mapping.json")
-    edit(tmp_path / "mapping.json", '"version": 2', '"version": 1')
+    edit(tmp_path / "mapping.json", '"version": 3', '"version": 1')
     toolchain.load_mapping(tmp_path).save(tmp_path / "mapping.json")
     stored = toolchain.load_mapping(tmp_path)
     with pytest.warns(toolchain.ToolchainWarning, match="block 0 takes about .* of its 4,096 B"):
         assert self_test(stored, "riscv-virt").checksum == self_test(mapping).checksum
     toolchain.emit_firmware(stored, tmp_path / "src", port=STORED / "1/ports/riscv-virt")
     assert "checksum" in shell(f"{PLAIN_LINKS['objects']} && {QEMU} fw.elf", tmp_path)
+
+
+@pytest.mark.needs("cc")
+@pytest.mark.filterwarnings("error::toolchain.ToolchainWarning")
+@pytest.mark.parametrize(
+    ("name", "checksum"), [("camera", 1657215475), ("network", 1013840957), ("filter_bank", 2353913805)]
+)
+def test_version_2_files_give_the_checksums_of_their_release(tmp_path, name, checksum):
+    path = STORED / f"2/{name}.json"
+    stored = json.loads(path.read_text())
+    mapping = toolchain.load_mapping(path)
+    assert [{key: run[key] for key in stored["runs"][0]} for run in mapping.summary()["runs"]] == stored["runs"]
+    assert self_test(mapping).checksum == checksum
+    mapping.save(tmp_path / "mapping.json")
+    assert self_test(toolchain.load_mapping(tmp_path)).checksum == checksum
+
+
+@pytest.mark.needs("cc")
+def test_a_version_2_block_whose_state_moved_between_cores_is_settled_on_one():
+    with pytest.warns(toolchain.ToolchainWarning, match=r"echoes.json:\d+: block 1 keeps a state.*stay on core 1"):
+        mapping = toolchain.load_mapping(STORED / "2/echoes.json")
+    sound = np.random.default_rng(0).integers(-900, 900, 8 * 256, np.int16)
+    expected = np.diff(sound, n=3, prepend=np.zeros(3, np.int16))
+    assert toolchain.run_firmware(mapping, {"sound": sound.tobytes()}).outputs["c"] == expected.tobytes()
 
 
 def test_a_version_1_mapping_that_filled_its_memory_opens_with_a_warning(tmp_path):

@@ -14,6 +14,7 @@ from toolchain.apps.calls import Place
 from toolchain.apps.model import Application
 from toolchain.errors import DoesNotFit, InputError, ToolchainError, warn
 from toolchain.formats.json_lines import JsonLines, line_of_repeated_key, path_text
+from toolchain.formats.key_order import OrderSpec, check_order_is_as_written, order_tree, restore_order
 from toolchain.formats.text import read_text
 from toolchain.formats.yaml.app import AppFile, build_app
 from toolchain.formats.yaml.dependencies import absolute_path, relative_path
@@ -24,12 +25,13 @@ from toolchain.formats.yaml.library import MOST_SOURCE_BYTES
 from toolchain.formats.yaml.platform import build_platform, platform_tree
 from toolchain.mapper.advice import memory_advice
 from toolchain.mapper.result import MOST_STRIPES, Result
-from toolchain.mapper.stored import StoredBlock, from_decisions, over_budget
+from toolchain.mapper.stored import StoredBlock, from_decisions, over_budget, settled_runs
 from toolchain.platforms.model import Machine
 from toolchain.schedule.arrays import MOST_TILES
 from toolchain.schedule.external import Run
 
-VERSION = 2  # version 1's blocks were fitted to a smaller count of the runtime's own memory
+# Version 2 counts more of the runtime's own memory than version 1. Version 3 has `order`.
+VERSION = 3
 MOST_BYTES = 32 * 2**20
 _LEVELS_SPREAD = 3  # of the JSON; deeper values stay on one line
 Index = Annotated[int, Field(ge=0, lt=2**31)]
@@ -53,7 +55,7 @@ class RunSpec(Spec):
 class MappingSpec(Spec):
     """The blocks and runs that `toolchain map` chose."""
 
-    version: Annotated[Literal[1, 2], BeforeValidator(version_up_to(VERSION))]
+    version: Annotated[Literal[1, 2, 3], BeforeValidator(version_up_to(VERSION))]
     model: Literal["dah", "dag"]
     objective: Literal["makespan", "cut", "traffic", "memory"]
     blocks: list[BlockSpec] = Field(min_length=1)
@@ -63,6 +65,8 @@ class MappingSpec(Spec):
     sources: dict[str, Scalar] = Field({}, description="Where the C files were copied from, relative to this file.")
     platform: dict[str, Any]
     app: dict[str, Any]
+    order: list[OrderSpec] = Field([], description="From version 3 on: the order of the ports, args and streams.")
+    lenient: bool = Field(False, description="The blocks come from a file of version 1, and may overfill a memory.")
 
 
 def _json_text(value: Any, levels: int) -> str:
@@ -91,15 +95,18 @@ def mapping_text(result: Result, folder: Path) -> str:
         }
         for number, block in enumerate(plan.blocks)
     ]
+    app = app_tree(plan.app, folder)
     tree = {
-        "version": 1 if plan.is_lenient else VERSION,
+        "version": VERSION,
+        **({"lenient": True} if plan.is_lenient else {}),
         "model": result.model,
         "objective": result.objective,
         "blocks": blocks,
         "runs": [run._asdict() for run in plan.runs],
-        "sources": {name: relative_path(path, folder) for name, path in plan.app.source_paths.items()},
+        "sources": {name: relative_path(path, folder) for name, path in sorted(plan.app.source_paths.items())},
         "platform": platform_tree(plan.machine),
-        "app": app_tree(plan.app, folder),
+        "app": app,
+        "order": order_tree(app),
     }
     return _json_text(tree, _LEVELS_SPREAD) + "\n"
 
@@ -149,6 +156,10 @@ def _read_json(path: Path) -> _JsonDocument:
 def _open(path: Path) -> tuple[_JsonDocument, MappingSpec, AppFile]:
     document = _read_json(path)
     spec = document.validate(MappingSpec, "docs/mapping.md")
+    if spec.version < 3:
+        check_order_is_as_written(document)
+    else:
+        restore_order(document, spec.order)
     document.raise_if_faulty()
     app_file = build_app(document.part("app"), {}, with_shipped_kernels=False)
     source_paths = {name: absolute_path(source, path.parent) for name, source in spec.sources.items()}
@@ -194,14 +205,29 @@ def _blocks(spec: MappingSpec, app: Application, document: Document) -> list[Sto
     return blocks
 
 
+def _runs(spec: MappingSpec, app: Application, blocks: list[StoredBlock], document: Document) -> list[Run]:
+    stored = [Run(run.block, run.stripe, run.frame, run.core, run.tile) for run in spec.runs]
+    runs = settled_runs(app, blocks, stored)
+    moved = [number for number, run in enumerate(runs) if run != stored[number]]
+    if moved:
+        run = runs[moved[0]]
+        cause = f"block {run.block} keeps a state, which may hold pointers, so all its runs now stay on core {run.core}"
+        warn(
+            f"{cause}. That may be slower: map the application again", document.path, document.line(("runs", moved[0]))
+        )
+    return runs
+
+
 def read_mapping(path: Path, machine: Machine | None = None) -> Result:
     """Check the mapping and simulate it, on another machine if one is given."""
     document, spec, app_file = _open(path)
     blocks = _blocks(spec, app_file.app, document)
-    runs = [Run(run.block, run.stripe, run.frame, run.core, run.tile) for run in spec.runs]
+    runs = _runs(spec, app_file.app, blocks, document)
+
+    is_lenient = spec.lenient or spec.version == 1
 
     def simulate_on(machine: Machine) -> Result:
-        return from_decisions(app_file.app, machine, blocks, runs, spec.model, spec.objective, spec.version)
+        return from_decisions(app_file.app, machine, blocks, runs, spec.model, spec.objective, is_lenient)
 
     machine = machine or build_platform(document.part("platform"))
     try:

@@ -38,9 +38,9 @@ def from_decisions(
     runs: list[Run],
     model: str,
     objective: str,
-    version: int,
+    is_lenient: bool,
 ) -> Result:
-    """`version` is that of the file."""
+    """Check and simulate a stored mapping. If `is_lenient`, it need only fit by the count of version 1."""
     _check_all_run_once(stored_blocks, runs)
     arrays = make_arrays(app, machine)
     workspace = new_block_workspace(arrays)
@@ -50,7 +50,7 @@ def from_decisions(
             cause = f"block {number} cannot be split into {stored.stripes} stripes of {stored.tiles} tiles"
             raise at_place(InputError(cause, _MAP_AGAIN), "blocks", number)
 
-    if version == 1:
+    if is_lenient:
         blocks = [replace(block, cores=_cores_by_version_1(app, machine, arrays, block)) for block in blocks]
 
     for number, (run, awaited) in enumerate(zip(runs, waits_for_data(app, blocks, runs), strict=True)):
@@ -60,13 +60,27 @@ def from_decisions(
             raise at_place(InputError(cause, _MAP_AGAIN), "runs", number)
 
     try:
-        if version == 1:
+        if is_lenient:
             plan = _plan_of_version_1(app, machine, arrays, blocks, runs)
         else:
             plan = make_plan(app, machine, arrays, blocks, runs, tight=objective == "memory")
     except ExternalMemoryError as error:
         raise at_place(external_error(app, machine, error), "runs") from None
-    return Result(simulate_within_limits(replace(plan, is_lenient=version == 1)), model, objective)
+    return Result(simulate_within_limits(replace(plan, is_lenient=is_lenient)), model, objective)
+
+
+def settled_runs(app: Application, blocks: Sequence[StoredBlock], runs: Sequence[Run]) -> list[Run]:
+    """Return the runs, with each block whose kept state may hold pointers on the core of its first run.
+
+    Files of version 2 let such blocks move, which leaves the pointers aimed at another core's memory.
+    """
+    must_stay = {
+        number
+        for number, block in enumerate(blocks)
+        if any(app.nodes[node].kernel.may_keep_pointers for node in block.nodes)
+    }
+    home: dict[int, int] = {}  # by block
+    return [run._replace(core=home.setdefault(run.block, run.core)) if run.block in must_stay else run for run in runs]
 
 
 def _image_bytes_by_version_1(app: Application, machine: Machine, block: Block) -> int:

@@ -65,7 +65,7 @@ def any_mapping(app, machine, frames, rng):
         for number, block in enumerate(blocks)
         for stripe, tile in itertools.product(range(block.stripes), range(block.tiles))
     ]
-    return Mapping(from_decisions(app, machine, blocks, runs, "dah", "makespan", version=2))
+    return Mapping(from_decisions(app, machine, blocks, runs, "dah", "makespan", is_lenient=False))
 
 
 @given(st.integers(0, 10**6))
@@ -126,7 +126,7 @@ def test_a_run_waits_only_for_the_region_that_it_reads(tmp_path):
     runs = [Run(0, piece // 4, 0, piece, piece % 4) for piece in range(16)]
     runs += [Run(1, piece // 2, 0, piece, piece % 2) for piece in range(4)]
     blocks = [StoredBlock([0], 4, 4), StoredBlock([1, 2, 3, 4], 2, 2)]
-    plan = from_decisions(app, machine, blocks, runs, "dah", "makespan", version=2).outcome.plan
+    plan = from_decisions(app, machine, blocks, runs, "dah", "makespan", is_lenient=False).outcome.plan
     assert plan.waits[16] == (0, 1, 2, 4, 5, 6, 8, 9, 10)  # its quarter, and a line and a column beyond
 
 

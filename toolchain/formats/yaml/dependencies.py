@@ -60,7 +60,7 @@ def dependencies_tree(dependencies: Dependencies, folder: Path) -> dict[str, Any
     def library(name: str) -> str:
         return f"./{relative_path(name, folder)}" if os.path.isabs(name) else name
 
-    libraries = {port: list(map(library, names)) for port, names in dependencies.libraries.items()}
+    libraries = {port: list(map(library, names)) for port, names in sorted(dependencies.libraries.items())}
     return {
         "include_dirs": [relative_path(path, folder) for path in dependencies.include_dirs],
         "defines": dict(dependencies.defines),

@@ -35,7 +35,7 @@ def _ports_tree(ports: Sequence[InputPort | OutputPort]) -> dict[str, Any]:
 
 
 def _cycles_tree(by_core_type: Mapping[str, float]) -> float | dict[str, float]:
-    return by_core_type[ANY_CORE] if list(by_core_type) == [ANY_CORE] else dict(by_core_type)
+    return by_core_type[ANY_CORE] if list(by_core_type) == [ANY_CORE] else dict(sorted(by_core_type.items()))
 
 
 def _slices_tree(slices: Slices) -> dict[str, Any]:
