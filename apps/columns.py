@@ -11,18 +11,16 @@ from typing import NamedTuple
 
 from toolchain.apps.model import WHOLE, Node, Stream
 
-_MOST_TICKS = 2**36  # across a frame
+MOST_TICKS = 2**36  # above and below the line of a node's fraction
 
 
 class ColumnPace(NamedTuple):
-    """0 where there are no tiles."""
-
-    of_nodes: list[int]  # ticks a stride
-    of_streams: list[int]  # ticks a column
+    of_nodes: list[Fraction]  # ticks a stride; 0 for a node that gets no tiles
+    past_the_limit: list[int]  # the nodes that get none only because of MOST_TICKS
 
 
 def _ports(node: Node, streams: Sequence[Stream]) -> list[tuple[int, int]]:
-    """The stream of each that is not whole, with its columns a stride."""
+    """Return the stream of each port that is not whole, with its columns a stride."""
     if node.strides == 0:
         return []
     ports = [(use.stream, use.columns.consume) for use in node.inputs if use.consume != WHOLE]
@@ -31,38 +29,54 @@ def _ports(node: Node, streams: Sequence[Stream]) -> list[tuple[int, int]]:
     ]
 
 
-def column_pace(nodes: Sequence[Node], streams: Sequence[Stream]) -> ColumnPace:
-    """Connected nodes whose rates disagree get no tiles. Their shapes agree only because their lines are very short."""
-    ports_of_node = [_ports(node, streams) for node in nodes]
-    ports_on_stream: list[list[tuple[int, int]]] = [[] for _ in streams]
-    for number, ports in enumerate(ports_of_node):
-        for stream, columns in ports:
-            ports_on_stream[stream].append((number, columns))
+class _Balance:
+    """Solves the balance equations, one set of connected nodes at a time."""
 
-    pace = ColumnPace([0] * len(nodes), [0] * len(streams))
-    seen: set[int] = set()
-    for root in range(len(nodes)):
-        if root in seen or not ports_of_node[root]:
-            continue
-        of_nodes = {root: Fraction(1)}
-        of_streams: dict[int, Fraction] = {}
-        agree = True
-        reached = [root]
-        for node in reached:  # the list grows as it is walked
-            for stream, columns in ports_of_node[node]:
-                if stream in of_streams:
-                    continue
-                of_streams[stream] = of_nodes[node] / columns
-                for other, other_columns in ports_on_stream[stream]:
-                    if other not in of_nodes:
-                        of_nodes[other] = of_streams[stream] * other_columns
-                        reached.append(other)
-                    agree &= of_nodes[other] == of_streams[stream] * other_columns
-        seen.update(reached)
+    def __init__(self, nodes: Sequence[Node], streams: Sequence[Stream]) -> None:
+        self.pace = ColumnPace([Fraction(0)] * len(nodes), [])
+        self._nodes = nodes
+        self._seen: set[int] = set()
+        self._ports_of_node = [_ports(node, streams) for node in nodes]
+        self._ports_on_stream: list[list[tuple[int, int]]] = [[] for _ in streams]
+        for number, ports in enumerate(self._ports_of_node):
+            for stream, columns in ports:
+                self._ports_on_stream[stream].append((number, columns))
+
+    def solve_from(self, root: int) -> None:
+        """Give a pace to this node and to all that are connected with it, unless it has had its turn."""
+        if root in self._seen or not self._ports_of_node[root]:
+            return
+        self._seen.add(root)
+        of_nodes: dict[int, Fraction] = {}
+        of_streams: dict[int, Fraction] = {}  # ticks a column
+        reached = [(root, Fraction(1))]
+        for node, ticks in reached:  # the list grows as it is walked
+            if max(ticks.numerator, ticks.denominator) > MOST_TICKS:
+                self.pace.past_the_limit.append(node)
+                continue
+            needed = {(stream, ticks / columns) for stream, columns in self._ports_of_node[node]}
+            own = dict(sorted(needed))
+            if len(own) < len(needed) or any(of_streams.get(stream, own[stream]) != own[stream] for stream in own):
+                continue  # its rates disagree; the shapes agree only because its lines are very short
+            of_nodes[node] = ticks
+            for stream in (stream for stream in own if stream not in of_streams):
+                of_streams[stream] = own[stream]
+                for other, columns in self._ports_on_stream[stream]:
+                    if other not in self._seen:
+                        self._seen.add(other)
+                        reached.append((other, own[stream] * columns))
+
+        # Unconnected nodes that share a block line up by these ticks, and stored mappings rely on this scale.
         scale = math.lcm(*(ticks.denominator for ticks in of_streams.values()))
-        if agree and all(ticks * scale * nodes[node].strides <= _MOST_TICKS for node, ticks in of_nodes.items()):
-            for node, ticks in of_nodes.items():
-                pace.of_nodes[node] = int(ticks * scale)
-            for stream, ticks in of_streams.items():
-                pace.of_streams[stream] = int(ticks * scale)
-    return pace
+        if any(ticks * scale * self._nodes[node].strides > MOST_TICKS for node, ticks in of_nodes.items()):
+            scale = 1
+        for node, ticks in of_nodes.items():
+            self.pace.of_nodes[node] = ticks * scale
+
+
+def column_pace(nodes: Sequence[Node], streams: Sequence[Stream]) -> ColumnPace:
+    """Find each node's ticks a stride. They may stay fractions, since only a block needs a common multiple of them."""
+    balance = _Balance(nodes, streams)
+    for root in range(len(nodes)):
+        balance.solve_from(root)
+    return balance.pace

@@ -40,7 +40,8 @@ class NodeRow(Record):
     glue_bytes: int
     state_bytes: int  # aligned; without a kept state, which is a stream
     strides_across: int  # a line
-    column_ticks: int  # a stride; 0 if it needs whole lines
+    column_ticks: int  # a stride takes this many, divided by the next; 0 if it needs whole lines
+    column_tick_divisor: int
     call_words: int  # of data memory
     edge_words: int  # likewise, but shared by a block's nodes
     is_sequential: bool
@@ -70,7 +71,7 @@ class StreamRow(Record):
     lines: int  # a frame
     width: int  # elements
     element_bytes: int
-    column_ticks: int  # a column
+    columns_made: int  # in a stride of the producer
     pitch: int  # bytes of a whole line in a core's data memory
     is_stored: bool  # in external memory, whatever the blocks are
     is_combined: bool
@@ -152,8 +153,9 @@ def _firing_cycles(node: Node, elements: int, machine: Machine, core_type: CoreT
     return min(platform_cycles, _MOST_CYCLES) + machine.runtime.step_cycles
 
 
-def _node_rows(app: Application, machine: Machine, column_ticks: list[int]) -> Array:
+def _node_rows(app: Application, machine: Machine) -> Array:
     nodes = app.nodes
+    paces = column_pace(nodes, app.streams).of_nodes
     port_start = np.cumsum([0, *(len(node.inputs) for node in nodes)])
     first_output = np.array([node.made[0] if node.made else 0 for node in nodes])
     first_with_kernel: dict[str, int] = {}
@@ -176,7 +178,8 @@ def _node_rows(app: Application, machine: Machine, column_ticks: list[int]) -> A
         glue_bytes=[glue_bytes(node, machine) for node in nodes],
         state_bytes=[aligned(node.state_bytes) if node.kept_state is None else 0 for node in nodes],
         strides_across=[node.strides for node in nodes],
-        column_ticks=np.where([node.stripeable for node in nodes], column_ticks, 0),
+        column_ticks=[pace.numerator if node.stripeable else 0 for node, pace in zip(nodes, paces, strict=True)],
+        column_tick_divisor=[pace.denominator for pace in paces],
         call_words=[call_words(node) for node in nodes],
         edge_words=[edge_words(app, node) for node in nodes],
         is_sequential=[node.is_sequential for node in nodes],
@@ -205,7 +208,7 @@ def _producer(stream: Stream) -> int:
     return NO_PRODUCER if stream.producer is None else stream.producer
 
 
-def _stream_rows(app: Application, machine: Machine, ports: Array, column_ticks: list[int]) -> Array:
+def _stream_rows(app: Application, machine: Machine, ports: Array) -> Array:
     streams = app.streams
     memories = [machine.memory(app.is_constant(number)) for number in range(len(streams))]
     use_counts = np.bincount(ports["stream"], minlength=len(streams))
@@ -235,7 +238,7 @@ def _stream_rows(app: Application, machine: Machine, ports: Array, column_ticks:
         lines=[stream.lines for stream in streams],
         width=[stream.width for stream in streams],
         element_bytes=[stream.line_bytes // stream.width for stream in streams],
-        column_ticks=column_ticks,
+        columns_made=[stream.columns_made for stream in streams],
         pitch=[aligned(stream.line_bytes) for stream in streams],
         is_stored=[number in always_stored for number in range(len(streams))],
         is_combined=[stream.combine is not None for stream in streams],
@@ -287,7 +290,6 @@ def _cycles_and_allowed_cores(app: Application, machine: Machine) -> tuple[Array
 
 def make_arrays(app: Application, machine: Machine, tiles: bool = True) -> ProblemArrays:
     ports = _port_rows(app)
-    pace = column_pace(app.nodes, app.streams)
     cycles, fixed_cycles, allowed = _cycles_and_allowed_cores(app, machine)
     cores = CoreRow.rows(
         len(machine.cores),
@@ -316,9 +318,9 @@ def make_arrays(app: Application, machine: Machine, tiles: bool = True) -> Probl
         most_data_bytes=np.iinfo(np.int64).max,
     )
     return ProblemArrays(
-        nodes=_node_rows(app, machine, pace.of_nodes),
+        nodes=_node_rows(app, machine),
         ports=ports,
-        streams=_stream_rows(app, machine, ports, pace.of_streams),
+        streams=_stream_rows(app, machine, ports),
         uses=np.argsort(ports["stream"], kind="stable"),
         cycles=cycles,
         fixed_cycles=fixed_cycles,

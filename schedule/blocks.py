@@ -62,9 +62,9 @@ class Tiling(NamedTuple):
 
     tiles: int
     units: int
-    unit_ticks: int
     halo_left: int
     halo_right: int
+    strides_per_unit: dict[int, int]  # by node; 0 without tiles
 
     def units_of(self, tile: int, with_halo: bool) -> Span:
         left, right = (self.halo_left, self.halo_right) if with_halo else (0, 0)
@@ -174,11 +174,19 @@ def plan_block(
     members = np.sort(np.asarray(nodes, np.int64))
     cores = usable_cores(arrays, workspace, members, tiles)
     need = workspace.need
-    rule = (need.units, need.unit_ticks, need.halo_left, min(need.halo_right, need.units + need.spare_units))
+    tiling = Tiling(
+        tiles=min(tiles, int(need.most_tiles)),
+        units=int(need.units),
+        halo_left=int(need.halo_left),
+        halo_right=int(min(need.halo_right, need.units + need.spare_units)),
+        strides_per_unit=dict(
+            zip(members.tolist(), workspace.nodes["strides_per_unit"][members].tolist(), strict=True)
+        ),
+    )
     return Block(
         nodes=tuple(members.tolist()),
         stripes=stripes,
-        tiling=Tiling(min(tiles, int(need.most_tiles)), *map(int, rule)),
+        tiling=tiling,
         steps=_steps(arrays, workspace, members, stripes),
         memory=lay_out_memory(arrays, workspace, members),
         program_bytes=int(need.program_bytes),

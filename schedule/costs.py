@@ -176,12 +176,12 @@ def _cost_piece(
     on_one_channel = demand.busy_cycles + demand.transfers * figures.latency
     outside_the_ticks = _cost_whole_outputs(arrays, workspace, piece, demand)
     outside_the_ticks += _runtime_cycles(arrays, workspace, members)
-    unit_ticks = need.unit_ticks if tiles > 1 else 0
     for core_type in range(len(duration)):
         firing = 0.0
         for member in members:
             planned = workspace.nodes[member]
-            cycles = tile_cycles(arrays, member, core_type, unit_ticks, all_units[0], all_units[1])
+            strides = planned.strides_per_unit if tiles > 1 else 0
+            cycles = tile_cycles(arrays, member, core_type, strides, all_units[0], all_units[1])
             firing += (planned.end - planned.first) * cycles
         bound_by_core = firing + issuing + first_read + last_write
         on_channels = on_one_channel / arrays.channels[core_type]

@@ -25,6 +25,7 @@ class NodePlan(Record):
     offset: int  # the tick at which it does
     is_used: bool  # a node of the block reads one of its outputs
     is_written: bool  # one of them goes to external memory
+    strides_per_unit: int  # see tiles.py; 0 if it gets whole lines
     first: int  # in the stripe last planned, its firings from here
     end: int  # up to here
 
@@ -44,7 +45,7 @@ class BufferPlan(Record):
     reach: int  # the most lines that a port sees which moves along it
     table_words: int  # a pointer to each line, and then to the first ones again, so that no window need wrap round
     columns_per_unit: int  # see tiles.py; 0 if it holds whole lines
-    spoilt_left: int  # in column ticks: how far a tile's edges have spoilt it
+    spoilt_left: int  # in columns: how far a tile's edges have spoilt it
     spoilt_right: int
     pitch: int  # bytes from line to line, for the count of tiles last fitted
     first: int  # in the stripe last planned, the lines read or written from here
@@ -64,7 +65,6 @@ class BlockNeed(Record):
     most_stripes: int
     most_tiles: int
     units: int  # across the frame; see tiles.py
-    unit_ticks: int  # column ticks
     halo_left: int  # units
     halo_right: int
     spare_units: int  # by which the widest stream reaches beyond the last tile's own

@@ -13,6 +13,7 @@ import math
 
 import numpy as np
 
+from toolchain.apps.columns import MOST_TICKS
 from toolchain.apps.model import WHOLE
 from toolchain.jit.decorators import inlined, kernel, subroutine
 from toolchain.jit.types import Array, Bools, Int64s, bools
@@ -20,7 +21,7 @@ from toolchain.schedule.arrays import ProblemArrays
 from toolchain.schedule.footprint import ALIGNMENT
 from toolchain.schedule.lines import BlockWorkspace, owns_firings, plan_lines
 
-_MOST_UNIT_TICKS = 2**36
+_LARGEST_NUMBER = 2**62
 
 
 @inlined
@@ -30,31 +31,58 @@ def divided_up(dividend: int, divisor: int) -> int:
 
 @subroutine
 def _find_unit(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> bool:
-    """Return whether all nodes take tiles, and those that make the block's results agree on the units across."""
-    need = workspace.need
-    need.unit_ticks = 1
+    """Give each node its strides in a unit, which is the least common multiple of the nodes' fractions of ticks.
+
+    Return whether all nodes take tiles.
+    """
+    unit_ticks = 1
+    unit_divisor = 0
     for member in members:
-        ticks = arrays.nodes[member].column_ticks
-        if ticks == 0:
+        node = arrays.nodes[member]
+        if node.column_ticks == 0:
             return False
-        if need.unit_ticks % ticks:
-            factor = ticks // math.gcd(need.unit_ticks, ticks)
-            if factor > _MOST_UNIT_TICKS // need.unit_ticks:
-                return False
-            need.unit_ticks *= factor
+        if unit_ticks % node.column_ticks:
+            factor = node.column_ticks // math.gcd(unit_ticks, node.column_ticks)
+            if factor > _LARGEST_NUMBER // unit_ticks:
+                return False  # a unit would be wider than any line
+            unit_ticks *= factor
+        if unit_divisor != 1:
+            unit_divisor = math.gcd(unit_divisor, node.column_tick_divisor)
+    for member in members:
+        node = arrays.nodes[member]
+        multiple = unit_ticks // node.column_ticks
+        parts = node.column_tick_divisor // unit_divisor
+        if float(multiple) * parts > MOST_TICKS:
+            return False  # likewise
+        workspace.nodes[member].strides_per_unit = multiple * parts
+    return True
+
+
+@subroutine
+def _count_units(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> bool:
+    """Give each buffer its columns in a unit. Return whether the nodes that make results agree on the units across."""
+    need = workspace.need
     need.units = 0
     for member in members:
+        node = arrays.nodes[member]
+        strides = workspace.nodes[member].strides_per_unit
+        for port_number in range(node.first_port, node.end_port):
+            port = arrays.ports[port_number]
+            if port.consume != WHOLE:
+                workspace.buffers[port.stream].columns_per_unit = strides * port.columns
+        for output in range(node.first_output, node.end_output):
+            workspace.buffers[output].columns_per_unit = strides * arrays.streams[output].columns_made
         if owns_firings(workspace.nodes[member]):
-            node = arrays.nodes[member]
-            units = divided_up(node.strides_across * node.column_ticks, need.unit_ticks)
+            units = divided_up(node.strides_across, strides)
             if need.units and units != need.units:
                 return False
             need.units = units
-    widest_ticks = 0
+    need.spare_units = 0
     for stream in workspace.streams[: need.buffer_count]:
-        if not workspace.buffers[stream].is_whole:
-            widest_ticks = max(widest_ticks, arrays.streams[stream].width * arrays.streams[stream].column_ticks)
-    need.spare_units = max(divided_up(widest_ticks, need.unit_ticks) - need.units, 0)
+        buffer = workspace.buffers[stream]
+        if not buffer.is_whole:
+            units = divided_up(arrays.streams[stream].width, buffer.columns_per_unit)
+            need.spare_units = max(need.spare_units, units - need.units)
     return True
 
 
@@ -62,8 +90,8 @@ def _find_unit(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s
 def _find_halo(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> bool:
     """Return whether the whole ports allow tiles."""
     need = workspace.need
-    left_ticks = 0
-    right_ticks = 0
+    need.halo_left = 0
+    need.halo_right = need.spare_units
     has_whole_output = False
     for member in members:
         node = arrays.nodes[member]
@@ -76,22 +104,20 @@ def _find_halo(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s
                 return False  # one port needs whole lines of a stream that another has a tile of
             if buffer.is_whole:
                 continue
-            column_ticks = arrays.streams[port.stream].column_ticks
             spoilt_left = 0 if buffer.is_read else buffer.spoilt_left
             spoilt_right = 0 if buffer.is_read else buffer.spoilt_right
-            left = max(left, divided_up(spoilt_left + port.columns_before * column_ticks, node.column_ticks))
-            right = max(right, divided_up(spoilt_right + port.columns_after * column_ticks, node.column_ticks))
+            left = max(left, divided_up(spoilt_left + port.columns_before, port.columns))
+            right = max(right, divided_up(spoilt_right + port.columns_after, port.columns))
         for output in range(node.first_output, node.end_output):
             buffer = workspace.buffers[output]
             if buffer.is_whole and buffer.is_written and not buffer.is_merged:
                 return False
             has_whole_output |= buffer.is_merged
-            buffer.spoilt_left = left * node.column_ticks
-            buffer.spoilt_right = right * node.column_ticks
-        left_ticks = max(left_ticks, left * node.column_ticks)
-        right_ticks = max(right_ticks, right * node.column_ticks)
-    need.halo_left = divided_up(left_ticks, need.unit_ticks)
-    need.halo_right = max(divided_up(right_ticks, need.unit_ticks), need.spare_units)
+            buffer.spoilt_left = left * arrays.streams[output].columns_made
+            buffer.spoilt_right = right * arrays.streams[output].columns_made
+        strides = workspace.nodes[member].strides_per_unit
+        need.halo_left = max(need.halo_left, divided_up(left, strides))
+        need.halo_right = max(need.halo_right, divided_up(right, strides))
     return not has_whole_output or need.halo_left + need.halo_right == 0  # or else it would count the halo in
 
 
@@ -100,19 +126,20 @@ def plan_tiles(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s
     """After `plan_lines`, find the block's unit and halo, and the most tiles that it can have."""
     need = workspace.need
     takes_tiles = arrays.figures.most_tiles > 1 and _find_unit(arrays, workspace, members)
+    takes_tiles = takes_tiles and _count_units(arrays, workspace, members)
     takes_tiles = takes_tiles and need.units > 1 and _find_halo(arrays, workspace, members)
     if not takes_tiles:
         need.units = 1
-        need.unit_ticks = 0
         need.halo_left = 0
         need.halo_right = 0
         need.spare_units = 0
+        for member in members:
+            workspace.nodes[member].strides_per_unit = 0
     need.most_tiles = min(need.units, arrays.figures.most_tiles)
     for stream in workspace.streams[: need.buffer_count]:
         buffer = workspace.buffers[stream]
-        buffer.columns_per_unit = 0
-        if takes_tiles and not buffer.is_whole:
-            buffer.columns_per_unit = need.unit_ticks // arrays.streams[stream].column_ticks
+        if buffer.is_whole or not takes_tiles:
+            buffer.columns_per_unit = 0
 
 
 @kernel
@@ -122,14 +149,13 @@ def tile_units(units: int, halo_left: int, halo_right: int, tile: int, tiles: in
 
 
 @kernel
-def tile_cycles(arrays: ProblemArrays, node: int, core_type: int, unit_ticks: int, first: int, end: int) -> int:
-    """Of one firing, on the units from `first` to `end`."""
+def tile_cycles(arrays: ProblemArrays, node: int, core_type: int, strides_per_unit: int, first: int, end: int) -> int:
+    """Return the cycles of one firing on the units from `first` to `end`."""
     cycles = arrays.cycles[node, core_type]
-    if unit_ticks == 0:
+    if strides_per_unit == 0:
         return cycles
     row = arrays.nodes[node]
     fixed = arrays.fixed_cycles[node, core_type]
-    strides_per_unit = unit_ticks // row.column_ticks
     strides = min(end * strides_per_unit, row.strides_across) - first * strides_per_unit
     return fixed + divided_up((cycles - fixed) * strides, row.strides_across)
 

@@ -87,7 +87,7 @@ def timed_turns(plan: Plan, block: Block, stripe: int, tile: int, core_type: int
     def own_cycles(step: Step) -> int:
         if step.is_dma:
             return runtime.dma_turn_cycles
-        return tile_cycles(plan.arrays, step.subject, core_type, block.tiling.unit_ticks, *units)
+        return tile_cycles(plan.arrays, step.subject, core_type, block.tiling.strides_per_unit[step.subject], *units)
 
     step_number, turn = block.sequence(stripe, skipped)
     cycles = np.array([own_cycles(step) for step in steps])[step_number]
