@@ -73,6 +73,7 @@ _FUNCTIONS: dict[str, Any] = {
     "abs": abs,
     "round": lambda value: round(value),  # without its second argument, which could ask for a huge power of ten
 }
+_CONSTANTS = {"pi": math.pi, "true": 1, "false": 0}
 _EXPRESSIONS = (ast.BinOp, ast.UnaryOp, ast.BoolOp, ast.Compare, ast.IfExp, ast.Call, ast.Name)
 _ALLOWED_SYNTAX = (*_EXPRESSIONS, ast.Load, ast.And, ast.Or, *_OPERATORS)
 
@@ -112,12 +113,27 @@ def _parse(text: str) -> ast.AST:
     return tree
 
 
+def is_formula(text: str) -> bool:
+    """Whether this is arithmetic that is more than a number, be its names known or not."""
+    try:
+        tree = _parse(text)
+    except FormulaError:
+        return False
+    return not isinstance(tree.operand if isinstance(tree, ast.UnaryOp) else tree, ast.Constant)
+
+
 def _unknown_name(name: str, formula: str, known: list[str]) -> FormulaError:
     if close := get_close_matches(name, known, 1):
         remedy = f"did you mean {close[0]!r}?"
     else:
         remedy = f"known here: {', '.join(known[:_NAMES_SHOWN]) or 'nothing'}"
     return UnknownNameError(f"unknown name {name!r} in {formula!r}", remedy)
+
+
+def _check_values(formula: str | float) -> str:
+    """Return the remedy for a value that is out of range."""
+    has_names = is_formula(str(formula)) and any(map(str.isalpha, str(formula)))
+    return f"check the values in {formula!r}" if has_names else "correct the number"
 
 
 class Calculator:
@@ -138,15 +154,15 @@ class Calculator:
             cause = f"the formulas expand to more than the limit of {self._most_characters:,} characters"
             raise FormulaError(cause, "shorten the loops")
         tree = _parse(formula)
-        self._engine.names = ChainMap(variables, {"pi": math.pi})  # type: ignore[arg-type]
+        self._engine.names = ChainMap(variables, _CONSTANTS)  # type: ignore[arg-type]
         try:
             return self._engine.eval(formula, tree)
         except simpleeval.NameNotDefined as error:
             raise _unknown_name(error.name, formula, list(variables)) from None
         except ZeroDivisionError:
-            raise FormulaError(f"cannot evaluate {formula!r}: it divides by zero", "check the params") from None
+            raise FormulaError(f"cannot evaluate {formula!r}: it divides by zero", _check_values(formula)) from None
         except (ArithmeticError, ValueError, TypeError, RecursionError, simpleeval.InvalidExpression):
-            raise FormulaError(f"cannot evaluate {formula!r}: it is out of range", "check the params") from None
+            raise FormulaError(f"cannot evaluate {formula!r}: it is out of range", _check_values(formula)) from None
 
     def number(self, formula: str | float, variables: Variables) -> float:
         """An `int` if the value is whole."""
@@ -161,7 +177,8 @@ class Calculator:
         if not isinstance(value, int):
             raise FormulaError(f"{what} is {value:g}, not a whole number", "use //, ceil() or round()")
         if not least <= value <= most:
-            raise FormulaError(f"{what} is {value:,}, outside the limits of {least:,} to {most:,}", "check the params")
+            cause = f"{what} is {value:,}, outside the limits of {least:,} to {most:,}"
+            raise FormulaError(cause, _check_values(formula))
         return value
 
     def text(self, template: str, variables: Variables) -> str:

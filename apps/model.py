@@ -94,8 +94,8 @@ class Kernel:
     inputs: tuple[InputPort, ...]
     outputs: tuple[OutputPort, ...]
     code_bytes: int
-    cycles: Mapping[str, float]  # for each of `elements`, by core type or ANY_CORE
-    cycles_per_firing: Mapping[str, float] = field(default_factory=dict)  # likewise by core type
+    cycles: Mapping[str, Formula]  # for each of `elements`, by core type or ANY_CORE
+    cycles_per_firing: Mapping[str, Formula] = field(default_factory=dict)  # likewise by core type
     elements: Formula | None = None  # a firing; by default, those of the first output
     state: Formula = 0  # bytes kept from firing to firing
     keep_state: bool = False  # and from frame to frame
@@ -196,6 +196,8 @@ class Node:
     firings: int  # a frame
     args: tuple[int, ...]  # in the kernel's order
     elements: int  # that its kernel's `cycles` are counted for, in a firing
+    cycles: Mapping[str, float]  # these two as in its kernel
+    cycles_per_firing: Mapping[str, float]
     state_bytes: int
     scratch_bytes: int = 0
     strides: int = 0  # across a line; 0 if it needs whole lines
@@ -228,6 +230,16 @@ class Net(NamedTuple):
     frame_bytes: int
 
 
+class Duration(NamedTuple):
+    """A time that an application states before the platform, and so its clock, is known."""
+
+    amount: float
+    is_in_seconds: bool  # or else in cycles
+
+    def cycles(self, hertz: float) -> int:
+        return max(round(self.amount * hertz), 1) if self.is_in_seconds else int(self.amount)
+
+
 @dataclass(frozen=True, eq=False)
 class Application:
     name: str
@@ -236,7 +248,7 @@ class Application:
     streams: tuple[Stream, ...]  # the inputs, constants and delays, and then those of each node in turn
     outputs: tuple[int, ...]  # the streams that a frame delivers
     periods: tuple[int, ...]  # by node: ticks between firings, such that every stream's two ends keep pace
-    max_period: int | None = None  # the most cycles from frame to frame that its author allows
+    max_period: Duration | None = None  # the most time from frame to frame that its author allows
     source_paths: Mapping[str, str] = field(default_factory=dict)  # by name: where its author's C files were read
     slicing_kernels: Mapping[str, Kernel] = field(default_factory=dict)  # by name: they feed slices, and join them
 

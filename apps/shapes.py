@@ -2,7 +2,7 @@
 
 import math
 from collections import ChainMap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from toolchain.apps.calls import Call
@@ -12,6 +12,7 @@ from toolchain.apps.model import (
     MOST_ARG,
     MOST_WIDTH,
     WHOLE,
+    Formula,
     InputPort,
     Kernel,
     Node,
@@ -78,6 +79,8 @@ class NodeBuilder:
             firings=firings,
             args=tuple(args[name] for name in kernel.args),
             elements=elements,
+            cycles=self._cycles(kernel.cycles, "cycles", variables),
+            cycles_per_firing=self._cycles(kernel.cycles_per_firing, "cycles_per_firing", variables),
             state_bytes=state_bytes,
             scratch_bytes=scratch_bytes,
             strides=strides,
@@ -197,6 +200,12 @@ class NodeBuilder:
         columns = output_columns(port, self._calculator, variables)
         producer = len(self.nodes)
         return Stream(name, port.type, width, lines, producer, produce, columns_made=columns, bottom_up=port.bottom_up)
+
+    def _cycles(self, by_core_type: Mapping[str, Formula], key: str, variables: Variables) -> dict[str, float]:
+        cycles = {name: self._calculator.number(formula, variables) for name, formula in by_core_type.items()}
+        if min(cycles.values(), default=0) < 0:
+            raise FormulaError(f"its `{key}` are negative", "correct the kernel's formula")
+        return cycles
 
     def _elements(self, kernel: Kernel, uses: list[Use], outputs: list[Stream], variables: Variables) -> int:
         """By default the first output's in a firing, or for a sink the first input's."""

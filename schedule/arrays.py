@@ -141,13 +141,13 @@ def _firing_cycles(node: Node, elements: int, machine: Machine, core_type: CoreT
     kernel = node.kernel
     if kernel.core_types and core_type.name not in kernel.core_types:
         return None
-    if core_type.name in kernel.cycles:
-        per_element = kernel.cycles[core_type.name]
-    elif ANY_CORE in kernel.cycles:
-        per_element = kernel.cycles[ANY_CORE] / core_type.speedup
+    if core_type.name in node.cycles:
+        per_element = node.cycles[core_type.name]
+    elif ANY_CORE in node.cycles:
+        per_element = node.cycles[ANY_CORE] / core_type.speedup
     else:
         return None
-    per_firing = kernel.cycles_per_firing.get(core_type.name, kernel.cycles_per_firing.get(ANY_CORE, 0))
+    per_firing = node.cycles_per_firing.get(core_type.name, node.cycles_per_firing.get(ANY_CORE, 0))
     core_cycles = per_firing + per_element * elements
     platform_cycles = math.ceil(core_cycles * machine.hertz / core_type.hertz - _ROUNDING_SLACK)
     return min(platform_cycles, _MOST_CYCLES) + machine.runtime.step_cycles

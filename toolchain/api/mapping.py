@@ -199,8 +199,9 @@ def map_app(
 
 
 def _warn_of_a_missed_period(mapping: Mapping, app_file: AppFile) -> None:
-    required = app_file.app.max_period
-    if required is not None and (period := mapping.summary()["period_cycles"]) > required:
+    if app_file.app.max_period and not (summary := mapping.summary())["period_met"]:
+        required = summary["max_period_cycles"]
+        period = summary["period_cycles"]
         warn(f"a frame is required every {required:,} cycles, but this mapping takes {period:,}", app_file.path)
 
 

@@ -166,6 +166,7 @@ def summarise(result: Result) -> Summary:
     bounds = lower_bounds(app, machine, plan.arrays, plan.frames)
     times = _core_times(outcome)
     period = _period(outcome, times, bounds)
+    max_period = app.max_period.cycles(machine.hertz) if app.max_period else None
     return {
         "app": app.name,
         "platform": machine.name,
@@ -183,8 +184,8 @@ def summarise(result: Result) -> Summary:
         "latency_cycles": max(end - start for start, end in _frame_spans(outcome)),
         "period_cycles": period,
         "frames_per_second": machine.hertz / period,
-        "max_period_cycles": app.max_period,
-        "period_met": None if app.max_period is None else period <= app.max_period,
+        "max_period_cycles": max_period,
+        "period_met": None if max_period is None else period <= max_period,
         "limited_by": what_limits(outcome, bounds, result.objective),
         "energy_joules_per_frame": _joules_per_frame(outcome, times),
         "cut_bytes": app.cut_bytes(plan.block_of, result.model),

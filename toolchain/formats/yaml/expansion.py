@@ -3,16 +3,18 @@
 from collections import ChainMap
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any, NoReturn
 
 from toolchain.apps.calls import Call, Delay, Place
-from toolchain.apps.formulas import Calculator, FormulaError, Variables
+from toolchain.apps.formulas import Calculator, FormulaError, UnknownNameError, Variables, is_formula
 from toolchain.apps.model import (
     IMAGE_CHANNELS,
     LEAST_ARG,
     MOST_ARG,
     MOST_DELAY,
     MOST_WIDTH,
+    Duration,
     ImageFormat,
     Kernel,
     Stream,
@@ -22,6 +24,7 @@ from toolchain.errors import InputError, suggest
 from toolchain.formats.yaml.constants import ConstantReader
 from toolchain.formats.yaml.document import MOST_ERRORS, Document
 from toolchain.formats.yaml.library import Library, check_type
+from toolchain.formats.yaml.quantities import split_time_unit
 from toolchain.formats.yaml.schema import AppSpec, ImageSpec, NodeSpec, StreamSpec
 
 MOST_NODES = 20_000
@@ -30,6 +33,8 @@ MOST_LOOP_TURNS = 200_000
 _MOST_INDEX = 2**31  # of a loop, either side of zero
 _MOST_CORE = 2**16
 _MOST_PERIOD = 2**62  # cycles
+_LEAST_SECONDS = 1e-9  # of a period
+_MOST_SECONDS = 1e6
 _ARGS_PER_PORT = 8  # args take time and room too, so they count towards the ports' limit
 _BLACK_AND_WHITE = {"u8": (0, 255), "i8": (-128, 127), "f32": (0, 1)}  # by default
 _GROUP_KEYS = {"nodes", "loops", "condition"}
@@ -131,10 +136,26 @@ class Expander:
                 self._note(place, error.cause, error.remedy)
         return delays
 
-    def max_period(self, spec: AppSpec) -> int | None:
+    def max_period(self, spec: AppSpec) -> Duration | None:
+        """Read a formula that may have a unit after it, as in `1000 / FPS ms`."""
         if spec.max_period is None:
             return None
-        return self._size(("max_period",), spec.max_period, "`max_period`", _MOST_PERIOD)
+        place = ("max_period",)
+        formula, unit = (spec.max_period, None) if is_formula(spec.max_period) else split_time_unit(spec.max_period)
+        try:
+            if unit is None:
+                cycles = self._calculator.whole(formula, self._params, "`max_period`", 1, _MOST_PERIOD)
+                return Duration(cycles, is_in_seconds=False)
+            seconds = float(Fraction(self._calculator.number(formula, self._params)) * unit)
+            if not _LEAST_SECONDS <= seconds <= _MOST_SECONDS:
+                raise FormulaError(f"`max_period` is {seconds:g} s, outside the limits of 1 ns to 10^6 s")
+            return Duration(seconds, is_in_seconds=True)
+        except FormulaError as error:
+            remedy = (
+                error.remedy if isinstance(error, UnknownNameError) else "give a time such as 10 ms, or whole cycles"
+            )
+            self._note(place, error.cause, remedy)
+            return None
 
     def _stream(self, place: Place, name: str, shape: StreamSpec) -> Stream | None:
         width = self._size((*place, "width"), shape.width, f"`width` of {name!r}", MOST_WIDTH)

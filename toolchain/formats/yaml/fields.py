@@ -5,7 +5,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, WithJsonSchema
 
-from toolchain.apps.model import ANY_CORE, ANY_PORT
+from toolchain.apps.formulas import is_formula
+from toolchain.apps.model import ANY_CORE, ANY_PORT, Formula
 from toolchain.formats.yaml import quantities
 
 VERSION = 1  # of the application, library and platform formats
@@ -60,9 +61,27 @@ def _none_as_empty(value: Any) -> Any:
     return {} if value is None else value
 
 
-def _by_core_type(value: Any) -> dict[str, float]:
+def _number_or_formula(text: str) -> Formula:
+    try:
+        return quantities.number(text)
+    except ValueError:
+        if not is_formula(text):
+            raise
+        return text
+
+
+def _by_core_type(value: Any) -> dict[str, Formula]:
     costs = value if isinstance(value, dict) else {ANY_CORE: value}
-    return {_name(name): quantities.number(_scalar(cost)) for name, cost in costs.items()}
+    return {_name(name): _number_or_formula(_scalar(cost)) for name, cost in costs.items()}
+
+
+def _size_for_all_nodes(text: str) -> int:
+    try:
+        return quantities.size(text)
+    except ValueError as error:
+        if not is_formula(text):
+            raise
+        raise ValueError(f"{error}: this takes no formula, since all nodes of the kernel share it") from None
 
 
 def _by_port(value: Any) -> Any:
@@ -100,12 +119,13 @@ PathsByPort = Annotated[
 Range = Annotated[Any, WithJsonSchema({"type": ["string", "array"]})]
 Version = Annotated[Literal[1], BeforeValidator(version_up_to(VERSION))]
 Cycles = Annotated[
-    dict[str, float],
+    dict[str, Formula],
     PlainValidator(_by_core_type),
     WithJsonSchema({"type": ["number", "string", "object"], "additionalProperties": _STRING_OR_NUMBER}),
 ]
 
 Size = Annotated[int, _limited(quantities.size, 0, 2**31), _AS_SCALAR]
+KernelSize = Annotated[int, _limited(_size_for_all_nodes, 0, 2**31), _AS_SCALAR]
 MemorySize = Annotated[int, _limited(quantities.size, 1, 2**44), _AS_SCALAR]
 BurstSize = Annotated[int, _limited(quantities.size, 1, 2**16), _AS_SCALAR]
 GlueSize = Annotated[int, _limited(quantities.size, 1, 2**20), _AS_SCALAR]

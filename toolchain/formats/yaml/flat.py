@@ -11,7 +11,18 @@ from typing import Any
 import yaml
 
 from toolchain.apps.formulas import literal
-from toolchain.apps.model import ANY_CORE, Application, InputPort, Kernel, Node, OutputPort, Slices, Stream
+from toolchain.apps.model import (
+    ANY_CORE,
+    Application,
+    Duration,
+    Formula,
+    InputPort,
+    Kernel,
+    Node,
+    OutputPort,
+    Slices,
+    Stream,
+)
 from toolchain.formats.yaml.dependencies import dependencies_tree
 from toolchain.formats.yaml.fields import VERSION
 from toolchain.formats.yaml.tree import MOST_BYTES
@@ -34,8 +45,12 @@ def _ports_tree(ports: Sequence[InputPort | OutputPort]) -> dict[str, Any]:
     return {port.name: _port_tree(port) for port in ports}
 
 
-def _cycles_tree(by_core_type: Mapping[str, float]) -> float | dict[str, float]:
+def _cycles_tree(by_core_type: Mapping[str, Formula]) -> Formula | dict[str, Formula]:
     return by_core_type[ANY_CORE] if list(by_core_type) == [ANY_CORE] else dict(sorted(by_core_type.items()))
+
+
+def _duration_tree(duration: Duration) -> float | str:
+    return f"{duration.amount!r} s" if duration.is_in_seconds else duration.amount
 
 
 def _slices_tree(slices: Slices) -> dict[str, Any]:
@@ -119,7 +134,9 @@ def app_tree(app: Application, folder: Path) -> dict[str, Any]:
         "params": dict(app.params),
         "kernels": {name: _kernel_tree(kernel, folder) for name, kernel in kernels.items()},
         "inputs": {stream.name: _input_tree(stream) for stream in app.input_streams},
-        **_without_empty(_constants_and_delays(app) | {"max_period": app.max_period}),
+        **_without_empty(
+            _constants_and_delays(app) | {"max_period": app.max_period and _duration_tree(app.max_period)}
+        ),
         "nodes": [_node_tree(app, node) for node in app.nodes],
         "outputs": _stream_names(app, app.outputs),
         "files": {name: text for kernel in kernels.values() for name, text in kernel.sources.items()},

@@ -20,6 +20,7 @@ _QUANTITY = re.compile(
     \s* (?P<unit>.*?) \s*""",
     re.DOTALL | re.VERBOSE,
 )
+_BEFORE_A_WORD = re.compile(r"(?P<amount>.*(?:[0-9.)]|\w(?=\s)))\s*(?P<word>[^\W\d_]+)\s*", re.DOTALL)
 _BITS_OR_BYTES = re.compile(r"[KMG]b(/|$)")  # Mb is megabits to some, and megabytes to others
 
 _BINARY_PREFIXES = {"k": 2**10, "m": 2**20, "g": 2**30}
@@ -90,6 +91,15 @@ def hertz(value: object) -> float:
 
 def joules(value: object) -> float:
     return float(_exact(value, _JOULES, "40 pJ"))
+
+
+def split_time_unit(text: str) -> tuple[str, Fraction | None]:
+    """Return what stands before the unit, and the unit in seconds. That is None for cycles, and without a unit."""
+    match = _BEFORE_A_WORD.fullmatch(text)
+    unit = match["word"].lower() if match else ""
+    if match and (unit in _SECONDS or unit in _CYCLES):
+        return match["amount"], Fraction(_SECONDS[unit]) if unit in _SECONDS else None
+    return text, None
 
 
 def exact_cycles(value: object, clock: float) -> Fraction:

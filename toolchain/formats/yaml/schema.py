@@ -11,6 +11,7 @@ from toolchain.formats.yaml.fields import (
     Cycles,
     Energy,
     GlueSize,
+    KernelSize,
     MaybeEmpty,
     MaybeScalar,
     MemorySize,
@@ -92,10 +93,10 @@ OutputPorts = Annotated[dict[Name, Annotated[OutputPortSpec, BeforeValidator(_ty
 
 
 class CostSpec(Spec):
-    code: Size | None = Field(None, description="Program memory.")
+    code: KernelSize | None = Field(None, description="Program memory.")
     cycles: Cycles | None = Field(None, description="For each of `elements`, on a scalar core or by core type.")
     elements: Scalar | None = Field(None, description="What `cycles` multiplies. Default: the first output's.")
-    stack: Size | None = Field(None, description="The most stack that a firing takes.")
+    stack: KernelSize | None = Field(None, description="The most stack that a firing takes.")
     cycles_per_firing: Cycles | None = Field(None, description="The part that vector units do not speed up.")
 
 
@@ -204,7 +205,9 @@ class AppSpec(LibrarySpec):
     delays: Annotated[dict[Name, DelaySpec], MaybeEmpty] = Field({}, max_length=_MOST_DECLARED_STREAMS)
     nodes: list[NodeSpec]
     outputs: Names
-    max_period: Scalar | None = Field(None, description="The most cycles from frame to frame. It is reported on.")
+    max_period: Scalar | None = Field(
+        None, description="From frame to frame, in cycles or as a time. It is reported on."
+    )
 
 
 class CacheSpec(Spec):

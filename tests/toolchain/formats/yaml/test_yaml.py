@@ -4,8 +4,9 @@ import warnings
 import jsonschema
 import pytest
 import yaml
+from random_apps import save
 
-from toolchain import InputError, ToolchainWarning, load_app, load_platform
+from toolchain import InputError, ToolchainWarning, load_app, load_mapping, load_platform, map_app
 from toolchain.cli.catalog import json_schema
 from toolchain.formats import catalog
 from toolchain.formats.yaml.flat import app_tree
@@ -141,3 +142,69 @@ def test_a_users_cycles_for_every_core_replace_the_shipped_ones_for_one(tmp_path
 
     assert cycles_of_widen("{code: 99}").keys() == {"default", "vexriscv"}
     assert cycles_of_widen("{cycles: 3}") == {"default": 3}
+
+
+def two_filters(folder, kernel=(), **keys):
+    own = {"args": {"taps": "TAPS"}, "in": {"src": "i16"}, "out": {"dst": "i16"}, "code": 200, "cycles": 1}
+    tree = {
+        "version": 1,
+        "params": {"TAPS": 32, "FPS": 50, "s": 7},
+        "kernels": {"fir": own | dict(kernel)},
+        "inputs": {"sound": {"type": "i16", "width": 64, "lines": 4}},
+        "nodes": [
+            {"name": "long", "kernel": "fir", "in": "sound"},
+            {"name": "short", "kernel": "fir", "in": "long", "args": {"taps": 5}},
+        ],
+        "outputs": ["short"],
+    }
+    return load_app(save(tree | keys, folder / "app.yaml"))
+
+
+def stored_summary(folder, app):
+    map_app(app, load_platform("rp2350"), preset="fast", stripes=False).save(folder / "mapping.json")
+    return load_mapping(folder).summary()
+
+
+@pytest.mark.parametrize(
+    ("period", "cycles"),
+    [
+        ("10 ms", 1_500_000),
+        ("2.5us", 375),
+        ("1e-3 s", 150_000),
+        ("1 / FPS s", 3_000_000),
+        ("(1000 / FPS)ms", 3_000_000),
+        ("4000 cycles", 4000),
+        ("100 * s", 700),
+    ],
+)
+def test_a_period_may_be_a_time(tmp_path, period, cycles):
+    assert stored_summary(tmp_path, two_filters(tmp_path, max_period=period))["max_period_cycles"] == cycles
+
+
+@pytest.mark.parametrize("period", ["0 ms", "-1 ms", "50 Hz", "2.5 cycles"])
+def test_a_period_that_is_no_time_is_refused(tmp_path, period):
+    with pytest.raises(InputError, match=r"app.yaml:\d+: .*\n  help: give a time such as 10 ms"):
+        two_filters(tmp_path, max_period=period)
+
+
+def test_cycles_may_be_a_formula_of_each_nodes_args(tmp_path):
+    def computing(kernel):
+        return sum(core["compute_cycles"] for core in stored_summary(tmp_path, two_filters(tmp_path, kernel))["cores"])
+
+    free = computing({"cycles": 0})
+    assert computing({"cycles": "6 * taps"}) - free == 6 * (32 + 5) * 64 * 4
+    assert computing({"cycles": 0, "cycles_per_firing": {"core": "taps + src.width"}}) - free == (96 + 69) * 4
+
+
+@pytest.mark.parametrize(
+    ("kernel", "message"),
+    [
+        ({"cycles": "10 - taps"}, "node 'long': its `cycles` are negative"),
+        ({"cycles": "6 * tap"}, "did you mean 'taps'"),
+        ({"cycles": "-3"}, "expected a value like 1.5"),
+        ({"code": "100 + 4 * taps"}, "takes no formula"),
+    ],
+)
+def test_a_cost_that_cannot_be_worked_out_is_refused(tmp_path, kernel, message):
+    with pytest.raises(InputError, match=message):
+        two_filters(tmp_path, kernel)
