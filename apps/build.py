@@ -12,6 +12,7 @@ from toolchain.apps.formulas import FormulaError
 from toolchain.apps.model import Application, Node, Stream
 from toolchain.apps.periods import find_periods
 from toolchain.apps.shapes import NodeBuilder
+from toolchain.cutoff import heed_cutoff
 
 MOST_FIRINGS = 2**24  # of all nodes in one frame, and as many lines of all streams
 _MOST_FRAME_BYTES = 2**44  # of all streams
@@ -43,6 +44,7 @@ def build(
     builder = NodeBuilder(params, [stream for stream in inputs.values() if stream])
     places = []
     for call in _in_order(calls, producer_of, faults):
+        heed_cutoff()
         has_inputs = all(stream in builder.stream_number for stream in call.inputs)
         if call.kernel is None or not has_inputs or len(faults) >= _MOST_FAULTS:
             continue

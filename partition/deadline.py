@@ -4,6 +4,8 @@ import time
 from dataclasses import dataclass, field, replace
 from threading import Event
 
+from toolchain.cutoff import heed_cutoff
+
 NEVER = float("inf")
 
 
@@ -25,6 +27,7 @@ class Deadline:
 
     @property
     def remaining(self) -> float:
+        heed_cutoff()  # wherever a search looks at the clock, it can also be abandoned
         if self.interrupted.is_set():
             return 0.0
         return max(self.at - time.monotonic(), 0.0)
@@ -32,6 +35,11 @@ class Deadline:
     @property
     def passed(self) -> bool:
         return self.remaining == 0
+
+    @property
+    def is_due(self) -> bool:
+        """The same as `passed`, but it heeds no cutoff, so that a cutoff may ask."""
+        return self.interrupted.is_set() or time.monotonic() >= self.at
 
     def share(self, fraction: float) -> "Deadline":
         """An earlier deadline, for a step that may take this fraction of the remaining time."""

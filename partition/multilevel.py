@@ -4,6 +4,7 @@ from itertools import islice
 
 import numpy as np
 
+from toolchain.cutoff import heed_cutoff
 from toolchain.jit.types import Array, int32s
 from toolchain.parallel import ParallelMap
 from toolchain.partition.annealing.cooling import anneal
@@ -85,6 +86,7 @@ def _pack_if_overloaded(graph: Graph, block_of: Array, limit: Array, search: Sea
         return block_of
     attempts = min(max(_MOST_PACKED_NODES // graph.nodes, _LEAST_PACKINGS), _MOST_PACKINGS)
     for attempt in range(attempts):
+        heed_cutoff()
         if best.overload == 0 and attempt > _PACKINGS_COMPARED:
             break
         packed = pack(graph, _packing_priority(graph, limit, attempt, search.rng), limit)

@@ -128,8 +128,9 @@ def _check_balance(hypergraph: Hypergraph, problem: Problem, solution: Solution)
     blocks = len(problem.limit)
     limits = " and ".join(weight_text(hypergraph, most, kind) for kind, most in enumerate(problem.limit[0]))
     packing = f"acyclic way to pack these node weights into {blocks} blocks of at most {limits}"
+    loosen = "raise epsilon or change k" if problem.fills_all_blocks else "raise the maximum weight"
     if solution.lower_bound == NO_PARTITION:
-        raise BalanceError(f"there is no {packing}; this is proved", "raise epsilon or change k")
+        raise BalanceError(f"there is no {packing}; this is proved", loosen)
     load = block_loads(problem.graph, solution.block_of, int(solution.block_of.max()) + 1)
     too_heavy = np.argwhere(load > problem.limit[0])
     if len(too_heavy):
@@ -137,5 +138,5 @@ def _check_balance(hypergraph: Hypergraph, problem: Problem, solution: Solution)
         raise BalanceError(
             f"found no {packing}, but it is not proved that there is none; "
             f"the best attempt has a block of {weight_text(hypergraph, load[block, kind], kind)}",
-            "raise epsilon, change k, or give --algorithm exact time to decide it",
+            f"{loosen}, or give --algorithm exact time to decide it",
         )

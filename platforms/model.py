@@ -32,6 +32,11 @@ class CoreType:
         """What a block with so much data may have for its program."""
         return self.program_bytes - data_bytes if self.unified else self.program_bytes
 
+    @property
+    def noun(self) -> str:
+        """What a message calls such a core: "dsp core", but not "core core"."""
+        return self.name if self.name.lower().endswith("core") else f"{self.name} core"
+
     def has_room(self, program_bytes: int, data_bytes: int) -> bool:
         return program_bytes <= self.program_room(data_bytes) and data_bytes <= self.data_room(program_bytes)
 

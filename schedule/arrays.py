@@ -23,7 +23,7 @@ from toolchain.schedule.footprint import (
 NO_PRODUCER = -1
 MOST_TILES = 255  # of a block; the firmware multiplies this by a width, in 32 bits
 
-_MOST_CYCLES = 2**38  # of one firing or one line, so that sums over a frame stay within 64 bits
+MOST_CYCLES = 2**38  # of one firing or one line, so that sums over a frame stay within 64 bits
 _MOST_LOOP_CYCLES = 2**52  # likewise, of a loop over a whole output
 _ROUNDING_SLACK = 1e-9  # a cost that is whole but for rounding errors must not gain a cycle
 
@@ -150,7 +150,7 @@ def _firing_cycles(node: Node, elements: int, machine: Machine, core_type: CoreT
     per_firing = node.cycles_per_firing.get(core_type.name, node.cycles_per_firing.get(ANY_CORE, 0))
     core_cycles = per_firing + per_element * elements
     platform_cycles = math.ceil(core_cycles * machine.hertz / core_type.hertz - _ROUNDING_SLACK)
-    return min(platform_cycles, _MOST_CYCLES) + machine.runtime.step_cycles
+    return min(platform_cycles, MOST_CYCLES) + machine.runtime.step_cycles
 
 
 def _node_rows(app: Application, machine: Machine) -> Array:
@@ -225,7 +225,7 @@ def _stream_rows(app: Application, machine: Machine, ports: Array) -> Array:
 
     def line_cycles(writing: bool) -> list[int]:
         return [
-            min(memory.busy_cycles(stream.line_bytes, writing), _MOST_CYCLES)
+            min(memory.busy_cycles(stream.line_bytes, writing), MOST_CYCLES)
             for memory, stream in zip(memories, streams, strict=True)
         ]
 
@@ -266,7 +266,7 @@ def _flash_cycles(app: Application, machine: Machine, node: Node) -> int:
     """A firing is taken to fetch each of its tables in place once, and to find it in a cache after that."""
     flash = machine.memory(read_only=True)
     tables = {use.stream for use in node.inputs if is_in_place(app, machine, use.stream)}
-    return min(sum(flash.latency + flash.busy_cycles(app.streams[table].frame_bytes) for table in tables), _MOST_CYCLES)
+    return min(sum(flash.latency + flash.busy_cycles(app.streams[table].frame_bytes) for table in tables), MOST_CYCLES)
 
 
 def _cycles_and_allowed_cores(app: Application, machine: Machine) -> tuple[Array, Array, Array]:

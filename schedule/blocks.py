@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from toolchain.cutoff import heed_cutoff
 from toolchain.jit.types import Array
 from toolchain.schedule.arrays import ProblemArrays
 from toolchain.schedule.lines import BlockWorkspace
@@ -133,6 +134,7 @@ def _spans(
     of_nodes = []
     of_streams = []
     for stripe in range(stripes):
+        heed_cutoff()
         plan_stripe(arrays, workspace, members, stripe, stripes)
         of_nodes.append(workspace.nodes[members][["first", "end"]].tolist())
         of_streams.append(workspace.buffers[streams][["first", "end"]].tolist())

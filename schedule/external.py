@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from toolchain.apps.model import Application
+from toolchain.cutoff import heed_cutoff
 from toolchain.jit.types import Array, bools
 from toolchain.platforms.model import Machine
 from toolchain.schedule.blocks import Action, Block, Span, Step
@@ -117,6 +118,7 @@ def waits_for_data(app: Application, blocks: Sequence[Block], runs: Sequence[Run
 
     waits: list[set[int]] = [set() for _ in runs]
     for run, awaited in zip(runs, waits, strict=True):
+        heed_cutoff()
         block = blocks[run.block]
         for step in block.steps_that(Action.READ):
             frame = run.frame - step.frames_back
@@ -149,6 +151,7 @@ def _surely_before(slots: list[Slot], runs: Sequence[Run], waits: list[set[int]]
     user_start = np.cumsum([0, *(len(own) for own in users[:-1])])
     before = bools((len(slots), len(slots)))
     for number, slot in enumerate(slots):
+        heed_cutoff()
         if not slot.writers:
             continue  # an input is there from the start
         before_all_writers = functools.reduce(operator.and_, (ancestors[writer] for writer in slot.writers))
@@ -221,6 +224,7 @@ def lay_out_frames(
         end = address + size
         overlap = (address[:, None] < end) & (address < end[:, None])
         for earlier, later in np.argwhere(overlap & (dead[:, None] < born) & ~before):
+            heed_cutoff()
             for writer in slots[later].writers:
                 waits[writer].update(slots[earlier].users)
 

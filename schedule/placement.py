@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from toolchain.cutoff import heed_cutoff
 from toolchain.jit.decorators import kernel
 from toolchain.jit.types import Array, BoolTable, Int64s, int64s
 
@@ -73,6 +74,7 @@ def place(size: Array, conflict: Array, room: int, thorough: bool) -> tuple[Arra
             yield _nearby_order(best_order, rng)  # the best at that moment
 
     for order in orders_to_try():
+        heed_cutoff()
         address = int64s(count)
         used = _first_fit(size, conflict, order, address, int64s(count))
         if used <= fewest_bytes:

@@ -5,21 +5,23 @@ While they are being formed, a unit goes by the number of one of its nodes.
 
 import numpy as np
 
+from toolchain.cutoff import heed_cutoff
 from toolchain.jit.types import Array
 from toolchain.schedule.arrays import MOST_TILES, NO_PRODUCER, ProblemArrays
 from toolchain.schedule.blocks import Block, plan_block
 from toolchain.schedule.lines import BlockWorkspace, new_block_workspace
 from toolchain.schedule.tiles import usable_cores
 
-_MOST_RESCUE_TRIES = 200  # for one unit; each plans a block
+MOST_RESCUE_TRIES = 200  # for one unit; each plans a block
 
 
 class UnitTooLarge(ValueError):
     """No core can run this unit, alone or with its neighbours."""
 
-    def __init__(self, block: Block) -> None:
+    def __init__(self, block: Block, gave_up: bool) -> None:
         super().__init__(f"no core can run the nodes {block.nodes}")
         self.block = block
+        self.gave_up = gave_up  # after MOST_RESCUE_TRIES, so a larger block might still fit
 
 
 def find_units(arrays: ProblemArrays) -> Array:
@@ -36,10 +38,7 @@ def find_units(arrays: ProblemArrays) -> Array:
         if not len(usable_cores(arrays, workspace, np.flatnonzero(unit_of == unit_of[node]), MOST_TILES))
     ]
     for misfit in sorted(misfits, key=lambda block: -_fullness(arrays, block)):  # the worst makes the best message
-        rescued = _rescue(arrays, workspace, unit_of, misfit.nodes[0])
-        if rescued is None:
-            raise UnitTooLarge(misfit)
-        unit_of = rescued
+        unit_of = _rescue(arrays, workspace, unit_of, misfit.nodes[0])
 
     _, counted_from_zero = np.unique(unit_of, return_inverse=True)
     return counted_from_zero
@@ -83,22 +82,26 @@ def _neighbouring_units(arrays: ProblemArrays, unit_of: Array, block: Block) -> 
     return np.setdiff1d(unit_of[nodes], unit_of[block.nodes[0]]).tolist()
 
 
-def _rescue(arrays: ProblemArrays, workspace: BlockWorkspace, unit_of: Array, node: int) -> Array | None:
-    """Grow a node's unit until it fits, while that helps: a stream within a block needs no buffers for DMA."""
+def _rescue(arrays: ProblemArrays, workspace: BlockWorkspace, unit_of: Array, node: int) -> Array:
+    """Grow a node's unit until it fits, while that helps: a stream within a block needs no buffers for DMA.
+
+    If it never fits, raise UnitTooLarge with the block that came nearest, which tells the least memory that would do.
+    """
     block = _block_around(arrays, workspace, unit_of, node)
-    tries_left = _MOST_RESCUE_TRIES
+    tries_left = MOST_RESCUE_TRIES
     while not block.cores:
         own = unit_of[node]
         options = []
         for other in _neighbouring_units(arrays, unit_of, block)[:tries_left]:
+            heed_cutoff()
             joined = _merge_cycles(arrays, np.where(unit_of == other, own, unit_of))
             options.append((_block_around(arrays, workspace, joined, node), joined))
         if not options:
-            return None
+            raise UnitTooLarge(block, gave_up=tries_left == 0)
         tries_left -= len(options)
         grown, joined = min(options, key=lambda option: _fullness(arrays, option[0]))
         if _fullness(arrays, grown) >= _fullness(arrays, block):
-            return None
+            raise UnitTooLarge(block, gave_up=tries_left == 0)
         block = grown
         unit_of = joined
     return unit_of

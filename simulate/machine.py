@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Generator
+from contextlib import suppress
 from functools import partial
 
 import simpy
 
+from toolchain.cutoff import heed_cutoff
 from toolchain.schedule.blocks import Action, Span, Step
 from toolchain.schedule.external import Run, lines_in_memory
 from toolchain.schedule.footprint import WORD_BYTES
@@ -24,6 +26,8 @@ _WORDS_FOR_A_DMA_STREAM = 18
 _WORDS_FOR_A_NODE = 3
 _WORDS_FOR_A_WAIT = 4
 _WORDS_FOR_A_LOAD = 11
+
+_EVENTS_BETWEEN_CLOCK_READS = 1000
 
 
 class DependencyError(RuntimeError):
@@ -206,11 +210,19 @@ class _Simulation:
         yield env.timeout(owed + script.final_cycles)
 
 
+def _run_to_the_end(env: simpy.Environment) -> None:
+    with suppress(simpy.core.EmptySchedule):
+        while True:
+            heed_cutoff()
+            for _ in range(_EVENTS_BETWEEN_CLOCK_READS):
+                env.step()
+
+
 def simulate(plan: Plan) -> Outcome:
     simulation = _Simulation(plan)
     for core in range(len(plan.machine.cores)):
         simulation.env.process(simulation.core(core))
-    simulation.env.run()
+    _run_to_the_end(simulation.env)
     if len(simulation.timings) < len(plan.runs):
         raise DependencyError("the cores wait for each other")
     timings = [simulation.timings[number] for number in range(len(plan.runs))]

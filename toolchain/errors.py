@@ -63,6 +63,10 @@ class DoesNotFit(MappingError):
     shortage: Shortage | None = None  # if more memory would mend this much
 
 
+class OverLimit(MappingError):
+    """A mapping has more runs or transfers than the tool can handle."""
+
+
 class ToolchainWarning(UserWarning):
     """Something was assumed that the input did not say."""
 

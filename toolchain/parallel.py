@@ -7,7 +7,10 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from contextvars import copy_context
 from typing import IO, Any, cast
+
+from toolchain.cutoff import cutoff
 
 # Either the built-in `map` or a thread pool's. Both give the results in the order of the arguments.
 ParallelMap = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
@@ -26,9 +29,17 @@ def thread_map(threads: int | None) -> Iterator[ParallelMap]:
         yield map
         return
     pool = ThreadPoolExecutor(threads or available_threads())
+    is_abandoned = False
+
+    def parallel_map(function: Callable[[Any], Any], arguments: Iterable[Any]) -> Iterable[Any]:
+        with cutoff(lambda: is_abandoned):
+            context = copy_context()
+        return pool.map(lambda argument: context.copy().run(function, argument), arguments)
+
     try:
-        yield pool.map
+        yield parallel_map
     finally:
+        is_abandoned = True  # after an error or Ctrl-C, nobody waits for what is still under way
         pool.shutdown(cancel_futures=True)
 
 

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Collection, Iterator
 from collections.abc import Mapping as Dictionary
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from os import PathLike
@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 
 from toolchain.api.partitioning import deadline_for
 from toolchain.apps.model import ANY_CORE, Application
+from toolchain.cutoff import OutOfTime
 from toolchain.errors import DoesNotFit, InputError, ToolchainWarning, closest_name, errors_in, suggest, warn
 from toolchain.formats import catalog
 from toolchain.formats.apps import read_app
@@ -25,12 +26,13 @@ from toolchain.formats.yaml.app import AppFile
 from toolchain.formats.yaml.library import SHIPPED_CORE_TYPE
 from toolchain.formats.yaml.platform import read_platform
 from toolchain.jit.types import Array
-from toolchain.mapper.advice import Attempt, advice, check_mappable, succeeds
+from toolchain.mapper.advice import Attempt, advice, attempts_to_map, check_mappable, succeeds
 from toolchain.mapper.flow import map_graph
 from toolchain.mapper.moves import CONTENTS, ORDER, STRIPES, TILES
 from toolchain.mapper.options import EFFORTS, MOST_FRAMES, OBJECTIVES, Options, no_progress
 from toolchain.mapper.problem import make_problem
 from toolchain.mapper.result import Result
+from toolchain.mapper.timing import with_overtime
 from toolchain.partition.settings import MODELS
 from toolchain.platforms.model import Machine
 from toolchain.report.summary import summarise
@@ -103,7 +105,7 @@ def load_platform(platform: AnyPath) -> Platform:
 def check_fit(app_file: AppFile, machine: Machine) -> None:
     """Raise a MappingError if some node fits no core."""
     _warn_of_misspelt_core_types(app_file, machine)
-    with errors_in(app_file.path, app_file.lines), _advised(app_file, machine, make_problem, tiles=True):
+    with errors_in(app_file.path, app_file.lines), _advised(app_file, machine, [make_problem], tiles=True):
         make_problem(app_file.app, machine)
 
 
@@ -121,13 +123,13 @@ def _warn_of_misspelt_core_types(app_file: AppFile, machine: Machine) -> None:
 
 
 @contextmanager
-def _advised(app_file: AppFile, machine: Machine, attempt: Attempt, tiles: bool) -> Iterator[None]:
-    """Give a misfit a remedy with figures, each of which has passed `attempt`."""
+def _advised(app_file: AppFile, machine: Machine, attempts: list[Attempt], tiles: bool) -> Iterator[None]:
+    """Give a misfit a remedy with figures, each of which has passed one of the `attempts`."""
     try:
         yield
     except DoesNotFit as error:
         with warnings.catch_warnings(action="ignore", category=ToolchainWarning):
-            error.remedy = advice(error, app_file.app, machine, app_file.rebuild, attempt, tiles) or error.remedy
+            error.remedy = advice(error, app_file.app, machine, app_file.rebuild, attempts, tiles)
         raise
 
 
@@ -166,6 +168,7 @@ def map_app(
     `tiles=False` keeps lines whole, and `stripes=False` whole frames.
     `partition` fixes the blocks: one number for each of `app.nodes`; `repair` splits those that do not fit.
     `progress(stage, fraction)` may be called from any thread. Setting `stop` ends the search early.
+    If there is still no mapping 3 s after that, or after `time_limit`, a MappingError says so.
     """
     _check_choice("model", model, MODELS)
     _check_choice("objective", objective, OBJECTIVES)
@@ -184,14 +187,16 @@ def map_app(
         partition=None if partition is None else _checked_partition(partition, len(app.nodes)),
         repair=repair,
         progress=progress or no_progress,
+        warn=partial(warn, file=app._file.path),
     )
     app_file = app._file
     machine = platform._machine
     _warn_of_misspelt_core_types(app_file, machine)
     with (
         errors_in(app_file.path, app_file.lines),
+        with_overtime(options.deadline),
         _offering_repair(app_file.app, machine, options),
-        _advised(app_file, machine, partial(check_mappable, options=options), options.has_tiles),
+        _advised(app_file, machine, attempts_to_map(options), options.has_tiles),
     ):
         mapping = Mapping(map_graph(app_file.app, machine, options))
     _warn_of_a_missed_period(mapping, app_file)
@@ -211,8 +216,9 @@ def _offering_repair(app: Application, machine: Machine, options: Options) -> It
         yield
     except DoesNotFit as error:
         may_repair = options.partition is not None and not options.repair
-        if may_repair and succeeds(partial(check_mappable, app, machine, replace(options, repair=True))):
-            error.remedy = f"add --repair to split such blocks, or {error.remedy}"
+        with suppress(OutOfTime):
+            if may_repair and succeeds(partial(check_mappable, app, machine, replace(options, repair=True))):
+                error.remedy = f"add --repair to split such blocks, or {error.remedy}"
         raise
 
 

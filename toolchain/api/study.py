@@ -3,9 +3,12 @@
 import itertools
 import math
 import multiprocessing
+import signal
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,11 +16,12 @@ from toolchain.api.mapping import load_app, load_mapping, load_platform, mapping
 from toolchain.api.partitioning import partitioner_errors
 from toolchain.api.sweep import varied
 from toolchain.apps.model import Application
-from toolchain.errors import InputError, MappingError, suggest
+from toolchain.errors import InputError, MappingError, suggest, warn
 from toolchain.mapper.flow import compile_mapper, map_graph
 from toolchain.mapper.moves import ORDER, STRIPES, TILES
 from toolchain.mapper.options import Options
 from toolchain.mapper.result import Result
+from toolchain.mapper.timing import with_overtime
 from toolchain.parallel import available_threads
 from toolchain.partition.deadline import Deadline
 from toolchain.partition.memetic.cluster import connect
@@ -78,7 +82,8 @@ class Point:
     seed: int
     preset: str
     frames: int
-    seconds: float | None = None
+    seconds: float | None = None  # its share of a time limit
+    ends_at: float = math.inf  # that limit itself, on the clock of `time.time`, which all workers share
 
 
 def _words(*parts: str) -> str:
@@ -192,10 +197,12 @@ def _evaluate(point: Point) -> Row:
         seed=point.seed,
         threads=1,
         deadline=Deadline.after(point.seconds),
+        warn=partial(warn, file=point.case),
     )
     row = _empty_row(point.case, point.workload, point.machine, mapper.title, point.seed)
     try:
-        return row | _results(map_graph(point.workload.app, point.machine, options))
+        with with_overtime(Deadline.after(point.ends_at - time.time())):
+            return row | _results(map_graph(point.workload.app, point.machine, options))
     except MappingError as error:
         return row | {"error": error.cause}
 
@@ -204,7 +211,8 @@ def _with_time_shares(points: Sequence[Point], workers: int, seconds: float | No
     if seconds is None:
         return points
     points_a_worker = math.ceil(len(points) / workers)
-    return [replace(point, seconds=_SEARCH_SHARE * seconds / points_a_worker) for point in points]
+    share = _SEARCH_SHARE * seconds / points_a_worker
+    return [replace(point, seconds=share, ends_at=time.time() + seconds) for point in points]
 
 
 def _evaluate_on_cluster(points: Sequence[Point], address: str, seconds: float | None) -> Iterator[Row]:
@@ -221,9 +229,14 @@ def _evaluate_here(points: Sequence[Point], workers: int, seconds: float | None)
         yield from map(_evaluate, points)
         return
     compile_mapper(workers)  # or else each worker would compile it all
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
+    ignore_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_IGN)
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), ignore_ctrl_c)
     try:
         yield from pool.map(_evaluate, points)
+    except BaseException:
+        for worker in multiprocessing.active_children():
+            worker.kill()  # or else each would finish its mapping first
+        raise
     finally:
         pool.shutdown(cancel_futures=True)
 

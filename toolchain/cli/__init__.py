@@ -17,6 +17,7 @@ import typer
 
 from toolchain.cli import calibration, catalog, check, compare, convert, firmware, mapping, partition, run, warm
 from toolchain.cli.console import AlreadyShown
+from toolchain.cli.interrupts import watch_for_interrupts
 from toolchain.errors import InputError, MappingError, ToolchainError
 
 _COMMANDS: dict[str, Callable[..., None]] = {
@@ -89,6 +90,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads would compete with the search
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     _set_up_output()
+    watch_for_interrupts()
     try:
         app(prog_name="toolchain")
     except ToolchainError as error:

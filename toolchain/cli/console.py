@@ -1,11 +1,7 @@
-"""A command's dealings with the terminal: output, the clock and Ctrl-C."""
+"""A command's dealings with the terminal: output and the clock."""
 
 import json
-import signal
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
-from threading import Event
 from typing import Any
 
 from toolchain.errors import MappingError
@@ -28,19 +24,3 @@ def time_left(limit: float | None) -> float | None:
         return None
     spent = _INTERPRETER_SECONDS + time.monotonic() - STARTED
     return max(limit - spent, 0.0)
-
-
-@contextmanager
-def stop_on_interrupt() -> Iterator[Event]:
-    """The first Ctrl-C asks the search to wind down; a second one aborts."""
-    stop = Event()
-
-    def handle(*_: object) -> None:
-        stop.set()
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-
-    previous = signal.signal(signal.SIGINT, handle)
-    try:
-        yield stop
-    finally:
-        signal.signal(signal.SIGINT, previous)

@@ -187,7 +187,7 @@ def build(
         return
 
     if platform:
-        mapping = search(
+        mapping, _, could_try_harder = search(
             app,
             target,
             time_limit,
@@ -202,8 +202,9 @@ def build(
         )
     else:
         mapping = load_mapping(source)
+        could_try_harder = False
         warn_of_changed_sources(app_file.app)
-    summary = checked_summary(mapping, deadline, as_json)
+    summary = checked_summary(mapping, deadline, as_json, could_try_harder)
     warn_of_writable_variables(app_file.app)
     stamp = output / "firmware.stamp"
     files = make_firmware(mapping._result.outcome.plan, chosen_port, naming).files

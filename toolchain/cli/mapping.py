@@ -1,11 +1,12 @@
 """`toolchain map` and `toolchain simulate`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
-from toolchain.cli.console import AlreadyShown, show, stop_on_interrupt, time_left
+from toolchain.cli.console import AlreadyShown, show, time_left
+from toolchain.cli.interrupts import stop_on_interrupt
 from toolchain.cli.options import (
     PLATFORM,
     AppArgument,
@@ -54,15 +55,26 @@ def deadline_cycles(deadline: str, hertz: float) -> int:
         raise InputError(f"--deadline: {error}") from None
 
 
-def search(app: "App", platform: "Platform", time_limit: float | None, **options: Any) -> "Mapping":
-    """`map_app`, with a progress bar and Ctrl-C."""
+class Searched(NamedTuple):
+    mapping: "Mapping"
+    time_left: float | None  # in seconds, for further searches
+    could_try_harder: bool
+
+
+def search(app: "App", platform: "Platform", time_limit: float | None, **options: Any) -> Searched:
+    """Call `map_app`, with a progress bar and Ctrl-C."""
     from toolchain.api.mapping import map_app
 
-    with stop_on_interrupt() as stop, progress_bar("mapping") as update:
-        return map_app(app, platform, time_limit=time_left(time_limit), progress=update, stop=stop, **options)
+    with stop_on_interrupt() as interruptible, progress_bar("mapping") as update:
+        stop = interruptible.stop
+        mapping = map_app(app, platform, time_limit=time_left(time_limit), progress=update, stop=stop, **options)
+    could_try_harder = options["preset"] != Preset.strong and options["objective"] == Objective.makespan
+    return Searched(mapping, 0 if stop.is_set() else time_left(time_limit), could_try_harder)
 
 
-def checked_summary(mapping: "Mapping", deadline: str | None, as_json: bool) -> dict[str, Any]:
+def checked_summary(
+    mapping: "Mapping", deadline: str | None, as_json: bool, could_try_harder: bool = False
+) -> dict[str, Any]:
     """The summary. If the deadline is missed, print it and fail before anything is written."""
     from toolchain.report.text import summary_text
 
@@ -79,13 +91,17 @@ def checked_summary(mapping: "Mapping", deadline: str | None, as_json: bool) -> 
     makespan = f"{summary['makespan_ms']:.4g} ms ({mapping.makespan_cycles:,} cycles)"
     if summary["lower_bound_cycles"] > budget:
         remedy = "no mapping can meet it: use a faster platform or less work"
-    else:
+    elif could_try_harder:
         remedy = "try --preset strong, or a faster platform"
+    elif mapping._result.objective != Objective.makespan:
+        remedy = "map for --objective makespan, or use a faster platform"
+    else:
+        remedy = "use a faster platform or less work"
     raise AlreadyShown(f"the makespan of {makespan} misses the deadline of {deadline}", remedy)
 
 
 def _deliver(
-    mapping: "Mapping", output: Path | None, report: bool, trace: Path | None, deadline: str | None, as_json: bool
+    searched: Searched, output: Path | None, report: bool, trace: Path | None, deadline: str | None, as_json: bool
 ) -> None:
     """Write the files that were asked for, and print the summary."""
     from toolchain.formats.atomic import write_files
@@ -94,15 +110,17 @@ def _deliver(
     from toolchain.report.text import summary_text
     from toolchain.report.trace import chrome_trace
 
-    summary = checked_summary(mapping, deadline, as_json)
+    mapping = searched.mapping
+    summary = checked_summary(mapping, deadline, as_json, searched.could_try_harder)
     outcome = mapping._result.outcome
     files = {}
     if output:
         files[output / "mapping.json"] = mapping_text(mapping._result, output)
     if output and report:
+        from toolchain.partition.deadline import Deadline
         from toolchain.report.page import report_page
 
-        files[output / "report.html"] = report_page(outcome, summary)
+        files[output / "report.html"] = report_page(outcome, summary, deadline=Deadline.after(searched.time_left))
         files[output / "blocks.dot"] = blocks_dot(outcome.plan)
     if trace:
         files[trace] = chrome_trace(outcome)
@@ -149,7 +167,7 @@ def map_command(
     target = load_platform(platform)
     if deadline is not None:
         deadline_cycles(deadline, target._machine.hertz)  # a typing error should not wait for the search
-    mapping = search(
+    searched = search(
         loaded,
         target,
         time_limit,
@@ -164,7 +182,7 @@ def map_command(
         partition=read_partition(partition, loaded.nodes) if partition else None,
         repair=repair,
     )
-    _deliver(mapping, output, report, trace, deadline, as_json)
+    _deliver(searched, output, report, trace, deadline, as_json)
 
 
 def simulate(
@@ -181,4 +199,5 @@ def simulate(
     from toolchain.api.mapping import load_mapping, load_platform
 
     other_platform = load_platform(platform) if platform else None
-    _deliver(load_mapping(mapping, other_platform), output, report, trace, deadline, as_json)
+    stored = Searched(load_mapping(mapping, other_platform), time_left=None, could_try_harder=False)
+    _deliver(stored, output, report, trace, deadline, as_json)

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from toolchain.cli.console import STARTED, show, stop_on_interrupt, time_left
+from toolchain.cli.console import STARTED, show, time_left
+from toolchain.cli.interrupts import stop_on_interrupt
 from toolchain.cli.options import (
     ClusterOption,
     JsonOption,
@@ -112,7 +113,7 @@ def partition(
     as_json: JsonOption = False,
 ) -> None:
     """Cut a directed acyclic graph or hypergraph into balanced blocks with no cycle between them."""
-    with stop_on_interrupt() as stop, progress_bar("partitioning") as update:
+    with progress_bar("partitioning") as update:
         from toolchain.api.partitioning import partition_graph, read_graph
         from toolchain.formats.atomic import write_file
         from toolchain.formats.graphs.partitions import is_csv, partition_text, read_partition, warn_if_misnumbered
@@ -122,6 +123,7 @@ def partition(
         convergence = _ConvergenceLog(log)
 
         def progress(generation: int, best: float) -> None:
+            search.has_result.set()
             seconds = time.monotonic() - STARTED
             convergence.add(seconds, generation, best)
             done = seconds / time_limit if time_limit else generation / (generations or DEFAULT_GENERATIONS)
@@ -131,7 +133,7 @@ def partition(
         names = node_names(hypergraph)
         if not (output and is_csv(output)):
             warn_if_misnumbered(names, graph)
-        with errors_in(graph):
+        with errors_in(graph), stop_on_interrupt() as search:
             result = partition_graph(
                 hypergraph,
                 k,
@@ -148,7 +150,7 @@ def partition(
                 initial=read_partition(initial, names) if initial else None,
                 checkpoint=checkpoint,
                 progress=progress,
-                stop=stop,
+                stop=search.stop,
             )
         if output:
             write_file(output, partition_text(output, result.blocks, names))
@@ -158,6 +160,6 @@ def partition(
         "nodes": hypergraph.nodes,
         "nets": hypergraph.nets,
         "model": model.value,
-        "interrupted": stop.is_set(),
+        "interrupted": search.stop.is_set(),
     }
     _show_result(result, facts, as_json)

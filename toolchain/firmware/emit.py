@@ -135,7 +135,7 @@ def _generated_files(
 def make_firmware(plan: Plan, port: Port, naming: Naming) -> Firmware:
     if max(plan.external_bytes, *(block.data_bytes for block in plan.blocks)) >= _MOST_BYTES:
         cause = "the firmware addresses up to 2 GiB, and this mapping needs more"
-        raise MappingError(cause, "use fewer or smaller frames")
+        raise MappingError(cause, "lower --frames" if plan.frames > 1 else "make the streams smaller")
     check_chip(plan, port)
     manifest = make_manifest(plan, port, naming)
     copied_paths = [*sorted((_HERE / "runtime").iterdir()), *port.files]

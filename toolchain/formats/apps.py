@@ -1,6 +1,7 @@
 """The way in for every kind of application file. An importer only writes the tree of a YAML application."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from toolchain.formats.text import format_suffix
@@ -19,9 +20,10 @@ def read_app(path: Path, overrides: Mapping[str, float | str], costs: Path | Non
     if format_suffix(path) in _SDF3_SUFFIXES:
         from toolchain.formats.sdf3.app import read_sdf3  # it needs networkx, which is slow to import
 
-        return build_app(Document(path, read_sdf3(path), []), overrides, costs, with_shipped_kernels=False)
+        imported = build_app(Document(path, read_sdf3(path), []), overrides, costs, with_shipped_kernels=False)
+        return replace(imported, rebuild=None)
     if is_network(path):
         from toolchain.formats.tflite.app import read_tflite
 
-        return build_app(Document(path, read_tflite(path), []), overrides, costs)
+        return replace(build_app(Document(path, read_tflite(path), []), overrides, costs), rebuild=None)
     return build_app(Document.read(path, []), overrides, costs)

@@ -234,7 +234,7 @@ def read_mapping(path: Path, machine: Machine | None = None) -> Result:
         result = simulate_on(machine)
     except ToolchainError as error:
         if isinstance(error, DoesNotFit):
-            error.remedy = memory_advice(error, machine, simulate_on) or error.remedy
+            error.remedy = memory_advice(error, machine, [simulate_on]) or error.remedy
         error.file = str(path)
         error.line = document.line(error._place)
         error.cause = document.located(error._place, error.cause)

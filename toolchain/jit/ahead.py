@@ -13,7 +13,7 @@ from contextlib import ExitStack, closing, suppress
 from graphlib import TopologicalSorter
 
 from toolchain.jit.cache import cache_is_writable
-from toolchain.jit.decorators import CompiledFunction, announce_compiling
+from toolchain.jit.decorators import CompiledFunction, Compiling, announce_compiling
 from toolchain.parallel import CHILD_LOST, ChildProcess, available_threads, can_start_children, serve
 
 _MODULES_THAT_IMPORT_ALL_KERNELS = ("toolchain.api.mapping", "toolchain.api.partitioning")
@@ -106,7 +106,7 @@ def compile_ahead(kernels: list[CompiledFunction], threads: int | None) -> None:
         return
     announce_compiling()
     queue = _Queue(callees_of)
-    with ThreadPoolExecutor(helpers) as pool, ExitStack() as cleanup:
+    with Compiling.going_on(), ThreadPoolExecutor(helpers) as pool, ExitStack() as cleanup:
         cleanup.callback(queue.abandon)
         with suppress(OSError):  # the system may allow no more processes
             for _ in range(helpers):

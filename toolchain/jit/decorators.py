@@ -6,9 +6,12 @@ makes the arrays. That lets them all run without reference counts and without th
 
 import functools
 import logging
+import math
 import os
+import time
 import typing
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from typing import Any, TypeVar, cast
 
 import numba
@@ -32,6 +35,23 @@ _COMMON_OPTIONS = {
 def announce_compiling() -> None:
     """Says so once in a process. The command line shows this logger's messages."""
     logging.getLogger("toolchain").info("compiling kernels for this machine; later runs reuse them")
+
+
+class Compiling:
+    """Notes when this process last compiled, so that a time limit can leave that out."""
+
+    ended_at = -math.inf  # on the clock of `time.monotonic`; infinite while it goes on
+
+    @classmethod
+    @contextmanager
+    def going_on(cls) -> Iterator[None]:
+        is_nested = cls.ended_at == math.inf
+        cls.ended_at = math.inf
+        try:
+            yield
+        finally:
+            if not is_nested:
+                cls.ended_at = time.monotonic()
 
 
 class CompiledFunction:
@@ -66,7 +86,8 @@ class CompiledFunction:
                 path = cache_file(self.function)
                 if path is not None:
                     dispatcher._cache = FileCache(path, on_miss=announce_compiling)
-                dispatcher.compile(self._signature())
+                with nullcontext() if self.is_at_hand() else Compiling.going_on():
+                    dispatcher.compile(self._signature())
                 dispatcher.disable_compile()  # other number types are converted, and other array types refused
                 self._dispatcher = dispatcher
         return self._dispatcher

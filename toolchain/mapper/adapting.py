@@ -12,6 +12,7 @@ import numpy as np
 from toolchain.apps.calls import AppError
 from toolchain.apps.model import Application, Node
 from toolchain.apps.slicing import alone, channels_of, sliced
+from toolchain.cutoff import heed_cutoff
 from toolchain.errors import InputError
 from toolchain.jit.types import Array
 from toolchain.mapper.explain import block_error
@@ -39,6 +40,7 @@ def _with_tables_in_place(app: Application, tables: Collection[int]) -> Applicat
 
 
 def _fits(single: Application, machine: Machine, tiles: int) -> bool:
+    heed_cutoff()
     arrays = make_arrays(single, machine)
     return len(usable_cores(arrays, new_block_workspace(arrays), np.arange(1), tiles)) > 0
 

@@ -1,18 +1,21 @@
-"""What would make an application fit: more memory, or narrower frames. No figure is given that has not been tried."""
+"""What would make an application fit: more memory, or narrower frames.
+
+Each figure has been tried, and one that is a tenth nearer to the input's own has been tried and has failed.
+"""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 from toolchain.apps.model import Application
-from toolchain.errors import DoesNotFit, InputError, MappingError, Shortage, ToolchainError
+from toolchain.cutoff import OutOfTime, heed_cutoff
+from toolchain.errors import DoesNotFit, InputError, Shortage, ToolchainError
 from toolchain.mapper.cutting import plainest_cuts
 from toolchain.mapper.finalists import FinalistJudge
 from toolchain.mapper.flow import map_graph
-from toolchain.mapper.options import Options, no_progress
+from toolchain.mapper.options import Options
 from toolchain.mapper.problem import make_problem
 from toolchain.parallel import thread_map
 from toolchain.platforms.model import CoreType, Machine
@@ -21,11 +24,16 @@ from toolchain.schedule.resident import constant_bytes, frame_size, most_table_b
 
 Attempt = Callable[[Application, Machine], object]  # raises if the application does not fit
 Rebuild = Callable[[Mapping[str, int], Mapping[str, int]], Application]  # with other params, and inputs' widths
+_Sizes = dict[tuple[str | None, str], int]  # bytes, by core type and memory
 
+_CLOSE_ENOUGH = 1.1  # the ratio between a figure that works and one that fails
+_KIB = 1024
+_STEPS_TO_A_SIZE = 32  # a size is rounded up by no more than one of so many parts of it
 _MOST_ENLARGEMENTS = 40  # each mends one misfit, and may bring the next to light
 _MOST_NODES_REBUILT = 5000  # a larger application takes too long to build a dozen times
 _MOST_PARAMS_TRIED = 16
-_MOST_SEARCHES = 3  # for a width; each makes a quick mapping
+_MOST_MULTIPLE = 256  # of which a width may have to be one
+_MOST_SEARCHES = 6  # for a first width that works; each makes a quick mapping
 _NARROWING = 0.9  # after a search that failed, on top of what it was short by
 
 
@@ -33,6 +41,7 @@ def succeeds(attempt: Callable[[], object]) -> bool:
     try:
         attempt()
     except ToolchainError:
+        heed_cutoff()  # an attempt that was cut off proves nothing
         return False
     return True
 
@@ -65,10 +74,8 @@ def check_mappable(app: Application, machine: Machine, options: Options) -> None
         raise InputError("the partition is for another application")
     if options.partition is None and _fits_external_memory_anyhow(problem.app, machine, problem.arrays, options.frames):
         return
-    if options.deadline.passed:
-        raise MappingError("no time is left to try")
     if options.saves_memory:
-        map_graph(app, machine, replace(options, progress=no_progress))
+        map_graph(app, machine, options.quiet())
         return
     judge = FinalistJudge(problem, options.frames, options.deadline, transfer_budget=0)
     with thread_map(options.threads) as parallel_map:
@@ -76,45 +83,110 @@ def check_mappable(app: Application, machine: Machine, options: Options) -> None
     judge.winner()
 
 
-def _enlarged(machine: Machine, shortage: Shortage, size: int) -> Machine:
-    if shortage.memory == "flash" and machine.flash:
+def attempts_to_map(options: Options) -> list[Attempt]:
+    """Return a quick attempt, and then the search itself, which may fit in less."""
+    quick = partial(check_mappable, options=options)
+    return [quick] if options.saves_memory else [quick, partial(map_graph, options=options.quiet())]
+
+
+def _nearest_that_works(works: Callable[[int], bool], good: int, bad: int, tidy: Callable[[float], int]) -> int:
+    """Bisect from a figure that works towards one that fails. `tidy` rounds a figure towards the good one.
+
+    The first trial lies only just far enough from `good`, since that is often the best already.
+    """
+    wanted = good / _CLOSE_ENOUGH if bad < good else good * _CLOSE_ENOUGH
+    while max(good, bad) > _CLOSE_ENOUGH * min(good, bad):
+        trial = tidy(wanted)
+        if min(good, bad) < trial < max(good, bad) and works(trial):
+            good = trial
+        else:
+            bad = math.ceil(wanted) if bad < good else math.floor(wanted)
+            if bad == good:
+                break
+        wanted = math.sqrt(good * bad)
+    return good
+
+
+def _size_of(machine: Machine, core_type: str | None, memory: str) -> int:
+    if core_type is None:
+        return machine.memory(read_only=memory == "flash").size
+    [own] = [other for other in machine.core_types if other.name == core_type]
+    return own.program_bytes if memory == "program memory" else own.data_bytes
+
+
+def _resized(machine: Machine, core_type: str | None, memory: str, size: int) -> Machine:
+    if memory == "flash" and machine.flash:
         return replace(machine, flash=replace(machine.flash, size=size))
-    if shortage.core_type is None:
+    if core_type is None:
         return replace(machine, external=replace(machine.external, size=size))
 
-    def changed(core_type: CoreType) -> CoreType:
-        if core_type.name != shortage.core_type:
-            return core_type
+    def changed(own: CoreType) -> CoreType:
+        if own.name != core_type:
+            return own
         return replace(
-            core_type,
-            program_bytes=core_type.program_bytes if shortage.memory == "data memory" else size,
-            data_bytes=core_type.data_bytes if shortage.memory == "program memory" else size,
+            own,
+            program_bytes=own.program_bytes if memory == "data memory" else size,
+            data_bytes=own.data_bytes if memory == "program memory" else size,
         )
 
     return replace(machine, core_types=tuple(map(changed, machine.core_types)))
 
 
-def memory_advice(error: DoesNotFit, machine: Machine, attempt: Callable[[Machine], object]) -> str | None:
-    """Enlarge whatever memory is short until nothing is."""
-    kibibytes: dict[tuple[str | None, str], int] = {}  # by core type and memory
-    shortage = error.shortage
+def _with_sizes(machine: Machine, sizes: _Sizes) -> Machine:
+    for (core_type, memory), size in sizes.items():
+        machine = _resized(machine, core_type, memory, size)
+    return machine
+
+
+def _tidy_size(size: float) -> int:
+    """Round up to whole KiB, or for a small size to a half, a quarter or less of one."""
+    step = _KIB
+    while step > 1 and step * _STEPS_TO_A_SIZE > size:
+        step //= 2
+    return math.ceil(size / step) * step
+
+
+def _sizes_that_work(shortage: Shortage | None, machine: Machine, attempt: Callable[[Machine], object]) -> _Sizes:
+    """Enlarge whatever memory is short until nothing is. Return no sizes if that does not help."""
+    sizes: _Sizes = {}
     for _ in range(_MOST_ENLARGEMENTS):
         if shortage is None:
             break
-        size = math.ceil(shortage.needed / 1024)
-        kibibytes[shortage.core_type, shortage.memory] = size
-        machine = _enlarged(machine, shortage, size * 1024)
+        sizes[shortage.core_type, shortage.memory] = math.ceil(shortage.needed / _KIB) * _KIB
         try:
-            attempt(machine)
+            attempt(_with_sizes(machine, sizes))
         except ToolchainError as further:
+            heed_cutoff()
             shortage = further.shortage if isinstance(further, DoesNotFit) else None
-            continue
-        gifts = [
-            f"{'the platform' if core_type is None else f'each {core_type} core'} {size:,} KiB of {memory}"
-            for (core_type, memory), size in kibibytes.items()
-        ]
-        return f"give {' and '.join(gifts)}"
-    return None
+        else:
+            return sizes
+    return {}
+
+
+def _shrunk(sizes: _Sizes, machine: Machine, attempt: Callable[[Machine], object]) -> _Sizes:
+    """Make each size in turn as small as the attempt allows, and leave out those that it does not need."""
+    sizes = dict(sizes)
+    for memory in reversed(list(sizes)):
+
+        def works(size: int, memory: tuple[str | None, str] = memory) -> bool:
+            return succeeds(partial(attempt, _with_sizes(machine, sizes | {memory: size})))
+
+        own_size = _size_of(machine, *memory)
+        if len(sizes) > 1 and works(own_size):
+            del sizes[memory]
+        else:
+            sizes[memory] = _nearest_that_works(works, sizes[memory], own_size, _tidy_size)
+    return sizes
+
+
+def memory_advice(error: DoesNotFit, machine: Machine, attempts: Sequence[Callable[[Machine], object]]) -> str | None:
+    """Return a remedy with the sizes that work. Each attempt succeeds wherever the one before it does."""
+    sizes = _sizes_that_work(error.shortage, machine, attempts[0])
+    for attempt in attempts:
+        sizes = _shrunk(sizes, machine, attempt)
+    owners = {None: "the platform"} | {own.name: f"each {own.noun}" for own in machine.core_types}
+    gifts = [f"{owners[core_type]} {size / _KIB:.15g} KiB of {memory}" for (core_type, memory), size in sizes.items()]
+    return f"give {' and '.join(gifts)}" if gifts else None
 
 
 class _Knob(NamedTuple):
@@ -124,15 +196,25 @@ class _Knob(NamedTuple):
     turned_to: Callable[[int], Application]
     remedy: Callable[[int], str]
 
+    def valid_up_to(self, most: float) -> int:
+        """Return a value that the application takes, or 0. It may have to be a multiple of some divisor of its own."""
+        multiples = (multiple for multiple in range(1, _MOST_MULTIPLE + 1) if self.value % multiple == 0)
+        for value in dict.fromkeys(int(most) // multiple * multiple for multiple in multiples):
+            if value and succeeds(partial(self.turned_to, value)):
+                return value
+        return 0
+
 
 def _is_narrower(changed: Application, app: Application) -> bool:
-    """And no input has fewer lines, which would be another job."""
+    """Whether some input is narrower, and none has fewer lines, which would be another job."""
+    if len(changed.input_streams) != len(app.input_streams):
+        return False
     pairs = list(zip(changed.input_streams, app.input_streams, strict=True))
     return any(new.width < old.width for new, old in pairs) and all(new.lines >= old.lines for new, old in pairs)
 
 
 def _knobs(app: Application, rebuild: Rebuild) -> Iterator[_Knob]:
-    """The params that narrow an input; or, if there are none, the inputs of each width."""
+    """Yield the params that narrow an input; or, if there are none, the inputs of each width."""
     has_param = False
     for name, value in list(app.params.items())[:_MOST_PARAMS_TRIED]:
         if not isinstance(value, int) or value < 2:
@@ -141,10 +223,11 @@ def _knobs(app: Application, rebuild: Rebuild) -> Iterator[_Knob]:
         def with_param(lower: int, name: str = name) -> Application:
             return rebuild({name: lower}, {})
 
-        with suppress(InputError):
-            if _is_narrower(with_param(value // 2), app):
-                has_param = True
-                yield _Knob(value, with_param, partial("use a narrower frame with -D {}={}".format, name))
+        knob = _Knob(value, with_param, partial("use a narrower frame with -D {}={}".format, name))
+        half = knob.valid_up_to(value / 2)
+        if half and _is_narrower(with_param(half), app):
+            has_param = True
+            yield knob
     if has_param:
         return
     for width in sorted({stream.width for stream in app.input_streams}, reverse=True):
@@ -157,51 +240,74 @@ def _knobs(app: Application, rebuild: Rebuild) -> Iterator[_Knob]:
 
 
 def _highest_that_fits_the_cores(knob: _Knob, machine: Machine, tiles: bool, too_high: int) -> int:
-    """By bisection; 0 if none was found."""
-    fits = 0
-    while too_high - fits > 1:
-        middle = (fits + too_high) // 2
-        if succeeds(lambda middle=middle: make_problem(knob.turned_to(middle), machine, tiles)):  # type: ignore[misc]
-            fits = middle
+    """Bisect for it. Return 0 if none was found."""
+    highest = 0
+    settled = 0  # no value between `highest` and this one is valid
+    while too_high - settled > 1:
+        middle = (settled + too_high) // 2
+        value = knob.valid_up_to(middle)
+        if value <= highest or succeeds(partial(make_problem, knob.turned_to(value), machine, tiles)):
+            highest = max(highest, value)
+            settled = middle
         else:
-            too_high = middle
-    return fits
+            too_high = value
+    return highest
 
 
-def _below(value: int, error: ToolchainError, machine: Machine) -> int:
-    """The next value to try, after this one has failed for lack of external memory."""
-    shortage = error.shortage if isinstance(error, DoesNotFit) else None
-    if shortage is None or shortage.memory != "external memory":
-        return value
-    return int(value * _NARROWING * machine.external.size / shortage.needed) + 1
+def _first_that_works(knob: _Knob, error: ToolchainError, machine: Machine, attempt: Attempt, tiles: bool) -> int:
+    """Narrow the frames by as much as they were too large, until they fit. Return 0 if they never do."""
+    value = knob.value
+    for _ in range(_MOST_SEARCHES):
+        shortage = error.shortage if isinstance(error, DoesNotFit) else None
+        if shortage and shortage.core_type is None:
+            value = int(value * _NARROWING * _size_of(machine, None, shortage.memory) / shortage.needed) + 1
+        value = _highest_that_fits_the_cores(knob, machine, tiles, too_high=value)
+        if value == 0:
+            break
+        try:
+            attempt(knob.turned_to(value), machine)
+        except ToolchainError as further:
+            heed_cutoff()
+            error = further
+        else:
+            return value
+    return 0
 
 
 def _width_advice(
-    error: DoesNotFit, app: Application, machine: Machine, rebuild: Rebuild, attempt: Attempt, tiles: bool
+    error: DoesNotFit, app: Application, machine: Machine, rebuild: Rebuild, attempts: Sequence[Attempt], tiles: bool
 ) -> str | None:
     if error.shortage is None or len(app.nodes) > _MOST_NODES_REBUILT:
         return None
     for knob in _knobs(app, rebuild):
-        too_high = _below(knob.value, error, machine)
-        for _ in range(_MOST_SEARCHES):
-            value = _highest_that_fits_the_cores(knob, machine, tiles, too_high)
-            if value == 0:
-                break
-            try:
-                attempt(knob.turned_to(value), machine)
-            except ToolchainError as further:
-                too_high = _below(value, further, machine)
-            else:
-                return knob.remedy(value)
+        value = _first_that_works(knob, error, machine, attempts[0], tiles)
+        if value == 0:
+            continue
+        for attempt in attempts:
+
+            def works(wider: int, knob: _Knob = knob, attempt: Attempt = attempt) -> bool:
+                return succeeds(partial(attempt, knob.turned_to(wider), machine))
+
+            value = _nearest_that_works(works, value, knob.value, knob.valid_up_to)
+        return knob.remedy(value)
     return None
 
 
 def advice(
-    error: DoesNotFit, app: Application, machine: Machine, rebuild: Rebuild, attempt: Attempt, tiles: bool
+    error: DoesNotFit,
+    app: Application,
+    machine: Machine,
+    rebuild: Rebuild | None,
+    attempts: Sequence[Attempt],
+    tiles: bool,
 ) -> str:
-    """Empty if nothing that was tried has helped."""
-    remedies = [
-        memory_advice(error, machine, partial(attempt, app)),
-        _width_advice(error, app, machine, rebuild, attempt, tiles),
-    ]
-    return ", or ".join(filter(None, remedies))
+    """Return the remedies that were found to work, or else the error's own. Without `rebuild`, the widths are fixed."""
+    remedies = []
+    try:
+        remedies.append(memory_advice(error, machine, [partial(attempt, app) for attempt in attempts]))
+        if rebuild:
+            remedies.append(_width_advice(error, app, machine, rebuild, attempts, tiles))
+    except OutOfTime:
+        if not any(remedies) and error.shortage:
+            return f"{error.remedy}; no time was left to find out how much"
+    return ", or ".join(filter(None, remedies)) or error.remedy

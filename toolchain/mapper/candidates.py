@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from toolchain.errors import MappingError
+from toolchain.cutoff import heed_cutoff
+from toolchain.errors import OverLimit
 from toolchain.jit.types import Array, int64s
 from toolchain.schedule.arrays import ProblemArrays
 from toolchain.schedule.blocks import Block, plan_block
@@ -81,6 +82,7 @@ def draft_of(
     draft.tasks.preferred[: candidate.blocks] = candidate.preferred
     group_members(draft.block_of, draft.member_start, draft.members)
     for block in range(candidate.blocks):
+        heed_cutoff()
         cost_block(arrays, draft, block)
     runs = frames * int(draft.tasks.pieces[: candidate.blocks].sum())
     if spare_blocks:
@@ -101,11 +103,16 @@ def scheduled(arrays: ProblemArrays, block_of: Array, frames: int, tries: int, r
     return replace(candidate, bias=draft.tasks.bias, estimate=estimate(arrays, draft))
 
 
+def too_many_runs(frames: int) -> OverLimit:
+    remedy = "lower --frames" if frames > 1 else "give the cores more memory, so that blocks and tiles are fewer"
+    return OverLimit(f"the mapping has more runs than the limit of {MOST_RUNS:,}", remedy)
+
+
 def blocks_and_runs(arrays: ProblemArrays, candidate: Candidate, frames: int) -> tuple[list[Block], list[Run]]:
     """Both in order of their estimated start."""
     draft = draft_of(arrays, candidate, frames)
     if len(draft.timetable.runs) > MOST_RUNS:
-        raise MappingError(f"the mapping has more runs than the limit of {MOST_RUNS:,}", "use fewer frames")
+        raise too_many_runs(frames)
     estimate(arrays, draft)
     timed = draft.timetable.runs[: draft.timetable.run_count[0]]
     timed = timed[np.argsort(timed["start"], kind="stable")]

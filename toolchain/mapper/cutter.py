@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from toolchain.cutoff import heed_cutoff
 from toolchain.jit.types import Array, bools, int64s
 from toolchain.mapper.problem import MappingProblem
 from toolchain.partition.free_count import best_free_split, blocks_to_offer
@@ -125,6 +126,7 @@ class Cutter:
         repaired = int64s(self._units)
         blocks = 0
         while pending:
+            heed_cutoff()
             units = pending.pop()
             if len(units) == 1 or self._fits(workspace, units):
                 repaired[units] = blocks

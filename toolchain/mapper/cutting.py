@@ -71,7 +71,9 @@ def tiled_cuts(problem: MappingProblem, options: Options, search: Search, parall
         return None if fork.deadline.passed else Candidate.plain(cutter.cut(count, fork))
 
     search = search._replace(deadline=options.deadline.share(_TIME_SHARE[options.objective]))
-    return list(filter(None, parallel_map(cut, zip(tasks, search.fork(len(tasks)), strict=True))))
+    forked = list(zip(tasks, search.fork(len(tasks)), strict=True))
+    # The last are the quickest to cut and the likeliest to fit, so a time limit must not fall on them.
+    return list(filter(None, parallel_map(cut, reversed(forked))))[::-1]
 
 
 def plainest_cuts(problem: MappingProblem, options: Options, parallel_map: ParallelMap) -> list[Candidate]:

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.apps.model import Application, Node
+from toolchain.apps.model import ANY_CORE, Application, Node
 from toolchain.errors import DoesNotFit, Shortage, size_text
 from toolchain.platforms.model import CoreType, Machine
-from toolchain.schedule.arrays import ProblemArrays
+from toolchain.schedule.arrays import MOST_TILES, ProblemArrays
 from toolchain.schedule.blocks import Block
 from toolchain.schedule.external import ExternalMemoryError, FlashError
 from toolchain.schedule.footprint import stack_bytes
@@ -59,9 +59,15 @@ def _describe(nodes: list[Node]) -> str:
 def _forbidden(nodes: list[Node], machine: Machine, core: int | None) -> DoesNotFit:
     cores = ", ".join(f"{core_type.count} {core_type.name}" for core_type in machine.core_types)
     where = "any core" if core is None else f"core {core}"
+    is_stated = {
+        "`core`": any(node.core is not None for node in nodes),
+        "`together`": any(node.group is not None for node in nodes),
+        "`core_types`": any(node.kernel.core_types for node in nodes),
+        "the core types under `cycles`": any(ANY_CORE not in node.cycles for node in nodes),
+    }
     return DoesNotFit(
         f"{_describe(nodes)} may not run on {where} of {machine.name}, which has {cores}",
-        "check `core`, `core_types`, `together` and `cycles` by type",
+        f"change {' or '.join(key for key in is_stated if is_stated[key])}",
     )
 
 
@@ -81,11 +87,14 @@ def _too_large(app: Application, machine: Machine, block: Block, core_type: Core
     if memory != "data memory":
         parts += dict.fromkeys(_Part(node.kernel.code_bytes, f"the code of {node.kernel.name!r}") for node in nodes)
 
+    at_the_limit = (
+        f" in {MOST_TILES} tiles, which is the limit" if block.tiles == MOST_TILES < block.tiling.units else ""
+    )
     error = DoesNotFit(
-        f"{_describe(nodes)} needs {needed:,} B of {memory}, "
-        f"but a {core_type.name} core of {machine.name} has {available:,} B: {needed - available:,} B over. "
+        f"{_describe(nodes)} needs {needed:,} B of {memory}{at_the_limit}, "
+        f"but each {core_type.noun} of {machine.name} has {available:,} B: {needed - available:,} B over. "
         f"The largest parts: {_largest(parts)}",
-        f"give the cores more {memory}, or make these parts smaller",
+        f"give the cores more {memory}",
     )
     error.shortage = Shortage(core_type.name, memory, needed)
     return error
@@ -102,7 +111,8 @@ def block_error(
         cause = (
             f"{_describe(nodes)} reads one of its own streams in the other order, which needs all of its lines first"
         )
-        error = DoesNotFit(cause, "put the two nodes in different blocks; check `together`")
+        is_grouped = any(node.group is not None for node in nodes)
+        error = DoesNotFit(cause, "give the two nodes different `together`" if is_grouped else "put them in two blocks")
     elif core_types:
         roomiest = min(core_types, key=lambda core_type: _fullest_memory(block, core_type).fullness)
         error = _too_large(app, machine, block, roomiest)
@@ -118,7 +128,7 @@ def _flash_error(app: Application, machine: Machine, needed: int) -> DoesNotFit:
     misfit = DoesNotFit(
         f"the mapping needs {needed:,} B of flash, but {machine.name} has {available:,} B: {needed - available:,} B over. "
         f"The largest constants: {_largest(constants) or 'none; the programs alone are too large'}",
-        "give it more flash, or use smaller constants",
+        "give it more flash",
     )
     misfit.shortage = Shortage(None, "flash", needed)
     return misfit
@@ -134,7 +144,7 @@ def external_error(app: Application, machine: Machine, error: ExternalMemoryErro
         f"the mapping needs {error.needed:,} B of external memory, "
         f"but {machine.name} has {available:,} B: {excess:,} B over. "
         f"The largest frames alive at once: {_largest(frames) or 'none; the programs, constants and run tables alone are too large'}",
-        "give it more external memory, or use fewer or smaller frames",
+        "give it more external memory",
     )
     misfit.shortage = Shortage(None, "external memory", error.needed)
     return misfit

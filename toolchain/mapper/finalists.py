@@ -4,13 +4,13 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from toolchain.apps.model import Application
-from toolchain.errors import MappingError
+from toolchain.cutoff import heed_cutoff
+from toolchain.errors import MappingError, OverLimit
 from toolchain.mapper.candidates import Candidate, blocks_and_runs
 from toolchain.mapper.explain import external_error
 from toolchain.mapper.problem import MappingProblem
@@ -53,6 +53,7 @@ def _frugal_order(
     available = {number for number, stream in enumerate(app.streams) if stream.producer is None}
     place_of: dict[int, int] = {}
     while len(place_of) < len(blocks):
+        heed_cutoff()
         ready = [block for block in range(len(blocks)) if block not in place_of and reads[block] <= available]
         chosen = min(ready, key=growth)
         place_of[chosen] = len(place_of)
@@ -99,28 +100,35 @@ class FinalistJudge:
         self._failures: list[ExternalMemoryError] = []
         self._seen: set[tuple[int, float]] = set()  # candidates that agree in blocks and estimate are taken as equal
         self.short_of_memory = False  # the external memory has refused a candidate, or held one back
+        self.over_limit: OverLimit | None = None  # why a candidate could not be simulated
 
     def judge(self, candidates: Sequence[Candidate]) -> None:
         """Simulate distinct candidates in turn, until the budget or the time is spent."""
         transfers_left = self._transfer_budget
-        for candidate in candidates[:_MOST_FINALISTS]:
-            if self._best and (transfers_left <= 0 or self._deadline.passed):
+        for place, candidate in enumerate(candidates[:_MOST_FINALISTS]):
+            if self._best and (transfers_left <= 0 or (place > 0 and self._deadline.passed)):
                 return
             identity = candidate.blocks, candidate.estimate
             if identity in self._seen:
                 continue
             self._seen.add(identity)
-            try:
-                plan = _plan(self._problem, candidate, self._frames)
-            except ExternalMemoryError as error:
-                self._failures.append(error)
-                self.short_of_memory = True
-                continue
+            if outcome := self._simulated(candidate):
+                transfers_left -= count_transfers(outcome.plan)
+                if self._best is None or self._rating(outcome) < self._rating(self._best):
+                    self._best = outcome
+
+    def _simulated(self, candidate: Candidate) -> Outcome | None:
+        """Return None if it does not fit the external memory or a limit, and note which."""
+        try:
+            plan = _plan(self._problem, candidate, self._frames)
             self.short_of_memory |= plan.short_of_memory
-            outcome = simulate_within_limits(plan)
-            transfers_left -= count_transfers(plan)
-            if self._best is None or self._rating(outcome) < self._rating(self._best):
-                self._best = outcome
+            return simulate_within_limits(plan)
+        except ExternalMemoryError as error:
+            self._failures.append(error)
+            self.short_of_memory = True
+        except OverLimit as error:
+            self.over_limit = error
+        return None
 
     def _rating(self, outcome: Outcome) -> tuple[int, int]:
         moved = outcome.transfer_bytes["total"]
@@ -141,18 +149,24 @@ class FinalistJudge:
                 continue
             candidate = Candidate.of_blocks(self.winner().plan.blocks)
             candidate.pieces[candidate.block_of[block.nodes[0]]] = stripes * block.tiles
-            with suppress(ExternalMemoryError, MappingError):
-                spread = simulate_within_limits(_plan(self._problem, candidate, self._frames))
-                if spread.makespan <= shortest.makespan * _HARDLY_LONGER:
-                    self._best = spread
+            spread = self._simulated(candidate)
+            if spread and spread.makespan <= shortest.makespan * _HARDLY_LONGER:
+                self._best = spread
 
     @property
     def has_winner(self) -> bool:
         return self._best is not None
 
+    @property
+    def nearest_miss(self) -> MappingError | None:
+        """What kept the candidates from winning: the least shortage of external memory, or else a limit."""
+        if not self._failures:
+            return self.over_limit
+        nearest = min(self._failures, key=lambda error: error.needed)
+        return external_error(self._problem.app, self._problem.machine, nearest)
+
     def winner(self) -> Outcome:
-        """Raise a MappingError if no candidate fitted the external memory."""
+        """Raise a MappingError if no candidate has fitted."""
         if self._best is None:
-            nearest = min(self._failures, key=lambda error: error.needed)
-            raise external_error(self._problem.app, self._problem.machine, nearest)
+            raise self.nearest_miss or AssertionError("no candidate was judged")
         return self._best

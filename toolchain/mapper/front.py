@@ -4,12 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from toolchain.cutoff import OutOfTime, cutoff
 from toolchain.errors import MappingError
 from toolchain.mapper.cutting import cut_candidates, tiled_cuts
 from toolchain.mapper.options import Options
 from toolchain.mapper.problem import make_problem
 from toolchain.mapper.searching import annealed_candidates, traffic_tie_break
 from toolchain.parallel import thread_map
+from toolchain.partition.deadline import Deadline
 from toolchain.partition.settings import Search
 from toolchain.schedule.plan import Plan
 
@@ -33,8 +35,19 @@ def pareto_front(points: list[TradeOff]) -> list[TradeOff]:
     return front
 
 
-def trade_offs(plan: Plan) -> list[TradeOff]:
-    """Estimates for other mappings of the same job. They leave the external memory's size out of account."""
+def trade_offs(plan: Plan, deadline: Deadline) -> list[TradeOff] | None:
+    """Return estimates for other mappings of the same job, or None if the deadline comes first.
+
+    They leave the external memory's size out of account.
+    """
+    try:
+        with cutoff(lambda: deadline.is_due):
+            return _search_at_several_prices(plan)
+    except OutOfTime:
+        return None
+
+
+def _search_at_several_prices(plan: Plan) -> list[TradeOff]:
     try:
         problem = make_problem(plan.app, plan.machine)
     except MappingError:  # a mapping of version 1 may be over its budget

@@ -4,17 +4,18 @@ For one order of the units, the best cut is found exactly: see `sequences.py`. A
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.errors import MappingError
 from toolchain.jit.types import Array
-from toolchain.mapper.candidates import MOST_RUNS
+from toolchain.mapper.candidates import MOST_RUNS, too_many_runs
 from toolchain.mapper.explain import external_error
 from toolchain.mapper.options import Options
 from toolchain.mapper.problem import MappingProblem
 from toolchain.mapper.result import MOST_TRANSFERS, count_transfers, simulate_within_limits
 from toolchain.mapper.sequences import Room, Sequence, Stretch, depth_first_order
+from toolchain.schedule.arrays import MOST_TILES
 from toolchain.schedule.blocks import Block, plan_block
 from toolchain.schedule.external import ExternalMemoryError, Run
 from toolchain.schedule.lines import new_block_workspace
@@ -23,6 +24,12 @@ from toolchain.simulate.outcome import Outcome
 
 _ROOMS_PLANNED = 4  # the smallest; what is resident, and gaps between the frames, may still change their order
 _SPENT_ON_SPEED = 0.001  # of the RAM. Beside large frames, the last bytes of a core's data would cost very many tiles.
+
+
+class _Planned(NamedTuple):
+    plan: Plan
+    sequence: Sequence
+    has_wider_tiles: bool  # than the least RAM calls for
 
 
 def _sequences(problem: MappingProblem, options: Options, unit_of: Array) -> Iterator[Sequence]:
@@ -63,17 +70,27 @@ def _plan(problem: MappingProblem, stretches: list[Stretch], frames: int) -> Pla
     return make_plan(problem.app, problem.machine, problem.arrays, blocks, runs, tight=True)
 
 
-def _plan_within_limits(problem: MappingProblem, sequence: Sequence, room: Room, frames: int) -> Plan:
+def _plan_within_limits(problem: MappingProblem, sequence: Sequence, room: Room, frames: int) -> _Planned:
     """If the tiles are too many for the simulator, the core gets more data."""
-    data = room.data + int(sum(room) * _SPENT_ON_SPEED)
+    least_data = room.data + int(sum(room) * _SPENT_ON_SPEED)
+    data = least_data
     while True:
         plan = _plan(problem, sequence.quickest_within(room._replace(data=data)), frames)
         is_last_try = data >= problem.arrays.cores["data_bytes"].max()
         if plan and (is_last_try or count_transfers(plan) <= MOST_TRANSFERS):
-            return plan
+            return _Planned(plan, sequence, has_wider_tiles=data > least_data)
         if is_last_try:
-            raise MappingError(f"the mapping has more runs than the limit of {MOST_RUNS:,}", "use fewer frames")
+            raise too_many_runs(frames)
         data *= 2
+
+
+def _limits_reached(planned: _Planned) -> Iterator[str]:
+    if planned.has_wider_tiles:
+        yield f"the limits of {MOST_RUNS:,} runs and {MOST_TRANSFERS:,} transfers"
+    if any(block.tiles == MOST_TILES < block.tiling.units for block in planned.plan.blocks):
+        yield f"the limit of {MOST_TILES} tiles a block"
+    if longest := planned.sequence.limiting_length:
+        yield f"the limit of {longest} nodes a block, in so large an application"
 
 
 def least_memory(problem: MappingProblem, options: Options, unit_of: Array) -> Outcome:
@@ -81,7 +98,7 @@ def least_memory(problem: MappingProblem, options: Options, unit_of: Array) -> O
     choices = [(room, sequence) for sequence in _sequences(problem, options, unit_of) for room in sequence.rooms()]
     choices.sort(key=lambda choice: sum(choice[0]))
     fewest_frames = min(choices, key=lambda choice: choice[0].frames)  # in case the external memory is small
-    plans: list[Plan] = []
+    plans: list[_Planned] = []
     failures = []
     for room, sequence in dict.fromkeys([*choices[:_ROOMS_PLANNED], fewest_frames]):
         if plans and options.deadline.passed:
@@ -93,4 +110,7 @@ def least_memory(problem: MappingProblem, options: Options, unit_of: Array) -> O
     if not plans:
         raise external_error(problem.app, problem.machine, min(failures, key=lambda error: error.needed))
     options.progress("simulating", 1)
-    return simulate_within_limits(min(plans, key=lambda plan: plan.ram_bytes))
+    least = min(plans, key=lambda planned: planned.plan.ram_bytes)
+    for limit in _limits_reached(least):
+        options.warn(f"the mapping might take less RAM but for {limit}")
+    return simulate_within_limits(least.plan)

@@ -74,6 +74,10 @@ def no_progress(stage: str, fraction: float) -> None:
     """For a caller who does not want to know."""
 
 
+def no_warnings(message: str) -> None:
+    """For a search whose result nobody keeps."""
+
+
 @dataclass(frozen=True)
 class Options:
     model: str = "dah"
@@ -87,6 +91,11 @@ class Options:
     partition: Array | None = None  # by node: blocks chosen elsewhere
     repair: bool = False  # split those of them that do not fit
     progress: ReportProgress = no_progress  # may be called from any thread
+    warn: Callable[[str], None] = no_warnings  # is told of each internal limit that has changed the result
+
+    def quiet(self) -> "Options":
+        """Return the same options, for a trial that the caller should not hear of."""
+        return replace(self, progress=no_progress, warn=no_warnings)
 
     @property
     def effort(self) -> Effort:

@@ -8,7 +8,7 @@ from toolchain.mapper.adapting import adapt
 from toolchain.mapper.explain import block_error
 from toolchain.platforms.model import Machine
 from toolchain.schedule.arrays import ProblemArrays, make_arrays
-from toolchain.schedule.units import UnitTooLarge, find_units
+from toolchain.schedule.units import MOST_RESCUE_TRIES, UnitTooLarge, find_units
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,5 +27,8 @@ def make_problem(app: Application, machine: Machine, tiles: bool = True, saves_m
     try:
         unit_of = find_units(arrays)
     except UnitTooLarge as error:
-        raise block_error(app, machine, arrays, error.block) from None
+        misfit = block_error(app, machine, arrays, error.block)
+        if error.gave_up:
+            misfit.cause += f". Only the limit of {MOST_RESCUE_TRIES} blocks with its neighbours were tried"
+        raise misfit from None
     return MappingProblem(app, machine, arrays, unit_of, origin)

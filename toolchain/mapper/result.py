@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from toolchain.errors import MappingError
+from toolchain.errors import OverLimit
 from toolchain.mapper.candidates import Candidate, draft_of
 from toolchain.schedule.estimate import estimate_runs
 from toolchain.schedule.plan import Plan
@@ -47,5 +47,5 @@ def count_transfers(plan: Plan) -> int:
 def simulate_within_limits(plan: Plan) -> Outcome:
     if count_transfers(plan) > MOST_TRANSFERS:
         cause = f"the mapping takes more DMA transfers than the simulator's limit of {MOST_TRANSFERS:,}"
-        raise MappingError(cause, "use fewer frames or longer lines")
+        raise OverLimit(cause, "lower --frames" if plan.frames > 1 else "give the streams fewer lines")
     return simulate(plan)

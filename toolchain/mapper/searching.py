@@ -62,7 +62,11 @@ def _most_pieces(options: Options, cores: int, blocks: int) -> int:
         return 1
     most_blocks = 2 * blocks + LEAST_SPARE_BLOCKS  # that the annealer may come to
     within_run_limit = max(MOST_RUNS // (options.frames * most_blocks), 1)
-    return min(_PIECES_PER_CORE * cores, MOST_STRIPES, within_run_limit)
+    most = min(_PIECES_PER_CORE * cores, MOST_STRIPES, within_run_limit)
+    if most < cores and options.objective == "makespan":
+        limit = f"{MOST_STRIPES} stripes" if most == MOST_STRIPES else f"{MOST_RUNS:,} runs"
+        options.warn(f"because of the limit of {limit}, the search spread a block over at most {most} of {cores} cores")
+    return most
 
 
 def _steps_and_chains(effort: Effort, nodes: int, runs: int, cores: int) -> tuple[int, int]:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from toolchain.cutoff import heed_cutoff
 from toolchain.jit.types import Array, int64s
 from toolchain.mapper.problem import MappingProblem
 from toolchain.schedule.arrays import MOST_TILES, NO_PRODUCER, MachineFigures, ProblemArrays
@@ -60,6 +61,10 @@ class Sequence:
         self._borders = len(order) + 1
         longest = max(_MOST_STRETCHES // len(order), 1) if may_merge else 1
         self._first, self._end, data = map(np.array, zip(*self._fitting(longest), strict=True))
+        is_limited = may_merge and (self._end - self._first).max() == longest < len(order)
+        self.limiting_length = (
+            longest if is_limited else None
+        )  # in units: longer stretches might fit, but are not tried
         self._data = data.astype(float)  # in the narrowest tiles
         self._frames = self._frame_bytes().astype(float)
 
@@ -72,6 +77,7 @@ class Sequence:
         workspace = new_block_workspace(arrays)
         program_room = arrays.cores["program_bytes"].max()
         for end in range(1, self._borders):
+            heed_cutoff()
             for first in reversed(range(max(end - longest, 0), end)):
                 if len(usable_cores(arrays, workspace, self._nodes(first, end), MOST_TILES)):
                     yield first, end, int(workspace.need.data_bytes)
@@ -96,6 +102,7 @@ class Sequence:
         waiting = int64s(self._borders)  # by border
         result = int64s(len(self._first))
         for end in range(self._borders):
+            heed_cutoff()
             still_needed = int64s(self._borders)
             np.add.at(still_needed, made + 1, size * (last_read >= end))
             made_before = still_needed.cumsum()  # by border
@@ -112,6 +119,7 @@ class Sequence:
         """All in which it can be cut, such that neither part could be smaller."""
         data = np.inf
         while (frames := self._least(self._frames, self._data < data)) < np.inf:
+            heed_cutoff()
             data = self._least(self._data, self._frames <= frames)
             yield Room(int(data), int(frames))
 
@@ -123,6 +131,7 @@ class Sequence:
         cycles = np.full(len(self._data), np.inf)
         tiles = int64s(len(self._data))
         for stretch in np.flatnonzero((self._data <= room.data) & (self._frames <= room.frames)):
+            heed_cutoff()
             nodes = self._nodes(self._first[stretch], self._end[stretch])
             draft.members[: len(nodes)] = nodes
             draft.member_start[1] = len(nodes)

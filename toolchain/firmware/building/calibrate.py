@@ -10,7 +10,7 @@ from typing import Any
 
 from toolchain.apps.delays import KEEP_FUNCTION
 from toolchain.apps.model import Application, Kernel
-from toolchain.errors import InputError, warn
+from toolchain.errors import InputError, listed, warn
 from toolchain.firmware.building.audit import UNBOUNDED_REMEDY, libraries_on_core, source_of, stack_depths
 from toolchain.firmware.building.bench import bench_on, node_by_node, with_room_to_count
 from toolchain.firmware.building.build import Compiled, compile_firmware, link_firmware
@@ -25,6 +25,7 @@ from toolchain.firmware.naming import Naming
 from toolchain.firmware.ports import Port
 from toolchain.schedule.plan import Plan
 
+_PARAMS_SHOWN = 6
 _MUCH_WIDER = 4  # an input than the elements, so that the cost may well follow it instead
 
 Costs = dict[str, dict[str, Any]]  # by kernel, its entry in a costs file
@@ -103,6 +104,13 @@ def _measure_sizes(compiled: Compiled) -> Costs:
     return sizes
 
 
+def _other_sizes(app: Application, count: str) -> str:
+    """Return the remedy for too few sizes."""
+    if not app.params:
+        return f"give the application a param for its size, and list {count} values with -D"
+    return f"list {count} values with -D for the param that sets it, of {listed(list(app.params), _PARAMS_SHOWN)}"
+
+
 def _warn_of_a_doubtful_fit(kernel: Kernel, fit: Fit, samples: Sequence[Sample]) -> None:
     source = next(iter(kernel.sources))
     if fit.error > POOR_ERROR:
@@ -113,7 +121,7 @@ def _warn_of_a_doubtful_fit(kernel: Kernel, fit: Fit, samples: Sequence[Sample])
     widest = max((app.streams[use.stream].width for use in node.inputs if use.consume), default=0)
     if len(samples) == 1 and kernel.elements is None and widest > _MUCH_WIDER * node.elements:
         cause = f"one size cannot show whether the cycles of kernel {kernel.name!r} follow its input or its output"
-        warn(f"{cause}: give two, as in -D W=64,512", source)
+        warn(f"{cause}: {_other_sizes(app, 'two')}", source)
 
 
 def measure_costs(

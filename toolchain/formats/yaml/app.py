@@ -24,7 +24,8 @@ class AppFile:
     path: Path
     lines: dict[str, int | None]  # by node name
     files: list[Path]  # all that it was made from
-    rebuild: Callable[[Mapping[str, int], Mapping[str, int]], Application]  # with other params, and inputs' widths
+    # With other params, and inputs' widths. None for an imported file, whose user can change neither.
+    rebuild: Callable[[Mapping[str, int], Mapping[str, int]], Application] | None
 
 
 def _library_of(spec: AppSpec, document: Document, costs: Path | None, with_shipped_kernels: bool) -> Library:
