@@ -92,12 +92,17 @@ def _queue_to_merge(draft: DraftMapping, activity: CoreActivity, now: float) -> 
 def _share_memory(cores: Annotated[Array, CoreActivity]) -> None:
     """Set each run's speed. A saturated memory makes every round trip equally long: find the least time that suffices.
 
-    A run whose round trips would be longer even on its own is not held up.
+    A run whose round trips would be longer even on its own is not held up. But the others find its transfers in their
+    way, half served on average, so the queue grows before the memory is quite full (Pollaczek and Khinchine's formula).
     """
+    running = 0
+    for core in cores:
+        running += core.is_running
     trip_cycles = 0.0
     while True:
         unhindered_load = 0.0  # the fraction of the memory's time
         hindered_cycles = 0.0  # of the memory, for one round trip of each run that is held up
+        residual_cycles = 0.0  # that a new transfer finds left of another
         next_threshold = np.inf  # at which one more run is held up
         for core in cores:
             if not core.is_running:
@@ -107,11 +112,14 @@ def _share_memory(cores: Annotated[Array, CoreActivity]) -> None:
                 hindered_cycles += core.busy_cycles / core.round_trips
             else:
                 unhindered_load += core.busy_cycles / core.cycles_alone
+                if running > 1:
+                    residual_cycles += core.busy_cycles / core.cycles_alone * core.busy_cycles / core.round_trips / 2
                 next_threshold = min(next_threshold, own_trip_cycles)
-        if unhindered_load <= 1 and hindered_cycles <= (1 - unhindered_load) * next_threshold:
+        queue_cycles = hindered_cycles + residual_cycles
+        if unhindered_load <= 1 and queue_cycles <= (1 - unhindered_load) * next_threshold:
             break
         trip_cycles = next_threshold
-    trip_cycles = hindered_cycles / (1 - unhindered_load) if hindered_cycles else 0.0
+    trip_cycles = max(trip_cycles, queue_cycles / (1 - unhindered_load)) if hindered_cycles else 0.0
     for core in cores:
         core.speed = 1 / max(max(core.cycles_alone, core.round_trips * trip_cycles), 1.0)
 

@@ -103,8 +103,7 @@ def test_the_estimate_is_close_and_the_search_never_loses(app, platform):
         for name in ("cut", "makespan")
     )
     assert ours["estimated_cycles"] == pytest.approx(ours["makespan_cycles"], rel=0.05)
-    # Long unstriped runs that queue for a slow memory in bursts are the fluid model's worst case.
-    assert cut["estimated_cycles"] == pytest.approx(cut["makespan_cycles"], rel=0.1)
+    assert cut["estimated_cycles"] == pytest.approx(cut["makespan_cycles"], rel=0.05)
     assert ours["makespan_cycles"] <= cut["makespan_cycles"]
 
 
