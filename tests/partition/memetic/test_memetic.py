@@ -50,7 +50,7 @@ def test_the_best_never_gets_worse(algorithm):
     )
     assert CASE.valid(result.blocks, 4) and len(history) == 16
     assert history == sorted(history, reverse=True) and result.km1 == history[-1]
-    assert history[-1] < history[0] or algorithm == "memetic"  # whose first individual is bred already
+    assert history[-1] < history[0]
 
 
 @pytest.mark.parametrize(("seed", "k"), [(0, 3), (2, 16)])
