@@ -3,6 +3,9 @@
 The 0-1 variable `by[v, b]` says that node v is in block b or an earlier one, so `by[v, b] - by[v, b - 1]` says that it is
 in block b. No arc leads backwards if a node is never `by` a block before its predecessors are. A net pays for each block
 that holds one of its pins, but not its first pin.
+
+The solver works in floating point, within tolerances. So weights that span too many digits for it are rounded down, which
+can only lower its bound, and what the tolerances may have added is taken off again.
 """
 
 import math
@@ -22,8 +25,25 @@ from toolchain.partition.structures.metrics import best_of, score
 
 MOST_CONSTRAINTS = 1_000_000  # the solver needs about 2 KiB for each
 
-_LARGEST_COEFFICIENT = 1e6  # rows and costs are scaled down to this, for the solver's tolerances
-_TOLERANCE = 1e-6  # the solver's own
+_LARGEST_COEFFICIENT = 2**20  # rows and costs are scaled down to this
+_STEPS_IN_ONE = 2**10  # a coefficient is a whole number of such steps, which lie far above the tolerances
+_GAP_TOLERANCE = 1e-6  # HiGHS's `mip_abs_gap`
+_DUAL_TOLERANCE = 1e-7  # its `dual_feasibility_tolerance`, by which each column may raise a bound
+_ROUNDING_ERROR = 1e-11  # of a bound, as a fraction
+
+
+class _Scale:
+    """Turns whole weights, up to `largest`, into the solver's coefficients."""
+
+    def __init__(self, weights: Array, largest: int) -> None:
+        self.unit = int(np.gcd.reduce(weights)) or 1  # every sum of the weights is a multiple of this
+        self.one = self.unit  # the weight that a coefficient of 1 stands for
+        while largest > self.one * _LARGEST_COEFFICIENT:
+            self.one *= 2
+        self._step = max(self.one // _STEPS_IN_ONE // self.unit, 1) * self.unit
+
+    def rounded_down(self, weights: Array) -> Array:
+        return weights // self._step * self._step / self.one
 
 
 class _Program:
@@ -32,8 +52,7 @@ class _Program:
     def __init__(self, graph: Graph, blocks: int) -> None:
         self.by = np.arange(graph.nodes * (blocks + 1)).reshape(graph.nodes, blocks + 1)
         self.pays = self.by.size + np.arange(graph.nets * blocks).reshape(graph.nets, blocks)
-        self.cost_unit = int(np.gcd.reduce(graph.net_weight)) or 1  # every cost is a multiple of this
-        self.cost_scale = max(graph.net_weight.max(initial=0) / _LARGEST_COEFFICIENT, self.cost_unit)
+        self.cost_scale = _Scale(graph.net_weight, int(graph.net_weight.max(initial=0)))
         self.solver = highspy.Highs()
         self.solver.silent()
 
@@ -45,7 +64,7 @@ class _Program:
         self.solver.addVars(columns, lowest, highest)
         is_whole = np.full(self.by.size, highspy.HighsVarType.kInteger.value, np.uint8)
         self.solver.changeColsIntegrality(self.by.size, self.by.ravel().astype(np.int32), is_whole)
-        prices = np.repeat(graph.net_weight / self.cost_scale, blocks)
+        prices = np.repeat(self.cost_scale.rounded_down(graph.net_weight), blocks)
         self.solver.changeColsCost(self.pays.size, self.pays.ravel().astype(np.int32), prices)
 
     def require(self, columns: Array, factors: ArrayLike, least: float = -np.inf, most: float = np.inf) -> None:
@@ -75,8 +94,9 @@ def _build(graph: Graph, limit: Array, fills_all_blocks: bool) -> _Program:
 
     in_each_block = np.concatenate((upto.T, before.T), axis=1)
     for weights, most in zip(graph.node_weight.T, limit[0], strict=True):
-        scale = max(most / _LARGEST_COEFFICIENT, 1)
-        program.require(in_each_block, np.concatenate((weights, -weights)) / scale, most=most / scale)
+        scale = _Scale(weights, int(most))
+        scaled = scale.rounded_down(weights)
+        program.require(in_each_block, np.concatenate((scaled, -scaled)), most=float(scale.rounded_down(most)))
     if fills_all_blocks:
         program.require(in_each_block, np.repeat([1, -1], graph.nodes), least=1)
 
@@ -100,13 +120,21 @@ def _start_from(program: _Program, graph: Graph, block_of: Array) -> None:
 
 def _run(solver: highspy.Highs, deadline: Deadline) -> None:
     def stop_if_late(event: Any) -> None:
-        if deadline.passed:
+        if deadline.is_due:
             event.interrupt()
 
     solver.setOptionValue("mip_rel_gap", 0.0)
     solver.setOptionValue("time_limit", deadline.remaining)
     solver.cbMipInterrupt.subscribe(stop_if_late)  # which also lets Python see Ctrl-C
     solver.run()
+
+
+def _proved_bound(program: _Program, dual_bound: float) -> int:
+    """Return the cost that no partition falls below, even if all of the solver's tolerances have erred upwards."""
+    margin = _GAP_TOLERANCE + _DUAL_TOLERANCE * (program.by.size + program.pays.size)
+    bound = max(dual_bound * (1 - _ROUNDING_ERROR) - margin, 0)
+    scale = program.cost_scale
+    return math.ceil(bound * scale.one / scale.unit) * scale.unit
 
 
 def check_size(graph: Graph, blocks: int) -> None:
@@ -136,7 +164,6 @@ def solve_exactly(graph: Graph, limit: Array, search: Search, start: Array) -> S
     if info.primal_solution_status == highspy.kSolutionStatusFeasible:
         is_later = np.array(solver.getSolution().col_value)[program.by[:, 1:]] < 0.5
         best = best_of(graph, limit, [start, is_later.sum(axis=1, dtype=np.int32)])
-    bound = max(info.mip_dual_bound - _TOLERANCE, 0) * program.cost_scale
-    whole_bound = math.ceil(bound / program.cost_unit) * program.cost_unit
+    whole_bound = _proved_bound(program, info.mip_dual_bound)
     found = score(graph, best, limit)
     return Solution(best, whole_bound if found.overload else min(whole_bound, found.cost))

@@ -1,3 +1,4 @@
+import itertools
 import threading
 
 import numpy as np
@@ -7,6 +8,7 @@ from graph_oracles import random_case
 from toolchain import Hypergraph, InputError, MappingError, partition_graph
 from toolchain.partition.deadline import Deadline
 from toolchain.partition.exact import solve_exactly
+from toolchain.partition.hypergraph import working_graph
 from toolchain.partition.initial.splitting import split_evenly
 from toolchain.partition.settings import Search, Settings
 from toolchain.partition.solution import NO_PARTITION
@@ -63,3 +65,37 @@ def test_a_search_that_is_cut_short_claims_nothing(ending):
 def test_a_program_that_is_too_large_is_refused():
     with pytest.raises(InputError, match="at most 1,000,000"):
         partition_graph(random_case(0, 5000).hypergraph, 100, algorithm="exact")
+
+
+def lopsided_graph(seed, huge_edge, huge_node, nodes=9):
+    """Return edges, their costs and the nodes' sizes, of which some are huge and differ only in their last digits."""
+    rng = np.random.default_rng(seed)
+    edges = [(tail, head) for tail, head in itertools.combinations(range(nodes), 2) if rng.random() < 0.35]
+    costs = rng.integers(1, 4, len(edges)) + huge_edge * (rng.random(len(edges)) < 0.3)
+    return edges, costs.tolist(), (rng.integers(1, 10, nodes) + huge_node * rng.integers(1, 4, nodes)).tolist()
+
+
+def least_cut(edges, costs, sizes, k, heaviest):
+    """Try every partition. Return None if none is balanced."""
+    at = np.array(list(itertools.product(range(k), repeat=len(sizes))))
+    tails, heads = np.array(edges).T
+    loads = np.stack([(at == block) @ np.array(sizes) for block in range(k)])
+    is_valid = (at[:, tails] <= at[:, heads]).all(axis=1) & ((loads > 0) & (loads <= heaviest)).all(axis=0)
+    return int(((at[:, tails] != at[:, heads]) @ np.array(costs))[is_valid].min()) if is_valid.any() else None
+
+
+@pytest.mark.parametrize(
+    ("huge_edge", "huge_node"), [(10**8, 0), (10**13, 0), (10**14, 10**13), (0, 10**8), (0, 10**13)]
+)
+def test_no_bound_lies_above_the_optimum_when_weights_span_many_digits(huge_edge, huge_node):
+    for seed in range(12):
+        edges, costs, sizes = lopsided_graph(seed, huge_edge, huge_node)
+        heaviest = sorted(sizes)[-1] + sum(sizes[:2])
+        graph = working_graph(Hypergraph.from_edges(len(sizes), edges, node_weights=sizes, edge_weights=costs), "dag")
+        limit = np.full((3, 1), heaviest)
+        start = split_evenly(graph, orders.as_numbered(graph), limit)
+        solution = solve_exactly(graph, limit, Search(Settings(), np.random.default_rng(0), Deadline()), start)
+        optimum = least_cut(edges, costs, sizes, 3, heaviest)
+        if optimum is not None:
+            assert solution.lower_bound != NO_PARTITION and solution.lower_bound <= optimum, seed
+            assert solution.lower_bound == optimum or huge_edge > 10**8 or huge_node, seed
