@@ -107,17 +107,29 @@ def _measure_sizes(compiled: Compiled) -> Costs:
 def _other_sizes(app: Application, count: str) -> str:
     """Return the remedy for too few sizes."""
     if not app.params:
-        return f"give the application a param for its size, and list {count} values with -D"
-    return f"list {count} values with -D for the param that sets it, of {listed(list(app.params), _PARAMS_SHOWN)}"
+        return f"give the application a param for its width, and list {count} values with -D"
+    return (
+        f"list {count} values with -D for the param that sets the width, of {listed(list(app.params), _PARAMS_SHOWN)}"
+    )
 
 
 def _warn_of_a_doubtful_fit(kernel: Kernel, fit: Fit, samples: Sequence[Sample]) -> None:
     source = next(iter(kernel.sources))
+    app, node, _ = samples[0]
+    if fit.rivals:
+        one, other, *_ = fit.rivals
+        cause = f"these sizes cannot show whether the cycles of kernel {kernel.name!r} follow {one!r} or {other!r}"
+        outcome = f"so they stay with {fit.elements!r}, and are up to {fit.error:.0%} off"
+        warn(f"{cause}, {outcome}: give it `elements` that its work follows, or vary each size on its own", source)
+        return
     if fit.error > POOR_ERROR:
         cause = f"the cycles of kernel {kernel.name!r} fit {fit.elements!r} poorly, and are up to {fit.error:.0%} off"
         warn(f"{cause}: give it `elements` that its work follows, or calibrate at the size that you will map", source)
         return
-    app, node, _ = samples[0]
+    has_one_width = node.strides > 1 and all(sample.node.strides == node.strides for sample in samples)
+    if has_one_width and fit.per_firing > POOR_ERROR * min(sample.cycles for sample in samples):
+        cause = f"one width cannot show whether each tile pays the {fit.per_firing:,.0f} cycles a firing of kernel {kernel.name!r}"
+        warn(f"{cause}: {_other_sizes(app, 'two')}", source)
     widest = max((app.streams[use.stream].width for use in node.inputs if use.consume), default=0)
     if len(samples) == 1 and kernel.elements is None and widest > _MUCH_WIDER * node.elements:
         cause = f"one size cannot show whether the cycles of kernel {kernel.name!r} follow its input or its output"
