@@ -28,12 +28,14 @@ def _pair_up(paths: list[Path], streams: list["Stream"], flag: str, mapping: Pat
 def run(
     mapping: MappingArgument,
     inputs: Annotated[
-        list[Path] | None, typer.Option("--input", "-i", help="A PNG, JPEG, WAV or raw file for each input, in order.")
+        list[Path] | None,
+        typer.Option("--input", "-i", help="An image, a sound, or a .npy, .csv or raw file for each input, in order."),
     ] = None,
     outputs: Annotated[list[Path] | None, typer.Option("--output", "-o", help="Likewise for the outputs.")] = None,
     resize: Annotated[bool, typer.Option("--resize", help="Scale an image to the mapping's frame size.")] = False,
     rate: Annotated[
-        int | None, typer.Option(min=1, max=10**8, help="A WAV output's samples a second. Default: as the input gives.")
+        int | None,
+        typer.Option(min=1, max=10**8, help="An output sound's samples a second. Default: as the input gives."),
     ] = None,
     port: Annotated[
         str | None, typer.Option(metavar="NAME", help="A port's folder or name. Default: posix, on this computer.")
@@ -55,7 +57,7 @@ def run(
     from toolchain.errors import errors_in
     from toolchain.firmware.ports import load_port
     from toolchain.formats.atomic import Content, write_files
-    from toolchain.formats.frames import FrameReader, check_file_type, output_content
+    from toolchain.formats.frames import FrameReader, check_output, output_content
 
     loaded = load_mapping(mapping)
     outcome = loaded._result.outcome
@@ -68,8 +70,8 @@ def run(
     on_pattern = (check or port is not None) and not inputs and not outputs
     sources = [] if on_pattern else _pair_up(inputs or [], plan.app.input_streams, "--input", mapping)
     results = _pair_up(outputs, plan.app.output_streams, "--output", mapping) if outputs else []
-    for path, stream in [*sources, *results]:
-        check_file_type(path, stream)
+    for path, stream in results:
+        check_output(path, stream)
     flags = split_flags(cflags)
     reader = FrameReader(sources, plan.frames, resize)
 

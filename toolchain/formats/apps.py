@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from toolchain.formats.kinds import check_is_application
 from toolchain.formats.text import format_suffix
 from toolchain.formats.yaml.app import AppFile, build_app
 from toolchain.formats.yaml.document import Document
@@ -17,6 +18,7 @@ def is_network(path: Path) -> bool:
 
 def read_app(path: Path, overrides: Mapping[str, float | str], costs: Path | None = None) -> AppFile:
     """`overrides` sets params, and `costs` is a file from `toolchain calibrate`."""
+    check_is_application(path)
     if format_suffix(path) in _SDF3_SUFFIXES:
         from toolchain.formats.sdf3.app import read_sdf3  # it needs networkx, which is slow to import
 

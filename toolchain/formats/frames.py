@@ -1,6 +1,5 @@
-"""The data that `toolchain run` feeds to the firmware and gets back: images, sounds, or raw frames back to back."""
+"""The files that `toolchain run` feeds to the firmware and gets back, each as frames of a stream."""
 
-import io
 import itertools
 import math
 import os
@@ -8,35 +7,50 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
-from PIL import Image
 
+from toolchain.apps.formulas import Calculator, FormulaError
 from toolchain.apps.model import Stream, scalar_of
 from toolchain.errors import InputError
-from toolchain.formats.images import read_image
-from toolchain.formats.sounds import SAMPLE_TYPES, Sound, measure_sound, sound_frames, write_sound
+from toolchain.formats.kinds import Family, Kind, kind_to_read, kind_to_write
+from toolchain.formats.number_tables import read_table
+from toolchain.formats.pixels import MODE_OF_TYPE, can_write_image, image_file, image_frames
+from toolchain.formats.sounds import (
+    SAMPLE_TYPES,
+    Sound,
+    measure_sound,
+    sound_frames,
+    subtype_to_write,
+    warn_of_other_paces,
+    write_sound,
+)
+from toolchain.formats.values import check_shape, frame_shape, packed, read_npy, scalar_type, table_of, wrong_size
 
-_MODE_OF_TYPE = {"u8": "L", "u8x3": "RGB", "u8x4": "RGBA"}  # in Pillow's words
-_MODE_OF_CHANNELS = {1: "L", 3: "RGB", 4: "RGBA"}
-_NUMPY_TYPES = {"u8": "u1", "i8": "i1", "f32": "<f4"}
-_LEVELS = 256  # of a channel in an image file
-_FORMAT_OF_SUFFIX = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG"}
-_JPEG_QUALITY = 95
+_SEPARATOR_OF_SUFFIX = {".csv": ",", ".tsv": "\t", ".txt": " "}
+_OTHER_SIZE_REMEDY = "add --resize, or map the application again for the image's size"
 
 
-def _is_image(path: Path) -> bool:
-    return path.suffix.lower() in _FORMAT_OF_SUFFIX
+def _cannot_hold(path: Path, kind: Kind, stream: Stream) -> InputError:
+    cause = f"stream {stream.name!r} holds {stream.type}, which a {path.suffix} file ({kind.name}) cannot"
+    return InputError(cause, "use a .npy, .csv or raw file", path)
 
 
-def _is_sound(path: Path) -> bool:
-    return path.suffix.lower() == ".wav"
+def input_kind(path: Path, stream: Stream) -> Kind:
+    """Return the format of a file that is to be read into the stream. Refuse one that cannot hold its type."""
+    kind = kind_to_read(path)
+    if kind.family == Family.IMAGE and stream.type not in MODE_OF_TYPE and stream.image is None:
+        raise _cannot_hold(path, kind, stream)
+    if kind.family == Family.SOUND and scalar_of(stream.type) not in SAMPLE_TYPES:
+        raise _cannot_hold(path, kind, stream)
+    return kind
 
 
-def check_file_type(path: Path, stream: Stream) -> None:
-    if _is_image(path) and stream.type not in _MODE_OF_TYPE and stream.image is None:
-        cause = f"stream {stream.name!r} holds {stream.type}, which an image file cannot"
-        raise InputError(cause, "use a raw file", path)
-    if _is_sound(path) and scalar_of(stream.type) not in SAMPLE_TYPES:
-        raise InputError(f"stream {stream.name!r} holds {stream.type}, which a WAV file cannot", "use a raw file", path)
+def check_output(path: Path, stream: Stream) -> None:
+    """Refuse a name whose format cannot be written, or cannot hold the stream's type."""
+    kind = kind_to_write(path)
+    if kind.family == Family.IMAGE and not can_write_image(path, stream):
+        raise _cannot_hold(path, kind, stream)
+    if kind.family == Family.SOUND and not subtype_to_write(kind.name, stream):
+        raise _cannot_hold(path, kind, stream)
 
 
 def _raw_frames(path: Path, stream: Stream) -> Iterator[bytes]:
@@ -56,47 +70,54 @@ def _raw_frames(path: Path, stream: Stream) -> Iterator[bytes]:
     raise InputError(cause, "check the frame's size and type", path)
 
 
-def _read_image(path: Path, stream: Stream, resize: bool) -> bytes:
-    mode = _MODE_OF_CHANNELS[stream.image.channels] if stream.image else _MODE_OF_TYPE[stream.type]
-    width = stream.width // stream.image.channels if stream.image else stream.width
-    image = read_image(path, mode)
-    if image.size != (width, stream.lines) and not resize:
-        cause = f"the image is {image.width}×{image.height}, but the mapping is for {width}×{stream.lines}"
-        raise InputError(cause, "add --resize, or map the application again for the image's size", path)
-    pixels = image.resize((width, stream.lines), Image.Resampling.LANCZOS).tobytes()
-    if stream.image is None:
-        return pixels
-    levels = np.linspace(stream.image.black, stream.image.white, _LEVELS)
-    values = levels if stream.type == "f32" else levels.round()
-    return values.astype(_NUMPY_TYPES[stream.type])[np.frombuffer(pixels, np.uint8)].tobytes()
+def _number_frames(path: Path, kind: Kind, stream: Stream) -> Iterator[bytes]:
+    """Yield the frames of an array or of a table."""
+    frame_values = math.prod(frame_shape(stream))
+    try:
+        if kind.family == Family.ARRAY:
+            values = read_npy(path)
+        else:
+            values = table_of(read_table(path, lambda text: Calculator().number(text, {})), stream)
+        check_shape(values.shape, stream)
+        if values.size == 0 or values.size % frame_values:
+            raise wrong_size(f"{values.size:,} values", f"{frame_values:,} a frame", stream)
+        for frame in values.reshape(-1, frame_values):
+            yield frame.tobytes() if frame.dtype == scalar_type(stream) else packed(frame, stream)
+    except FormulaError as error:
+        raise InputError(f"as {kind.name} for stream {stream.name!r}: {error.cause}", error.remedy, path) from None
 
 
 class FrameReader:
-    """The inputs' frames, in step. An image, or a raw file of one frame, is repeated for as long as the others last."""
+    """The inputs' frames, in step. A file of one frame, unless a sound, is repeated for as long as the others last."""
 
     def __init__(self, sources: Sequence[tuple[Path, Stream]], frames_a_round: int, resize: bool) -> None:
-        sounds = [measure_sound(path, stream) for path, stream in sources if _is_sound(path)]
+        files = [(path, input_kind(path, stream), stream) for path, stream in sources]
+        sounds = [measure_sound(path, stream) for path, kind, stream in files if kind.family == Family.SOUND]
         self.sound = max(sounds, default=None)  # the longest
+        if self.sound:
+            warn_of_other_paces(sounds, self.sound)
         self._frames_a_round = frames_a_round
         self._resize = resize
         self._repeated: dict[int, bytes] = {}  # both by input
         self._running: dict[int, Iterator[bytes]] = {}
         self._paths = [path for path, _ in sources]
-        for number, (path, stream) in enumerate(sources):
-            frames = self._frames_of(path, stream)
+        for number, (path, kind, stream) in enumerate(files):
+            frames = self._frames_of(path, kind, stream)
             first_two = list(itertools.islice(frames, 2))
-            if len(first_two) == 1 and not _is_sound(path):
+            if len(first_two) == 1 and kind.family != Family.SOUND:
                 self._repeated[number] = first_two[0]
             else:
                 self._running[number] = itertools.chain(first_two, frames)
 
-    def _frames_of(self, path: Path, stream: Stream) -> Iterator[bytes]:
-        if _is_image(path):
-            return iter([_read_image(path, stream, self._resize)])
-        if _is_sound(path) and self.sound:
+    def _frames_of(self, path: Path, kind: Kind, stream: Stream) -> Iterator[bytes]:
+        if kind.family == Family.IMAGE:
+            return image_frames(path, stream, self._resize, _OTHER_SIZE_REMEDY)
+        if kind.family == Family.SOUND and self.sound:
             rounds = math.ceil(self.sound.frames / self._frames_a_round)
             return sound_frames(path, stream, rounds * self._frames_a_round)
-        return _raw_frames(path, stream)
+        if kind.family == Family.RAW:
+            return _raw_frames(path, stream)
+        return _number_frames(path, kind, stream)
 
     def frames(self) -> Iterator[list[bytes]]:
         """Each has the bytes of every input. There are enough for a whole number of rounds."""
@@ -115,20 +136,34 @@ class FrameReader:
             yield [frame[number] for number in range(len(frame))]
 
 
+def _write_array(path: Path, stream: Stream, raw: Path) -> None:
+    """Its axes are the frames, the lines, the elements and the lanes. One frame, or one lane, has no axis."""
+    values = np.memmap(raw, scalar_type(stream), "r").reshape(-1, *frame_shape(stream))
+    np.save(path, values.squeeze(tuple(axis for axis in (0, 3) if values.shape[axis] == 1)))
+
+
+def _write_table(path: Path, stream: Stream, raw: Path, separator: str) -> None:
+    """Each line of each frame is a row."""
+    _, width, lanes = frame_shape(stream)
+    with path.open("w", newline="") as file:
+        for row in np.memmap(raw, scalar_type(stream), "r").reshape(-1, width * lanes):
+            print(*row, sep=separator, file=file)
+
+
 def output_content(path: Path, stream: Stream, raw: Path, sound: Sound | None, rate: int | None) -> bytes | Path:
-    """What to write to the path, given the file of the raw frames. An image holds the last frame, and the others all."""
-    if _is_sound(path):
-        write_sound(raw.with_suffix(".wav"), stream, raw, sound, rate)
-        return raw.with_suffix(".wav")
-    if not _is_image(path):
+    """Return what to write to the path, given the file of the raw frames. An image holds the last frame, the others all."""
+    kind = kind_to_write(path)
+    if kind.family == Family.RAW:
         return raw
-    with raw.open("rb") as frames:
-        frames.seek(-stream.frame_bytes, os.SEEK_END)
-        last_frame = frames.read()
-    image = Image.frombytes(_MODE_OF_TYPE[stream.type], (stream.width, stream.lines), last_frame)
-    file_format = _FORMAT_OF_SUFFIX[path.suffix.lower()]
-    if file_format == "JPEG" and image.mode == "RGBA":
-        image = image.convert("RGB")
-    file = io.BytesIO()
-    image.save(file, file_format, quality=_JPEG_QUALITY)
-    return file.getvalue()
+    if kind.family == Family.IMAGE:
+        with raw.open("rb") as frames:
+            frames.seek(-stream.frame_bytes, os.SEEK_END)
+            return image_file(path, kind.name, stream, frames.read())
+    converted = raw.with_suffix(path.suffix.lower())
+    if kind.family == Family.SOUND:
+        write_sound(converted, kind.name, stream, raw, sound, rate)
+    elif kind.family == Family.ARRAY:
+        _write_array(converted, stream, raw)
+    else:
+        _write_table(converted, stream, raw, _SEPARATOR_OF_SUFFIX[converted.suffix])
+    return converted

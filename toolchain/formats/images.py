@@ -1,17 +1,18 @@
-"""PNG and JPEG files. An image loads if its pixels do, whatever the state of its metadata."""
+"""Image files, through Pillow. An image loads if its pixels do, whatever the state of its metadata."""
 
 import io
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 
-from PIL import ExifTags, Image
+import numpy as np
+from PIL import ExifTags, Image, ImageSequence
 
 from toolchain.errors import InputError, warn
 from toolchain.formats.text import read_bytes
 
 MOST_IMAGE_BYTES = 256 * 2**20
-_FORMATS = ["PNG", "JPEG"]
-_TOO_LARGE = (Image.DecompressionBombError, Image.DecompressionBombWarning)
+_FORMATS = ["PNG", "JPEG", "BMP", "PPM", "TIFF", "GIF", "WEBP"]
 
 # By EXIF orientation, what sets the image upright. 1 needs nothing.
 _UPRIGHT = {
@@ -25,7 +26,16 @@ _UPRIGHT = {
 }
 
 _PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
-_PNG_PIXEL_CHUNKS = (b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"IEND")
+_PNG_PIXEL_CHUNKS = (
+    b"IHDR",
+    b"PLTE",
+    b"tRNS",
+    b"IDAT",
+    b"IEND",
+    b"acTL",
+    b"fcTL",
+    b"fdAT",
+)  # the last three animate it
 _PNG_CHUNK_FRAME = 12  # bytes of length, type and checksum
 _JPEG_START = b"\xff\xd8"
 _JPEG_START_OF_SCAN = 0xDA
@@ -55,22 +65,41 @@ def _jpeg_pixels_only(data: bytes) -> bytes:
     return b"".join([*kept, data[at:]])
 
 
-def _pixels(data: bytes, mode: str, path: Path) -> Image.Image:
-    bare = _png_pixels_only(data) if data.startswith(_PNG_SIGNATURE) else _jpeg_pixels_only(data)
+def _pixels_only(data: bytes) -> bytes:
+    if data.startswith(_PNG_SIGNATURE):
+        return _png_pixels_only(data)
+    return _jpeg_pixels_only(data) if data.startswith(_JPEG_START) else data
+
+
+def _in_8_bits(image: Image.Image, mode: str, path: Path) -> Image.Image:
+    if image.mode == "F" or (image.mode == "I" and image.format == "TIFF"):
+        cause = f"this {image.format} image has signed, 32-bit or floating-point pixels, which have no set range"
+        raise InputError(cause, "save it with 8 or 16 bits, or as a .npy file", path)
+    if image.mode.startswith("I"):  # 16-bit grey, which `convert` would clip
+        image = Image.fromarray((np.asarray(image) >> 8).astype(np.uint8))
+    return image.convert(mode)
+
+
+def _pictures(data: bytes, mode: str, path: Path) -> Iterator[Image.Image]:
     try:
         with warnings.catch_warnings(action="error", category=Image.DecompressionBombWarning):
-            image: Image.Image = Image.open(io.BytesIO(bare), formats=_FORMATS)
-            if image.mode.startswith("I"):  # 16-bit grey, which `convert` would clip
-                image = image.point(lambda value: value / 256)
-            return image.convert(mode)
-    except (OSError, ValueError, SyntaxError, *_TOO_LARGE):
-        raise InputError("this is not a whole PNG or JPEG image of a sensible size", "save it again", path) from None
+            file = Image.open(io.BytesIO(_pixels_only(data)), formats=_FORMATS)
+        for picture in ImageSequence.Iterator(file):
+            yield _in_8_bits(picture, mode, path)
+    except InputError:
+        raise
+    except Exception:  # Pillow's readers fail in any number of ways
+        cause = "this is not a whole PNG, JPEG, BMP, PNM, TIFF, GIF or WebP image of a sensible size"
+        raise InputError(cause, "save it again", path) from None
 
 
 def _orientation(data: bytes, path: Path) -> int:
     with warnings.catch_warnings(record=True, action="always") as complaints:
         try:
-            stated = Image.open(io.BytesIO(data), formats=_FORMATS).getexif().get(ExifTags.Base.Orientation)
+            image = Image.open(io.BytesIO(data), formats=_FORMATS)
+            if image.format == "TIFF":
+                return 1  # Pillow turns these upright itself
+            stated = image.getexif().get(ExifTags.Base.Orientation)
             if stated is not None or not complaints:
                 return int(stated or 1)
         except Exception:  # Pillow's readers of metadata fail in any number of ways
@@ -79,9 +108,15 @@ def _orientation(data: bytes, path: Path) -> int:
     return 1
 
 
-def read_image(path: Path, mode: str) -> Image.Image:
-    """Upright, in one of Pillow's modes with 8 bits a channel."""
+def read_images(path: Path, mode: str) -> Iterator[Image.Image]:
+    """Yield each picture of the file upright, in one of Pillow's modes with 8 bits a channel."""
     data = read_bytes(path, MOST_IMAGE_BYTES)
-    image = _pixels(data, mode, path)
-    orientation = _orientation(data, path)
-    return image.transpose(_UPRIGHT[orientation]) if orientation in _UPRIGHT else image
+    orientation = None
+    for image in _pictures(data, mode, path):
+        orientation = orientation or _orientation(data, path)
+        yield image.transpose(_UPRIGHT[orientation]) if orientation in _UPRIGHT else image
+
+
+def read_image(path: Path, mode: str) -> Image.Image:
+    """Return the first of `read_images`."""
+    return next(read_images(path, mode))

@@ -1,20 +1,19 @@
 """The content of an application's constants, from a formula, a list or a file."""
 
 import base64
-import io
 import itertools
 import os
-import re
-import warnings
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from toolchain.apps.formulas import Calculator, FormulaError, Variables
-from toolchain.apps.model import SCALAR_BYTES, Stream, scalar_of
-from toolchain.formats.text import read_text
+from toolchain.apps.model import Stream
+from toolchain.errors import InputError
+from toolchain.formats.kinds import Family
+from toolchain.formats.number_tables import may_have_decimal_commas, number_of, read_table
+from toolchain.formats.values import check_shape, frame_shape, packed, read_npy, table_of, wrong_size
 from toolchain.formats.yaml.schema import ConstantSpec
 
 MOST_BYTES = 16 * 2**20  # of all constants; they must fit a mapping.json
@@ -22,73 +21,40 @@ MOST_FORMULA_CHARACTERS = 16_000_000  # evaluated for all constants, which takes
 _MOST_FILE_BYTES = 8 * MOST_BYTES + 2**16  # a .npy file may hold bytes as 64-bit numbers, and has a header
 _SHORTEST_FORMULA = 16  # characters that any evaluation counts for
 _SOURCES = ("formula", "values", "file", "base64")
-_WHOLE_NUMBER = re.compile(r"[-+]?[0-9]{1,20}")
-_SEPARATORS = re.compile(r"[,;\s]+")
-
-
-def _scalar_type(stream: Stream) -> np.dtype:
-    scalar = scalar_of(stream.type)
-    return np.dtype(f"<{scalar[0]}{SCALAR_BYTES[scalar]}")
-
-
-def _shape(stream: Stream) -> tuple[int, int, int]:
-    """Lines, elements in a line, and lanes in an element."""
-    return stream.lines, stream.width, stream.line_bytes // stream.width // _scalar_type(stream).itemsize
-
-
-def _wrong_size(found: str, needed: str, stream: Stream) -> FormulaError:
-    cause = f"it has {found}, but {stream.lines} lines of {stream.width} {stream.type} take {needed}"
-    return FormulaError(cause, "correct its `type`, `width` and `lines`, or its content")
-
-
-def _check_rows(row_lengths: Sequence[int], stream: Stream) -> None:
-    """The rows of a table must be the lines, or else a transposed one would pass. One row or one column is a list."""
-    per_line = stream.line_bytes // _scalar_type(stream).itemsize
-    is_list = len(row_lengths) == 1 or max(row_lengths, default=1) == 1 or stream.lines == 1
-    if not is_list and any(length != per_line for length in row_lengths):
-        length = next(length for length in row_lengths if length != per_line)
-        raise _wrong_size(f"a row of {length:,} values", f"{per_line:,} a row", stream)
-
-
-def _packed(values: np.ndarray, stream: Stream) -> bytes:
-    """`values` has one axis, and may hold Python's own numbers."""
-    scalar = _scalar_type(stream)
-    count = stream.frame_bytes // scalar.itemsize
-    if len(values) != count:
-        raise _wrong_size(f"{len(values):,} values", f"{count:,}", stream)
-    limits = np.finfo(scalar) if scalar.kind == "f" else np.iinfo(scalar)
-    least, most = (float(limits.min), float(limits.max)) if scalar.kind == "f" else (limits.min, limits.max)
-    exact = values.astype(object)  # numpy would round when it compares large integers with floats
-    with np.errstate(invalid="ignore"):
-        fits = (exact >= least) & (exact <= most)
-        if scalar.kind != "f":
-            fits[fits] = exact[fits] % 1 == 0
-    if not fits.all():
-        first = int(fits.argmin())
-        y, x, _ = np.unravel_index(first, _shape(stream))
-        cause = f"the value {exact[first]} at x = {x}, y = {y} does not fit {scalar_of(stream.type)}"
-        numbers = "numbers" if scalar.kind == "f" else "whole numbers"
-        raise FormulaError(cause, f"keep to {numbers} from {least} to {most}, or choose another type")
-    return bytes(values.astype(scalar).tobytes())
 
 
 def _raw(data: bytes, stream: Stream) -> bytes:
     if len(data) != stream.frame_bytes:
-        raise _wrong_size(f"{len(data):,} B", f"{stream.frame_bytes:,} B", stream)
+        raise wrong_size(f"{len(data):,} B", f"{stream.frame_bytes:,} B", stream)
     return data
 
 
-def _from_npy(path: Path, stream: Stream) -> bytes:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            values = np.lib.format.read_array(io.BytesIO(path.read_bytes()), allow_pickle=False)
-    except Exception:  # numpy's parser of headers raises many kinds
-        raise FormulaError(f"{path.name!r} is not a .npy file of numbers", "write it with numpy.save") from None
-    if values.dtype.kind not in "biuf":
-        raise FormulaError(f"{path.name!r} holds {values.dtype}, not plain numbers", "convert it with astype")
-    if values.ndim > 1 and values.size:
-        _check_rows([values.size // len(values)] * len(values), stream)
-    return _packed(values.ravel(), stream)
+def _from_image(path: Path, stream: Stream) -> bytes:
+    from toolchain.formats.pixels import image_frames
+
+    first, *more = itertools.islice(image_frames(path, stream, False, "correct the constant's `width` and `lines`"), 2)
+    if more:
+        raise FormulaError(f"{path.name!r} holds several pictures", "save only one")
+    return first
+
+
+def _from_sound(path: Path, stream: Stream) -> bytes:
+    from toolchain.formats.sounds import measure_sound, sound_frames
+
+    samples = stream.width * stream.lines
+    if (frames := measure_sound(path, stream).frames) != 1:
+        raise wrong_size(f"{int(frames * samples):,} samples", f"{samples:,}", stream)
+    [content] = sound_frames(path, stream, 1)
+    return content
+
+
+def _nested_shape(item: Any) -> tuple[int, ...] | None:
+    """Return the lengths of lists within lists, or None if they are ragged."""
+    if not isinstance(item, list):
+        return ()
+    shapes = {_nested_shape(part) for part in item}
+    inner = shapes.pop() if len(shapes) == 1 else None
+    return None if inner is None else (len(item), *inner)
 
 
 class ConstantReader:
@@ -111,7 +77,8 @@ class ConstantReader:
         if spec.formula is not None:
             return self._from_formula(spec.formula, stream)
         if spec.values is not None:
-            return self._from_rows([self._flattened(item) for item in spec.values], stream)
+            check_shape(_nested_shape(spec.values) or (), stream)
+            return packed(table_of([self._flattened(item) for item in spec.values], stream), stream)
         if spec.file is not None:
             return self._from_file(spec.file, stream)
         try:
@@ -121,7 +88,7 @@ class ConstantReader:
         return _raw(data, stream)
 
     def _from_formula(self, formula: str, stream: Stream) -> bytes:
-        lines, width, lanes = _shape(stream)
+        lines, width, lanes = frame_shape(stream)
         self._characters += lines * width * lanes * max(len(formula), _SHORTEST_FORMULA)
         if self._characters > MOST_FORMULA_CHARACTERS:
             cause = f"its formula, once for each value, passes the limit of {MOST_FORMULA_CHARACTERS:,} characters"
@@ -134,39 +101,52 @@ class ConstantReader:
                 values.append(self._calculator.number(formula, variables))
             except FormulaError as error:
                 raise FormulaError(f"{error.cause}, at x = {x}, y = {y}", error.remedy) from None
-        return _packed(np.array(values, object), stream)
+        return packed(np.array(values, object), stream)
 
-    def _number(self, text: str) -> float:
-        if _WHOLE_NUMBER.fullmatch(text):
-            return int(text)
-        try:
-            return float(text)
-        except ValueError:
-            return self._calculator.number(text, self._params)
+    def _formula(self, text: str) -> float:
+        return self._calculator.number(text, self._params)
 
     def _flattened(self, item: Any) -> list[float]:
         if isinstance(item, list):
             return [number for part in item for number in self._flattened(part)]
         if item is None or isinstance(item, dict):
             raise FormulaError("its `values` hold something other than numbers", "give a list of numbers")
-        return [self._number(str(item))]
+        return [number_of(str(item), self._formula)]
 
-    def _from_rows(self, rows: list[list[float]], stream: Stream) -> bytes:
-        _check_rows([len(row) for row in rows], stream)
-        return _packed(np.array([number for row in rows for number in row], object), stream)
+    def _from_table(self, path: Path, stream: Stream) -> bytes:
+        try:
+            return packed(table_of(read_table(path, self._formula), stream), stream)
+        except FormulaError as error:
+            if may_have_decimal_commas(path):
+                raise FormulaError(
+                    error.cause, f"if the file has decimal commas, write points; or {error.remedy}"
+                ) from None
+            raise
 
     def _from_file(self, name: str, stream: Stream) -> bytes:
         path = self._folder / name
         if not os.path.isfile(path) or not os.access(path, os.R_OK):
             raise FormulaError(f"cannot find or read the file {name!r}", "give its path from this file's folder")
         if path.stat().st_size > _MOST_FILE_BYTES:
-            raise _wrong_size(f"{path.stat().st_size:,} B", f"{stream.frame_bytes:,} B", stream)
+            raise wrong_size(f"{path.stat().st_size:,} B", f"{stream.frame_bytes:,} B", stream)
         if path not in self._files_read:
             self._files_read.append(path)
-        suffix = path.suffix.lower()
-        if suffix == ".npy":
-            return _from_npy(path, stream)
-        if suffix != ".csv":
-            return _raw(path.read_bytes(), stream)
-        lines = [_SEPARATORS.split(line.strip()) for line in read_text(path, MOST_BYTES).splitlines() if line.strip()]
-        return self._from_rows([[self._number(text) for text in line if text] for line in lines], stream)
+        try:
+            return self._content_of(path, stream)
+        except InputError as error:
+            where = f"{name}:{error.line}" if error.line else name
+            raise FormulaError(f"{where}: {error.cause}", error.remedy) from None
+
+    def _content_of(self, path: Path, stream: Stream) -> bytes:
+        from toolchain.formats.frames import input_kind  # it needs Pillow, which is slow to import
+
+        family = input_kind(path, stream).family
+        if family == Family.ARRAY:
+            return packed(read_npy(path), stream)
+        if family == Family.TABLE:
+            return self._from_table(path, stream)
+        if family == Family.IMAGE:
+            return _from_image(path, stream)
+        if family == Family.SOUND:
+            return _from_sound(path, stream)
+        return _raw(path.read_bytes(), stream)

@@ -166,7 +166,7 @@ class ConstantSpec(StreamSpec):
 
     formula: Scalar | None = Field(None, description="Of x, y, lane and the params.")
     values: list[Any] | None = Field(None, description="All in one list, or a list for each line.")
-    file: Scalar | None = Field(None, description="A .npy, .csv or raw file, relative to this one.")
+    file: Scalar | None = Field(None, description="A .npy, .csv, image, sound or raw file, relative to this one.")
     base64: Scalar | None = Field(None, description="The little-endian bytes.")
     in_place: bool = Field(False, description="Whole ports read it where it lies, if the platform's flash is mapped.")
 
