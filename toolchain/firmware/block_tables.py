@@ -13,6 +13,7 @@ from toolchain.schedule.plan import Plan
 _DIRECTIONS = {Action.READ: "TC_READ", Action.WRITE: "TC_WRITE", Action.MERGE: "TC_MERGE_READ"}
 _FINISHED = 2**32 - 1  # TC_FINISHED
 _MOST_TICKS = _FINISHED - 1  # the runtime looks one tick ahead
+_MOST_TRANSFERS = 2**16  # a tag has 16 bits
 
 
 class BufferRow(NamedTuple):
@@ -81,6 +82,9 @@ class BlockTables:
         self._buffer_row = {stream: row for row, stream in enumerate(block.buffers)}
         self.buffers = [self._buffer(stream) for stream in block.buffers]
         self.transfers = [self._add_transfer(step) for step in block.steps if step.is_dma]
+        if len(self.transfers) > _MOST_TRANSFERS:
+            cause = f"a block has more DMA streams than the firmware's limit of {_MOST_TRANSFERS:,}"
+            raise MappingError(cause, "give the cores less program memory, so that blocks are smaller")
         self.ports: list[KernelPortRow] = []
         self.args: list[int] = []
         self.nodes = [self._add_node(step) for step in block.steps_that(Action.FIRE)]

@@ -111,12 +111,31 @@ const tc_call *tc_next_firing(tc_word *step)
     return call;
 }
 
+/* Each call of tc_dma_start() below adds its own bytes to the record `dma`, so the count is of what was really started. */
+#define COUNT_BYTES(bytes) (dma->moved += whole_bursts(bytes) + dma->straddles * TC_BURST)
+#ifndef tc_dma_start
+#define tc_dma_start(core, tag, to, from, bytes) (COUNT_BYTES(bytes), tc_dma_start(core, tag, to, from, bytes))
+#else
+static inline void start_by_the_ports_macro(unsigned core, unsigned tag, void *to, const void *from, uint32_t bytes)
+{
+    tc_dma_start(core, tag, to, from, bytes);
+}
+#undef tc_dma_start
+#define tc_dma_start(core, tag, to, from, bytes) (COUNT_BYTES(bytes), start_by_the_ports_macro(core, tag, to, from, bytes))
+#endif
+
+RARE static void finish_transfer(tc_transfer *dma)
+{
+    dma->turns.tick = TC_FINISHED;
+    tc_cores[dma->core].counts->traffic[dma->step->traffic] += dma->moved;
+}
+
 void tc_transfer_turn(tc_word *step)
 {
     tc_transfer *dma = (tc_transfer *)(void *)step;
     TC_COUNTED(tc_dma_count, tc_dma_wait((unsigned)dma->core, (unsigned)dma->tag));
     if (dma->lines_next == 0) {
-        dma->turns.tick = TC_FINISHED;
+        finish_transfer(dma);
         return;
     }
     dma->turns.tick += dma->turns.period;
@@ -172,9 +191,8 @@ static inline void find_external(tc_transfer *restrict dma, const tc_transfer_st
     dma->external_pitch = pitch;
 }
 
-/* Return the bytes that it will move, in whole bursts. */
-static inline uint32_t begin_transfer(tc_transfer *restrict dma, const tc_transfer_step *step, const tc_run *run,
-                                      uint32_t number, const tc_core *core, const tc_context *context)
+static inline void begin_transfer(tc_transfer *restrict dma, const tc_transfer_step *step, const tc_run *run,
+                                  uint32_t number, const tc_core *core, const tc_context *context)
 {
     const tc_buffer *buffer = step->buffer;
     int32_t first = run->spans[number].first;
@@ -195,8 +213,10 @@ static inline uint32_t begin_transfer(tc_transfer *restrict dma, const tc_transf
     dma->turns.period = step->period;
     dma->turns.next = &dma[1].turns;
     dma->step = step;
-    dma->core = run->core;
-    dma->tag = number;
+    dma->core = (uint8_t)run->core;
+    dma->straddles = whole_bursts(first_byte % TC_BURST + bytes) != whole_bursts(bytes);
+    dma->tag = (uint16_t)number;
+    dma->moved = 0;
     dma->local = ring + (uint32_t)(first % buffer->depth) * buffer->pitch + halo_bytes;
     dma->ring_end = ring + (uint32_t)buffer->depth * buffer->pitch;
     dma->bytes = bytes;
@@ -204,7 +224,6 @@ static inline uint32_t begin_transfer(tc_transfer *restrict dma, const tc_transf
     dma->lines_next = first_chunk < lines ? first_chunk : lines;
     find_external(dma, step, core->counts->frames + run->frame, first);
     dma->external += first_byte;
-    return (uint32_t)lines * whole_bursts(first_byte % TC_BURST + bytes);
 }
 
 static inline void begin_node(tc_call *restrict call, const tc_node_step *step, tc_span span, const tc_context *context)
@@ -265,7 +284,7 @@ RARE tc_word *tc_begin(tc_context *context, const tc_run *run, const tc_layout *
     const tc_transfer_step *transfer = layout->transfers;
     uint32_t number = 0;
     for (; number < layout->transfer_count; number++, dma++, transfer++)
-        core->counts->traffic[transfer->traffic] += begin_transfer(dma, transfer, run, number, core, context);
+        begin_transfer(dma, transfer, run, number, core, context);
     tc_call *call = (tc_call *)(void *)dma;
     for (const tc_node_step *node = layout->nodes; number < layout->step_count; number++, node++) {
         begin_node(call, node, run->spans[number], context);

@@ -72,8 +72,10 @@ typedef struct {
 typedef struct {
     tc_turns turns;
     const tc_transfer_step *step;
-    tc_word core;
-    tc_word tag;
+    uint8_t core;
+    uint8_t straddles; /* 1 if a line begins so late in a burst that it takes one more */
+    uint16_t tag;
+    tc_word moved; /* bytes in whole bursts, as counted in the calls of tc_dma_start() */
     uint8_t *local; /* the next line, on either side */
     uint8_t *external;
     uint8_t *ring_end;
@@ -229,21 +231,21 @@ extern uint64_t tc_run_times[TC_RUNS][2];
 
 /* Counting takes instructions too. With TC_PROFILE=0, only whole runs are counted. */
 #if defined TC_PROFILE && TC_PROFILE
-#define TC_COUNTED(total, statement)                \
-    do {                                            \
-        uint32_t before = (uint32_t)tc_counter();   \
-        statement;                                  \
-        (total) += (uint32_t)tc_counter() - before; \
+#define TC_COUNTED(total, statement)                      \
+    do {                                                  \
+        uint32_t tc_the_count = (uint32_t)tc_counter();   \
+        statement;                                        \
+        (total) += (uint32_t)tc_counter() - tc_the_count; \
     } while (0)
 #else
 #define TC_COUNTED(total, statement) statement
 #endif
 
-/* Fire the block's node of this number. */
-#define TC_FIRE(node, kernel, step)                       \
-    do {                                                  \
-        const tc_call *call = tc_next_firing(step);       \
-        TC_COUNTED(tc_step_counts[node], kernel(call));   \
+/* Fire the block's node of this number. Where a kernel is called, every local begins with tc_the_, so that none hides it. */
+#define TC_FIRE(node, kernel, step)                            \
+    do {                                                       \
+        const tc_call *tc_the_call = tc_next_firing(step);     \
+        TC_COUNTED(tc_step_counts[node], kernel(tc_the_call)); \
     } while (0)
 
 /* `toolchain run --check` replaces this, and TC_FIRE. */
