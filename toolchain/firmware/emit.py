@@ -14,7 +14,7 @@ from toolchain.firmware.block_tables import BlockTables, in_record_order
 from toolchain.firmware.c_scan import names_in
 from toolchain.firmware.c_text import comment, initialiser, string_literal
 from toolchain.firmware.chip import check_chip
-from toolchain.firmware.kernels import kernel_files
+from toolchain.firmware.kernels import check_function_names, kernel_files
 from toolchain.firmware.linker_script import script_view
 from toolchain.firmware.listing import make_manifest
 from toolchain.firmware.manifest import MANIFEST, Manifest, read_manifest
@@ -141,6 +141,8 @@ def make_firmware(plan: Plan, port: Port, naming: Naming) -> Firmware:
     copied_paths = [*sorted((_HERE / "runtime").iterdir()), *port.files]
     copied = {path.name: path.read_bytes().decode(_ANY_BYTES) for path in copied_paths}
     generated = _generated_files(plan, port, naming, manifest, copied)
+    own_c = [text for name, text in copied.items() if name.endswith((".c", ".h"))]
+    check_function_names(plan.app, naming, [*own_c, (_HERE / "templates" / f"{APP_HEADER}.j2").read_text()])
 
     files: Files = {MANIFEST: manifest.model_dump_json(indent=1) + "\n"}
     for name, text in generated.items():

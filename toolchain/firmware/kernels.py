@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Collection, Iterable
+from functools import cache
 
 from toolchain.apps.model import ANY_PORT, Application, Kernel
 from toolchain.errors import InputError, warn
 from toolchain.firmware.c_scan import definitions_in, names_in, writable_variables_in
 from toolchain.firmware.c_text import is_identifier, string_literal
+from toolchain.firmware.defines import defines_in_c
 from toolchain.firmware.naming import Naming
 
 GLOBALS_REMEDY = "make it a local, or `const`; or keep it in the kernel's `state` or `scratch`"
@@ -25,6 +27,21 @@ def _check_has_c(kernel: Kernel) -> None:
     if not is_identifier(kernel.function or ""):
         cause = f"kernel {kernel.name!r} cannot have a C function called {kernel.function!r}"
         raise InputError(cause, "name its function with `function`")
+
+
+def check_function_names(app: Application, naming: Naming, firmware_texts: Iterable[str]) -> None:
+    """Refuse a kernel whose function has a name that the runtime or the port uses too."""
+    taken = _names_taken(tuple(firmware_texts))
+    for kernel in kernels_of(app):
+        if symbol_of(kernel, naming) in taken:
+            cause = f"kernel {kernel.name!r} has a C function called {kernel.function!r}, and so has the firmware"
+            raise InputError(cause, "rename it in its C, and name it with `function`")
+
+
+@cache
+def _names_taken(firmware_texts: tuple[str, ...]) -> frozenset[str]:
+    own = {name for text in firmware_texts for name in names_in(text) if name.startswith(("tc_", "TC_"))}
+    return frozenset(own.union(*(definitions_in(text, only_external=True) for text in firmware_texts)))
 
 
 def kernel_units(app: Application) -> dict[str, str]:
@@ -96,7 +113,7 @@ def kernel_files(app: Application, naming: Naming, firmware_names: Collection[st
             used |= {word for kernel in users for text in kernel.sources.values() for word in names_in(text)}
         macros = {old: new for old, new in new_names.items() if old in used}
         for kernel in users:
-            macros.update(kernel.dependencies.defines)
+            macros.update(defines_in_c(kernel, app.params))
         preamble = [f"#define {macro} {value}\n" for macro, value in macros.items()]
         if preamble:
             preamble.append(f"#line 1 {string_literal(name)}\n")

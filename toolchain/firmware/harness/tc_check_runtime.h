@@ -8,6 +8,7 @@ typedef struct {
     uint32_t args;
     uint32_t state_bytes;
     uint32_t scratch_bytes;
+    const char *lasting; /* by input: '1' if its lines keep their addresses, so that the state may point at them */
 } tc_checked_node;
 
 extern const tc_checked_node *const tc_checked_nodes[]; /* by block, and then by place in the block */
@@ -16,7 +17,7 @@ void tc_checked_fire(const tc_run *run, uint32_t place, void (*kernel)(const tc_
 void tc_checked_run_ended(const tc_run *run);
 
 #undef TC_FIRE
-#define TC_FIRE(node, kernel, step) tc_checked_fire(run, node, kernel, tc_next_firing(step))
+#define TC_FIRE(node, kernel, step) tc_checked_fire(tc_the_run, node, kernel, tc_next_firing(step))
 #undef TC_RUN_ENDED
 #define TC_RUN_ENDED tc_checked_run_ended
 #endif
