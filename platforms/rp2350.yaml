@@ -1,5 +1,7 @@
-# The RP2350, as on the Raspberry Pi Pico 2. Source: [1] Raspberry Pi's RP2350 datasheet. No time here is measured: run
-# `toolchain probe` and `toolchain calibrate` on a board. See docs/rp2350.md.
+# The RP2350, as on the Raspberry Pi Pico 2. No time here is measured: run `toolchain probe` and
+# `toolchain calibrate` on a board. See docs/rp2350.md.
+# Sources: [1] Raspberry Pi's RP2350 datasheet; [2] the source of its A2 boot ROM, whose set-up of the flash both the
+# port and Pico SDK 2.2.0 leave as it is.
 # The cores share all 520 KiB of SRAM [1]. It is divided here into their data and the frames, and 24 KiB stay free for
 # the rest of a program. Any other division will do.
 # Fits, for example: toolchain map harris --platform rp2350 -D W=320 -D H=240
@@ -22,8 +24,8 @@ external_memory:
 
 flash:
   size: 4 MiB                    # on the Pico 2
-  bandwidth: 0.25 B/cycle        # assumed: four data lines at half the clock, as the Pico SDK sets them up
-  latency: 40 cycles             # assumed
+  bandwidth: 25 MB/s             # [2] four data lines at a third of the clock, so 6 cycles a byte at best
+  latency: 60 cycles             # [2] the command, the address and the wait take 20 of the flash's clocks
   mapped: true                   # [1]
 
 runtime:

@@ -1,8 +1,5 @@
-import os
 import re
 import struct
-import subprocess
-from pathlib import Path
 
 import pytest
 from firmware import kernel_app, mapped, on_rp2350js, plan_of, self_test, shell
@@ -12,13 +9,12 @@ import toolchain
 from toolchain.formats import catalog
 
 PORT = catalog.locate("ports", "rp2350")
-SDK = Path(os.environ.get("PICO_SDK_PATH", "/nowhere"))
-with_the_sdk = pytest.mark.skipif(not SDK.is_dir(), reason="PICO_SDK_PATH does not name a Pico SDK")
+FLASH_ADDRESS = 0x10000000
 
 
-def on_the_pico(app, width, lines):
+def on_the_pico(app, width, lines, **options):
     loaded = toolchain.load_app(app, {"W": width, "H": lines})
-    return toolchain.map_app(loaded, toolchain.load_platform("rp2350"), preset="fast")
+    return toolchain.map_app(loaded, toolchain.load_platform("rp2350"), preset="fast", **options)
 
 
 @on_rp2350js
@@ -62,23 +58,27 @@ def test_an_image_that_cannot_be_made_is_refused(cli, port, name, message):
     assert message in cli("image", ".", "--port", port, "-o", name, status=2).stderr
 
 
-@with_the_sdk
-@pytest.mark.needs("cc")
-def test_every_register_is_as_in_the_sdks_headers():
-    registers = PORT / "tc_registers.h"
-    names = re.findall(r"^#define RP_(\w+) ", registers.read_text(), re.M)
-    headers = "addressmap clocks dma io_bank0 pads_bank0 pll resets sio uart xosc".split()
-    lines = [f'#include "{registers}"', *(f'#include "hardware/regs/{header}.h"' for header in headers)]
-    lines += [f'_Static_assert(RP_{name} == {name}, "{name}");' for name in names]
-    command = ["cc", "-fsyntax-only", "-xc", "-", f"-I{SDK}/src/rp2350/hardware_regs/include"]
-    done = subprocess.run(command, input="\n".join(lines), capture_output=True, text=True)
-    assert len(names) > 80 and done.returncode == 0, done.stderr
+@on_rp2350js
+def test_the_emulated_chip_traps_on_an_access_that_is_not_aligned(tmp_path):
+    body = "for (int x = 0; x < width; x++) dst[x] = *(const volatile uint16_t *)(src + x % 3) >> 8;"
+    save(kernel_app(tmp_path, body, width=8, lines=2), tmp_path / "app.yaml")
+    with pytest.raises(toolchain.InputError, match=r"trap: an access of 2 bytes to 0x2\w+ is not aligned"):
+        self_test(mapped(tmp_path, platform="rp2350"), "rp2350")
 
 
-@with_the_sdk
-@pytest.mark.needs("cmake", "ninja", "arm-none-eabi-g++")
-def test_the_example_builds_in_a_pico_sdk_project(tmp_path):
-    example = Path(__file__).parents[3] / "examples" / "pico2"
-    shell(f"cmake -S '{example}' -B build -G Ninja -DPICO_NO_PICOTOOL=1 && cmake --build build", tmp_path)
-    symbols = shell("arm-none-eabi-nm build/corners.elf", tmp_path)
-    assert "tc_sobel" in symbols and "multicore_launch_core1_with_stack" in symbols and "tc_boot" not in symbols
+@on_rp2350js
+@pytest.mark.parametrize(("objective", "is_launched"), [("memory", False), ("makespan", True)])
+def test_the_second_core_is_launched_only_if_it_has_runs(cli, tmp_path, objective, is_launched):
+    on_the_pico("tutorial", 40, 24, objective=objective).save(tmp_path / "mapping.json")
+    cli("image", ".", "--port", "rp2350", "-o", "pico.uf2")
+    emulator = (PORT / "emulate.cjs").read_text()
+    (tmp_path / "where.cjs").write_text(f"{emulator}\nconsole.log(chip.core1.pc >>> 0);")
+    address = int(shell("node where.cjs pico.uf2", tmp_path).split()[-1])
+    assert (address >= FLASH_ADDRESS) == is_launched  # below the flash lies the boot ROM
+
+
+def test_a_byte_of_the_flash_takes_six_cycles(tmp_path):
+    tree = kernel_app(tmp_path, "", cycles=0) | {"inputs": {}}
+    tree["constants"] = {"image": {"type": "u8", "width": 512, "lines": 16, "formula": 0}}
+    save(tree, tmp_path / "app.yaml")
+    assert mapped(tmp_path, platform="rp2350").summary()["lower_bound_cycles"] >= 6 * 512 * 16

@@ -28,10 +28,25 @@ chip.logger = { debug: ignore, info: ignore, warn: ignore, error: ignore }; // i
 chip.loadFirmware(process.argv[2]);
 chip.sio.mtimeTimer.frequency = chip.clkSys; // it does not know the bit that has this timer count cycles
 
+// Hazard3 traps on an access that is not aligned, but the emulator would round its address down.
+for (const [bytes, methods] of [[2, ['readUint16', 'writeUint16']], [4, ['readUint32', 'writeUint32']]]) {
+  for (const method of methods) {
+    const access = chip[method].bind(chip);
+    chip[method] = (address, value) => {
+      if (address % bytes) {
+        process.stdout.write(`${printed()}\ntrap: an access of ${bytes} bytes to 0x${(address >>> 0).toString(16)} is not aligned\n`);
+        process.exit(1);
+      }
+      return access(address, value);
+    };
+  }
+}
+
 const sent = [];
+const printed = () => Buffer.from(sent.filter((byte) => byte !== END_OF_TRANSMISSION)).toString().replaceAll('\r', '');
 chip.uart[0].onByte = (byte) => sent.push(byte);
 while (sent[sent.length - 1] !== END_OF_TRANSMISSION) chip.step();
 
-const text = Buffer.from(sent.slice(0, -1)).toString().replaceAll('\r', '');
+const text = printed();
 process.stdout.write(text);
 process.exitCode = text.endsWith('\nexit 0\n') ? 0 : 1;

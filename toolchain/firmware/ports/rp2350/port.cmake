@@ -10,6 +10,9 @@ if(TARGET pico_multicore)
   list(APPEND port_definitions TC_IN_PICO_SDK)
   list(APPEND port_libraries PRIVATE pico_stdlib_headers pico_multicore_headers hardware_dma_headers)
   list(APPEND port_libraries INTERFACE pico_stdlib pico_multicore hardware_dma)
+  foreach(function flash_safe_execute multicore_launch_core1 multicore_launch_core1_with_stack multicore_launch_core1_raw)
+    list(APPEND port_libraries "-Wl,--wrap=${function}")  # tc_sdk.c says why
+  endforeach()
   if(TC_MAIN)
     list(APPEND port_definitions TC_STARTS_STDIO)
     set_property(SOURCE "${folder}/tc_main.c" APPEND PROPERTY COMPILE_OPTIONS -ffreestanding)  # it has no files

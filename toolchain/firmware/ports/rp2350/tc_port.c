@@ -101,14 +101,20 @@ static void second_core_main(void)
     }
 }
 
+/* If not, it is left to the program. */
+static int second_core_has_runs(void)
+{
+    return TC_CORES > 1 && tc_cores[TC_CORES - 1].run_count > 0;
+}
+
 static void set_up(void)
 {
     is_set_up = 1;
     SIO(MTIME_CTRL) |= RP_SIO_MTIME_CTRL_EN_BITS | RP_SIO_MTIME_CTRL_FULLSPEED_BITS;
     for (int core = 0; core < TC_CORES; core++)
-        for (int place = 0; place < CHANNELS_A_CORE; place++)
+        for (int place = 0; tc_cores[core].run_count && place < CHANNELS_A_CORE; place++)
             channels_of[core].number[place] = tc_claim_channel();
-    if (TC_CORES > 1)
+    if (second_core_has_runs())
         tc_launch_second_core(second_core_main);
 }
 
@@ -135,7 +141,7 @@ void tc_start(void)
 void tc_finish(void)
 {
     tc_core_main(0);
-    if (TC_CORES > 1)
+    if (second_core_has_runs())
         sleep_until(&second_core_finished_in, round_number);
 }
 

@@ -1,4 +1,4 @@
-/* The port to the RP2350, as on the Raspberry Pi Pico 2. Both cores work, each with two DMA channels.
+/* The port to the RP2350, as on the Raspberry Pi Pico 2. Each core that has runs takes two DMA channels.
  *
  * All memory is shared, and both cores see the same addresses. So there are no overlays: code runs in place, from flash.
  * tc_alone.c starts the chip by itself; in a Pico SDK project, tc_sdk.c leaves that to the SDK. */

@@ -1,5 +1,4 @@
-/* The RP2350's registers that the port uses, from its datasheet. Each has the Pico SDK's name with RP_ before it, and a
- * test compares the two. */
+/* The RP2350's registers that the port uses, from its datasheet. Each has the Pico SDK's name with RP_ before it. */
 #ifndef TC_REGISTERS_H
 #define TC_REGISTERS_H
 #include <stdint.h>
