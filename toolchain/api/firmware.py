@@ -1,6 +1,7 @@
 """Writing and running firmware."""
 
 import re
+import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from toolchain.api.mapping import AnyPath, Mapping
 from toolchain.apps.model import Stream
 from toolchain.errors import InputError
 from toolchain.firmware.building.bench import with_room_to_count
-from toolchain.firmware.building.checking import check_kernels, run_guarded
+from toolchain.firmware.building.checking import check_kernels, check_same_as_host, run_guarded
 from toolchain.firmware.building.running import TIME_RUNS, Frames, Ran, in_temporary_folder, run_on, write_feed
 from toolchain.firmware.emit import make_firmware, write_firmware
 from toolchain.firmware.kernels import warn_of_writable_variables
@@ -53,20 +54,27 @@ def run_plan(
     check: bool,
     time_runs: bool = False,
 ) -> Ran:
-    """Without frames, on the firmware's test pattern. Checks run on this computer, whatever the port."""
+    """Run on the frames, or else on the firmware's test pattern. What the kernels print goes to stderr.
+
+    Checks run on this computer, whatever the port, which must then give the same bytes.
+    """
     warn_of_changed_sources(plan.app)
     is_host = port == load_port("posix")
     with in_temporary_folder():
         feed = write_feed(plan, frames, folder)
-        if check:
-            checked = check_kernels(plan, feed, folder, flags)
-            if is_host:
-                return checked
+        checked = check_kernels(plan, feed, folder, flags) if check else None
+        if is_host and checked:
+            ran = checked
         elif is_host and any(map(_ADDRESS_SANITIZER.fullmatch, flags)):
-            return run_guarded(plan, feed, folder, flags)
-        if time_runs:
-            return run_on(with_room_to_count(plan, port), port, feed, folder, [TIME_RUNS, *flags])
-        return run_on(plan, port, feed, folder, flags)
+            ran = run_guarded(plan, feed, folder, flags)
+        elif time_runs:
+            ran = run_on(with_room_to_count(plan, port), port, feed, folder, [TIME_RUNS, *flags])
+        else:
+            ran = run_on(plan, port, feed, folder, flags)
+        print(ran.kernel_text, end="", file=sys.stderr)
+        if checked:
+            check_same_as_host(port, ran, checked)
+    return ran
 
 
 def _frames(data: bytes, stream: Stream) -> Iterator[bytes]:

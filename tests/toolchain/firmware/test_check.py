@@ -1,10 +1,12 @@
 """`run --check` names the kernel and its fault, and finds none where there is none."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 import random_streams
 import random_tiles
-from firmware import STRICT, copy_case, edit, kernel_app, mapped
+from firmware import STRICT, copy_case, edit, kernel_app, mapped, on_qemu
 from random_apps import load, random_platform, save
 
 from toolchain import MappingError, ToolchainWarning, emit_firmware, load_app, load_platform, map_app, run_firmware
@@ -35,6 +37,29 @@ FAULTS = {
     "one past the line": (f"{COPY} dst[width] = 1;", {}, "writes outside a line of its output 'dst': element 61 "),
     "before the line": (f"{COPY} dst[-1] = 1;", {}, "writes outside a line of its output 'dst': element -1 "),
     "reads past": (f"{EACH} dst[x] = src[x + 1];", {}, "reads outside a line of its input 'src': element 61 "),
+    "reads one past, to no effect": (
+        f"{COPY} (void)*(const volatile uint8_t *)(src + width);",
+        {},
+        "reads outside .* element 61 ",
+    ),
+    "reads past a table": (
+        f"{COPY} (void)*((const volatile uint8_t *)tc_in(call, 0, 8) + width);",
+        {
+            "in": {"src": {"type": "u8", "whole": True}},
+            "out": {"dst": {"type": "u8", "width": 61}},
+            "firings": 1,
+            "state": 8,
+        },
+        "reads outside .* element 61 ",
+    ),
+    "misaligned read": (
+        f"{COPY} dst[0] = *(const uint32_t *)(src + 2);",
+        {},
+        "misaligned .* line 9 .* 2 past a multiple of 4",
+    ),
+    "misaligned write": (f"{COPY} *(int16_t *)((char *)tc_scratch(call) + 3) = 0;", {"scratch": 8}, "misaligned"),
+    "char": (f"{EACH} dst[x] = (char)src[x] > 100;", {}, "depends on the sign of char"),
+    "unrepeatable": (f"{EACH} dst[x] = x ? 0 : getpid();", {"sequential": True}, "from one run to the next"),
     "reads before": (f"{EACH} dst[x] = src[x - 1];", {}, "reads outside a line of its input 'src': element -1 "),
     "reads far": (f"{EACH} dst[x] = src[x + 9000];", {}, "reads outside a line of its input 'src': element 9000 "),
     "below the window": (
@@ -65,7 +90,7 @@ FAULTS = {
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_fault_is_named(tmp_path, fault):
     body, keys, message = FAULTS[fault]
-    save(kernel_app(tmp_path, body, **keys), tmp_path / "app.yaml")
+    save(kernel_app(tmp_path, body, before="int getpid(void);", **keys), tmp_path / "app.yaml")
     with pytest.raises(MappingError, match=f"kernel 'own' .*{message}"):
         check(mapped(tmp_path, platform="gml", stripes=False))
 
@@ -77,6 +102,9 @@ def test_a_fault_is_named(tmp_path, fault):
         ("dst[0] += src[0];", total("add")),
         (f'static const char *const names[] = {{"a", "b"}}; {EACH} dst[x] = names[src[x] & 1][0];', {}),
         (f"(void)tc_in(call, 0, 7); {COPY}", {}),
+        (f"{COPY} __builtin_memcpy(dst + 1, src + 3, 4); dst[9] = (char)src[9] == 'a';", {}),
+        (f"{COPY} *(uint64_t *)(dst + 8) = *(const uint64_t *)src;", {}),
+        (f"if ((uintptr_t)src % 8) __builtin_trap(); {COPY}", {}),
         (
             f"uint8_t **own = tc_state(call); if (!*own) *own = (uint8_t *)(own + 1); {EACH} dst[x] = ++**own;",
             {"state": 9},
@@ -142,3 +170,49 @@ def test_a_writable_global_gets_a_warning_without_the_check(tmp_path):
         emit_firmware(mapping, tmp_path / "src")
     with pytest.warns(ToolchainWarning, match=message):
         run_firmware(mapping, {"image": bytes(8 * 1024)})
+
+
+FIR = """
+    struct { const uint8_t *taps; uint8_t *last; uint8_t history; } *fir = tc_state(call);
+    if (!fir->taps) {
+        fir->taps = tc_in(call, 1, 0);
+        fir->last = &fir->history;
+    }
+    for (int x = 0; x < width; x++) {
+        dst[x] = fir->taps[0] * src[x] + fir->taps[2] * *fir->last;
+        *fir->last = src[x];
+    }
+"""
+
+
+@pytest.mark.parametrize("platform", ["rp2350", "gml", "epiphany3"])
+def test_a_kept_state_may_point_at_itself_and_at_its_table(tmp_path, platform):
+    ports = {"src": "u8", "taps": {"type": "u8", "whole": True}}
+    tree = kernel_app(tmp_path, FIR, state=24, keep_state=True, cycles=300, **{"in": ports})
+    tree["constants"] = {"taps": {"type": "u8", "width": 3, "lines": 1, "values": [3, 0, 5]}}
+    names = ["image", "first", "second", "result"]
+    tree["nodes"] = [{"name": name, "kernel": "own", "in": [source, "taps"]} for source, name in pairwise(names)]
+    save(tree, tmp_path / "app.yaml")
+    mapping = mapped(tmp_path, platform=platform, frames=5)
+    runs = mapping.summary()["runs"]
+    assert len({run["core"] for run in runs}) > 1
+    assert len({(run["block"], run["core"]) for run in runs}) == len({run["block"] for run in runs})
+
+    inputs, checked = check(mapping)
+    expected = np.frombuffer(inputs["image"], np.uint8)
+    for _ in tree["nodes"]:
+        expected = np.convolve(expected, [3, 5])[:-1].astype(np.uint8)
+    assert checked.outputs == run_firmware(mapping, inputs).outputs == {"result": expected.tobytes()}
+
+
+def test_a_sign_of_char_that_the_user_sets_is_no_fault(tmp_path):
+    save(kernel_app(tmp_path, FAULTS["char"][0]), tmp_path / "app.yaml")
+    inputs, checked = check(mapped(tmp_path, platform="gml"), flags=["-funsigned-char"])
+    assert checked.outputs["result"] == bytes(byte > 100 for byte in inputs["image"])
+
+
+@on_qemu
+def test_a_port_must_give_the_hosts_bytes(tmp_path):
+    save(kernel_app(tmp_path, f"{EACH} dst[x] = sizeof(long);"), tmp_path / "app.yaml")
+    with pytest.raises(MappingError, match="other bytes on the port 'riscv-virt' than on this computer"):
+        run_firmware(mapped(tmp_path, platform="riscv_virt"), {"image": bytes(61 * 9)}, port="riscv-virt", check=True)

@@ -41,9 +41,17 @@ def _in_folder(flags: Sequence[str], folder: Path) -> list[str]:
 
 
 def compile_firmware(
-    firmware: Firmware, port: Port, folder: Path, flags: Sequence[str] = (), mains: Sequence[str] = (MAIN_SOURCE,)
+    firmware: Firmware,
+    port: Port,
+    folder: Path,
+    flags: Sequence[str] = (),
+    mains: Sequence[str] = (MAIN_SOURCE,),
+    kernel_flags: Sequence[str] = (),
 ) -> Compiled:
-    """Write the files into the folder, and compile them. `mains` are the C files that the manifest does not list."""
+    """Write the files into the folder, and compile them. `mains` are the C files that the manifest does not list.
+
+    `kernel_flags` are only for compiling the kernels' files.
+    """
     folder = folder.resolve()
     manifest = firmware.manifest
     for name, content in firmware.files.items():
@@ -56,10 +64,11 @@ def compile_firmware(
 
     def compile_one(source: str) -> Path:
         output = (folder / source).with_suffix(".o")
-        done = call([*compiler.command, "-c", folder / source, "-o", output], "compiling the firmware")
+        original = manifest.original_names.get(source)
+        own_flags = kernel_flags if original else ()
+        done = call([*compiler.command, *own_flags, "-c", folder / source, "-o", output], "compiling the firmware")
         if done.returncode == 0:
             return output
-        original = manifest.original_names.get(source)
         done.stderr = done.stderr.replace(str(folder / source), original or source).replace(f"{folder}/", "")
         otherwise = f"check the C of {original}" if original else f"check the port {port.name!r}, and --cflags"
         raise build_error(done, f"compiling {original or source}", otherwise, port.spec.c_library)

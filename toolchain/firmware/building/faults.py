@@ -19,6 +19,7 @@ class _Kind(IntEnum):
     UNWRITTEN = 4
     UNREPEATABLE = 5
     CRASHES = 6
+    MISALIGNED = 7
 
 
 class _Area(IntEnum):
@@ -35,7 +36,7 @@ class _Fault(NamedTuple):
     firing: int
     area: int
     port: int  # or the index that was asked for, or the signal
-    row: int
+    row: int  # or the line of C, for a misaligned access
     byte: int  # from the start of the line, state or scratch
     size: int  # of that in bytes; or the rows, ports or args that there are
 
@@ -74,6 +75,9 @@ def _words(fault: _Fault, node: Node) -> tuple[str, str]:
     area = _Area(fault.area).name.lower()
     if fault.kind == _Kind.CRASHES:
         return f"crashes with {signal.Signals(fault.port).name}", "check its pointers, indices, divisions and recursion"
+    if fault.kind == _Kind.MISALIGNED:
+        what = f"makes a misaligned access in line {fault.row} of its C: the address is {fault.byte} past a multiple of {fault.size}"
+        return what, "many chips trap on that; copy the value with memcpy, or put it together from bytes"
     if fault.kind == _Kind.NO_SUCH_INDEX:
         return f"asks for {area} {fault.port}, but has {fault.size}", "they count from 0, in the order of the YAML"
     if fault.area in (_Area.INPUT, _Area.OUTPUT):
@@ -82,7 +86,7 @@ def _words(fault: _Fault, node: Node) -> tuple[str, str]:
         what = f"reads or writes outside its {area}: byte {fault.byte} of {fault.size}"
         return what, f"correct the index, or declare a larger `{area}`"
     what = f"gives byte {fault.byte} of its state a value that depends on uninitialised memory, or on a line's address"
-    return what, "write the scratch before reading it, and keep no pointer to a line"
+    return what, "write the scratch before reading it, and keep pointers only to the state itself and to whole inputs"
 
 
 def raise_any_fault(app: Application, output: str) -> None:

@@ -10,6 +10,7 @@ from toolchain.errors import InputError, MappingError, ToolchainError
 _MOST_SECONDS = 3600  # for one command
 _LINES_QUOTED = 30  # of a failed command's output
 _STANDARD_HEADERS = frozenset("assert complex ctype errno fenv inttypes math stdio stdlib string tgmath time".split())
+_STDIO_NAMES = frozenset("stdout stderr printf fprintf puts fputs putchar fputc fwrite _write".split())
 _OUTGROWS = re.compile(r"(block \d+ outgrows its \d+ B of program memory): (.*)")
 _MISSING_HEADER = re.compile(r"fatal error: '?([^\n']+?)(?:: No such file|' file not found)")
 _MISSING_LIBRARY = re.compile(r"cannot find (?!entry)\S+|linker input file not found|incompatible|file in wrong format")
@@ -38,7 +39,9 @@ def call(command: Sequence[object], doing: str, folder: Path | None = None) -> s
 
 
 def failure_text(done: subprocess.CompletedProcess[str], doing: str) -> str:
-    output = "\n".join((done.stderr.strip() or done.stdout.strip()).splitlines()[:_LINES_QUOTED])
+    output = "\n".join(
+        [*done.stdout.strip().splitlines()[-_LINES_QUOTED:], *done.stderr.strip().splitlines()[:_LINES_QUOTED]]
+    )
     return f"{doing} failed with status {done.returncode}:\n{output}"
 
 
@@ -52,6 +55,10 @@ def _remedy(output: str, c_library: str | None) -> str | None:
     if _MISSING_LIBRARY.search(output):
         return "check the kernel's `libraries` and --cflags: each library must exist, and be built for this port"
     if symbol := _UNDEFINED.search(output):
+        if symbol[1] in _STDIO_NAMES:
+            return (
+                "this port has no standard output: print under `#if __STDC_HOSTED__`, and read that with --port posix"
+            )
         if re.search(
             r"tc_(dma_start|dma_wait|signal|wait|load_block|print|counter)$|_(run_all|start|finish)$", symbol[1]
         ):

@@ -31,6 +31,7 @@ _TRAFFIC_KINDS = ("streams", "io", "program")  # as tc_report.h prints them
 _SPARE_MEGABYTES = 64  # of an emulator's memory, for code and page tables
 _FIGURES = re.compile(r"^(\w+)((?: +[0-9]+)+)\s*$", re.MULTILINE | re.ASCII)
 _PRINTED_OUTPUT = re.compile(r"^output:([0-9a-f]+)\s*$", re.MULTILINE)
+_OWN_LINE = re.compile(r"^(tc_(cycles|run_times|digest)( [0-9]+)+|output:[0-9a-f]+)\s*$", re.MULTILINE)
 _NOT_INSTALLED = 127  # the status with which a port's `run` says that, and then prints these two lines
 _MISSING = re.compile(r"^error: (.*)\nhelp: (.*)", re.MULTILINE)
 _TRAP = re.compile(r"^trap: (a stack overflowed): (.*)", re.MULTILINE)
@@ -59,6 +60,7 @@ class Ran(NamedTuple):
     transfer_bytes: dict[str, int]  # as the firmware counted them
     cycles: int | None  # of the first round, if the port counts them
     run_times: list[Span]  # likewise each run's start and end, if it was built with TIME_RUNS
+    kernel_text: str  # that the kernels have printed
 
 
 @contextmanager
@@ -83,7 +85,13 @@ def write_feed(plan: Plan, frames: Frames | None, folder: Path) -> Feed:
 
 
 def build_for(
-    feed: Feed, firmware: Firmware, port: Port, folder: Path, flags: Sequence[str], more_sources: Sequence[str] = ()
+    feed: Feed,
+    firmware: Firmware,
+    port: Port,
+    folder: Path,
+    flags: Sequence[str],
+    more_sources: Sequence[str] = (),
+    kernel_flags: Sequence[str] = (),
 ) -> Path:
     """Return the image."""
     own_flags = [COUNT_CYCLES] if port.counts_cycles else []
@@ -94,7 +102,8 @@ def build_for(
         own_flags += [f"-DTC_ROUNDS={feed.rounds}", f"-Wa,-I{feed.file.parent}"]
         if folder != feed.file.parent:
             (folder / INPUT_FILE).hardlink_to(feed.file)
-    return link_firmware(compile_firmware(firmware, port, folder, [*own_flags, *flags], [main, *more_sources]))
+    mains = [main, *more_sources]
+    return link_firmware(compile_firmware(firmware, port, folder, [*own_flags, *flags], mains, kernel_flags))
 
 
 def self_test_image(plan: Plan, port: Port, flags: Sequence[str], as_uf2: bool) -> bytes:
@@ -147,6 +156,13 @@ def _separate_outputs(plan: Plan, frames: int, path: Path) -> dict[str, Path]:
     return paths
 
 
+def _kernel_text(done: CompletedProcess[str]) -> str:
+    """Return what is left of both outputs without the firmware's own lines. Its traffic comes after all runs."""
+    during_the_runs, _, _ = done.stdout.rpartition(f"\n{_TRAFFIC_KINDS[0]} ")
+    lines = [*_OWN_LINE.sub("", during_the_runs).splitlines(), *done.stderr.splitlines()]
+    return "".join(f"{line}\n" for line in lines if line)
+
+
 def gather(plan: Plan, feed: Feed, done: CompletedProcess[str], folder: Path) -> Ran:
     printed = printed_figures(done)
     figures = dict(printed)
@@ -168,6 +184,7 @@ def gather(plan: Plan, feed: Feed, done: CompletedProcess[str], folder: Path) ->
         transfer_bytes=moved | {"total": sum(moved.values())},
         cycles=cycles[0] if cycles else None,
         run_times=run_times[: len(plan.runs)],
+        kernel_text=_kernel_text(done),
     )
 
 

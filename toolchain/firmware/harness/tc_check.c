@@ -2,9 +2,12 @@
  *
  * A copy can lie against only one of its two guards, so it is tried in both places. With TC_CHECK_TWICE, every firing
  * is made in both, with different junk in whatever the kernel must not rely on, and the results must agree. Without,
- * the firings take turns. A fault is printed as numbers, and faults.py puts it into words. */
+ * the firings take turns. Trial firings between the two, whose results are dropped, find a read of even one byte
+ * beyond a line. The kernels are compiled with -fsanitize=alignment, whose reports come here too.
+ * A fault is printed as numbers, and faults.py puts it into words. */
 #define _DEFAULT_SOURCE
 #include <inttypes.h>
+#include <setjmp.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -16,20 +19,20 @@
 
 #define LINE_ALIGNMENT 8
 #define LEAST_GUARD_BYTES 65536
-#define MOST_GUARDED_COPIES (24000 / TC_CORES) /* Linux allows a process 65,530 mappings, and each copy takes two */
-#define WATCHED_BYTES 64                       /* of junk beside a copy, where no guard is */
+#define MOST_GUARDED_COPIES (TC_CHECK_MOST_GUARDED / TC_CORES)
+#define WATCHED_BYTES 64 /* of junk beside a copy, where no guard is */
 #define SIGNAL_STACK_BYTES 65536
 #define DIGEST_BASIS 14695981039346656037u /* FNV-1a */
 #define DIGEST_PRIME 1099511628211u
 
 /* In the order of those in faults.py. */
-typedef enum { OUTSIDE, NO_SUCH_ROW, NO_SUCH_INDEX, WRITES_INPUT, UNWRITTEN, UNREPEATABLE, CRASHES } fault_kind;
+typedef enum { OUTSIDE, NO_SUCH_ROW, NO_SUCH_INDEX, WRITES_INPUT, UNWRITTEN, UNREPEATABLE, CRASHES, MISALIGNED } fault_kind;
 typedef enum { INPUT, OUTPUT, STATE, SCRATCH, ARG } area_kind;
 
 typedef enum {
     AT_END, /* as near to the upper guard as the alignment allows */
     AT_START,
-    FLUSH_WITH_END /* unaligned; only to explain a fault that is certain already */
+    FLUSH_WITH_END /* which leaves the start of a line unaligned, so it is only for a trial */
 } placement;
 
 static const uint8_t junk_of[] = {[AT_END] = 0xA5, [AT_START] = 0x5A, [FLUSH_WITH_END] = 0xA5};
@@ -55,6 +58,8 @@ typedef struct {
     const tc_checked_node *node;
     const tc_layout *layout;
     placement placement;
+    int is_trial;
+    sigjmp_buf after_trial;
     copy *lines; /* TC_CHECK_MOST_ROWS of them */
     uint32_t lines_used;
     uint32_t *line_of_row; /* by row, of all ports in turn: 1 + its place in `lines`, or 0 */
@@ -104,7 +109,27 @@ static void on_signal(int number, siginfo_t *info, void *unused)
         report_in(OUTSIDE, &current->state, address);
     if (is_near(&current->scratch, address))
         report_in(OUTSIDE, &current->scratch, address);
+    if (current->placement == FLUSH_WITH_END)
+        siglongjmp(current->after_trial, 1); /* the kernel may rely on aligned lines */
     report(CRASHES, INPUT, number, 0, 0, 0);
+}
+
+/* What GCC and Clang pass to the sanitizer's handler. */
+typedef struct {
+    const char *file;
+    uint32_t line;
+    uint32_t column;
+    const void *type;
+    unsigned char alignment_bits;
+} checked_access;
+
+/* This takes the place of the sanitizer's library, which many computers lack. */
+__attribute__((weak)) void __ubsan_handle_type_mismatch_v1(void *data, void *address)
+{
+    const checked_access *where = data;
+    size_t alignment = (size_t)1 << where->alignment_bits;
+    if (current && current->placement != FLUSH_WITH_END && (uintptr_t)address % alignment)
+        report(MISALIGNED, INPUT, 0, (int32_t)where->line, (intptr_t)((uintptr_t)address % alignment), alignment);
 }
 
 /* On a stack of their own, so that endless recursion is reported too. */
@@ -116,7 +141,7 @@ static void catch_signals(checker *own)
         stack = (stack_t){.ss_sp = own->signal_stack, .ss_size = sizeof own->signal_stack};
         sigaltstack(&stack, NULL);
     }
-    struct sigaction action = {.sa_sigaction = on_signal, .sa_flags = SA_SIGINFO | SA_ONSTACK};
+    struct sigaction action = {.sa_sigaction = on_signal, .sa_flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER};
     for (size_t i = 0; i < sizeof signals / sizeof *signals; i++)
         sigaction(signals[i], &action, NULL);
     has_signal_stack = 1;
@@ -173,7 +198,7 @@ static void place(copy *own)
 {
     size_t margin = own->guard_bytes ? 0 : WATCHED_BYTES;
     size_t offset = own->room_bytes - margin - own->bytes;
-    if (current->placement != FLUSH_WITH_END)
+    if (current->placement != FLUSH_WITH_END || own->area == STATE || own->area == SCRATCH)
         offset -= offset % LINE_ALIGNMENT;
     if (current->placement == AT_START && own->area != STATE)
         offset = margin;
@@ -255,8 +280,10 @@ static void *line_of(area_kind area, int port, int32_t row)
 
 const void *tc_checked_in(const tc_call *call, int port, int32_t row)
 {
-    (void)call;
-    return line_of(INPUT, tc_checked_input(port), row);
+    int is_lasting = current->node->lasting[tc_checked_input(port)] == '1';
+    if (is_lasting && !current->is_trial && row >= 0 && row < port_of(INPUT, port)->window)
+        return tc_in(call, port, row); /* only the trials guard such a line */
+    return line_of(INPUT, port, row);
 }
 
 void *tc_checked_out(const tc_call *call, int port, int32_t row)
@@ -330,7 +357,7 @@ static void ask_for_all_outputs(void)
                 line_of(OUTPUT, port, row);
 }
 
-static void compare_results(copy *own, void (*kernel)(const tc_call *))
+static void compare_results(copy *own)
 {
     const uint8_t *first = own->has_first_result ? own->first_result : own->original;
     if (!is_result(own) || !memcmp(first, own->start, own->bytes))
@@ -339,19 +366,40 @@ static void compare_results(copy *own, void (*kernel)(const tc_call *))
     while (first[byte] == own->start[byte])
         byte++;
     int is_junk = own->starts_as_junk && first[byte] == junk_of[AT_END] && own->start[byte] == junk_of[AT_START];
-    fire(kernel, FLUSH_WITH_END); /* it may have read the bytes that pad a line */
     report_in(is_junk ? UNWRITTEN : UNREPEATABLE, own, own->start + byte);
+}
+
+static void fire_as_trial(void (*kernel)(const tc_call *), placement where)
+{
+    current->is_trial = 1;
+    if (!sigsetjmp(current->after_trial, 0))
+        fire(kernel, where);
+    current->is_trial = 0;
+}
+
+static int has_padded_line(void)
+{
+    for (uint32_t line = 0; line < current->lines_used; line++)
+        if (current->lines[line].bytes % LINE_ALIGNMENT)
+            return 1;
+    return 0;
 }
 
 static void fire_twice(void (*kernel)(const tc_call *))
 {
+    if (strchr(current->node->lasting, '1')) {
+        fire_as_trial(kernel, AT_START);
+        fire_as_trial(kernel, AT_END);
+    }
     fire(kernel, AT_END);
     ask_for_all_outputs();
     for_each_copy(keep_first_result);
+    if (has_padded_line())
+        fire_as_trial(kernel, FLUSH_WITH_END);
     fire(kernel, AT_START);
     for (uint32_t line = 0; line < current->lines_used; line++)
-        compare_results(&current->lines[line], kernel);
-    compare_results(&current->state, kernel);
+        compare_results(&current->lines[line]);
+    compare_results(&current->state);
 }
 
 static void hand_back(copy *own)
@@ -394,7 +442,9 @@ void tc_checked_run_ended(const tc_run *run)
     uint64_t digest = DIGEST_BASIS;
     for (uint32_t number = 0; number < layout->transfer_count; number++) {
         const tc_transfer_step *step = &layout->transfers[number];
-        if (!(step->direction & TC_WRITE))
+        /* A kept state may hold addresses, which differ from one process to the next. */
+        int is_state = checkers[run->core].node->state_bytes && step->buffer->address == layout->nodes->state_address;
+        if (!(step->direction & TC_WRITE) || is_state)
             continue;
         const uint8_t *frame = step->store->frames[(tc_cores[run->core].counts->frames + run->frame) % step->store->count];
         size_t line_bytes = (size_t)step->buffer->width * step->buffer->element_bytes;

@@ -38,6 +38,9 @@ static int tc_write_output(const uint8_t *from, uint32_t bytes)
 int main(void)
 {
     int is_whole = 1;
+#ifdef TC_PORT_HAS_FILES
+    KEEP_PRINTED_LINES();
+#endif
     for (uint32_t round = 0; is_whole && round < TC_ROUNDS; round++) {
         for (const tc_frame *frame = tc_inputs; frame->lines; frame++)
             for (uint32_t line = 0; line < frame->lines; line++)

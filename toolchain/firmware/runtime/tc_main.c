@@ -139,6 +139,7 @@ static int stream_through(const char *in_path, const char *out_path)
 
 int main(int argc, char **argv)
 {
+    KEEP_PRINTED_LINES();
     if (argc <= 1)
         return self_test();
     if (argc != 3) {

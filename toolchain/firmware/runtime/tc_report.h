@@ -4,6 +4,13 @@
 #include "tc_port.h"
 #include "tc_runtime.h"
 
+#if __STDC_HOSTED__
+#include <stdio.h>
+#define KEEP_PRINTED_LINES() setvbuf(stdout, NULL, _IOLBF, BUFSIZ) /* or a crash would lose what a kernel has printed */
+#else
+#define KEEP_PRINTED_LINES() (void)0
+#endif
+
 #define MOST_DIGITS 20 /* of a 64-bit number */
 
 /* With a space before it. It divides only 32 bits at a time, so that it needs no library routine. */
