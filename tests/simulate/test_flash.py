@@ -68,9 +68,9 @@ def test_without_a_mapped_flash_the_table_is_copied_all_the_same(tmp_path):
 
 
 def test_a_flash_that_is_too_small_gets_a_true_remedy(tmp_path):
-    with pytest.raises(MappingError, match=r"(?s)B of flash.*'table' 256 B.*give the platform 4 KiB of flash"):
+    with pytest.raises(MappingError, match=r"(?s)B of flash.*'table' 256 B.*give the platform 3.75 KiB of flash"):
         lookup_on(tmp_path, {"size": "2 KiB", "bandwidth": 1})
-    assert lookup_on(tmp_path, {"size": "4 KiB", "bandwidth": 1}).summary()["flash"]["bytes"] > 3 * 1024
+    assert lookup_on(tmp_path, {"size": "3.75 KiB", "bandwidth": 1}).summary()["flash"]["bytes"] > 3 * 1024
 
 
 @pytest.mark.parametrize("cores", [2, 4, 8])

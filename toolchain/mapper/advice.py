@@ -28,7 +28,7 @@ _Sizes = dict[tuple[str | None, str], int]  # bytes, by core type and memory
 
 _CLOSE_ENOUGH = 1.1  # the ratio between a figure that works and one that fails
 _KIB = 1024
-_STEPS_TO_A_SIZE = 32  # a size is rounded up by no more than one of so many parts of it
+_MOST_ROUNDING = 1.045  # of a size, as a factor; less than a last step of the bisection
 _MOST_ENLARGEMENTS = 40  # each mends one misfit, and may bring the next to light
 _MOST_NODES_REBUILT = 5000  # a larger application takes too long to build a dozen times
 _MOST_PARAMS_TRIED = 16
@@ -141,7 +141,7 @@ def _with_sizes(machine: Machine, sizes: _Sizes) -> Machine:
 def _tidy_size(size: float) -> int:
     """Round up to whole KiB, or for a small size to a half, a quarter or less of one."""
     step = _KIB
-    while step > 1 and step * _STEPS_TO_A_SIZE > size:
+    while step > 1 and math.ceil(size / step) * step > size * _MOST_ROUNDING:
         step //= 2
     return math.ceil(size / step) * step
 
