@@ -4,6 +4,7 @@ import itertools
 import math
 import os
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -26,12 +27,16 @@ from toolchain.formats.sounds import (
 from toolchain.formats.values import check_shape, frame_shape, packed, read_npy, scalar_type, table_of, wrong_size
 
 _SEPARATOR_OF_SUFFIX = {".csv": ",", ".tsv": "\t", ".txt": " "}
-_OTHER_SIZE_REMEDY = "add --resize, or map the application again for the image's size"
 
 
 def _cannot_hold(path: Path, kind: Kind, stream: Stream) -> InputError:
     cause = f"stream {stream.name!r} holds {stream.type}, which a {path.suffix} file ({kind.name}) cannot"
     return InputError(cause, "use a .npy, .csv or raw file", path)
+
+
+def _image_of_another_size(path: Path, found: str, wanted: str) -> InputError:
+    cause = f"the image is {found}, but the mapping is for {wanted}"
+    return InputError(cause, "add --resize, or map the application again for the image's size", path)
 
 
 def input_kind(path: Path, stream: Stream) -> Kind:
@@ -111,7 +116,7 @@ class FrameReader:
 
     def _frames_of(self, path: Path, kind: Kind, stream: Stream) -> Iterator[bytes]:
         if kind.family == Family.IMAGE:
-            return image_frames(path, stream, self._resize, _OTHER_SIZE_REMEDY)
+            return image_frames(path, stream, self._resize, partial(_image_of_another_size, path))
         if kind.family == Family.SOUND and self.sound:
             rounds = math.ceil(self.sound.frames / self._frames_a_round)
             return sound_frames(path, stream, rounds * self._frames_a_round)

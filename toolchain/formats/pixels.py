@@ -1,7 +1,7 @@
 """Between images and the frames of a stream."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -21,14 +21,15 @@ _WITHOUT_ALPHA = ("JPEG", "BMP", "PPM")
 _TYPES_OF_SUFFIX = {".pgm": ["u8"], ".gif": ["u8"], ".pbm": []}  # of the files that cannot hold every type
 
 
-def image_frames(path: Path, stream: Stream, resize: bool, remedy: str) -> Iterator[bytes]:
-    """Yield a frame for each picture in the file. `remedy` is for a picture of another size."""
+def image_frames(
+    path: Path, stream: Stream, resize: bool, other_size: Callable[[str, str], InputError]
+) -> Iterator[bytes]:
+    """Yield a frame for each picture in the file. `other_size(found, wanted)` is the error for one that differs."""
     mode = _MODE_OF_CHANNELS[stream.image.channels] if stream.image else MODE_OF_TYPE[stream.type]
     width = stream.width // stream.image.channels if stream.image else stream.width
     for image in read_images(path, mode):
         if image.size != (width, stream.lines) and not resize:
-            cause = f"the image is {image.width}×{image.height}, but stream {stream.name!r} is {width}×{stream.lines}"
-            raise InputError(cause, remedy, path)
+            raise other_size(f"{image.width}×{image.height}", f"{width}×{stream.lines}")
         pixels = image.resize((width, stream.lines), Image.Resampling.LANCZOS).tobytes()
         if stream.image:
             levels = np.linspace(stream.image.black, stream.image.white, _LEVELS)

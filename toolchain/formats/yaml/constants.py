@@ -32,7 +32,10 @@ def _raw(data: bytes, stream: Stream) -> bytes:
 def _from_image(path: Path, stream: Stream) -> bytes:
     from toolchain.formats.pixels import image_frames
 
-    first, *more = itertools.islice(image_frames(path, stream, False, "correct the constant's `width` and `lines`"), 2)
+    def other_size(found: str, wanted: str) -> InputError:
+        return InputError(f"the image is {found}, but the constant is {wanted}", "correct its `width` and `lines`")
+
+    first, *more = itertools.islice(image_frames(path, stream, resize=False, other_size=other_size), 2)
     if more:
         raise FormulaError(f"{path.name!r} holds several pictures", "save only one")
     return first
