@@ -1,4 +1,5 @@
 import ctypes
+import itertools
 import json
 import os
 import shutil
@@ -8,10 +9,39 @@ import sys
 import pytest
 from hypothesis import HealthCheck, settings
 
-settings.register_profile(
-    "seeded", derandomize=True, deadline=None, database=None, max_examples=40, suppress_health_check=list(HealthCheck)
-)
-settings.load_profile("seeded")
+QUICK_EXAMPLES = 10  # of a property test
+ALL_EXAMPLES = 40
+
+
+def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="Add the slow tests, and draw more examples.")
+
+
+def pytest_configure(config):
+    examples = ALL_EXAMPLES if config.getoption("--all") else QUICK_EXAMPLES
+    settings.register_profile(
+        "seeded",
+        derandomize=True,
+        deadline=None,
+        database=None,
+        max_examples=examples,
+        suppress_health_check=list(HealthCheck),
+    )
+    settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(config, items):
+    """Leave the slow tests out of the quick tier. `quick_cases(n)` keeps n of a test's cases, evenly spread."""
+    if config.getoption("--all"):
+        return
+    slow = {item for item in items if item.get_closest_marker("slow")}
+    for _, group in itertools.groupby(items, key=lambda item: (item.path, item.originalname)):
+        cases = list(group)
+        if marker := cases[0].get_closest_marker("quick_cases"):
+            [count] = marker.args
+            slow |= set(cases) - {cases[place * len(cases) // count] for place in range(count)}
+    config.hook.pytest_deselected(items=list(slow))
+    items[:] = [item for item in items if item not in slow]
 
 
 @pytest.fixture(scope="session")

@@ -19,6 +19,7 @@ def all_groupings(nodes):
 @pytest.mark.parametrize("options", [{}, {"algorithm": "exact", "preset": "fast"}])
 @pytest.mark.parametrize("model", ["dah", "dag"])
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.quick_cases(8)
 def test_against_brute_force(seed, model, options):
     case = random_case(seed, 8, heaviest=9)
     most = 10 + seed
@@ -34,6 +35,7 @@ def test_against_brute_force(seed, model, options):
     st.integers(9, 400),
     st.sampled_from([{"preset": "fast"}, {}, {"generations": 6}, {"algorithm": "mlTopoRB"}]),
 )
+@pytest.mark.slow
 def test_blocks_fit_and_no_two_neighbours_fit_together(seed, most, options):
     case = random_case(seed, 70, heaviest=9, reach=30)
     result = partition_graph(case.hypergraph, max_weight=most, **options)
@@ -53,6 +55,7 @@ def test_each_column_has_its_own_limit_in_its_own_units():
     assert [partition_graph(graph, max_weight=most).k for most in ([0.2, 20], [0.19, 20], [1, 10], 20)] == [2, 4, 2, 1]
 
 
+@pytest.mark.slow
 def test_thousands_of_blocks():
     graph = Hypergraph.from_edges(30_000, [(node, node + 1) for node in range(29_999)])
     assert partition_graph(graph, max_weight=10, preset="fast").k == 3000

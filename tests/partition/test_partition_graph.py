@@ -43,6 +43,7 @@ def test_every_algorithm_gives_a_valid_partition_and_true_figures(seed, k, algor
 
 
 @pytest.mark.parametrize("options", [{"preset": "fast"}, {"generations": 12}, {"algorithm": "mlDHGP"}])
+@pytest.mark.quick_cases(1)
 def test_the_thread_count_changes_nothing(options, brief_presets):
     graph = random_case(5, 3000, reach=200).hypergraph
     one, four = (partition_graph(graph, 5, seed=7, threads=threads, **options).blocks for threads in (1, 4))
@@ -50,6 +51,7 @@ def test_the_thread_count_changes_nothing(options, brief_presets):
 
 
 @pytest.mark.parametrize("model", ["dah", "dag"])
+@pytest.mark.slow
 def test_the_numbering_changes_nothing(model):
     case = random_case(3, 120, heaviest=9, reach=40)
     new_number = np.random.default_rng(0).permutation(120)
@@ -63,6 +65,7 @@ def test_the_numbering_changes_nothing(model):
 
 
 @pytest.mark.parametrize("options", [{"preset": "strong", "algorithm": "multilevel"}, {"generations": 1}])
+@pytest.mark.slow
 def test_more_effort_is_never_worse(options):
     graph = random_case(1, 90, heaviest=30, reach=40).hypergraph
     assert partition_graph(graph, 6, **options).km1 <= partition_graph(graph, 6).km1
@@ -105,11 +108,13 @@ def test_several_weights_are_all_balanced():
     ],
 )
 @pytest.mark.parametrize("preset", ["fast", "default"])
+@pytest.mark.quick_cases(6)
 def test_corner_cases(graph, k, km1, preset, brief_presets):
     result = partition_graph(graph, k, preset=preset)
     assert (result.km1, len(set(result.blocks))) == (km1, k) and result.imbalance <= 0.03 + 1e-9
 
 
+@pytest.mark.slow
 def test_a_chain_a_million_long():
     result = partition_graph(chain(10**6), 4, preset="fast")
     assert result.cut == 3 and (np.diff(result.blocks) >= 0).all()
@@ -147,6 +152,7 @@ def test_malformed_arrays_are_refused(arguments):
 
 
 @given(st.integers(0, 10**6), st.sampled_from(["fast", "default", "strong"]), st.sampled_from(["dah", "dag"]))
+@pytest.mark.slow
 def test_degenerate_nets_and_weights(seed, preset, model):
     """Nets with no pin, one pin or repeated pins; isolated nodes; weights of 0."""
     rng = np.random.default_rng(seed)

@@ -75,7 +75,7 @@ def check_block(graph, arrays, nodes, stripes):
     )
 
 
-@settings(max_examples=250)
+@settings(max_examples=7 * settings().max_examples)  # more than other tests draw, in either tier
 @given(st.integers(0, 10**6))
 def test_buffers_suffice_and_none_could_be_shorter(tmp_path_factory, seed):
     app, platform = load(tmp_path_factory.mktemp("app"), random_app(seed, 12), random_platform(seed))

@@ -105,6 +105,7 @@ def test_a_custom_fitness_sees_the_callers_numbering():
 
 
 @pytest.mark.parametrize("options", [{}, {"generations": 2}])
+@pytest.mark.slow
 def test_a_starting_partition_is_never_lost(options):
     good = partition_graph(CASE.hypergraph, 4, generations=30)
     assert partition_graph(CASE.hypergraph, 4, initial=3 - good.blocks, **options).km1 <= good.km1
@@ -121,6 +122,7 @@ def test_a_stopped_run_resumes_from_its_checkpoint(tmp_path):
         partition_graph(CASE.hypergraph, 5, **options)
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_local_result_even_when_a_worker_is_killed(dask_cluster):
     address, workers = dask_cluster
     local = partition_graph(CASE.hypergraph, 4, generations=24).blocks

@@ -40,7 +40,7 @@ def offspring(operator, case, k, seed, model="dah", parents=1):
 
 
 @pytest.mark.parametrize("operator", [*ONE_PARENT, "recombine", "chain"])
-@settings(max_examples=25)
+@settings(max_examples=min(settings().max_examples, 25))
 @given(seeds, st.integers(2, 9), st.sampled_from(["dah", "dag"]))
 def test_an_offspring_is_acyclic_balanced_and_no_worse(operator, seed, k, model):
     case = random_case(seed, 250, heaviest=3, reach=40)

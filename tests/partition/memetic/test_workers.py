@@ -73,6 +73,7 @@ def test_threads_do_the_work_if_no_process_starts(problem, monkeypatch):
         assert CASE.valid(local.submit(JOB).result().block_of, 4)
 
 
+@pytest.mark.slow
 def test_a_script_needs_no_main_guard_and_leaves_no_process_when_killed(tmp_path):
     (tmp_path / "script.py").write_text(
         "import toolchain, toolchain.partition.memetic.workers as workers\n"

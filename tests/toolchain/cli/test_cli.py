@@ -85,6 +85,7 @@ def test_the_text_summary_and_a_quiet_stderr(cli):
         (("simulate", "missing.json"), 2, "cannot read"),
     ],
 )
+@pytest.mark.quick_cases(3)
 def test_a_failure_has_its_status_and_leaves_earlier_output_whole(cli, tmp_path, arguments, status, message):
     (tmp_path / "mapping.json").write_text("earlier")
     done = cli(*arguments, "-o", ".", "--json", status=status)
@@ -93,6 +94,7 @@ def test_a_failure_has_its_status_and_leaves_earlier_output_whole(cli, tmp_path,
 
 
 @pytest.mark.parametrize("killed", [False, True])
+@pytest.mark.slow
 def test_a_full_disk_or_a_kill_in_mid_write(cli, tmp_path, killed):
     """Past the size limit a write fails, as on a full disk; or the signal for that kills the process."""
     cli(*MAP, "--objective", "cut", "-o", ".", "--trace", "trace.json")
@@ -111,6 +113,7 @@ def test_a_full_disk_or_a_kill_in_mid_write(cli, tmp_path, killed):
     assert {path: path.read_bytes() for path in (before if killed else tmp_path.iterdir())} == before
 
 
+@pytest.mark.slow
 def test_two_first_runs_share_a_compile_cache(cli, tmp_path):
     (tmp_path / "g.hgr").write_text("2 3 0 1\n1 1 2\n1 2 3\n")
 
@@ -123,6 +126,7 @@ def test_two_first_runs_share_a_compile_cache(cli, tmp_path):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.slow
 def test_an_interrupted_search_writes_its_best_and_a_killed_one_resumes(cli, tmp_path, stop):
     case = random_case(1, 3000, reach=200)
     (tmp_path / "g.hgr").write_text(case.hmetis_text())

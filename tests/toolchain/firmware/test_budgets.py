@@ -35,6 +35,7 @@ def calibrated(folder, widths=(64, 256), **options):
 
 @pytest.mark.parametrize("link", PLAIN_LINKS)
 @pytest.mark.parametrize(("case", "platform"), [("oneshot", "gml"), ("softfloat", None)])
+@pytest.mark.quick_cases(2)
 def test_no_way_of_linking_lets_a_block_outgrow_its_memory(tmp_path, case, platform, link):
     copy_case(case, tmp_path)
     emit_firmware(mapped(tmp_path, platform=platform), tmp_path / "src", port="riscv-virt")
@@ -43,6 +44,7 @@ def test_no_way_of_linking_lets_a_block_outgrow_its_memory(tmp_path, case, platf
 
 @pytest.mark.parametrize(("case", "platform"), [("oneshot", "gml"), ("softfloat", None)])
 @pytest.mark.parametrize("flags", [[], ["-flto"]])
+@pytest.mark.quick_cases(1)
 def test_nor_does_the_tools_own(tmp_path, case, platform, flags):
     copy_case(case, tmp_path)
     with pytest.raises(MappingError, match=OUTGROWS):
@@ -50,6 +52,7 @@ def test_nor_does_the_tools_own(tmp_path, case, platform, flags):
 
 
 @pytest.mark.parametrize("link", PLAIN_LINKS)
+@pytest.mark.quick_cases(1)
 def test_every_way_of_linking_runs_what_fits(tmp_path, link):
     copy_case("unified", tmp_path)
     mapping = mapped(tmp_path, platform="epiphany3" if link != "no sections" else "cpu_dsp")
@@ -65,6 +68,7 @@ def test_objects_under_other_names_do_not_switch_the_check_off(tmp_path):
     assert "keep the objects' names" in shell(command, tmp_path, succeeds=False)
 
 
+@pytest.mark.slow
 def test_calibration_counts_the_float_routines(tmp_path):
     copy_case("softfloat", tmp_path)
     costs, cost = calibrated(tmp_path)
@@ -73,6 +77,7 @@ def test_calibration_counts_the_float_routines(tmp_path):
         mapped(tmp_path, costs=costs)
 
 
+@pytest.mark.slow
 def test_a_deep_stack_is_refused_until_it_is_calibrated(tmp_path):
     copy_case("stack", tmp_path)
     with pytest.raises(MappingError, match=r"(?s)kernel 'smooth' needs 3,8\d\d B of stack.*runtime\.stack"):
@@ -104,6 +109,7 @@ HELPER(middle, 500, leaf(x))
         "static int (*const table[])(int) = {wide, middle}; dst[0] = table[tc_firing(call) & 1](src[0]);",
     ],
 )
+@pytest.mark.slow
 def test_the_stack_is_that_of_the_deepest_chain(tmp_path, body):
     save(kernel_app(tmp_path, body, before=HELPERS, width=1), tmp_path / "app.yaml")
     costs, cost = calibrated(tmp_path, widths=[1])
@@ -127,6 +133,7 @@ def test_the_stack_is_that_of_the_deepest_chain(tmp_path, body):
         ),
     ],
 )
+@pytest.mark.slow
 def test_a_stack_without_a_bound(tmp_path, before, body, cause):
     save(kernel_app(tmp_path, body, before), tmp_path / "app.yaml")
     with pytest.raises(InputError, match=f"kernel 'own' has no bound, since {cause}"):
@@ -165,6 +172,7 @@ def test_a_poor_fit_gets_a_warning(tmp_path):
 
 
 @with_picolibc
+@pytest.mark.slow
 def test_math_h_works_on_the_risc_v_port_and_is_counted(tmp_path):
     copy_case("libm", tmp_path)
     costs, cost = calibrated(tmp_path)
@@ -182,6 +190,7 @@ def test_math_h_works_on_the_risc_v_port_and_is_counted(tmp_path):
         "#define memmove __builtin_memmove\n#define memcmp __builtin_memcmp",
     ],
 )
+@pytest.mark.slow
 def test_memmove_and_memcmp(tmp_path, declarations):
     body = """memmove(dst, src, width); memmove(dst + 1, dst, width - 1); memmove(dst + 2, dst + 3, width - 3);
         dst[0] = (memcmp(src, src + 1, width - 1) > 0) + 2 * !memcmp(dst + 2, src + 2, width - 3);"""
@@ -200,6 +209,7 @@ def test_a_port_without_a_c_library_says_so(tmp_path, cli):
 
 @pytest.mark.parametrize("port", ["riscv-virt", "posix"])
 @pytest.mark.parametrize("level", ["-O0", "-O2", "-O3", "-Os"])
+@pytest.mark.quick_cases(2)
 def test_the_c_has_no_warning_for_one_core(tmp_path, port, level):
     copy_case("onecore", tmp_path)
     emit_firmware(mapped(tmp_path), tmp_path / "src", port=port)

@@ -45,6 +45,7 @@ class Project:
 
 
 @pytest.mark.parametrize(("configure", "build"), SYSTEMS)
+@pytest.mark.slow
 def test_changed_inputs_regenerate_and_nothing_else_does(tmp_path, configure, build):
     project = Project(tmp_path)
     assert checksum() in project.shell(f"{configure} && {build}")
@@ -67,6 +68,7 @@ def test_changed_inputs_regenerate_and_nothing_else_does(tmp_path, configure, bu
 
 
 @pytest.mark.needs("cmake", "make", "cc")
+@pytest.mark.slow
 def test_a_checked_in_mapping_needs_nothing_else(tmp_path):
     project = Project(tmp_path)
     project.shell("toolchain map edges.yaml --platform gml -o . && rm edges.yaml strength.c")
@@ -85,6 +87,7 @@ def test_a_checked_in_mapping_needs_nothing_else(tmp_path):
     ],
     ids=["make", "cmake"],
 )
+@pytest.mark.quick_cases(1)
 def test_the_riscv_image_gives_the_checksum_from_overlays(tmp_path, original, command, image):
     project = Project(tmp_path, original)
     assert checksum() in project.shell(command)
@@ -93,6 +96,7 @@ def test_the_riscv_image_gives_the_checksum_from_overlays(tmp_path, original, co
 
 @on_qemu
 @pytest.mark.needs("cmake", "ninja")
+@pytest.mark.slow
 def test_overlays_with_a_prefix_and_link_time_optimisation_follow_an_edit(tmp_path):
     project = Project(tmp_path)
     project.edit("CMakeLists.txt", " MAIN", " MAIN PREFIX edges")
@@ -109,6 +113,7 @@ def test_overlays_with_a_prefix_and_link_time_optimisation_follow_an_edit(tmp_pa
 
 @pytest.mark.needs("make", "cc")
 @pytest.mark.parametrize("folder", ["", "TC_DIR=../../label=linux/out"])
+@pytest.mark.slow
 def test_make_survives_cleaning_and_lost_files(tmp_path, folder):
     project = Project(tmp_path)
     built = project.folder / (folder.partition("=")[2] or "build/posix")
@@ -164,6 +169,7 @@ target_link_libraries(both PRIVATE first second)
 
 @pytest.mark.needs("cmake", "make", "cc")
 @pytest.mark.parametrize("command", ["make", "cmake -B build && cmake --build build"], ids=["make", "cmake"])
+@pytest.mark.slow
 def test_two_applications_in_one_build(tmp_path, command):
     project = Project(tmp_path, CASES / "two")
     for name, text in TWO_APPLICATIONS.items():
@@ -184,6 +190,7 @@ def test_two_applications_in_one_build(tmp_path, command):
     ],
     ids=["make", "make for qemu", "cmake", "cmake for qemu"],
 )
+@pytest.mark.quick_cases(2)
 def test_a_kernels_dependencies_reach_every_build(tmp_path, command):
     project = Project(tmp_path)
     vendor = project.folder / "vendor's #1"

@@ -88,6 +88,7 @@ FAULTS = {
 
 
 @pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.quick_cases(10)
 def test_a_fault_is_named(tmp_path, fault):
     body, keys, message = FAULTS[fault]
     save(kernel_app(tmp_path, body, before="int getpid(void);", **keys), tmp_path / "app.yaml")
@@ -112,6 +113,7 @@ def test_a_fault_is_named(tmp_path, fault):
         (f"{COPY} dst[0] = ((uintptr_t)src | (uintptr_t)dst | (uintptr_t)tc_scratch(call)) % 8;", {"scratch": 3}),
     ],
 )
+@pytest.mark.quick_cases(1)
 def test_a_sound_kernel_passes(tmp_path, body, keys):
     save(kernel_app(tmp_path, body, **keys), tmp_path / "app.yaml")
     mapping = mapped(tmp_path, platform="gml")
@@ -120,6 +122,7 @@ def test_a_sound_kernel_passes(tmp_path, body, keys):
 
 
 @pytest.mark.parametrize("app", ["local_laplacian", "harris", "camera", "equalise", "continuous_filter_bank"])
+@pytest.mark.slow
 def test_the_shipped_kernels_pass(tmp_path, cli, app):
     sizes = {"local_laplacian": {"K": 3}, "continuous_filter_bank": None}.get(app, {})
     loaded = load_app(app, None if sizes is None else {"W": 62, "H": 35} | sizes)
@@ -129,6 +132,7 @@ def test_the_shipped_kernels_pass(tmp_path, cli, app):
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("make", [random_streams.random_streams, random_tiles.random_tiles])
+@pytest.mark.quick_cases(1)
 def test_random_sound_applications_pass(tmp_path, make, seed):
     mapping = map_app(*load(tmp_path, make(seed, 6), random_platform(seed)), preset="fast", frames=1 + seed % 2)
     inputs, checked = check(mapping)
@@ -151,6 +155,7 @@ def test_the_kernel_at_fault_is_named_and_not_those_after_it(tmp_path):
     ("app", "source", "bug", "mended"),
     [("app.yaml", "overrun", "x <= width", "x < width"), ("window.yaml", "peek", "0, 3)", "0, 2)")],
 )
+@pytest.mark.slow
 def test_the_command_fails_until_the_bug_is_mended(tmp_path, cli, option, app, source, bug, mended):
     copy_case("asan", tmp_path)
     (tmp_path / "in.raw").write_bytes(bytes(range(256)) * 4)
@@ -186,6 +191,7 @@ FIR = """
 
 
 @pytest.mark.parametrize("platform", ["rp2350", "gml", "epiphany3"])
+@pytest.mark.quick_cases(1)
 def test_a_kept_state_may_point_at_itself_and_at_its_table(tmp_path, platform):
     ports = {"src": "u8", "taps": {"type": "u8", "whole": True}}
     tree = kernel_app(tmp_path, FIR, state=24, keep_state=True, cycles=300, **{"in": ports})
@@ -212,6 +218,7 @@ def test_a_sign_of_char_that_the_user_sets_is_no_fault(tmp_path):
 
 
 @on_qemu
+@pytest.mark.slow
 def test_a_port_must_give_the_hosts_bytes(tmp_path):
     save(kernel_app(tmp_path, f"{EACH} dst[x] = sizeof(long);"), tmp_path / "app.yaml")
     with pytest.raises(MappingError, match="other bytes on the port 'riscv-virt' than on this computer"):

@@ -137,6 +137,7 @@ def test_bound_buffers_keep_their_pitch_and_are_never_overwritten(tmp_path, port
 @pytest.mark.parametrize(
     "compiler", ["cc -std=c99", pytest.param("c++ -x c++", marks=pytest.mark.needs("c++"))], ids=["C", "C++"]
 )
+@pytest.mark.slow
 def test_two_applications_in_one_program(tmp_path, cli, compiler):
     copy_case("two", tmp_path)
     (tmp_path / "main.c").write_text(TWO_MAIN)
@@ -222,6 +223,7 @@ def make_vendor_libraries(folder, for_riscv):
 
 
 @on_qemu
+@pytest.mark.slow
 def test_relative_flags_count_from_the_current_folder(tmp_path, cli):
     make_vendor_libraries(tmp_path, for_riscv=True)
     mapped(tmp_path).save(tmp_path / "mapping.json")
@@ -231,6 +233,7 @@ def test_relative_flags_count_from_the_current_folder(tmp_path, cli):
 
 
 @on_qemu
+@pytest.mark.slow
 def test_a_kernels_own_dependencies_move_with_its_project(tmp_path, cli):
     project = tmp_path / "it's a $project #1"
     make_vendor_libraries(project, for_riscv=True)
@@ -282,6 +285,7 @@ def test_bad_dependencies(tmp_path, keys, cause):
         load_app(save(kernel_app(tmp_path, "", **keys), tmp_path / "app.yaml"))
 
 
+@pytest.mark.slow
 def test_an_edited_source_gets_a_warning_and_a_missing_one_none(tmp_path, cli):
     copy_case("stale", tmp_path)
     (tmp_path / "in.raw").write_bytes(bytes(1024))

@@ -36,6 +36,7 @@ def run(mapping, inputs, flags=STRICT):
         (7, (3, 1), {}, ADDRESS),
     ],
 )
+@pytest.mark.quick_cases(1)
 def test_local_laplacian_equals_the_reference(levels, size, options, flags):
     mapping = map_app(
         load_app("local_laplacian", {"K": levels, "W": size[0], "H": size[1]}),
@@ -60,6 +61,7 @@ def test_the_reference_is_close_to_floating_point_and_does_something(levels):
 
 
 @pytest.mark.parametrize("platform", ["gml", "gap8"])
+@pytest.mark.slow
 def test_the_other_shipped_applications(platform):
     grey, samples = (
         references.photograph(161, 120)[..., 1],
@@ -91,6 +93,7 @@ def check_random(folder, seed, platform_tree, flags, frames=1):
 
 
 @pytest.mark.parametrize("seed", range(30))
+@pytest.mark.quick_cases(3)
 def test_random_applications_on_random_platforms(tmp_path, seed):
     check_random(
         tmp_path,
@@ -102,6 +105,7 @@ def test_random_applications_on_random_platforms(tmp_path, seed):
 
 
 @pytest.mark.parametrize("seed", [20, 21, 22])
+@pytest.mark.quick_cases(1)
 def test_frames_that_share_a_cramped_external_memory(tmp_path, seed):
     platform = random_platform(seed, cores=4)
     roomy = check_random(tmp_path, seed, platform, STRICT, frames=3)._result.outcome.plan
@@ -138,6 +142,7 @@ def test_a_kernel_without_usable_c(tmp_path, changes, message):
 
 
 @on_qemu
+@pytest.mark.slow
 def test_qemu_gives_the_checksum_and_the_predicted_instruction_counts():
     mapping = map_app(
         load_app("local_laplacian", {"K": 4, "W": 1001, "H": 37}), load_platform("riscv_virt"), preset="fast"

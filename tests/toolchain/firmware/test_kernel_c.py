@@ -67,6 +67,7 @@ TALKING = 'printf("io %d\\n", (int)tc_firing(call)); fputs("careful\\n", stderr)
 
 
 @pytest.mark.parametrize("option", ["--port=posix", "--check"])
+@pytest.mark.quick_cases(1)
 def test_what_a_kernel_prints_appears_once_on_stderr(tmp_path, cli, option):
     small(tmp_path, TALKING + FILL.format(0), before="#include <stdio.h>").save(tmp_path / "mapping.json")
     done = cli("run", ".", option)

@@ -64,6 +64,7 @@ def check_sizes(mapping, image):
 
 
 @pytest.mark.parametrize("app", catalog.shipped("apps"))
+@pytest.mark.slow
 def test_every_shipped_image_is_within_its_plan(tmp_path, app):
     fitting = 0
     for platform in catalog.shipped("platforms"):
@@ -86,6 +87,7 @@ def test_every_shipped_image_is_within_its_plan(tmp_path, app):
         ("equalise", {"W": 320, "H": 48}, "cpu_dsp", ("tc_core_0_memory", 2**21 - 1024)),
     ],
 )
+@pytest.mark.quick_cases(1)
 def test_overlays_give_the_hosts_checksum_and_move_the_simulated_bytes(tmp_path, app, params, platform, memory):
     mapping = map_app(load_app(app, params), load_platform(platform), preset="fast")
     on_chip = self_test(mapping, "riscv-virt")
@@ -96,6 +98,7 @@ def test_overlays_give_the_hosts_checksum_and_move_the_simulated_bytes(tmp_path,
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.quick_cases(1)
 def test_random_streams_on_small_single_memories(tmp_path, seed):
     """Tables stay in a core from block to block, while the overlays beside them change."""
     tree = random_streams.random_streams(seed, 5 + seed)
@@ -143,6 +146,7 @@ def test_the_last_blocks_code_is_gone(tmp_path):
         assert run_firmware(mapping, {"image": bytes(4)}, port="riscv-virt").outputs["result"][0] == seen
 
 
+@pytest.mark.slow
 def test_an_overlay_holds_only_the_routines_of_its_own_block(tmp_path):
     copy_case("softfloat", tmp_path)
     text = (tmp_path / "app.yaml").read_text().replace("outputs: [result]", "outputs: [wide]")
@@ -168,6 +172,7 @@ def test_a_file_with_a_writable_global_stays_in_place_so_that_there_is_one_copy(
         assert run_firmware(mapping, {"image": bytes(2)}, port="riscv-virt").outputs["result"] == bytes([3, 4])
 
 
+@pytest.mark.slow
 def test_run_on_a_port_streams_frames_and_reports_its_count(tmp_path, cli):
     cli("map", "camera", "-p", "riscv_virt", "-D", "W=38", "-D", "H=27", "--preset", "fast", "-o", "out")
     frames = np.random.default_rng(0).integers(4096, size=3 * 38 * 27, dtype=np.uint16)

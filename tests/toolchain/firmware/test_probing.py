@@ -52,6 +52,7 @@ def test_the_figures_of_a_simulated_board_are_found_again(tmp_path):
 
 
 @on_verilator
+@pytest.mark.slow
 def test_the_shipped_platform_is_what_the_probes_find(cli, tmp_path):
     shipped = toolchain.load_platform("vex4")._machine
     figures = cli("probe", draft_of(shipped, tmp_path), "--port", "vex4", "-o", "found.yaml", "--json")

@@ -19,6 +19,7 @@ def on_the_pico(app, width, lines, **options):
 
 @on_rp2350js
 @pytest.mark.parametrize(("app", "width"), [("harris", 83), ("camera", 64)])
+@pytest.mark.quick_cases(1)
 def test_both_emulated_cores_reach_the_hosts_checksum(app, width):
     mapping = on_the_pico(app, width, 48)
     emulated = self_test(mapping, "rp2350")
@@ -38,6 +39,7 @@ def test_a_kernels_initialised_variable_is_copied_from_flash(tmp_path):
 
 
 @on_rp2350js
+@pytest.mark.slow
 def test_the_uf2_file_is_well_formed_and_prints_its_checksum_and_cycles(cli, tmp_path):
     mapping = on_the_pico("tutorial", 40, 12)
     mapping.save(tmp_path / "mapping.json")
@@ -68,6 +70,7 @@ def test_the_emulated_chip_traps_on_an_access_that_is_not_aligned(tmp_path):
 
 @on_rp2350js
 @pytest.mark.parametrize(("objective", "is_launched"), [("memory", False), ("makespan", True)])
+@pytest.mark.quick_cases(1)
 def test_the_second_core_is_launched_only_if_it_has_runs(cli, tmp_path, objective, is_launched):
     on_the_pico("tutorial", 40, 24, objective=objective).save(tmp_path / "mapping.json")
     cli("image", ".", "--port", "rp2350", "-o", "pico.uf2")

@@ -88,11 +88,13 @@ class TestShippedApplications:
             load_app(name, SMALL[name]), chip(tmp_path, cores), frames=frames, stripes=stripes, preset="fast"
         )
 
+    @pytest.mark.quick_cases(5)
     def test_on_the_host(self, mapping, name):
         inputs = realistic_inputs(name)
         assert list(run(mapping, inputs).values()) == [expected_of(name, inputs).tobytes()]
 
     @on_qemu
+    @pytest.mark.quick_cases(2)
     def test_on_qemu(self, mapping, name, frames):
         rounds = FRAMES // frames
         ran = self_test(mapping, "riscv-virt", [*STRICT, f"-DTC_SELF_TEST_ROUNDS={rounds}"])

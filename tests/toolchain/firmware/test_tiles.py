@@ -82,6 +82,7 @@ def test_any_tiles_agree_with_the_interpreter(tmp_path_factory, seed):
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("name", ["local_laplacian", "harris", "tutorial", "camera", "equalise"])
+@pytest.mark.quick_cases(3)
 def test_the_librarys_columns_are_true(tmp_path, name, seed):
     photo = references.photograph(203 + seed, 14)
     grey = np.ascontiguousarray(photo[..., 1])
@@ -101,6 +102,7 @@ def test_the_librarys_columns_are_true(tmp_path, name, seed):
 
 
 @pytest.mark.parametrize("objective", ["makespan", "traffic", "cut"])
+@pytest.mark.slow
 def test_a_frame_too_wide_for_whole_lines(objective):
     app, gap8 = load_app("harris", {"W": 1001, "H": 12}), load_platform("gap8")
     grey = np.ascontiguousarray(references.photograph(1001, 12)[..., 1])

@@ -20,7 +20,6 @@ from toolchain.apps.model import Net
 from toolchain.formats.graphs.hyperdag import hyperdag_text
 from toolchain.formats.graphs.matrix_market import matrix_market_text
 
-pytestmark = pytest.mark.fuzz
 FILES = 150
 WORDS = [
     "0",

@@ -78,6 +78,7 @@ def _compiled(tmp_path_factory):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces these caps")
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.quick_cases(4)
 def test_past_a_limit(tmp_path, cli, name):
     content = CASES[name]()
     (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)

@@ -21,6 +21,7 @@ LARGE_LAYERS = {
 
 
 @pytest.mark.parametrize("layer", LARGE_LAYERS)
+@pytest.mark.quick_cases(2)
 def test_slices_give_the_bytes_of_the_whole_layer(tmp_path, layer):
     net = Net()
     path = net.output(LARGE_LAYERS[layer](net)).save(tmp_path)

@@ -41,6 +41,7 @@ def test_no_cut_of_a_chain_takes_less(tmp_path, size):
 @pytest.mark.parametrize(
     ("network", "largest_pair"), [(separable_network, 48 * 48 * (8 + 16)), (residual_network, 3 * 48 * 48 * 8)]
 )
+@pytest.mark.slow
 def test_a_network_takes_under_half_of_what_its_layers_would_in_turn(tmp_path, network, largest_pair):
     path = network(size=48).save(tmp_path)
     mapping = map_network(path, "rp2350", objective="memory")
@@ -56,6 +57,7 @@ def test_a_network_takes_under_half_of_what_its_layers_would_in_turn(tmp_path, n
 
 
 @pytest.mark.parametrize("seed", range(5))
+@pytest.mark.quick_cases(1)
 def test_any_application_gives_the_same_bytes_in_less_memory(tmp_path, seed):
     app, platform = load(tmp_path, random_app(seed, 12), random_platform(seed))
     smallest, quickest = (

@@ -62,6 +62,7 @@ def test_random_mappings_fit_and_keep_their_dependencies(tmp_path_factory, seed,
 
 
 @pytest.mark.parametrize("preset", ["fast", "strong"])
+@pytest.mark.quick_cases(1)
 def test_the_same_bytes_at_any_thread_count(tmp_path, preset):
     app, platform = load(tmp_path, random_app(3, 25), random_platform(3, cores=3))
     for threads in (1, 3):
@@ -69,6 +70,7 @@ def test_the_same_bytes_at_any_thread_count(tmp_path, preset):
     assert (tmp_path / "1.json").read_bytes() == (tmp_path / "3.json").read_bytes()
 
 
+@pytest.mark.slow
 def test_small_applications_come_close_to_exhaustive_search(tmp_path):
     ratios = []
     for seed in range(12):
@@ -92,6 +94,7 @@ def test_searching_for_makespan_beats_both_cuts():
 
 @pytest.mark.parametrize("platform", ["gml", "epiphany3", "gap8", "cpu_dsp", "riscv_virt"])
 @pytest.mark.parametrize("app", ["tutorial", "harris", "filter_bank", "local_laplacian"])
+@pytest.mark.quick_cases(3)
 def test_the_estimate_is_close_and_the_search_never_loses(app, platform):
     params = (
         {}
@@ -193,6 +196,7 @@ def test_a_node_that_fits_only_with_its_neighbour(tmp_path):
         ("external", 400_000, True),
     ],
 )
+@pytest.mark.quick_cases(1)
 def test_what_an_error_says_would_fit_does(tmp_path, memory, size, tiles):
     def platform(size):
         return (
@@ -241,6 +245,7 @@ def test_frames_share_the_external_memory(tmp_path):
     assert len(summary["blocks"]) == 8 and summary["external_memory"]["bytes"] < 3 * 512 * 64
 
 
+@pytest.mark.slow
 def test_an_outside_partition_is_checked(tmp_path):
     app, gml = load_app("tutorial"), load_platform("gml")
     assert [len(block["nodes"]) for block in map_app(app, gml, partition=[7, 7, 2, 2, 2]).summary()["blocks"]] == [2, 3]

@@ -30,6 +30,7 @@ def advised_bytes(error):
 @pytest.mark.parametrize(
     ("memory", "size"), [("data_memory", 1100), ("program_memory", 2600), ("external", 60_000), ("external", 150_000)]
 )
+@pytest.mark.quick_cases(1)
 def test_an_advised_size_is_within_a_tenth_of_the_least(tmp_path, memory, size):
     app = load_app("harris", {"W": 320, "H": 240})
     advised = advised_bytes(refusal(app, chip(tmp_path, **{memory: size})))
@@ -62,6 +63,7 @@ def test_a_node_is_said_to_need_what_it_needs_beside_its_producer(tmp_path):
 
 
 @pytest.mark.parametrize("memory", [{"data_memory": "24 KiB"}, {"external": "24 KiB"}])
+@pytest.mark.slow
 def test_an_advised_width_is_valid_and_within_a_tenth_of_the_widest(tmp_path, memory):
     platform = chip(tmp_path, **memory)
     [width] = map(int, re.findall(r"-D W=(\d+)", refusal(pooling_app(tmp_path, 512), platform).remedy))
@@ -95,6 +97,7 @@ def test_a_pin_is_blamed_alone(tmp_path):
     assert refusal(load_app(save(tree, tmp_path / "a.yaml")), chip(tmp_path)).remedy == "change `core`"
 
 
+@pytest.mark.slow
 def test_a_missed_deadline_offers_only_what_is_left_to_try(cli):
     job = ["map", "tutorial", "-p", "gml", "-D", "W=64", "-D", "H=16", "-o", "out"]
     bound = cli(*job, "--preset", "fast", "--json")["lower_bound_cycles"]

@@ -120,6 +120,7 @@ toolchain.cli.main()
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the program needs the C library of Linux")
 @pytest.mark.parametrize("phase", ["read_app", "map_graph"])
+@pytest.mark.quick_cases(1)
 def test_ctrl_c_ends_a_command_that_is_inside_compiled_code(tmp_path, phase):
     def hear_ctrl_c():
         signal.signal(signal.SIGINT, signal.SIG_DFL)  # a shell's background job would ignore it

@@ -67,6 +67,7 @@ def hostile(tmp_path):
 
 
 @pytest.mark.needs("chromium")
+@pytest.mark.slow
 def test_the_page_shows_the_figures_of_the_json_at_k7(tmp_path, cli):
     summary = cli("map", "local_laplacian", "--platform", "gml", "--preset", "fast", "-o", "out", "--report", "--json")
     assert check_in_browser(tmp_path / "out/report.html", summary)["names"] == [
@@ -95,6 +96,7 @@ def test_names_stay_text_in_html_svg_and_csv(tmp_path, cli, hostile):
 
 
 @pytest.mark.needs("dot")
+@pytest.mark.slow
 def test_names_stay_text_in_dot(tmp_path, cli, hostile):
     cli("export", "app.yaml", "-o", "app.dot")
     cli("map", *hostile, "-o", ".", "--report")
@@ -136,6 +138,7 @@ def test_the_pareto_front_and_the_smallest_chip():
     assert (smallest_chips(rows, 30), smallest_chips(rows, 60)) == ({"w": rows[2]}, {"w": None})
 
 
+@pytest.mark.slow
 def test_a_sweep_is_the_same_locally_and_on_a_cluster(cli, dask_cluster):
     sweep = (
         "compare",

@@ -48,6 +48,7 @@ def test_a_platform_has_the_sizes_of_its_machine(name):
     ],
     ids=["tiles", "short lines", "memory-bound", "overlapping frames", "many overlays"],
 )
+@pytest.mark.slow
 def test_the_machine_gives_the_hosts_output_in_the_predicted_time(case, is_as_meant):
     result = measure(case)
     assert is_as_meant(result) and abs(result.error) < 0.04
@@ -55,6 +56,7 @@ def test_the_machine_gives_the_hosts_output_in_the_predicted_time(case, is_as_me
 
 @on_verilator
 @pytest.mark.parametrize("name", machines.MACHINES)
+@pytest.mark.slow
 def test_the_dma_copies_any_length_at_any_alignment_and_nothing_else(tmp_path, name):
     plan = plan_of(tutorial(name))
     port = load_port(name)
@@ -74,6 +76,7 @@ def test_the_tools_test_pattern_is_the_firmwares_own(tmp_path):
 
 
 @on_verilator
+@pytest.mark.slow
 def test_several_rounds_carry_their_delays_on():
     app = toolchain.load_app("camera", {"W": 10, "H": 8})
     mapping = toolchain.map_app(app, toolchain.load_platform("vex4"), preset="fast")
@@ -92,6 +95,7 @@ def test_several_rounds_carry_their_delays_on():
         ('__asm__ volatile(".word 0");', "an illegal instruction"),
     ],
 )
+@pytest.mark.slow
 def test_a_fault_stops_the_machine(tmp_path, body, message):
     save(kernel_app(tmp_path, body), tmp_path / "app.yaml")
     with pytest.raises(toolchain.ToolchainError, match=message):
@@ -99,6 +103,7 @@ def test_a_fault_stops_the_machine(tmp_path, body, message):
 
 
 @on_verilator
+@pytest.mark.slow
 def test_each_runs_measured_times_stand_beside_the_predicted(cli, tmp_path):
     tutorial(width=96).save(tmp_path / "mapping.json")
     assert "so the error is" in cli("run", ".", "--port", "vex4").stdout

@@ -12,7 +12,7 @@ from toolchain.formats.graphs.dot.attributes import UNSET, Attributes
 from toolchain.formats.graphs.dot.document import DotDocument
 from toolchain.formats.graphs.dot.graph import DotGraph
 
-pytestmark = [pytest.mark.needs("gvpr"), pytest.mark.fuzz]
+pytestmark = pytest.mark.needs("gvpr")
 PROGRAM = r"""
     BEG_G { printf("graph\n") }
     N { printf("node|%s|%s|%s\n", name, aget($, "weight"), aget($, "size")) }

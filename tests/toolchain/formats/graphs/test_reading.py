@@ -218,6 +218,7 @@ def test_lines_that_are_not_in_the_order_of_the_names(tmp_path, cli):
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("suffix", ["dot", "hgr", "hdag", "mtx"])
 @given(st.integers(0, 10**6))
+@pytest.mark.quick_cases(1)
 def test_an_export_reads_back_to_the_same_objective(tmp_path_factory, suffix, seed):
     folder = tmp_path_factory.mktemp("export")
     app = load_app(save(random_app(seed, 12, awkward=True), folder / "app.yaml"))._file.app

@@ -40,6 +40,7 @@ def on_one_core(folder, platform):
 
 @pytest.mark.parametrize("platform", ["gml", "gap8"])
 @pytest.mark.parametrize("network", [residual_network, separable_network])
+@pytest.mark.quick_cases(1)
 def test_a_network_equals_the_oracle(tmp_path, network, platform):
     path = network().save(tmp_path)
     done = assert_runs_as_the_oracle(path, map_network(path, platform), flags=STRICT)
@@ -63,6 +64,7 @@ def test_a_signal_streams_along_its_one_dimension(tmp_path):
     assert_runs_as_the_oracle(path, map_network(path))
 
 
+@pytest.mark.slow
 def test_paths_that_meet_at_different_rates(tmp_path):
     net = Net()
     source = net.input(1, 8, 8, 2)
@@ -102,6 +104,7 @@ def test_the_axis_of_a_bias_does_not_matter(tmp_path):
 
 
 @pytest.mark.parametrize(("kind", "channels"), [("INT8", 1), ("INT8", 3), ("UINT8", 3), ("FLOAT32", 3)])
+@pytest.mark.quick_cases(1)
 def test_an_image_file_spans_the_range_of_int8(cli, tmp_path, kind, channels):
     net = Net()
     keys = {"scale": 2 / 255, "zero": -1 + 128 * (kind == "UINT8")} if kind != "FLOAT32" else {}
@@ -164,6 +167,7 @@ def test_float_ends_work_without_a_floating_point_unit(tmp_path):
 
 @on_rp2350js
 @pytest.mark.parametrize("objective", ["makespan", "memory"])
+@pytest.mark.slow
 def test_on_the_emulated_rp2350(tmp_path, objective):
     path = separable_network(size=16).save(tmp_path)
     assert_runs_as_the_oracle(path, map_network(path, "rp2350", objective=objective), port="rp2350")
@@ -177,6 +181,7 @@ def test_the_cycle_true_machine_confirms_the_prediction(tmp_path):
     assert mapping.makespan_cycles == pytest.approx(measured, rel=0.08)
 
 
+@pytest.mark.slow
 def test_unpadded_layers_share_a_block_in_tiles(tmp_path):
     net = Net()
     narrower = net.conv(net.conv(net.input(1, 14, 301, 2), 8, padding=VALID), 8, taps=5, stride=2, padding=VALID)

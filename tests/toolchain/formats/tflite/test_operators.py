@@ -150,6 +150,7 @@ OPERATORS = [
 
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("operator", OPERATORS)
+@pytest.mark.quick_cases(2)
 def test_an_operator_equals_the_oracle_whole_in_stripes_and_in_tiles(tmp_path, operator, seed):
     net = Net(seed)
     path = net.output(*(operator(net) for _ in range(LAYERS))).save(tmp_path)

@@ -43,6 +43,7 @@ def next_layer(net, tensors):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.quick_cases(3)
 def test_a_random_network_equals_the_oracle(tmp_path, seed):
     net = Net(seed)
     tensors = [net.input(1, net.between(1, 20), net.between(1, 40), net.between(1, 4))]

@@ -118,7 +118,6 @@ def network_of_many_kinds():
     return net.output(net.logistic(net.reshape(net.mean(scaled, [2]), 1, 18)), net.unary("RELU6", joined))
 
 
-@pytest.mark.fuzz
 def test_damaged_files_give_an_application_or_a_plain_error(tmp_path):
     networks = [residual_network(size=4, channels=1), separable_network(size=4, stages=[2]), network_of_many_kinds()]
     originals = [net.to_bytes() for net in networks]
