@@ -172,9 +172,10 @@ def _shrunk(sizes: _Sizes, machine: Machine, attempt: Callable[[Machine], object
             return succeeds(partial(attempt, _with_sizes(machine, sizes | {memory: size})))
 
         own_size = _size_of(machine, *memory)
+        a_tenth_less = math.ceil(sizes[memory] / _CLOSE_ENOUGH)
         if len(sizes) > 1 and works(own_size):
             del sizes[memory]
-        else:
+        elif a_tenth_less > own_size and works(a_tenth_less):  # or else the rounder size stays
             sizes[memory] = _nearest_that_works(works, sizes[memory], own_size, _tidy_size)
     return sizes
 
