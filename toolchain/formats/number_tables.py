@@ -12,6 +12,7 @@ MOST_TABLE_BYTES = 64 * 2**20
 
 _WHOLE_NUMBER = re.compile(r"[-+]?[0-9]{1,20}")
 _NOT_DATA = re.compile(r"#.*|\Asep=.")  # a comment, or Excel's note of its separator
+_FAILED_CELL = re.compile(r"#(N/A|[A-Z/0]+[!?])")  # as a spreadsheet saves a formula that has no value
 _ONE_COMMA = r"[-+]?[0-9]+,[0-9]+(?:[eE][-+]?[0-9]+)?"
 _DECIMAL_COMMA = re.compile(_ONE_COMMA)
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
@@ -67,7 +68,11 @@ def may_have_decimal_commas(path: Path) -> bool:
 
 def read_table(path: Path, formula: Callable[[str], float]) -> list[list[float]]:
     """Return the rows that are not blank. `formula` evaluates a cell that is no plain number."""
-    text = _NOT_DATA.sub("", read_text(path, MOST_TABLE_BYTES)).replace("\N{MINUS SIGN}", "-")
+    text = read_text(path, MOST_TABLE_BYTES)
+    if failed := _FAILED_CELL.search(text):
+        line = text.count("\n", 0, failed.start()) + 1
+        raise InputError(f"a cell holds the spreadsheet's error {failed[0]}", "correct its formula", path, line)
+    text = _NOT_DATA.sub("", text).replace("\N{MINUS SIGN}", "-")
     separator = _separator(text)
     if separator == ",;":
         text = text.replace(";", ",")

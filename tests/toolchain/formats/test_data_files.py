@@ -87,6 +87,7 @@ def test_numbers_as_text(tmp_path, load, name, text):
         ("a.csv", b"1,2,3\n4,(5),6", r"a.csv:2: .*\(5\) may be a negative number"),
         ("a.csv", b"1,,3,7\n4,5,6", "a.csv:1: .*a cell is empty"),
         ("a.csv", b'"1,000",2,3\n4,5,6', "decimal comma, or mark thousands"),
+        ("a.csv", b"1,2,3\n#DIV/0!,0,0\n4,5,6", "a.csv:2: .*error #DIV/0!"),
         ("a.csv", b"1,2\n3,4\n5,6", "a row of 2 values"),
         ("a.csv", b"1,2,3\n4,5,70000", "70000 at x = 2, y = 1 does not fit i16"),
         ("a.dat", b"1 2 3\n4 5 6\n", "numbers as text.*\n.*name it .csv"),
