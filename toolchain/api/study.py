@@ -202,7 +202,8 @@ def _evaluate(point: Point) -> Row:
     row = _empty_row(point.case, point.workload, point.machine, mapper.title, point.seed)
     try:
         with with_overtime(Deadline.after(point.ends_at - time.time())):
-            return row | _results(map_graph(point.workload.app, point.machine, options))
+            result = map_graph(point.workload.app, point.machine, options)
+        return row | _results(result)
     except MappingError as error:
         return row | {"error": error.cause}
 
@@ -224,11 +225,11 @@ def _evaluate_on_cluster(points: Sequence[Point], address: str, seconds: float |
 
 def _evaluate_here(points: Sequence[Point], workers: int, seconds: float | None) -> Iterator[Row]:
     """The simulator holds the interpreter lock, so the workers are processes."""
+    compile_mapper(workers)  # or else each worker would compile it all
     points = _with_time_shares(points, workers, seconds)
     if workers == 1:
         yield from map(_evaluate, points)
         return
-    compile_mapper(workers)  # or else each worker would compile it all
     ignore_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_IGN)
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), ignore_ctrl_c)
     try:
