@@ -80,8 +80,9 @@ def _largest_mapping(app: str, platform: str, objective: str) -> dict | None:
     """The summary, at the largest of three frame sizes that fits."""
     has_frames = "W" in load_app(app)._file.app.params
     for params in [{}, {"W": 640, "H": 480}, {"W": 160, "H": 120}] if has_frames else [{}]:
-        with suppress(MappingError):
-            return map_app(load_app(app, params), load_platform(platform), objective=objective).summary()
+        with suppress(MappingError):  # `map_app` would spend minutes on a remedy
+            machine = load_platform(platform)._machine
+            return summarise(map_graph(load_app(app, params)._file.app, machine, Options(objective=objective)))
     return None
 
 

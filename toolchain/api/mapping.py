@@ -29,7 +29,7 @@ from toolchain.jit.types import Array
 from toolchain.mapper.advice import Attempt, advice, attempts_to_map, check_mappable, succeeds
 from toolchain.mapper.flow import map_graph
 from toolchain.mapper.moves import CONTENTS, ORDER, STRIPES, TILES
-from toolchain.mapper.options import EFFORTS, MOST_FRAMES, OBJECTIVES, Options, no_progress
+from toolchain.mapper.options import EFFORTS, MOST_FRAMES, OBJECTIVES, Options, ReportProgress, no_progress
 from toolchain.mapper.problem import make_problem
 from toolchain.mapper.result import Result
 from toolchain.mapper.timing import with_overtime
@@ -123,11 +123,14 @@ def _warn_of_misspelt_core_types(app_file: AppFile, machine: Machine) -> None:
 
 
 @contextmanager
-def _advised(app_file: AppFile, machine: Machine, attempts: list[Attempt], tiles: bool) -> Iterator[None]:
+def _advised(
+    app_file: AppFile, machine: Machine, attempts: list[Attempt], tiles: bool, progress: ReportProgress = no_progress
+) -> Iterator[None]:
     """Give a misfit a remedy with figures, each of which has passed one of the `attempts`."""
     try:
         yield
     except DoesNotFit as error:
+        progress("it does not fit; trying remedies", 0)
         with warnings.catch_warnings(action="ignore", category=ToolchainWarning):
             error.remedy = advice(error, app_file.app, machine, app_file.rebuild, attempts, tiles)
         raise
@@ -196,7 +199,7 @@ def map_app(
         errors_in(app_file.path, app_file.lines),
         with_overtime(options.deadline),
         _offering_repair(app_file.app, machine, options),
-        _advised(app_file, machine, attempts_to_map(options), options.has_tiles),
+        _advised(app_file, machine, attempts_to_map(options), options.has_tiles, options.progress),
     ):
         mapping = Mapping(map_graph(app_file.app, machine, options))
     _warn_of_a_missed_period(mapping, app_file)

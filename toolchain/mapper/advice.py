@@ -75,7 +75,7 @@ def check_mappable(app: Application, machine: Machine, options: Options) -> None
     if options.partition is None and _fits_external_memory_anyhow(problem.app, machine, problem.arrays, options.frames):
         return
     if options.saves_memory:
-        map_graph(app, machine, options.quiet())
+        map_graph(app, machine, options.as_trial())
         return
     judge = FinalistJudge(problem, options.frames, options.deadline, transfer_budget=0)
     with thread_map(options.threads) as parallel_map:
@@ -86,24 +86,25 @@ def check_mappable(app: Application, machine: Machine, options: Options) -> None
 def attempts_to_map(options: Options) -> list[Attempt]:
     """Return a quick attempt, and then the search itself, which may fit in less."""
     quick = partial(check_mappable, options=options)
-    return [quick] if options.saves_memory else [quick, partial(map_graph, options=options.quiet())]
+    return [quick] if options.saves_memory else [quick, partial(map_graph, options=options.as_trial())]
 
 
 def _nearest_that_works(works: Callable[[int], bool], good: int, bad: int, tidy: Callable[[float], int]) -> int:
-    """Bisect from a figure that works towards one that fails. `tidy` rounds a figure towards the good one.
+    """Go from a figure that works towards one that fails. `tidy` rounds a figure towards the good one.
 
-    The first trial lies only just far enough from `good`, since that is often the best already.
+    A trial that fails is a whole search, and `good` is seldom far off. So the steps begin small, and double until they
+    would pass the middle.
     """
-    wanted = good / _CLOSE_ENOUGH if bad < good else good * _CLOSE_ENOUGH
-    while max(good, bad) > _CLOSE_ENOUGH * min(good, bad):
+    step = _CLOSE_ENOUGH
+    while (ratio := max(good, bad) / min(good, bad)) > _CLOSE_ENOUGH:
+        factor = min(step, math.sqrt(ratio))
+        wanted = good / factor if bad < good else good * factor
         trial = tidy(wanted)
         if min(good, bad) < trial < max(good, bad) and works(trial):
             good = trial
         else:
             bad = math.ceil(wanted) if bad < good else math.floor(wanted)
-            if bad == good:
-                break
-        wanted = math.sqrt(good * bad)
+        step = min(step * step, ratio)
     return good
 
 
@@ -180,11 +181,20 @@ def _shrunk(sizes: _Sizes, machine: Machine, attempt: Callable[[Machine], object
     return sizes
 
 
+def _is_least_already(sizes: _Sizes, shortage: Shortage | None) -> bool:
+    """Whether they give just what the failed search lacked. It would look at the same candidates again."""
+    if shortage is None or list(sizes) != [(shortage.core_type, shortage.memory)]:
+        return False
+    return sizes[shortage.core_type, shortage.memory] <= shortage.needed * _MOST_ROUNDING
+
+
 def memory_advice(error: DoesNotFit, machine: Machine, attempts: Sequence[Callable[[Machine], object]]) -> str | None:
     """Return a remedy with the sizes that work. Each attempt succeeds wherever the one before it does."""
     sizes = _sizes_that_work(error.shortage, machine, attempts[0])
-    for attempt in attempts:
-        sizes = _shrunk(sizes, machine, attempt)
+    sizes = _shrunk(sizes, machine, attempts[0])
+    for attempt in attempts[1:]:
+        if not _is_least_already(sizes, error.shortage):
+            sizes = _shrunk(sizes, machine, attempt)
     owners = {None: "the platform"} | {own.name: f"each {own.noun}" for own in machine.core_types}
     gifts = [f"{owners[core_type]} {size / _KIB:.15g} KiB of {memory}" for (core_type, memory), size in sizes.items()]
     return f"give {' and '.join(gifts)}" if gifts else None

@@ -82,7 +82,7 @@ def _best_outcome(problem: MappingProblem, options: Options) -> Outcome:
         problem, options.frames, options.deadline, options.effort.transfers, options.objective == "traffic"
     )
     try:
-        with cutoff(lambda: judge.has_winner and options.deadline.interrupted.is_set()):
+        with cutoff(lambda: judge.has_winner and (options.takes_any or options.deadline.interrupted.is_set())):
             _search(problem, options, search, judge)
     except OutOfTime:
         if not judge.has_winner:

@@ -92,10 +92,11 @@ class Options:
     repair: bool = False  # split those of them that do not fit
     progress: ReportProgress = no_progress  # may be called from any thread
     warn: Callable[[str], None] = no_warnings  # is told of each internal limit that has changed the result
+    takes_any: bool = False  # the search ends with the first mapping that fits
 
-    def quiet(self) -> "Options":
-        """Return the same options, for a trial that the caller should not hear of."""
-        return replace(self, progress=no_progress, warn=no_warnings)
+    def as_trial(self) -> "Options":
+        """Return the same options, for a search that only shows whether a mapping exists."""
+        return replace(self, progress=no_progress, warn=no_warnings, takes_any=True)
 
     @property
     def effort(self) -> Effort:
