@@ -89,8 +89,8 @@ def attempts_to_map(options: Options) -> list[Attempt]:
     return [quick] if options.saves_memory else [quick, partial(map_graph, options=options.as_trial())]
 
 
-def _nearest_that_works(works: Callable[[int], bool], good: int, bad: int, tidy: Callable[[float], int]) -> int:
-    """Go from a figure that works towards one that fails. `tidy` rounds a figure towards the good one.
+def _nearest_that_works(works: Callable[[int], bool], good: int, bad: int, tidy: Callable[[float, int], int]) -> int:
+    """Go from a figure that works towards one that fails. `tidy(wanted, good)` gives a figure that a user could write.
 
     A trial that fails is a whole search, and `good` is seldom far off. So the steps begin small, and double until they
     would pass the middle.
@@ -99,7 +99,7 @@ def _nearest_that_works(works: Callable[[int], bool], good: int, bad: int, tidy:
     while (ratio := max(good, bad) / min(good, bad)) > _CLOSE_ENOUGH:
         factor = min(step, math.sqrt(ratio))
         wanted = good / factor if bad < good else good * factor
-        trial = tidy(wanted)
+        trial = tidy(wanted, good)
         if min(good, bad) < trial < max(good, bad) and works(trial):
             good = trial
         else:
@@ -177,7 +177,7 @@ def _shrunk(sizes: _Sizes, machine: Machine, attempt: Callable[[Machine], object
         if len(sizes) > 1 and works(own_size):
             del sizes[memory]
         elif a_tenth_less > own_size and works(a_tenth_less):  # or else the rounder size stays
-            sizes[memory] = _nearest_that_works(works, sizes[memory], own_size, _tidy_size)
+            sizes[memory] = _nearest_that_works(works, sizes[memory], own_size, lambda wanted, _: _tidy_size(wanted))
     return sizes
 
 
@@ -207,13 +207,19 @@ class _Knob(NamedTuple):
     turned_to: Callable[[int], Application]
     remedy: Callable[[int], str]
 
-    def valid_up_to(self, most: float) -> int:
+    def _first_valid(self, rounded: Callable[[int], int]) -> int:
         """Return a value that the application takes, or 0. It may have to be a multiple of some divisor of its own."""
-        multiples = (multiple for multiple in range(1, _MOST_MULTIPLE + 1) if self.value % multiple == 0)
-        for value in dict.fromkeys(int(most) // multiple * multiple for multiple in multiples):
-            if value and succeeds(partial(self.turned_to, value)):
-                return value
-        return 0
+        divisors = (divisor for divisor in range(1, _MOST_MULTIPLE + 1) if self.value % divisor == 0)
+        values = dict.fromkeys(map(rounded, divisors))
+        return next((value for value in values if value and succeeds(partial(self.turned_to, value))), 0)
+
+    def valid_up_to(self, most: float) -> int:
+        return self._first_valid(lambda divisor: int(most) // divisor * divisor)
+
+    def valid_near(self, wanted: float, above: int) -> int:
+        """Return a valid value below the wanted one; or, if there is none `above` that, the next one after it."""
+        lower = self.valid_up_to(wanted)
+        return lower if lower > above else self._first_valid(lambda divisor: (above // divisor + 1) * divisor)
 
 
 def _is_narrower(changed: Application, app: Application) -> bool:
@@ -299,7 +305,7 @@ def _width_advice(
             def works(wider: int, knob: _Knob = knob, attempt: Attempt = attempt) -> bool:
                 return succeeds(partial(attempt, knob.turned_to(wider), machine))
 
-            value = _nearest_that_works(works, value, knob.value, knob.valid_up_to)
+            value = _nearest_that_works(works, value, knob.value, knob.valid_near)
         return knob.remedy(value)
     return None
 

@@ -62,7 +62,7 @@ def test_a_node_is_said_to_need_what_it_needs_beside_its_producer(tmp_path):
     assert error.cause.startswith("the block of 'wide', 'small' needs 3")
 
 
-@pytest.mark.parametrize("memory", [{"data_memory": "24 KiB"}, {"external": "24 KiB"}])
+@pytest.mark.parametrize("memory", [{"data_memory": "24 KiB"}, {"external": "24 KiB"}, {"external": 7400}])
 @pytest.mark.slow
 def test_an_advised_width_is_valid_and_within_a_tenth_of_the_widest(tmp_path, memory):
     platform = chip(tmp_path, **memory)
