@@ -5,8 +5,9 @@ import re
 import pytest
 from random_apps import save
 
-from toolchain import MappingError, load_app, load_platform, map_app
+from toolchain import InputError, MappingError, load_app, load_platform, map_app
 from toolchain.formats.yaml.platform import platform_tree
+from toolchain.mapper.advice import _Knob, _nearest_that_works
 
 
 def chip(folder, external="64 MiB", **core):
@@ -62,7 +63,7 @@ def test_a_node_is_said_to_need_what_it_needs_beside_its_producer(tmp_path):
     assert error.cause.startswith("the block of 'wide', 'small' needs 3")
 
 
-@pytest.mark.parametrize("memory", [{"data_memory": "24 KiB"}, {"external": "24 KiB"}, {"external": 7400}])
+@pytest.mark.parametrize("memory", [{"data_memory": "24 KiB"}, {"external": "24 KiB"}])
 @pytest.mark.slow
 def test_an_advised_width_is_valid_and_within_a_tenth_of_the_widest(tmp_path, memory):
     platform = chip(tmp_path, **memory)
@@ -105,3 +106,14 @@ def test_a_missed_deadline_offers_only_what_is_left_to_try(cli):
     assert "--preset strong" in cli(*job, *deadline, "--preset", "fast", status=1).stderr
     assert "--preset" not in cli(*job, *deadline, "--preset", "strong", status=1).stderr
     assert "--preset" not in cli("simulate", "out", *deadline, status=1).stderr
+
+
+@pytest.mark.parametrize("widest", [8, 16, 40, 200, 504])
+def test_widths_that_lie_far_apart_are_all_reached(widest):
+    def multiples_of_8(width):
+        if width % 8:
+            raise InputError("not a whole number")
+
+    knob = _Knob(512, multiples_of_8, str)
+    found = _nearest_that_works(lambda width: width <= widest, 8, knob.value, knob.valid_near)
+    assert found % 8 == 0 and widest / 1.1 <= found <= widest
