@@ -72,7 +72,7 @@ def run_plan(
         else:
             ran = run_on(plan, port, feed, folder, flags)
         print(ran.kernel_text, end="", file=sys.stderr)
-        if checked:
+        if checked and not is_host:
             check_same_as_host(port, ran, checked)
     return ran
 

@@ -42,6 +42,7 @@ def defines_in_c(kernel: Kernel, params: Container[str]) -> dict[str, str]:
             warn(
                 f"{macro} is defined as {written}, but C knows no params; give the number, or pass it in `args`", source
             )
-        if values[macro] == "0" != written and _tests_if_defined(text, macro):
+        is_switched_off = values[macro] == "0" and written != "0"
+        if is_switched_off and _tests_if_defined(text, macro):
             warn(f"{macro} is {written}, but the C only asks whether it is defined, which it is; use #if", source)
     return values

@@ -46,7 +46,7 @@ def _separator(text: str) -> str:
             return ";"
     if re.search(r"\S\t+\S", text) and not re.search(r",\s|\s,", text):
         return "\t"
-    return ",;" if ";" in text else ","
+    return ","
 
 
 def _plain(cell: str, has_decimal_commas: bool) -> str:
@@ -74,10 +74,10 @@ def read_table(path: Path, formula: Callable[[str], float]) -> list[list[float]]
         raise InputError(f"a cell holds the spreadsheet's error {failed[0]}", "correct its formula", path, line)
     text = _NOT_DATA.sub("", text).replace("\N{MINUS SIGN}", "-")
     separator = _separator(text)
-    if separator == ",;":
-        text = text.replace(";", ",")
+    if separator == ",":
+        text = text.replace(";", ",")  # beside commas, a semicolon parts cells too
     lines = {number: line for number, line in enumerate(text.split("\n"), 1) if line.strip(",; \t")}
-    cells = {number: _cells(line, separator[0]) for number, line in lines.items()}
+    cells = {number: _cells(line, separator) for number, line in lines.items()}
     with_commas = (cell for row in cells.values() for cell in row if _DECIMAL_COMMA.fullmatch(cell))
     has_decimal_commas = any(not _THOUSANDS.fullmatch(cell) for cell in with_commas)
     rows = []
