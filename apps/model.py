@@ -181,7 +181,7 @@ class Use:
     columns: Columns = field(default_factory=Columns)
 
     def lines_seen(self, first_firing: int, end_firing: int, lines: int) -> range:
-        """Of a stream with so many lines."""
+        """Return the lines that these firings see of a stream with so many lines."""
         first = first_firing * self.consume - self.before
         end = (end_firing - 1) * self.consume - self.before + self.window
         return range(max(first, 0), min(end, lines))
@@ -208,7 +208,7 @@ class Node:
 
     @property
     def made(self) -> tuple[int, ...]:
-        """Its outputs and its kept state, which have consecutive numbers."""
+        """The streams of the node's outputs and its kept state, which have consecutive numbers."""
         return self.outputs if self.kept_state is None else (*self.outputs, self.kept_state)
 
     @property

@@ -67,7 +67,7 @@ class ExternalMemory:
 
 @dataclass(frozen=True)
 class Flash:
-    """It holds the programs and the constants. It has the external memory's burst."""
+    """The memory that holds the programs and the constants. It has the external memory's burst."""
 
     size: int  # bytes
     read_rate: float  # bytes a cycle, for all cores together

@@ -92,11 +92,11 @@ class Block:
 
     @property
     def pieces(self) -> int:
-        """Its runs in a frame."""
+        """The number of the block's runs in a frame."""
         return self.stripes * self.tiles
 
     def columns(self, step: Step, tile: int, width: int) -> Span:
-        """Those that a DMA stream of this width moves. The halo is read, but not written."""
+        """Return the columns that a DMA stream of this width moves. The halo is read, but not written."""
         per_unit = self.buffers[step.subject].columns_per_unit
         if per_unit == 0:
             return 0, width
@@ -111,7 +111,7 @@ class Block:
         return [step for step in self.steps if step.action == action]
 
     def streams(self, action: Action) -> list[int]:
-        """Those that it reads, or those that it writes."""
+        """Return the streams that the block reads, writes or merges."""
         return [step.subject for step in self.steps_that(action)]
 
     def sequence(self, stripe: int, skipped: Collection[int] = ()) -> tuple[Array, Array]:
@@ -144,7 +144,7 @@ def _spans(
 
 
 def _steps(arrays: ProblemArrays, workspace: BlockWorkspace, members: Array, stripes: int) -> tuple[Step, ...]:
-    """After `plan_lines`."""
+    """Return the block's steps. Call `plan_lines` first."""
     streams = workspace.streams[: workspace.need.buffer_count]
     firings, lines = _spans(arrays, workspace, members, streams, stripes)
 

@@ -16,7 +16,7 @@ _SEEKS_IN_A_RUN = 2  # of a node: its first firing and its last
 
 @inlined
 def _whole_transfer(figures: MachineFigures, stream: StreamRow, line_cycles: int) -> float:
-    """Its cycles from start to end. Nothing else goes on meanwhile."""
+    """Return the cycles that moving a whole buffer takes. Nothing else goes on meanwhile."""
     on_core = figures.dma_turn_cycles + stream.lines * figures.dma_setup_cycles
     on_memory = figures.dma_setup_cycles + stream.latency + stream.lines * line_cycles
     return float(figures.dma_turn_cycles + max(on_core, on_memory))
@@ -24,7 +24,7 @@ def _whole_transfer(figures: MachineFigures, stream: StreamRow, line_cycles: int
 
 @inlined
 def _burst_bytes(figures: MachineFigures, first_byte: int, end_byte: int) -> int:
-    """Of the bursts that this part of a line touches."""
+    """Return the bytes of the bursts that this part of a line touches."""
     return (divided_up(end_byte, figures.burst) - first_byte // figures.burst) * figures.burst
 
 
@@ -64,7 +64,7 @@ def _cost_whole_outputs(arrays: ProblemArrays, workspace: BlockWorkspace, piece:
 
 @inlined
 def _cost_loading(arrays: ProblemArrays, draft: DraftMapping, block: int) -> None:
-    """Of the program and the tables, which a core that has just run the block still has."""
+    """Cost the loading of the program and the tables, which a core that has just run the block still has."""
     figures = arrays.figures
     workspace = draft.workspace
     size = _burst_bytes(figures, 0, workspace.need.program_bytes - figures.runtime_bytes)

@@ -71,7 +71,10 @@ def predecessors_on_cores(runs: Sequence[Run]) -> list[list[int]]:
 
 
 def _slots(app: Application, machine: Machine, blocks: Sequence[Block], runs: Sequence[Run]) -> list[Slot]:
-    """Without the constants. A history has slots for the frames before frame 0 too."""
+    """Return a slot for each frame of each stream in external memory, but not for constants.
+
+    A history has slots for the frames before frame 0 too.
+    """
     slots: dict[tuple[int, int], Slot] = {}
 
     def slot(stream: int, frame: int) -> Slot:
@@ -96,7 +99,7 @@ def _slots(app: Application, machine: Machine, blocks: Sequence[Block], runs: Se
 
 
 def lines_in_memory(app: Application, step: Step, stripe: int) -> Span:
-    """Those that a DMA stream moves, counted from the top as external memory has them."""
+    """Return the lines that a DMA stream moves, counted from the top as external memory has them."""
     first, end = step.spans[stripe]
     stream = app.streams[step.subject]
     return (stream.lines - end, stream.lines - first) if stream.bottom_up else (first, end)
@@ -107,7 +110,7 @@ def _overlapping(span: Span, others: list[Span]) -> list[int]:
 
 
 def waits_for_data(app: Application, blocks: Sequence[Block], runs: Sequence[Run]) -> list[set[int]]:
-    """Each run waits only for those that write a part of what it reads."""
+    """Return, for each run, the runs that write a part of what it reads."""
     number_of = {(run.block, run.stripe, run.tile, run.frame): number for number, run in enumerate(runs)}
     written = {}  # by stream: its block, each stripe's lines, and each tile's columns
     for number, block in enumerate(blocks):
@@ -162,7 +165,7 @@ def _surely_before(slots: list[Slot], runs: Sequence[Run], waits: list[set[int]]
 
 
 def _history_addresses(slots: list[Slot]) -> tuple[dict[tuple[int, int], int], int]:
-    """Each stream's ring, from address 0 on, and the bytes of all.
+    """Return the addresses in each stream's ring, from address 0 on, and the bytes of all.
 
     A ring has a place for each frame of one `tc_run_all()`, and for those before it that are still read. So nothing in
     it is overwritten while it is needed, and no run waits for that.

@@ -16,7 +16,7 @@ _STEM_KEPT = 40  # characters of a file's own name
 
 
 def kernels_of(app: Application, nodes: Iterable[int] | None = None) -> list[Kernel]:
-    """Each once, for these nodes or for all."""
+    """Return the kernels of these nodes, or of all, each once."""
     chosen = app.nodes if nodes is None else [app.nodes[number] for number in nodes]
     return list({node.kernel.name: node.kernel for node in chosen}.values())
 
@@ -58,7 +58,7 @@ def kernel_units(app: Application) -> dict[str, str]:
 
 
 def kernel_headers(app: Application) -> list[str]:
-    """They keep their names, since the kernels include them."""
+    """Return the kernels' headers. They keep their names, since the kernels include them."""
     return sorted({name for kernel in kernels_of(app) for name in kernel.sources if name.endswith(".h")})
 
 
@@ -77,7 +77,7 @@ def libraries_of(kernel: Kernel, port: str) -> tuple[str, ...]:
 
 
 def warn_of_writable_variables(app: Application) -> None:
-    """From the C's text, for when someone else compiles it. The tool's own builds look at the objects instead."""
+    """Warn of writable globals in the C's text. The tool's own builds look at the objects instead."""
     sources = {name: (kernel, text) for kernel in kernels_of(app) for name, text in kernel.sources.items()}
     for name, (kernel, text) in sources.items():
         for variable in writable_variables_in(text):
@@ -90,7 +90,7 @@ def global_cause(kernels: Iterable[str], variable: str) -> str:
 
 
 def _new_names(app: Application, naming: Naming, firmware_names: Collection[str]) -> dict[str, str]:
-    """By the name that the kernels' C uses."""
+    """Return the names that change in the firmware, by the name that the kernels' C uses."""
     kernels = kernels_of(app)
     external = {kernel.function or "" for kernel in kernels}
     if naming.prefix is not None:

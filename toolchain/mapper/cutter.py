@@ -64,7 +64,7 @@ class Cutter:
 
     @property
     def fewest_blocks(self) -> int:
-        """That could fit, by the estimated sizes."""
+        """The fewest blocks that could fit, by the estimated sizes."""
         return min(int(np.ceil(self.graph.node_weight.sum(axis=0) / self._room).max()), self._units)
 
     def block_counts(self, most: int) -> list[int]:
@@ -89,7 +89,7 @@ class Cutter:
         return partition_once(graph, limit, search)
 
     def cut(self, blocks: int, search: Search) -> Array:
-        """Each node's block. There may be more than `blocks`, after repair."""
+        """Return each node's block. There may be more than `blocks`, after repair."""
         return self.repair(self._partition(self.graph, blocks, search), search)
 
     def cut_under_limit(self, search: Search) -> Array:

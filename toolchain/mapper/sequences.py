@@ -20,7 +20,7 @@ _MOST_STRETCHES = 40_000  # of a sequence; with very many units, they must be sh
 
 
 class Room(NamedTuple):
-    """In bytes."""
+    """The bytes of RAM that a mapping takes."""
 
     data: int  # of a core
     frames: int  # in external memory
@@ -32,7 +32,7 @@ class Stretch(NamedTuple):
 
 
 def depth_first_order(problem: MappingProblem, unit_of: Array, rng: np.random.Generator | None) -> list[int]:
-    """Each unit comes right after those that it needs, which keeps few streams waiting. Ties go by number or by lot."""
+    """Return the units, each right after those that it needs, so that few streams wait. Ties go by number or by lot."""
     units = int(unit_of.max()) + 1
     needs: list[set[int]] = [set() for _ in range(units)]
     for net in problem.app.nets:
@@ -85,7 +85,7 @@ class Sequence:
                     break
 
     def _frame_bytes(self) -> Array:
-        """By stretch: of the streams that wait when it begins, and of those that it leaves. Histories always wait."""
+        """Return each stretch's bytes of the streams that wait at its start, or that it leaves. Histories always wait."""
         app = self._problem.app
         arrays = self._problem.arrays
         stored = np.array([app.stored(number) for number in range(len(app.streams))], np.int64)
@@ -124,7 +124,7 @@ class Sequence:
             yield Room(int(data), int(frames))
 
     def quickest_within(self, room: Room) -> list[Stretch]:
-        """Each block has as few tiles as that allows."""
+        """Return the quickest cut that fits the room. Each block has as few tiles as that allows."""
         arrays = _with_data_room(self._problem.arrays, room.data)
         draft = new_draft(arrays, frames=1, most_pieces=MOST_TILES, most_runs=0, most_blocks=1)
         core_types = arrays.cores["core_type"]
