@@ -16,6 +16,7 @@ class Buffer:
     address: int
     table_words: int  # of pointers to its lines
     columns_per_unit: int  # of the block's tiling; 0 if it holds whole lines
+    is_whole: bool  # it holds all of its stream, and takes no part in the ticks
     is_in_place: bool  # its lines lie in the flash instead
 
     @property
@@ -31,6 +32,7 @@ class MemoryLayout:
     zeroed: range  # at the start of a run: the whole outputs and the states
     staging_address: int  # where the other stripes' part of a merged buffer arrives, over the rings
     scratch_address: int
+    scratch_bytes: int
     control_address: int  # the runtime's words come last, since on a 64-bit computer they take more room
 
 
@@ -46,10 +48,10 @@ def lay_out_memory(arrays: ProblemArrays, workspace: BlockWorkspace, members: Ar
     def add_buffers(chosen: Array) -> None:
         nonlocal address
         for stream in sorted(streams[chosen].tolist()):
-            fields = workspace.buffers[["depth", "pitch", "table_words", "columns_per_unit"]][stream]
-            depth, pitch, table_words, columns_per_unit = fields.tolist()
+            fields = workspace.buffers[["depth", "pitch", "table_words", "columns_per_unit", "is_whole"]][stream]
+            depth, pitch, table_words, columns_per_unit, whole = fields.tolist()
             is_in_place = bool(arrays.streams["is_in_place"][stream])
-            buffers[stream] = Buffer(depth, pitch, address, table_words, columns_per_unit, is_in_place)
+            buffers[stream] = Buffer(depth, pitch, address, table_words, columns_per_unit, whole, is_in_place)
             address += buffers[stream].size
 
     add_buffers(is_whole & planned["is_read"])
@@ -71,5 +73,6 @@ def lay_out_memory(arrays: ProblemArrays, workspace: BlockWorkspace, members: Ar
         zeroed=range(first_zeroed, staging_address),
         staging_address=staging_address,
         scratch_address=address,
+        scratch_bytes=scratch_end - address,
         control_address=max(scratch_end, staging_end),
     )

@@ -80,7 +80,15 @@ class _Simulation:
             yield from self._follow(script, run, plan.merges_after[number], dma, owed)
             for step in plan.blocks[run.block].steps_that(Action.WRITE):
                 self._written[step.subject, run.frame].append(self._region(run, step))
-            self.timings[number] = Timing(start, int(self.env.now), load_cycles, script.compute_cycles)
+            self.timings[number] = Timing(
+                start,
+                int(self.env.now),
+                load_cycles,
+                script.compute_cycles,
+                script.preparing_cycles,
+                script.dma_cycles,
+                script.kernel_cycles,
+            )
             self._ended[number].succeed()
 
     def _spend(self, cycles: int) -> Process:

@@ -10,12 +10,15 @@ from toolchain.simulate.memory import PROGRAM, Transfer
 
 
 class Timing(NamedTuple):
-    """Of one run, in cycles."""
+    """The times of one run, in cycles."""
 
     start: int
     end: int
     load: int  # spent loading the program
     compute: int  # spent in the kernels and the runtime
+    preparing: int  # the part of `compute` that lies before the first turn
+    dma: int  # the part of `compute` that the turns of DMA streams take, with the set-up of their transfers
+    kernels: dict[int, int]  # by node: the part of `compute` that its kernel takes
 
     @property
     def wait(self) -> int:

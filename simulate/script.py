@@ -11,6 +11,7 @@ from toolchain.apps.model import WHOLE
 from toolchain.schedule.blocks import Block
 from toolchain.schedule.overhead import preparing_cycles
 from toolchain.schedule.plan import Plan
+from toolchain.schedule.tiles import tile_cycles
 from toolchain.simulate.turns import timed_turns
 
 
@@ -19,6 +20,8 @@ class Script(NamedTuple):
     turns: list[tuple[int, int, int]]  # the cycles since the last turn, the step's number, and the lines to start
     final_cycles: int  # after the last turn
     compute_cycles: int  # of the whole run, with the set-up of its transfers
+    dma_cycles: int
+    kernel_cycles: dict[int, int]
 
 
 def _fill_cycles(plan: Plan, block: Block) -> int:
@@ -54,7 +57,20 @@ def make_script(plan: Plan, block: Block, stripe: int, tile: int, core_type: int
     lines = np.maximum(end_line - first_line, 0)
     cycles_between = np.diff(elapsed, prepend=0)
 
+    runtime = plan.machine.runtime
+    units = block.tiling.units_of(tile, with_halo=True)
+    kernel_cycles = {
+        step.subject: len(step.turns(stripe))
+        * (
+            tile_cycles(plan.arrays, step.subject, core_type, block.tiling.strides_per_unit[step.subject], *units)
+            - runtime.step_cycles
+        )
+        for step in steps
+        if not step.is_dma
+    }
     return Script(
+        dma_cycles=len(turn) * runtime.dma_turn_cycles + int(lines.sum()) * runtime.dma_setup_cycles,
+        kernel_cycles=kernel_cycles,
         preparing_cycles=preparing,
         turns=list(zip(cycles_between.tolist(), step_number.tolist(), lines.tolist(), strict=True)),
         final_cycles=total_cycles - int(elapsed.max(initial=0)),

@@ -117,3 +117,8 @@ def size_text(size: float) -> str:
         if size >= factor:
             return f"{size / factor:.1f}".removesuffix(".0") + f" {unit}"
     return f"{size:.0f} B"
+
+
+def counted(count: int, noun: str) -> str:
+    """Return "1 block" or "2 blocks"."""
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"

@@ -27,6 +27,27 @@ AWKWARD = [
     "$(x)",
     "#1;",
 ]
+# About twice what the cycle-true machines have, or a guess of that size.
+MOST_RUNTIME_CYCLES = {
+    "step": 80,
+    "dma_setup": 200,
+    "dma_turn": 150,
+    "port": 60,
+    "seek": 300,
+    "line": 100,
+    "tick": 40,
+    "poll": 20,
+    "scan": 20,
+    "run": 200,
+    "prepare": 500,
+    "prepare_dma": 1000,
+    "prepare_port": 300,
+    "fill": 20,
+    "merge": 40,
+    "load": 500,
+    "signal": 300,
+    "launch": 3000,
+}
 BLEND = """#include "tc_kernel.h"
 void blend(const tc_call *call)
 {
@@ -158,6 +179,34 @@ def random_platform(seed, cores=None):
         "burst": rng.choice([1, 8, 24, 64]),
     }
     return {"version": 1, "clock": "100 MHz", "cores": groups, "external_memory": memory}
+
+
+def detailed_platform(seed, cores=None):
+    """Return a platform that gives every key of `runtime` a figure, and may have caches, arbitration and a flash."""
+    rng = random.Random(f"detailed {seed}")
+    tree = random_platform(seed, cores)
+    tree["runtime"] = {key: rng.randint(1, most) for key, most in MOST_RUNTIME_CYCLES.items()} | {
+        "code": rng.randint(2000, 2688),
+        "glue": rng.choice([96, 128]),
+        "stack": rng.choice([512, 1024]),
+        "uncached_tables": rng.random() < 0.5,
+    }
+    for group in tree["cores"]:
+        if rng.random() < 0.5:
+            group["instruction_cache"] = {"size": rng.choice([1024, 2048, 8192]), "refill": rng.choice([0.7, 2, 4])}
+    memory = tree["external_memory"]
+    memory["write_bandwidth"] = memory["bandwidth"] * rng.choice([0.5, 1, 2])
+    memory["handover"] = rng.choice([0, 2.5, 10])
+    if rng.random() < 0.3:
+        memory["arbitration"] = rng.choice([16, 64])
+    if rng.random() < 0.4:
+        tree["flash"] = {
+            "size": "4 MiB",
+            "bandwidth": rng.choice([0.2, 1, 4]),
+            "latency": rng.choice([10, 100]),
+            "mapped": rng.random() < 0.5,
+        }
+    return tree
 
 
 def save(tree, path):

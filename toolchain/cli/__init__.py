@@ -15,7 +15,19 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from toolchain.cli import calibration, catalog, check, compare, convert, firmware, mapping, partition, run, warm
+from toolchain.cli import (
+    calibration,
+    catalog,
+    check,
+    compare,
+    convert,
+    explain,
+    firmware,
+    mapping,
+    partition,
+    run,
+    warm,
+)
 from toolchain.cli.console import AlreadyShown
 from toolchain.cli.interrupts import watch_for_interrupts
 from toolchain.errors import InputError, MappingError, ToolchainError
@@ -23,6 +35,7 @@ from toolchain.errors import InputError, MappingError, ToolchainError
 _COMMANDS: dict[str, Callable[..., None]] = {
     "map": mapping.map_command,
     "simulate": mapping.simulate,
+    "explain": explain.explain,
     "compare": compare.compare,
     "emit": firmware.emit,
     "run": run.run,

@@ -1,5 +1,6 @@
 """The figures of a simulated mapping, as `map --json` prints them. Keys are public: they are added, never renamed."""
 
+from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -112,6 +113,16 @@ def _costliest_streams(outcome: Outcome) -> list[Summary]:
     return sorted(used, key=lambda row: -row["bytes"])[:_STREAMS_LISTED]
 
 
+def _kernel_rows(outcome: Outcome) -> list[Summary]:
+    """Return each kernel's cycles in all runs, the largest first."""
+    nodes = outcome.plan.app.nodes
+    cycles: Counter[str] = Counter()
+    for timing in outcome.timings:
+        for node, spent in timing.kernels.items():
+            cycles[nodes[node].kernel.name] += spent
+    return [{"name": name, "compute_cycles": spent} for name, spent in cycles.most_common()]
+
+
 def _flash_row(outcome: Outcome) -> Summary | None:
     flash = outcome.plan.machine.flash
     if flash is None:
@@ -133,7 +144,7 @@ def _core_row(number: int, core: CoreType, time: CoreTime) -> Summary:
     }
 
 
-def _block_row(plan: Plan, number: int) -> Summary:
+def block_row(plan: Plan, number: int) -> Summary:
     block = plan.blocks[number]
     smallest = min(plan.cores_of(number), key=lambda core: core.data_bytes)
     return {
@@ -200,8 +211,9 @@ def summarise(result: Result) -> Summary:
         "flash": _flash_row(outcome),
         "ram_bytes": plan.ram_bytes,
         "costliest_streams": _costliest_streams(outcome),
+        "kernels": _kernel_rows(outcome),
         "cores": [_core_row(number, core, times[number]) for number, core in enumerate(machine.cores)],
-        "blocks": [_block_row(plan, number) for number in range(len(plan.blocks))],
+        "blocks": [block_row(plan, number) for number in range(len(plan.blocks))],
         "runs": [_run_row(run, timing) for run, timing in zip(plan.runs, outcome.timings, strict=True)],
         "critical_path": critical_path(outcome),
     }

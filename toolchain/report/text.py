@@ -2,17 +2,13 @@
 
 from collections.abc import Iterator
 
-from toolchain.errors import size_text
+from toolchain.errors import counted, size_text
 from toolchain.report.summary import Summary
 
 _CORES_A_LINE = 16
 _LABEL_WIDTH = 16
 
 Line = tuple[str, str]  # a label, and its text
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def _time_lines(summary: Summary) -> Iterator[Line]:
@@ -63,9 +59,9 @@ def _memory_lines(summary: Summary) -> Iterator[Line]:
 
 
 def summary_text(summary: Summary) -> str:
-    nodes = _counted(summary["nodes"], "node")
-    blocks = _counted(len(summary["blocks"]), "block")
-    runs = _counted(len(summary["runs"]), "run")
+    nodes = counted(summary["nodes"], "node")
+    blocks = counted(len(summary["blocks"]), "block")
+    runs = counted(len(summary["runs"]), "run")
     heading = f"{summary['app']} on {summary['platform']}: {nodes}, {blocks}, {runs}"
     lines = [*_time_lines(summary), *_traffic_lines(summary), *_load_lines(summary), *_memory_lines(summary)]
     body = [f"  {label:<{_LABEL_WIDTH}}{text}" for label, text in lines]

@@ -1,0 +1,155 @@
+"""Why each block of a mapping is as large as it is, and where its time goes. This is the JSON of `toolchain explain`.
+
+Keys are public: they are added, never renamed. `explanation_text.py` prints the same facts.
+"""
+
+from collections import Counter
+
+from toolchain.apps.model import WHOLE
+from toolchain.errors import InputError, suggest
+from toolchain.report.summary import Summary, block_row
+from toolchain.schedule.blocks import Action, Block
+from toolchain.schedule.plan import Plan
+from toolchain.simulate.outcome import Outcome, Timing
+
+
+def _role(block: Block, stream: int) -> str:
+    """Say how a buffer's lines reach the block, or leave it."""
+    if block.buffers[stream].is_in_place:
+        return "in place"
+    is_read = stream in block.streams(Action.READ)
+    is_written = stream in block.streams(Action.WRITE)
+    if is_read and is_written:
+        return "kept"
+    if stream in block.streams(Action.MERGE):
+        return "merged"
+    if is_read:
+        return "read"
+    return "written" if is_written else "inner"
+
+
+def _lines_by_purpose(plan: Plan, block: Block, stream: int) -> dict[str, int]:
+    """Share out a buffer's depth: to the tallest window on it, then to the DMA's overlap, and the rest to delay."""
+    app = plan.app
+    buffer = block.buffers[stream]
+    uses = [use for node in block.nodes for use in app.nodes[node].inputs if use.stream == stream]
+    if buffer.is_whole or any(use.consume == WHOLE for use in uses):
+        return {"whole": buffer.depth, "window": 0, "dma": 0, "delay": 0}
+    is_made_here = any(stream in app.nodes[node].outputs for node in block.nodes)
+    heights = [use.window for use in uses] + ([app.streams[stream].produce] if is_made_here else [])
+    window = min(max(heights), buffer.depth)
+    under_way = max((step.chunk for step in block.steps if step.is_dma and step.subject == stream), default=0)
+    dma = min(under_way, buffer.depth - window)
+    return {"whole": 0, "window": window, "dma": dma, "delay": buffer.depth - window - dma}
+
+
+def _buffer_row(plan: Plan, block: Block, stream: int) -> Summary:
+    buffer = block.buffers[stream]
+    return {
+        "stream": plan.app.streams[stream].name,
+        "role": _role(block, stream),
+        "lines": buffer.depth,
+        "line_bytes": buffer.pitch,
+        "bytes": buffer.size,
+        "lines_by_purpose": _lines_by_purpose(plan, block, stream),
+    }
+
+
+def _data_by_purpose(plan: Plan, block: Block) -> dict[str, int]:
+    """Return bytes that add up to the block's `data_bytes`."""
+    layout = block.memory
+    return {
+        "line_buffers": sum(buffer.size for buffer in block.buffers.values() if not buffer.is_whole),
+        "whole_buffers": sum(buffer.size for buffer in block.buffers.values() if buffer.is_whole),
+        "state": int(plan.arrays.nodes["state_bytes"][list(block.nodes)].sum()),
+        "scratch": layout.scratch_bytes,
+        "merging": layout.control_address - layout.scratch_address - layout.scratch_bytes,
+        "runtime": block.data_bytes - plan.stack_bytes - layout.control_address,
+        "stack": plan.stack_bytes,
+    }
+
+
+def _program_by_purpose(plan: Plan, block: Block) -> dict[str, int]:
+    """Return bytes that add up to the block's `program_bytes`."""
+    kernels = {plan.app.nodes[node].kernel.name: plan.app.nodes[node].kernel.code_bytes for node in block.nodes}
+    known = {"kernels": sum(kernels.values()), "runtime": plan.machine.runtime.code_bytes}
+    return known | {"glue": block.program_bytes - sum(known.values())}
+
+
+def _time_by_purpose(timings: list[Timing]) -> dict[str, int]:
+    """Return cycles that add up to the length of these runs."""
+    kernels = sum(sum(timing.kernels.values()) for timing in timings)
+    preparing = sum(timing.preparing for timing in timings)
+    dma = sum(timing.dma for timing in timings)
+    return {
+        "kernels": kernels,
+        "runtime": sum(timing.compute for timing in timings) - kernels - preparing - dma,
+        "starting_dma": dma,
+        "waiting": sum(timing.wait for timing in timings),
+        "preparing": preparing,
+        "loading": sum(timing.load for timing in timings),
+    }
+
+
+def _node_row(plan: Plan, block: Block, number: int, cycles: int) -> Summary:
+    node = plan.app.nodes[number]
+    [step] = [step for step in block.steps_that(Action.FIRE) if step.subject == number]
+    firings_in_a_tile = sum(end - first for first, end in step.spans)
+    return {
+        "name": node.name,
+        "kernel": node.kernel.name,
+        "firings": firings_in_a_tile * block.tiles * plan.frames,
+        "code_bytes": node.kernel.code_bytes,
+        "compute_cycles": cycles,
+    }
+
+
+def _explained_block(outcome: Outcome, number: int, only_node: int | None) -> Summary:
+    plan = outcome.plan
+    block = plan.blocks[number]
+    runs = [place for place, run in enumerate(plan.runs) if run.block == number]
+    timings = [outcome.timings[place] for place in runs]
+    node_cycles: Counter[int] = Counter()
+    for timing in timings:
+        node_cycles.update(timing.kernels)
+
+    nodes = block.nodes if only_node is None else (only_node,)
+    streams = {use.stream for node in nodes for use in plan.app.nodes[node].inputs}
+    streams.update(stream for node in nodes for stream in plan.app.nodes[node].made)
+    return block_row(plan, number) | {
+        "runs": len(runs),
+        "cores": sorted({plan.runs[place].core for place in runs}),
+        "nodes": [_node_row(plan, block, node, node_cycles[node]) for node in nodes],
+        "buffers": [_buffer_row(plan, block, stream) for stream in block.buffers if stream in streams],
+        "memory": {"data": _data_by_purpose(plan, block), "program": _program_by_purpose(plan, block)},
+        "time": _time_by_purpose(timings),
+    }
+
+
+def _chosen_blocks(plan: Plan, block: int | None, node: int | None) -> list[int]:
+    count = len(plan.blocks)
+    if block is not None and not 0 <= block < count:
+        raise InputError(f"there is no block {block}", f"give a number from 0 to {count - 1}")
+    if node is None:
+        return list(range(count)) if block is None else [block]
+    own_block = plan.block_of[node]
+    if block not in (None, own_block):
+        name = plan.app.nodes[node].name
+        raise InputError(f"node {name!r} is in block {own_block}, not in block {block}", "leave out --block")
+    return [own_block]
+
+
+def explanation(outcome: Outcome, block: int | None = None, node_name: str | None = None) -> Summary:
+    """Explain all blocks, or only one, or only the block of one node with that node and its buffers."""
+    plan = outcome.plan
+    numbers = {node.name: number for number, node in enumerate(plan.app.nodes)}
+    if node_name is not None and node_name not in numbers:
+        raise InputError(f"there is no node {node_name!r}", suggest(node_name, numbers))
+    node = None if node_name is None else numbers[node_name]
+    return {
+        "app": plan.app.name,
+        "platform": plan.machine.name,
+        "frames": plan.frames,
+        "makespan_cycles": outcome.makespan,
+        "blocks": [_explained_block(outcome, number, node) for number in _chosen_blocks(plan, block, node)],
+    }
