@@ -17,7 +17,7 @@ from tables import print_header, print_row
 
 from toolchain import Mapping, load_app, load_platform, map_app
 from toolchain.api.firmware import run_plan
-from toolchain.firmware.ports import load_port
+from toolchain.firmware.board_ports import load_port
 from toolchain.report.drawing import BLUE, ORANGE, legend_above, new_figure, styled
 
 HERE = Path(__file__).parent

@@ -11,8 +11,8 @@ import tempfile
 from pathlib import Path
 
 from toolchain import load_app
-from toolchain.firmware.building.calibrate import costs_text, measure_costs
-from toolchain.firmware.ports import load_port
+from toolchain.firmware.board_ports import load_port
+from toolchain.firmware.measuring.calibrate import costs_text, measure_costs
 from toolchain.formats import catalog
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))

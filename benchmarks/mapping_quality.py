@@ -15,12 +15,12 @@ from tables import print_header, print_row
 
 from toolchain import MappingError, load_app, load_platform, map_app
 from toolchain.api.sweep import varied
-from toolchain.firmware.building.calibrate import profile
-from toolchain.firmware.ports import load_port
+from toolchain.firmware.board_ports import load_port
+from toolchain.firmware.measuring.calibrate import profile
 from toolchain.formats import catalog
 from toolchain.mapper.flow import map_graph
-from toolchain.mapper.moves import CONTENTS, ORDER, STRIPES, TILES
 from toolchain.mapper.options import Options
+from toolchain.mapper.search.moves import CONTENTS, ORDER, STRIPES, TILES
 from toolchain.report.summary import summarise
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))

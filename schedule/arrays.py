@@ -10,7 +10,7 @@ from toolchain.apps.model import ANY_CORE, SCALAR_BYTES, Application, Node, Stre
 from toolchain.apps.tiling import SCRATCH_HALVINGS
 from toolchain.jit.types import Array, BoolTable, Int64s, Int64Table, Record, bools, int64s
 from toolchain.platforms.model import RUNTIME_TIMES, CoreType, Machine
-from toolchain.schedule.footprint import (
+from toolchain.schedule.lines.footprint import (
     WORD_BYTES,
     aligned,
     call_words,

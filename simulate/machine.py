@@ -8,12 +8,12 @@ from functools import partial
 import simpy
 
 from toolchain.cutoff import heed_cutoff
-from toolchain.schedule.blocks import Action, Span, Step
-from toolchain.schedule.external import Run, lines_in_memory
-from toolchain.schedule.footprint import WORD_BYTES
-from toolchain.schedule.overhead import evicted_bytes
-from toolchain.schedule.plan import Plan
-from toolchain.schedule.resident import image_bytes
+from toolchain.schedule.costs.model import evicted_bytes
+from toolchain.schedule.lines.blocks import Action, Span, Step
+from toolchain.schedule.lines.footprint import WORD_BYTES
+from toolchain.schedule.plan.frames import Run, lines_in_memory
+from toolchain.schedule.plan.plan import Plan
+from toolchain.schedule.plan.resident import image_bytes
 from toolchain.simulate.dma import DmaEngine, Process, until_ended, wake_waiter
 from toolchain.simulate.memory import OWN_PORT, PROGRAM, TABLES, Memories, Transfer
 from toolchain.simulate.outcome import Outcome, Timing

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from toolchain.schedule.plan import Plan
+from toolchain.schedule.plan.plan import Plan
 from toolchain.simulate.memory import PROGRAM, Transfer
 
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from toolchain.apps.model import WHOLE
-from toolchain.schedule.blocks import Block
-from toolchain.schedule.overhead import preparing_cycles
-from toolchain.schedule.plan import Plan
-from toolchain.schedule.tiles import tile_cycles
+from toolchain.schedule.costs.model import preparing_cycles
+from toolchain.schedule.lines.blocks import Block
+from toolchain.schedule.lines.tiles import tile_cycles
+from toolchain.schedule.plan.plan import Plan
 from toolchain.simulate.turns import timed_turns
 
 

@@ -8,10 +8,10 @@ import numpy as np
 from toolchain.apps.model import WHOLE
 from toolchain.jit.types import Array
 from toolchain.platforms.model import CoreType, Runtime
-from toolchain.schedule.blocks import Action, Block, Phase, Step
-from toolchain.schedule.overhead import block_code_bytes, evicted_in_a_tick
-from toolchain.schedule.plan import Plan
-from toolchain.schedule.tiles import tile_cycles
+from toolchain.schedule.costs.model import block_code_bytes, evicted_in_a_tick
+from toolchain.schedule.lines.blocks import Action, Block, Phase, Step
+from toolchain.schedule.lines.tiles import tile_cycles
+from toolchain.schedule.plan.plan import Plan
 
 
 class Turns(NamedTuple):

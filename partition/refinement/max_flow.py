@@ -203,7 +203,7 @@ def _augment(network: Network, trees: Trees, bridge: int) -> None:
 
 
 @subroutine
-def saturate(network: Network, trees: Trees, most_flow: int, most_work: int) -> bool:
+def saturate(network: Network, trees: Trees, most_flow: int, work_budget: int) -> bool:
     """Grow the flow to its maximum. Return False on passing either bound."""
     progress = trees.progress
     while progress.first < progress.end:
@@ -218,7 +218,7 @@ def saturate(network: Network, trees: Trees, most_flow: int, most_work: int) -> 
             if _inward_room(network, tree, network.reverse[arc]):
                 if trees.tree[other] == 1 - tree:
                     _augment(network, trees, network.reverse[arc] if tree == SINKS else arc)
-                    if progress.flow > most_flow or progress.work > most_work:
+                    if progress.flow > most_flow or progress.work > work_budget:
                         return False
                     continue  # the same arc may have room left
                 is_free = trees.tree[other] == FREE

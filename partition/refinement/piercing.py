@@ -77,11 +77,11 @@ def _pierce(network: Network, trees: Trees, order: Int32s, limit: Int64Table, tr
 
 @kernel
 def _pierce_until_balanced(
-    network: Network, trees: Trees, order: Int32s, limit: Int64Table, most_flow: int, most_work: int
+    network: Network, trees: Trees, order: Int32s, limit: Int64Table, most_flow: int, work_budget: int
 ) -> int:
     """Return the tree that is one side of a balanced minimum cut, or _NONE_FOUND."""
     weight = trees.tree_weight
-    while saturate(network, trees, most_flow, most_work):
+    while saturate(network, trees, most_flow, work_budget):
         tree = _nearest_to_balance(weight, limit)
         for index in range(len(order)):  # free nodes join at no cost
             if _shortfall(weight, limit, tree) == 0:
@@ -89,24 +89,24 @@ def _pierce_until_balanced(
             node = _from_own_end(order, tree, index)
             if trees.tree[node] == FREE:
                 make_terminal(network, trees, node, tree)
-                saturate(network, trees, most_flow, most_work)
+                saturate(network, trees, most_flow, work_budget)
         for side in range(2):
             if _fits(weight, limit, side) and _shortfall(weight, limit, side) == 0:
                 return side
         lighter = SOURCES if _fits(weight, limit, SOURCES) else SINKS
-        if not _pierce(network, trees, order, limit, lighter) or trees.progress.work > most_work:
+        if not _pierce(network, trees, order, limit, lighter) or trees.progress.work > work_budget:
             break
     return _NONE_FOUND
 
 
 def balanced_cut(
-    network: Network, trees: Trees, order: Array, limit: Array, most_flow: int, most_work: int
+    network: Network, trees: Trees, order: Array, limit: Array, most_flow: int, work_budget: int
 ) -> Array | None:
-    """The side of each weighted node in a balanced cut of at most `most_flow`, if one is found within `most_work`.
+    """The side of each weighted node in a balanced cut of at most `most_flow`, if one is found within `work_budget`.
 
     `order` lists the nodes that may be pierced, from those nearest the sources to those nearest the sinks.
     """
-    tree = _pierce_until_balanced(network, trees, order, limit, most_flow, most_work)
+    tree = _pierce_until_balanced(network, trees, order, limit, most_flow, work_budget)
     if tree == _NONE_FOUND:
         return None
     in_tree = trees.tree[: len(trees.weight)] == tree

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from random_apps import load, random_app
 
 from toolchain import map_app
-from toolchain.schedule.bounds import lower_bounds
+from toolchain.schedule.costs.bounds import lower_bounds
 from toolchain.simulate.machine import simulate
 
 MIXED_CORES = {

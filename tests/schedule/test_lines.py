@@ -8,9 +8,9 @@ from random_apps import load, random_app, random_platform
 
 import toolchain
 from toolchain.schedule.arrays import make_arrays
-from toolchain.schedule.blocks import Action, plan_block
-from toolchain.schedule.footprint import TRANSFER_WORDS, call_words
-from toolchain.schedule.lines import new_block_workspace
+from toolchain.schedule.lines.blocks import Action, plan_block
+from toolchain.schedule.lines.footprint import TRANSFER_WORDS, call_words
+from toolchain.schedule.lines.line_schedule import new_block_workspace
 
 
 class ReplayError(Exception):

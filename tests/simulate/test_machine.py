@@ -10,7 +10,7 @@ from random_apps import load, random_app, random_platform
 
 import toolchain
 from toolchain.mapper.stored import StoredBlock, from_decisions
-from toolchain.schedule.external import Run
+from toolchain.schedule.plan.frames import Run
 from toolchain.simulate.machine import DependencyError, simulate
 
 KERNELS = {

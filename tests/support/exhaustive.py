@@ -5,10 +5,10 @@ import itertools
 import math
 
 from toolchain.schedule.arrays import make_arrays
-from toolchain.schedule.blocks import Action, plan_block
-from toolchain.schedule.external import Run
-from toolchain.schedule.lines import new_block_workspace
-from toolchain.schedule.plan import make_plan
+from toolchain.schedule.lines.blocks import Action, plan_block
+from toolchain.schedule.lines.line_schedule import new_block_workspace
+from toolchain.schedule.plan.frames import Run
+from toolchain.schedule.plan.plan import make_plan
 from toolchain.simulate.machine import simulate
 
 

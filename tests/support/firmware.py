@@ -11,11 +11,11 @@ import pytest
 from elftools.elf.elffile import ELFFile
 
 from toolchain import load_app, load_platform, map_app
+from toolchain.firmware.board_ports import load_port
 from toolchain.firmware.building.build import compile_firmware, link_firmware
-from toolchain.firmware.building.running import Feed, run_on
-from toolchain.firmware.emit import make_firmware
-from toolchain.firmware.naming import Naming
-from toolchain.firmware.ports import load_port
+from toolchain.firmware.emitting.naming import Naming
+from toolchain.firmware.emitting.sources import make_firmware
+from toolchain.firmware.running.execution import Feed, run_on
 
 CASES = Path(__file__).parents[1] / "toolchain" / "firmware" / "cases"
 STORED = Path(__file__).parents[1] / "toolchain" / "stored" / "1"

@@ -10,15 +10,15 @@ from pathlib import Path
 from toolchain.api.mapping import AnyPath, Mapping
 from toolchain.apps.model import Stream
 from toolchain.errors import InputError
-from toolchain.firmware.building.bench import with_room_to_count
-from toolchain.firmware.building.checking import check_kernels, check_same_as_host, run_guarded
-from toolchain.firmware.building.running import TIME_RUNS, Frames, Ran, in_temporary_folder, run_on, write_feed
-from toolchain.firmware.emit import make_firmware, write_firmware
-from toolchain.firmware.kernels import warn_of_writable_variables
-from toolchain.firmware.naming import Naming
-from toolchain.firmware.ports import Port, load_port
+from toolchain.firmware.board_ports import BoardPort, load_port
+from toolchain.firmware.emitting.kernels import warn_of_writable_variables
+from toolchain.firmware.emitting.naming import Naming
+from toolchain.firmware.emitting.sources import make_firmware, write_firmware
+from toolchain.firmware.running.bench import with_room_to_count
+from toolchain.firmware.running.checking import check_kernels, check_same_as_host, run_guarded
+from toolchain.firmware.running.execution import TIME_RUNS, Frames, Ran, in_temporary_folder, run_on, write_feed
 from toolchain.formats.mappings import warn_of_changed_sources
-from toolchain.schedule.plan import Plan
+from toolchain.schedule.plan.plan import Plan
 
 _ADDRESS_SANITIZER = re.compile(r"-fsanitize=(.*,)?address(,.*)?")
 
@@ -47,7 +47,7 @@ def emit_firmware(
 
 def run_plan(
     plan: Plan,
-    port: Port,
+    port: BoardPort,
     frames: Frames | None,
     folder: Path,
     flags: Sequence[str],

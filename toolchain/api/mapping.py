@@ -26,12 +26,12 @@ from toolchain.formats.yaml.app import AppFile
 from toolchain.formats.yaml.library import SHIPPED_CORE_TYPE
 from toolchain.formats.yaml.platform import read_platform
 from toolchain.jit.types import Array
-from toolchain.mapper.advice import Attempt, advice, attempts_to_map, check_mappable, succeeds
+from toolchain.mapper.diagnosis.advice import Attempt, advice, attempts_to_map, check_mappable, succeeds
 from toolchain.mapper.flow import map_graph
-from toolchain.mapper.moves import CONTENTS, ORDER, STRIPES, TILES
+from toolchain.mapper.lowering.lowered import make_problem
 from toolchain.mapper.options import EFFORTS, MOST_FRAMES, OBJECTIVES, Options, ReportProgress, no_progress
-from toolchain.mapper.problem import make_problem
 from toolchain.mapper.result import Result
+from toolchain.mapper.search.moves import CONTENTS, ORDER, STRIPES, TILES
 from toolchain.mapper.timing import with_overtime
 from toolchain.partition.settings import MODELS
 from toolchain.platforms.model import Machine

@@ -18,9 +18,9 @@ from toolchain.api.sweep import varied
 from toolchain.apps.model import Application
 from toolchain.errors import InputError, MappingError, suggest, warn
 from toolchain.mapper.flow import compile_mapper, map_graph
-from toolchain.mapper.moves import ORDER, STRIPES, TILES
 from toolchain.mapper.options import Options
 from toolchain.mapper.result import Result
+from toolchain.mapper.search.moves import ORDER, STRIPES, TILES
 from toolchain.mapper.timing import with_overtime
 from toolchain.parallel import available_threads
 from toolchain.partition.deadline import Deadline

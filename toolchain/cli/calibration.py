@@ -47,8 +47,8 @@ def calibrate(
     as_json: JsonOption = False,
 ) -> None:
     """Measure kernels' code, stack and cycles on a port."""
-    from toolchain.firmware.building.calibrate import costs_text, measure_costs
-    from toolchain.firmware.ports import load_port
+    from toolchain.firmware.board_ports import load_port
+    from toolchain.firmware.measuring.calibrate import costs_text, measure_costs
     from toolchain.formats.atomic import write_file
 
     chosen_port = load_port(port)
@@ -74,10 +74,10 @@ def probe(
     """Measure a platform's bandwidth, latency, cache and runtime on a port."""
     from toolchain.api.mapping import load_platform
     from toolchain.errors import errors_in
-    from toolchain.firmware.building.running import in_temporary_folder
-    from toolchain.firmware.ports import load_port
-    from toolchain.firmware.probing.measuring import probe_platform
-    from toolchain.firmware.probing.writing import platform_text
+    from toolchain.firmware.board_ports import load_port
+    from toolchain.firmware.measuring.platform_file import platform_text
+    from toolchain.firmware.measuring.probing import probe_platform
+    from toolchain.firmware.running.execution import in_temporary_folder
     from toolchain.formats.atomic import write_file
     from toolchain.formats.yaml.platform import platform_tree
 

@@ -39,7 +39,7 @@ def export(
     from toolchain.formats.atomic import write_file
     from toolchain.report.exports import app_writer
     from toolchain.schedule.arrays import make_arrays
-    from toolchain.schedule.sizes import DATA_COLUMN, estimated_sizes
+    from toolchain.schedule.lines.node_sizes import DATA_COLUMN, estimated_sizes
 
     writer = app_writer(output)
     loaded = load_app(app, assignments(define, "-D"))

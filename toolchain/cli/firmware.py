@@ -35,8 +35,8 @@ from toolchain.cli.options import (
 from toolchain.errors import InputError
 
 if TYPE_CHECKING:
-    from toolchain.firmware.listing import Listing
-    from toolchain.firmware.ports import Port
+    from toolchain.firmware.board_ports import BoardPort
+    from toolchain.firmware.emitting.build_inputs import BuildInputs
 
 PrefixOption = Annotated[
     str | None, typer.Option(metavar="NAME", help="Start every symbol with NAME_, to link several applications.")
@@ -89,8 +89,8 @@ def image(
     """Build a program for a board, which runs on a test pattern and prints its checksum."""
     from toolchain.api.mapping import load_mapping
     from toolchain.errors import errors_in
-    from toolchain.firmware.building.running import self_test_image
-    from toolchain.firmware.ports import load_port
+    from toolchain.firmware.board_ports import load_port
+    from toolchain.firmware.running.execution import self_test_image
     from toolchain.formats.atomic import write_file
     from toolchain.formats.mappings import warn_of_changed_sources
 
@@ -108,14 +108,14 @@ def image(
     show(as_json, {"written": [output.name]}, f"{output}: written")
 
 
-def _show_listing(own: "Listing", port: "Port", inputs: list[Path], output: Path, as_json: bool) -> None:
+def _show_build_inputs(own: "BuildInputs", port: "BoardPort", inputs: list[Path], output: Path, as_json: bool) -> None:
     """What a build system must know before anything is generated. Only YAML and JSON can change this list."""
-    from toolchain.firmware.ports import SOURCE_SUFFIXES
+    from toolchain.firmware.board_ports import SOURCE_SUFFIXES
 
     def in_output(names: list[str]) -> list[str]:
         return [(output / name).as_posix() for name in names]
 
-    listing = {
+    paths_by_kind = {
         "sources": in_output(own.sources),
         "headers": in_output(own.headers),
         "scripts": in_output(own.scripts),
@@ -126,8 +126,8 @@ def _show_listing(own: "Listing", port: "Port", inputs: list[Path], output: Path
         "port_cmake": [Path(os.path.abspath(path)).as_posix() for path in port.cmake_files],
         "inputs": [Path(os.path.abspath(path)).as_posix() for path in inputs if path.suffix not in SOURCE_SUFFIXES],
     }
-    lines = [f"{key}: {path}" for key, paths in listing.items() for path in paths]
-    show(as_json, listing, "\n".join(lines))
+    lines = [f"{key}: {path}" for key, paths in paths_by_kind.items() for path in paths]
+    show(as_json, paths_by_kind, "\n".join(lines))
 
 
 def build(
@@ -158,11 +158,11 @@ def build(
     """Map and emit in one step for a build system, with firmware.stamp and its depfile firmware.d."""
     from toolchain.api.mapping import load_app, load_mapping, load_platform, mapping_path
     from toolchain.errors import errors_in
-    from toolchain.firmware.emit import make_firmware, write_firmware
-    from toolchain.firmware.kernels import warn_of_writable_variables
-    from toolchain.firmware.listing import make_listing
-    from toolchain.firmware.naming import Naming
-    from toolchain.firmware.ports import load_port
+    from toolchain.firmware.board_ports import load_port
+    from toolchain.firmware.emitting.build_inputs import build_inputs_of
+    from toolchain.firmware.emitting.kernels import warn_of_writable_variables
+    from toolchain.firmware.emitting.naming import Naming
+    from toolchain.firmware.emitting.sources import make_firmware, write_firmware
     from toolchain.formats.depfile import depfile_text, makefile_text
     from toolchain.formats.mappings import mapping_text, read_mapped_app, warn_of_changed_sources
     from toolchain.report.text import summary_text
@@ -181,9 +181,11 @@ def build(
         app_file = read_mapped_app(mapping_path(source))
         inputs = [mapping_path(source), *chosen_port.files]
     with errors_in(app_file.path):
-        listing = make_listing(app_file.app, chosen_port, naming)  # a kernel without C should not wait for the search
+        build_inputs = build_inputs_of(
+            app_file.app, chosen_port, naming
+        )  # a kernel without C should not wait for the search
     if only_list:
-        _show_listing(listing, chosen_port, inputs, output, as_json)
+        _show_build_inputs(build_inputs, chosen_port, inputs, output, as_json)
         return
 
     if platform:

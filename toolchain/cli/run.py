@@ -13,8 +13,8 @@ from toolchain.errors import InputError, size_text
 if TYPE_CHECKING:
     from toolchain.api.mapping import Mapping
     from toolchain.apps.model import Stream
-    from toolchain.firmware.building.running import Ran
-    from toolchain.firmware.ports import Port
+    from toolchain.firmware.board_ports import BoardPort
+    from toolchain.firmware.running.execution import Ran
     from toolchain.simulate.outcome import Outcome
 
 
@@ -55,7 +55,7 @@ def run(
     from toolchain.api.firmware import run_plan
     from toolchain.api.mapping import load_mapping
     from toolchain.errors import errors_in
-    from toolchain.firmware.ports import load_port
+    from toolchain.firmware.board_ports import load_port
     from toolchain.formats.atomic import Content, write_files
     from toolchain.formats.frames import FrameReader, check_output, output_content
 
@@ -87,7 +87,7 @@ def run(
 
 
 def _timing_files(
-    mapping: "Mapping", ran: "Ran", port: "Port", trace: Path | None, report: Path | None
+    mapping: "Mapping", ran: "Ran", port: "BoardPort", trace: Path | None, report: Path | None
 ) -> dict[Path, str]:
     from toolchain.report.trace import chrome_trace
     from toolchain.simulate.outcome import Measured
@@ -104,7 +104,7 @@ def _timing_files(
     return files
 
 
-def _show_run(outcome: "Outcome", ran: "Ran", port: "Port", was_checked: bool, as_json: bool) -> None:
+def _show_run(outcome: "Outcome", ran: "Ran", port: "BoardPort", was_checked: bool, as_json: bool) -> None:
     moved = ran.transfer_bytes
     simulated = {kind: size * ran.rounds for kind, size in outcome.transfer_bytes.items()}
     figures: dict[str, object] = {

@@ -1,7 +1,12 @@
-"""Firmware: C from a plan, and building and running it. Internal.
+"""Firmware: the C for a plan, and what is done with it. Internal.
 
-Start at `emit.py`. It fills the `templates/` with the tables of `block_tables.py` and `run_tables.py`, and the calls of
-`block_code.py`. It adds the kernels' C (`kernels.py`), the `runtime/` that follows those tables, and one of the
-`ports/`. `memories.py` and `linker_script.py` hold the code to the cores' memories, `naming.py` applies a prefix, and
-`listing.py` tells a build system what there is. `building/` compiles and runs the result, with the C of `harness/`.
+A plan goes through four folders, each of which uses only those before it:
+
+- `emitting/` writes the C sources and the linker script. Start there.
+- `building/` compiles and links them.
+- `running/` executes the result on a port, and checks kernels for faults.
+- `measuring/` times kernels and platforms on a port.
+
+Two more folders hold C that is copied into every firmware. `runtime/` follows the emitted tables, and one of the
+`ports/` ties it to a chip. `board_ports.py` reads a port's folder.
 """

@@ -9,6 +9,7 @@ from toolchain.errors import InputError, suggest
 
 PACKAGE = Path(__file__).parent.parent
 LIBRARY = Path(apps.__file__).parent / "kernels" / "library.yaml"
+KERNEL_HEADER = LIBRARY.parent / "include" / "tc_kernel.h"
 # By kind: the folder, and the pattern of the names in it.
 _SHIPPED = {
     "apps": (Path(apps.__file__).parent, "*.yaml"),

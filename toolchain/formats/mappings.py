@@ -23,12 +23,12 @@ from toolchain.formats.yaml.fields import Scalar, Spec, version_up_to
 from toolchain.formats.yaml.flat import app_tree
 from toolchain.formats.yaml.library import MOST_SOURCE_BYTES
 from toolchain.formats.yaml.platform import build_platform, platform_tree
-from toolchain.mapper.advice import memory_advice
+from toolchain.mapper.diagnosis.advice import memory_advice
 from toolchain.mapper.result import MOST_STRIPES, Result
 from toolchain.mapper.stored import StoredBlock, from_decisions, over_budget, settled_runs
 from toolchain.platforms.model import Machine
 from toolchain.schedule.arrays import MOST_TILES
-from toolchain.schedule.external import Run
+from toolchain.schedule.plan.frames import Run
 
 # Version 2 counts more of the runtime's own memory than version 1. Version 3 has `order`.
 VERSION = 3

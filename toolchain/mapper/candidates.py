@@ -9,12 +9,12 @@ from toolchain.cutoff import heed_cutoff
 from toolchain.errors import OverLimit
 from toolchain.jit.types import Array, int64s
 from toolchain.schedule.arrays import ProblemArrays
-from toolchain.schedule.blocks import Block, plan_block
-from toolchain.schedule.costs import cost_block
-from toolchain.schedule.draft import DraftMapping, group_members, link_blocks, new_draft
-from toolchain.schedule.estimate import estimate
-from toolchain.schedule.external import Run
-from toolchain.schedule.listing import NO_PREFERENCE, best_list_schedule, new_timetable
+from toolchain.schedule.costs.sums import cost_block
+from toolchain.schedule.lines.blocks import Block, plan_block
+from toolchain.schedule.plan.frames import Run
+from toolchain.schedule.search.contention import estimate
+from toolchain.schedule.search.list_scheduling import NO_PREFERENCE, best_list_schedule, new_timetable
+from toolchain.schedule.search.state import SearchState, group_members, link_blocks, new_search_state
 
 MOST_RUNS = 20_000
 
@@ -68,39 +68,39 @@ def shortest_first(candidates: Iterable[Candidate]) -> list[Candidate]:
     return sorted(candidates, key=lambda candidate: candidate.estimate)
 
 
-def draft_of(
+def search_state_of(
     arrays: ProblemArrays, candidate: Candidate, frames: int, most_pieces: int = 1, spare_blocks: int = 0
-) -> DraftMapping:
+) -> SearchState:
     """With every block costed; each must fit some core. The last two arguments leave a search room to grow."""
     blocks = candidate.blocks + spare_blocks
     most_pieces = max(most_pieces, int(candidate.pieces.max()), arrays.figures.most_tiles)
-    draft = new_draft(arrays, frames, most_pieces, 0, blocks)
-    draft.block_of[:] = candidate.block_of
-    draft.wanted_pieces[: candidate.blocks] = candidate.pieces
-    draft.wanted_tiles[: candidate.blocks] = candidate.tiles
-    draft.tasks.bias[: candidate.blocks] = candidate.bias
-    draft.tasks.preferred[: candidate.blocks] = candidate.preferred
-    group_members(draft.block_of, draft.member_start, draft.members)
+    state = new_search_state(arrays, frames, most_pieces, 0, blocks)
+    state.block_of[:] = candidate.block_of
+    state.wanted_pieces[: candidate.blocks] = candidate.pieces
+    state.wanted_tiles[: candidate.blocks] = candidate.tiles
+    state.tasks.bias[: candidate.blocks] = candidate.bias
+    state.tasks.preferred[: candidate.blocks] = candidate.preferred
+    group_members(state.block_of, state.member_start, state.members)
     for block in range(candidate.blocks):
         heed_cutoff()
-        cost_block(arrays, draft, block)
-    runs = frames * int(draft.tasks.pieces[: candidate.blocks].sum())
+        cost_block(arrays, state, block)
+    runs = frames * int(state.tasks.pieces[: candidate.blocks].sum())
     if spare_blocks:
         runs = max(runs, MOST_RUNS)
-    return draft._replace(timetable=new_timetable(draft.tasks, frames, runs))
+    return state._replace(timetable=new_timetable(state.tasks, frames, runs))
 
 
 def estimated(arrays: ProblemArrays, candidate: Candidate, frames: int) -> Candidate:
-    return replace(candidate, estimate=estimate(arrays, draft_of(arrays, candidate, frames)))
+    return replace(candidate, estimate=estimate(arrays, search_state_of(arrays, candidate, frames)))
 
 
 def scheduled(arrays: ProblemArrays, block_of: Array, frames: int, tries: int, rng: np.random.Generator) -> Candidate:
     """These blocks, unstriped, with the best of so many sets of priorities and the estimate for them."""
     candidate = Candidate.plain(block_of)
-    draft = draft_of(arrays, candidate, frames)
-    link_blocks(arrays, draft)
-    best_list_schedule(draft.tasks, draft.timetable, tries, rng)
-    return replace(candidate, bias=draft.tasks.bias, estimate=estimate(arrays, draft))
+    state = search_state_of(arrays, candidate, frames)
+    link_blocks(arrays, state)
+    best_list_schedule(state.tasks, state.timetable, tries, rng)
+    return replace(candidate, bias=state.tasks.bias, estimate=estimate(arrays, state))
 
 
 def too_many_runs(frames: int) -> OverLimit:
@@ -110,18 +110,18 @@ def too_many_runs(frames: int) -> OverLimit:
 
 def blocks_and_runs(arrays: ProblemArrays, candidate: Candidate, frames: int) -> tuple[list[Block], list[Run]]:
     """Both in order of their estimated start."""
-    draft = draft_of(arrays, candidate, frames)
-    if len(draft.timetable.runs) > MOST_RUNS:
+    state = search_state_of(arrays, candidate, frames)
+    if len(state.timetable.runs) > MOST_RUNS:
         raise too_many_runs(frames)
-    estimate(arrays, draft)
-    timed = draft.timetable.runs[: draft.timetable.run_count[0]]
+    estimate(arrays, state)
+    timed = state.timetable.runs[: state.timetable.run_count[0]]
     timed = timed[np.argsort(timed["start"], kind="stable")]
     new_number = {task: number for number, task in enumerate(dict.fromkeys(timed["task"].tolist()))}
-    tiles = draft.tiles.tolist()
+    tiles = state.tiles.tolist()
     blocks = []
     for task in new_number:
-        stripes = int(draft.tasks.pieces[task]) // tiles[task]
-        blocks.append(plan_block(arrays, draft.workspace, np.flatnonzero(draft.block_of == task), stripes, tiles[task]))
+        stripes = int(state.tasks.pieces[task]) // tiles[task]
+        blocks.append(plan_block(arrays, state.workspace, np.flatnonzero(state.block_of == task), stripes, tiles[task]))
     runs = [
         Run(new_number[task], piece // tiles[task], frame, core, piece % tiles[task])
         for task, piece, frame, core in timed[["task", "piece", "frame", "core"]].tolist()

@@ -12,13 +12,13 @@ from toolchain.apps.model import Application
 from toolchain.cutoff import heed_cutoff
 from toolchain.errors import MappingError, OverLimit
 from toolchain.mapper.candidates import Candidate, blocks_and_runs
-from toolchain.mapper.explain import external_error
-from toolchain.mapper.problem import MappingProblem
+from toolchain.mapper.diagnosis.misfits import external_error
+from toolchain.mapper.lowering.lowered import MappingProblem
 from toolchain.mapper.result import MOST_STRIPES, count_transfers, simulate_within_limits
 from toolchain.partition.deadline import Deadline
-from toolchain.schedule.blocks import Action, Block
-from toolchain.schedule.external import ExternalMemoryError, Run
-from toolchain.schedule.plan import Plan, make_plan
+from toolchain.schedule.lines.blocks import Action, Block
+from toolchain.schedule.plan.frames import ExternalMemoryError, Run
+from toolchain.schedule.plan.plan import Plan, make_plan
 from toolchain.simulate.outcome import Outcome
 
 _MOST_FINALISTS = 40

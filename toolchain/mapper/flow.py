@@ -7,16 +7,16 @@ import numpy as np
 from toolchain.apps.model import Application
 from toolchain.cutoff import OutOfTime, cutoff
 from toolchain.jit.ahead import compile_ahead, kernels_in
-from toolchain.mapper.acceptance import TieBreak
 from toolchain.mapper.candidates import Candidate, estimated
-from toolchain.mapper.cutting import cut_candidates, given_blocks, plainest_cuts, tiled_cuts
+from toolchain.mapper.cutting.first_cuts import cut_candidates, given_blocks, plainest_cuts, tiled_cuts
+from toolchain.mapper.diagnosis.limits import limits_reached
 from toolchain.mapper.finalists import FinalistJudge
-from toolchain.mapper.least_memory import least_memory
-from toolchain.mapper.limits import limits_reached
+from toolchain.mapper.lowering.lowered import MappingProblem, make_problem
+from toolchain.mapper.objectives.memory import least_memory
 from toolchain.mapper.options import Options
-from toolchain.mapper.problem import MappingProblem, make_problem
 from toolchain.mapper.result import Result
-from toolchain.mapper.searching import FRUGAL_TIE_BREAKS, USUAL_TIE_BREAK, annealed_candidates, traffic_tie_break
+from toolchain.mapper.search.acceptance import TieBreak
+from toolchain.mapper.search.chains import FRUGAL_TIE_BREAKS, USUAL_TIE_BREAK, annealed_candidates, traffic_tie_break
 from toolchain.mapper.timing import no_mapping_in_time, with_overtime
 from toolchain.parallel import thread_map
 from toolchain.partition.settings import Search
@@ -75,8 +75,8 @@ def _search(problem: MappingProblem, options: Options, search: Search, judge: Fi
 def _best_outcome(problem: MappingProblem, options: Options) -> Outcome:
     search = Search(options.effort.partitioner, np.random.default_rng(options.seed), options.deadline)
     if options.saves_memory:
-        unit_of = problem.unit_of if options.partition is None else given_blocks(problem, options, search)
-        return least_memory(problem, options, unit_of)
+        group_of = problem.group_of if options.partition is None else given_blocks(problem, options, search)
+        return least_memory(problem, options, group_of)
 
     judge = FinalistJudge(
         problem, options.frames, options.deadline, options.effort.transfers, options.objective == "traffic"

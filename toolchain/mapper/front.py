@@ -6,14 +6,14 @@ import numpy as np
 
 from toolchain.cutoff import OutOfTime, cutoff
 from toolchain.errors import MappingError
-from toolchain.mapper.cutting import cut_candidates, tiled_cuts
+from toolchain.mapper.cutting.first_cuts import cut_candidates, tiled_cuts
+from toolchain.mapper.lowering.lowered import make_problem
 from toolchain.mapper.options import Options
-from toolchain.mapper.problem import make_problem
-from toolchain.mapper.searching import annealed_candidates, traffic_tie_break
+from toolchain.mapper.search.chains import annealed_candidates, traffic_tie_break
 from toolchain.parallel import thread_map
 from toolchain.partition.deadline import Deadline
 from toolchain.partition.settings import Search
-from toolchain.schedule.plan import Plan
+from toolchain.schedule.plan.plan import Plan
 
 # The objective that sets the starts, and what a plain cut's traffic counts for, as a multiple of its makespan.
 _SEARCHES = (("makespan", 0.05), ("makespan", 0.5), ("traffic", 30.0))

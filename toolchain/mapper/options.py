@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from toolchain.jit.types import Array
-from toolchain.mapper.moves import CONTENTS, ORDER, RESTRIPE, STRIPES, TILES
+from toolchain.mapper.search.moves import CONTENTS, ORDER, RESTRIPE, STRIPES, TILES
 from toolchain.partition.deadline import Deadline
 from toolchain.partition.settings import Settings
 
@@ -24,7 +24,7 @@ class Effort:
     # For the annealer.
     chains: int
     steps_per_node: int
-    most_work: float  # of one chain, in steps times `cost_of_one_estimate`
+    work_budget: float  # of one chain, in steps times `cost_of_one_estimate`
     # For least memory.
     orders: int  # of the nodes, each of which is cut exactly
 
@@ -40,7 +40,7 @@ EFFORTS = {
         transfers=20_000,
         chains=2,
         steps_per_node=300,
-        most_work=1.2e7,
+        work_budget=1.2e7,
         orders=2,
     ),
     "default": Effort(
@@ -51,7 +51,7 @@ EFFORTS = {
         transfers=60_000,
         chains=2,
         steps_per_node=1000,
-        most_work=6e7,
+        work_budget=6e7,
         orders=8,
     ),
     "strong": Effort(
@@ -62,7 +62,7 @@ EFFORTS = {
         transfers=400_000,
         chains=6,
         steps_per_node=4000,
-        most_work=2.5e8,
+        work_budget=2.5e8,
         orders=48,
     ),
 }

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from toolchain.errors import OverLimit
-from toolchain.mapper.candidates import Candidate, draft_of
-from toolchain.schedule.estimate import estimate_runs
-from toolchain.schedule.plan import Plan
+from toolchain.mapper.candidates import Candidate, search_state_of
+from toolchain.schedule.plan.plan import Plan
+from toolchain.schedule.search.contention import estimate_runs
 from toolchain.simulate.machine import simulate
 from toolchain.simulate.outcome import Outcome
 
@@ -29,8 +29,8 @@ class Result:
         candidate = Candidate.of_blocks(plan.blocks)
         roomy_cores = plan.arrays.cores.copy()  # a mapping of version 1 may be over its budget
         roomy_cores["program_bytes"] = roomy_cores["data_bytes"] = np.iinfo(np.int64).max
-        draft = draft_of(plan.arrays._replace(cores=roomy_cores), candidate, plan.frames)
-        return round(estimate_runs(plan.arrays, draft, plan.runs, plan.waits))
+        state = search_state_of(plan.arrays._replace(cores=roomy_cores), candidate, plan.frames)
+        return round(estimate_runs(plan.arrays, state, plan.runs, plan.waits))
 
 
 def count_transfers(plan: Plan) -> int:

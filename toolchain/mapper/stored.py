@@ -11,15 +11,15 @@ import numpy as np
 from toolchain.apps.model import Application
 from toolchain.errors import InputError, MappingError, at_place
 from toolchain.mapper.candidates import MOST_RUNS
-from toolchain.mapper.explain import block_error, external_error
+from toolchain.mapper.diagnosis.misfits import block_error, external_error
 from toolchain.mapper.result import Result, simulate_within_limits
 from toolchain.platforms.model import Machine
 from toolchain.schedule.arrays import ProblemArrays, make_arrays
-from toolchain.schedule.blocks import Block, plan_block
-from toolchain.schedule.external import ExternalMemoryError, Run, waits_for_data
-from toolchain.schedule.lines import new_block_workspace
-from toolchain.schedule.plan import Plan, make_plan
-from toolchain.schedule.resident import resident_bytes
+from toolchain.schedule.lines.blocks import Block, plan_block
+from toolchain.schedule.lines.line_schedule import new_block_workspace
+from toolchain.schedule.plan.frames import ExternalMemoryError, Run, waits_for_data
+from toolchain.schedule.plan.plan import Plan, make_plan
+from toolchain.schedule.plan.resident import resident_bytes
 
 _MAP_AGAIN = "map the application again"
 _STEP_BYTES_IN_VERSION_1 = 24  # of data memory: all that the runtime then took

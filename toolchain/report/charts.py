@@ -13,7 +13,7 @@ from toolchain.jit.types import Array
 from toolchain.report.drawing import BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, legend_above, new_figure, shortened
 from toolchain.report.exports import block_edges
 from toolchain.report.summary import Summary
-from toolchain.schedule.plan import Plan
+from toolchain.schedule.plan.plan import Plan
 from toolchain.simulate.memory import Transfer
 from toolchain.simulate.outcome import Outcome
 

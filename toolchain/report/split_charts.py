@@ -8,9 +8,9 @@ from toolchain.mapper.front import TradeOff, pareto_front
 from toolchain.report.charts import block_title
 from toolchain.report.drawing import BLUE, GREY, ORANGE, SKY, VERMILION, legend_above, new_figure, shortened
 from toolchain.report.summary import Summary
-from toolchain.schedule.blocks import Action, Block, Phase, Span, Step
-from toolchain.schedule.external import lines_in_memory
-from toolchain.schedule.plan import Plan
+from toolchain.schedule.lines.blocks import Action, Block, Phase, Span, Step
+from toolchain.schedule.plan.frames import lines_in_memory
+from toolchain.schedule.plan.plan import Plan
 
 _BLOCKS_DRAWN = 3
 _LONGEST_STREAM_NAME = 24  # characters

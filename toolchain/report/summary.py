@@ -9,11 +9,11 @@ from toolchain.jit.types import int64s
 from toolchain.mapper.result import Result
 from toolchain.platforms.model import CoreType
 from toolchain.report.verdict import what_limits
-from toolchain.schedule.blocks import Action
-from toolchain.schedule.bounds import Bounds, lower_bounds
-from toolchain.schedule.cycle_ratio import Dependency, cycle_ratio
-from toolchain.schedule.external import Run, predecessors_on_cores
-from toolchain.schedule.plan import Plan
+from toolchain.schedule.costs.bounds import Bounds, lower_bounds
+from toolchain.schedule.costs.cycle_ratio import Dependency, cycle_ratio
+from toolchain.schedule.lines.blocks import Action
+from toolchain.schedule.plan.frames import Run, predecessors_on_cores
+from toolchain.schedule.plan.plan import Plan
 from toolchain.simulate.outcome import Outcome, Timing
 
 Summary = dict[str, Any]

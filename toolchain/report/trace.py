@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from toolchain.platforms.model import Machine
-from toolchain.schedule.external import Run
-from toolchain.schedule.plan import Plan
+from toolchain.schedule.plan.frames import Run
+from toolchain.schedule.plan.plan import Plan
 from toolchain.simulate.memory import PROGRAM, Transfer
 from toolchain.simulate.outcome import Measured, Outcome, Timing
 

@@ -1,6 +1,6 @@
 """One sentence on what keeps a mapping from being quicker."""
 
-from toolchain.schedule.bounds import Bounds
+from toolchain.schedule.costs.bounds import Bounds
 from toolchain.simulate.outcome import Outcome
 
 _NEAR_BOUND = 1.15  # a makespan within this factor of a bound is put down to that bound

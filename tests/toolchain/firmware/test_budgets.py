@@ -20,8 +20,8 @@ from firmware import (
 from random_apps import save
 
 from toolchain import InputError, MappingError, ToolchainWarning, emit_firmware, load_app, run_firmware
-from toolchain.firmware.building.calibrate import measure_costs, profile
-from toolchain.firmware.ports import load_port
+from toolchain.firmware.board_ports import load_port
+from toolchain.firmware.measuring.calibrate import measure_costs, profile
 
 pytestmark = [on_qemu, pytest.mark.needs("cc")]
 OUTGROWS = r"block 0 outgrows its \d+ B of program memory"

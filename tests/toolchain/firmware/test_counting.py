@@ -6,10 +6,10 @@ import pytest
 from firmware import plan_of
 
 from toolchain import load_app, load_platform, map_app
-from toolchain.firmware.building.running import Feed, build_for, gather, launch
-from toolchain.firmware.emit import make_firmware
-from toolchain.firmware.naming import Naming
-from toolchain.firmware.ports import load_port
+from toolchain.firmware.board_ports import load_port
+from toolchain.firmware.emitting.naming import Naming
+from toolchain.firmware.emitting.sources import make_firmware
+from toolchain.firmware.running.execution import Feed, build_for, gather, launch
 
 pytestmark = pytest.mark.needs("cc")
 

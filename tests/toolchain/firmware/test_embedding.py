@@ -24,7 +24,7 @@ from hypothesis import strategies as st
 from random_apps import load, random_platform, save
 
 from toolchain import InputError, ToolchainWarning, emit_firmware, load_app, load_mapping, map_app, run_firmware
-from toolchain.firmware.c_scan import definitions_in, writable_variables_in
+from toolchain.firmware.emitting.c_scan import definitions_in, writable_variables_in
 
 pytestmark = pytest.mark.needs("cc")
 WITHOUT_MAIN = "$(ls src/*.c | grep -v tc_main.c)"

@@ -8,8 +8,8 @@ from firmware import STRICT, copy_case, edit, mapped, on_qemu, self_test
 from random_apps import load, random_app, random_platform, reference
 
 from toolchain import InputError, emit_firmware, load_app, load_mapping, load_platform, map_app, run_firmware
-from toolchain.firmware.building.calibrate import measure_costs, profile
-from toolchain.firmware.ports import load_port
+from toolchain.firmware.board_ports import load_port
+from toolchain.firmware.measuring.calibrate import measure_costs, profile
 
 pytestmark = [pytest.mark.needs("cc"), pytest.mark.usefixtures("fixed_addresses")]
 ADDRESS = [*STRICT, "-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]

@@ -6,8 +6,8 @@ import pytest
 from random_apps import save
 
 from toolchain import ToolchainWarning, load_app
-from toolchain.firmware.building.calibrate import _warn_of_a_doubtful_fit
-from toolchain.firmware.building.fitting import Sample, best_fit
+from toolchain.firmware.measuring.calibrate import _warn_of_a_doubtful_fit
+from toolchain.firmware.measuring.fitting import Sample, best_fit
 
 
 def samples(folder, law, sizes, **keys):

@@ -22,8 +22,8 @@ from firmware import (
 from random_apps import load, random_platform, save
 
 from toolchain import MappingError, ToolchainWarning, load_app, load_platform, map_app, run_firmware
-from toolchain.firmware.building.calibrate import measure_costs
-from toolchain.firmware.ports import load_port
+from toolchain.firmware.board_ports import load_port
+from toolchain.firmware.measuring.calibrate import measure_costs
 from toolchain.formats import catalog
 
 pytestmark = [on_qemu, pytest.mark.needs("cc")]

@@ -5,8 +5,8 @@ from firmware import on_verilator
 from random_apps import save
 
 import toolchain
-from toolchain.firmware.probing.probes import BULKY, IDLE, all_probes, probe_app, probe_plan
-from toolchain.firmware.probing.solving import Measurement, solve
+from toolchain.firmware.measuring.probes import BULKY, IDLE, all_probes, probe_app, probe_plan
+from toolchain.firmware.measuring.solving import Measurement, solve
 from toolchain.formats.yaml.platform import platform_tree
 from toolchain.simulate.machine import simulate
 

@@ -16,9 +16,9 @@ from random_tiles import interpret, random_tiles
 from toolchain import InputError, Mapping, MappingError, load_app, load_mapping, load_platform, map_app, run_firmware
 from toolchain.mapper.stored import StoredBlock, from_decisions
 from toolchain.schedule.arrays import make_arrays
-from toolchain.schedule.blocks import plan_block
-from toolchain.schedule.external import Run
-from toolchain.schedule.lines import new_block_workspace
+from toolchain.schedule.lines.blocks import plan_block
+from toolchain.schedule.lines.line_schedule import new_block_workspace
+from toolchain.schedule.plan.frames import Run
 
 pytestmark = [pytest.mark.needs("cc"), pytest.mark.usefixtures("fixed_addresses")]
 ADDRESS = [*STRICT, "-O0", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]

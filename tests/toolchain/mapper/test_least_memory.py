@@ -7,10 +7,10 @@ from random_apps import load, random_app, random_platform, save
 
 from toolchain import load_app, load_mapping, load_platform, map_app
 from toolchain.schedule.arrays import MOST_TILES
-from toolchain.schedule.blocks import plan_block
-from toolchain.schedule.external import Run
-from toolchain.schedule.lines import new_block_workspace
-from toolchain.schedule.plan import make_plan
+from toolchain.schedule.lines.blocks import plan_block
+from toolchain.schedule.lines.line_schedule import new_block_workspace
+from toolchain.schedule.plan.frames import Run
+from toolchain.schedule.plan.plan import make_plan
 
 pytestmark = pytest.mark.needs("cc")
 

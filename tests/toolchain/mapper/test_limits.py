@@ -38,14 +38,19 @@ def test_an_ordinary_job_reaches_no_limit(objective):
     [
         ("apps.columns.MOST_TICKS", 0, "makespan", "which got no tiles"),
         (
-            "mapper.searching.MOST_RUNS",
+            "mapper.search.chains.MOST_RUNS",
             40,
             "makespan",
             "limit of 40 runs, the search spread a block over at most 4 of 8",
         ),
         ("mapper.result.MOST_TRANSFERS", 135, "makespan", "was passed over, since .* limit of 135"),
-        ("mapper.least_memory.MOST_RUNS", 2, "memory", "might take less RAM but for the limits of 2 runs"),
-        ("mapper.sequences._MOST_STRETCHES", 10, "memory", "might take less RAM but for the limit of 2 nodes a block"),
+        ("mapper.objectives.memory.MOST_RUNS", 2, "memory", "might take less RAM but for the limits of 2 runs"),
+        (
+            "mapper.search.sequences._MOST_SEGMENTS",
+            10,
+            "memory",
+            "might take less RAM but for the limit of 2 nodes a block",
+        ),
     ],
 )
 def test_a_limit_that_is_reached_is_named(monkeypatch, limit, value, objective, words):

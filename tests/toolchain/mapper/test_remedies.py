@@ -7,7 +7,7 @@ from random_apps import save
 
 from toolchain import InputError, MappingError, load_app, load_platform, map_app
 from toolchain.formats.yaml.platform import platform_tree
-from toolchain.mapper.advice import _Knob, _nearest_that_works
+from toolchain.mapper.diagnosis.advice import _Knob, _nearest_that_works
 
 
 def chip(folder, external="64 MiB", **core):

@@ -78,7 +78,7 @@ def test_advice_that_is_cut_off_says_so_and_names_no_figure(monkeypatch):
     def too_late(*_, **__):
         raise OutOfTime
 
-    monkeypatch.setattr("toolchain.mapper.advice.check_mappable", too_late)
+    monkeypatch.setattr("toolchain.mapper.diagnosis.advice.check_mappable", too_late)
     with pytest.raises(MappingError, match=r"help: give the cores more data memory; no time was left to find out"):
         map_app(load_app("harris"), load_platform("gap8"), tiles=False, time_limit=AN_HOUR)
 

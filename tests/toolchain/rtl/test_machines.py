@@ -10,11 +10,11 @@ from firmware import STRICT, kernel_app, mapped, on_verilator, plan_of, self_tes
 from random_apps import save
 
 import toolchain
+from toolchain.firmware.board_ports import load_port
 from toolchain.firmware.building.build import compile_firmware, link_firmware
-from toolchain.firmware.building.running import launch, printed_figures
-from toolchain.firmware.emit import make_firmware
-from toolchain.firmware.naming import Naming
-from toolchain.firmware.ports import load_port
+from toolchain.firmware.emitting.naming import Naming
+from toolchain.firmware.emitting.sources import make_firmware
+from toolchain.firmware.running.execution import launch, printed_figures
 from toolchain.rtl import machines
 
 

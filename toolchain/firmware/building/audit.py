@@ -8,8 +8,8 @@ from toolchain.errors import MappingError, warn
 from toolchain.firmware.building.compiler import Compiler
 from toolchain.firmware.building.objects import is_elf, writable_variables
 from toolchain.firmware.building.stack import CallGraph, Depth
-from toolchain.firmware.kernels import GLOBALS_REMEDY, global_cause
-from toolchain.firmware.manifest import KernelEntry, Manifest
+from toolchain.firmware.emitting.kernels import GLOBALS_REMEDY, global_cause
+from toolchain.firmware.emitting.manifest import KernelEntry, Manifest
 
 UNBOUNDED_REMEDY = "use a loop and `scratch` instead, or give the kernel the `stack` that it needs at most"
 

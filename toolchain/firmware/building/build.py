@@ -7,15 +7,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from toolchain.errors import InputError
+from toolchain.firmware.board_ports import BoardPort
 from toolchain.firmware.building.audit import Objects, check_stacks, warn_of_globals, writable_globals
 from toolchain.firmware.building.compiler import Compiler, program_of
 from toolchain.firmware.building.overlays import link_overlays
 from toolchain.firmware.building.programs import build_error, call
-from toolchain.firmware.emit import Firmware
-from toolchain.firmware.listing import CALL_GRAPH_FLAG
-from toolchain.firmware.manifest import Manifest, read_manifest
-from toolchain.firmware.naming import MAIN_SOURCE
-from toolchain.firmware.ports import Port
+from toolchain.firmware.emitting.build_inputs import CALL_GRAPH_FLAG
+from toolchain.firmware.emitting.manifest import Manifest, read_manifest
+from toolchain.firmware.emitting.naming import MAIN_SOURCE
+from toolchain.firmware.emitting.sources import Firmware
 from toolchain.formats.atomic import write_files
 from toolchain.formats.depfile import makefile_text
 from toolchain.parallel import thread_map
@@ -26,7 +26,7 @@ _OBJECT_SUFFIXES = (".o", ".obj")
 
 class Compiled(NamedTuple):
     folder: Path
-    port: Port
+    port: BoardPort
     manifest: Manifest
     compiler: Compiler
     objects: Objects
@@ -42,7 +42,7 @@ def _in_folder(flags: Sequence[str], folder: Path) -> list[str]:
 
 def compile_firmware(
     firmware: Firmware,
-    port: Port,
+    port: BoardPort,
     folder: Path,
     flags: Sequence[str] = (),
     mains: Sequence[str] = (MAIN_SOURCE,),

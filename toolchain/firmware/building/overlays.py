@@ -12,7 +12,7 @@ from toolchain.firmware.building.audit import Objects, libraries_on_core
 from toolchain.firmware.building.compiler import Compiler
 from toolchain.firmware.building.objects import program_sections
 from toolchain.firmware.building.programs import build_error, call
-from toolchain.firmware.manifest import BlockEntry, Manifest
+from toolchain.firmware.emitting.manifest import BlockEntry, Manifest
 from toolchain.parallel import thread_map
 
 # Code and constants stay apart, since the last link may still shorten the code, and that would misalign what follows.

@@ -1,6 +1,6 @@
 """The fixed-point numbers and tables of int8 layers, to the bit as TensorFlow Lite Micro has them.
 
-A Qn number is a 32-bit integer with n bits before the point, besides the sign. apps/kernels/nn_rescale.h has the same
+A Qn number is a 32-bit integer with n bits before the point, besides the sign. apps/kernels/network/nn_rescale.h has the same
 roundings in C.
 """
 

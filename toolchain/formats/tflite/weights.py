@@ -1,4 +1,4 @@
-"""A layer's weights, biases and scales, as the records that apps/kernels/nn_weights.h reads."""
+"""A layer's weights, biases and scales, as the records that apps/kernels/network/nn_weights.h reads."""
 
 import numpy as np
 

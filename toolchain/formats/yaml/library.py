@@ -45,8 +45,8 @@ def check_type(document: Document, place: Place, name: str) -> bool:
     return True
 
 
-def _is_shipped(document: Document) -> bool:
-    return document.path.parent == catalog.LIBRARY.parent
+def _is_shipped(path: Path) -> bool:
+    return path.is_relative_to(catalog.LIBRARY.parent)
 
 
 class _Definition(NamedTuple):
@@ -84,7 +84,7 @@ class Library:
     def include(self, path: Path) -> None:
         if os.path.realpath(path) in map(os.path.realpath, self.files):
             return
-        if len(self.files) > MOST_FILES:
+        if sum(not _is_shipped(file) for file in self.files) >= MOST_FILES:
             raise InputError(f"more files are included than the limit of {MOST_FILES}", "merge some", path)
         self.add_file(path)
 
@@ -110,10 +110,10 @@ class Library:
                     check_type(document, ("kernels", name, key, port_name, "type"), port.type)
         for name, cost in spec.costs.items():
             layers = self._costs.setdefault(name, [])
-            if not _is_shipped(document) and ANY_CORE in (cost.cycles or {}):
+            if not _is_shipped(document.path) and ANY_CORE in (cost.cycles or {}):
                 # The user's figure for every core would otherwise lose to the shipped one for a particular core.
                 layers[:] = [layer for layer in layers if layer not in self._shipped_for_one_core]
-            elif _is_shipped(document) and SHIPPED_CORE_TYPE in (cost.cycles or {}):
+            elif _is_shipped(document.path) and SHIPPED_CORE_TYPE in (cost.cycles or {}):
                 self._shipped_for_one_core.append(cost)
             layers.append(cost)
             self._costs_origin[name] = document
@@ -241,7 +241,7 @@ class Library:
                 text = read_text(path, MOST_SOURCE_BYTES)
                 if path not in self.files:
                     self.files.append(path)
-                if not _is_shipped(document):
+                if not _is_shipped(document.path):
                     self.source_paths[path.name] = absolute_path(name, document.path.parent)
             else:
                 document.note(place, f"cannot find the source {name!r}", _BESIDE_THIS_FILE)

@@ -1,0 +1,172 @@
+"""Lower bounds on the makespan of any mapping of an application onto a machine.
+
+Two of them rest on prices. Put any price p[c] ≥ 0 on a cycle of core c. A firing then costs at least the least of
+p[c] × its cycles there, over the cores that may run it. In T cycles all cores together can pay no more than T × Σp.
+So any set of firings takes at least its cheapest cost ÷ Σp, however it is shared out. Call that its *priced time*.
+It is a sum over the firings, which is what lets it be added up along a chain.
+
+Only needed firings count. A crop leaves some out, which no mapping has to fire.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from toolchain.apps.model import WHOLE, Application, Use
+from toolchain.jit.types import Array
+from toolchain.platforms.model import Machine
+from toolchain.schedule.arrays import ProblemArrays
+from toolchain.schedule.costs.cycle_ratio import Dependency, cycle_ratio
+
+
+class Bounds(NamedTuple):
+    """In cycles. The largest is the bound."""
+
+    work: int
+    traffic: int
+    critical_path: int
+    cycle_ratio: int  # for all frames, like the others
+
+
+def lower_bounds(app: Application, machine: Machine, arrays: ProblemArrays, frames: int) -> Bounds:
+    needed = _needed_firings(app)
+    firing_cycles = arrays.cycles[:, arrays.cores["core_type"]].astype(float)  # nodes × cores
+    node_cycles = firing_cycles * np.array([len(firings) for firings in needed])[:, None]
+    priced_times = _priced_times(node_cycles, arrays.allowed)
+    chain_times = _chain_times(app, arrays, priced_times, firing_cycles, node_cycles)
+    dependencies = _dependencies(app, needed)
+    # Each time round a cycle goes back D frames. So D chains, which between them pass each of its nodes in every frame,
+    # take frames × its time in all, and the longest of them at least that ÷ D.
+    least_period = max(cycle_ratio(dependencies, times) for times in np.unique(chain_times.T, axis=0))
+    return Bounds(
+        # Every needed firing of every frame takes place at least once, between the start and the end.
+        work=math.floor(priced_times.sum(axis=0).max() * frames),
+        traffic=_traffic(app, machine, arrays.streams, needed, frames),
+        critical_path=math.floor(_critical_path(dependencies, chain_times)),
+        cycle_ratio=math.floor(least_period * frames),
+    )
+
+
+def _firings_for(app: Application, stream: int, lines: range) -> range:
+    """Those of its producer that make these lines."""
+    made = app.streams[app.stored(stream)]
+    firings = range(app.nodes[made.producer or 0].firings)
+    if made.produce == WHOLE:
+        return firings
+    if app.streams[stream].bottom_up != made.bottom_up:
+        lines = range(made.lines - lines.stop, made.lines - lines.start)
+    return range(lines.start // made.produce, (lines.stop - 1) // made.produce + 1)
+
+
+def _lines_seen(app: Application, use: Use, firings: range) -> range:
+    return use.lines_seen(firings.start, firings.stop, app.streams[use.stream].lines)
+
+
+def _needed_firings(app: Application) -> list[range]:
+    """By node. It fires least if all its consumers share its block, and then from the first line needed to the last."""
+    stored = {*app.outputs, *app.history, *(stream.source for stream in app.streams)}
+    wanted: list[list[range]] = [[] for _ in app.nodes]
+    needed = []
+    for node, parts in zip(reversed(app.nodes), reversed(wanted), strict=True):
+        firings = range(node.firings)
+        if parts and stored.isdisjoint(node.made):
+            first = 0 if node.is_sequential else min(part.start for part in parts)
+            firings = range(first, max(part.stop for part in parts))
+        needed.append(firings)
+        for use in node.inputs:
+            producer = app.streams[use.stream].producer
+            if producer is not None:
+                wanted[producer].append(_firings_for(app, use.stream, _lines_seen(app, use, firings)))
+    return needed[::-1]
+
+
+def _dependencies(app: Application, needed: list[range]) -> list[Dependency]:
+    """Where a node cannot end before all needed firings of another have. They come in the order of their heads."""
+    dependencies = []
+    for number, node in enumerate(app.nodes):
+        for use in node.inputs:
+            producer = app.streams[app.stored(use.stream)].producer
+            if producer is None:
+                continue
+            if _firings_for(app, use.stream, _lines_seen(app, use, needed[number])) == needed[producer]:
+                dependencies.append(Dependency(producer, number, app.streams[use.stream].delay))
+        if node.kept_state is not None:
+            dependencies.append(Dependency(number, number, frames_back=1))
+    return dependencies
+
+
+def _core_speeds(node_cycles: Array, allowed: Array) -> Array:
+    """How much quicker each core does the nodes that it may run than their slowest cores would. 0 if there are none."""
+    slowest = node_cycles.max(axis=1)
+    speeds = np.zeros(allowed.shape[1])
+    for core, may_run in enumerate(allowed.T):
+        relative_time = node_cycles[may_run, core].sum() / max(slowest[may_run].sum(), 1)
+        if relative_time > 0:
+            speeds[core] = 1 / relative_time
+    return speeds
+
+
+def _priced_times(node_cycles: Array, allowed: Array) -> Array:
+    """Nodes × sets of prices. Any prices give a true bound, and good ones a high one.
+
+    Each set of cores that some node is confined to is tried, with equal prices and with prices by speed.
+    """
+    speeds = _core_speeds(node_cycles, allowed)
+    all_cores = np.ones(len(speeds), np.bool_)
+    columns = []
+    for cores in [*np.unique(allowed, axis=0), all_cores]:
+        for price in (cores * 1.0, cores * speeds):
+            if price.any():
+                cheapest = np.where(allowed, node_cycles * price, np.inf).min(axis=1)
+                columns.append(cheapest / price.sum())
+    return np.column_stack(columns)
+
+
+def _traffic(app: Application, machine: Machine, streams: Array, needed: list[range], frames: int) -> int:
+    """The lines that a port sees of an input or a delay are read at least once a frame, and those of a constant once.
+
+    Each line of an output or a history is written. Each such transfer occupies the external memory, which serves one at
+    a time. A flash serves the constants meanwhile.
+    """
+    lines_read = np.zeros(len(app.streams), np.int64)
+    for node, firings in zip(app.nodes, needed, strict=True):
+        for use in node.inputs:
+            if app.streams[use.stream].producer is None:
+                times = frames if app.streams[use.stream].content is None else 1
+                lines_read[use.stream] = max(lines_read[use.stream], times * len(_lines_seen(app, use, firings)))
+    written = streams[sorted({*app.outputs, *app.history})]
+    reading = np.where(streams["is_in_place"], 0, lines_read * streams["read_cycles"])
+    in_flash = np.array([machine.flash is not None and app.is_constant(stream) for stream in range(len(streams))], bool)
+    on_external = reading[~in_flash].sum() + frames * (written["lines"] @ written["write_cycles"])
+    return int(max(on_external, reading[in_flash].sum()))
+
+
+def _chain_times(
+    app: Application, arrays: ProblemArrays, priced_times: Array, firing_cycles: Array, node_cycles: Array
+) -> Array:
+    """Nodes × ways of counting. Counted in any one way, the nodes of a chain of dependencies take at least their sum.
+
+    A node that cannot be striped is in one run on one core, with the rest of its block. That run waits for all that
+    comes before it in the chain, and all that comes after waits for it. It takes at least its nodes' times on their
+    quickest cores. Each stretch between such runs takes at least its priced time. It also takes at least one firing of
+    each node, on the narrowest tile, since each depends on a firing of the node before. A node's time on its quickest
+    core is no less than either of the two, so a node that cannot be striped may count with that.
+
+    The way must be the same along the whole chain: nodes of one block can share the cores in different proportions.
+    """
+    takes_tiles = arrays.nodes["column_ticks"][:, None] > 0
+    least_cycles = np.where(takes_tiles, arrays.fixed_cycles[:, arrays.cores["core_type"]], firing_cycles)
+    one_firing = np.where(arrays.allowed, least_cycles, np.inf).min(axis=1)
+    on_one_core = np.where(arrays.allowed, node_cycles, np.inf).min(axis=1)
+    stripeable = np.array([node.stripeable for node in app.nodes])
+    return np.where(stripeable[:, None], np.column_stack((priced_times, one_firing)), on_one_core[:, None])
+
+
+def _critical_path(dependencies: list[Dependency], chain_times: Array) -> float:
+    """The longest chain within a frame."""
+    start = np.zeros_like(chain_times)
+    for tail, head, frames_back in dependencies:
+        if frames_back == 0:
+            start[head] = np.maximum(start[head], start[tail] + chain_times[tail])
+    return float((start + chain_times).max())

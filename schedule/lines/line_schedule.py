@@ -1,0 +1,342 @@
+"""A block's static line schedule and the buffers that it needs, in closed form.
+
+Firing f of a node happens at tick offset + f × period. Within a tick, reads go first, then the nodes in topological
+order, then writes. A DMA stream's turn waits for its previous lines and starts the next, so each has one turn of
+overlap, and its buffer is double without any special case.
+
+A whole buffer takes no part in that. It holds all of its stream, and is read before the first tick or written after the
+last. A table in place counts as a whole buffer that is read, but has only its pointers in the core, and no transfer.
+"""
+
+from typing import Annotated, NamedTuple
+
+from toolchain.apps.model import WHOLE
+from toolchain.jit.decorators import inlined, kernel, subroutine
+from toolchain.jit.types import Array, Int64s, Record, int64s
+from toolchain.schedule.arrays import NO_PRODUCER, ProblemArrays
+from toolchain.schedule.lines.footprint import TRANSFER_WORDS, WORD_BYTES
+
+NEVER = 2**62  # later than any tick, and more than any count
+
+
+class NodePlan(Record):
+    stamp: int  # that of the block, if the node is in it
+    earliest: int  # the first tick at which it could fire
+    offset: int  # the tick at which it does
+    is_used: bool  # a node of the block reads one of its outputs
+    is_written: bool  # one of them goes to external memory
+    strides_per_unit: int  # see tiles.py; 0 if it gets whole lines
+    first: int  # in the stripe last planned, its firings from here
+    end: int  # up to here
+
+
+class BufferPlan(Record):
+    """A stream's ring of lines. Every `period` ticks from `offset` on, its producer or a DMA read adds `chunk` lines."""
+
+    stamp: int  # that of the block, if it has this buffer
+    is_read: bool  # from external memory
+    is_written: bool  # to external memory
+    is_whole: bool  # a whole output, or a read that only whole ports see
+    is_merged: bool  # each stripe has a part of it, and combines that with those of the stripes before
+    chunk: int
+    period: int
+    offset: int
+    depth: int  # lines
+    reach: int  # the most lines that a port sees which moves along it
+    table_words: int  # a pointer to each line, and then to the first ones again, so that no window need wrap round
+    columns_per_unit: int  # see tiles.py; 0 if it holds whole lines
+    spoilt_left: int  # in columns: how far a tile's edges have spoilt it
+    spoilt_right: int
+    pitch: int  # bytes from line to line, for the count of tiles last fitted
+    first: int  # in the stripe last planned, the lines read or written from here
+    end: int  # up to here
+
+
+class BlockNeed(Record):
+    stamp: int  # a new one for each block planned, which saves clearing the workspace
+    buffer_count: int
+    is_possible: bool  # false if it reads one of its own streams in the other order
+    program_bytes: int
+    kernel_bytes: int  # of that: the kernels' code
+    lasting_bytes: int  # of data memory, whatever the tiles are
+    staging_bytes: int  # for the other runs' part of a merged buffer; the rings are free by then
+    scratch_bytes: int  # this and the next are for the count of tiles last fitted
+    data_bytes: int
+    most_stripes: int
+    most_tiles: int
+    units: int  # across the frame; see tiles.py
+    halo_left: int  # units
+    halo_right: int
+    spare_units: int  # by which the widest stream reaches beyond the last tile's own
+
+
+class BlockWorkspace(NamedTuple):
+    """Working space, which afterwards describes the last block planned."""
+
+    nodes: Annotated[Array, NodePlan]
+    buffers: Annotated[Array, BufferPlan]  # by stream
+    lag: Int64s  # by port: the fewest ticks from its buffer's offset to its node's
+    streams: Int64s  # begins with those that have a buffer
+    kernel_stamp: Int64s  # by kernel: the stamp of the block, once its code is counted
+    need: BlockNeed
+
+
+def new_block_workspace(arrays: ProblemArrays) -> BlockWorkspace:
+    return BlockWorkspace(
+        nodes=NodePlan.zeros(len(arrays.nodes)),
+        buffers=BufferPlan.zeros(len(arrays.streams)),
+        lag=int64s(len(arrays.ports)),
+        streams=int64s(len(arrays.streams)),
+        kernel_stamp=int64s(len(arrays.nodes)),
+        need=BlockNeed.new(),
+    )
+
+
+@inlined
+def _add_buffer(workspace: BlockWorkspace, stream: int, lines: int, is_read: bool) -> None:
+    """A read is whole until a port that is not comes to light."""
+    need = workspace.need
+    workspace.streams[need.buffer_count] = stream
+    need.buffer_count += 1
+    buffer = workspace.buffers[stream]
+    buffer.stamp = need.stamp
+    buffer.is_read = is_read
+    buffer.is_written = False
+    buffer.is_whole = is_read
+    buffer.is_merged = False
+    buffer.chunk = lines
+    buffer.period = 1
+    buffer.reach = 1
+
+
+@inlined
+def _add_outputs(arrays: ProblemArrays, workspace: BlockWorkspace, member: int) -> None:
+    node = arrays.nodes[member]
+    planned = workspace.nodes[member]
+    planned.is_used = False
+    planned.is_written = False
+    for output in range(node.first_output, node.end_output):
+        stream = arrays.streams[output]
+        _add_buffer(workspace, output, stream.lines, False)
+        buffer = workspace.buffers[output]
+        buffer.is_whole = stream.produce == WHOLE
+        if not buffer.is_whole:
+            buffer.chunk = stream.produce
+            buffer.reach = stream.produce
+        buffer.period = node.period
+        buffer.is_written = stream.is_stored
+        for use in range(stream.first_use, stream.end_use):
+            consumer = arrays.ports[arrays.uses[use]].node
+            if workspace.nodes[consumer].stamp == workspace.need.stamp:
+                planned.is_used = True
+            else:
+                buffer.is_written = True
+        planned.is_written |= buffer.is_written
+    for output in range(node.first_output, node.end_output):
+        buffer = workspace.buffers[output]
+        buffer.is_merged = arrays.streams[output].is_combined and buffer.is_written and not planned.is_used
+
+
+@subroutine
+def _list_buffers(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> None:
+    """Every stream that the block touches, with its pace, and whether it comes from or goes to external memory."""
+    need = workspace.need
+    need.stamp += 1
+    need.buffer_count = 0
+    need.is_possible = True
+    for member in members:
+        workspace.nodes[member].stamp = need.stamp
+    for member in members:
+        node = arrays.nodes[member]
+        for port_number in range(node.first_port, node.end_port):
+            port = arrays.ports[port_number]
+            stream = arrays.streams[port.stream]
+            buffer = workspace.buffers[port.stream]
+            if buffer.stamp != need.stamp:  # a producer in the block would have come earlier
+                _add_buffer(workspace, port.stream, stream.lines, True)
+                if stream.producer != NO_PRODUCER and workspace.nodes[stream.producer].stamp == need.stamp:
+                    need.is_possible = False
+            if port.consume == WHOLE:
+                continue
+            buffer.reach = max(buffer.reach, port.window)
+            if buffer.is_read and (buffer.is_whole or port.consume < buffer.chunk):
+                buffer.is_whole = False
+                buffer.chunk = port.consume  # a read keeps pace with its fastest consumer
+                buffer.period = node.period
+        _add_outputs(arrays, workspace, member)
+
+
+@subroutine
+def _find_earliest_ticks(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> None:
+    """Each port's lag, and each node's first possible tick if all reads begin at tick 0."""
+    for member in members:
+        node = arrays.nodes[member]
+        earliest = 0
+        for port_number in range(node.first_port, node.end_port):
+            port = arrays.ports[port_number]
+            stream = arrays.streams[port.stream]
+            buffer = workspace.buffers[port.stream]
+            lag = 0
+            if not buffer.is_whole:
+                for firing in range(min(node.firings, buffer.chunk)):  # the pattern repeats after that
+                    newest_line = min(firing * port.consume - port.before + port.window, stream.lines) - 1
+                    arrives_in_turn = newest_line // buffer.chunk
+                    if buffer.is_read:  # the turn after the one that starts it
+                        arrives_in_turn += 1
+                    lag = max(lag, arrives_in_turn * buffer.period - firing * node.period)
+            elif not buffer.is_read:
+                lag = (arrays.nodes[stream.producer].firings - 1) * buffer.period
+            workspace.lag[port_number] = lag
+            buffer_begins = 0 if buffer.is_read else workspace.nodes[stream.producer].earliest
+            earliest = max(earliest, buffer_begins + lag)
+        workspace.nodes[member].earliest = earliest
+
+
+@subroutine
+def _set_offsets(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s, sinks_from: int) -> None:
+    """Fire and read everything as late as its consumers allow. Nodes without any fire no sooner than `sinks_from`."""
+    for stream in workspace.streams[: workspace.need.buffer_count]:
+        workspace.buffers[stream].offset = NEVER
+    for member in members[::-1]:
+        node = arrays.nodes[member]
+        offset = NEVER
+        for output in range(node.first_output, node.end_output):
+            offset = min(offset, workspace.buffers[output].offset)
+        if offset == NEVER:
+            offset = max(workspace.nodes[member].earliest, sinks_from)
+        workspace.nodes[member].offset = offset
+        for output in range(node.first_output, node.end_output):
+            workspace.buffers[output].offset = offset
+        for port in range(node.first_port, node.end_port):
+            buffer = workspace.buffers[arrays.ports[port].stream]
+            buffer.offset = min(buffer.offset, offset - workspace.lag[port])
+
+
+@subroutine
+def _size_buffers(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> int:
+    """Make each buffer just deep enough for the offsets. Return the bytes of all."""
+    streams = workspace.streams[: workspace.need.buffer_count]
+    for stream in streams:
+        buffer = workspace.buffers[stream]
+        if buffer.is_whole:
+            buffer.depth = buffer.chunk
+        elif buffer.is_read:
+            buffer.depth = 1
+        elif buffer.is_written and arrays.streams[stream].lines > buffer.chunk:
+            buffer.depth = 2 * buffer.chunk  # one chunk is on its way out while the next is made
+        else:
+            buffer.depth = buffer.chunk
+
+    for member in members:
+        node = arrays.nodes[member]
+        for port_number in range(node.first_port, node.end_port):
+            port = arrays.ports[port_number]
+            buffer = workspace.buffers[port.stream]
+            if buffer.is_whole:
+                continue
+            most_lines = arrays.streams[port.stream].lines
+            if not buffer.is_read:  # a producer's last firing writes a whole chunk, even past the frame
+                most_lines = (most_lines + buffer.chunk - 1) // buffer.chunk * buffer.chunk
+            if port.consume == WHOLE:
+                buffer.depth = max(buffer.depth, most_lines)
+                continue
+            firings_at_the_edge = max(port.before, 0) // port.consume + 1
+            for firing in range(min(node.firings, firings_at_the_edge + buffer.chunk)):  # then the pattern repeats
+                tick = workspace.nodes[member].offset + firing * node.period
+                turns_so_far = (tick - buffer.offset) // buffer.period + 1
+                end_line = min(turns_so_far * buffer.chunk, most_lines)
+                oldest_line = max(firing * port.consume - port.before, 0)
+                buffer.depth = max(buffer.depth, end_line - oldest_line)
+
+    total = 0
+    for stream in streams:
+        total += workspace.buffers[stream].depth * arrays.streams[stream].pitch
+    return total
+
+
+@inlined
+def _schedule(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> None:
+    """Sinks that share an early input are best early, and those that share a late one late."""
+    _find_earliest_ticks(arrays, workspace, members)
+    latest = 0
+    for member in members:
+        latest = max(latest, workspace.nodes[member].earliest)
+    _set_offsets(arrays, workspace, members, latest)
+    with_late_sinks = _size_buffers(arrays, workspace, members)
+    _set_offsets(arrays, workspace, members, 0)
+    with_early_sinks = _size_buffers(arrays, workspace, members)
+    if with_late_sinks < with_early_sinks:
+        _set_offsets(arrays, workspace, members, latest)
+        _size_buffers(arrays, workspace, members)
+
+
+@inlined
+def owns_firings(planned: NodePlan) -> bool:
+    """Whether the stripes share out this node's firings, as opposed to firing it on demand."""
+    return planned.is_written or not planned.is_used
+
+
+@subroutine
+def _count_stripes(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> int:
+    """The most that the block can have."""
+    most = 1
+    for member in members:
+        node = arrays.nodes[member]
+        planned = workspace.nodes[member]
+        if not node.stripeable:
+            return 1
+        if owns_firings(planned):
+            most = max(most, node.firings)
+        for output in range(node.first_output, node.end_output):
+            if workspace.buffers[output].is_whole and planned.is_used and node.firings > 1:
+                return 1  # a stripe would have only its part of it, and would count its halo in
+    return most
+
+
+@subroutine
+def _count_bytes(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> None:
+    """All but the rings and the scratch, which `fit_tiles` adds. `lay_out_memory` gives addresses to the same things."""
+    need = workspace.need
+    figures = arrays.figures
+    need.kernel_bytes = 0
+    need.program_bytes = figures.runtime_bytes + figures.glue_bytes  # the block's own function and layout
+    lasting_bytes = 0
+    words = 0
+    edge_words = 0
+    for member in members:
+        node = arrays.nodes[member]
+        if workspace.kernel_stamp[node.kernel] != need.stamp:  # nodes of one kernel share its code
+            workspace.kernel_stamp[node.kernel] = need.stamp
+            need.program_bytes += node.code_bytes
+            need.kernel_bytes += node.code_bytes
+        need.program_bytes += node.glue_bytes
+        lasting_bytes += node.state_bytes
+        words += node.call_words
+        edge_words = max(edge_words, node.edge_words)
+
+    need.staging_bytes = 0
+    for number in workspace.streams[: need.buffer_count]:
+        buffer = workspace.buffers[number]
+        stream = arrays.streams[number]
+        size = buffer.depth * stream.pitch
+        if buffer.is_whole and not stream.is_in_place:
+            lasting_bytes += size
+        buffer.table_words = buffer.depth + min(buffer.reach, buffer.depth) - 1
+        words += buffer.table_words
+        if buffer.is_read or buffer.is_written:
+            need.program_bytes += figures.glue_bytes
+            words += 0 if stream.is_in_place else TRANSFER_WORDS
+        if buffer.is_merged:
+            need.staging_bytes = max(need.staging_bytes, size)
+        if buffer.is_merged or (stream.frames_back and not buffer.is_read):  # it is read as well as written
+            words += TRANSFER_WORDS
+    need.lasting_bytes = figures.stack_bytes + lasting_bytes + (words + edge_words) * WORD_BYTES
+
+
+@kernel
+def plan_lines(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> None:
+    """Fill the workspace for a block of the nodes `members`, which are in ascending order."""
+    _list_buffers(arrays, workspace, members)
+    _schedule(arrays, workspace, members)
+    _count_bytes(arrays, workspace, members)
+    workspace.need.most_stripes = _count_stripes(arrays, workspace, members)

@@ -1,0 +1,107 @@
+"""The smallest pieces that a search may move: single nodes, and nodes that must share a block.
+
+While they are being formed, a group goes by the number of one of its nodes.
+"""
+
+import numpy as np
+
+from toolchain.cutoff import heed_cutoff
+from toolchain.jit.types import Array
+from toolchain.schedule.arrays import MOST_TILES, NO_PRODUCER, ProblemArrays
+from toolchain.schedule.lines.blocks import Block, plan_block
+from toolchain.schedule.lines.line_schedule import BlockWorkspace, new_block_workspace
+from toolchain.schedule.lines.tiles import usable_cores
+
+MOST_RESCUE_TRIES = 200  # for one group; each plans a block
+
+
+class GroupTooLarge(ValueError):
+    """No core can run this group, alone or with its neighbours."""
+
+    def __init__(self, block: Block, gave_up: bool) -> None:
+        super().__init__(f"no core can run the nodes {block.nodes}")
+        self.block = block
+        self.gave_up = gave_up  # after MOST_RESCUE_TRIES, so a larger block might still fit
+
+
+def find_groups(arrays: ProblemArrays) -> Array:
+    """Each node's group, counted from 0. Every group fits some core as a block of its own."""
+    group_of = arrays.nodes["group"].copy()
+    if (group_of != np.arange(len(group_of))).any():
+        group_of = _merge_cycles(arrays, group_of)
+
+    workspace = new_block_workspace(arrays)
+    _, first_nodes = np.unique(group_of, return_index=True)
+    misfits = [
+        _block_around(arrays, workspace, group_of, node)
+        for node in first_nodes
+        if not len(usable_cores(arrays, workspace, np.flatnonzero(group_of == group_of[node]), MOST_TILES))
+    ]
+    for misfit in sorted(misfits, key=lambda block: -_fullness(arrays, block)):  # the worst makes the best message
+        group_of = _rescue(arrays, workspace, group_of, misfit.nodes[0])
+
+    _, counted_from_zero = np.unique(group_of, return_inverse=True)
+    return counted_from_zero
+
+
+def _block_around(arrays: ProblemArrays, workspace: BlockWorkspace, group_of: Array, node: int) -> Block:
+    """In its narrowest tiles, where it needs least."""
+    return plan_block(arrays, workspace, np.flatnonzero(group_of == group_of[node]), tiles=MOST_TILES)
+
+
+def _merge_cycles(arrays: ProblemArrays, group_of: Array) -> Array:
+    """A path that leaves a group and comes back to it must be part of it, since blocks run to completion."""
+    import networkx as nx  # slow to import, and most applications never get here
+
+    producers = arrays.streams["producer"][arrays.ports["stream"]]
+    between_nodes = producers != NO_PRODUCER
+    tails = group_of[producers[between_nodes]].tolist()
+    heads = group_of[arrays.ports["node"][between_nodes]].tolist()
+    merged_into = np.arange(len(group_of))
+    for groups in nx.strongly_connected_components(nx.DiGraph(zip(tails, heads, strict=True))):
+        merged_into[list(groups)] = min(groups)
+    return merged_into[group_of]
+
+
+def _fullness(arrays: ProblemArrays, block: Block) -> float:
+    """The share of its fullest memory that the block takes, on the core that suits it best. Infinite if none may run it."""
+    if not block.is_possible:
+        return np.inf
+    cores = arrays.cores[arrays.allowed[list(block.nodes)].all(axis=0)]
+    together = (block.program_bytes + block.data_bytes) / cores["data_bytes"]
+    apart = np.maximum(block.program_bytes / cores["program_bytes"], block.data_bytes / cores["data_bytes"])
+    return float(np.where(cores["unified"], together, apart).min(initial=np.inf))
+
+
+def _neighbouring_groups(arrays: ProblemArrays, group_of: Array, block: Block) -> list[int]:
+    """The other groups that make or read one of the block's streams."""
+    streams = list(block.buffers)
+    producers = arrays.streams["producer"][streams]
+    consumers = arrays.ports["node"][np.isin(arrays.ports["stream"], streams)]
+    nodes = np.concatenate((producers[producers != NO_PRODUCER], consumers))
+    return np.setdiff1d(group_of[nodes], group_of[block.nodes[0]]).tolist()
+
+
+def _rescue(arrays: ProblemArrays, workspace: BlockWorkspace, group_of: Array, node: int) -> Array:
+    """Grow a node's group until it fits, while that helps: a stream within a block needs no buffers for DMA.
+
+    If it never fits, raise GroupTooLarge with the block that came nearest, which tells the least memory that would do.
+    """
+    block = _block_around(arrays, workspace, group_of, node)
+    tries_left = MOST_RESCUE_TRIES
+    while not block.cores:
+        own = group_of[node]
+        options = []
+        for other in _neighbouring_groups(arrays, group_of, block)[:tries_left]:
+            heed_cutoff()
+            joined = _merge_cycles(arrays, np.where(group_of == other, own, group_of))
+            options.append((_block_around(arrays, workspace, joined, node), joined))
+        if not options:
+            raise GroupTooLarge(block, gave_up=tries_left == 0)
+        tries_left -= len(options)
+        grown, joined = min(options, key=lambda option: _fullness(arrays, option[0]))
+        if _fullness(arrays, grown) >= _fullness(arrays, block):
+            raise GroupTooLarge(block, gave_up=tries_left == 0)
+        block = grown
+        group_of = joined
+    return group_of

@@ -1,0 +1,63 @@
+"""The part of a block's line schedule that one stripe of the frame takes."""
+
+from toolchain.jit.decorators import inlined, kernel
+from toolchain.jit.types import Int64s
+from toolchain.schedule.arrays import ProblemArrays
+from toolchain.schedule.lines.line_schedule import NEVER, BlockWorkspace, owns_firings
+
+
+@inlined
+def _plan_firings(arrays: ProblemArrays, workspace: BlockWorkspace, member: int, stripe: int, stripes: int) -> None:
+    """A node's firings, from the lines that are needed of its outputs. Those then become the lines to write out."""
+    node = arrays.nodes[member]
+    planned = workspace.nodes[member]
+    own_first = node.firings * stripe // stripes
+    own_end = node.firings * (stripe + 1) // stripes
+    first, end = NEVER, 0
+    if own_first < own_end and owns_firings(planned):
+        first, end = own_first, own_end
+    for output in range(node.first_output, node.end_output):
+        buffer = workspace.buffers[output]
+        lines = arrays.streams[output].lines
+        is_needed = buffer.first < buffer.end
+        if buffer.is_whole:
+            if is_needed:
+                first, end = 0, node.firings
+            buffer.first = 0
+            buffer.end = lines if buffer.is_merged or own_first < own_end else 0
+        else:
+            if is_needed:
+                first = min(first, buffer.first // buffer.chunk)
+                end = max(end, (buffer.end - 1) // buffer.chunk + 1)
+            buffer.first = min(own_first * buffer.chunk, lines)
+            buffer.end = min(own_end * buffer.chunk, lines)
+    planned.first = 0 if node.is_sequential else min(first, end)  # even if a crop drops its first lines
+    planned.end = end
+
+
+@kernel
+def plan_stripe(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s, stripe: int, stripes: int) -> None:
+    """After `plan_lines`, note the firings of one stripe, halo included, and the lines that it reads or writes.
+
+    It goes from consumers to producers.
+    """
+    streams = workspace.streams[: workspace.need.buffer_count]
+    for stream in streams:
+        workspace.buffers[stream].first = NEVER
+        workspace.buffers[stream].end = 0
+    for member in members[::-1]:
+        _plan_firings(arrays, workspace, member, stripe, stripes)
+        planned = workspace.nodes[member]
+        if planned.first >= planned.end:
+            continue  # this stripe needs nothing from the node
+        node = arrays.nodes[member]
+        for port_number in range(node.first_port, node.end_port):
+            port = arrays.ports[port_number]
+            buffer = workspace.buffers[port.stream]
+            first_line = planned.first * port.consume - port.before
+            end_line = (planned.end - 1) * port.consume - port.before + port.window
+            buffer.first = min(buffer.first, max(first_line, 0))
+            buffer.end = max(buffer.end, min(end_line, arrays.streams[port.stream].lines))
+    for stream in streams:
+        buffer = workspace.buffers[stream]
+        buffer.first = min(buffer.first, buffer.end)

@@ -1,0 +1,211 @@
+"""Column tiles: a block runs on a part of each line, so that its buffers do not grow with the frame's width.
+
+A *unit* is the block's horizontal period: the fewest columns after which every node is at the start of a stride. Tiles
+share out the units. Every node is given the tile's own units and a halo on either side, and treats the halo's far edges
+as the frame's. That spoils some columns, and each node further on spoils some more. The halo is as wide as what is
+spoilt in the end, and is not written out. At the frame's true edges there is none.
+
+A node may take fewer columns than its input has, as an unpadded convolution does. The units are then those of the block's
+results, and the *spare* ones of the wider streams go to the last tile, as its right halo.
+"""
+
+import math
+
+import numpy as np
+
+from toolchain.apps.columns import MOST_TICKS
+from toolchain.apps.model import WHOLE
+from toolchain.jit.decorators import inlined, kernel, subroutine
+from toolchain.jit.types import Array, Bools, Int64s, bools
+from toolchain.schedule.arrays import ProblemArrays
+from toolchain.schedule.lines.footprint import ALIGNMENT
+from toolchain.schedule.lines.line_schedule import BlockWorkspace, owns_firings, plan_lines
+
+_LARGEST_NUMBER = 2**62
+
+
+@inlined
+def divided_up(dividend: int, divisor: int) -> int:
+    return (dividend + divisor - 1) // divisor
+
+
+@subroutine
+def _find_unit(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> bool:
+    """Give each node its strides in a unit, which is the least common multiple of the nodes' fractions of ticks.
+
+    Return whether all nodes take tiles.
+    """
+    unit_ticks = 1
+    unit_divisor = 0
+    for member in members:
+        node = arrays.nodes[member]
+        if node.column_ticks == 0:
+            return False
+        if unit_ticks % node.column_ticks:
+            factor = node.column_ticks // math.gcd(unit_ticks, node.column_ticks)
+            if factor > _LARGEST_NUMBER // unit_ticks:
+                return False  # a unit would be wider than any line
+            unit_ticks *= factor
+        if unit_divisor != 1:
+            unit_divisor = math.gcd(unit_divisor, node.column_tick_divisor)
+    for member in members:
+        node = arrays.nodes[member]
+        multiple = unit_ticks // node.column_ticks
+        parts = node.column_tick_divisor // unit_divisor
+        if float(multiple) * parts > MOST_TICKS:
+            return False  # likewise
+        workspace.nodes[member].strides_per_unit = multiple * parts
+    return True
+
+
+@subroutine
+def _count_units(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> bool:
+    """Give each buffer its columns in a unit. Return whether the nodes that make results agree on the units across."""
+    need = workspace.need
+    need.units = 0
+    for member in members:
+        node = arrays.nodes[member]
+        strides = workspace.nodes[member].strides_per_unit
+        for port_number in range(node.first_port, node.end_port):
+            port = arrays.ports[port_number]
+            if port.consume != WHOLE:
+                workspace.buffers[port.stream].columns_per_unit = strides * port.columns
+        for output in range(node.first_output, node.end_output):
+            workspace.buffers[output].columns_per_unit = strides * arrays.streams[output].columns_made
+        if owns_firings(workspace.nodes[member]):
+            units = divided_up(node.strides_across, strides)
+            if need.units and units != need.units:
+                return False
+            need.units = units
+    need.spare_units = 0
+    for stream in workspace.streams[: need.buffer_count]:
+        buffer = workspace.buffers[stream]
+        if not buffer.is_whole:
+            units = divided_up(arrays.streams[stream].width, buffer.columns_per_unit)
+            need.spare_units = max(need.spare_units, units - need.units)
+    return True
+
+
+@subroutine
+def _find_halo(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> bool:
+    """Return whether the whole ports allow tiles."""
+    need = workspace.need
+    need.halo_left = 0
+    need.halo_right = need.spare_units
+    has_whole_output = False
+    for member in members:
+        node = arrays.nodes[member]
+        left = 0  # strides that are spoilt
+        right = 0
+        for port_number in range(node.first_port, node.end_port):
+            port = arrays.ports[port_number]
+            buffer = workspace.buffers[port.stream]
+            if (port.consume == WHOLE) != buffer.is_whole or (buffer.is_whole and not buffer.is_read):
+                return False  # one port needs whole lines of a stream that another has a tile of
+            if buffer.is_whole:
+                continue
+            spoilt_left = 0 if buffer.is_read else buffer.spoilt_left
+            spoilt_right = 0 if buffer.is_read else buffer.spoilt_right
+            left = max(left, divided_up(spoilt_left + port.columns_before, port.columns))
+            right = max(right, divided_up(spoilt_right + port.columns_after, port.columns))
+        for output in range(node.first_output, node.end_output):
+            buffer = workspace.buffers[output]
+            if buffer.is_whole and buffer.is_written and not buffer.is_merged:
+                return False
+            has_whole_output |= buffer.is_merged
+            buffer.spoilt_left = left * arrays.streams[output].columns_made
+            buffer.spoilt_right = right * arrays.streams[output].columns_made
+        strides = workspace.nodes[member].strides_per_unit
+        need.halo_left = max(need.halo_left, divided_up(left, strides))
+        need.halo_right = max(need.halo_right, divided_up(right, strides))
+    return not has_whole_output or need.halo_left + need.halo_right == 0  # or else it would count the halo in
+
+
+@kernel
+def plan_tiles(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> None:
+    """After `plan_lines`, find the block's unit and halo, and the most tiles that it can have."""
+    need = workspace.need
+    takes_tiles = arrays.figures.most_tiles > 1 and _find_unit(arrays, workspace, members)
+    takes_tiles = takes_tiles and _count_units(arrays, workspace, members)
+    takes_tiles = takes_tiles and need.units > 1 and _find_halo(arrays, workspace, members)
+    if not takes_tiles:
+        need.units = 1
+        need.halo_left = 0
+        need.halo_right = 0
+        need.spare_units = 0
+        for member in members:
+            workspace.nodes[member].strides_per_unit = 0
+    need.most_tiles = min(need.units, arrays.figures.most_tiles)
+    for stream in workspace.streams[: need.buffer_count]:
+        buffer = workspace.buffers[stream]
+        if buffer.is_whole or not takes_tiles:
+            buffer.columns_per_unit = 0
+
+
+@kernel
+def tile_units(units: int, halo_left: int, halo_right: int, tile: int, tiles: int) -> tuple[int, int]:
+    """The first and the end, which may lie beyond the frame. `tile_span` in tc_runtime.c has the same rule."""
+    return max(units * tile // tiles - halo_left, 0), units * (tile + 1) // tiles + halo_right
+
+
+@kernel
+def tile_cycles(arrays: ProblemArrays, node: int, core_type: int, strides_per_unit: int, first: int, end: int) -> int:
+    """Return the cycles of one firing on the units from `first` to `end`."""
+    cycles = arrays.cycles[node, core_type]
+    if strides_per_unit == 0:
+        return cycles
+    row = arrays.nodes[node]
+    fixed = arrays.fixed_cycles[node, core_type]
+    strides = min(end * strides_per_unit, row.strides_across) - first * strides_per_unit
+    return fixed + divided_up((cycles - fixed) * strides, row.strides_across)
+
+
+@kernel
+def fit_tiles(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s, tiles: int, usable: Bools) -> bool:
+    """After `plan_tiles`, size the buffers for so many, and mark the cores that can run it. Return whether any can."""
+    need = workspace.need
+    halo = need.halo_left + need.halo_right if tiles > 2 else max(need.halo_left + need.spare_units, need.halo_right)
+    widest = min(divided_up(need.units, tiles) + halo, need.units + need.spare_units)  # in units
+    ring_bytes = 0
+    for number in workspace.streams[: need.buffer_count]:
+        buffer = workspace.buffers[number]
+        stream = arrays.streams[number]
+        buffer.pitch = stream.pitch
+        if buffer.columns_per_unit and tiles > 1:
+            columns = min(widest * buffer.columns_per_unit, stream.width)
+            buffer.pitch = divided_up(columns * stream.element_bytes, ALIGNMENT) * ALIGNMENT
+        if not buffer.is_whole:
+            ring_bytes += buffer.depth * buffer.pitch
+
+    halvings = 0  # the last unit may be nearly empty, so it does not count
+    while halvings + 1 < arrays.scratch_bytes.shape[1] and widest << (halvings + 1) < need.units:
+        halvings += 1
+    need.scratch_bytes = 0
+    for member in members:
+        need.scratch_bytes = max(need.scratch_bytes, arrays.scratch_bytes[member, halvings])
+    need.data_bytes = need.lasting_bytes + max(ring_bytes + need.scratch_bytes, need.staging_bytes)
+
+    found = False
+    for number in range(len(usable)):
+        core = arrays.cores[number]
+        in_data_memory = need.data_bytes + need.program_bytes if core.unified else need.data_bytes
+        fits = need.is_possible and need.program_bytes <= core.program_bytes and in_data_memory <= core.data_bytes
+        fits = fits and need.data_bytes <= arrays.figures.most_data_bytes
+        if fits:
+            for member in members:
+                fits &= arrays.allowed[member, number]
+        usable[number] = fits
+        found |= fits
+    return found
+
+
+def usable_cores(arrays: ProblemArrays, workspace: BlockWorkspace, members: Array, tiles: int = 1) -> Array:
+    """Plan a block of the nodes `members`, which are in ascending order, and return the cores that can run it.
+
+    It has so many tiles, or as many as it can.
+    """
+    plan_lines(arrays, workspace, members)
+    plan_tiles(arrays, workspace, members)
+    usable = bools(len(arrays.cores))
+    fit_tiles(arrays, workspace, members, min(tiles, workspace.need.most_tiles), usable)
+    return np.flatnonzero(usable)

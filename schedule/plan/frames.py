@@ -1,0 +1,236 @@
+"""Where each frame of each stream lies in external memory, and what runs must wait for to keep it so."""
+
+import functools
+import operator
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from toolchain.apps.model import Application
+from toolchain.cutoff import heed_cutoff
+from toolchain.jit.types import Array, bools
+from toolchain.platforms.model import Machine
+from toolchain.schedule.lines.blocks import Action, Block, Span, Step
+from toolchain.schedule.plan.placement import place
+from toolchain.schedule.plan.resident import frame_size, resident_bytes
+
+
+class Run(NamedTuple):
+    """One tile of one stripe of one block, for one frame, on one core."""
+
+    block: int
+    stripe: int
+    frame: int
+    core: int
+    tile: int = 0
+
+
+class Slot(NamedTuple):
+    """One frame of one stream in external memory."""
+
+    stream: int
+    frame: int
+    size: int  # bytes
+    writers: list[int]  # runs, by their numbers; none for an input
+    readers: list[int]
+
+    @property
+    def users(self) -> list[int]:
+        return self.writers + self.readers
+
+
+class ExternalLayout(NamedTuple):
+    address: dict[tuple[int, int], int]  # by stream and frame, or for a stream with a history by its place in the ring
+    size: int  # bytes, without what is resident
+    waits: list[set[int]]  # by run: the runs that must end first
+    added_waits: bool  # some of those only free the memory, and pass on no data
+
+
+class ExternalMemoryError(ValueError):
+    def __init__(self, needed: int, fullest: list[Slot]) -> None:
+        super().__init__(f"the frames need {needed} bytes of external memory")
+        self.needed = needed
+        self.fullest = fullest  # the slots that are alive together at the worst moment
+
+
+class FlashError(ExternalMemoryError):
+    def __init__(self, needed: int) -> None:
+        super().__init__(needed, fullest=[])
+
+
+def predecessors_on_cores(runs: Sequence[Run]) -> list[list[int]]:
+    """For each run, a list of the run before it on its core, which is empty for a core's first."""
+    last_on_core: dict[int, list[int]] = {}
+    predecessors = []
+    for number, run in enumerate(runs):
+        predecessors.append(last_on_core.get(run.core, []))
+        last_on_core[run.core] = [number]
+    return predecessors
+
+
+def _slots(app: Application, machine: Machine, blocks: Sequence[Block], runs: Sequence[Run]) -> list[Slot]:
+    """Return a slot for each frame of each stream in external memory, but not for constants.
+
+    A history has slots for the frames before frame 0 too.
+    """
+    slots: dict[tuple[int, int], Slot] = {}
+
+    def slot(stream: int, frame: int) -> Slot:
+        if (stream, frame) not in slots:
+            slots[stream, frame] = Slot(stream, frame, frame_size(app, machine, stream), writers=[], readers=[])
+        return slots[stream, frame]
+
+    for frame in sorted({run.frame for run in runs}):
+        for stream in app.inputs:  # even one that nothing reads
+            slot(stream, frame)
+    for stream, frames_back in app.history.items():
+        for frame in range(-frames_back, 0):
+            slot(stream, frame)
+    for number, run in enumerate(runs):
+        for step in blocks[run.block].steps_that(Action.READ):
+            stream = app.stored(step.subject)
+            if app.streams[stream].content is None:
+                slot(stream, run.frame - step.frames_back).readers.append(number)
+        for stream in blocks[run.block].streams(Action.WRITE):
+            slot(stream, run.frame).writers.append(number)
+    return list(slots.values())
+
+
+def lines_in_memory(app: Application, step: Step, stripe: int) -> Span:
+    """Return the lines that a DMA stream moves, counted from the top as external memory has them."""
+    first, end = step.spans[stripe]
+    stream = app.streams[step.subject]
+    return (stream.lines - end, stream.lines - first) if stream.bottom_up else (first, end)
+
+
+def _overlapping(span: Span, others: list[Span]) -> list[int]:
+    return [number for number, (first, end) in enumerate(others) if max(first, span[0]) < min(end, span[1])]
+
+
+def waits_for_data(app: Application, blocks: Sequence[Block], runs: Sequence[Run]) -> list[set[int]]:
+    """Return, for each run, the runs that write a part of what it reads."""
+    number_of = {(run.block, run.stripe, run.tile, run.frame): number for number, run in enumerate(runs)}
+    written = {}  # by stream: its block, each stripe's lines, and each tile's columns
+    for number, block in enumerate(blocks):
+        for step in block.steps_that(Action.WRITE):
+            lines = [lines_in_memory(app, step, stripe) for stripe in range(block.stripes)]
+            columns = [block.columns(step, tile, app.streams[step.subject].width) for tile in range(block.tiles)]
+            written[step.subject] = number, lines, columns
+
+    waits: list[set[int]] = [set() for _ in runs]
+    for run, awaited in zip(runs, waits, strict=True):
+        heed_cutoff()
+        block = blocks[run.block]
+        for step in block.steps_that(Action.READ):
+            frame = run.frame - step.frames_back
+            if app.stored(step.subject) not in written or frame < 0:
+                continue
+            writer, lines, columns = written[app.stored(step.subject)]
+            stripes = _overlapping(lines_in_memory(app, step, run.stripe), lines)
+            tiles = _overlapping(block.columns(step, run.tile, app.streams[step.subject].width), columns)
+            awaited.update(number_of[writer, stripe, tile, frame] for stripe in stripes for tile in tiles)
+    return waits
+
+
+def _ancestors(runs: Sequence[Run], waits: list[set[int]]) -> list[int]:
+    """For each run, those that surely end before it starts, as the bits of one number."""
+    ancestors: list[int] = []
+    for awaited, on_core in zip(waits, predecessors_on_cores(runs), strict=True):
+        bits = 0
+        for earlier in (*awaited, *on_core):
+            bits |= ancestors[earlier] | 1 << earlier
+        ancestors.append(bits)
+    return ancestors
+
+
+def _surely_before(slots: list[Slot], runs: Sequence[Run], waits: list[set[int]]) -> Array:
+    """[a, b]: whatever the timing, slot a is done with before slot b is first written."""
+    ancestors = _ancestors(runs, waits)
+    no_run = len(runs)  # nobody's ancestor; it stands in for the users of a slot that has none
+    users = [slot.users or [no_run] for slot in slots]
+    all_users = np.concatenate(users)
+    user_start = np.cumsum([0, *(len(own) for own in users[:-1])])
+    before = bools((len(slots), len(slots)))
+    for number, slot in enumerate(slots):
+        heed_cutoff()
+        if not slot.writers:
+            continue  # an input is there from the start
+        before_all_writers = functools.reduce(operator.and_, (ancestors[writer] for writer in slot.writers))
+        packed = np.frombuffer(before_all_writers.to_bytes(no_run // 8 + 1, "little"), np.uint8)
+        has_ended = np.unpackbits(packed, bitorder="little")
+        before[:, number] = np.logical_and.reduceat(has_ended[all_users], user_start)
+    return before
+
+
+def _history_addresses(slots: list[Slot]) -> tuple[dict[tuple[int, int], int], int]:
+    """Return the addresses in each stream's ring, from address 0 on, and the bytes of all.
+
+    A ring has a place for each frame of one `tc_run_all()`, and for those before it that are still read. So nothing in
+    it is overwritten while it is needed, and no run waits for that.
+    """
+    addresses = {}
+    places: Counter[int] = Counter()
+    size = 0
+    for slot in slots:
+        addresses[slot.stream, places[slot.stream]] = size
+        places[slot.stream] += 1
+        size += slot.size
+    return addresses, size
+
+
+def lay_out_frames(
+    app: Application, machine: Machine, blocks: Sequence[Block], runs: Sequence[Run], tight: bool
+) -> ExternalLayout:
+    """Frames share space where the runs' order already allows it, but the inputs keep theirs if there is room.
+
+    If that is not enough, or if it is to be `tight`, they also do wherever their lifetimes in the list of runs are
+    apart, with waits added to keep them so. If even that is not, raise ExternalMemoryError.
+    """
+    slots = _slots(app, machine, blocks, runs)
+    waits = waits_for_data(app, blocks, runs)
+    history = [slot for slot in slots if slot.stream in app.history]
+    slots = [slot for slot in slots if slot.stream not in app.history]
+    addresses, history_bytes = _history_addresses(history)
+    frames = 1 + max(run.frame for run in runs)
+    resident = resident_bytes(app, machine, blocks, frames)
+    if machine.flash and resident.flash > machine.flash.size:
+        raise FlashError(resident.flash)
+    fixed_bytes = history_bytes + resident.external
+    room = machine.external.size - fixed_bytes
+    if not slots:
+        if room < 0:
+            raise ExternalMemoryError(fixed_bytes, history)
+        return ExternalLayout(addresses, history_bytes, waits, added_waits=False)
+
+    size = np.array([slot.size for slot in slots], np.int64)
+    is_output = np.array([slot.stream in app.outputs for slot in slots])  # it stays to the end
+    before = _surely_before(slots, runs, waits) & ~is_output[:, None]
+    is_input = np.array([app.streams[slot.stream].is_input for slot in slots])
+    for may_share in (before & ~is_input[:, None], before):
+        address, used = place(size, ~(may_share | may_share.T), room, thorough=False)
+        if used <= room:
+            break
+
+    needs_waits = used > room
+    if needs_waits or tight:
+        born = np.array([min(slot.writers, default=-1) for slot in slots])
+        dead = np.where(is_output, len(runs), [max(slot.users, default=-1) for slot in slots])
+        alive = (born[:, None] <= born) & (born <= dead[:, None])  # [a, b]: a is alive when b is born
+        bytes_alive = np.einsum("a,ab->b", size, alive)  # unlike `@`, this makes no wide copy of the matrix
+        fewest = int(bytes_alive.max())
+        address, used = place(size, alive | alive.T, fewest if tight else room, thorough=fewest <= room)
+        if used > room:
+            fullest = np.flatnonzero(alive[:, bytes_alive.argmax()])
+            raise ExternalMemoryError(used + fixed_bytes, history + [slots[number] for number in fullest])
+        end = address + size
+        overlap = (address[:, None] < end) & (address < end[:, None])
+        for earlier, later in np.argwhere(overlap & (dead[:, None] < born) & ~before):
+            heed_cutoff()
+            for writer in slots[later].writers:
+                waits[writer].update(slots[earlier].users)
+
+    for slot, start in zip(slots, address, strict=True):
+        addresses[slot.stream, slot.frame] = history_bytes + int(start)
+    return ExternalLayout(addresses, history_bytes + used, waits, needs_waits)

@@ -1,0 +1,157 @@
+"""A complete mapping: blocks, the runs on each core, what each run waits for, and the external memory's layout."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from toolchain.apps.model import Application
+from toolchain.platforms.model import CoreType, Machine
+from toolchain.schedule.arrays import ProblemArrays
+from toolchain.schedule.lines.blocks import Action, Block, Phase
+from toolchain.schedule.plan.frames import Run, lay_out_frames, predecessors_on_cores
+from toolchain.schedule.plan.resident import Resident, frame_size, resident_bytes
+
+MOST_HELD = 32  # of a block's first steps; the firmware has a bit for each
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    app: Application
+    machine: Machine
+    arrays: ProblemArrays
+    blocks: tuple[Block, ...]
+    runs: tuple[Run, ...]  # each after all that it waits for; a core takes its own in this order
+    waits: tuple[tuple[int, ...], ...]  # by run: the runs that must end first, at most one for each core
+    merges_after: tuple[int | None, ...]  # by run: the stripe whose whole outputs it awaits at its end, to add its own
+    held: tuple[frozenset[int], ...]  # by run: the steps that would read a table that the core still has
+    address: dict[tuple[int, int], int]  # in external memory, by stream and frame, or place in a history's ring
+    external_bytes: int  # of the frames; what is resident comes on top
+    short_of_memory: bool  # runs wait for each other, or were reordered, to free external memory
+    is_lenient: bool = False  # it was stored when less was counted, so an excess is only a warning
+
+    @property
+    def frames(self) -> int:
+        return 1 + max(run.frame for run in self.runs)
+
+    @property
+    def block_of(self) -> dict[int, int]:
+        return {node: number for number, block in enumerate(self.blocks) for node in block.nodes}
+
+    @property
+    def stack_bytes(self) -> int:
+        """Of each core."""
+        return int(self.arrays.figures.stack_bytes)
+
+    @property
+    def resident(self) -> Resident:
+        return resident_bytes(self.app, self.machine, self.blocks, self.frames)
+
+    @property
+    def all_external_bytes(self) -> int:
+        return self.external_bytes + self.resident.external
+
+    @property
+    def ram_bytes(self) -> int:
+        """Each used core's largest data need, and all that the external memory holds."""
+        largest: dict[int, int] = {}
+        for run in self.runs:
+            largest[run.core] = max(largest.get(run.core, 0), self.blocks[run.block].data_bytes)
+        return sum(largest.values()) + self.all_external_bytes
+
+    @property
+    def keeps_inputs(self) -> bool:
+        """Whether no other frame shares an input's place in external memory."""
+        end_so_far = 0
+        end_of_inputs = 0
+        for start, stream in sorted((start, stream) for (stream, _), start in self.address.items()):
+            is_input = self.app.streams[stream].is_input
+            if start < (end_so_far if is_input else end_of_inputs):
+                return False
+            end = start + frame_size(self.app, self.machine, stream)
+            end_so_far = max(end_so_far, end)
+            if is_input:
+                end_of_inputs = end
+        return True
+
+    def cores_of(self, block: int) -> list[CoreType]:
+        """The type of the core for each of a block's runs."""
+        return [self.machine.cores[run.core] for run in self.runs if run.block == block]
+
+    def is_io(self, stream: int, writing: bool) -> bool:
+        """Whether such a transfer writes an output of the application, or reads an input or a constant."""
+        if writing:
+            return stream in self.app.outputs
+        return self.app.streams[self.app.stored(stream)].producer is None
+
+    def skipped_steps(self, run: int) -> frozenset[int]:
+        """Those of its block that this run has no need of."""
+        if self.merges_after[run] is not None:
+            return self.held[run]
+        steps = self.blocks[self.runs[run].block].steps
+        return self.held[run] | {number for number, step in enumerate(steps) if step.action == Action.MERGE}
+
+
+def make_plan(
+    app: Application,
+    machine: Machine,
+    arrays: ProblemArrays,
+    blocks: Sequence[Block],
+    runs: Sequence[Run],
+    tight: bool = False,
+) -> Plan:
+    """Raise ExternalMemoryError if the frames do not fit. If `tight`, they take as little room as they can."""
+    layout = lay_out_frames(app, machine, blocks, runs, tight)
+    return Plan(
+        app=app,
+        machine=machine,
+        arrays=arrays,
+        blocks=tuple(blocks),
+        runs=tuple(runs),
+        waits=tuple(_last_on_each_core(awaited, runs) for awaited in layout.waits),
+        merges_after=_merge_chains(blocks, runs),
+        held=_held_tables(app, machine, blocks, runs),
+        address=layout.address,
+        external_bytes=layout.size,
+        short_of_memory=layout.added_waits,
+    )
+
+
+def _merge_chains(blocks: Sequence[Block], runs: Sequence[Run]) -> tuple[int | None, ...]:
+    """Each waits for a run before it in the list, so none waits for ever."""
+    merges = [bool(block.streams(Action.MERGE)) for block in blocks]
+    last: dict[tuple[int, int], int] = {}  # by block and frame
+    merges_after = []
+    for number, run in enumerate(runs):
+        merges_after.append(last.get((run.block, run.frame)) if merges[run.block] else None)
+        last[run.block, run.frame] = number
+    return tuple(merges_after)
+
+
+def _held_tables(
+    app: Application, machine: Machine, blocks: Sequence[Block], runs: Sequence[Run]
+) -> tuple[frozenset[int], ...]:
+    """A table is still there if the core's last run had the same content at the same address."""
+
+    def tables(run: Run) -> dict[tuple[int, int, int], int]:
+        """Its steps, by the stream, frame and address that they load."""
+        block = blocks[run.block]
+        # With one memory, the program comes first, and the data lies against the memory's end.
+        base = -block.data_bytes if machine.cores[run.core].unified else 0
+        found = {}
+        for number, step in enumerate(block.steps[:MOST_HELD]):
+            first, end = step.spans[run.stripe]
+            if step.phase == Phase.BEFORE and first < end:
+                frame = run.frame if app.streams[step.subject].content is None else 0
+                found[step.subject, frame, base + block.buffers[step.subject].address] = number
+        return found
+
+    by_run = [tables(run) for run in runs]
+    return tuple(
+        frozenset(step for table, step in own.items() if any(table in by_run[last] for last in before))
+        for own, before in zip(by_run, predecessors_on_cores(runs), strict=True)
+    )
+
+
+def _last_on_each_core(awaited: set[int], runs: Sequence[Run]) -> tuple[int, ...]:
+    """A core takes its runs in order, so waiting for the last of them is enough."""
+    last = {runs[number].core: number for number in sorted(awaited)}
+    return tuple(sorted(last.values()))

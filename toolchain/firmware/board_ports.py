@@ -1,0 +1,136 @@
+"""A port is a folder: `tc_port.h`, any C and linker files beside it, and `port.yaml`, which says how to build and run."""
+
+import re
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import PlainValidator
+
+from toolchain.errors import InputError, suggest
+from toolchain.formats import catalog
+from toolchain.formats.yaml.document import Document
+from toolchain.formats.yaml.fields import BurstSize, Scalar, Spec
+from toolchain.formats.yaml.platform import read_platform
+from toolchain.platforms.model import Machine
+from toolchain.rtl.machines import MACHINES
+from toolchain.schedule.lines.footprint import ALIGNMENT
+
+SOURCE_SUFFIXES = (".c", ".h", ".ld")
+ROUTINES_SOURCE = "tc_routines.c"  # a port's stand-ins for the C library, which go into the overlays that call them
+_MOST_ADDRESS = 2**32 - 8
+
+
+def _address(value: Any) -> int:
+    text = str(value)
+    address = int(text, 0) if re.fullmatch(r"0[xX][0-9A-Fa-f]{1,8}|0|[1-9][0-9]{0,9}", text) else -1
+    if not 0 <= address <= _MOST_ADDRESS or address % ALIGNMENT:
+        raise ValueError(f"expected an address of 32 bits that is a multiple of {ALIGNMENT}, such as 0x40000000")
+    return address
+
+
+def _family(value: Any) -> int:
+    if not re.fullmatch(r"0[xX][0-9A-Fa-f]{1,8}", str(value)):
+        raise ValueError("expected a family's number, such as 0xe48bff5a")
+    return int(str(value), 0)
+
+
+class PortSpec(Spec):
+    compiler: Scalar = "cc"
+    flags: list[Scalar] = []  # for compiling and for linking
+    optional_flags: list[Scalar] = []  # likewise, but each only if the compiler takes it
+    link_flags: list[Scalar] = []
+    overlay_address: Annotated[int | None, PlainValidator(_address)] = None  # where each core sees its program memory
+    code_gap: BurstSize | None = None  # of zeros after an overlay's code, for a core that decodes beyond a return
+    shares: list[Scalar] = []  # PORT or PORT/FILE: the C and linker files of other ports that it has too
+    platform: Scalar | None = None  # the chip that it is for: a name, or a file in the port's folder
+    machine: Scalar | None = None  # the cycle-true machine that {machine} stands for
+    uf2_family: Annotated[int | None, PlainValidator(_family)] = None  # for a chip that is programmed with UF2 files
+    run: list[Scalar] = ["{image}"]  # a command; docs/ports.md lists what is filled in
+    profile_flags: list[Scalar] = []  # added to that command when the counter is read
+    counter: Scalar = "cycles"  # what tc_counter() counts
+    counts_cycles: bool | None = None  # whether that stands for the platform's cycles; by default, if it says "cycles"
+    c_library: Scalar | None = None  # the package to install, if a kernel needs more than the compiler's own headers
+
+
+@dataclass(frozen=True)
+class BoardPort:
+    name: str
+    spec: PortSpec
+    files: list[Path]  # that go into the firmware
+    folder: Path = field(compare=False)
+    chip: Machine | None = field(compare=False)  # of its `platform`
+
+    @property
+    def has_overlays(self) -> bool:
+        return self.spec.overlay_address is not None
+
+    @property
+    def has_planned_stacks(self) -> bool:
+        return any(b"TC_STACK_BYTES" in path.read_bytes() for path in self.files)
+
+    @property
+    def counts_cycles(self) -> bool:
+        return self.spec.counter == "cycles" if self.spec.counts_cycles is None else self.spec.counts_cycles
+
+    @property
+    def cmake_files(self) -> list[Path]:
+        """That `toolchain_add_app` includes."""
+        return list(self.folder.glob("port.cmake"))
+
+    def names(self, suffix: str) -> list[str]:
+        return [path.name for path in self.files if path.suffix == suffix]
+
+
+def _sources_in(folder: Path) -> dict[str, Path]:
+    return {path.name: path for path in folder.iterdir() if path.suffix in SOURCE_SUFFIXES}
+
+
+def _shared_files(spec: PortSpec, document: Document) -> dict[str, Path]:
+    """By name."""
+    files: dict[str, Path] = {}
+    for number, entry in enumerate(spec.shares):
+        port, _, name = entry.partition("/")
+        ports = catalog.shipped("ports") if port in catalog.shipped("ports") else catalog.everything("ports")
+        if port not in ports:
+            document.note(("shares", number), f"there is no port {port!r}", suggest(port, ports))
+            continue
+        sources = _sources_in(ports[port])
+        if not name:
+            files |= sources
+        elif name in sources:
+            files[name] = sources[name]
+        else:
+            document.note(("shares", number), f"the port {port!r} has no file {name!r}", suggest(name, sources))
+    return files
+
+
+def _chip(spec: PortSpec, folder: Path, document: Document) -> Machine | None:
+    if spec.platform is None:
+        return None
+    if (folder / spec.platform).is_file():
+        return read_platform(folder / spec.platform)
+    path = catalog.shipped("platforms").get(spec.platform) or catalog.plugins("platforms").get(spec.platform)
+    if path is None:
+        document.note(("platform",), f"there is no platform {spec.platform!r}", "give a name, or a file in this folder")
+        return None
+    return read_platform(path)
+
+
+def load_port(name: str | PathLike[str]) -> BoardPort:
+    folder = catalog.locate("ports", name)
+    document = Document.read(folder / "port.yaml", [])
+    spec = document.validate(PortSpec, "docs/ports.md")
+    by_name = _shared_files(spec, document) | _sources_in(folder)
+    if "tc_port.h" not in by_name:
+        document.note((), "the port has no tc_port.h", "see docs/ports.md")
+    if spec.machine is not None and spec.machine not in MACHINES:
+        document.note(("machine",), f"there is no machine {spec.machine!r}", suggest(spec.machine, MACHINES))
+    chip = _chip(spec, folder, document)
+    document.raise_if_faulty()
+    files = [path for _, path in sorted(by_name.items())]
+    for path in files:
+        if not re.fullmatch(r"[\w.-]+", path.name, re.ASCII):  # they stand unquoted in a makefile
+            raise InputError("a port's file names may hold only letters, digits, `_`, `.` and `-`", "rename it", path)
+    return BoardPort(folder.name, spec, files, folder, chip)

@@ -1,0 +1,150 @@
+"""The statements of one block's function in tc_blocks.c."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from toolchain.apps.model import SCALAR_BYTES, Stream, scalar_of
+from toolchain.firmware.emitting.block_tables import BlockTables
+from toolchain.firmware.emitting.kernels import symbol_of
+from toolchain.firmware.emitting.naming import Naming
+from toolchain.schedule.lines.blocks import Action, Block, Phase, Step
+from toolchain.schedule.plan.plan import Plan
+
+_MERGE_FORMULAS = {
+    "add": "ours + theirs",
+    "min": "ours < theirs ? ours : theirs",
+    "max": "ours > theirs ? ours : theirs",
+    "or": "ours | theirs",
+}
+
+
+class Turn(NamedTuple):
+    word: int  # at which its step's record begins
+    text: str  # for a comment
+    function: str | None = None  # of a node
+    node: int = 0  # its place among the block's nodes
+
+
+class Fill(NamedTuple):
+    """Gives a whole output an identity other than zero."""
+
+    name: str
+    c_type: str
+    address: int
+    scalars: int
+    value: str
+
+
+class InPlace(NamedTuple):
+    """Points a buffer's table of lines at a constant in the flash."""
+
+    name: str
+    word: int
+    lines: int
+    offset: int  # in tc_constants
+    pitch: int
+
+
+class Merge(NamedTuple):
+    name: str
+    word: int
+    c_type: str
+    address: int
+    staging_address: int
+    scalars: int
+    formula: str
+
+
+class BlockCode(NamedTuple):
+    """In the order in which they run."""
+
+    in_place: list[InPlace]
+    fills: list[Fill]
+    before: list[Turn]
+    during: list[Turn]
+    merges: list[Merge]
+    after: list[Turn]
+
+
+def _c_type(stream: Stream) -> str:
+    """Only an order needs the sign. Without it, a sum wraps round."""
+    scalar = scalar_of(stream.type)
+    is_signed = scalar.startswith("i") and stream.combine in ("min", "max")
+    return f"{'' if is_signed else 'u'}int{8 * SCALAR_BYTES[scalar]}_t"
+
+
+def _scalars(block: Block, number: int, stream: Stream) -> int:
+    buffer = block.buffers[number]
+    return buffer.depth * buffer.pitch // SCALAR_BYTES[scalar_of(stream.type)]
+
+
+def _fills(plan: Plan, block: Block) -> list[Fill]:
+    fills = []
+    for number in (stream for node in block.nodes for stream in plan.app.nodes[node].outputs):
+        stream = plan.app.streams[number]
+        c_type = _c_type(stream)
+        limits = c_type.removesuffix("_t").upper()
+        if stream.combine == "min":
+            identity = f"{limits}_MAX"
+        elif stream.combine == "max" and c_type.startswith("int"):
+            identity = f"{limits}_MIN"
+        else:
+            continue
+        fills.append(
+            Fill(stream.name, c_type, block.buffers[number].address, _scalars(block, number, stream), identity)
+        )
+    return fills
+
+
+def _merge(plan: Plan, block: Block, step: Step, word: int) -> Merge:
+    stream = plan.app.streams[step.subject]
+    return Merge(
+        name=stream.name,
+        word=word,
+        c_type=_c_type(stream),
+        address=block.buffers[step.subject].address,
+        staging_address=block.memory.staging_address,
+        scalars=_scalars(block, step.subject, stream),
+        formula=_MERGE_FORMULAS[stream.combine or ""],
+    )
+
+
+def _pace_text(period: int, offset: int) -> str:
+    if period == 0:
+        return ""
+    return f", every {'tick' if period == 1 else f'{period} ticks'} from tick {offset}"
+
+
+def _tables_in_place(block: Block, tables: BlockTables, offsets: Mapping[int, int]) -> list[InPlace]:
+    return [
+        InPlace(row.name, row.table, row.lines, offsets[stream], row.pitch)
+        for (stream, buffer), row in zip(block.buffers.items(), tables.buffers, strict=False)
+        if buffer.is_in_place
+    ]
+
+
+def block_code(plan: Plan, block: Block, tables: BlockTables, naming: Naming, offsets: Mapping[int, int]) -> BlockCode:
+    """`offsets` says where each constant lies in tc_constants."""
+    turns: dict[Phase, list[Turn]] = {phase: [] for phase in Phase}
+    merges = []
+    transfer_rows = iter(tables.transfers)
+    node_rows = enumerate(tables.nodes)
+    for step in block.steps:
+        word = tables.word_of[step]
+        if step.action == Action.FIRE:
+            place, node = next(node_rows)
+            function = symbol_of(plan.app.nodes[step.subject].kernel, naming)
+            turns[step.phase].append(
+                Turn(word, f"fire {node.name}{_pace_text(node.period, node.offset)}", function, place)
+            )
+            continue
+        row = next(transfer_rows)
+        if step.action == Action.MERGE:
+            merges.append(_merge(plan, block, step, word))
+        else:
+            text = f"{step.action.name.lower()} {row.name}{_pace_text(row.period, row.offset)}"
+            turns[step.phase].append(Turn(word, text))
+    in_place = _tables_in_place(block, tables, offsets)
+    return BlockCode(
+        in_place, _fills(plan, block), turns[Phase.BEFORE], turns[Phase.DURING], merges, turns[Phase.AFTER]
+    )

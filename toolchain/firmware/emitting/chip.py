@@ -1,0 +1,30 @@
+"""A port that names its `platform` is for one chip. A mapping for another platform must still fit that chip."""
+
+from toolchain.errors import MappingError, size_text
+from toolchain.firmware.board_ports import BoardPort
+from toolchain.platforms.model import Machine
+from toolchain.schedule.plan.plan import Plan
+
+
+def _misfit(plan: Plan, chip: Machine) -> str | None:
+    cores = plan.machine.cores
+    if len(cores) > len(chip.cores):
+        return f"{len(cores)} cores, and its chip has {len(chip.cores)}"
+    for block, core in sorted({(run.block, run.core) for run in plan.runs}):
+        planned = cores[core]
+        real = chip.cores[core]
+        if planned.unified != real.unified:
+            return "another division into program and data memory than its chip has"
+        if planned.program_bytes > real.program_bytes:
+            return f"{size_text(planned.program_bytes)} for programs, and its chip has {size_text(real.program_bytes)}"
+        if (data_bytes := plan.blocks[block].data_bytes) > real.data_bytes:
+            return f"{size_text(data_bytes)} of a core's data, and its chip has {size_text(real.data_bytes)}"
+    if plan.external_bytes > chip.external.size:
+        return f"{size_text(plan.external_bytes)} of frames, and its chip has {size_text(chip.external.size)}"
+    return None
+
+
+def check_chip(plan: Plan, port: BoardPort, remedy: str | None = None) -> None:
+    if port.chip and (misfit := _misfit(plan, port.chip)):
+        cause = f"the port {port.name!r} is asked for {misfit}"
+        raise MappingError(cause, remedy or f"map with --platform {port.spec.platform}")

@@ -1,0 +1,69 @@
+"""The memory that the firmware reserves on each core, and the room that this leaves for each block's program."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from toolchain.schedule.lines.blocks import Block
+from toolchain.schedule.lines.footprint import ALIGNMENT, WORD_BYTES, aligned
+from toolchain.schedule.plan.plan import Plan
+
+# Of a very large program memory, only so much is reserved beyond the plan, for kernels whose `code` is too low.
+_MOST_SPARE_BYTES = 4 * 2**20
+
+
+class CoreMemory(NamedTuple):
+    """In bytes on a 32-bit core. The stack is the port's, and comes on top."""
+
+    memory_bytes: int  # of tc_core_N_memory
+    program_bytes: int  # of tc_core_N_program; 0 without overlays, or if the program lies in the other array
+    is_shared: bool  # a block's program lies at the start of tc_core_N_memory, and its data against the end
+    most_words: int  # in any of its blocks' data
+
+
+def data_bytes(plan: Plan, block: Block) -> int:
+    """Without the stack."""
+    return block.data_bytes - plan.stack_bytes
+
+
+def _core_memory(plan: Plan, core: int, has_overlays: bool) -> CoreMemory:
+    core_type = plan.machine.cores[core]
+    blocks = [plan.blocks[number] for number in sorted({run.block for run in plan.runs if run.core == core})]
+    data = max((data_bytes(plan, block) for block in blocks), default=0)
+    words = max(((data_bytes(plan, block) - block.memory.control_address) // WORD_BYTES for block in blocks), default=0)
+    if not has_overlays or (not blocks and core != 0):  # core 0 does all runs of a profile
+        return CoreMemory(aligned(data) if core_type.unified else data, 0, core_type.unified, words)
+
+    size = max((block.program_bytes for block in blocks), default=0) + _MOST_SPARE_BYTES
+    if not core_type.unified:
+        return CoreMemory(data, size if plan.is_lenient else min(size, core_type.program_bytes), False, words)
+    size += data
+    if not plan.is_lenient:
+        size = min(size, core_type.data_bytes - plan.stack_bytes)
+    return CoreMemory(size // ALIGNMENT * ALIGNMENT, 0, True, words)
+
+
+def core_memories(plan: Plan, has_overlays: bool) -> list[CoreMemory]:
+    return [_core_memory(plan, core, has_overlays) for core in range(len(plan.machine.cores))]
+
+
+def platform_rooms(plan: Plan) -> list[int]:
+    """By block: what the smallest core that runs it has for the runtime and the block's code."""
+    return _least_by_block(plan, lambda block, core: plan.machine.cores[core].program_room(block.data_bytes))
+
+
+def overlay_rooms(plan: Plan, memories: Sequence[CoreMemory]) -> list[int]:
+    """Likewise, but within the arrays that the firmware reserves."""
+
+    def room(block: Block, core: int) -> int:
+        memory = memories[core]
+        return memory.memory_bytes - aligned(data_bytes(plan, block)) if memory.is_shared else memory.program_bytes
+
+    return _least_by_block(plan, room)
+
+
+def _least_by_block(plan: Plan, room: Callable[[Block, int], int]) -> list[int]:
+    """Over the cores that run it."""
+    rooms: list[list[int]] = [[] for _ in plan.blocks]
+    for number, core in {(run.block, run.core) for run in plan.runs}:
+        rooms[number].append(room(plan.blocks[number], core))
+    return [min(own) for own in rooms]

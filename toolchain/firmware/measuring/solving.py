@@ -1,0 +1,181 @@
+"""Find the figures with which the simulator gives the times that were measured."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from toolchain.firmware.measuring.probes import CACHE, MEMORY, RUNTIME
+from toolchain.jit.types import Array
+from toolchain.platforms.model import RUNTIME_TIMES, InstructionCache, Machine
+from toolchain.schedule.arrays import make_arrays
+from toolchain.schedule.plan.plan import Plan
+from toolchain.simulate.machine import simulate
+
+_PASSES = 3  # over the three groups, since each group's probes depend a little on the others' figures
+_SHARES = (None, *(2**power for power in range(2, 11)))  # bytes, for `arbitration`
+_CACHE_SIZES = tuple(2**power for power in range(9, 16))
+# A model with a cache, or with uncached tables, replaces the one without only if its misfit is smaller by both of these.
+_CLEARLY_BETTER = 0.7  # as a factor
+_LEAST_GAIN = 0.02
+_RATE_DIGITS = 3
+
+
+class Measurement(NamedTuple):
+    group: str
+    plan: Plan
+    cycles: int
+
+
+class _Figure(NamedTuple):
+    """One number of a platform. A rate is held as cycles a byte, so that times grow with it in proportion."""
+
+    get: Callable[[Machine], float]
+    put: Callable[[Machine, float], Machine]
+    nudge: float  # by which it is changed, to see what that does
+
+
+def _with_memory(machine: Machine, **changes: object) -> Machine:
+    return replace(machine, external=replace(machine.external, **changes))  # type: ignore[arg-type]
+
+
+def _with_runtime(machine: Machine, **changes: object) -> Machine:
+    return replace(machine, runtime=replace(machine.runtime, **changes))  # type: ignore[arg-type]
+
+
+def _with_cache(machine: Machine, cache: InstructionCache | None) -> Machine:
+    first, *others = machine.core_types
+    return replace(machine, core_types=(replace(first, cache=cache), *others))
+
+
+def _rate(cycles_a_byte: float) -> float:
+    return float(f"{1 / max(cycles_a_byte, 1e-3):.{_RATE_DIGITS}g}")
+
+
+def _runtime_figure(key: str) -> _Figure:
+    name = f"{key}_cycles"
+    return _Figure(
+        lambda machine: getattr(machine.runtime, name),
+        lambda machine, value: _with_runtime(machine, **{name: round(value)}),
+        nudge=4,
+    )
+
+
+def _bandwidth_figure(name: str, machine: Machine) -> _Figure:
+    return _Figure(
+        lambda machine: 1 / getattr(machine.external, name),
+        lambda machine, value: _with_memory(machine, **{name: _rate(value)}),
+        nudge=0.1 / getattr(machine.external, name),
+    )
+
+
+def _refill_figure(size: int) -> _Figure:
+    return _Figure(
+        lambda machine: 1 / cache.refill_rate if (cache := machine.core_types[0].cache) else 0.0,
+        lambda machine, value: _with_cache(machine, InstructionCache(size, _rate(value))),
+        nudge=0.25,
+    )
+
+
+_LATENCY = _Figure(
+    lambda machine: machine.external.latency, lambda machine, value: _with_memory(machine, latency=round(value)), 4
+)
+_HANDOVER = _Figure(
+    lambda machine: machine.external.handover, lambda machine, value: _with_memory(machine, handover=round(value, 1)), 1
+)
+
+
+def errors_of(machine: Machine, measurements: Sequence[Measurement]) -> Array:
+    """Of the simulator, relative to each measurement."""
+    predicted = []
+    for _, plan, _ in measurements:
+        predicted.append(simulate(replace(plan, machine=machine, arrays=make_arrays(plan.app, machine))).makespan)
+    return np.array(predicted) / [max(measurement.cycles, 1) for measurement in measurements] - 1
+
+
+def _misfit(machine: Machine, measurements: Sequence[Measurement]) -> float:
+    return float(np.linalg.norm(errors_of(machine, measurements)))
+
+
+def _chosen(plain: Machine, richer: Machine, measurements: Sequence[Measurement]) -> Machine:
+    is_better = _misfit(richer, measurements) < _CLEARLY_BETTER * _misfit(plain, measurements) - _LEAST_GAIN
+    return richer if is_better else plain
+
+
+def _improved(machine: Machine, figures: Sequence[_Figure], measurements: Sequence[Measurement]) -> Machine:
+    """One step of Gauss and Newton's least squares. No figure falls below zero, and one that no probe feels stays."""
+    errors = errors_of(machine, measurements)
+    values = np.array([figure.get(machine) for figure in figures], float)
+    nudged = [figure.put(machine, figure.get(machine) + figure.nudge) for figure in figures]
+    slopes = np.column_stack([errors_of(other, measurements) - errors for other in nudged])
+    slopes /= [figure.nudge for figure in figures]
+
+    change = np.zeros(len(figures))
+    is_free = np.count_nonzero(slopes, axis=0) > 0
+    while is_free.any():
+        left_over = errors + slopes[:, ~is_free] @ change[~is_free]
+        change[is_free] = np.linalg.lstsq(slopes[:, is_free], -left_over, rcond=None)[0]
+        lowest = np.argmin(values + change)
+        if values[lowest] + change[lowest] >= 0:
+            break
+        change[lowest] = -values[lowest]
+        is_free[lowest] = False
+
+    def moved(fraction: float) -> Machine:
+        result = machine
+        for figure, value in zip(figures, values + fraction * change, strict=True):
+            result = figure.put(result, float(value))
+        return result
+
+    # Where a probe's bottleneck changes on the way, the whole step goes too far.
+    return min((moved(1), moved(0.5), machine), key=lambda candidate: _misfit(candidate, measurements))
+
+
+def _solve_memory(machine: Machine, measurements: Sequence[Measurement]) -> Machine:
+    figures = [_bandwidth_figure("read_rate", machine), _bandwidth_figure("write_rate", machine), _LATENCY]
+    alone = [one for one in measurements if not any(run.core for run in one.plan.runs)]
+    if alone:
+        machine = _improved(_improved(machine, figures, alone), figures, alone)
+    if len(alone) == len(measurements):
+        return machine
+    machine = _best_sharing(_with_memory(machine, handover=0.0), measurements)
+    return _improved(machine, [*figures, _HANDOVER], measurements)
+
+
+def _best_sharing(machine: Machine, measurements: Sequence[Measurement]) -> Machine:
+    """The arbitration and the cores' own accesses show only where cores compete."""
+    contested = [one for one in measurements if len(one.plan.blocks) > 1]
+    shares = [share for share in _SHARES if share is None or share >= machine.external.burst]
+    if not contested:
+        return machine
+    best = {}
+    for is_uncached in (False, True):
+        other = _with_runtime(machine, has_uncached_tables=is_uncached)
+        candidates = [_with_memory(other, arbitration=share) for share in shares]
+        best[is_uncached] = min(candidates, key=lambda candidate: _misfit(candidate, contested))
+    return _chosen(best[False], best[True], contested)
+
+
+def _solve_cache(machine: Machine, measurements: Sequence[Measurement]) -> Machine:
+    without = _with_cache(machine, None)
+    candidates = []
+    for size in _CACHE_SIZES:
+        refill = _refill_figure(size)
+        candidates.append(_improved(refill.put(machine, refill.get(machine)), [refill], measurements))
+    best = min(candidates, key=lambda candidate: _misfit(candidate, measurements))
+    return _chosen(without, best, measurements)
+
+
+def solve(draft: Machine, measurements: Sequence[Measurement]) -> Machine:
+    """A figure that no probe depends on stays as the draft has it."""
+    of_group = {group: [one for one in measurements if one.group == group] for group in (RUNTIME, MEMORY, CACHE)}
+    runtime_figures = [_runtime_figure(key) for key in RUNTIME_TIMES]
+    machine = _improved(draft, runtime_figures, of_group[RUNTIME])
+    for _ in range(_PASSES):
+        if of_group[MEMORY]:
+            machine = _solve_memory(machine, of_group[MEMORY])
+        if of_group[CACHE]:
+            machine = _solve_cache(machine, of_group[CACHE])
+        machine = _improved(machine, runtime_figures, of_group[RUNTIME])
+    return machine

@@ -1,0 +1,330 @@
+"""What would make an application fit: more memory, or narrower frames.
+
+Each figure has been tried, and one that is a tenth nearer to the input's own has been tried and has failed.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from toolchain.apps.model import Application
+from toolchain.cutoff import OutOfTime, heed_cutoff
+from toolchain.errors import DoesNotFit, InputError, Shortage, ToolchainError
+from toolchain.mapper.cutting.first_cuts import plainest_cuts
+from toolchain.mapper.finalists import FinalistJudge
+from toolchain.mapper.flow import map_graph
+from toolchain.mapper.lowering.lowered import make_problem
+from toolchain.mapper.options import Options
+from toolchain.parallel import thread_map
+from toolchain.platforms.model import CoreType, Machine
+from toolchain.schedule.arrays import ProblemArrays
+from toolchain.schedule.plan.resident import constant_bytes, frame_size, most_table_bytes, zero_line_bytes
+
+Attempt = Callable[[Application, Machine], object]  # raises if the application does not fit
+Rebuild = Callable[[Mapping[str, int], Mapping[str, int]], Application]  # with other params, and inputs' widths
+_Sizes = dict[tuple[str | None, str], int]  # bytes, by core type and memory
+
+_CLOSE_ENOUGH = 1.1  # the ratio between a figure that works and one that fails
+_KIB = 1024
+_MOST_ROUNDING = 1.045  # of a size, as a factor; less than a last step of the bisection
+_MOST_ENLARGEMENTS = 40  # each mends one misfit, and may bring the next to light
+_MOST_NODES_REBUILT = 5000  # a larger application takes too long to build a dozen times
+_MOST_PARAMS_TRIED = 16
+_MOST_MULTIPLE = 256  # of which a width may have to be one
+_MOST_SEARCHES = 6  # for a first width that works; each makes a quick mapping
+_NARROWING = 0.9  # after a search that failed, on top of what it was short by
+
+
+def succeeds(attempt: Callable[[], object]) -> bool:
+    try:
+        attempt()
+    except ToolchainError:
+        heed_cutoff()  # an attempt that was cut off proves nothing
+        return False
+    return True
+
+
+def _fits_external_memory_anyhow(app: Application, machine: Machine, arrays: ProblemArrays, frames: int) -> bool:
+    """Even if no frames share space, and every node is a block that has a DMA stream for each of its ports."""
+    sizes = [frame_size(app, machine, stream) for stream in range(len(app.streams))]
+    history_bytes = zero_line_bytes(app) + sum(sizes[stream] * count for stream, count in app.history.items())
+    program_bytes = arrays.nodes["code_bytes"].sum() + arrays.nodes["glue_bytes"].sum()
+    program_bytes += machine.runtime.code_bytes + machine.external.burst * len(app.nodes)
+    program_bytes += machine.runtime.glue_bytes * (len(app.nodes) + len(arrays.ports) + len(app.streams))
+    tables = most_table_bytes(
+        app,
+        machine,
+        frames,
+        blocks=len(app.nodes),
+        runs=frames * len(app.nodes),
+        spans=len(app.nodes) + len(arrays.ports) + 2 * len(app.streams),  # a kept state is read and written
+        stores=len(app.streams),
+    )
+    read_only = program_bytes + constant_bytes(app, machine) + tables
+    everything = frames * sum(sizes) + history_bytes + program_bytes + tables
+    return bool(everything <= machine.external.size and (machine.flash is None or read_only <= machine.flash.size))
+
+
+def check_mappable(app: Application, machine: Machine, options: Options) -> None:
+    """Raise unless `map_graph` is sure to succeed, which it is if its last resort does."""
+    problem = make_problem(app, machine, options.has_tiles, options.saves_memory)
+    if options.partition is not None and len(options.partition) != len(app.nodes):
+        raise InputError("the partition is for another application")
+    if options.partition is None and _fits_external_memory_anyhow(problem.app, machine, problem.arrays, options.frames):
+        return
+    if options.saves_memory:
+        map_graph(app, machine, options.as_trial())
+        return
+    judge = FinalistJudge(problem, options.frames, options.deadline, transfer_budget=0)
+    with thread_map(options.threads) as parallel_map:
+        judge.judge(plainest_cuts(problem, options, parallel_map))
+    judge.winner()
+
+
+def attempts_to_map(options: Options) -> list[Attempt]:
+    """Return a quick attempt, and then the search itself, which may fit in less."""
+    quick = partial(check_mappable, options=options)
+    return [quick] if options.saves_memory else [quick, partial(map_graph, options=options.as_trial())]
+
+
+def _nearest_that_works(works: Callable[[int], bool], good: int, bad: int, tidy: Callable[[float, int], int]) -> int:
+    """Go from a figure that works towards one that fails. `tidy(wanted, good)` gives a figure that a user could write.
+
+    A trial that fails is a whole search, and `good` is seldom far off. So the steps begin small, and double until they
+    would pass the middle.
+    """
+    step = _CLOSE_ENOUGH
+    while (ratio := max(good, bad) / min(good, bad)) > _CLOSE_ENOUGH:
+        factor = min(step, math.sqrt(ratio))
+        wanted = good / factor if bad < good else good * factor
+        trial = tidy(wanted, good)
+        if min(good, bad) < trial < max(good, bad) and works(trial):
+            good = trial
+        else:
+            bad = math.ceil(wanted) if bad < good else math.floor(wanted)
+        step = min(step * step, ratio)
+    return good
+
+
+def _size_of(machine: Machine, core_type: str | None, memory: str) -> int:
+    if core_type is None:
+        return machine.memory(read_only=memory == "flash").size
+    [own] = [other for other in machine.core_types if other.name == core_type]
+    return own.program_bytes if memory == "program memory" else own.data_bytes
+
+
+def _resized(machine: Machine, core_type: str | None, memory: str, size: int) -> Machine:
+    if memory == "flash" and machine.flash:
+        return replace(machine, flash=replace(machine.flash, size=size))
+    if core_type is None:
+        return replace(machine, external=replace(machine.external, size=size))
+
+    def changed(own: CoreType) -> CoreType:
+        if own.name != core_type:
+            return own
+        return replace(
+            own,
+            program_bytes=own.program_bytes if memory == "data memory" else size,
+            data_bytes=own.data_bytes if memory == "program memory" else size,
+        )
+
+    return replace(machine, core_types=tuple(map(changed, machine.core_types)))
+
+
+def _with_sizes(machine: Machine, sizes: _Sizes) -> Machine:
+    for (core_type, memory), size in sizes.items():
+        machine = _resized(machine, core_type, memory, size)
+    return machine
+
+
+def _tidy_size(size: float) -> int:
+    """Round up to whole KiB, or for a small size to a half, a quarter or less of one."""
+    step = _KIB
+    while step > 1 and math.ceil(size / step) * step > size * _MOST_ROUNDING:
+        step //= 2
+    return math.ceil(size / step) * step
+
+
+def _sizes_that_work(shortage: Shortage | None, machine: Machine, attempt: Callable[[Machine], object]) -> _Sizes:
+    """Enlarge whatever memory is short until nothing is. Return no sizes if that does not help."""
+    sizes: _Sizes = {}
+    for _ in range(_MOST_ENLARGEMENTS):
+        if shortage is None:
+            break
+        sizes[shortage.core_type, shortage.memory] = math.ceil(shortage.needed / _KIB) * _KIB
+        try:
+            attempt(_with_sizes(machine, sizes))
+        except ToolchainError as further:
+            heed_cutoff()
+            shortage = further.shortage if isinstance(further, DoesNotFit) else None
+        else:
+            return sizes
+    return {}
+
+
+def _shrunk(sizes: _Sizes, machine: Machine, attempt: Callable[[Machine], object]) -> _Sizes:
+    """Make each size in turn as small as the attempt allows, and leave out those that it does not need."""
+    sizes = dict(sizes)
+    for memory in reversed(list(sizes)):
+
+        def works(size: int, memory: tuple[str | None, str] = memory) -> bool:
+            return succeeds(partial(attempt, _with_sizes(machine, sizes | {memory: size})))
+
+        own_size = _size_of(machine, *memory)
+        a_tenth_less = math.ceil(sizes[memory] / _CLOSE_ENOUGH)
+        if len(sizes) > 1 and works(own_size):
+            del sizes[memory]
+        elif a_tenth_less > own_size and works(a_tenth_less):  # or else the rounder size stays
+            sizes[memory] = _nearest_that_works(works, sizes[memory], own_size, lambda wanted, _: _tidy_size(wanted))
+    return sizes
+
+
+def _is_least_already(sizes: _Sizes, shortage: Shortage | None) -> bool:
+    """Whether they give just what the failed search lacked. It would look at the same candidates again."""
+    if shortage is None or list(sizes) != [(shortage.core_type, shortage.memory)]:
+        return False
+    return sizes[shortage.core_type, shortage.memory] <= shortage.needed * _MOST_ROUNDING
+
+
+def memory_advice(error: DoesNotFit, machine: Machine, attempts: Sequence[Callable[[Machine], object]]) -> str | None:
+    """Return a remedy with the sizes that work. Each attempt succeeds wherever the one before it does."""
+    sizes = _sizes_that_work(error.shortage, machine, attempts[0])
+    sizes = _shrunk(sizes, machine, attempts[0])
+    for attempt in attempts[1:]:
+        if not _is_least_already(sizes, error.shortage):
+            sizes = _shrunk(sizes, machine, attempt)
+    owners = {None: "the platform"} | {own.name: f"each {own.noun}" for own in machine.core_types}
+    gifts = [f"{owners[core_type]} {size / _KIB:.15g} KiB of {memory}" for (core_type, memory), size in sizes.items()]
+    return f"give {' and '.join(gifts)}" if gifts else None
+
+
+class _Knob(NamedTuple):
+    """A number that a user can lower to make frames narrower."""
+
+    value: int
+    turned_to: Callable[[int], Application]
+    remedy: Callable[[int], str]
+
+    def _first_valid(self, rounded: Callable[[int], int]) -> int:
+        """Return a value that the application takes, or 0. It may have to be a multiple of some divisor of its own."""
+        divisors = (divisor for divisor in range(1, _MOST_MULTIPLE + 1) if self.value % divisor == 0)
+        values = dict.fromkeys(map(rounded, divisors))
+        return next((value for value in values if value and succeeds(partial(self.turned_to, value))), 0)
+
+    def valid_up_to(self, most: float) -> int:
+        return self._first_valid(lambda divisor: int(most) // divisor * divisor)
+
+    def valid_near(self, wanted: float, above: int) -> int:
+        """Return a valid value below the wanted one; or, if there is none `above` that, the next one after it."""
+        lower = self.valid_up_to(wanted)
+        return lower if lower > above else self._first_valid(lambda divisor: (above // divisor + 1) * divisor)
+
+
+def _is_narrower(changed: Application, app: Application) -> bool:
+    """Whether some input is narrower, and none has fewer lines, which would be another job."""
+    if len(changed.input_streams) != len(app.input_streams):
+        return False
+    pairs = list(zip(changed.input_streams, app.input_streams, strict=True))
+    return any(new.width < old.width for new, old in pairs) and all(new.lines >= old.lines for new, old in pairs)
+
+
+def _knobs(app: Application, rebuild: Rebuild) -> Iterator[_Knob]:
+    """Yield the params that narrow an input; or, if there are none, the inputs of each width."""
+    has_param = False
+    for name, value in list(app.params.items())[:_MOST_PARAMS_TRIED]:
+        if not isinstance(value, int) or value < 2:
+            continue
+
+        def with_param(lower: int, name: str = name) -> Application:
+            return rebuild({name: lower}, {})
+
+        knob = _Knob(value, with_param, partial("use a narrower frame with -D {}={}".format, name))
+        half = knob.valid_up_to(value / 2)
+        if half and _is_narrower(with_param(half), app):
+            has_param = True
+            yield knob
+    if has_param:
+        return
+    for width in sorted({stream.width for stream in app.input_streams}, reverse=True):
+        names = [stream.name for stream in app.input_streams if stream.width == width]
+
+        def with_width(lower: int, names: list[str] = names) -> Application:
+            return rebuild({}, dict.fromkeys(names, lower))
+
+        yield _Knob(width, with_width, partial("give {} a width of {}".format, " and ".join(map(repr, names))))
+
+
+def _highest_that_fits_the_cores(knob: _Knob, machine: Machine, tiles: bool, too_high: int) -> int:
+    """Bisect for it. Return 0 if none was found."""
+    highest = 0
+    settled = 0  # no value between `highest` and this one is valid
+    while too_high - settled > 1:
+        middle = (settled + too_high) // 2
+        value = knob.valid_up_to(middle)
+        if value <= highest or succeeds(partial(make_problem, knob.turned_to(value), machine, tiles)):
+            highest = max(highest, value)
+            settled = middle
+        else:
+            too_high = value
+    return highest
+
+
+def _first_that_works(knob: _Knob, error: ToolchainError, machine: Machine, attempt: Attempt, tiles: bool) -> int:
+    """Narrow the frames by as much as they were too large, until they fit. Return 0 if they never do."""
+    value = knob.value
+    for _ in range(_MOST_SEARCHES):
+        shortage = error.shortage if isinstance(error, DoesNotFit) else None
+        if shortage and shortage.core_type is None:
+            value = int(value * _NARROWING * _size_of(machine, None, shortage.memory) / shortage.needed) + 1
+        value = _highest_that_fits_the_cores(knob, machine, tiles, too_high=value)
+        if value == 0:
+            break
+        try:
+            attempt(knob.turned_to(value), machine)
+        except ToolchainError as further:
+            heed_cutoff()
+            error = further
+        else:
+            return value
+    return 0
+
+
+def _width_advice(
+    error: DoesNotFit, app: Application, machine: Machine, rebuild: Rebuild, attempts: Sequence[Attempt], tiles: bool
+) -> str | None:
+    if error.shortage is None or len(app.nodes) > _MOST_NODES_REBUILT:
+        return None
+    for knob in _knobs(app, rebuild):
+        value = _first_that_works(knob, error, machine, attempts[0], tiles)
+        if value == 0:
+            continue
+        for attempt in attempts:
+
+            def works(wider: int, knob: _Knob = knob, attempt: Attempt = attempt) -> bool:
+                return succeeds(partial(attempt, knob.turned_to(wider), machine))
+
+            value = _nearest_that_works(works, value, knob.value, knob.valid_near)
+        return knob.remedy(value)
+    return None
+
+
+def advice(
+    error: DoesNotFit,
+    app: Application,
+    machine: Machine,
+    rebuild: Rebuild | None,
+    attempts: Sequence[Attempt],
+    tiles: bool,
+) -> str:
+    """Return the remedies that were found to work, or else the error's own. Without `rebuild`, the widths are fixed."""
+    remedies = []
+    try:
+        remedies.append(memory_advice(error, machine, [partial(attempt, app) for attempt in attempts]))
+        if rebuild:
+            remedies.append(_width_advice(error, app, machine, rebuild, attempts, tiles))
+    except OutOfTime:
+        if not any(remedies) and error.shortage:
+            return f"{error.remedy}; no time was left to find out how much"
+    return ", or ".join(filter(None, remedies)) or error.remedy

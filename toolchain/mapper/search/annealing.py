@@ -1,0 +1,105 @@
+"""Simulated annealing over blocks, stripes, tiles, priorities and cores together: one chain, from hot to cold."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from toolchain.jit.random import new_random
+from toolchain.jit.types import int64s
+from toolchain.mapper.candidates import Candidate, search_state_of
+from toolchain.mapper.lowering.lowered import MappingProblem
+from toolchain.mapper.search.acceptance import BestState, Chain, Objective, TieBreak, take_steps
+from toolchain.mapper.search.moves import Change, Mover
+from toolchain.partition.deadline import Deadline
+from toolchain.partition.structures.graph import rings
+from toolchain.schedule.search.state import SearchState
+
+_STAGES = 24
+_HOTTEST = 0.001  # as fractions of the objective
+_COLDEST = 0.00002
+_HOTTER_BELOW_NODES = 300  # in a small application, every move is a large change
+_STEPS_BETWEEN_CLOCK_READS = 500
+
+# A chain may add a few blocks, and as many again as it starts with, up to a point.
+LEAST_SPARE_BLOCKS = 8
+_MOST_FURTHER_BLOCKS = 64
+
+
+class CoolingSchedule(NamedTuple):
+    moves: tuple[int, ...]  # the mix to draw from
+    steps: int  # in all stages together
+    frames: int
+    most_pieces: int
+    tie_break: TieBreak
+    heat: float = 1.0  # times the usual first temperature
+
+
+def _new_chain(
+    problem: MappingProblem, state: SearchState, schedule: CoolingSchedule, rng: np.random.Generator
+) -> Chain:
+    _, next_in_group = rings(problem.group_of.astype(np.int32))
+    mover = Mover(
+        mix=np.array(schedule.moves, np.int64),
+        most_pieces=schedule.most_pieces,
+        next_in_group=next_in_group.astype(np.int64),
+        moved=int64s(len(problem.group_of)),
+        change=Change.new(),
+        random=new_random(rng),
+    )
+    best = BestState(
+        block_of=state.block_of.copy(),
+        pieces=state.wanted_pieces.copy(),
+        tiles=state.wanted_tiles.copy(),
+        bias=state.tasks.bias.copy(),
+        preferred=state.tasks.preferred.copy(),
+    )
+    objective = Objective.new(current=np.inf, best=np.inf, makespan_of_best=np.inf, bytes_of_best=np.inf)
+    return Chain(mover, schedule.tie_break, objective, best)
+
+
+def _best_candidate(chain: Chain) -> Candidate:
+    best = chain.best
+    used, block_of = np.unique(best.block_of, return_inverse=True)
+    return Candidate(
+        block_of=block_of,
+        pieces=best.pieces[used],
+        tiles=best.tiles[used],
+        bias=best.bias[used],
+        preferred=best.preferred[used],
+        estimate=chain.objective.makespan_of_best,
+        moved_bytes=chain.objective.bytes_of_best,
+    )
+
+
+def anneal(
+    problem: MappingProblem,
+    start: Candidate,
+    schedule: CoolingSchedule,
+    rng: np.random.Generator,
+    deadline: Deadline,
+    advance: Callable[[float], None],
+) -> list[Candidate]:
+    """The best candidate after each stage that found a better one. `advance` is told each fraction of the work done."""
+    spare_blocks = LEAST_SPARE_BLOCKS + min(start.blocks, _MOST_FURTHER_BLOCKS)
+    state = search_state_of(problem.arrays, start, schedule.frames, schedule.most_pieces, spare_blocks)
+    chain = _new_chain(problem, state, schedule, rng)
+    hottest = schedule.heat * _HOTTEST * max(1, _HOTTER_BELOW_NODES / len(problem.group_of))
+    stage_ends = [deadline.share((stage + 1) / _STAGES) for stage in range(_STAGES)]
+
+    found = []
+    best_objective = np.inf
+    for stage, stage_end in enumerate(stage_ends):
+        temperature = hottest * (_COLDEST / _HOTTEST) ** (stage / (_STAGES - 1))
+        steps_left = 0 if deadline.passed else schedule.steps // _STAGES
+        while True:  # once even without steps, which rates the start
+            steps = min(steps_left, _STEPS_BETWEEN_CLOCK_READS)
+            take_steps(problem.arrays, state, chain, steps, temperature)
+            steps_left -= steps
+            if steps_left == 0 or stage_end.passed:
+                break
+        if chain.objective.best < best_objective:
+            best_objective = chain.objective.best
+            found.append(_best_candidate(chain))
+        advance(1 / _STAGES)
+    return found

@@ -1,0 +1,215 @@
+"""The changes that the annealer tries on a state mapping, and how it takes them back.
+
+A new move needs a number, a place in one of the mixes, and a branch in `_apply`. If it changes more than
+`Change` remembers, add that there and to `take_back`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from toolchain.jit.decorators import inlined, subroutine
+from toolchain.jit.random import Random, random_below, random_fraction
+from toolchain.jit.types import Int64s, Record
+from toolchain.schedule.arrays import NO_PRODUCER, ProblemArrays
+from toolchain.schedule.search.list_scheduling import NO_PREFERENCE
+from toolchain.schedule.search.state import SearchState, group_members, is_empty
+
+MOVE_NODE = 0  # a group goes to a neighbouring block
+MOVE_CONE = 1  # so do all that follow it in its block, or all that precede it
+MERGE = 2  # a block joins a neighbouring one
+SPLIT = 3  # a group or a cone becomes a new block
+RESTRIPE = 4  # a block gets another number of pieces
+REORDER = 5  # another priority
+RECORE = 6  # another preferred core, or none
+RETILE = 7  # more or fewer of a block's pieces lie side by side
+
+# The search draws from these mixes, so a move's share of the entries is its share of the steps.
+CONTENTS = (MOVE_NODE,) * 9 + (MOVE_CONE,) * 4 + (MERGE,) + (SPLIT,) * 2
+STRIPES = (RESTRIPE,) * 3
+TILES = (RETILE,)
+ORDER = (REORDER,) * 3 + (RECORE,)
+
+_BORDER_TRIES = 20  # ports drawn in search of one whose stream leaves a block
+
+# Each of these happens once in so many times.
+_ANY_TWO_NODES = 10  # instead of two on one stream
+_FELLOW_CONSUMER = 4  # instead of the stream's producer
+_SPLIT_OFF_ONE_GROUP = 4  # instead of a cone
+
+_BIAS_RANGE = 6  # of its natural logarithm, so from 1/20 to 20
+
+
+class Change(Record):
+    """The move being tried, and what it takes to undo it."""
+
+    move: int
+    node: int  # where it starts
+    other: int  # a node that gives the direction and, for the first three moves, the target
+    source: int  # the block of `node`
+    target: int  # the block that gains nodes; for a move of no nodes, the source
+    moved_count: int  # nodes
+    target_pieces: int  # these four as they were before
+    target_tiles: int
+    source_bias: float
+    source_preferred: int
+
+
+class Mover(NamedTuple):
+    mix: Int64s  # of moves
+    most_pieces: int  # that a block is asked for
+    next_in_group: Int64s  # by node: a ring through its group
+    moved: Int64s  # begins with the nodes that the change has moved
+    change: Change
+    random: Random
+
+
+@inlined
+def _once_in(random: Random, times: int) -> bool:
+    return random_below(random, times) == 0
+
+
+@subroutine
+def _take_group(block_of: Int64s, mover: Mover, node: int) -> None:
+    """Move a node's group to the target, if it is in the source."""
+    change = mover.change
+    while block_of[node] == change.source:
+        block_of[node] = change.target
+        mover.moved[change.moved_count] = node
+        change.moved_count += 1
+        node = mover.next_in_group[node]
+
+
+@subroutine
+def _take_cone(arrays: ProblemArrays, block_of: Int64s, mover: Mover) -> None:
+    """Move a node with all that follow it within its block or, if the other node is not a later one, all that precede it."""
+    change = mover.change
+    downstream = change.other > change.node  # nodes are numbered in topological order
+    _take_group(block_of, mover, change.node)
+    done = 0
+    while done < change.moved_count:
+        node = arrays.nodes[mover.moved[done]]
+        done += 1
+        if downstream:
+            for output in range(node.first_output, node.end_output):
+                for use in range(arrays.streams[output].first_use, arrays.streams[output].end_use):
+                    _take_group(block_of, mover, arrays.ports[arrays.uses[use]].node)
+        else:
+            for port in range(node.first_port, node.end_port):
+                producer = arrays.streams[arrays.ports[port].stream].producer
+                if producer != NO_PRODUCER:
+                    _take_group(block_of, mover, producer)
+
+
+@subroutine
+def _draw_border(arrays: ProblemArrays, block_of: Int64s, random: Random) -> tuple[int, int]:
+    """Usually two nodes on one stream that are in different blocks; otherwise any two."""
+    node = random_below(random, len(block_of))
+    if len(arrays.ports) and not _once_in(random, _ANY_TWO_NODES):
+        for _ in range(_BORDER_TRIES):
+            port = arrays.ports[random_below(random, len(arrays.ports))]
+            stream = arrays.streams[port.stream]
+            node = port.node
+            other = stream.producer
+            if other == NO_PRODUCER or _once_in(random, _FELLOW_CONSUMER):
+                use = stream.first_use + random_below(random, stream.end_use - stream.first_use)
+                other = arrays.ports[arrays.uses[use]].node
+            if block_of[node] != block_of[other]:
+                return (other, node) if _once_in(random, 2) else (node, other)
+    return node, random_below(random, len(block_of))
+
+
+@inlined
+def _draw_change(arrays: ProblemArrays, state: SearchState, mover: Mover) -> bool:
+    """Choose a move and where to make it. Return False if it would move nodes, but has nowhere to put them."""
+    change = mover.change
+    random = mover.random
+    move = mover.mix[random_below(random, len(mover.mix))]
+    node, other = _draw_border(arrays, state.block_of, random)
+    crosses_border = move in (MOVE_NODE, MOVE_CONE, MERGE)
+    if not crosses_border:
+        node = random_below(random, len(state.block_of))
+        other = random_below(random, len(state.block_of))
+    change.move = move
+    change.node = node
+    change.other = other
+    change.source = state.block_of[node]
+    change.target = state.block_of[other] if crosses_border else change.source
+    if move == SPLIT:
+        for block in range(len(state.tasks.pieces)):
+            if is_empty(state.member_start, block):
+                change.target = block
+    moves_nodes = crosses_border or move == SPLIT
+    return not moves_nodes or change.source != change.target
+
+
+@inlined
+def _apply(arrays: ProblemArrays, state: SearchState, mover: Mover) -> None:
+    change = mover.change
+    random = mover.random
+    tasks = state.tasks
+    source, target = change.source, change.target
+    if change.move == MOVE_NODE:
+        _take_group(state.block_of, mover, change.node)
+    elif change.move == MOVE_CONE:
+        _take_cone(arrays, state.block_of, mover)
+    elif change.move == MERGE:
+        for member in state.members[state.member_start[source] : state.member_start[source + 1]]:
+            _take_group(state.block_of, mover, member)
+        state.wanted_pieces[target] = max(state.wanted_pieces[target], state.wanted_pieces[source])
+    elif change.move == SPLIT:
+        if _once_in(random, _SPLIT_OFF_ONE_GROUP):
+            _take_group(state.block_of, mover, change.node)
+        else:
+            _take_cone(arrays, state.block_of, mover)
+        state.wanted_pieces[target] = state.wanted_pieces[source]
+        state.wanted_tiles[target] = 1
+        tasks.bias[target] = 1.0
+        tasks.preferred[target] = NO_PREFERENCE
+    elif change.move == RESTRIPE:
+        most = min(state.most_pieces[source], mover.most_pieces)
+        one_off = tasks.pieces[source] + (-1 if _once_in(random, 2) else 1)
+        any_count = 1 + random_below(random, most)
+        state.wanted_pieces[source] = any_count if _once_in(random, 2) else min(max(one_off, 1), most)
+    elif change.move == RETILE:
+        any_count = 1 + random_below(random, state.wanted_pieces[source])
+        state.wanted_tiles[source] = any_count if _once_in(random, 2) else 1
+    elif change.move == REORDER:
+        tasks.bias[source] = np.exp((random_fraction(random) - 0.5) * _BIAS_RANGE)
+    elif change.move == RECORE:
+        cores = len(tasks.type_of_core)
+        tasks.preferred[source] = NO_PREFERENCE if _once_in(random, 2) else random_below(random, cores)
+
+
+@subroutine
+def make_change(arrays: ProblemArrays, state: SearchState, mover: Mover) -> bool:
+    """Make a random move, and describe it in `mover.change`. Return False if nothing was changed.
+
+    The blocks' costs are not brought up to date.
+    """
+    if not _draw_change(arrays, state, mover):
+        return False
+    change = mover.change
+    change.moved_count = 0
+    change.target_pieces = state.wanted_pieces[change.target]
+    change.target_tiles = state.wanted_tiles[change.target]
+    change.source_bias = state.tasks.bias[change.source]
+    change.source_preferred = state.tasks.preferred[change.source]
+    _apply(arrays, state, mover)
+    if change.moved_count:
+        group_members(state.block_of, state.member_start, state.members)
+    return True
+
+
+@inlined
+def take_back(state: SearchState, mover: Mover) -> None:
+    """Undo the last `make_change`, again without the blocks' costs."""
+    change = mover.change
+    state.wanted_pieces[change.target] = change.target_pieces
+    state.wanted_tiles[change.target] = change.target_tiles
+    state.tasks.bias[change.source] = change.source_bias
+    state.tasks.preferred[change.source] = change.source_preferred
+    for node in mover.moved[: change.moved_count]:
+        state.block_of[node] = change.source
+    if change.moved_count:
+        group_members(state.block_of, state.member_start, state.members)
