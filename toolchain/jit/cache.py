@@ -84,6 +84,7 @@ def _fingerprint(module: str) -> str | None:
         modules += [name for name in dict.fromkeys(_imports(importer)) if name not in modules]
     digest = hashlib.sha256(_tools())
     for name in sorted(modules):
+        digest.update(name.encode())  # a file that has moved is another, since its code refers to its module
         digest.update(_source(name) or b"")
     return digest.hexdigest()[:32]
 

@@ -69,3 +69,13 @@ def test_warm_covers_every_kernel_in_the_source(cli):
     in_source = sum(path.read_text(encoding="utf-8").count("\n@kernel\n") for path in sources)
     assert cli("warm", "--json")["kernels"] == in_source
     assert cli("warm", "--json")["compiled"] == 0
+
+
+def test_a_module_that_has_moved_does_not_find_its_old_code(tmp_path):
+    package = install(tmp_path) / "toolchain"
+    shutil.copy(package / "jit/random.py", package / "random.py")
+    program = (
+        "from toolchain.jit.cache import cache_file; from toolchain.{} import random_below as f; print(cache_file(f))"
+    )
+    here, there = (run(tmp_path, tmp_path / "cache", program.format(module))[0] for module in ("jit.random", "random"))
+    assert here != there
