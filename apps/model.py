@@ -143,7 +143,7 @@ class Stream:
     columns_made: int = 1  # for each stride of the producer
     bottom_up: bool = False  # its lines come last to first; in external memory they lie in the usual order
     content: bytes | None = field(default=None, repr=False)  # of a constant, little-endian
-    in_place: bool = False  # a constant that whole ports read where it lies, if the platform's flash is mapped
+    in_place: bool = False  # a constant that whole ports read where it lies, if the cores can address that memory
     image: ImageFormat | None = None  # of an input
     source: int | None = None  # of a view; never a view itself
     delay: int = 0  # of a view, in frames
@@ -260,6 +260,18 @@ class Application:
         """The stream whose frames in external memory hold this one's lines."""
         source = self.streams[stream].source
         return stream if source is None else source
+
+    def firings_inside(self, node: Node) -> list[range]:
+        """Return, for each of a node's inputs, the firings whose window does not reach beyond the frame."""
+        ranges = []
+        for use in node.inputs:
+            if use.consume == WHOLE:
+                ranges.append(range(node.firings))
+                continue
+            first = max(-(-use.before // use.consume), 0)
+            end = (self.streams[use.stream].lines + use.before - use.window) // use.consume + 1
+            ranges.append(range(first, min(end, node.firings)))
+        return ranges
 
     def is_constant(self, stream: int) -> bool:
         return self.streams[self.stored(stream)].content is not None

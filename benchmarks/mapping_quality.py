@@ -22,6 +22,8 @@ from toolchain.mapper.flow import map_graph
 from toolchain.mapper.options import Options
 from toolchain.mapper.search.moves import CONTENTS, ORDER, STRIPES, TILES
 from toolchain.report.summary import summarise
+from toolchain.schedule.lines.steps import turns_of
+from toolchain.schedule.lines.workspace import Action
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
 from exhaustive import shortest_makespan
@@ -138,8 +140,10 @@ def overhead() -> None:
         for name in catalog.shipped("apps"):
             plan = map_app(load_app(name), load_platform("riscv_virt"), preset="fast")._result.outcome.plan
             runtime = sum(profile(plan, port, only_runs=True).runs) - sum(profile(plan, port).nodes.values())
-            turns = [(step, len(step.turns(run.stripe))) for run in plan.runs for step in plan.blocks[run.block].steps]
-            fired = [(plan.app.nodes[step.subject].kernel, count) for step, count in turns if not step.is_dma]
+            turns = [(step, len(range(*turns_of(step)))) for script in plan.scripts for step in script.steps]
+            fired = [
+                (plan.app.nodes[step.subject].kernel, count) for step, count in turns if step.action == Action.FIRE
+            ]
             firings = sum(count for _, count in fired)
             fixed = sum(kernel.cycles_per_firing["default"] * count for kernel, count in fired)
             steps = sum(count for _, count in turns)

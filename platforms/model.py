@@ -1,11 +1,13 @@
-"""A multiprocessor whose cores have private memories and share one external memory.
+"""A multiprocessor: its cores, its memories and links, and the costs of the runtime on it.
 
 Times are in cycles of the platform's clock, even for a core that has a clock of its own.
 """
 
-import math
-from dataclasses import dataclass, fields
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
+
+from toolchain.platforms.memories import Content, Link, LocalMemories, Memory
 
 
 @dataclass(frozen=True)
@@ -18,9 +20,6 @@ class InstructionCache:
 class CoreType:
     name: str
     count: int
-    program_bytes: int
-    data_bytes: int
-    unified: bool  # one memory, of that size, holds both program and data
     dma_channels: int
     speedup: float  # over the scalar core for which kernel costs are given
     hertz: float
@@ -28,51 +27,10 @@ class CoreType:
     idle_joules: float = 0.0  # for each other cycle
     cache: InstructionCache | None = None
 
-    def program_room(self, data_bytes: int) -> int:
-        """What a block with so much data may have for its program."""
-        return self.program_bytes - data_bytes if self.unified else self.program_bytes
-
     @property
     def noun(self) -> str:
-        """What a message calls such a core: "dsp core", but not "core core"."""
+        """The words for such a core in a message: "dsp core", but not "core core"."""
         return self.name if self.name.lower().endswith("core") else f"{self.name} core"
-
-    def has_room(self, program_bytes: int, data_bytes: int) -> bool:
-        return program_bytes <= self.program_room(data_bytes) and data_bytes <= self.data_room(program_bytes)
-
-    def data_room(self, program_bytes: int) -> int:
-        return self.data_bytes - program_bytes if self.unified else self.data_bytes
-
-
-@dataclass(frozen=True)
-class ExternalMemory:
-    size: int  # bytes
-    read_rate: float  # bytes a cycle, for all cores together
-    write_rate: float
-    latency: int  # cycles from a request to the start of its service
-    burst: int  # bytes; every transfer moves whole bursts
-    joules_per_byte: float | None = None
-    arbitration: int | None = None  # bytes that a transfer moves before the others have their turn; None for all
-    handover: float = 0.0  # cycles that are lost when it passes straight from one user to another
-
-    def padded(self, size: int) -> int:
-        """Rounded up to whole bursts."""
-        return -(-size // self.burst) * self.burst
-
-    def busy_cycles(self, size: int, writing: bool = False) -> int:
-        """How long a transfer occupies the memory."""
-        rate = self.write_rate if writing else self.read_rate
-        return math.ceil(self.padded(size) / rate)
-
-
-@dataclass(frozen=True)
-class Flash:
-    """The memory that holds the programs and the constants. It has the external memory's burst."""
-
-    size: int  # bytes
-    read_rate: float  # bytes a cycle, for all cores together
-    latency: int  # cycles
-    is_mapped: bool  # the cores can read it themselves
 
 
 @dataclass(frozen=True)
@@ -99,7 +57,7 @@ class Runtime:
     prepare_port_cycles: int = 0  # for each port of a node
     fill_cycles: int = 4  # for each word of a whole output, to give it its first content
     merge_cycles: int = 7  # for each scalar of one, to combine it with another stripe's
-    has_uncached_tables: bool = False  # each word of the run tables that a core reads waits for the external memory
+    has_uncached_tables: bool = False  # each word of the run tables that a core reads waits for their memory
     # Between runs.
     load_cycles: int = 0  # for a program, besides its transfer
     signal_cycles: int = 0  # from the end of a run until a core that waits for it goes on
@@ -121,27 +79,64 @@ class Machine:
     name: str
     hertz: float
     core_types: tuple[CoreType, ...]
-    external: ExternalMemory
+    memories: tuple[Memory, ...]
+    links: tuple[Link, ...]
     runtime: Runtime
-    flash: Flash | None = None
-
-    @property
-    def has_mapped_flash(self) -> bool:
-        return self.flash is not None and self.flash.is_mapped
-
-    def memory(self, read_only: bool) -> ExternalMemory:
-        """The one that holds programs and constants, or the one that holds frames. Without a flash they are the same."""
-        flash = self.flash
-        if flash is None or not read_only:
-            return self.external
-        return ExternalMemory(flash.size, flash.read_rate, flash.read_rate, flash.latency, self.external.burst)
 
     @cached_property
     def type_of_core(self) -> tuple[int, ...]:
-        """By core, its place in `core_types`."""
+        """Each core's place in `core_types`."""
         return tuple(number for number, core_type in enumerate(self.core_types) for _ in range(core_type.count))
 
     @cached_property
     def cores(self) -> tuple[CoreType, ...]:
-        """By core, its type."""
+        """Each core's type."""
         return tuple(self.core_types[number] for number in self.type_of_core)
+
+    @cached_property
+    def local(self) -> tuple[LocalMemories, ...]:
+        """Each core's memories for running a block."""
+
+        def holding(content: Content, core: CoreType) -> Memory:
+            return next(memory for memory in self.memories if content in memory.holds and core.name in memory.cores)
+
+        return tuple(LocalMemories(holding(Content.CODE, core), holding(Content.BUFFERS, core)) for core in self.cores)
+
+    @cached_property
+    def shared_memories(self) -> tuple[Memory, ...]:
+        """The memories of which the chip has one copy."""
+        return tuple(memory for memory in self.memories if not memory.is_per_core)
+
+    def home(self, content: Content) -> Memory:
+        """Return the shared memory in which the programs, the constants, the frames or the inputs and outputs lie."""
+        return next(memory for memory in self.shared_memories if content in memory.holds)
+
+    @property
+    def reads_constants_in_place(self) -> bool:
+        """Whether the cores can read a constant where it lies, without a transfer."""
+        return bool(self.home(Content.CONSTANTS).cores)
+
+    @property
+    def run_table_memory(self) -> Memory:
+        """The memory that holds the firmware's run tables. The cores read those themselves."""
+        return self.home(Content.CONSTANTS if self.reads_constants_in_place else Content.IO)
+
+    def link_number(self, memory: Memory) -> int:
+        """Return the place in `links` of the link between a shared memory and the cores."""
+        return next(number for number, link in enumerate(self.links) if link.far == memory.name)
+
+    def link_for(self, content: Content) -> Link:
+        """Return the link over which this content reaches the cores."""
+        return self.links[self.link_number(self.home(content))]
+
+    def memory(self, name: str) -> Memory:
+        return next(memory for memory in self.memories if memory.name == name)
+
+    def with_sizes(self, sizes: Mapping[str, int]) -> "Machine":
+        """Return the same machine, but with these sizes for the memories of these names."""
+        resized = (replace(memory, size=sizes.get(memory.name, memory.size)) for memory in self.memories)
+        return replace(self, memories=tuple(resized))
+
+    def with_link(self, link: Link) -> "Machine":
+        """Return the same machine, but with this link in place of the one from the same memory."""
+        return replace(self, links=tuple(link if other.far == link.far else other for other in self.links))

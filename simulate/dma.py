@@ -1,12 +1,12 @@
-"""The DMA engine through which a core reaches the external memory. Times are in cycles."""
+"""The DMA engine through which a core reaches the shared memories. Times are in cycles."""
 
 import heapq
 from collections import deque
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 
 import simpy
 
-from toolchain.simulate.memory import Memories, Transfer
+from toolchain.simulate.links import Settle, Transfer
 
 Process = Generator[simpy.Event, None, None]
 
@@ -27,9 +27,11 @@ def until_ended(env: simpy.Environment, transfer: Transfer) -> Process:
 class DmaEngine:
     """A transfer holds a channel from its request until its last burst. Others queue for one in order."""
 
-    def __init__(self, env: simpy.Environment, memories: Memories, channels: int, log: list[Transfer]) -> None:
+    def __init__(
+        self, env: simpy.Environment, serve: Callable[[Transfer, Settle], None], channels: int, log: list[Transfer]
+    ) -> None:
         self._env = env
-        self._memories = memories
+        self._serve = serve
         self._log = log
         # A heap by the time at which each is free. One for which that is not yet known is missing.
         self._channels = [(0, channel) for channel in range(channels)]
@@ -57,7 +59,7 @@ class DmaEngine:
             transfer = self._queue.popleft()
             transfer.channel = channel
             transfer.start = now
-            self._memories.serve(transfer, self._settle)
+            self._serve(transfer, self._settle)
         self._is_dispatching = False
 
     def _settle(self, transfer: Transfer) -> None:

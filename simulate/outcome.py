@@ -5,8 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from toolchain.platforms.memories import Memory
+from toolchain.schedule.costs.script import Script
+from toolchain.schedule.lines.workspace import Action
 from toolchain.schedule.plan.plan import Plan
-from toolchain.simulate.memory import PROGRAM, Transfer
+from toolchain.simulate.links import PROGRAM, Transfer
 
 
 class Timing(NamedTuple):
@@ -20,9 +23,19 @@ class Timing(NamedTuple):
     dma: int  # the part of `compute` that the turns of DMA streams take, with the set-up of their transfers
     kernels: dict[int, int]  # by node: the part of `compute` that its kernel takes
 
+    @classmethod
+    def of(cls, script: Script, start: int, end: int, load: int) -> "Timing":
+        totals = script.totals
+        is_node = script.steps["action"] == Action.FIRE
+        nodes = script.steps["subject"][is_node].tolist()
+        kernels = dict(zip(nodes, script.costs["kernel_cycles"][is_node].tolist(), strict=True))
+        return cls(
+            start, end, load, int(totals.compute_cycles), int(totals.preparing_cycles), int(totals.dma_cycles), kernels
+        )
+
     @property
     def wait(self) -> int:
-        """Spent waiting for lines."""
+        """The cycles spent waiting for lines."""
         return self.end - self.start - self.load - self.compute
 
 
@@ -45,17 +58,16 @@ class Outcome:
     def makespan(self) -> int:
         return max(timing.end for timing in self.timings)
 
-    @cached_property
-    def external_transfers(self) -> list[Transfer]:
-        return [transfer for transfer in self.transfers if not transfer.in_flash]
+    def transfers_of(self, memory: Memory) -> list[Transfer]:
+        """Return the transfers from a shared memory and to it."""
+        link = self.plan.machine.link_number(memory)
+        return [transfer for transfer in self.transfers if transfer.link == link]
 
     @cached_property
-    def memory_busy_cycles(self) -> int:
-        return sum(transfer.busy for transfer in self.external_transfers)
-
-    @cached_property
-    def flash_busy_cycles(self) -> int:
-        return sum(transfer.busy for transfer in self.transfers if transfer.in_flash)
+    def busy_cycles(self) -> Counter[Memory]:
+        """How long each shared memory's link was busy."""
+        memories = self.plan.machine.shared_memories
+        return Counter({memory: sum(transfer.busy for transfer in self.transfers_of(memory)) for memory in memories})
 
     @cached_property
     def bytes_by_stream(self) -> Counter[tuple[int, bool]]:

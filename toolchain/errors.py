@@ -53,8 +53,7 @@ class MappingError(ToolchainError):
 
 
 class Shortage(NamedTuple):
-    core_type: str | None  # None for the external memory
-    memory: str  # as a message calls it
+    memory: str  # its name
     needed: int  # bytes
 
 

@@ -15,9 +15,9 @@ import numpy as np
 
 from toolchain.apps.model import WHOLE, Application, Use
 from toolchain.jit.types import Array
-from toolchain.platforms.model import Machine
 from toolchain.schedule.arrays import ProblemArrays
 from toolchain.schedule.costs.cycle_ratio import Dependency, cycle_ratio
+from toolchain.schedule.costs.model import busy_cycles
 
 
 class Bounds(NamedTuple):
@@ -29,7 +29,7 @@ class Bounds(NamedTuple):
     cycle_ratio: int  # for all frames, like the others
 
 
-def lower_bounds(app: Application, machine: Machine, arrays: ProblemArrays, frames: int) -> Bounds:
+def lower_bounds(app: Application, arrays: ProblemArrays, frames: int) -> Bounds:
     needed = _needed_firings(app)
     firing_cycles = arrays.cycles[:, arrays.cores["core_type"]].astype(float)  # nodes × cores
     node_cycles = firing_cycles * np.array([len(firings) for firings in needed])[:, None]
@@ -42,7 +42,7 @@ def lower_bounds(app: Application, machine: Machine, arrays: ProblemArrays, fram
     return Bounds(
         # Every needed firing of every frame takes place at least once, between the start and the end.
         work=math.floor(priced_times.sum(axis=0).max() * frames),
-        traffic=_traffic(app, machine, arrays.streams, needed, frames),
+        traffic=_traffic(app, arrays, needed, frames),
         critical_path=math.floor(_critical_path(dependencies, chain_times)),
         cycle_ratio=math.floor(least_period * frames),
     )
@@ -123,11 +123,11 @@ def _priced_times(node_cycles: Array, allowed: Array) -> Array:
     return np.column_stack(columns)
 
 
-def _traffic(app: Application, machine: Machine, streams: Array, needed: list[range], frames: int) -> int:
-    """The lines that a port sees of an input or a delay are read at least once a frame, and those of a constant once.
+def _traffic(app: Application, arrays: ProblemArrays, needed: list[range], frames: int) -> int:
+    """Return the least time for which the busiest link is occupied.
 
-    Each line of an output or a history is written. Each such transfer occupies the external memory, which serves one at
-    a time. A flash serves the constants meanwhile.
+    The lines that a port sees of an input or a delay are read at least once a frame, and those of a constant once.
+    Each line of an output or a history is written. A link serves one such transfer at a time.
     """
     lines_read = np.zeros(len(app.streams), np.int64)
     for node, firings in zip(app.nodes, needed, strict=True):
@@ -135,11 +135,15 @@ def _traffic(app: Application, machine: Machine, streams: Array, needed: list[ra
             if app.streams[use.stream].producer is None:
                 times = frames if app.streams[use.stream].content is None else 1
                 lines_read[use.stream] = max(lines_read[use.stream], times * len(_lines_seen(app, use, firings)))
-    written = streams[sorted({*app.outputs, *app.history})]
-    reading = np.where(streams["is_in_place"], 0, lines_read * streams["read_cycles"])
-    in_flash = np.array([machine.flash is not None and app.is_constant(stream) for stream in range(len(streams))], bool)
-    on_external = reading[~in_flash].sum() + frames * (written["lines"] @ written["write_cycles"])
-    return int(max(on_external, reading[in_flash].sum()))
+    written = {*app.outputs, *app.history}
+    busy = [0] * len(arrays.links)
+    for number, (stream, row) in enumerate(zip(app.streams, arrays.streams, strict=True)):
+        link = arrays.links[row.link]
+        if lines_read[number] and not row.is_in_place:
+            busy[row.link] += int(lines_read[number]) * busy_cycles(link, stream.line_bytes, False)
+        if number in written:
+            busy[row.link] += frames * stream.lines * busy_cycles(link, stream.line_bytes, True)
+    return max(busy)
 
 
 def _chain_times(

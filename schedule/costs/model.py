@@ -1,36 +1,175 @@
-"""What the runtime and the instruction cache add to a block's kernels, for both the estimate and the simulator."""
+"""The rules of the cost model. The estimate, the bounds and the simulator take every cycle from here.
 
-from toolchain.jit.decorators import kernel
-from toolchain.schedule.arrays import MachineFigures
+Each rule describes a piece of tc_runtime.c or of a block's function. Times are in cycles of the platform's clock.
+"""
+
+import math
+
+from toolchain.jit.decorators import rule
+from toolchain.schedule.arrays import CoreTypeRow, LinkRow, ProblemArrays, RuntimeRow
+from toolchain.schedule.lines.footprint import WORD_BYTES
+from toolchain.schedule.lines.tiles import divided_up, moved_columns
+from toolchain.schedule.lines.workspace import Action, BlockNeed, StepRow
+
+MOST_CYCLES = 2**38  # of one firing or one transfer, so that sums over a frame stay within 64 bits
 
 # Code that runs in every tick, in bytes on RV32IM. It lies at the runtime's end, right before the block's.
 _HOT_RUNTIME_BYTES = 480  # tc_next_firing, tc_transfer_turn and tc_next_busy_tick
 _BLOCK_FUNCTION_BYTES = 96
 _CALL_BYTES = 32  # of each step, in the block's function
 
+# The words of its run tables that tc_runtime.c reads or writes.
+_WORDS_FOR_A_RUN = 12
+_WORDS_FOR_A_DMA_STREAM = 18
+_WORDS_FOR_A_NODE = 3
+WORDS_FOR_A_WAIT = 4
+WORDS_FOR_A_LOAD = 11
 
-@kernel
-def preparing_cycles(figures: MachineFigures, nodes: int, transfers: int, ports: int, table_words: int) -> int:
-    """At the start of a run."""
-    cycles = figures.run_cycles + nodes * figures.prepare_cycles + transfers * figures.prepare_dma_cycles
-    return cycles + ports * figures.prepare_port_cycles + table_words * figures.line_cycles
+
+# Transfers. The core spends `dma_setup` on each. It then holds a channel for the link's latency and its busy cycles.
 
 
-@kernel
-def block_code_bytes(kernel_bytes: int, steps: int) -> int:
-    """The part of its program that is instructions, and not tables."""
+@rule
+def burst_bytes(link: LinkRow, first_byte: int, end_byte: int) -> int:
+    """Return the bytes of the bursts that this part of a line touches."""
+    return (divided_up(end_byte, link.burst) - first_byte // link.burst) * link.burst
+
+
+@rule
+def busy_cycles(link: LinkRow, size: int, writing: bool) -> int:
+    """Return how long a transfer of so many bytes occupies a link."""
+    rate = link.write_rate if writing else link.read_rate
+    return math.ceil(min(burst_bytes(link, 0, size) / rate, MOST_CYCLES))
+
+
+@rule
+def line_transfer(arrays: ProblemArrays, need: BlockNeed, step: StepRow, tile: int) -> tuple[int, int]:
+    """Return the bytes and the busy cycles of one line of a DMA stream, in one tile."""
+    stream = arrays.streams[step.subject]
+    link = arrays.links[stream.link]
+    first_column, end_column = moved_columns(need, step.action, step.per_unit, stream.width, tile)
+    size = burst_bytes(link, first_column * stream.element_bytes, end_column * stream.element_bytes)
+    return size, busy_cycles(link, size, step.action == Action.WRITE)
+
+
+@rule
+def program_transfer(arrays: ProblemArrays, need: BlockNeed) -> tuple[int, int]:
+    """Return the bytes and the busy cycles of a block's program. The runtime stays in the core, and is not loaded."""
+    link = arrays.links[arrays.runtime.program_link]
+    size = burst_bytes(link, 0, need.program_bytes - arrays.runtime.code_bytes)
+    return size, busy_cycles(link, size, False)
+
+
+@rule
+def table_word_access(arrays: ProblemArrays) -> tuple[int, int]:
+    """Return the latency and the busy cycles of a core's own access to a word of its run tables. A cached one is free."""
+    runtime = arrays.runtime
+    if not runtime.has_uncached_tables:
+        return 0, 0
+    return runtime.run_table_latency, busy_cycles(arrays.links[runtime.run_table_link], WORD_BYTES, False)
+
+
+# The instruction cache.
+
+
+@rule
+def _block_code_bytes(kernel_bytes: int, steps: int) -> int:
+    """Return the part of a block's program that is instructions, and not tables."""
     return kernel_bytes + _BLOCK_FUNCTION_BYTES + steps * _CALL_BYTES
 
 
-@kernel
-def evicted_bytes(code_bytes: int, cache_bytes: int) -> int:
-    """What a direct-mapped cache must fetch again in each pass through this code: the excess, and what that displaces."""
-    if cache_bytes == 0 or code_bytes <= cache_bytes:
+@rule
+def _evicted_bytes(core: CoreTypeRow, code_bytes: int) -> int:
+    """Return what a direct-mapped cache fetches again in each pass through this code: the excess, and what that displaces."""
+    if code_bytes <= core.cache_bytes:
         return 0
-    return min(2 * (code_bytes - cache_bytes), code_bytes)
+    return min(2 * (code_bytes - core.cache_bytes), code_bytes)
 
 
-@kernel
-def evicted_in_a_tick(code_bytes: int, cache_bytes: int) -> int:
-    """If all the block's steps have a turn in it."""
-    return evicted_bytes(_HOT_RUNTIME_BYTES + code_bytes, cache_bytes)
+@rule
+def starting_refill_cycles(runtime: RuntimeRow, core: CoreTypeRow, need: BlockNeed, is_cold: bool) -> int:
+    """Return what the cache costs at the start of a run.
+
+    Loading a program empties it. Otherwise it lacks only what the last run has pushed out.
+    """
+    size = runtime.code_bytes + _block_code_bytes(need.kernel_bytes, need.step_count)
+    return round((size if is_cold else _evicted_bytes(core, size)) / core.refill_rate)
+
+
+@rule
+def firing_refill_cycles(core: CoreTypeRow, need: BlockNeed, kernel_bytes: int) -> float:
+    """Return what the cache adds to a firing. A block that outgrows it spreads the loss over its nodes, by their code."""
+    if core.cache_bytes == 0:
+        return 0.0
+    lost_in_a_tick = _evicted_bytes(core, _HOT_RUNTIME_BYTES + _block_code_bytes(need.kernel_bytes, need.step_count))
+    own_share = lost_in_a_tick * kernel_bytes / max(need.node_code_bytes, 1)
+    # What a kernel loses on its own is part of its calibrated cycles.
+    lost_alone = _evicted_bytes(core, _HOT_RUNTIME_BYTES + _block_code_bytes(kernel_bytes, 1))
+    return max(own_share - lost_alone, 0.0) / core.refill_rate
+
+
+# Firings and ticks.
+
+
+@rule
+def firing_cycles(arrays: ProblemArrays, step: StepRow, core_type: int, first_unit: int, end_unit: int) -> int:
+    """Return the cycles of one firing on these units of a line, with the runtime's step."""
+    cycles = arrays.cycles[step.subject, core_type]
+    strides_across = arrays.nodes[step.subject].strides_across
+    strides = min(end_unit * step.per_unit, strides_across) - first_unit * step.per_unit
+    if step.per_unit == 0 or strides == strides_across:
+        return cycles
+    fixed = arrays.fixed_cycles[step.subject, core_type]
+    return fixed + divided_up((cycles - fixed) * strides, strides_across)
+
+
+@rule
+def _overlap(first: int, end: int, other_first: int, other_end: int) -> int:
+    return max(min(end, other_end) - max(first, other_first), 0)
+
+
+@rule
+def cursor_cycles(arrays: ProblemArrays, step: StepRow, first: int, end: int) -> int:
+    """Return the cycles in which a node's firings from `first` to `end` find their lines.
+
+    A steady firing only moves its ports on. The others seek them from scratch: a run's first and last, those with a
+    window beyond the frame, and the one after those. Such a window also has each of its lines listed.
+    """
+    runtime = arrays.runtime
+    node = arrays.nodes[step.subject]
+    steady = _overlap(first, end, max(node.first_inside, step.first) + 1, min(node.end_inside, step.end - 1))
+    seeking = end - first - steady
+    cycles = steady * step.moving_ports * runtime.port_cycles + seeking * node.port_count * runtime.seek_cycles
+    if seeking and runtime.line_cycles:
+        for port in arrays.ports[node.first_port : node.end_port]:
+            beyond_the_frame = end - first - _overlap(first, end, port.first_inside, port.end_inside)
+            cycles += beyond_the_frame * port.window * runtime.line_cycles
+    return cycles
+
+
+@rule
+def tick_cycles(runtime: RuntimeRow, need: BlockNeed, ticks: int, unpaced_ticks: int) -> int:
+    """Return the cycles of so many ticks, in each of which every step is asked whether it is due.
+
+    A step that has a turn in every tick sets the pace. Without one, all steps are searched for the next tick.
+    """
+    polling = runtime.tick_cycles + need.ticking_steps * runtime.poll_cycles
+    return ticks * polling + unpaced_ticks * need.step_count * runtime.scan_cycles
+
+
+# The start of a run.
+
+
+@rule
+def preparing_cycles(runtime: RuntimeRow, need: BlockNeed) -> int:
+    """Return the cycles in which a run sets up its steps and its buffers' tables. Filling whole outputs comes on top."""
+    cycles = runtime.run_cycles + need.table_words * runtime.line_cycles
+    cycles += need.node_count * runtime.prepare_cycles + need.port_count * runtime.prepare_port_cycles
+    return cycles + (need.step_count - need.node_count) * runtime.prepare_dma_cycles
+
+
+@rule
+def preparing_words(need: BlockNeed) -> int:
+    """Return how many words of its run tables a run reads while it prepares."""
+    dma_streams = need.step_count - need.node_count
+    return _WORDS_FOR_A_RUN + dma_streams * _WORDS_FOR_A_DMA_STREAM + need.node_count * _WORDS_FOR_A_NODE

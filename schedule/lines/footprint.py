@@ -3,6 +3,7 @@
 import math
 
 from toolchain.apps.model import Application, Node
+from toolchain.platforms.memories import Content, Memory, rounded_up
 from toolchain.platforms.model import Machine
 
 ALIGNMENT = 8  # of every line and every state in a core's data memory
@@ -27,12 +28,17 @@ _STACK_ALIGNMENT = 16
 
 
 def aligned(size: int) -> int:
-    return -(-size // ALIGNMENT) * ALIGNMENT
+    return rounded_up(size, ALIGNMENT)
+
+
+def home_of(app: Application, machine: Machine, stream: int) -> Memory:
+    """Return the shared memory in which a stream lies when it is outside a block."""
+    return machine.home(Content.CONSTANTS if app.is_constant(stream) else Content.FRAMES)
 
 
 def is_in_place(app: Application, machine: Machine, stream: int) -> bool:
-    """Whether kernels read this constant in the flash, so that it takes no room in a core and no transfer."""
-    return app.streams[stream].in_place and machine.has_mapped_flash and stream in app.tables
+    """Whether kernels read this constant where it lies, so that it takes no room in a core and no transfer."""
+    return app.streams[stream].in_place and machine.reads_constants_in_place and stream in app.tables
 
 
 def call_words(node: Node) -> int:
@@ -41,12 +47,8 @@ def call_words(node: Node) -> int:
 
 def edge_words(app: Application, node: Node) -> int:
     """A window that reaches beyond the frame needs a list of its own, in which the edge line repeats."""
-    words = 0
-    for use in node.inputs:
-        end_line = (node.firings - 1) * use.consume - use.before + use.window
-        if use.before > 0 or end_line > app.streams[use.stream].lines:
-            words += use.window
-    return words
+    inside = app.firings_inside(node)
+    return sum(use.window for use, firings in zip(node.inputs, inside, strict=True) if len(firings) < node.firings)
 
 
 def glue_bytes(node: Node, machine: Machine) -> int:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from toolchain.jit.types import Array
 from toolchain.schedule.arrays import ProblemArrays
-from toolchain.schedule.lines.line_schedule import BlockWorkspace
+from toolchain.schedule.lines.workspace import BlockWorkspace
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class Buffer:
     table_words: int  # of pointers to its lines
     columns_per_unit: int  # of the block's tiling; 0 if it holds whole lines
     is_whole: bool  # it holds all of its stream, and takes no part in the ticks
-    is_in_place: bool  # its lines lie in the flash instead
+    is_in_place: bool  # its lines stay where the constants lie
 
     @property
     def size(self) -> int:

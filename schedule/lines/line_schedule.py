@@ -8,88 +8,12 @@ A whole buffer takes no part in that. It holds all of its stream, and is read be
 last. A table in place counts as a whole buffer that is read, but has only its pointers in the core, and no transfer.
 """
 
-from typing import Annotated, NamedTuple
-
 from toolchain.apps.model import WHOLE
 from toolchain.jit.decorators import inlined, kernel, subroutine
-from toolchain.jit.types import Array, Int64s, Record, int64s
+from toolchain.jit.types import Int64s
 from toolchain.schedule.arrays import NO_PRODUCER, ProblemArrays
 from toolchain.schedule.lines.footprint import TRANSFER_WORDS, WORD_BYTES
-
-NEVER = 2**62  # later than any tick, and more than any count
-
-
-class NodePlan(Record):
-    stamp: int  # that of the block, if the node is in it
-    earliest: int  # the first tick at which it could fire
-    offset: int  # the tick at which it does
-    is_used: bool  # a node of the block reads one of its outputs
-    is_written: bool  # one of them goes to external memory
-    strides_per_unit: int  # see tiles.py; 0 if it gets whole lines
-    first: int  # in the stripe last planned, its firings from here
-    end: int  # up to here
-
-
-class BufferPlan(Record):
-    """A stream's ring of lines. Every `period` ticks from `offset` on, its producer or a DMA read adds `chunk` lines."""
-
-    stamp: int  # that of the block, if it has this buffer
-    is_read: bool  # from external memory
-    is_written: bool  # to external memory
-    is_whole: bool  # a whole output, or a read that only whole ports see
-    is_merged: bool  # each stripe has a part of it, and combines that with those of the stripes before
-    chunk: int
-    period: int
-    offset: int
-    depth: int  # lines
-    reach: int  # the most lines that a port sees which moves along it
-    table_words: int  # a pointer to each line, and then to the first ones again, so that no window need wrap round
-    columns_per_unit: int  # see tiles.py; 0 if it holds whole lines
-    spoilt_left: int  # in columns: how far a tile's edges have spoilt it
-    spoilt_right: int
-    pitch: int  # bytes from line to line, for the count of tiles last fitted
-    first: int  # in the stripe last planned, the lines read or written from here
-    end: int  # up to here
-
-
-class BlockNeed(Record):
-    stamp: int  # a new one for each block planned, which saves clearing the workspace
-    buffer_count: int
-    is_possible: bool  # false if it reads one of its own streams in the other order
-    program_bytes: int
-    kernel_bytes: int  # of that: the kernels' code
-    lasting_bytes: int  # of data memory, whatever the tiles are
-    staging_bytes: int  # for the other runs' part of a merged buffer; the rings are free by then
-    scratch_bytes: int  # this and the next are for the count of tiles last fitted
-    data_bytes: int
-    most_stripes: int
-    most_tiles: int
-    units: int  # across the frame; see tiles.py
-    halo_left: int  # units
-    halo_right: int
-    spare_units: int  # by which the widest stream reaches beyond the last tile's own
-
-
-class BlockWorkspace(NamedTuple):
-    """Working space, which afterwards describes the last block planned."""
-
-    nodes: Annotated[Array, NodePlan]
-    buffers: Annotated[Array, BufferPlan]  # by stream
-    lag: Int64s  # by port: the fewest ticks from its buffer's offset to its node's
-    streams: Int64s  # begins with those that have a buffer
-    kernel_stamp: Int64s  # by kernel: the stamp of the block, once its code is counted
-    need: BlockNeed
-
-
-def new_block_workspace(arrays: ProblemArrays) -> BlockWorkspace:
-    return BlockWorkspace(
-        nodes=NodePlan.zeros(len(arrays.nodes)),
-        buffers=BufferPlan.zeros(len(arrays.streams)),
-        lag=int64s(len(arrays.ports)),
-        streams=int64s(len(arrays.streams)),
-        kernel_stamp=int64s(len(arrays.nodes)),
-        need=BlockNeed.new(),
-    )
+from toolchain.schedule.lines.workspace import NEVER, BlockWorkspace, NodePlan
 
 
 @inlined
@@ -297,9 +221,9 @@ def _count_stripes(arrays: ProblemArrays, workspace: BlockWorkspace, members: In
 def _count_bytes(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> None:
     """All but the rings and the scratch, which `fit_tiles` adds. `lay_out_memory` gives addresses to the same things."""
     need = workspace.need
-    figures = arrays.figures
+    runtime = arrays.runtime
     need.kernel_bytes = 0
-    need.program_bytes = figures.runtime_bytes + figures.glue_bytes  # the block's own function and layout
+    need.program_bytes = runtime.code_bytes + runtime.glue_bytes  # the block's own function and layout
     lasting_bytes = 0
     words = 0
     edge_words = 0
@@ -324,13 +248,13 @@ def _count_bytes(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int6
         buffer.table_words = buffer.depth + min(buffer.reach, buffer.depth) - 1
         words += buffer.table_words
         if buffer.is_read or buffer.is_written:
-            need.program_bytes += figures.glue_bytes
+            need.program_bytes += runtime.glue_bytes
             words += 0 if stream.is_in_place else TRANSFER_WORDS
         if buffer.is_merged:
             need.staging_bytes = max(need.staging_bytes, size)
         if buffer.is_merged or (stream.frames_back and not buffer.is_read):  # it is read as well as written
             words += TRANSFER_WORDS
-    need.lasting_bytes = figures.stack_bytes + lasting_bytes + (words + edge_words) * WORD_BYTES
+    need.lasting_bytes = runtime.stack_bytes + lasting_bytes + (words + edge_words) * WORD_BYTES
 
 
 @kernel

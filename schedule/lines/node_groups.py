@@ -7,10 +7,11 @@ import numpy as np
 
 from toolchain.cutoff import heed_cutoff
 from toolchain.jit.types import Array
+from toolchain.platforms.model import Machine
 from toolchain.schedule.arrays import MOST_TILES, NO_PRODUCER, ProblemArrays
-from toolchain.schedule.lines.blocks import Block, plan_block
-from toolchain.schedule.lines.line_schedule import BlockWorkspace, new_block_workspace
+from toolchain.schedule.lines.blocks import Block, allowed_cores, plan_block
 from toolchain.schedule.lines.tiles import usable_cores
+from toolchain.schedule.lines.workspace import BlockWorkspace, new_block_workspace
 
 MOST_RESCUE_TRIES = 200  # for one group; each plans a block
 
@@ -24,7 +25,7 @@ class GroupTooLarge(ValueError):
         self.gave_up = gave_up  # after MOST_RESCUE_TRIES, so a larger block might still fit
 
 
-def find_groups(arrays: ProblemArrays) -> Array:
+def find_groups(arrays: ProblemArrays, machine: Machine) -> Array:
     """Each node's group, counted from 0. Every group fits some core as a block of its own."""
     group_of = arrays.nodes["group"].copy()
     if (group_of != np.arange(len(group_of))).any():
@@ -37,8 +38,10 @@ def find_groups(arrays: ProblemArrays) -> Array:
         for node in first_nodes
         if not len(usable_cores(arrays, workspace, np.flatnonzero(group_of == group_of[node]), MOST_TILES))
     ]
-    for misfit in sorted(misfits, key=lambda block: -_fullness(arrays, block)):  # the worst makes the best message
-        group_of = _rescue(arrays, workspace, group_of, misfit.nodes[0])
+    for misfit in sorted(
+        misfits, key=lambda block: -_fullness(arrays, machine, block)
+    ):  # the worst makes the best message
+        group_of = _rescue(arrays, machine, workspace, group_of, misfit.nodes[0])
 
     _, counted_from_zero = np.unique(group_of, return_inverse=True)
     return counted_from_zero
@@ -63,14 +66,12 @@ def _merge_cycles(arrays: ProblemArrays, group_of: Array) -> Array:
     return merged_into[group_of]
 
 
-def _fullness(arrays: ProblemArrays, block: Block) -> float:
+def _fullness(arrays: ProblemArrays, machine: Machine, block: Block) -> float:
     """The share of its fullest memory that the block takes, on the core that suits it best. Infinite if none may run it."""
-    if not block.is_possible:
+    if not block.need.is_possible:
         return np.inf
-    cores = arrays.cores[arrays.allowed[list(block.nodes)].all(axis=0)]
-    together = (block.program_bytes + block.data_bytes) / cores["data_bytes"]
-    apart = np.maximum(block.program_bytes / cores["program_bytes"], block.data_bytes / cores["data_bytes"])
-    return float(np.where(cores["unified"], together, apart).min(initial=np.inf))
+    memories = {machine.local[core] for core in allowed_cores(arrays, block)}
+    return min((local.fullest(block.program_bytes, block.data_bytes).fullness for local in memories), default=np.inf)
 
 
 def _neighbouring_groups(arrays: ProblemArrays, group_of: Array, block: Block) -> list[int]:
@@ -82,7 +83,7 @@ def _neighbouring_groups(arrays: ProblemArrays, group_of: Array, block: Block) -
     return np.setdiff1d(group_of[nodes], group_of[block.nodes[0]]).tolist()
 
 
-def _rescue(arrays: ProblemArrays, workspace: BlockWorkspace, group_of: Array, node: int) -> Array:
+def _rescue(arrays: ProblemArrays, machine: Machine, workspace: BlockWorkspace, group_of: Array, node: int) -> Array:
     """Grow a node's group until it fits, while that helps: a stream within a block needs no buffers for DMA.
 
     If it never fits, raise GroupTooLarge with the block that came nearest, which tells the least memory that would do.
@@ -99,8 +100,8 @@ def _rescue(arrays: ProblemArrays, workspace: BlockWorkspace, group_of: Array, n
         if not options:
             raise GroupTooLarge(block, gave_up=tries_left == 0)
         tries_left -= len(options)
-        grown, joined = min(options, key=lambda option: _fullness(arrays, option[0]))
-        if _fullness(arrays, grown) >= _fullness(arrays, block):
+        grown, joined = min(options, key=lambda option: _fullness(arrays, machine, option[0]))
+        if _fullness(arrays, machine, grown) >= _fullness(arrays, machine, block):
             raise GroupTooLarge(block, gave_up=tries_left == 0)
         block = grown
         group_of = joined

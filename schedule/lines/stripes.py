@@ -3,7 +3,8 @@
 from toolchain.jit.decorators import inlined, kernel
 from toolchain.jit.types import Int64s
 from toolchain.schedule.arrays import ProblemArrays
-from toolchain.schedule.lines.line_schedule import NEVER, BlockWorkspace, owns_firings
+from toolchain.schedule.lines.line_schedule import owns_firings
+from toolchain.schedule.lines.workspace import NEVER, Action, BlockWorkspace
 
 
 @inlined
@@ -37,7 +38,7 @@ def _plan_firings(arrays: ProblemArrays, workspace: BlockWorkspace, member: int,
 
 @kernel
 def plan_stripe(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s, stripe: int, stripes: int) -> None:
-    """After `plan_lines`, note the firings of one stripe, halo included, and the lines that it reads or writes.
+    """Give each step the firings of one stripe, halo included, or the lines that it moves. Call `list_steps` first.
 
     It goes from consumers to producers.
     """
@@ -58,6 +59,10 @@ def plan_stripe(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64
             end_line = (planned.end - 1) * port.consume - port.before + port.window
             buffer.first = min(buffer.first, max(first_line, 0))
             buffer.end = max(buffer.end, min(end_line, arrays.streams[port.stream].lines))
-    for stream in streams:
-        buffer = workspace.buffers[stream]
-        buffer.first = min(buffer.first, buffer.end)
+    for step in workspace.steps[: workspace.need.step_count]:
+        if step.action == Action.FIRE:
+            step.first = workspace.nodes[step.subject].first
+            step.end = workspace.nodes[step.subject].end
+        else:
+            step.end = workspace.buffers[step.subject].end
+            step.first = min(workspace.buffers[step.subject].first, step.end)

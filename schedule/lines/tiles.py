@@ -15,16 +15,21 @@ import numpy as np
 
 from toolchain.apps.columns import MOST_TICKS
 from toolchain.apps.model import WHOLE
-from toolchain.jit.decorators import inlined, kernel, subroutine
+from toolchain.jit.decorators import kernel, rule, subroutine
 from toolchain.jit.types import Array, Bools, Int64s, bools
+from toolchain.platforms.memories import spare_bytes
 from toolchain.schedule.arrays import ProblemArrays
 from toolchain.schedule.lines.footprint import ALIGNMENT
-from toolchain.schedule.lines.line_schedule import BlockWorkspace, owns_firings, plan_lines
+from toolchain.schedule.lines.line_schedule import owns_firings, plan_lines
+from toolchain.schedule.lines.workspace import Action, BlockNeed, BlockWorkspace
 
 _LARGEST_NUMBER = 2**62
 
 
-@inlined
+_spare_bytes = rule(spare_bytes)
+
+
+@rule
 def divided_up(dividend: int, divisor: int) -> int:
     return (dividend + divisor - 1) // divisor
 
@@ -125,7 +130,7 @@ def _find_halo(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s
 def plan_tiles(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> None:
     """After `plan_lines`, find the block's unit and halo, and the most tiles that it can have."""
     need = workspace.need
-    takes_tiles = arrays.figures.most_tiles > 1 and _find_unit(arrays, workspace, members)
+    takes_tiles = arrays.most_tiles > 1 and _find_unit(arrays, workspace, members)
     takes_tiles = takes_tiles and _count_units(arrays, workspace, members)
     takes_tiles = takes_tiles and need.units > 1 and _find_halo(arrays, workspace, members)
     if not takes_tiles:
@@ -135,35 +140,37 @@ def plan_tiles(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s
         need.spare_units = 0
         for member in members:
             workspace.nodes[member].strides_per_unit = 0
-    need.most_tiles = min(need.units, arrays.figures.most_tiles)
+    need.most_tiles = min(need.units, arrays.most_tiles)
     for stream in workspace.streams[: need.buffer_count]:
         buffer = workspace.buffers[stream]
         if buffer.is_whole or not takes_tiles:
             buffer.columns_per_unit = 0
 
 
-@kernel
-def tile_units(units: int, halo_left: int, halo_right: int, tile: int, tiles: int) -> tuple[int, int]:
-    """The first and the end, which may lie beyond the frame. `tile_span` in tc_runtime.c has the same rule."""
-    return max(units * tile // tiles - halo_left, 0), units * (tile + 1) // tiles + halo_right
+@rule
+def tile_units(need: BlockNeed, tile: int, with_halo: bool) -> tuple[int, int]:
+    """Return a tile's first unit and its end, which may lie beyond the frame. `tile_span` in tc_runtime.c does the same."""
+    first = need.units * tile // need.tiles
+    end = need.units * (tile + 1) // need.tiles
+    if with_halo:
+        return max(first - need.halo_left, 0), end + need.halo_right
+    return first, end
 
 
-@kernel
-def tile_cycles(arrays: ProblemArrays, node: int, core_type: int, strides_per_unit: int, first: int, end: int) -> int:
-    """Return the cycles of one firing on the units from `first` to `end`."""
-    cycles = arrays.cycles[node, core_type]
-    if strides_per_unit == 0:
-        return cycles
-    row = arrays.nodes[node]
-    fixed = arrays.fixed_cycles[node, core_type]
-    strides = min(end * strides_per_unit, row.strides_across) - first * strides_per_unit
-    return fixed + divided_up((cycles - fixed) * strides, row.strides_across)
+@rule
+def moved_columns(need: BlockNeed, action: int, columns_per_unit: int, width: int, tile: int) -> tuple[int, int]:
+    """Return the first and the end of the columns that a DMA stream moves. The halo is read, but not written."""
+    if columns_per_unit == 0:
+        return 0, width
+    first, end = tile_units(need, tile, action == Action.READ)
+    return first * columns_per_unit, min(end * columns_per_unit, width)
 
 
 @kernel
 def fit_tiles(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s, tiles: int, usable: Bools) -> bool:
     """After `plan_tiles`, size the buffers for so many, and mark the cores that can run it. Return whether any can."""
     need = workspace.need
+    need.tiles = tiles
     halo = need.halo_left + need.halo_right if tiles > 2 else max(need.halo_left + need.spare_units, need.halo_right)
     widest = min(divided_up(need.units, tiles) + halo, need.units + need.spare_units)  # in units
     ring_bytes = 0
@@ -188,9 +195,11 @@ def fit_tiles(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s,
     found = False
     for number in range(len(usable)):
         core = arrays.cores[number]
-        in_data_memory = need.data_bytes + need.program_bytes if core.unified else need.data_bytes
-        fits = need.is_possible and need.program_bytes <= core.program_bytes and in_data_memory <= core.data_bytes
-        fits = fits and need.data_bytes <= arrays.figures.most_data_bytes
+        spare_for_code, spare_for_buffers = _spare_bytes(
+            core.code_memory_size, core.buffer_memory_size, core.is_unified, need.program_bytes, need.data_bytes
+        )
+        fits = need.is_possible and min(spare_for_code, spare_for_buffers) >= 0
+        fits = fits and need.data_bytes <= arrays.most_data_bytes
         if fits:
             for member in members:
                 fits &= arrays.allowed[member, number]

@@ -11,8 +11,10 @@ import numpy as np
 from toolchain.apps.model import Application
 from toolchain.cutoff import heed_cutoff
 from toolchain.jit.types import Array, bools
+from toolchain.platforms.memories import Content, Memory
 from toolchain.platforms.model import Machine
-from toolchain.schedule.lines.blocks import Action, Block, Span, Step
+from toolchain.schedule.lines.blocks import Block, Span, Step
+from toolchain.schedule.lines.workspace import Action
 from toolchain.schedule.plan.placement import place
 from toolchain.schedule.plan.resident import frame_size, resident_bytes
 
@@ -41,23 +43,25 @@ class Slot(NamedTuple):
         return self.writers + self.readers
 
 
-class ExternalLayout(NamedTuple):
+class FrameLayout(NamedTuple):
     address: dict[tuple[int, int], int]  # by stream and frame, or for a stream with a history by its place in the ring
     size: int  # bytes, without what is resident
     waits: list[set[int]]  # by run: the runs that must end first
     added_waits: bool  # some of those only free the memory, and pass on no data
 
 
-class ExternalMemoryError(ValueError):
-    def __init__(self, needed: int, fullest: list[Slot]) -> None:
-        super().__init__(f"the frames need {needed} bytes of external memory")
+class MemoryFull(ValueError):
+    """A shared memory is too small for a plan."""
+
+    def __init__(self, memory: Memory, needed: int, fullest: list[Slot]) -> None:
+        super().__init__(f"the plan needs {needed} bytes of {memory.title}")
+        self.memory = memory
         self.needed = needed
-        self.fullest = fullest  # the slots that are alive together at the worst moment
+        self.fullest = fullest  # the slots that are alive in it together at the worst moment
 
-
-class FlashError(ExternalMemoryError):
-    def __init__(self, needed: int) -> None:
-        super().__init__(needed, fullest=[])
+    @property
+    def excess(self) -> int:
+        return self.needed - self.memory.size
 
 
 def predecessors_on_cores(runs: Sequence[Run]) -> list[list[int]]:
@@ -182,11 +186,11 @@ def _history_addresses(slots: list[Slot]) -> tuple[dict[tuple[int, int], int], i
 
 def lay_out_frames(
     app: Application, machine: Machine, blocks: Sequence[Block], runs: Sequence[Run], tight: bool
-) -> ExternalLayout:
+) -> FrameLayout:
     """Frames share space where the runs' order already allows it, but the inputs keep theirs if there is room.
 
     If that is not enough, or if it is to be `tight`, they also do wherever their lifetimes in the list of runs are
-    apart, with waits added to keep them so. If even that is not, raise ExternalMemoryError.
+    apart, with waits added to keep them so. If even that is not, raise MemoryFull.
     """
     slots = _slots(app, machine, blocks, runs)
     waits = waits_for_data(app, blocks, runs)
@@ -194,15 +198,17 @@ def lay_out_frames(
     slots = [slot for slot in slots if slot.stream not in app.history]
     addresses, history_bytes = _history_addresses(history)
     frames = 1 + max(run.frame for run in runs)
-    resident = resident_bytes(app, machine, blocks, frames)
-    if machine.flash and resident.flash > machine.flash.size:
-        raise FlashError(resident.flash)
-    fixed_bytes = history_bytes + resident.external
-    room = machine.external.size - fixed_bytes
+    resident = resident_bytes(app, machine, blocks, frames).everything
+    home = machine.home(Content.FRAMES)
+    for memory in machine.shared_memories:
+        if memory != home and resident[memory.name] > memory.size:
+            raise MemoryFull(memory, resident[memory.name], fullest=[])
+    fixed_bytes = history_bytes + resident[home.name]
+    room = home.size - fixed_bytes
     if not slots:
         if room < 0:
-            raise ExternalMemoryError(fixed_bytes, history)
-        return ExternalLayout(addresses, history_bytes, waits, added_waits=False)
+            raise MemoryFull(home, fixed_bytes, history)
+        return FrameLayout(addresses, history_bytes, waits, added_waits=False)
 
     size = np.array([slot.size for slot in slots], np.int64)
     is_output = np.array([slot.stream in app.outputs for slot in slots])  # it stays to the end
@@ -223,7 +229,7 @@ def lay_out_frames(
         address, used = place(size, alive | alive.T, fewest if tight else room, thorough=fewest <= room)
         if used > room:
             fullest = np.flatnonzero(alive[:, bytes_alive.argmax()])
-            raise ExternalMemoryError(used + fixed_bytes, history + [slots[number] for number in fullest])
+            raise MemoryFull(home, used + fixed_bytes, history + [slots[number] for number in fullest])
         end = address + size
         overlap = (address[:, None] < end) & (address < end[:, None])
         for earlier, later in np.argwhere(overlap & (dead[:, None] < born) & ~before):
@@ -233,4 +239,4 @@ def lay_out_frames(
 
     for slot, start in zip(slots, address, strict=True):
         addresses[slot.stream, slot.frame] = history_bytes + int(start)
-    return ExternalLayout(addresses, history_bytes + used, waits, needs_waits)
+    return FrameLayout(addresses, history_bytes + used, waits, needs_waits)

@@ -1,12 +1,17 @@
-"""A complete mapping: blocks, the runs on each core, what each run waits for, and the external memory's layout."""
+"""A complete mapping: blocks, the runs on each core, what each run waits for, and where the frames lie."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache, cached_property
 
 from toolchain.apps.model import Application
-from toolchain.platforms.model import CoreType, Machine
+from toolchain.cutoff import heed_cutoff
+from toolchain.platforms.memories import Content, LocalMemories, Memory
+from toolchain.platforms.model import Machine
 from toolchain.schedule.arrays import ProblemArrays
-from toolchain.schedule.lines.blocks import Action, Block, Phase
+from toolchain.schedule.costs.script import Script, make_script
+from toolchain.schedule.lines.blocks import Block
+from toolchain.schedule.lines.workspace import Action, Phase
 from toolchain.schedule.plan.frames import Run, lay_out_frames, predecessors_on_cores
 from toolchain.schedule.plan.resident import Resident, frame_size, resident_bytes
 
@@ -24,11 +29,11 @@ class Plan:
     merges_after: tuple[int | None, ...]  # by run: the stripe whose whole outputs it awaits at its end, to add its own
     held: tuple[frozenset[int], ...]  # by run: the steps that would read a table that the core still has
     address: dict[tuple[int, int], int]  # in external memory, by stream and frame, or place in a history's ring
-    external_bytes: int  # of the frames; what is resident comes on top
+    frame_bytes: int  # of all frames in their memory; what is resident comes on top
     short_of_memory: bool  # runs wait for each other, or were reordered, to free external memory
-    is_lenient: bool = False  # it was stored when less was counted, so an excess is only a warning
+    may_overfill: bool = False  # a memory that is too small gets only a warning
 
-    @property
+    @cached_property
     def frames(self) -> int:
         return 1 + max(run.frame for run in self.runs)
 
@@ -38,24 +43,26 @@ class Plan:
 
     @property
     def stack_bytes(self) -> int:
-        """Of each core."""
-        return int(self.arrays.figures.stack_bytes)
+        """The size of each core's stack."""
+        return int(self.arrays.runtime.stack_bytes)
 
-    @property
+    @cached_property
     def resident(self) -> Resident:
         return resident_bytes(self.app, self.machine, self.blocks, self.frames)
 
-    @property
-    def all_external_bytes(self) -> int:
-        return self.external_bytes + self.resident.external
+    def bytes_in(self, memory: Memory) -> int:
+        """Return all that a shared memory holds."""
+        frames = self.frame_bytes if memory == self.machine.home(Content.FRAMES) else 0
+        return frames + self.resident.everything[memory.name]
 
     @property
     def ram_bytes(self) -> int:
-        """Each used core's largest data need, and all that the external memory holds."""
+        """The RAM that the plan takes: each used core's largest data, and all that the writable shared memories hold."""
         largest: dict[int, int] = {}
         for run in self.runs:
             largest[run.core] = max(largest.get(run.core, 0), self.blocks[run.block].data_bytes)
-        return sum(largest.values()) + self.all_external_bytes
+        writable = [memory for memory in self.machine.shared_memories if not memory.is_read_only]
+        return sum(largest.values()) + sum(map(self.bytes_in, writable))
 
     @property
     def keeps_inputs(self) -> bool:
@@ -72,9 +79,9 @@ class Plan:
                 end_of_inputs = end
         return True
 
-    def cores_of(self, block: int) -> list[CoreType]:
-        """The type of the core for each of a block's runs."""
-        return [self.machine.cores[run.core] for run in self.runs if run.block == block]
+    def memories_of(self, block: int) -> list[LocalMemories]:
+        """Return the memories of each core that runs a block."""
+        return [self.machine.local[core] for core in sorted({run.core for run in self.runs if run.block == block})]
 
     def is_io(self, stream: int, writing: bool) -> bool:
         """Whether such a transfer writes an output of the application, or reads an input or a constant."""
@@ -82,12 +89,26 @@ class Plan:
             return stream in self.app.outputs
         return self.app.streams[self.app.stored(stream)].producer is None
 
-    def skipped_steps(self, run: int) -> frozenset[int]:
-        """Those of its block that this run has no need of."""
+    def _skipped_steps(self, run: int) -> frozenset[int]:
+        """Return the steps of its block that a run has no need of."""
         if self.merges_after[run] is not None:
             return self.held[run]
         steps = self.blocks[self.runs[run].block].steps
         return self.held[run] | {number for number, step in enumerate(steps) if step.action == Action.MERGE}
+
+    @cached_property
+    def scripts(self) -> tuple[Script, ...]:
+        """Each run's turns and their cycles. Runs that do the same share one."""
+
+        @cache
+        def script(block: int, stripe: int, tile: int, core_type: int, skipped: frozenset[int]) -> Script:
+            heed_cutoff()
+            return make_script(self.arrays, self.blocks[block], stripe, tile, core_type, skipped)
+
+        return tuple(
+            script(run.block, run.stripe, run.tile, self.machine.type_of_core[run.core], self._skipped_steps(number))
+            for number, run in enumerate(self.runs)
+        )
 
 
 def make_plan(
@@ -98,7 +119,7 @@ def make_plan(
     runs: Sequence[Run],
     tight: bool = False,
 ) -> Plan:
-    """Raise ExternalMemoryError if the frames do not fit. If `tight`, they take as little room as they can."""
+    """Raise MemoryFull if the frames do not fit. If `tight`, they take as little room as they can."""
     layout = lay_out_frames(app, machine, blocks, runs, tight)
     return Plan(
         app=app,
@@ -110,7 +131,7 @@ def make_plan(
         merges_after=_merge_chains(blocks, runs),
         held=_held_tables(app, machine, blocks, runs),
         address=layout.address,
-        external_bytes=layout.size,
+        frame_bytes=layout.size,
         short_of_memory=layout.added_waits,
     )
 
@@ -135,7 +156,7 @@ def _held_tables(
         """Its steps, by the stream, frame and address that they load."""
         block = blocks[run.block]
         # With one memory, the program comes first, and the data lies against the memory's end.
-        base = -block.data_bytes if machine.cores[run.core].unified else 0
+        base = -block.data_bytes if machine.local[run.core].is_unified else 0
         found = {}
         for number, step in enumerate(block.steps[:MOST_HELD]):
             first, end = step.spans[run.stripe]

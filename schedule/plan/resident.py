@@ -1,13 +1,15 @@
-"""What lies in external memory or flash for as long as the firmware does: programs, constants and the run tables."""
+"""What lies in the shared memories for as long as the firmware does: programs, constants and the run tables."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from toolchain.apps.model import Application
+from toolchain.platforms.memories import Content, rounded_up
 from toolchain.platforms.model import Machine
 from toolchain.schedule.lines.blocks import Block
-from toolchain.schedule.lines.footprint import ALIGNMENT, aligned, is_in_place
+from toolchain.schedule.lines.footprint import ALIGNMENT, aligned, home_of, is_in_place
 
 # The rows of tc_runs.c, in bytes on a 32-bit core. The structs are in tc_runtime.h and tc_app.h.
 _RUN_BYTES = 32  # tc_run, and its number in its core's list
@@ -25,28 +27,34 @@ _BINDING_BYTES = 8
 
 
 class Resident(NamedTuple):
-    """In bytes."""
+    """Bytes, by the name of the memory that holds them."""
 
-    external: int
-    flash: int
-    external_tables: int  # of `external`
+    everything: Counter[str]
+    tables: Counter[str]  # the run tables, which are a part of that
 
 
 def image_bytes(block: Block, machine: Machine) -> int:
-    """What a core loads to run a block: all but the runtime, which stays."""
-    return machine.external.padded(block.program_bytes - machine.runtime.code_bytes)
+    """Return the size of a block's stored program. The runtime is stored once, and is not in it."""
+    return rounded_up(block.program_bytes - machine.runtime.code_bytes, machine.link_for(Content.PROGRAMS).burst)
 
 
-def external_pitch(app: Application, machine: Machine, stream: int) -> int:
-    """Bytes from line to line: each starts on a burst, or if kernels read it there, as in a core's memory."""
+def _burst(app: Application, machine: Machine, stream: int) -> int:
+    return machine.links[machine.link_number(home_of(app, machine, stream))].burst
+
+
+def stored_pitch(app: Application, machine: Machine, stream: int) -> int:
+    """Return the bytes from line to line in a stream's shared memory.
+
+    Each line starts on a burst. If kernels read it in place, it is aligned as in a core's memory instead.
+    """
     line_bytes = app.streams[stream].line_bytes
-    return aligned(line_bytes) if is_in_place(app, machine, stream) else machine.external.padded(line_bytes)
+    return rounded_up(line_bytes, ALIGNMENT if is_in_place(app, machine, stream) else _burst(app, machine, stream))
 
 
 def frame_size(app: Application, machine: Machine, stream: int) -> int:
-    """In external memory. Sizes are multiples of a burst and of the alignment, and so all addresses are."""
-    unit = math.lcm(machine.external.burst, ALIGNMENT)
-    return -(-external_pitch(app, machine, stream) * app.streams[stream].lines // unit) * unit
+    """Return the bytes of one frame in its shared memory: a multiple of a burst and of the alignment, as addresses are."""
+    multiple = math.lcm(_burst(app, machine, stream), ALIGNMENT)
+    return rounded_up(stored_pitch(app, machine, stream) * app.streams[stream].lines, multiple)
 
 
 def zero_line_bytes(app: Application) -> int:
@@ -86,14 +94,18 @@ def _table_bytes(app: Application, machine: Machine, blocks: Sequence[Block], fr
     )
 
 
-def resident_bytes(app: Application, machine: Machine, blocks: Sequence[Block], frames: int) -> Resident:
-    """All but the frames. The cores read their run tables themselves, so only a mapped flash can hold those."""
-    programs = machine.runtime.code_bytes + sum(image_bytes(block, machine) for block in blocks)
-    read_only = programs + constant_bytes(app, machine)
-    tables = _table_bytes(app, machine, blocks, frames)
-    if machine.flash is None:
-        return Resident(read_only + tables, 0, tables)
-    if not machine.flash.is_mapped:
-        return Resident(tables, read_only, tables)
+def resident_by_memory(app: Application, machine: Machine, frames: int, images: int, tables: int) -> Resident:
+    """Share out the constants, and so many bytes of the blocks' programs and of run tables, to their memories."""
     written = len(machine.cores) * _COUNTS_BYTES + frames * (len(app.inputs) + len(app.outputs)) * _BINDING_BYTES
-    return Resident(written, read_only + tables - written, written)
+    table_bytes = Counter({machine.home(Content.IO).name: written})
+    table_bytes[machine.run_table_memory.name] += tables - written
+    everything = table_bytes.copy()
+    everything[machine.home(Content.PROGRAMS).name] += machine.runtime.code_bytes + images
+    everything[machine.home(Content.CONSTANTS).name] += constant_bytes(app, machine)
+    return Resident(everything, table_bytes)
+
+
+def resident_bytes(app: Application, machine: Machine, blocks: Sequence[Block], frames: int) -> Resident:
+    """Return all that the shared memories hold for these blocks, but for the frames."""
+    images = sum(image_bytes(block, machine) for block in blocks)
+    return resident_by_memory(app, machine, frames, images, _table_bytes(app, machine, blocks, frames))

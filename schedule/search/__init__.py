@@ -1,1 +1,6 @@
-"""Internal."""
+"""A mapping in the form that a search can change and time again in microseconds. Internal.
+
+Start at `state.py`, which holds the decisions and what follows from them. `block_costs.py` plans and costs a block that
+has changed. `list_scheduling.py` puts the blocks on the cores, and `contention.py` then estimates the makespan.
+`segments.py` serves the search for least memory. The moves themselves are in `toolchain/mapper/search/`.
+"""

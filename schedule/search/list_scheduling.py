@@ -26,8 +26,8 @@ from toolchain.jit.types import (
 )
 
 NO_RUN = -1
+WHICHEVER_STARTS_BEFORE = -2  # among the runs of the same task and frame
 NO_PREFERENCE = -1
-_CYCLIC = -1.0
 _NOT_PLACED = np.inf
 
 # The spreads with which `best_list_schedule` perturbs the priorities in turn. The first only breaks ties.
@@ -41,11 +41,12 @@ class Tasks(NamedTuple):
     active_count: Int64s  # one number: the length of `active` in use
     pieces: Int64s  # by task
     duration: FloatCube  # tasks × pieces × core types
-    load_time: Floats  # by task: extra, when the core last ran another task
+    load_time: FloatTable  # tasks × core types: extra, when the core last ran another task
     usable: BoolTable  # tasks × cores
     bias: Floats  # by task: scales its own part of its priority
     preferred: Int64s  # by task: a core to insist on, or NO_PREFERENCE
     is_settled: Bools  # by task
+    merges: Bools  # by task: its pieces combine a whole output, one after another
     first_arc: Int64s  # by task: its incoming arcs from here
     end_arc: Int64s  # up to here
     end_delayed_arc: Int64s  # and from there to here, its delayed ones
@@ -63,6 +64,7 @@ class TimedRun(Record):
     core: int
     previous: int  # on its core, or NO_RUN
     next: int
+    merges_after: int  # the run whose whole outputs it adds its own to, NO_RUN, or WHICHEVER_STARTS_BEFORE
     start: float
     end: float
 
@@ -90,11 +92,12 @@ def new_tasks(tasks: int, arcs: int, most_pieces: int, type_of_core: Array) -> T
         active_count=int64s(1, tasks),
         pieces=int64s(tasks, 1),
         duration=np.zeros((tasks, most_pieces, core_types)),
-        load_time=np.zeros(tasks),
+        load_time=np.zeros((tasks, core_types)),
         usable=np.ones((tasks, len(type_of_core)), np.bool_),
         bias=np.ones(tasks),
         preferred=int64s(tasks, NO_PREFERENCE),
         is_settled=bools(tasks),
+        merges=bools(tasks),
         first_arc=int64s(tasks),
         end_arc=int64s(tasks),
         end_delayed_arc=int64s(tasks),
@@ -125,18 +128,11 @@ def new_timetable(tasks: Tasks, frames: int, most_runs: int) -> Timetable:
 
 
 @subroutine
-def _rank_tasks(tasks: Tasks, timetable: Timetable) -> float:
-    """Rank from the sinks up, and leave a topological order. Return a frame's work per core, or _CYCLIC."""
+def order_tasks(tasks: Tasks, timetable: Timetable) -> bool:
+    """Leave a topological order of the tasks in the timetable. Return False if they form a cycle."""
     active = tasks.active[: tasks.active_count[0]]
-    cores = len(tasks.type_of_core)
-    mean_byte_time = 0.0
-    for source in range(len(tasks.byte_time)):
-        for target in range(cores):
-            mean_byte_time += tasks.byte_time[source, target] / (cores * cores)
-
     for task in active:
         timetable.waiting[task] = 0
-        timetable.rank[task] = 0.0
     for task in active:
         for arc in range(tasks.first_arc[task], tasks.end_arc[task]):
             timetable.waiting[tasks.predecessor[arc]] += 1
@@ -145,12 +141,33 @@ def _rank_tasks(tasks: Tasks, timetable: Timetable) -> float:
         if timetable.waiting[task] == 0:
             first_queued -= 1
             timetable.order[first_queued] = task
-
-    work = 0.0
     for place in range(len(active) - 1, -1, -1):
         if place < first_queued:
-            return _CYCLIC
+            return False
         task = timetable.order[place]
+        for arc in range(tasks.first_arc[task], tasks.end_arc[task]):
+            before = tasks.predecessor[arc]
+            timetable.waiting[before] -= 1
+            if timetable.waiting[before] == 0:
+                first_queued -= 1
+                timetable.order[first_queued] = before
+    return True
+
+
+@inlined
+def _rank_tasks(tasks: Tasks, timetable: Timetable) -> float:
+    """Rank the ordered tasks from the sinks up. Return a frame's work per core."""
+    ordered = timetable.order[: tasks.active_count[0]]
+    cores = len(tasks.type_of_core)
+    mean_byte_time = 0.0
+    for source in range(len(tasks.byte_time)):
+        for target in range(cores):
+            mean_byte_time += tasks.byte_time[source, target] / (cores * cores)
+    for task in ordered:
+        timetable.rank[task] = 0.0
+
+    work = 0.0
+    for task in ordered[::-1]:
         total_duration = 0.0
         usable_cores = 0
         for core in range(cores):
@@ -164,10 +181,6 @@ def _rank_tasks(tasks: Tasks, timetable: Timetable) -> float:
             before = tasks.predecessor[arc]
             path = timetable.rank[task] + tasks.arc_bytes[arc] * mean_byte_time
             timetable.rank[before] = max(timetable.rank[before], path)
-            timetable.waiting[before] -= 1
-            if timetable.waiting[before] == 0:
-                first_queued -= 1
-                timetable.order[first_queued] = before
     return work
 
 
@@ -207,6 +220,7 @@ def _place_run(tasks: Tasks, timetable: Timetable, task: int, frame: int, piece:
     new.task = task
     new.frame = frame
     new.piece = piece
+    new.merges_after = WHICHEVER_STARTS_BEFORE
     cores = len(tasks.type_of_core)
     first_core, end_core = 0, cores
     if tasks.preferred[task] != NO_PREFERENCE:
@@ -236,7 +250,7 @@ def _place_run(tasks: Tasks, timetable: Timetable, task: int, frame: int, piece:
         while True:  # through the core's gaps, from its last run backwards
             start = arrival if before == NO_RUN else max(arrival, runs[before].end)
             is_resident = before != NO_RUN and runs[before].task == task
-            end = start + duration + (0.0 if is_resident else tasks.load_time[task])
+            end = start + duration + (0.0 if is_resident else tasks.load_time[task, tasks.type_of_core[core]])
             if end + later_time < least_cost and (after == NO_RUN or end <= runs[after].start):
                 least_cost = end + later_time
                 new.core = core
@@ -286,9 +300,9 @@ def _most_urgent_frame(tasks: Tasks, timetable: Timetable, oldest: int, work_per
 @kernel
 def list_schedule(tasks: Tasks, timetable: Timetable) -> float:
     """Fill the timetable and return the makespan: infinite if there is a cycle or too many runs."""
-    work_per_core = _rank_tasks(tasks, timetable)
-    if work_per_core == _CYCLIC:
+    if not order_tasks(tasks, timetable):
         return np.inf
+    work_per_core = _rank_tasks(tasks, timetable)
     count = tasks.active_count[0]
     _sort_by_falling_rank(timetable.order[:count], timetable.rank)
 

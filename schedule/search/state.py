@@ -2,38 +2,26 @@
 
 from typing import Annotated, NamedTuple
 
-import numpy as np
-
 from toolchain.jit.decorators import inlined, kernel
-from toolchain.jit.types import Array, Floats, FloatTable, Int64s, Int64Table, Record, int64s
+from toolchain.jit.types import Array, Int64s, Record, int64s
 from toolchain.schedule.arrays import NO_PRODUCER, ProblemArrays
-from toolchain.schedule.lines.line_schedule import BlockWorkspace, new_block_workspace
+from toolchain.schedule.costs.run_costs import RunCosts, new_run_costs
+from toolchain.schedule.lines.workspace import BlockWorkspace, new_block_workspace
+from toolchain.schedule.search.contention import Replay, new_replay
 from toolchain.schedule.search.list_scheduling import Tasks, Timetable, new_tasks, new_timetable
 
+SPARE_ROWS = 2  # of the blocks' costs, beyond the blocks: a move keeps the old costs of the two that it changes there
 
-class MemoryDemand(Record):
-    """What one piece of a block, which is a tile of a stripe, asks of the external memory."""
 
+class BlockSummary(Record):
+    """How a block is split, and the sums over its pieces in one frame."""
+
+    tiles: int
+    most_pieces: int  # that are worth asking for
+    core_cycles: float  # on the quickest type of core, as if each piece had to load the block
+    least_cycles: float  # likewise, but as if only the first had to
+    busy_cycles: float  # of the links
     moved_bytes: float
-    busy_cycles: float
-    transfers: float
-    turns: float  # of its busiest DMA stream
-    merging_cycles: float  # at its end, which the block's pieces can only spend one after another
-
-
-class CoreActivity(Record):
-    """A core during the estimate."""
-
-    run: int  # that it is running or waiting to start, or NO_RUN
-    is_running: bool
-    resident: int  # the block whose program it holds
-    left: float  # the fraction of the run that is still to do
-    cycles_alone: float  # that the whole run would take, had it the memory to itself
-    busy_cycles: float  # of the memory, for the whole run
-    round_trips: float  # to the memory, one after another
-    speed: float  # the fraction of the run that it does in a cycle
-    has_program_at: float  # with a flash: when it will ask for its tables
-    merging_cycles: float  # of the run; 0 once it has its place in the queue of those that merge
 
 
 class SearchState(NamedTuple):
@@ -44,54 +32,44 @@ class SearchState(NamedTuple):
     members: Int64s  # the nodes, grouped by block
     wanted_pieces: Int64s  # by block: what the search asks for
     wanted_tiles: Int64s
-    tiles: Int64s  # by block: what it gets. Piece p of `tasks.pieces` is tile p mod tiles of stripe p ÷ tiles
-    most_pieces: Int64s  # by block: that are worth asking for
-    load_bytes: Floats  # by block: of its program and tables
-    program_time: Floats  # by block: the part of its loading that the program's transfer takes
-    flush_time: Floats  # by block: the part of its loading that the core spends on itself and its cache
-    demand: Annotated[Array, MemoryDemand, 2]  # blocks × pieces
+    summaries: Annotated[Array, BlockSummary]  # by block
+    costs: RunCosts  # piece p of a block is tile p mod tiles of stripe p ÷ tiles
     tasks: Tasks  # the blocks, for the list scheduler
     timetable: Timetable
     # The rest is working space.
     workspace: BlockWorkspace
     linked_to: Int64s  # by block: the last block that was given an arc from it
-    cores: Annotated[Array, CoreActivity]
-    unfinished: Int64Table  # frames × blocks: pieces that have not ended
-    merged_at: FloatTable  # frames × blocks: when the last piece in that queue ends
-    flash_free_at: Floats  # one number: when the last load in the flash's queue ends
+    replay: Replay
 
 
 def new_search_state(
     arrays: ProblemArrays, frames: int, most_pieces: int, most_runs: int, most_blocks: int
 ) -> SearchState:
     most_arcs = len(arrays.ports) + len(arrays.nodes)  # a kept state has one too
-    tasks = new_tasks(most_blocks, most_arcs, most_pieces, arrays.cores["core_type"])
+    rows = most_blocks + SPARE_ROWS
+    tasks = new_tasks(rows, most_arcs, most_pieces, arrays.cores["core_type"])
     return SearchState(
         block_of=int64s(len(arrays.nodes)),
         member_start=int64s(most_blocks + 2),
         members=int64s(len(arrays.nodes)),
         wanted_pieces=int64s(most_blocks, 1),
         wanted_tiles=int64s(most_blocks, 1),
-        tiles=int64s(most_blocks, 1),
-        most_pieces=int64s(most_blocks),
-        load_bytes=np.zeros(most_blocks),
-        program_time=np.zeros(most_blocks),
-        flush_time=np.zeros(most_blocks),
-        demand=MemoryDemand.zeros((most_blocks, most_pieces)),
+        summaries=BlockSummary.zeros(rows),
+        costs=new_run_costs(arrays, rows, most_pieces),
         tasks=tasks,
         timetable=new_timetable(tasks, frames, most_runs),
         workspace=new_block_workspace(arrays),
         linked_to=int64s(most_blocks),
-        cores=CoreActivity.zeros(len(arrays.cores)),
-        unfinished=int64s((frames, most_blocks)),
-        merged_at=np.zeros((frames, most_blocks)),
-        flash_free_at=np.zeros(1),
+        replay=new_replay(arrays, frames, most_blocks),
     )
 
 
 @kernel
 def group_members(block_of: Int64s, member_start: Int64s, members: Int64s) -> None:
-    """A counting sort. Counts go two places up, so that filling block b leaves its end at `member_start[b + 1]`."""
+    """List the nodes block by block.
+
+    This is a counting sort. Counts go two places up, so that filling block b leaves its end at `member_start[b + 1]`.
+    """
     for block in range(len(member_start)):
         member_start[block] = 0
     for block in block_of:
@@ -150,7 +128,7 @@ def link_blocks(arrays: ProblemArrays, state: SearchState) -> None:
                     tasks.frames_back[arcs] = 0
                     arcs += 1
         tasks.end_arc[block] = arcs
-        if len(state.unfinished) > 1:  # with one frame, nothing waits for an earlier one
+        if len(state.timetable.placed) > 1:  # with one frame, nothing waits for an earlier one
             for member in members:
                 node = arrays.nodes[member]
                 for port in range(node.first_port, node.end_port):

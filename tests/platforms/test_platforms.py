@@ -7,14 +7,22 @@ from toolchain.formats import catalog
 from toolchain.formats.yaml import quantities
 from toolchain.formats.yaml.document import Document
 from toolchain.formats.yaml.platform import build_platform, platform_tree
+from toolchain.platforms.memories import Content
 
 GML = catalog.locate("platforms", "gml").read_text()
 
 
 def test_gml_has_its_stated_figures():
     machine = toolchain.load_platform("gml.yaml")._machine
-    [kind], memory = machine.core_types, machine.external
-    assert (machine.hertz, kind.count, kind.speedup, kind.program_bytes, kind.data_bytes, kind.dma_channels) == (
+    [kind], [link] = machine.core_types, machine.links
+    assert (
+        machine.hertz,
+        kind.count,
+        kind.speedup,
+        machine.local[0].code.size,
+        machine.local[0].buffers.size,
+        kind.dma_channels,
+    ) == (
         5e8,
         8,
         8,
@@ -22,17 +30,48 @@ def test_gml_has_its_stated_figures():
         131072,
         2,
     )
-    assert (memory.size, memory.read_rate, memory.write_rate, memory.latency, memory.burst) == (2**28, 16, 16, 100, 64)
+    assert (machine.memory(link.far).size, link.read_rate, link.write_rate, link.latency, link.burst) == (
+        2**28,
+        16,
+        16,
+        100,
+        64,
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "homes", "run_tables"),
+    [
+        ("gml", ["external", "external", "external"], "external"),
+        ("gap8", ["flash", "flash", "external"], "external"),
+        ("rp2350", ["flash", "flash", "external"], "flash"),
+    ],
+)
+def test_a_file_becomes_memories_and_links(name, homes, run_tables):
+    machine = toolchain.load_platform(name)._machine
+    contents = (Content.PROGRAMS, Content.CONSTANTS, Content.FRAMES)
+    assert [machine.home(content).name for content in contents] == homes
+    assert [machine.link_for(content).far for content in contents] == homes
+    assert machine.run_table_memory.name == run_tables
+
+
+def test_a_block_fits_up_to_the_last_byte_of_each_memory():
+    cpu, _, dsp, _ = toolchain.load_platform("cpu_dsp")._machine.local
+    assert cpu.fullest(2**20, 2**20).excess == 0 and cpu.fullest(2**20, 2**20 + 1).excess == 1
+    assert (cpu.program_room(100), cpu.data_room(100)) == (2**21 - 100, 2**21 - 100)
+    assert dsp.fullest(32 * 1024 + 5, 96 * 1024) == (dsp.code, 32 * 1024 + 5)
+    assert (dsp.program_room(100), dsp.data_room(100)) == (32 * 1024, 96 * 1024)
 
 
 @pytest.mark.parametrize("name", catalog.shipped("platforms"))
 def test_a_platform_survives_being_stored(name):
     machine = toolchain.load_platform(name)._machine
     stored = build_platform(Document(Path("stored"), platform_tree(machine), []))
-    assert (stored.hertz, stored.core_types, stored.external, stored.runtime) == (
+    assert (stored.hertz, stored.core_types, stored.memories, stored.links, stored.runtime) == (
         machine.hertz,
         machine.core_types,
-        machine.external,
+        machine.memories,
+        machine.links,
         machine.runtime,
     )
 

@@ -4,12 +4,13 @@ takes 100 to compute. One node's program takes 15 to load. Alone, such a block t
 from dataclasses import replace
 
 import pytest
+from decided import simulate_decisions
 from hypothesis import given
 from hypothesis import strategies as st
 from random_apps import load, random_app, random_platform
 
 import toolchain
-from toolchain.mapper.stored import StoredBlock, from_decisions
+from toolchain.mapper.stored import StoredBlock
 from toolchain.schedule.plan.frames import Run
 from toolchain.simulate.machine import DependencyError, simulate
 
@@ -37,9 +38,7 @@ def outcome(folder, nodes, outputs, blocks, cores, width=80, channels=2, setup=0
         folder, {"version": 1, "kernels": KERNELS, "inputs": inputs, "nodes": calls, "outputs": list(outputs)}, platform
     )
     runs = [Run(b, 0, frame, core) for frame in range(frames) for b, core in enumerate(cores)]
-    return from_decisions(
-        app._file.app, target._machine, list(map(StoredBlock, blocks)), runs, "dah", "cut", False
-    ).outcome
+    return simulate_decisions(app._file.app, target._machine, list(map(StoredBlock, blocks)), runs).outcome
 
 
 def spans(result):
@@ -119,7 +118,7 @@ def test_stream_bytes_are_lambda_times_bytes_plus_padding(tmp_path_factory, seed
     app, platform = load(tmp_path_factory.mktemp("app"), random_app(seed, 20), random_platform(seed))
     summary, graph = toolchain.map_app(app, platform, objective="cut", preset="fast").summary(), app._file.app
     block_of = {name: block["id"] for block in summary["blocks"] for name in block["nodes"]}
-    burst, expected, cut = platform._machine.external.burst, 0, 0
+    burst, expected, cut = platform._machine.links[0].burst, 0, 0
     for s, stream in enumerate(graph.streams):
         blocks = len(
             {

@@ -4,9 +4,9 @@ import graphlib
 import itertools
 import math
 
-from toolchain.schedule.arrays import make_arrays
-from toolchain.schedule.lines.blocks import Action, plan_block
-from toolchain.schedule.lines.line_schedule import new_block_workspace
+from toolchain.schedule.flatten import make_arrays
+from toolchain.schedule.lines.blocks import plan_block
+from toolchain.schedule.lines.workspace import Action, new_block_workspace
 from toolchain.schedule.plan.frames import Run
 from toolchain.schedule.plan.plan import make_plan
 from toolchain.simulate.machine import simulate
@@ -62,7 +62,7 @@ def striped_mappings(graph, machine, most_stripes):
                 continue
             choices = []
             for nodes in order:
-                counts = range(1, min(plan_block(arrays, workspace, nodes).most_stripes, most_stripes) + 1)
+                counts = range(1, min(plan_block(arrays, workspace, nodes).need.most_stripes, most_stripes) + 1)
                 striped = [plan_block(arrays, workspace, nodes, stripes) for stripes in counts]
                 choices.append(
                     [

@@ -17,7 +17,7 @@ from toolchain.firmware.emitting.sources import make_firmware, write_firmware
 from toolchain.firmware.running.bench import with_room_to_count
 from toolchain.firmware.running.checking import check_kernels, check_same_as_host, run_guarded
 from toolchain.firmware.running.execution import TIME_RUNS, Frames, Ran, in_temporary_folder, run_on, write_feed
-from toolchain.formats.mappings import warn_of_changed_sources
+from toolchain.formats.mappings.reading import warn_of_changed_sources
 from toolchain.schedule.plan.plan import Plan
 
 _ADDRESS_SANITIZER = re.compile(r"-fsanitize=(.*,)?address(,.*)?")

@@ -21,15 +21,17 @@ from toolchain.errors import DoesNotFit, InputError, ToolchainWarning, closest_n
 from toolchain.formats import catalog
 from toolchain.formats.apps import read_app
 from toolchain.formats.atomic import write_file
-from toolchain.formats.mappings import mapping_text, read_mapping
+from toolchain.formats.mappings.reading import read_mapping
+from toolchain.formats.mappings.writing import mapping_text
 from toolchain.formats.yaml.app import AppFile
 from toolchain.formats.yaml.library import SHIPPED_CORE_TYPE
 from toolchain.formats.yaml.platform import read_platform
 from toolchain.jit.types import Array
 from toolchain.mapper.diagnosis.advice import Attempt, advice, attempts_to_map, check_mappable, succeeds
 from toolchain.mapper.flow import map_graph
-from toolchain.mapper.lowering.lowered import make_problem
-from toolchain.mapper.options import EFFORTS, MOST_FRAMES, OBJECTIVES, Options, ReportProgress, no_progress
+from toolchain.mapper.lowering.lowered import lower
+from toolchain.mapper.objectives import DEFAULT_OBJECTIVE, OBJECTIVE_NAMES
+from toolchain.mapper.options import EFFORTS, MOST_FRAMES, Options, ReportProgress, no_progress
 from toolchain.mapper.result import Result
 from toolchain.mapper.search.moves import CONTENTS, ORDER, STRIPES, TILES
 from toolchain.mapper.timing import with_overtime
@@ -105,8 +107,8 @@ def load_platform(platform: AnyPath) -> Platform:
 def check_fit(app_file: AppFile, machine: Machine) -> None:
     """Raise a MappingError if some node fits no core."""
     _warn_of_misspelt_core_types(app_file, machine)
-    with errors_in(app_file.path, app_file.lines), _advised(app_file, machine, [make_problem], tiles=True):
-        make_problem(app_file.app, machine)
+    with errors_in(app_file.path, app_file.lines), _advised(app_file, machine, [lower], tiles=True):
+        lower(app_file.app, machine)
 
 
 def _warn_of_misspelt_core_types(app_file: AppFile, machine: Machine) -> None:
@@ -153,7 +155,7 @@ def map_app(
     platform: Platform,
     *,
     model: str = "dah",
-    objective: str = "makespan",
+    objective: str = DEFAULT_OBJECTIVE,
     frames: int = 1,
     preset: str = "default",
     seed: int = 0,
@@ -174,7 +176,7 @@ def map_app(
     If there is still no mapping 3 s after that, or after `time_limit`, a MappingError says so.
     """
     _check_choice("model", model, MODELS)
-    _check_choice("objective", objective, OBJECTIVES)
+    _check_choice("objective", objective, OBJECTIVE_NAMES)
     _check_choice("preset", preset, EFFORTS)
     if not 1 <= frames <= MOST_FRAMES or seed < 0 or (threads is not None and threads < 1):
         raise InputError(f"frames must be from 1 to {MOST_FRAMES}, the seed at least 0, and threads at least 1")

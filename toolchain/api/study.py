@@ -18,6 +18,7 @@ from toolchain.api.sweep import varied
 from toolchain.apps.model import Application
 from toolchain.errors import InputError, MappingError, suggest, warn
 from toolchain.mapper.flow import compile_mapper, map_graph
+from toolchain.mapper.objectives import BASELINE_OBJECTIVE, OBJECTIVE_NAMES
 from toolchain.mapper.options import Options
 from toolchain.mapper.result import Result
 from toolchain.mapper.search.moves import ORDER, STRIPES, TILES
@@ -25,8 +26,9 @@ from toolchain.mapper.timing import with_overtime
 from toolchain.parallel import available_threads
 from toolchain.partition.deadline import Deadline
 from toolchain.partition.memetic.cluster import connect
+from toolchain.platforms.memories import Content
 from toolchain.platforms.model import Machine
-from toolchain.report.findings import DAG_CUT, DAG_SPLIT, DAH_CUT, DAH_SPLIT, MAKESPAN, MEMORY, TRAFFIC, Row
+from toolchain.report.findings import DAG_CUT, DAG_SPLIT, DAH_CUT, DAH_SPLIT, Row
 from toolchain.report.summary import summarise
 
 MOST_POINTS = 2000
@@ -47,14 +49,12 @@ class Mapper(NamedTuple):
 
 
 MAPPERS = {
-    "dag": Mapper(DAG_CUT, Options(model="dag", objective="cut")),
-    "dah": Mapper(DAH_CUT, Options(model="dah", objective="cut")),
+    "dag": Mapper(DAG_CUT, Options(model="dag", objective=BASELINE_OBJECTIVE)),
+    "dah": Mapper(DAH_CUT, Options(model="dah", objective=BASELINE_OBJECTIVE)),
     # These two keep a cut's blocks, and search only for stripes, tiles, cores and order.
     "dag-split": Mapper(DAG_SPLIT, Options(model="dag", moves=STRIPES + TILES + ORDER)),
     "dah-split": Mapper(DAH_SPLIT, Options(model="dah", moves=STRIPES + TILES + ORDER)),
-    "makespan": Mapper(MAKESPAN, Options(model="dah", objective="makespan")),
-    "traffic": Mapper(TRAFFIC, Options(model="dah", objective="traffic")),
-    "memory": Mapper(MEMORY, Options(model="dah", objective="memory")),
+    **{name: Mapper(name, Options(objective=name)) for name in OBJECTIVE_NAMES if name != BASELINE_OBJECTIVE},
 }
 
 
@@ -151,9 +151,9 @@ def _empty_row(case: str, workload: Workload, machine: Machine, mapper: str, see
         "seed": seed,
         "cores": len(machine.cores),
         "clock_hz": machine.hertz,
-        "local_bytes": sum(core.data_bytes + (0 if core.unified else core.program_bytes) for core in machine.cores),
-        "bandwidth": machine.external.read_rate,
-        "external_bytes": machine.external.size,
+        "local_bytes": sum(memory.size for local in machine.local for memory in set(local)),
+        "bandwidth": machine.link_for(Content.FRAMES).read_rate,
+        "external_bytes": machine.home(Content.FRAMES).size,
         "dma_channels": sum(core.dma_channels for core in machine.cores),
         **dict.fromkeys(_SUMMARY_KEYS),
         "blocks": None,
@@ -225,7 +225,8 @@ def _evaluate_on_cluster(points: Sequence[Point], address: str, seconds: float |
 
 def _evaluate_here(points: Sequence[Point], workers: int, seconds: float | None) -> Iterator[Row]:
     """The simulator holds the interpreter lock, so the workers are processes."""
-    compile_mapper(workers)  # or else each worker would compile it all
+    for mapper in dict.fromkeys(point.mapper for point in points):  # or else each worker would compile it all
+        compile_mapper(replace(MAPPERS[mapper].options, threads=workers))
     points = _with_time_shares(points, workers, seconds)
     if workers == 1:
         yield from map(_evaluate, points)

@@ -35,7 +35,7 @@ def json_schema(kind: str) -> dict[str, Any]:
 
     specs: dict[str, type[Spec]] = {"app": AppSpec, "platform": PlatformSpec, "library": LibrarySpec}
     if kind == "mapping":
-        from toolchain.formats.mappings import MappingSpec  # it imports numba
+        from toolchain.formats.mappings.schema import MappingSpec  # it imports numba
 
         specs[kind] = MappingSpec
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **specs[kind].model_json_schema()}

@@ -19,6 +19,7 @@ from toolchain.cli.options import (
     value_lists,
 )
 from toolchain.errors import InputError
+from toolchain.mapper.objectives import DEFAULT_OBJECTIVE
 from toolchain.progress import progress_bar
 
 _USUAL_SEEDS = 3
@@ -70,7 +71,9 @@ def compare(
 
     saved = [source for source in sources if study.is_saved_mapping(source)]
     apps = [source for source in dict.fromkeys(sources) if source not in saved]
-    mapper_names = study.mapper_names(mappers or ("makespan" if sweep else "dag,dah,dag-split,dah-split,makespan"))
+    mapper_names = study.mapper_names(
+        mappers or (DEFAULT_OBJECTIVE if sweep else f"dag,dah,dag-split,dah-split,{DEFAULT_OBJECTIVE}")
+    )
     workloads = study.load_workloads(apps, value_lists(define, "-D"), costs)
     if bool(apps) != bool(platform) or (not apps and (define or sweep)):
         cause = "applications need --platform; saved mappings take no --platform, -D or --sweep"

@@ -38,7 +38,7 @@ def export(
     from toolchain.api.mapping import load_app, load_platform
     from toolchain.formats.atomic import write_file
     from toolchain.report.exports import app_writer
-    from toolchain.schedule.arrays import make_arrays
+    from toolchain.schedule.flatten import make_arrays
     from toolchain.schedule.lines.node_sizes import DATA_COLUMN, estimated_sizes
 
     writer = app_writer(output)

@@ -10,6 +10,7 @@ from toolchain.cli.console import show
 from toolchain.cli.mapping import checked_summary, search
 from toolchain.cli.options import (
     PLATFORM,
+    USUAL_OBJECTIVE,
     CostsOption,
     DeadlineOption,
     DefinesOption,
@@ -19,7 +20,6 @@ from toolchain.cli.options import (
     MappingArgument,
     Model,
     ModelOption,
-    Objective,
     ObjectiveOption,
     PortOption,
     Preset,
@@ -92,7 +92,7 @@ def image(
     from toolchain.firmware.board_ports import load_port
     from toolchain.firmware.running.execution import self_test_image
     from toolchain.formats.atomic import write_file
-    from toolchain.formats.mappings import warn_of_changed_sources
+    from toolchain.formats.mappings.reading import warn_of_changed_sources
 
     chosen_port = load_port(port)
     kind = output.suffix.lower()
@@ -141,7 +141,7 @@ def build(
     prefix: PrefixOption = None,
     deadline: DeadlineOption = None,
     model: ModelOption = Model.dah,
-    objective: ObjectiveOption = Objective.makespan,
+    objective: ObjectiveOption = USUAL_OBJECTIVE,
     frames: FramesOption = 1,
     stripes: StripesOption = True,
     tiles: TilesOption = True,
@@ -164,7 +164,8 @@ def build(
     from toolchain.firmware.emitting.naming import Naming
     from toolchain.firmware.emitting.sources import make_firmware, write_firmware
     from toolchain.formats.depfile import depfile_text, makefile_text
-    from toolchain.formats.mappings import mapping_text, read_mapped_app, warn_of_changed_sources
+    from toolchain.formats.mappings.reading import read_mapped_app, warn_of_changed_sources
+    from toolchain.formats.mappings.writing import mapping_text
     from toolchain.report.text import summary_text
 
     is_mapping = mapping_path(source).name.lower().endswith(".json")

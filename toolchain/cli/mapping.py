@@ -9,6 +9,7 @@ from toolchain.cli.console import AlreadyShown, show, time_left
 from toolchain.cli.interrupts import stop_on_interrupt
 from toolchain.cli.options import (
     PLATFORM,
+    USUAL_OBJECTIVE,
     AppArgument,
     CostsOption,
     DeadlineOption,
@@ -18,7 +19,6 @@ from toolchain.cli.options import (
     MappingArgument,
     Model,
     ModelOption,
-    Objective,
     ObjectiveOption,
     Preset,
     PresetOption,
@@ -68,7 +68,7 @@ def search(app: "App", platform: "Platform", time_limit: float | None, **options
     with stop_on_interrupt() as interruptible, progress_bar("mapping") as update:
         stop = interruptible.stop
         mapping = map_app(app, platform, time_limit=time_left(time_limit), progress=update, stop=stop, **options)
-    could_try_harder = options["preset"] != Preset.strong and options["objective"] == Objective.makespan
+    could_try_harder = options["preset"] != Preset.strong and options["objective"] == USUAL_OBJECTIVE
     return Searched(mapping, 0 if stop.is_set() else time_left(time_limit), could_try_harder)
 
 
@@ -93,8 +93,8 @@ def checked_summary(
         remedy = "no mapping can meet it: use a faster platform or less work"
     elif could_try_harder:
         remedy = "try --preset strong, or a faster platform"
-    elif mapping._result.objective != Objective.makespan:
-        remedy = "map for --objective makespan, or use a faster platform"
+    elif mapping._result.objective.name != USUAL_OBJECTIVE:
+        remedy = f"map for --objective {USUAL_OBJECTIVE}, or use a faster platform"
     else:
         remedy = "use a faster platform or less work"
     raise AlreadyShown(f"the makespan of {makespan} misses the deadline of {deadline}", remedy)
@@ -105,7 +105,7 @@ def _deliver(
 ) -> None:
     """Write the files that were asked for, and print the summary."""
     from toolchain.formats.atomic import write_files
-    from toolchain.formats.mappings import mapping_text
+    from toolchain.formats.mappings.writing import mapping_text
     from toolchain.report.exports import blocks_dot
     from toolchain.report.text import summary_text
     from toolchain.report.trace import chrome_trace
@@ -120,7 +120,9 @@ def _deliver(
         from toolchain.partition.deadline import Deadline
         from toolchain.report.page import report_page
 
-        files[output / "report.html"] = report_page(outcome, summary, deadline=Deadline.after(searched.time_left))
+        files[output / "report.html"] = report_page(
+            mapping._result, summary, deadline=Deadline.after(searched.time_left)
+        )
         files[output / "blocks.dot"] = blocks_dot(outcome.plan)
     if trace:
         files[trace] = chrome_trace(outcome)
@@ -139,7 +141,7 @@ def map_command(
     define: DefinesOption = None,
     output: OutputOption = None,
     model: ModelOption = Model.dah,
-    objective: ObjectiveOption = Objective.makespan,
+    objective: ObjectiveOption = USUAL_OBJECTIVE,
     frames: FramesOption = 1,
     stripes: StripesOption = True,
     tiles: TilesOption = True,

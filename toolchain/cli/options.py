@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from toolchain.errors import InputError
+from toolchain.mapper.objectives import DEFAULT_OBJECTIVE, OBJECTIVE_NAMES
 
 
 class Model(StrEnum):
@@ -16,11 +17,8 @@ class Model(StrEnum):
     dag = "dag"
 
 
-class Objective(StrEnum):
-    makespan = "makespan"
-    cut = "cut"
-    traffic = "traffic"
-    memory = "memory"
+Objective = StrEnum("Objective", OBJECTIVE_NAMES)  # type: ignore[misc]
+USUAL_OBJECTIVE = Objective(DEFAULT_OBJECTIVE)
 
 
 class Preset(StrEnum):

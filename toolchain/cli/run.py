@@ -100,7 +100,7 @@ def _timing_files(
     if report:
         from toolchain.report.page import report_page
 
-        files[report] = report_page(outcome, mapping.summary(), measured)
+        files[report] = report_page(mapping._result, mapping.summary(), measured)
     return files
 
 

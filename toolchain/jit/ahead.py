@@ -16,7 +16,12 @@ from toolchain.jit.cache import cache_is_writable
 from toolchain.jit.decorators import CompiledFunction, Compiling, announce_compiling
 from toolchain.parallel import CHILD_LOST, ChildProcess, available_threads, can_start_children, serve
 
-_MODULES_THAT_IMPORT_ALL_KERNELS = ("toolchain.api.mapping", "toolchain.api.partitioning")
+_MODULES_THAT_IMPORT_ALL_KERNELS = (
+    "toolchain.api.mapping",
+    "toolchain.api.partitioning",
+    "toolchain.mapper.search.chains",
+    "toolchain.mapper.search.sequences",
+)
 _MOST_PROCESSES = 6  # the longest chain of callers leaves further ones idle
 
 

@@ -1,9 +1,10 @@
-"""The three ways to mark a function as compiled: `kernel`, `subroutine` and `inlined`.
+"""The four ways to mark a function as compiled: `kernel`, `subroutine`, `inlined` and `rule`.
 
 Each function is compiled once, for the types in its annotations, when it is first needed. None may allocate: Python
 makes the arrays. That lets them all run without reference counts and without the interpreter lock.
 """
 
+import dis
 import functools
 import logging
 import math
@@ -102,8 +103,9 @@ class CompiledFunction:
         return self._dispatcher is not None or (path is not None and os.path.exists(path))
 
     def callees(self) -> list["CompiledFunction"]:
-        """The compiled functions that this one names."""
-        named = (self.function.__globals__.get(name) for name in self.function.__code__.co_names)
+        """Return the compiled functions that this one names."""
+        names = {step.argval: None for step in dis.get_instructions(self.function) if step.opname == "LOAD_GLOBAL"}
+        named = map(self.function.__globals__.get, names)
         return [value for value in named if isinstance(value, CompiledFunction)]
 
 
@@ -123,3 +125,13 @@ def inlined(function: Function) -> Function:
         Function,
         CompiledFunction(function, no_cpython_wrapper=True, pipeline_class=SubroutineCompiler, forceinline=True),
     )
+
+
+class _Rule(CompiledFunction):
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return self.function(*arguments, **keywords)
+
+
+def rule(function: Function) -> Function:
+    """Mark a short formula that both sides need. Compiled code inlines it, and Python runs the same source itself."""
+    return cast(Function, _Rule(function, no_cpython_wrapper=True, pipeline_class=SubroutineCompiler, forceinline=True))

@@ -67,6 +67,13 @@ class Record:
         """A single record. Compiled code gets it by reference, so its changes last."""
         return cls.rows(1, **fields)[0]
 
+    @classmethod
+    def copy_of(cls, record: Self) -> Self:
+        """Return a record with the same fields, which later changes to the first do not reach."""
+        rows = cls.zeros(1)
+        rows[0] = record
+        return rows[0]
+
 
 def int32s(shape: int | tuple[int, int], value: int = 0) -> Array:
     if value == 0:

@@ -1,8 +1,13 @@
-"""The mapping flow: from an application and a machine to a simulated plan. Internal.
+"""The mapper: from an application and a machine to a simulated plan. Internal.
 
-Start at `map_graph` in `flow.py`. A `problem.py` is cut into blocks by `cutting.py`, which gives `candidates.py`.
-`searching.py` improves those by `annealing.py`, and `finalists.py` has the simulator choose among the best.
-Before all that, `adapting.py` slices the nodes that fit no core. `least_memory.py` replaces the search for its objective.
-`stored.py` reaches the same `result.py` from a saved mapping, and `explain.py` says why something does not fit.
-`advice.py` finds what would, `timing.py` holds the whole to a time limit, and `limits.py` reports the tool's own limits.
+Start at `map_graph` in `flow.py`, which lists the passes:
+
+1. `lowering/` turns the application into the one that this machine will run.
+2. `cutting/` partitions that into first `candidates.py`.
+3. `search/` improves on those.
+4. `planning.py` gives each finalist its buffers, addresses and waits.
+5. `jury.py` estimates the plans, simulates those that might win, and keeps the best.
+
+What "best" means, and how to search for it, is up to one of the `objectives/`. `stored.py` reaches the same `result.py`
+from saved decisions. `diagnosis/` says why something does not fit and what would, and `timing.py` holds a time limit.
 """

@@ -1,22 +1,33 @@
-"""A candidate mapping, its estimate, and its runs."""
+"""A candidate mapping, and its estimated score."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from toolchain.cutoff import heed_cutoff
-from toolchain.errors import OverLimit
 from toolchain.jit.types import Array, int64s
 from toolchain.schedule.arrays import ProblemArrays
-from toolchain.schedule.costs.sums import cost_block
-from toolchain.schedule.lines.blocks import Block, plan_block
-from toolchain.schedule.plan.frames import Run
-from toolchain.schedule.search.contention import estimate
-from toolchain.schedule.search.list_scheduling import NO_PREFERENCE, best_list_schedule, new_timetable
+from toolchain.schedule.lines.blocks import Block
+from toolchain.schedule.search.block_costs import cost_block
+from toolchain.schedule.search.contention import estimate_makespan
+from toolchain.schedule.search.list_scheduling import NO_PREFERENCE, best_list_schedule, list_schedule, new_timetable
 from toolchain.schedule.search.state import SearchState, group_members, link_blocks, new_search_state
 
 MOST_RUNS = 20_000
+
+
+class Score(NamedTuple):
+    """What the objectives judge a mapping by. A figure that is not known yet is infinite."""
+
+    makespan: float = np.inf  # cycles
+    moved_bytes: float = np.inf
+    busiest_core: float = np.inf  # the cycles that it computes
+    ram_bytes: float = np.inf
+
+
+UNSCORED = Score()
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,12 +39,12 @@ class Candidate:
     tiles: Array  # by block: the fewest; it gets more if it would not fit otherwise
     bias: Array  # by block: scales its priority
     preferred: Array  # by block: a core, or NO_PREFERENCE
-    estimate: float = np.inf  # of the makespan, in cycles
-    moved_bytes: float = np.inf  # likewise estimated, if the search has found it
+    score: Score = UNSCORED  # as estimated for the frames that the search looks at
+    caveats: tuple[str, ...] = ()  # for the user, should it win
 
     @classmethod
     def plain(cls, block_of: Array) -> "Candidate":
-        """Just these blocks, which may have any numbers: each in as few pieces as it fits in, and no preferences."""
+        """Return these blocks, which may have any numbers, each in as few pieces as it fits in."""
         numbers, block_of = np.unique(block_of, return_inverse=True)
         blocks = len(numbers)
         return cls(
@@ -46,7 +57,7 @@ class Candidate:
 
     @classmethod
     def of_blocks(cls, blocks: Sequence[Block]) -> "Candidate":
-        """With their stripes and tiles, and no preferences."""
+        """Return these blocks with their stripes and tiles, and without preferences."""
         block_of = int64s(sum(len(block.nodes) for block in blocks))
         for number, block in enumerate(blocks):
             block_of[list(block.nodes)] = number
@@ -60,20 +71,20 @@ class Candidate:
         return len(self.pieces)
 
     def in_pieces(self, pieces: int) -> "Candidate":
-        """A block that cannot have so many will get as many as it can."""
+        """Return the same blocks, each in so many pieces or in as many as it can have."""
         return replace(self, pieces=int64s(self.blocks, pieces))
 
 
 def shortest_first(candidates: Iterable[Candidate]) -> list[Candidate]:
-    return sorted(candidates, key=lambda candidate: candidate.estimate)
+    return sorted(candidates, key=lambda candidate: candidate.score.makespan)
 
 
 def search_state_of(
     arrays: ProblemArrays, candidate: Candidate, frames: int, most_pieces: int = 1, spare_blocks: int = 0
 ) -> SearchState:
-    """With every block costed; each must fit some core. The last two arguments leave a search room to grow."""
+    """Return a candidate's state, with every block costed. The last two arguments leave a search room to grow."""
     blocks = candidate.blocks + spare_blocks
-    most_pieces = max(most_pieces, int(candidate.pieces.max()), arrays.figures.most_tiles)
+    most_pieces = max(most_pieces, int(candidate.pieces.max()), arrays.most_tiles)
     state = new_search_state(arrays, frames, most_pieces, 0, blocks)
     state.block_of[:] = candidate.block_of
     state.wanted_pieces[: candidate.blocks] = candidate.pieces
@@ -90,40 +101,24 @@ def search_state_of(
     return state._replace(timetable=new_timetable(state.tasks, frames, runs))
 
 
-def estimated(arrays: ProblemArrays, candidate: Candidate, frames: int) -> Candidate:
-    return replace(candidate, estimate=estimate(arrays, search_state_of(arrays, candidate, frames)))
+def score_of(arrays: ProblemArrays, state: SearchState) -> Score:
+    """Schedule a state's costed blocks, and estimate the result."""
+    link_blocks(arrays, state)
+    if list_schedule(state.tasks, state.timetable) == np.inf:
+        return UNSCORED
+    makespan = estimate_makespan(arrays, state.tasks, state.timetable, state.costs, state.replay)
+    frames = len(state.timetable.placed)
+    return Score(makespan, frames * state.summaries["moved_bytes"][np.unique(state.block_of)].sum())
+
+
+def scored(arrays: ProblemArrays, candidate: Candidate, frames: int) -> Candidate:
+    return replace(candidate, score=score_of(arrays, search_state_of(arrays, candidate, frames)))
 
 
 def scheduled(arrays: ProblemArrays, block_of: Array, frames: int, tries: int, rng: np.random.Generator) -> Candidate:
-    """These blocks, unstriped, with the best of so many sets of priorities and the estimate for them."""
+    """Return these blocks, unstriped and scored, with the best of so many sets of priorities."""
     candidate = Candidate.plain(block_of)
     state = search_state_of(arrays, candidate, frames)
     link_blocks(arrays, state)
     best_list_schedule(state.tasks, state.timetable, tries, rng)
-    return replace(candidate, bias=state.tasks.bias, estimate=estimate(arrays, state))
-
-
-def too_many_runs(frames: int) -> OverLimit:
-    remedy = "lower --frames" if frames > 1 else "give the cores more memory, so that blocks and tiles are fewer"
-    return OverLimit(f"the mapping has more runs than the limit of {MOST_RUNS:,}", remedy)
-
-
-def blocks_and_runs(arrays: ProblemArrays, candidate: Candidate, frames: int) -> tuple[list[Block], list[Run]]:
-    """Both in order of their estimated start."""
-    state = search_state_of(arrays, candidate, frames)
-    if len(state.timetable.runs) > MOST_RUNS:
-        raise too_many_runs(frames)
-    estimate(arrays, state)
-    timed = state.timetable.runs[: state.timetable.run_count[0]]
-    timed = timed[np.argsort(timed["start"], kind="stable")]
-    new_number = {task: number for number, task in enumerate(dict.fromkeys(timed["task"].tolist()))}
-    tiles = state.tiles.tolist()
-    blocks = []
-    for task in new_number:
-        stripes = int(state.tasks.pieces[task]) // tiles[task]
-        blocks.append(plan_block(arrays, state.workspace, np.flatnonzero(state.block_of == task), stripes, tiles[task]))
-    runs = [
-        Run(new_number[task], piece // tiles[task], frame, core, piece % tiles[task])
-        for task, piece, frame, core in timed[["task", "piece", "frame", "core"]].tolist()
-    ]
-    return blocks, runs
+    return replace(candidate, bias=state.tasks.bias[: candidate.blocks], score=score_of(arrays, state))

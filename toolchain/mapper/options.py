@@ -4,28 +4,30 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from toolchain.jit.types import Array
+from toolchain.mapper.objectives import DEFAULT_OBJECTIVE
 from toolchain.mapper.search.moves import CONTENTS, ORDER, RESTRIPE, STRIPES, TILES
 from toolchain.partition.deadline import Deadline
 from toolchain.partition.settings import Settings
 
-OBJECTIVES = ("makespan", "cut", "traffic", "memory")
 MOST_FRAMES = 256
 _MOST_SEARCHED_FRAMES = 4  # more frames repeat the pattern
 
 
 @dataclass(frozen=True)
 class Effort:
-    # For both objectives.
+    # For the first cuts.
     block_counts: int  # that are tried
     partitioner: Settings
     generations: int  # of a memetic search at the best count; 0 for none
     schedules: int  # sets of priorities tried on each partition
-    transfers: int  # that the finalists may simulate
+    # For each round of finalists.
+    planned_runs: int
+    simulated_transfers: int
     # For the annealer.
     chains: int
     steps_per_node: int
     work_budget: float  # of one chain, in steps times `cost_of_one_estimate`
-    # For least memory.
+    # For the search along sequences.
     orders: int  # of the nodes, each of which is cut exactly
 
 
@@ -37,7 +39,8 @@ EFFORTS = {
         partitioner=_QUICK_CUT,
         generations=0,
         schedules=20,
-        transfers=20_000,
+        planned_runs=300,
+        simulated_transfers=20_000,
         chains=2,
         steps_per_node=300,
         work_budget=1.2e7,
@@ -48,7 +51,8 @@ EFFORTS = {
         partitioner=_USUAL_CUT,
         generations=0,
         schedules=100,
-        transfers=60_000,
+        planned_runs=600,
+        simulated_transfers=60_000,
         chains=2,
         steps_per_node=1000,
         work_budget=6e7,
@@ -59,7 +63,8 @@ EFFORTS = {
         partitioner=replace(_USUAL_CUT, orders=9, guided=2, finalists=1, annealing=1000, prefix_work=1),
         generations=24,
         schedules=400,
-        transfers=400_000,
+        planned_runs=4000,
+        simulated_transfers=400_000,
         chains=6,
         steps_per_node=4000,
         work_budget=2.5e8,
@@ -71,17 +76,17 @@ ReportProgress = Callable[[str, float], None]  # (stage, fraction of it done)
 
 
 def no_progress(stage: str, fraction: float) -> None:
-    """For a caller who does not want to know."""
+    """Ignore the progress."""
 
 
 def no_warnings(message: str) -> None:
-    """For a search whose result nobody keeps."""
+    """Ignore the warnings of a search whose result nobody keeps."""
 
 
 @dataclass(frozen=True)
 class Options:
     model: str = "dah"
-    objective: str = "makespan"
+    objective: str = DEFAULT_OBJECTIVE
     preset: str = "default"
     frames: int = 1
     seed: int = 0
@@ -101,10 +106,6 @@ class Options:
     @property
     def effort(self) -> Effort:
         return EFFORTS[self.preset]
-
-    @property
-    def saves_memory(self) -> bool:
-        return self.objective == "memory"
 
     @property
     def has_stripes(self) -> bool:

@@ -1,51 +1,53 @@
-"""A mapping that has been planned in full and simulated."""
+"""A mapping that has been planned in full and simulated, and the limits within which that is possible."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
-import numpy as np
-
+from toolchain.apps.model import Application
 from toolchain.errors import OverLimit
-from toolchain.mapper.candidates import Candidate, search_state_of
+from toolchain.mapper.objectives.objective import Objective
+from toolchain.platforms.model import Machine
+from toolchain.schedule.lines.blocks import Block
+from toolchain.schedule.lines.footprint import home_of
 from toolchain.schedule.plan.plan import Plan
-from toolchain.schedule.search.contention import estimate_runs
-from toolchain.simulate.machine import simulate
 from toolchain.simulate.outcome import Outcome
 
 MOST_STRIPES = 64
-_SHARES_IN_A_TRANSFER = 8  # of an arbitrated memory: so many take about as long to simulate
 MOST_TRANSFERS = 4_000_000
+_SHARES_IN_A_TRANSFER = 8  # on an arbitrated link: so many take about as long to simulate
+
+
+class TradeOff(NamedTuple):
+    """The traffic and the time of one candidate, for all frames."""
+
+    moved_bytes: float
+    makespan: float  # cycles
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
     outcome: Outcome
     model: str  # that was asked for
-    objective: str
-
-    @property
-    def estimate(self) -> int:
-        """What the search's estimate says of these very runs, in cycles."""
-        plan = self.outcome.plan
-        candidate = Candidate.of_blocks(plan.blocks)
-        roomy_cores = plan.arrays.cores.copy()  # a mapping of version 1 may be over its budget
-        roomy_cores["program_bytes"] = roomy_cores["data_bytes"] = np.iinfo(np.int64).max
-        state = search_state_of(plan.arrays._replace(cores=roomy_cores), candidate, plan.frames)
-        return round(estimate_runs(plan.arrays, state, plan.runs, plan.waits))
+    objective: Objective
+    trade_offs: Sequence[TradeOff] | None = None  # of the search that found it; None for a stored mapping
 
 
-def count_transfers(plan: Plan) -> int:
-    """Those of lines, in all frames; a long one may count as several. The time that a simulation takes follows from this."""
-    arbitration = plan.machine.external.arbitration
+def count_transfers(app: Application, machine: Machine, blocks: Sequence[Block], frames: int) -> int:
+    """Return the transfers of lines, from which a simulation's time follows. A long one may count as several."""
     count = 0
-    for block in plan.blocks:
+    for block in blocks:
         for step in (step for step in block.steps if step.is_dma):
-            shares = plan.app.streams[step.subject].line_bytes // arbitration if arbitration else 0
+            share = machine.links[machine.link_number(home_of(app, machine, step.subject))].arbitration
+            shares = app.streams[step.subject].line_bytes // share if share else 0
             count += (block.tiles + shares // _SHARES_IN_A_TRANSFER) * sum(end - first for first, end in step.spans)
-    return plan.frames * count
+    return frames * count
 
 
-def simulate_within_limits(plan: Plan) -> Outcome:
-    if count_transfers(plan) > MOST_TRANSFERS:
+def check_transfer_limit(plan: Plan) -> int:
+    """Return the count of a plan's transfers, or raise OverLimit if the simulator would take too long for them."""
+    transfers = count_transfers(plan.app, plan.machine, plan.blocks, plan.frames)
+    if transfers > MOST_TRANSFERS:
         cause = f"the mapping takes more DMA transfers than the simulator's limit of {MOST_TRANSFERS:,}"
         raise OverLimit(cause, "lower --frames" if plan.frames > 1 else "give the streams fewer lines")
-    return simulate(plan)
+    return transfers

@@ -10,11 +10,12 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from toolchain.jit.types import Array
+from toolchain.platforms.memories import Content
 from toolchain.report.drawing import BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, legend_above, new_figure, shortened
 from toolchain.report.exports import block_edges
 from toolchain.report.summary import Summary
 from toolchain.schedule.plan.plan import Plan
-from toolchain.simulate.memory import Transfer
+from toolchain.simulate.links import Transfer
 from toolchain.simulate.outcome import Outcome
 
 _HEADROOM = 1.08  # of an axis, above its highest value
@@ -160,8 +161,9 @@ def _percent_busy(transfers: list[Transfer], writing: bool, bin_edges: Array) ->
 def traffic_chart(outcome: Outcome, makespan_ms: float) -> Figure:
     bin_edges = np.linspace(0, outcome.makespan, _TRAFFIC_BINS + 1)
     edges_ms = bin_edges / outcome.makespan * makespan_ms
-    reads = _percent_busy(outcome.external_transfers, False, bin_edges)
-    both = reads + _percent_busy(outcome.external_transfers, True, bin_edges)
+    transfers = outcome.transfers_of(outcome.plan.machine.home(Content.FRAMES))
+    reads = _percent_busy(transfers, False, bin_edges)
+    both = reads + _percent_busy(transfers, True, bin_edges)
 
     figure = new_figure(height=2.8)
     axes = figure.add_subplot()

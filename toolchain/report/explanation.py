@@ -8,7 +8,8 @@ from collections import Counter
 from toolchain.apps.model import WHOLE
 from toolchain.errors import InputError, suggest
 from toolchain.report.summary import Summary, block_row
-from toolchain.schedule.lines.blocks import Action, Block
+from toolchain.schedule.lines.blocks import Block
+from toolchain.schedule.lines.workspace import Action
 from toolchain.schedule.plan.plan import Plan
 from toolchain.simulate.outcome import Outcome, Timing
 

@@ -11,7 +11,7 @@ from toolchain.formats.graphs.dot.writer import digraph, quote
 from toolchain.formats.graphs.hmetis import hmetis_text
 from toolchain.formats.graphs.hyperdag import hyperdag_text
 from toolchain.formats.graphs.matrix_market import matrix_market_text
-from toolchain.schedule.lines.blocks import Action
+from toolchain.schedule.lines.workspace import Action
 from toolchain.schedule.plan.plan import Plan
 
 _HYPERGRAPH_WRITERS = {".hgr": hmetis_text, ".hdag": hyperdag_text, ".txt": hyperdag_text, ".mtx": matrix_market_text}

@@ -6,16 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from toolchain.mapper.objectives import DEFAULT_OBJECTIVE
+
 Row = dict[str, Any]
 
-# The mappers' names in a row.
+# The baselines' names in a row. Every other mapper has its objective's.
 DAG_CUT = "DAG cut"
 DAH_CUT = "DAH cut"
 DAG_SPLIT = "DAG cut, split"  # with the stripes and tiles that the default mapper has
 DAH_SPLIT = "DAH cut, split"
-MAKESPAN = "makespan"
-TRAFFIC = "traffic"
-MEMORY = "memory"
 
 RESOURCES = ("cores", "local_bytes", "bandwidth", "clock_hz", "external_bytes", "dma_channels")
 _MOST_CASES_DESCRIBED = 12
@@ -23,8 +22,8 @@ _MOST_CASES_DESCRIBED = 12
 _COMPARISONS = (
     (DAH_CUT, DAG_CUT, "the DAH cut takes {:.2f} of the DAG cut's makespan"),
     (DAH_SPLIT, DAG_SPLIT, "with stripes and tiles for both, the DAH cut takes {:.2f} of the DAG cut's"),
-    (MAKESPAN, DAH_CUT, "the default mapper takes {:.2f} of the DAH cut's makespan"),
-    (MAKESPAN, DAH_SPLIT, "the default mapper takes {:.2f} of the split DAH cut's"),
+    (DEFAULT_OBJECTIVE, DAH_CUT, "the default mapper takes {:.2f} of the DAH cut's makespan"),
+    (DEFAULT_OBJECTIVE, DAH_SPLIT, "the default mapper takes {:.2f} of the split DAH cut's"),
 )
 
 

@@ -1,6 +1,8 @@
 """The HTML report of one mapping."""
 
-from toolchain.mapper.front import trade_offs
+from toolchain.formats.yaml.platform import OPTIONAL_MEMORIES
+from toolchain.mapper.result import Result
+from toolchain.mapper.trade_offs import trade_offs_of
 from toolchain.partition.deadline import Deadline
 from toolchain.report.charts import block_graph, critical_runs, memory_chart, schedule_chart, traffic_chart
 from toolchain.report.drawing import inline, render_page, styled
@@ -8,14 +10,15 @@ from toolchain.report.exports import block_edges
 from toolchain.report.measured import measured_chart
 from toolchain.report.split_charts import front_chart, tiles_chart
 from toolchain.report.summary import Summary
-from toolchain.simulate.outcome import Measured, Outcome
+from toolchain.simulate.outcome import Measured
 
 
 def report_page(
-    outcome: Outcome, summary: Summary, measured: Measured | None = None, deadline: Deadline | None = None
+    result: Result, summary: Summary, measured: Measured | None = None, deadline: Deadline | None = None
 ) -> str:
-    """Return the page. The search for other trade-offs is left out if the deadline comes first."""
-    others = trade_offs(outcome.plan, deadline or Deadline())
+    """Return the page. A stored mapping's trade-offs take a search, and are left out if the deadline comes first."""
+    outcome = result.outcome
+    others = trade_offs_of(result, deadline or Deadline())
     critical = critical_runs(summary)
     with styled():
         charts = {
@@ -34,6 +37,7 @@ def report_page(
     return render_page(
         "report.html",
         summary=summary,
+        optional_memories=OPTIONAL_MEMORIES,
         charts=charts,
         critical_runs=critical,
         heaviest_edge=heaviest_edge,

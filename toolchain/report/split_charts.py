@@ -1,14 +1,19 @@
 """The charts of how a mapping splits the frame, and of what that trades: traffic against time."""
 
+from collections.abc import Sequence
+
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
-from toolchain.mapper.front import TradeOff, pareto_front
+from toolchain.mapper.result import TradeOff
+from toolchain.mapper.trade_offs import pareto_front
 from toolchain.report.charts import block_title
 from toolchain.report.drawing import BLUE, GREY, ORANGE, SKY, VERMILION, legend_above, new_figure, shortened
 from toolchain.report.summary import Summary
-from toolchain.schedule.lines.blocks import Action, Block, Phase, Span, Step
+from toolchain.schedule.lines.blocks import Block, Span, Step
+from toolchain.schedule.lines.tiles import tile_units
+from toolchain.schedule.lines.workspace import Action, Phase
 from toolchain.schedule.plan.frames import lines_in_memory
 from toolchain.schedule.plan.plan import Plan
 
@@ -17,7 +22,7 @@ _LONGEST_STREAM_NAME = 24  # characters
 _MARGIN = 1.1  # of an axis, beyond its highest value
 
 
-def front_chart(summary: Summary, others: list[TradeOff]) -> Figure:
+def front_chart(summary: Summary, others: Sequence[TradeOff]) -> Figure:
     own = TradeOff(summary["transfer_bytes"]["total"], summary["makespan_cycles"])
     ms_a_cycle = summary["makespan_ms"] / summary["makespan_cycles"]
 
@@ -47,7 +52,7 @@ def _draw_pieces(axes: Axes, plan: Plan, block: Block, step: Step) -> None:
     """On the frame of one stream that it reads: the borders of all runs, and what a run in the middle reads."""
     stream = plan.app.streams[step.subject]
     per_unit = block.buffers[step.subject].columns_per_unit or stream.width
-    lefts = [block.tiling.units_of(tile, with_halo=False)[0] * per_unit for tile in range(block.tiles)]
+    lefts = [tile_units(block.need, tile, with_halo=False)[0] * per_unit for tile in range(block.tiles)]
     borders_across = [*lefts, stream.width]
     taken = [lines_in_memory(plan.app, step, stripe) for stripe in range(block.stripes)]
     top = min((first for first, end in taken if first < end), default=0)

@@ -10,8 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from toolchain.jit.types import Array
+from toolchain.mapper.objectives import DEFAULT_OBJECTIVE
 from toolchain.report.drawing import BLUE, GREY, SERIES, VERMILION, legend_above, new_figure, shortened
-from toolchain.report.findings import MAKESPAN, RESOURCES, Row, distinct, fitting, values_by_seed
+from toolchain.report.findings import RESOURCES, Row, distinct, fitting, values_by_seed
 
 _MOST_CASES = 60  # in a chart; the table and the CSV hold all
 _LONGEST_CASE = 60  # characters
@@ -35,7 +36,7 @@ _RESOURCE_AXES = {
 
 
 def _title_of(mapper: str) -> str:
-    return "default mapper" if mapper == MAKESPAN else mapper
+    return "default mapper" if mapper == DEFAULT_OBJECTIVE else mapper
 
 
 def _draw_bar(axes: Axes, y: float, thickness: float, values: Array, look: dict[str, Any]) -> None:

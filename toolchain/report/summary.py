@@ -5,13 +5,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from toolchain.formats.yaml.platform import OPTIONAL_MEMORIES
 from toolchain.jit.types import int64s
 from toolchain.mapper.result import Result
+from toolchain.platforms.memories import Content, Memory
 from toolchain.platforms.model import CoreType
 from toolchain.report.verdict import what_limits
 from toolchain.schedule.costs.bounds import Bounds, lower_bounds
 from toolchain.schedule.costs.cycle_ratio import Dependency, cycle_ratio
-from toolchain.schedule.lines.blocks import Action
+from toolchain.schedule.lines.workspace import Action
+from toolchain.schedule.plan.estimate import estimate_plan
 from toolchain.schedule.plan.frames import Run, predecessors_on_cores
 from toolchain.schedule.plan.plan import Plan
 from toolchain.simulate.outcome import Outcome, Timing
@@ -86,16 +89,19 @@ def _period(outcome: Outcome, times: list[CoreTime], bounds: Bounds) -> int:
     ends = [end for _, end in _frame_spans(outcome)]
     between_ends = (max(ends) - min(ends)) / (frames - 1)
     # Frames that end together say nothing of the pace, so the busiest resource and the loops bound it too.
-    busiest = max(outcome.memory_busy_cycles, outcome.flash_busy_cycles, *map(sum, times))
+    busiest = max(*outcome.busy_cycles.values(), *map(sum, times))
     return round(max(between_ends, busiest / frames, bounds.cycle_ratio / frames, _loop_period(outcome)))
 
 
 def _joules_per_frame(outcome: Outcome, times: list[CoreTime]) -> float | None:
     """None if the platform gives no energy figures."""
     machine = outcome.plan.machine
-    if machine.external.joules_per_byte is None and all(core.active_joules is None for core in machine.cores):
+    rated = [memory for memory in machine.shared_memories if memory.joules_per_byte is not None]
+    if not rated and all(core.active_joules is None for core in machine.cores):
         return None
-    joules = outcome.transfer_bytes["total"] * (machine.external.joules_per_byte or 0)
+    joules = 0.0
+    for memory in rated:
+        joules += sum(transfer.size for transfer in outcome.transfers_of(memory)) * (memory.joules_per_byte or 0)
     for core, time in zip(machine.cores, times, strict=True):
         active = time.compute * (core.active_joules or 0)
         idle = (outcome.makespan - time.compute) * core.idle_joules
@@ -123,15 +129,17 @@ def _kernel_rows(outcome: Outcome) -> list[Summary]:
     return [{"name": name, "compute_cycles": spent} for name, spent in cycles.most_common()]
 
 
-def _flash_row(outcome: Outcome) -> Summary | None:
-    flash = outcome.plan.machine.flash
-    if flash is None:
-        return None
-    return {
-        "bytes": outcome.plan.resident.flash,
-        "limit": flash.size,
-        "busy_cycles": outcome.flash_busy_cycles,
-    }
+def _memory_row(outcome: Outcome, memory: Memory) -> Summary:
+    return {"bytes": outcome.plan.bytes_in(memory), "limit": memory.size, "busy_cycles": outcome.busy_cycles[memory]}
+
+
+def _memory_rows(outcome: Outcome) -> Summary:
+    """Return the key `external_memory`, for the memory of the inputs and outputs, and one for each other shared memory."""
+    plan = outcome.plan
+    of_io = plan.machine.home(Content.IO)
+    details = {"table_bytes": plan.resident.tables[of_io.name], "keeps_inputs": plan.keeps_inputs}
+    others = {memory.name: _memory_row(outcome, memory) for memory in plan.machine.shared_memories if memory != of_io}
+    return {"external_memory": _memory_row(outcome, of_io) | details} | dict.fromkeys(OPTIONAL_MEMORIES) | others
 
 
 def _core_row(number: int, core: CoreType, time: CoreTime) -> Summary:
@@ -146,7 +154,7 @@ def _core_row(number: int, core: CoreType, time: CoreTime) -> Summary:
 
 def block_row(plan: Plan, number: int) -> Summary:
     block = plan.blocks[number]
-    smallest = min(plan.cores_of(number), key=lambda core: core.data_bytes)
+    smallest = min(plan.memories_of(number), key=lambda local: local.buffers.size)
     return {
         "id": number,
         "nodes": [plan.app.nodes[node].name for node in block.nodes],
@@ -174,7 +182,7 @@ def summarise(result: Result) -> Summary:
     plan = outcome.plan
     app = plan.app
     machine = plan.machine
-    bounds = lower_bounds(app, machine, plan.arrays, plan.frames)
+    bounds = lower_bounds(app, plan.arrays, plan.frames)
     times = _core_times(outcome)
     period = _period(outcome, times, bounds)
     max_period = app.max_period.cycles(machine.hertz) if app.max_period else None
@@ -183,13 +191,13 @@ def summarise(result: Result) -> Summary:
         "platform": machine.name,
         "params": dict(app.params),
         "model": result.model,
-        "objective": result.objective,
+        "objective": result.objective.name,
         "frames": plan.frames,
         "nodes": len(app.nodes),
         "streams": len(app.streams),
         "makespan_cycles": outcome.makespan,
         "makespan_ms": outcome.makespan / machine.hertz * 1000,
-        "estimated_cycles": result.estimate,
+        "estimated_cycles": estimate_plan(plan).makespan,
         "lower_bound_cycles": max(bounds),
         "lower_bounds": bounds._asdict(),
         "latency_cycles": max(end - start for start, end in _frame_spans(outcome)),
@@ -197,18 +205,11 @@ def summarise(result: Result) -> Summary:
         "frames_per_second": machine.hertz / period,
         "max_period_cycles": max_period,
         "period_met": None if max_period is None else period <= max_period,
-        "limited_by": what_limits(outcome, bounds, result.objective),
+        "limited_by": result.objective.verdict or what_limits(outcome, bounds),
         "energy_joules_per_frame": _joules_per_frame(outcome, times),
         "cut_bytes": app.cut_bytes(plan.block_of, result.model),
         "transfer_bytes": dict(outcome.transfer_bytes),
-        "external_memory": {
-            "bytes": plan.all_external_bytes,
-            "table_bytes": plan.resident.external_tables,
-            "keeps_inputs": plan.keeps_inputs,
-            "limit": machine.external.size,
-            "busy_cycles": outcome.memory_busy_cycles,
-        },
-        "flash": _flash_row(outcome),
+        **_memory_rows(outcome),
         "ram_bytes": plan.ram_bytes,
         "costliest_streams": _costliest_streams(outcome),
         "kernels": _kernel_rows(outcome),

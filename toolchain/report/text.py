@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from toolchain.errors import counted, size_text
+from toolchain.formats.yaml.platform import OPTIONAL_MEMORIES
 from toolchain.report.summary import Summary
 
 _CORES_A_LINE = 16
@@ -53,8 +54,9 @@ def _memory_lines(summary: Summary) -> Iterator[Line]:
     yield "program memory", _fullest_block(summary, "program")
     external = summary["external_memory"]
     yield "external", f"{size_text(external['bytes'])} of {size_text(external['limit'])}"
-    if flash := summary["flash"]:
-        yield "flash", f"{size_text(flash['bytes'])} of {size_text(flash['limit'])}"
+    for name in OPTIONAL_MEMORIES:
+        if memory := summary[name]:
+            yield name, f"{size_text(memory['bytes'])} of {size_text(memory['limit'])}"
     yield "RAM", f"{size_text(summary['ram_bytes'])}: the cores' data and the external memory"
 
 

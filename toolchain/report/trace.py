@@ -7,7 +7,7 @@ from typing import Any
 from toolchain.platforms.model import Machine
 from toolchain.schedule.plan.frames import Run
 from toolchain.schedule.plan.plan import Plan
-from toolchain.simulate.memory import PROGRAM, Transfer
+from toolchain.simulate.links import PROGRAM, Transfer
 from toolchain.simulate.outcome import Measured, Outcome, Timing
 
 _RUN_TRACK = 0  # the DMA channels' tracks follow it

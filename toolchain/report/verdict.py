@@ -7,21 +7,19 @@ _NEAR_BOUND = 1.15  # a makespan within this factor of a bound is put down to th
 _SATURATED = 0.8  # share of the time
 
 
-def what_limits(outcome: Outcome, bounds: Bounds, objective: str) -> str:
-    if objective == "memory":
-        return "Saving memory limits this mapping: it uses as few cores as it can, and narrow tiles repeat work."
+def what_limits(outcome: Outcome, bounds: Bounds) -> str:
     cores = len(outcome.plan.machine.cores)
     makespan = outcome.makespan
     computing = sum(timing.compute for timing in outcome.timings) / cores / makespan
     waiting = sum(timing.wait + timing.load for timing in outcome.timings) / cores / makespan
     idle = 1 - computing - waiting
-    memory_busy = outcome.memory_busy_cycles / makespan
-    flash_busy = outcome.flash_busy_cycles / makespan
-
-    if memory_busy > max(_SATURATED, computing):
-        return f"External memory bandwidth limits this mapping: the memory is busy {memory_busy:.0%} of the time."
-    if flash_busy > max(_SATURATED, computing):
-        return f"Flash bandwidth limits this mapping: the flash is busy {flash_busy:.0%} of the time."
+    for memory, cycles in outcome.busy_cycles.items():
+        busy = cycles / makespan
+        if busy > max(_SATURATED, computing):
+            noun = memory.title.split()[-1]
+            return (
+                f"{memory.title.capitalize()} bandwidth limits this mapping: the {noun} is busy {busy:.0%} of the time."
+            )
     if computing > _SATURATED or bounds.work * _NEAR_BOUND > makespan:
         return (
             f"Computation limits this mapping: the cores compute {computing:.0%} of the time, "

@@ -25,6 +25,7 @@ from toolchain import MappingError, ToolchainWarning, load_app, load_platform, m
 from toolchain.firmware.board_ports import load_port
 from toolchain.firmware.measuring.calibrate import measure_costs
 from toolchain.formats import catalog
+from toolchain.platforms.memories import Content
 
 pytestmark = [on_qemu, pytest.mark.needs("cc")]
 SMALL = {"local_laplacian": {"K": 4, "W": 200, "H": 48}, "camera": {"W": 160, "H": 120}}
@@ -43,24 +44,24 @@ def check_sizes(mapping, image):
         assert 0 < size <= block["program_bytes"] - machine.runtime.code_bytes
     assert not [name for name in sections if name.startswith((".tc_kernel", ".tc_source", ".tc_block"))]
 
-    stack = int(plan_of(mapping).arrays.figures.stack_bytes)
-    for number, core in enumerate(machine.cores):
-        assert symbols.get(f"tc_core_{number}_memory", 0) + stack <= core.data_bytes
-        assert symbols.get(f"tc_core_{number}_program", 0) <= (0 if core.unified else core.program_bytes)
+    stack = int(plan_of(mapping).arrays.runtime.stack_bytes)
+    for number, local in enumerate(machine.local):
+        assert symbols.get(f"tc_core_{number}_memory", 0) + stack <= local.buffers.size
+        assert symbols.get(f"tc_core_{number}_program", 0) <= (0 if local.is_unified else local.code.size)
 
     tables = sum(size for name, size in symbols.items() if TABLES.fullmatch(name))
     read_only = sections[".tc_runtime"] + sum(overlays) + symbols.get("tc_constants", 0)
-    if machine.flash and machine.flash.is_mapped:  # it holds all tables but those that the cores write
+    if machine.reads_constants_in_place:  # the flash holds all tables but those that the cores write
         written = symbols["counts"] + symbols["bindings"]
         read_only += tables - written
         tables = written
     assert 0 < tables <= summary["external_memory"]["table_bytes"]
     in_memory = symbols["tc_external"] + tables
-    if machine.flash:
-        assert read_only <= summary["flash"]["bytes"] <= machine.flash.size
+    if summary["flash"]:
+        assert read_only <= summary["flash"]["bytes"] <= machine.home(Content.PROGRAMS).size
     else:
         in_memory += read_only
-    assert in_memory <= summary["external_memory"]["bytes"] <= machine.external.size
+    assert in_memory <= summary["external_memory"]["bytes"] <= machine.home(Content.FRAMES).size
 
 
 @pytest.mark.parametrize("app", catalog.shipped("apps"))

@@ -14,12 +14,12 @@ from toolchain.simulate.machine import simulate
 def draft_of(machine, folder):
     """With its sizes, and none of its times."""
     [core] = machine.core_types
-    memories = {"program_memory": core.program_bytes, "data_memory": core.data_bytes}
+    memories = {"program_memory": machine.local[0].code.size, "data_memory": machine.local[0].buffers.size}
     tree = {
         "version": 1,
         "clock": machine.hertz,
         "cores": [{"type": core.name, "count": core.count, "dma_channels": core.dma_channels, **memories}],
-        "external_memory": {"size": machine.external.size, "bandwidth": 1, "burst": machine.external.burst},
+        "external_memory": {"size": machine.memory("external").size, "bandwidth": 1, "burst": machine.links[0].burst},
     }
     return save(tree, folder / "draft.yaml")
 
@@ -30,7 +30,7 @@ def test_the_figures_of_a_simulated_board_are_found_again(tmp_path):
     board = replace(
         gml,
         core_types=(replace(gml.core_types[0], count=2, dma_channels=1),),
-        external=replace(gml.external, read_rate=2.0, write_rate=0.5, latency=60, burst=8),
+        links=(replace(gml.links[0], read_rate=2.0, write_rate=0.5, latency=60, burst=8),),
         runtime=replace(gml.runtime, step_cycles=70, dma_setup_cycles=45, poll_cycles=6, signal_cycles=400),
     )
     costs = {IDLE: {"code": 4, "cycles": 0}, BULKY: {"code": 1028, "cycles": 0, "cycles_per_firing": 260}}
@@ -41,12 +41,12 @@ def test_the_figures_of_a_simulated_board_are_found_again(tmp_path):
             measurements.append(Measurement(probe.group, plan, simulate(plan).makespan))
 
     found = solve(toolchain.load_platform(draft_of(board, tmp_path))._machine, measurements)
-    assert (found.core_types[0].cache, found.external.arbitration, found.runtime.has_uncached_tables) == (
+    assert (found.core_types[0].cache, found.links[0].arbitration, found.runtime.has_uncached_tables) == (
         None,
         None,
         False,
     )
-    figures = [found.external.read_rate, found.external.write_rate, found.external.latency]
+    figures = [found.links[0].read_rate, found.links[0].write_rate, found.links[0].latency]
     figures += [found.runtime.step_cycles, found.runtime.dma_setup_cycles, found.runtime.signal_cycles]
     assert figures == pytest.approx([2, 0.5, 60, 70, 45, 400], rel=0.1)
 
@@ -60,7 +60,7 @@ def test_the_shipped_platform_is_what_the_probes_find(cli, tmp_path):
     assert figures["platform"] == platform_tree(found) and max(figures["worst_errors"].values()) < 0.06
 
     def main_figures(machine):
-        memory, runtime, cache = machine.external, machine.runtime, machine.core_types[0].cache
+        memory, runtime, cache = machine.links[0], machine.runtime, machine.core_types[0].cache
         return [
             *(memory.read_rate, memory.write_rate, memory.arbitration, cache.size, cache.refill_rate),
             *(runtime.code_bytes, runtime.step_cycles, runtime.dma_setup_cycles, runtime.has_uncached_tables + 0),

@@ -7,6 +7,7 @@ import random
 import numpy as np
 import pytest
 import references
+from decided import simulate_decisions
 from firmware import STRICT, on_qemu, self_test
 from hypothesis import given
 from hypothesis import strategies as st
@@ -14,10 +15,10 @@ from random_apps import load, save
 from random_tiles import interpret, random_tiles
 
 from toolchain import InputError, Mapping, MappingError, load_app, load_mapping, load_platform, map_app, run_firmware
-from toolchain.mapper.stored import StoredBlock, from_decisions
-from toolchain.schedule.arrays import make_arrays
+from toolchain.mapper.stored import StoredBlock
+from toolchain.schedule.flatten import make_arrays
 from toolchain.schedule.lines.blocks import plan_block
-from toolchain.schedule.lines.line_schedule import new_block_workspace
+from toolchain.schedule.lines.workspace import new_block_workspace
 from toolchain.schedule.plan.frames import Run
 
 pytestmark = [pytest.mark.needs("cc"), pytest.mark.usefixtures("fixed_addresses")]
@@ -50,22 +51,22 @@ def any_mapping(app, machine, frames, rng):
     groups = [[0]]
     for node in range(1, len(app.nodes)):
         joined = plan_block(arrays, workspace, [*groups[-1], node])
-        if rng.random() < 0.7 and joined.is_possible:
+        if rng.random() < 0.7 and joined.need.is_possible:
             groups[-1].append(node)
         else:
             groups.append([node])
     blocks = []
     for nodes in groups:
         block = plan_block(arrays, workspace, nodes)
-        tiles = min(rng.choice([2, 3, 5, 40]), block.most_tiles)
-        blocks.append(StoredBlock(nodes, rng.randint(1, min(block.most_stripes, 3)), tiles))
+        tiles = min(rng.choice([2, 3, 5, 40]), block.need.most_tiles)
+        blocks.append(StoredBlock(nodes, rng.randint(1, min(block.need.most_stripes, 3)), tiles))
     runs = [
         Run(number, stripe, frame, rng.randrange(CORES), tile)
         for frame in range(frames)
         for number, block in enumerate(blocks)
         for stripe, tile in itertools.product(range(block.stripes), range(block.tiles))
     ]
-    return Mapping(from_decisions(app, machine, blocks, runs, "dah", "makespan", is_lenient=False))
+    return Mapping(simulate_decisions(app, machine, blocks, runs))
 
 
 @given(st.integers(0, 10**6))
@@ -128,7 +129,7 @@ def test_a_run_waits_only_for_the_region_that_it_reads(tmp_path):
     runs = [Run(0, piece // 4, 0, piece, piece % 4) for piece in range(16)]
     runs += [Run(1, piece // 2, 0, piece, piece % 2) for piece in range(4)]
     blocks = [StoredBlock([0], 4, 4), StoredBlock([1, 2, 3, 4], 2, 2)]
-    plan = from_decisions(app, machine, blocks, runs, "dah", "makespan", is_lenient=False).outcome.plan
+    plan = simulate_decisions(app, machine, blocks, runs).outcome.plan
     assert plan.waits[16] == (0, 1, 2, 4, 5, 6, 8, 9, 10)  # its quarter, and a line and a column beyond
 
 

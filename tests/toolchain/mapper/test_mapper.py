@@ -41,10 +41,10 @@ def test_random_mappings_fit_and_keep_their_dependencies(tmp_path_factory, seed,
     }
     assert all(tail <= head for tail, head in edges)
     for run in summary["runs"]:
-        block, core = summary["blocks"][run["block"]], platform._machine.cores[run["core"]]
+        block, local = summary["blocks"][run["block"]], platform._machine.local[run["core"]]
         assert (
-            block["program_bytes"] <= core.program_bytes
-            and block["data_bytes"] + block["program_bytes"] * core.unified <= core.data_bytes
+            block["program_bytes"] <= local.code.size
+            and block["data_bytes"] + block["program_bytes"] * local.is_unified <= local.buffers.size
         )
 
     def is_in_one_piece(run):

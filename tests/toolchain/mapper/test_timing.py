@@ -7,10 +7,10 @@ import threading
 
 import pytest
 
-from toolchain import MappingError, ToolchainWarning, load_app, load_platform, map_app
+from toolchain import MappingError, ToolchainWarning, load_app, load_mapping, load_platform, map_app
 from toolchain.cutoff import OutOfTime, cutoff, heed_cutoff
 from toolchain.jit.decorators import Compiling
-from toolchain.mapper import finalists, timing
+from toolchain.mapper import jury, timing
 from toolchain.parallel import thread_map
 from toolchain.partition.deadline import Deadline
 from toolchain.report.page import report_page
@@ -69,7 +69,7 @@ def test_a_timed_search_that_is_cut_off_hands_back_its_first_mapping(monkeypatch
         outcomes.append(simulate(plan))
         return outcomes[0]
 
-    monkeypatch.setattr(finalists, "simulate_within_limits", only_the_first_in_time)
+    monkeypatch.setattr(jury, "simulate", only_the_first_in_time)
     with pytest.warns(ToolchainWarning, match="time limit cut the search off"):
         assert harris(time_limit=AN_HOUR).makespan_cycles == outcomes[0].makespan
 
@@ -95,9 +95,12 @@ def test_compiling_does_not_count():
         heed_cutoff()
 
 
-def test_a_report_without_time_leaves_its_front_out_and_says_so():
+def test_only_a_stored_mappings_front_takes_time_and_without_any_the_report_says_so(tmp_path):
     mapping = harris()
-    assert "No time was left" in report_page(mapping._result.outcome, mapping.summary(), deadline=Deadline.after(0))
+    assert "No time was left" not in report_page(mapping._result, mapping.summary(), deadline=Deadline.after(0))
+    mapping.save(tmp_path / "mapping.json")
+    stored = load_mapping(tmp_path)
+    assert "No time was left" in report_page(stored._result, stored.summary(), deadline=Deadline.after(0))
 
 
 # A compiled kernel is as deaf to signals as this call, which never returns.

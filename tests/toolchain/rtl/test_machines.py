@@ -27,7 +27,13 @@ def tutorial(platform="vex4", width=40):
 def test_a_platform_has_the_sizes_of_its_machine(name):
     platform = toolchain.load_platform(name)._machine
     [core] = platform.core_types
-    assert (core.count, core.program_bytes, core.data_bytes, platform.external.size, platform.hertz) == (
+    assert (
+        core.count,
+        platform.local[0].code.size,
+        platform.local[0].buffers.size,
+        platform.memory("external").size,
+        platform.hertz,
+    ) == (
         machines.CORES,
         machines.PROGRAM.size,
         machines.DATA.size,

@@ -81,6 +81,6 @@ def check_stacks(manifest: Manifest, objects: Objects, compiler: Compiler) -> No
             f"but the mapping reserves {manifest.stack_bytes:,} B"
         )
         remedy = f"run toolchain calibrate, give the kernel `stack: {depth.stack_bytes}`, or raise `runtime.stack`; then map again"
-        if not manifest.is_lenient:
+        if not manifest.may_overfill:
             raise MappingError(cause, remedy, source)
         warn(f"{cause}: {remedy}", source)

@@ -58,6 +58,6 @@ def link_overlays(manifest: Manifest, objects: Objects, compiler: Compiler, in_p
     objcopy = compiler.tool("objcopy")
     with thread_map(threads=None) as parallel_map:
         overlays = list(parallel_map(lambda block: _link_block(block, inputs, compiler, objcopy), manifest.blocks))
-    if manifest.is_lenient:
+    if manifest.may_overfill:
         _warn_of_excess(manifest, objects[manifest.runtime_source], overlays)
     return compiler.link_partly("overlays.o", [*overlays, f"-Wl,--defsym={manifest.overlays_symbol}=1"])

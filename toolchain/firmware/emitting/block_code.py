@@ -7,7 +7,8 @@ from toolchain.apps.model import SCALAR_BYTES, Stream, scalar_of
 from toolchain.firmware.emitting.block_tables import BlockTables
 from toolchain.firmware.emitting.kernels import symbol_of
 from toolchain.firmware.emitting.naming import Naming
-from toolchain.schedule.lines.blocks import Action, Block, Phase, Step
+from toolchain.schedule.lines.blocks import Block, Step
+from toolchain.schedule.lines.workspace import Action, Phase
 from toolchain.schedule.plan.plan import Plan
 
 _MERGE_FORMULAS = {
@@ -36,7 +37,7 @@ class Fill(NamedTuple):
 
 
 class InPlace(NamedTuple):
-    """Points a buffer's table of lines at a constant in the flash."""
+    """Points a buffer's table of lines at a constant, where that lies."""
 
     name: str
     word: int

@@ -1,13 +1,13 @@
 """One block's descriptors, as the rows of tc_blocks.c. The structs are in tc_runtime.h."""
 
-import math
 from typing import NamedTuple
 
 from toolchain.apps.model import WHOLE
 from toolchain.errors import MappingError
 from toolchain.firmware.emitting.memories import data_bytes
-from toolchain.schedule.lines.blocks import Action, Block, Phase, Step
+from toolchain.schedule.lines.blocks import Block, Step
 from toolchain.schedule.lines.footprint import TRANSFER_WORDS, aligned, call_words, edge_words
+from toolchain.schedule.lines.workspace import Action, Phase
 from toolchain.schedule.plan.plan import Plan
 
 _DIRECTIONS = {Action.READ: "TC_READ", Action.WRITE: "TC_WRITE", Action.MERGE: "TC_MERGE_READ"}
@@ -73,9 +73,7 @@ class BlockTables:
         # Ticks count from the block's first, in the largest unit that keeps them whole.
         ticking = [step for step in block.steps if step.phase == Phase.DURING]
         self._first_tick = min(step.offset for step in ticking)
-        self._tick_unit = math.gcd(
-            *(step.period for step in ticking), *(step.offset - self._first_tick for step in ticking)
-        )
+        self._tick_unit = int(block.need.tick_unit)
 
         self.words = 0  # of data memory, so far
         self.word_of = {step: self._take_words(self._record_words(step)) for step in in_record_order(block)}
@@ -89,6 +87,7 @@ class BlockTables:
         self.args: list[int] = []
         self.nodes = [self._add_node(step) for step in block.steps_that(Action.FIRE)]
         edge_list = self._take_words(max(edge_words(plan.app, plan.app.nodes[node]) for node in block.nodes))
+        need = block.need
         self.layout = {
             "buffer_count": len(self.buffers),
             "transfer_count": len(self.transfers),
@@ -100,9 +99,9 @@ class BlockTables:
             "words_address": block.memory.control_address,
             "edge_list": edge_list,
             "tiles": block.tiles,
-            "units": block.tiling.units,
-            "halo_left": min(block.tiling.halo_left, block.tiling.units),
-            "halo_right": block.tiling.halo_right,
+            "units": int(need.units),
+            "halo_left": int(min(need.halo_left, need.units)),
+            "halo_right": int(min(need.halo_right, need.units + need.spare_units)),
         }
 
     def _take_words(self, count: int) -> int:

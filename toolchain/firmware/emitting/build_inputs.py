@@ -87,5 +87,5 @@ def make_manifest(plan: Plan, port: BoardPort, naming: Naming) -> Manifest:
         optional_flags=build_inputs.optional_flags,
         overlays_object=build_inputs.overlays_object,
         overlays_symbol=naming.name("tc_overlays_are_linked"),
-        is_lenient=plan.is_lenient,
+        may_overfill=plan.may_overfill,
     )

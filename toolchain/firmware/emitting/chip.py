@@ -2,6 +2,7 @@
 
 from toolchain.errors import MappingError, size_text
 from toolchain.firmware.board_ports import BoardPort
+from toolchain.platforms.memories import Content
 from toolchain.platforms.model import Machine
 from toolchain.schedule.plan.plan import Plan
 
@@ -11,16 +12,17 @@ def _misfit(plan: Plan, chip: Machine) -> str | None:
     if len(cores) > len(chip.cores):
         return f"{len(cores)} cores, and its chip has {len(chip.cores)}"
     for block, core in sorted({(run.block, run.core) for run in plan.runs}):
-        planned = cores[core]
-        real = chip.cores[core]
-        if planned.unified != real.unified:
+        planned = plan.machine.local[core]
+        real = chip.local[core]
+        if planned.is_unified != real.is_unified:
             return "another division into program and data memory than its chip has"
-        if planned.program_bytes > real.program_bytes:
-            return f"{size_text(planned.program_bytes)} for programs, and its chip has {size_text(real.program_bytes)}"
-        if (data_bytes := plan.blocks[block].data_bytes) > real.data_bytes:
-            return f"{size_text(data_bytes)} of a core's data, and its chip has {size_text(real.data_bytes)}"
-    if plan.external_bytes > chip.external.size:
-        return f"{size_text(plan.external_bytes)} of frames, and its chip has {size_text(chip.external.size)}"
+        if planned.code.size > real.code.size:
+            return f"{size_text(planned.code.size)} for programs, and its chip has {size_text(real.code.size)}"
+        if (data_bytes := plan.blocks[block].data_bytes) > real.buffers.size:
+            return f"{size_text(data_bytes)} of a core's data, and its chip has {size_text(real.buffers.size)}"
+    room_for_frames = chip.home(Content.FRAMES).size
+    if plan.frame_bytes > room_for_frames:
+        return f"{size_text(plan.frame_bytes)} of frames, and its chip has {size_text(room_for_frames)}"
     return None
 
 

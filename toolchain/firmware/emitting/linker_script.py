@@ -58,7 +58,7 @@ class ScriptView(NamedTuple):
     blocks: list[BlockBudget]
     overlay_address: int | None
     code_gap: int | None  # bytes between an overlay's code and its tables
-    is_lenient: bool
+    may_overfill: bool
 
     @property
     def functions(self) -> list[str]:
@@ -129,5 +129,5 @@ def script_view(
         blocks=blocks,
         overlay_address=port.spec.overlay_address,
         code_gap=port.spec.code_gap,
-        is_lenient=plan.is_lenient,
+        may_overfill=plan.may_overfill,
     )

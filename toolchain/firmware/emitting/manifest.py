@@ -42,7 +42,7 @@ class Manifest(BaseModel):
     optional_flags: list[str]  # to use if the compiler takes them
     overlays_object: str | None  # None if the port has no overlays
     overlays_symbol: str  # tells tc_blocks.ld that this object is in the link
-    is_lenient: bool  # an excess is only a warning
+    may_overfill: bool  # an excess is only a warning
 
     def kernels_of(self, unit: str) -> list[KernelEntry]:
         return [kernel for kernel in self.kernels if unit in kernel.units]

@@ -26,19 +26,19 @@ def data_bytes(plan: Plan, block: Block) -> int:
 
 
 def _core_memory(plan: Plan, core: int, has_overlays: bool) -> CoreMemory:
-    core_type = plan.machine.cores[core]
+    local = plan.machine.local[core]
     blocks = [plan.blocks[number] for number in sorted({run.block for run in plan.runs if run.core == core})]
     data = max((data_bytes(plan, block) for block in blocks), default=0)
     words = max(((data_bytes(plan, block) - block.memory.control_address) // WORD_BYTES for block in blocks), default=0)
     if not has_overlays or (not blocks and core != 0):  # core 0 does all runs of a profile
-        return CoreMemory(aligned(data) if core_type.unified else data, 0, core_type.unified, words)
+        return CoreMemory(aligned(data) if local.is_unified else data, 0, local.is_unified, words)
 
     size = max((block.program_bytes for block in blocks), default=0) + _MOST_SPARE_BYTES
-    if not core_type.unified:
-        return CoreMemory(data, size if plan.is_lenient else min(size, core_type.program_bytes), False, words)
+    if not local.is_unified:
+        return CoreMemory(data, size if plan.may_overfill else min(size, local.code.size), False, words)
     size += data
-    if not plan.is_lenient:
-        size = min(size, core_type.data_bytes - plan.stack_bytes)
+    if not plan.may_overfill:
+        size = min(size, local.buffers.size - plan.stack_bytes)
     return CoreMemory(size // ALIGNMENT * ALIGNMENT, 0, True, words)
 
 
@@ -48,7 +48,7 @@ def core_memories(plan: Plan, has_overlays: bool) -> list[CoreMemory]:
 
 def platform_rooms(plan: Plan) -> list[int]:
     """By block: what the smallest core that runs it has for the runtime and the block's code."""
-    return _least_by_block(plan, lambda block, core: plan.machine.cores[core].program_room(block.data_bytes))
+    return _least_by_block(plan, lambda block, core: plan.machine.local[core].program_room(block.data_bytes))
 
 
 def overlay_rooms(plan: Plan, memories: Sequence[CoreMemory]) -> list[int]:

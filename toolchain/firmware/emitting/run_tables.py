@@ -7,7 +7,7 @@ from toolchain.firmware.emitting.memories import CoreMemory
 from toolchain.firmware.emitting.stores import first_bindings
 from toolchain.schedule.plan.frames import Run
 from toolchain.schedule.plan.plan import Plan
-from toolchain.schedule.plan.resident import external_pitch
+from toolchain.schedule.plan.resident import stored_pitch
 
 
 class FrameRow(NamedTuple):
@@ -39,7 +39,7 @@ def frame_rows(plan: Plan, streams: Sequence[int]) -> list[FrameRow]:
     for frame in range(plan.frames):
         for number in streams:
             stream = plan.app.streams[number]
-            pitch = external_pitch(plan.app, plan.machine, number)
+            pitch = stored_pitch(plan.app, plan.machine, number)
             address = plan.address[number, frame]
             binding = first_binding[number] + frame
             rows.append(FrameRow(stream.name, frame, address, pitch, stream.line_bytes, stream.lines, binding))

@@ -25,6 +25,7 @@ from toolchain.firmware.emitting.run_tables import core_tables, frame_rows, run_
 from toolchain.firmware.emitting.stores import Stores, frame_cycle, stores_of
 from toolchain.formats.atomic import write_files
 from toolchain.formats.catalog import KERNEL_HEADER
+from toolchain.platforms.memories import Content
 from toolchain.schedule.lines.blocks import Span
 from toolchain.schedule.plan.plan import Plan
 from toolchain.schedule.plan.resident import image_bytes
@@ -74,8 +75,8 @@ def _figures(plan: Plan, port: BoardPort, memories: list[CoreMemory]) -> dict[st
     return {
         "frames": plan.frames,
         "keeps_inputs": int(plan.keeps_inputs),
-        "external_bytes": max(plan.external_bytes, 1),
-        "burst": machine.external.burst,
+        "external_bytes": max(plan.frame_bytes, 1),
+        "burst": machine.link_for(Content.FRAMES).burst,
         "cores": len(machine.cores),
         "runs": len(plan.runs),
         "frame_cycle": frame_cycle(plan),
@@ -135,7 +136,7 @@ def _generated_files(
 
 
 def make_firmware(plan: Plan, port: BoardPort, naming: Naming) -> Firmware:
-    if max(plan.external_bytes, *(block.data_bytes for block in plan.blocks)) >= _MOST_BYTES:
+    if max(plan.frame_bytes, *(block.data_bytes for block in plan.blocks)) >= _MOST_BYTES:
         cause = "the firmware addresses up to 2 GiB, and this mapping needs more"
         raise MappingError(cause, "lower --frames" if plan.frames > 1 else "make the streams smaller")
     check_chip(plan, port)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from toolchain.apps.model import MOST_DELAY
 from toolchain.errors import MappingError
 from toolchain.schedule.plan.plan import Plan
-from toolchain.schedule.plan.resident import external_pitch, frame_size, zero_line_bytes
+from toolchain.schedule.plan.resident import frame_size, stored_pitch, zero_line_bytes
 
 _MOST_FRAME_CYCLE = 2**30  # the runtime counts to twice this, and a little more, in 32 bits
 
@@ -40,7 +40,7 @@ def stores_of(plan: Plan) -> Stores:
     offsets = {}
     constants = bytearray(zero_line_bytes(app))
     for number, stream in enumerate(app.streams):
-        pitch = external_pitch(app, plan.machine, number)
+        pitch = stored_pitch(app, plan.machine, number)
         if number in addresses:
             rows[number] = StoreRow(stream.name, addresses[number], pitch, first_binding.get(number))
         elif stream.content is not None:

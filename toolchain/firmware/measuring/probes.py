@@ -10,9 +10,9 @@ from toolchain.apps.model import Application
 from toolchain.formats.yaml.app import build_app
 from toolchain.formats.yaml.document import Document
 from toolchain.platforms.model import Machine
-from toolchain.schedule.arrays import make_arrays
+from toolchain.schedule.flatten import make_arrays
 from toolchain.schedule.lines.blocks import Block, plan_block
-from toolchain.schedule.lines.line_schedule import new_block_workspace
+from toolchain.schedule.lines.workspace import new_block_workspace
 from toolchain.schedule.plan.frames import Run
 from toolchain.schedule.plan.plan import Plan, make_plan
 

@@ -31,7 +31,7 @@ from toolchain.firmware.running.execution import COUNT_CYCLES, TIME_RUNS, Feed, 
 from toolchain.parallel import thread_map
 from toolchain.platforms.model import Machine
 from toolchain.schedule.lines.footprint import aligned
-from toolchain.schedule.plan.frames import ExternalMemoryError
+from toolchain.schedule.plan.frames import MemoryFull
 from toolchain.schedule.plan.plan import Plan
 
 _MOST_CORES = 8  # that compete in a probe
@@ -71,10 +71,9 @@ def _with_runtime_size(draft: Machine, port: BoardPort, flags: Sequence[str]) ->
 
 
 def _plans_that_fit(draft: Machine, port: BoardPort, cores: int, costs: Costs) -> list[tuple[str, Plan]]:
-    core = draft.core_types[0]
     plans = []
-    for probe in all_probes(cores, core.data_room(2 * draft.runtime.code_bytes) - draft.runtime.stack_bytes):
-        with suppress(ExternalMemoryError):
+    for probe in all_probes(cores, draft.local[0].data_room(2 * draft.runtime.code_bytes) - draft.runtime.stack_bytes):
+        with suppress(MemoryFull):
             plan = probe_plan(probe, probe_app(probe, costs), draft)
             if all(run.core in plan.blocks[run.block].cores for run in plan.runs):
                 check_chip(plan, port)

@@ -8,8 +8,9 @@ import numpy as np
 
 from toolchain.firmware.measuring.probes import CACHE, MEMORY, RUNTIME
 from toolchain.jit.types import Array
+from toolchain.platforms.memories import Content, Link
 from toolchain.platforms.model import RUNTIME_TIMES, InstructionCache, Machine
-from toolchain.schedule.arrays import make_arrays
+from toolchain.schedule.flatten import make_arrays
 from toolchain.schedule.plan.plan import Plan
 from toolchain.simulate.machine import simulate
 
@@ -36,8 +37,13 @@ class _Figure(NamedTuple):
     nudge: float  # by which it is changed, to see what that does
 
 
-def _with_memory(machine: Machine, **changes: object) -> Machine:
-    return replace(machine, external=replace(machine.external, **changes))  # type: ignore[arg-type]
+def _link(machine: Machine) -> Link:
+    """Return the link that the probes measure."""
+    return machine.link_for(Content.FRAMES)
+
+
+def _with_link(machine: Machine, **changes: object) -> Machine:
+    return machine.with_link(replace(_link(machine), **changes))  # type: ignore[arg-type]
 
 
 def _with_runtime(machine: Machine, **changes: object) -> Machine:
@@ -64,9 +70,9 @@ def _runtime_figure(key: str) -> _Figure:
 
 def _bandwidth_figure(name: str, machine: Machine) -> _Figure:
     return _Figure(
-        lambda machine: 1 / getattr(machine.external, name),
-        lambda machine, value: _with_memory(machine, **{name: _rate(value)}),
-        nudge=0.1 / getattr(machine.external, name),
+        lambda machine: 1 / getattr(_link(machine), name),
+        lambda machine, value: _with_link(machine, **{name: _rate(value)}),
+        nudge=0.1 / getattr(_link(machine), name),
     )
 
 
@@ -79,10 +85,10 @@ def _refill_figure(size: int) -> _Figure:
 
 
 _LATENCY = _Figure(
-    lambda machine: machine.external.latency, lambda machine, value: _with_memory(machine, latency=round(value)), 4
+    lambda machine: _link(machine).latency, lambda machine, value: _with_link(machine, latency=round(value)), 4
 )
 _HANDOVER = _Figure(
-    lambda machine: machine.external.handover, lambda machine, value: _with_memory(machine, handover=round(value, 1)), 1
+    lambda machine: _link(machine).handover, lambda machine, value: _with_link(machine, handover=round(value, 1)), 1
 )
 
 
@@ -139,20 +145,20 @@ def _solve_memory(machine: Machine, measurements: Sequence[Measurement]) -> Mach
         machine = _improved(_improved(machine, figures, alone), figures, alone)
     if len(alone) == len(measurements):
         return machine
-    machine = _best_sharing(_with_memory(machine, handover=0.0), measurements)
+    machine = _best_sharing(_with_link(machine, handover=0.0), measurements)
     return _improved(machine, [*figures, _HANDOVER], measurements)
 
 
 def _best_sharing(machine: Machine, measurements: Sequence[Measurement]) -> Machine:
     """The arbitration and the cores' own accesses show only where cores compete."""
     contested = [one for one in measurements if len(one.plan.blocks) > 1]
-    shares = [share for share in _SHARES if share is None or share >= machine.external.burst]
+    shares = [share for share in _SHARES if share is None or share >= _link(machine).burst]
     if not contested:
         return machine
     best = {}
     for is_uncached in (False, True):
         other = _with_runtime(machine, has_uncached_tables=is_uncached)
-        candidates = [_with_memory(other, arbitration=share) for share in shares]
+        candidates = [_with_link(other, arbitration=share) for share in shares]
         best[is_uncached] = min(candidates, key=lambda candidate: _misfit(candidate, contested))
     return _chosen(best[False], best[True], contested)
 

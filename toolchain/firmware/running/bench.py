@@ -1,52 +1,66 @@
 """Plans that no real chip need fit, for measuring and checking kernels."""
 
 from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
 from toolchain.apps.model import Application
 from toolchain.firmware.board_ports import BoardPort
-from toolchain.platforms.model import CoreType, ExternalMemory, Machine, Runtime
-from toolchain.schedule.arrays import make_arrays
+from toolchain.formats.yaml.document import Document
+from toolchain.formats.yaml.platform import build_platform, platform_tree
+from toolchain.platforms.memories import Content
+from toolchain.platforms.model import Machine, Runtime
+from toolchain.schedule.flatten import make_arrays
 from toolchain.schedule.lines.blocks import plan_block
-from toolchain.schedule.lines.line_schedule import new_block_workspace
+from toolchain.schedule.lines.workspace import new_block_workspace
 from toolchain.schedule.plan.frames import Run
 from toolchain.schedule.plan.plan import Plan, make_plan
 
 _AMPLE = 2**31 - 1
+_AMPLE_FOR_FRAMES = 2**62
 _BENCH_HERTZ = 1e8
 _BENCH_STACK_BYTES = 2**20
 _STACKS_IN_A_MEMORY = 4  # of a real chip: a kernel's stack is not known before it is measured
-# One core that any node fits. Its times are never used.
-_BENCH = Machine(
-    name="bench",
-    hertz=_BENCH_HERTZ,
-    core_types=(CoreType("core", 1, _AMPLE, _AMPLE, unified=False, dma_channels=1, speedup=1, hertz=_BENCH_HERTZ),),
-    external=ExternalMemory(2**62, read_rate=1, write_rate=1, latency=0, burst=8),
-    runtime=Runtime(
-        code_bytes=0, glue_bytes=1, stack_bytes=_BENCH_STACK_BYTES, step_cycles=0, dma_setup_cycles=0, dma_turn_cycles=0
-    ),
-)
+
+
+def _bench(core: dict[str, Any], stack_bytes: int) -> Machine:
+    """Return a machine with one such core, and with room for any frames. Its times are never used."""
+    tree = {
+        "version": 1,
+        "clock": _BENCH_HERTZ,
+        "cores": [core | {"type": "core", "count": 1}],
+        "external_memory": {"size": 1, "bandwidth": 1, "latency": 0, "burst": 8},
+    }
+    machine = build_platform(Document(Path("bench"), tree, []))
+    runtime = Runtime(
+        code_bytes=0, glue_bytes=1, stack_bytes=stack_bytes, step_cycles=0, dma_setup_cycles=0, dma_turn_cycles=0
+    )
+    return replace(machine, runtime=runtime).with_sizes({machine.home(Content.FRAMES).name: _AMPLE_FOR_FRAMES})
+
+
+def _with_ample_cores(machine: Machine) -> Machine:
+    return machine.with_sizes({memory.name: _AMPLE for local in machine.local for memory in local})
 
 
 def bench_on(chip: Machine | None) -> Machine:
-    """With the memories of a chip's first core, if the port is for one."""
+    """Return a machine with the first core of a port's chip; or, without a chip, with a core that any node fits."""
     if chip is None:
-        return _BENCH
-    core = replace(chip.cores[0], name="core", count=1)
-    runtime = replace(_BENCH.runtime, stack_bytes=core.data_bytes // _STACKS_IN_A_MEMORY)
-    return replace(_BENCH, core_types=(core,), runtime=runtime)
+        return _with_ample_cores(_bench({"program_memory": 1, "data_memory": 1, "dma_channels": 1}, _BENCH_STACK_BYTES))
+    return _bench(platform_tree(chip)["cores"][0], chip.local[0].buffers.size // _STACKS_IN_A_MEMORY)
 
 
 def node_by_node(
-    app: Application, frames: int = 1, most_stripes: int = 1, most_tiles: int = 1, bench: Machine = _BENCH
+    app: Application, frames: int = 1, most_stripes: int = 1, most_tiles: int = 1, bench: Machine | None = None
 ) -> Plan:
     """Each in a block of its own, which has the node's number. Unsplit, it fires as often as it says."""
+    bench = bench or bench_on(None)
     arrays = make_arrays(app, bench)
     workspace = new_block_workspace(arrays)
     blocks = []
     for node in range(len(app.nodes)):
         block = plan_block(arrays, workspace, [node], tiles=most_tiles)
         if most_stripes > 1:
-            block = plan_block(arrays, workspace, [node], min(most_stripes, block.most_stripes), most_tiles)
+            block = plan_block(arrays, workspace, [node], min(most_stripes, block.need.most_stripes), most_tiles)
         blocks.append(block)
     runs = [
         Run(number, stripe, frame, core=0, tile=tile)
@@ -62,5 +76,4 @@ def with_room_to_count(plan: Plan, port: BoardPort) -> Plan:
     """The code that counts takes program memory too. A real chip has no more to give."""
     if port.chip:
         return plan
-    roomy = [replace(core, program_bytes=_AMPLE, data_bytes=_AMPLE) for core in plan.machine.core_types]
-    return replace(plan, machine=replace(plan.machine, core_types=tuple(roomy)))
+    return replace(plan, machine=_with_ample_cores(plan.machine))

@@ -17,6 +17,7 @@ from toolchain.firmware.emitting.naming import MAIN_SOURCE, Naming
 from toolchain.firmware.emitting.sources import Firmware, make_firmware
 from toolchain.firmware.running.pattern import checksum_of, pattern_frames
 from toolchain.formats.uf2 import uf2_of
+from toolchain.platforms.memories import Content
 from toolchain.rtl.building import machine_program
 from toolchain.schedule.lines.blocks import Span
 from toolchain.schedule.plan.plan import Plan
@@ -115,7 +116,7 @@ def self_test_image(plan: Plan, port: BoardPort, flags: Sequence[str], as_uf2: b
 def launch(plan: Plan, port: BoardPort, image: Path, arguments: Sequence[str] = ()) -> CompletedProcess[str]:
     cores = len(plan.machine.cores)
     memories = core_memories(plan, port.has_overlays)
-    memory_bytes = plan.all_external_bytes + image.stat().st_size + cores * plan.stack_bytes
+    memory_bytes = plan.bytes_in(plan.machine.home(Content.FRAMES)) + image.stat().st_size + cores * plan.stack_bytes
     memory_bytes += sum(memory.memory_bytes + memory.program_bytes for memory in memories)
     values = {"{image}": image.resolve(), "{cores}": cores, "{megabytes}": memory_bytes // 2**20 + _SPARE_MEGABYTES}
     values["{port}"] = port.folder.resolve()

@@ -1,4 +1,8 @@
-"""Platform files, read and written."""
+"""Platform files, read and written.
+
+A file names its memories: those of each type of core, the external memory, and perhaps a flash. Here they become the
+lists of memories and links that the rest of the tool works with.
+"""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -10,9 +14,13 @@ from toolchain.formats.yaml import quantities
 from toolchain.formats.yaml.document import Document
 from toolchain.formats.yaml.fields import VERSION
 from toolchain.formats.yaml.schema import CoreSpec, PlatformSpec, RuntimeSpec
-from toolchain.platforms.model import RUNTIME_TIMES, CoreType, ExternalMemory, Flash, InstructionCache, Machine, Runtime
+from toolchain.platforms.memories import Content, Link, Memory
+from toolchain.platforms.model import RUNTIME_TIMES, CoreType, InstructionCache, Machine, Runtime
 
 MOST_CORES = 256
+OPTIONAL_MEMORIES = ("flash",)  # that a file may leave out; the JSON summary has a key for each
+_STORED_ONCE = frozenset((Content.PROGRAMS, Content.CONSTANTS))
+_REWRITTEN = frozenset((Content.FRAMES, Content.IO))
 _MOST_CYCLES = 2**30
 _LEAST_BYTES_PER_CYCLE = 0.0001
 _MOST_BYTES_PER_CYCLE = 2**30
@@ -75,9 +83,6 @@ def _core_types(spec: PlatformSpec, clocked: _ClockedFigures, document: Document
         core_type = CoreType(
             name=core.type,
             count=core.count,
-            program_bytes=core.memory or core.program_memory or 0,
-            data_bytes=core.memory or core.data_memory or 0,
-            unified=core.memory is not None,
             dma_channels=core.dma_channels,
             speedup=core.speedup,
             hertz=core.clock or spec.clock,
@@ -104,29 +109,73 @@ def _runtime(spec: RuntimeSpec, clocked: _ClockedFigures) -> Runtime:
     )
 
 
+def _local_memories(core: CoreSpec) -> list[Memory]:
+    def local(title: str, size: int | None, *holds: Content) -> Memory:
+        return Memory(f"{title} of {core.type}", title, size or 0, frozenset(holds), (core.type,), is_per_core=True)
+
+    if core.memory is not None:
+        return [local("memory", core.memory, Content.CODE, Content.BUFFERS)]
+    return [
+        local("program memory", core.program_memory, Content.CODE),
+        local("data memory", core.data_memory, Content.BUFFERS),
+    ]
+
+
+def _external_memory(spec: PlatformSpec, clocked: _ClockedFigures, near: tuple[str, ...]) -> tuple[Memory, Link]:
+    """Return the external memory and its link. It holds whatever no flash does."""
+    given = spec.external_memory
+    holds = _REWRITTEN if spec.flash else _REWRITTEN | _STORED_ONCE
+    memory = Memory("external", "external memory", given.size, holds, joules_per_byte=given.energy_per_byte)
+    link = Link(
+        far=memory.name,
+        near=near,
+        read_rate=clocked.rate("external_memory", "bandwidth"),
+        write_rate=clocked.rate("external_memory", "write_bandwidth" if given.write_bandwidth else "bandwidth"),
+        latency=clocked.cycles("external_memory", "latency"),
+        burst=given.burst,
+        arbitration=given.arbitration,
+        handover=clocked.exact_cycles("external_memory", "handover"),
+    )
+    return memory, link
+
+
+def _flash(spec: PlatformSpec, clocked: _ClockedFigures, near: tuple[str, ...]) -> tuple[Memory, Link]:
+    """Return the flash and its link. They have the external memory's burst and its energy."""
+    assert spec.flash is not None
+    rate = clocked.rate("flash", "bandwidth")
+    latency = clocked.cycles("flash", "latency")
+    memory = Memory(
+        name="flash",
+        title="flash",
+        size=spec.flash.size,
+        holds=_STORED_ONCE,
+        cores=tuple(core.type for core in spec.cores) if spec.flash.mapped else (),
+        is_read_only=True,
+        latency=latency,
+        joules_per_byte=spec.external_memory.energy_per_byte,
+    )
+    return memory, Link(memory.name, near, rate, rate, latency, spec.external_memory.burst)
+
+
 def build_platform(document: Document) -> Machine:
     spec = document.validate(PlatformSpec, "docs/platforms.md")
     clocked = _ClockedFigures(spec, document)
     core_types = _core_types(spec, clocked, document)
-    memory = spec.external_memory
-    external = ExternalMemory(
-        size=memory.size,
-        read_rate=clocked.rate("external_memory", "bandwidth"),
-        write_rate=clocked.rate("external_memory", "write_bandwidth" if memory.write_bandwidth else "bandwidth"),
-        latency=clocked.cycles("external_memory", "latency"),
-        burst=memory.burst,
-        joules_per_byte=memory.energy_per_byte,
-        arbitration=memory.arbitration,
-        handover=clocked.exact_cycles("external_memory", "handover"),
-    )
-    runtime = _runtime(spec.runtime, clocked)
-    flash = None
+    local = [memory for core in spec.cores for memory in _local_memories(core)]
+    near = tuple(memory.name for memory in local)
+    shared = [_external_memory(spec, clocked, near)]
     if spec.flash:
-        flash = Flash(
-            spec.flash.size, clocked.rate("flash", "bandwidth"), clocked.cycles("flash", "latency"), spec.flash.mapped
-        )
+        shared.append(_flash(spec, clocked, near))
+    runtime = _runtime(spec.runtime, clocked)
     document.raise_if_faulty()
-    return Machine(spec.name or document.path.stem, spec.clock, core_types, external, runtime, flash)
+    return Machine(
+        name=spec.name or document.path.stem,
+        hertz=spec.clock,
+        core_types=core_types,
+        memories=(*local, *(memory for memory, _ in shared)),
+        links=tuple(link for _, link in shared),
+        runtime=runtime,
+    )
 
 
 def read_platform(path: Path) -> Machine:
@@ -142,11 +191,12 @@ def _core_tree(core_type: CoreType, machine: Machine) -> dict[str, Any]:
     }
     if core_type.hertz != machine.hertz:
         tree["clock"] = core_type.hertz
-    if core_type.unified:
-        tree["memory"] = core_type.data_bytes
+    local = machine.local[machine.cores.index(core_type)]
+    if local.is_unified:
+        tree["memory"] = local.buffers.size
     else:
-        tree["program_memory"] = core_type.program_bytes
-        tree["data_memory"] = core_type.data_bytes
+        tree["program_memory"] = local.code.size
+        tree["data_memory"] = local.buffers.size
     if core_type.active_joules is not None:
         tree["active_energy"] = f"{core_type.active_joules!r} J"
     if core_type.idle_joules:
@@ -156,26 +206,33 @@ def _core_tree(core_type: CoreType, machine: Machine) -> dict[str, Any]:
     return tree
 
 
-def _memory_tree(memory: ExternalMemory) -> dict[str, Any]:
+def _external_tree(memory: Memory, link: Link) -> dict[str, Any]:
     tree: dict[str, Any] = {
         "size": memory.size,
-        "bandwidth": memory.read_rate,
-        "latency": memory.latency,
-        "burst": memory.burst,
+        "bandwidth": link.read_rate,
+        "latency": link.latency,
+        "burst": link.burst,
     }
-    if memory.write_rate != memory.read_rate:
-        tree["write_bandwidth"] = memory.write_rate
+    if link.write_rate != link.read_rate:
+        tree["write_bandwidth"] = link.write_rate
     if memory.joules_per_byte is not None:
         tree["energy_per_byte"] = f"{memory.joules_per_byte!r} J"
-    if memory.arbitration is not None:
-        tree["arbitration"] = memory.arbitration
-    if memory.handover:
-        tree["handover"] = memory.handover
+    if link.arbitration is not None:
+        tree["arbitration"] = link.arbitration
+    if link.handover:
+        tree["handover"] = link.handover
     return tree
 
 
-def _flash_tree(flash: Flash) -> dict[str, Any]:
-    return {"size": flash.size, "bandwidth": flash.read_rate, "latency": flash.latency, "mapped": flash.is_mapped}
+def _shared_memory_trees(machine: Machine) -> dict[str, Any]:
+    external = machine.home(Content.FRAMES)
+    trees = {"external_memory": _external_tree(external, machine.link_for(Content.FRAMES))}
+    flash = machine.home(Content.PROGRAMS)
+    if flash != external:
+        link = machine.link_for(Content.PROGRAMS)
+        is_mapped = bool(flash.cores)
+        trees["flash"] = {"size": flash.size, "bandwidth": link.read_rate, "latency": link.latency, "mapped": is_mapped}
+    return trees
 
 
 def _runtime_tree(runtime: Runtime) -> dict[str, Any]:
@@ -191,13 +248,12 @@ def _runtime_tree(runtime: Runtime) -> dict[str, Any]:
 
 
 def platform_tree(machine: Machine) -> dict[str, Any]:
-    """The file form. Every default is spelt out, but for those that leave something unmodelled."""
+    """Return the machine as a file has it. Every default is spelt out, but for those that leave something unmodelled."""
     return {
         "version": VERSION,
         "name": machine.name,
         "clock": machine.hertz,
         "cores": [_core_tree(core_type, machine) for core_type in machine.core_types],
-        "external_memory": _memory_tree(machine.external),
-        **({"flash": _flash_tree(machine.flash)} if machine.flash else {}),
+        **_shared_memory_trees(machine),
         "runtime": _runtime_tree(machine.runtime),
     }

@@ -10,7 +10,7 @@ import numpy as np
 
 from toolchain.cutoff import heed_cutoff
 from toolchain.jit.types import Array, bools, int64s
-from toolchain.mapper.lowering.lowered import MappingProblem
+from toolchain.mapper.lowering.lowered import Lowered
 from toolchain.partition.free_count import best_free_split, blocks_to_offer
 from toolchain.partition.hypergraph import Hypergraph, working_graph
 from toolchain.partition.initial.guided import with_arc_prices
@@ -20,9 +20,9 @@ from toolchain.partition.settings import Search
 from toolchain.partition.solver import solve
 from toolchain.partition.structures.contraction import subgraph
 from toolchain.partition.structures.graph import Graph
-from toolchain.schedule.lines.line_schedule import BlockWorkspace, new_block_workspace
 from toolchain.schedule.lines.node_sizes import DATA_COLUMN, PROGRAM_COLUMN, estimated_sizes
 from toolchain.schedule.lines.tiles import usable_cores
+from toolchain.schedule.lines.workspace import BlockWorkspace, new_block_workspace
 
 _IMBALANCE = 0.03
 
@@ -32,34 +32,34 @@ _BLOCKS_PER_CORE = 3
 _FEWEST_WORTH_TRYING = 4  # above this, the very fewest blocks hardly ever fit without repair
 
 
-def _group_hypergraph(problem: MappingProblem, groups: int) -> Hypergraph:
+def _group_hypergraph(lowered: Lowered, groups: int) -> Hypergraph:
     weights = np.zeros((groups, 2), np.int64)
-    np.add.at(weights, problem.group_of, estimated_sizes(problem.arrays))
-    group_of = problem.group_of.tolist()
+    np.add.at(weights, lowered.group_of, estimated_sizes(lowered.arrays))
+    group_of = lowered.group_of.tolist()
     nets = []
-    for net in problem.app.nets:
+    for net in lowered.app.nets:
         producer = group_of[net.producer]
         consumers = [group_of[node] for node in net.consumers if group_of[node] != producer]
         nets.append(([producer], consumers))
-    net_weights = [net.frame_bytes for net in problem.app.nets]
+    net_weights = [net.frame_bytes for net in lowered.app.nets]
     return Hypergraph.from_nets(groups, nets, node_weights=weights, net_weights=net_weights)
 
 
 class Cutter:
-    def __init__(self, problem: MappingProblem, model: str, tiles: int = 1) -> None:
+    def __init__(self, lowered: Lowered, model: str, tiles: int = 1) -> None:
         """Blocks must fit a core in so many tiles, unless they are single groups."""
         self._tiles = tiles
-        self._problem = problem
+        self._lowered = lowered
         self._model = model
-        self._groups = int(problem.group_of.max()) + 1
-        self._hypergraph = _group_hypergraph(problem, self._groups)
+        self._groups = int(lowered.group_of.max()) + 1
+        self._hypergraph = _group_hypergraph(lowered, self._groups)
         # Taking the subgraph of all groups drops the nets that lie within one.
         self.graph = with_arc_prices(subgraph(working_graph(self._hypergraph, model), np.arange(self._groups)))
 
-        cores = problem.arrays.cores
-        runtime = problem.machine.runtime
-        data_room = cores["data_bytes"].max() - problem.arrays.figures.stack_bytes
-        program_room = cores["program_bytes"].max() - runtime.code_bytes - runtime.glue_bytes
+        cores = lowered.arrays.cores
+        runtime = lowered.machine.runtime
+        data_room = cores["buffer_memory_size"].max() - lowered.arrays.runtime.stack_bytes
+        program_room = cores["code_memory_size"].max() - runtime.code_bytes - runtime.glue_bytes
         self._room = np.maximum([data_room * tiles, program_room], 1)  # on the roomiest core
 
     @property
@@ -70,7 +70,7 @@ class Cutter:
     def block_counts(self, most: int) -> list[int]:
         """Up to `most` counts, from the fewest that could fit to well past one a core, evenly spread on a log scale."""
         fewest = self.fewest_blocks
-        highest = max(_TIMES_THE_FEWEST * fewest, _BLOCKS_PER_CORE * len(self._problem.machine.cores))
+        highest = max(_TIMES_THE_FEWEST * fewest, _BLOCKS_PER_CORE * len(self._lowered.machine.cores))
         highest = min(highest, self._groups)
         if highest - fewest < most:
             return list(range(fewest, highest + 1))
@@ -116,12 +116,12 @@ class Cutter:
     def _fits(self, workspace: BlockWorkspace, groups: Array) -> bool:
         is_chosen = bools(self._groups)
         is_chosen[groups] = True
-        members = np.flatnonzero(is_chosen[self._problem.group_of])
-        return len(usable_cores(self._problem.arrays, workspace, members, self._tiles)) > 0
+        members = np.flatnonzero(is_chosen[self._lowered.group_of])
+        return len(usable_cores(self._lowered.arrays, workspace, members, self._tiles)) > 0
 
     def repair(self, block_of_group: Array, search: Search) -> Array:
         """From groups' blocks to nodes' blocks, bisecting each block until its pieces truly fit."""
-        workspace = new_block_workspace(self._problem.arrays)
+        workspace = new_block_workspace(self._lowered.arrays)
         pending = [np.flatnonzero(block_of_group == block) for block in np.unique(block_of_group)]
         repaired = int64s(self._groups)
         blocks = 0
@@ -134,4 +134,4 @@ class Cutter:
             else:
                 side = self._partition(subgraph(self.graph, groups), 2, search)
                 pending += [groups[side == 0], groups[side == 1]]
-        return repaired[self._problem.group_of]
+        return repaired[self._lowered.group_of]

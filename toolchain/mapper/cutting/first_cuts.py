@@ -1,64 +1,71 @@
 """The first candidates: the flow of the paper's section "Impact on Imaging Application", or the caller's own blocks."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from toolchain.errors import InputError
 from toolchain.jit.types import Array, int32s
-from toolchain.mapper.candidates import Candidate, estimated, scheduled, shortest_first
+from toolchain.mapper.candidates import Candidate, scheduled, scored, shortest_first
 from toolchain.mapper.cutting.cutter import Cutter
 from toolchain.mapper.diagnosis.misfits import block_error
-from toolchain.mapper.lowering.lowered import MappingProblem
+from toolchain.mapper.job import Job
+from toolchain.mapper.lowering.lowered import Lowered
 from toolchain.mapper.options import Options
-from toolchain.parallel import ParallelMap
 from toolchain.partition.errors import BalanceError
 from toolchain.partition.request import Request
 from toolchain.partition.settings import Search
 from toolchain.partition.structures.quotient import block_cycle
 from toolchain.schedule.arrays import MOST_TILES
 from toolchain.schedule.lines.blocks import plan_block
-from toolchain.schedule.lines.line_schedule import new_block_workspace
+from toolchain.schedule.lines.workspace import new_block_workspace
 
-# Of the time that is left under a time limit.
-_TIME_SHARE = {"makespan": 0.3, "traffic": 0.3, "cut": 0.5}  # by objective, since the annealer comes later
-_EVOLVING_TIME_SHARE = 0.3
-
+_EVOLVING_TIME_SHARE = 0.3  # of the time that is left under a time limit
 _TILE_COUNTS = (2, 4, 8, 16, 32, 64)
 _TIMES_THE_FEWEST_BLOCKS = (1, 1.3)  # the sizes are estimates, and too low
 
+Fitness = Callable[[Array], float]  # of each node's block; less is better
 
-def given_blocks(problem: MappingProblem, options: Options, search: Search) -> Array:
-    """Each node's, by the partition in the options. A slice begins in the block of the node that it comes from."""
+
+def given_blocks(job: Job) -> Array:
+    """Return each node's block by the partition in the options. A slice begins in the block of the node that it comes from."""
+    lowered, options = job.lowered, job.options
     assert options.partition is not None
-    cutter = Cutter(problem, options.model, problem.arrays.figures.most_tiles)
-    return cutter.repair(_checked_partition(problem, cutter, options.partition[problem.origin], options.repair), search)
+    cutter = Cutter(lowered, options.model, lowered.arrays.most_tiles)
+    block_of_group = _checked_partition(lowered, cutter, options.partition[lowered.origin], options.repair)
+    return cutter.repair(block_of_group, job.search)
 
 
-def cut_candidates(
-    problem: MappingProblem, options: Options, search: Search, parallel_map: ParallelMap
-) -> list[Candidate]:
-    """Partitions whose blocks all fit, list-scheduled, the shortest first."""
+def minimum_cuts(job: Job, time_share: float, fitness: Fitness | None = None) -> list[Candidate]:
+    """Return partitions whose blocks all fit, list-scheduled, the shortest first.
+
+    Under a time limit they may take this share of what is left. If the preset has a memetic search, it minimises
+    `fitness`, or else the cut.
+    """
+    options = job.options
     if options.partition is not None:
-        return [_scheduled(problem, options, given_blocks(problem, options, search), search.rng)]
+        return [_scheduled(job, given_blocks(job), job.search.rng)]
 
-    cutter = Cutter(problem, options.model)
-    search = search._replace(deadline=options.deadline.share(_TIME_SHARE[options.objective]))
-    by_block_count = _minimum_cuts(problem, cutter, options, search, parallel_map)
+    cutter = Cutter(job.lowered, options.model)
+    search = job.search._replace(deadline=options.deadline.share(time_share))
+    by_block_count = _cuts_by_block_count(job, cutter, search)
     candidates = list(by_block_count.values())
     if not search.deadline.passed:
-        candidates.append(_scheduled(problem, options, cutter.cut_under_limit(search), search.rng))
+        candidates.append(_scheduled(job, cutter.cut_under_limit(search), search.rng))
     if options.effort.generations and not options.deadline.passed:
-        best_count = min(by_block_count, key=lambda count: by_block_count[count].estimate)
-        candidates += _evolved(problem, cutter, options, search, best_count)
+        best_count = min(by_block_count, key=lambda count: by_block_count[count].score.makespan)
+        candidates += _evolved(job, cutter, search, best_count, fitness)
     return shortest_first(candidates)
 
 
-def tiled_cuts(problem: MappingProblem, options: Options, search: Search, parallel_map: ParallelMap) -> list[Candidate]:
-    """Partitions into the fewer blocks that fit once they are tiled, with no estimate."""
-    if not options.has_tiles or options.partition is not None or not problem.arrays.nodes["column_ticks"].any():
+def tiled_cuts(job: Job, time_share: float) -> list[Candidate]:
+    """Return partitions into the fewer blocks that fit once they are tiled, without a score. The last have the fewest."""
+    lowered, options = job.lowered, job.options
+    if not options.has_tiles or options.partition is not None or not lowered.arrays.nodes["column_ticks"].any():
         return []
     tasks: list[tuple[Cutter, int]] = []
     for tiles in _TILE_COUNTS:
-        cutter = Cutter(problem, options.model, tiles)
+        cutter = Cutter(lowered, options.model, tiles)
         fewest = cutter.fewest_blocks
         counts = {min(round(fewest * factor), cutter.graph.nodes) for factor in _TIMES_THE_FEWEST_BLOCKS}
         has_stalled = len(tasks) > 0 and tasks[-1][0].fewest_blocks == fewest  # the program memory now sets the count
@@ -70,50 +77,46 @@ def tiled_cuts(problem: MappingProblem, options: Options, search: Search, parall
         (cutter, count), fork = task
         return None if fork.deadline.passed else Candidate.plain(cutter.cut(count, fork))
 
-    search = search._replace(deadline=options.deadline.share(_TIME_SHARE[options.objective]))
+    search = job.search._replace(deadline=options.deadline.share(time_share))
     forked = list(zip(tasks, search.fork(len(tasks)), strict=True))
     # The last are the quickest to cut and the likeliest to fit, so a time limit must not fall on them.
-    return list(filter(None, parallel_map(cut, reversed(forked))))[::-1]
+    return list(filter(None, job.parallel_map(cut, reversed(forked))))[::-1]
 
 
-def plainest_cuts(problem: MappingProblem, options: Options, parallel_map: ParallelMap) -> list[Candidate]:
-    """A few quick cuts that depend on no seed, preset or clock. They are every search's last resort."""
-    plain = Options(
-        preset="fast", frames=options.frames, moves=options.moves, partition=options.partition, repair=options.repair
+def plainest_cuts(job: Job) -> list[Candidate]:
+    """Return a few quick cuts that depend on no seed, preset or clock."""
+    asked = job.options
+    options = Options(
+        preset="fast", frames=asked.frames, moves=asked.moves, partition=asked.partition, repair=asked.repair
     )
-    search = Search(plain.effort.partitioner, np.random.default_rng(plain.seed), plain.deadline)
-    cuts = cut_candidates(problem, plain, search, parallel_map)
-    tiled = tiled_cuts(problem, plain, search, parallel_map)
-    return cuts + [estimated(problem.arrays, candidate, plain.searched_frames) for candidate in tiled]
+    plain = Job.new(job.lowered, options, job.parallel_map)
+    cuts = minimum_cuts(plain, time_share=1)
+    tiled = tiled_cuts(plain, time_share=1)
+    return cuts + [scored(job.lowered.arrays, candidate, options.searched_frames) for candidate in tiled]
 
 
-def _scheduled(problem: MappingProblem, options: Options, block_of: Array, rng: np.random.Generator) -> Candidate:
-    return scheduled(problem.arrays, block_of, options.searched_frames, options.effort.schedules, rng)
+def _scheduled(job: Job, block_of: Array, rng: np.random.Generator) -> Candidate:
+    return scheduled(job.lowered.arrays, block_of, job.options.searched_frames, job.options.effort.schedules, rng)
 
 
-def _minimum_cuts(
-    problem: MappingProblem, cutter: Cutter, options: Options, search: Search, parallel_map: ParallelMap
-) -> dict[int, Candidate]:
-    """By the block count asked for. Once the time is up, only the first count is still tried."""
-    counts = cutter.block_counts(options.effort.block_counts)
+def _cuts_by_block_count(job: Job, cutter: Cutter, search: Search) -> dict[int, Candidate]:
+    """Return a cut for each block count that is worth asking for. Once the time is up, only the first is still tried."""
+    counts = cutter.block_counts(job.options.effort.block_counts)
 
     def cut(task: tuple[int, Search]) -> Candidate | None:
         index, fork = task
         if index > 0 and fork.deadline.passed:
             return None
-        options.progress("cutting", index / len(counts))
-        return _scheduled(problem, options, cutter.cut(counts[index], fork), fork.rng)
+        job.options.progress("cutting", index / len(counts))
+        return _scheduled(job, cutter.cut(counts[index], fork), fork.rng)
 
-    found = parallel_map(cut, enumerate(search.fork(len(counts))))
+    found = job.parallel_map(cut, enumerate(search.fork(len(counts))))
     return {count: candidate for count, candidate in zip(counts, found, strict=True) if candidate}
 
 
-def _evolved(problem: MappingProblem, cutter: Cutter, options: Options, search: Search, blocks: int) -> list[Candidate]:
-    """The best of a memetic search, if that finds a balanced partition."""
-
-    def makespan(block_of: Array) -> float:
-        return scheduled(problem.arrays, block_of, options.searched_frames, tries=1, rng=search.rng).estimate
-
+def _evolved(job: Job, cutter: Cutter, search: Search, blocks: int, fitness: Fitness | None) -> list[Candidate]:
+    """Return the best of a memetic search, if that finds a balanced partition."""
+    options = job.options
     options.progress("evolving", 0)
     request = Request(
         seed=options.seed,
@@ -122,33 +125,32 @@ def _evolved(problem: MappingProblem, cutter: Cutter, options: Options, search: 
         deadline=options.deadline.share(_EVOLVING_TIME_SHARE),
     )
     try:
-        block_of = cutter.evolve(blocks, search, request, makespan if options.objective == "makespan" else None)
+        block_of = cutter.evolve(blocks, search, request, fitness)
     except BalanceError:  # the estimated sizes are only a guide, and the other candidates stand
         options.progress("evolving", 1)
         return []
-    return [_scheduled(problem, options, block_of, search.rng)]
+    return [_scheduled(job, block_of, search.rng)]
 
 
-def _checked_partition(problem: MappingProblem, cutter: Cutter, partition: Array, may_repair: bool) -> Array:
-    """From the caller's block for each node to a block for each group."""
+def _checked_partition(lowered: Lowered, cutter: Cutter, partition: Array, may_repair: bool) -> Array:
+    """Check the caller's block for each node, and return a block for each group."""
     numbers, block_of = np.unique(partition, return_inverse=True)
     block_of_group = int32s(cutter.graph.nodes)
-    block_of_group[problem.group_of] = block_of
-    parted = np.flatnonzero(block_of_group[problem.group_of] != block_of)
+    block_of_group[lowered.group_of] = block_of
+    parted = np.flatnonzero(block_of_group[lowered.group_of] != block_of)
     if len(parted):
-        name = problem.app.nodes[parted[0]].name
+        name = lowered.app.nodes[parted[0]].name
         raise InputError(f"the partition parts node {name!r} from the nodes that it must stay with")
     if cycle := block_cycle(cutter.graph, block_of_group, len(numbers)):
         raise InputError(f"the partition's blocks form a cycle: {cycle}", "use an acyclic partitioner")
     if not may_repair:
-        _check_blocks_fit(problem, block_of)
+        _check_blocks_fit(lowered, block_of)
     return block_of_group
 
 
-def _check_blocks_fit(problem: MappingProblem, block_of: Array) -> None:
-    workspace = new_block_workspace(problem.arrays)
+def _check_blocks_fit(lowered: Lowered, block_of: Array) -> None:
+    workspace = new_block_workspace(lowered.arrays)
     for number in range(block_of.max() + 1):
-        block = plan_block(problem.arrays, workspace, np.flatnonzero(block_of == number), tiles=MOST_TILES)
+        block = plan_block(lowered.arrays, workspace, np.flatnonzero(block_of == number), tiles=MOST_TILES)
         if not block.cores:
-            error = block_error(problem.app, problem.machine, problem.arrays, block)
-            raise error
+            raise block_error(lowered.app, lowered.machine, lowered.arrays, block)

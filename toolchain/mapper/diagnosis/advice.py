@@ -5,26 +5,26 @@ Each figure has been tried, and one that is a tenth nearer to the input's own ha
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 from toolchain.apps.model import Application
 from toolchain.cutoff import OutOfTime, heed_cutoff
 from toolchain.errors import DoesNotFit, InputError, Shortage, ToolchainError
-from toolchain.mapper.cutting.first_cuts import plainest_cuts
-from toolchain.mapper.finalists import FinalistJudge
 from toolchain.mapper.flow import map_graph
-from toolchain.mapper.lowering.lowered import make_problem
+from toolchain.mapper.job import Job
+from toolchain.mapper.jury import Jury
+from toolchain.mapper.lowering.lowered import Lowered, lower
+from toolchain.mapper.objectives import objective_named
 from toolchain.mapper.options import Options
 from toolchain.parallel import thread_map
-from toolchain.platforms.model import CoreType, Machine
-from toolchain.schedule.arrays import ProblemArrays
-from toolchain.schedule.plan.resident import constant_bytes, frame_size, most_table_bytes, zero_line_bytes
+from toolchain.platforms.memories import Content, Memory
+from toolchain.platforms.model import Machine
+from toolchain.schedule.plan.resident import frame_size, most_table_bytes, resident_by_memory
 
 Attempt = Callable[[Application, Machine], object]  # raises if the application does not fit
 Rebuild = Callable[[Mapping[str, int], Mapping[str, int]], Application]  # with other params, and inputs' widths
-_Sizes = dict[tuple[str | None, str], int]  # bytes, by core type and memory
+_Sizes = dict[str, int]  # bytes, by a memory's name
 
 _CLOSE_ENOUGH = 1.1  # the ratio between a figure that works and one that fails
 _KIB = 1024
@@ -46,13 +46,12 @@ def succeeds(attempt: Callable[[], object]) -> bool:
     return True
 
 
-def _fits_external_memory_anyhow(app: Application, machine: Machine, arrays: ProblemArrays, frames: int) -> bool:
-    """Even if no frames share space, and every node is a block that has a DMA stream for each of its ports."""
-    sizes = [frame_size(app, machine, stream) for stream in range(len(app.streams))]
-    history_bytes = zero_line_bytes(app) + sum(sizes[stream] * count for stream, count in app.history.items())
-    program_bytes = arrays.nodes["code_bytes"].sum() + arrays.nodes["glue_bytes"].sum()
-    program_bytes += machine.runtime.code_bytes + machine.external.burst * len(app.nodes)
-    program_bytes += machine.runtime.glue_bytes * (len(app.nodes) + len(arrays.ports) + len(app.streams))
+def _fits_shared_memories_anyhow(lowered: Lowered, frames: int) -> bool:
+    """Whether they would do even if no frames shared space, and every node were a block with DMA for each of its ports."""
+    app, machine, arrays = lowered.app, lowered.machine, lowered.arrays
+    images = int(arrays.nodes["code_bytes"].sum() + arrays.nodes["glue_bytes"].sum())
+    images += machine.link_for(Content.PROGRAMS).burst * len(app.nodes)
+    images += machine.runtime.glue_bytes * (len(app.nodes) + len(arrays.ports) + len(app.streams))
     tables = most_table_bytes(
         app,
         machine,
@@ -62,31 +61,34 @@ def _fits_external_memory_anyhow(app: Application, machine: Machine, arrays: Pro
         spans=len(app.nodes) + len(arrays.ports) + 2 * len(app.streams),  # a kept state is read and written
         stores=len(app.streams),
     )
-    read_only = program_bytes + constant_bytes(app, machine) + tables
-    everything = frames * sum(sizes) + history_bytes + program_bytes + tables
-    return bool(everything <= machine.external.size and (machine.flash is None or read_only <= machine.flash.size))
+    needed = resident_by_memory(app, machine, frames, images, tables).everything
+    for stream in range(len(app.streams)):
+        copies = 0 if app.is_constant(stream) else frames + app.history.get(stream, 0)
+        needed[machine.home(Content.FRAMES).name] += copies * frame_size(app, machine, stream)
+    return all(needed[memory.name] <= memory.size for memory in machine.shared_memories)
 
 
 def check_mappable(app: Application, machine: Machine, options: Options) -> None:
     """Raise unless `map_graph` is sure to succeed, which it is if its last resort does."""
-    problem = make_problem(app, machine, options.has_tiles, options.saves_memory)
+    objective = objective_named(options.objective)
+    lowered = lower(app, machine, options.has_tiles, objective.tables_in_place(app, machine))
     if options.partition is not None and len(options.partition) != len(app.nodes):
         raise InputError("the partition is for another application")
-    if options.partition is None and _fits_external_memory_anyhow(problem.app, machine, problem.arrays, options.frames):
+    if options.partition is None and _fits_shared_memories_anyhow(lowered, options.frames):
         return
-    if options.saves_memory:
-        map_graph(app, machine, options.as_trial())
-        return
-    judge = FinalistJudge(problem, options.frames, options.deadline, transfer_budget=0)
     with thread_map(options.threads) as parallel_map:
-        judge.judge(plainest_cuts(problem, options, parallel_map))
-    judge.winner()
+        job = Job.new(lowered, options.as_trial(), parallel_map)
+        jury = Jury(job, objective)
+        jury.judge(objective.last_resort(job) or objective.partition(job))
+    jury.best()
 
 
 def attempts_to_map(options: Options) -> list[Attempt]:
-    """Return a quick attempt, and then the search itself, which may fit in less."""
-    quick = partial(check_mappable, options=options)
-    return [quick] if options.saves_memory else [quick, partial(map_graph, options=options.as_trial())]
+    """Return a quick attempt, and then the search itself if that may fit in less."""
+    attempts: list[Attempt] = [partial(check_mappable, options=options)]
+    if objective_named(options.objective).has_last_resort:
+        attempts.append(partial(map_graph, options=options.as_trial()))
+    return attempts
 
 
 def _nearest_that_works(works: Callable[[int], bool], good: int, bad: int, tidy: Callable[[float, int], int]) -> int:
@@ -108,37 +110,6 @@ def _nearest_that_works(works: Callable[[int], bool], good: int, bad: int, tidy:
     return good
 
 
-def _size_of(machine: Machine, core_type: str | None, memory: str) -> int:
-    if core_type is None:
-        return machine.memory(read_only=memory == "flash").size
-    [own] = [other for other in machine.core_types if other.name == core_type]
-    return own.program_bytes if memory == "program memory" else own.data_bytes
-
-
-def _resized(machine: Machine, core_type: str | None, memory: str, size: int) -> Machine:
-    if memory == "flash" and machine.flash:
-        return replace(machine, flash=replace(machine.flash, size=size))
-    if core_type is None:
-        return replace(machine, external=replace(machine.external, size=size))
-
-    def changed(own: CoreType) -> CoreType:
-        if own.name != core_type:
-            return own
-        return replace(
-            own,
-            program_bytes=own.program_bytes if memory == "data memory" else size,
-            data_bytes=own.data_bytes if memory == "program memory" else size,
-        )
-
-    return replace(machine, core_types=tuple(map(changed, machine.core_types)))
-
-
-def _with_sizes(machine: Machine, sizes: _Sizes) -> Machine:
-    for (core_type, memory), size in sizes.items():
-        machine = _resized(machine, core_type, memory, size)
-    return machine
-
-
 def _tidy_size(size: float) -> int:
     """Round up to whole KiB, or for a small size to a half, a quarter or less of one."""
     step = _KIB
@@ -153,9 +124,9 @@ def _sizes_that_work(shortage: Shortage | None, machine: Machine, attempt: Calla
     for _ in range(_MOST_ENLARGEMENTS):
         if shortage is None:
             break
-        sizes[shortage.core_type, shortage.memory] = math.ceil(shortage.needed / _KIB) * _KIB
+        sizes[shortage.memory] = math.ceil(shortage.needed / _KIB) * _KIB
         try:
-            attempt(_with_sizes(machine, sizes))
+            attempt(machine.with_sizes(sizes))
         except ToolchainError as further:
             heed_cutoff()
             shortage = further.shortage if isinstance(further, DoesNotFit) else None
@@ -169,10 +140,10 @@ def _shrunk(sizes: _Sizes, machine: Machine, attempt: Callable[[Machine], object
     sizes = dict(sizes)
     for memory in reversed(list(sizes)):
 
-        def works(size: int, memory: tuple[str | None, str] = memory) -> bool:
-            return succeeds(partial(attempt, _with_sizes(machine, sizes | {memory: size})))
+        def works(size: int, memory: str = memory) -> bool:
+            return succeeds(partial(attempt, machine.with_sizes(sizes | {memory: size})))
 
-        own_size = _size_of(machine, *memory)
+        own_size = machine.memory(memory).size
         a_tenth_less = math.ceil(sizes[memory] / _CLOSE_ENOUGH)
         if len(sizes) > 1 and works(own_size):
             del sizes[memory]
@@ -183,9 +154,15 @@ def _shrunk(sizes: _Sizes, machine: Machine, attempt: Callable[[Machine], object
 
 def _is_least_already(sizes: _Sizes, shortage: Shortage | None) -> bool:
     """Whether they give just what the failed search lacked. It would look at the same candidates again."""
-    if shortage is None or list(sizes) != [(shortage.core_type, shortage.memory)]:
+    if shortage is None or list(sizes) != [shortage.memory]:
         return False
-    return sizes[shortage.core_type, shortage.memory] <= shortage.needed * _MOST_ROUNDING
+    return sizes[shortage.memory] <= shortage.needed * _MOST_ROUNDING
+
+
+def _gift(machine: Machine, memory: Memory, size: int) -> str:
+    nouns = [core_type.noun for core_type in machine.core_types if core_type.name in memory.cores]
+    owner = f"each {' and '.join(nouns)}" if memory.is_per_core else "the platform"
+    return f"{owner} {size / _KIB:.15g} KiB of {memory.title}"
 
 
 def memory_advice(error: DoesNotFit, machine: Machine, attempts: Sequence[Callable[[Machine], object]]) -> str | None:
@@ -195,8 +172,7 @@ def memory_advice(error: DoesNotFit, machine: Machine, attempts: Sequence[Callab
     for attempt in attempts[1:]:
         if not _is_least_already(sizes, error.shortage):
             sizes = _shrunk(sizes, machine, attempt)
-    owners = {None: "the platform"} | {own.name: f"each {own.noun}" for own in machine.core_types}
-    gifts = [f"{owners[core_type]} {size / _KIB:.15g} KiB of {memory}" for (core_type, memory), size in sizes.items()]
+    gifts = [_gift(machine, machine.memory(name), size) for name, size in sizes.items()]
     return f"give {' and '.join(gifts)}" if gifts else None
 
 
@@ -218,8 +194,8 @@ class _Knob(NamedTuple):
 
     def valid_near(self, wanted: float, above: int) -> int:
         """Return a valid value below the wanted one; or, if there is none `above` that, the next one after it."""
-        lower = self.valid_up_to(wanted)
-        return lower if lower > above else self._first_valid(lambda divisor: (above // divisor + 1) * divisor)
+        below = self.valid_up_to(wanted)
+        return below if below > above else self._first_valid(lambda divisor: (above // divisor + 1) * divisor)
 
 
 def _is_narrower(changed: Application, app: Application) -> bool:
@@ -237,8 +213,8 @@ def _knobs(app: Application, rebuild: Rebuild) -> Iterator[_Knob]:
         if not isinstance(value, int) or value < 2:
             continue
 
-        def with_param(lower: int, name: str = name) -> Application:
-            return rebuild({name: lower}, {})
+        def with_param(smaller: int, name: str = name) -> Application:
+            return rebuild({name: smaller}, {})
 
         knob = _Knob(value, with_param, partial("use a narrower frame with -D {}={}".format, name))
         half = knob.valid_up_to(value / 2)
@@ -250,8 +226,8 @@ def _knobs(app: Application, rebuild: Rebuild) -> Iterator[_Knob]:
     for width in sorted({stream.width for stream in app.input_streams}, reverse=True):
         names = [stream.name for stream in app.input_streams if stream.width == width]
 
-        def with_width(lower: int, names: list[str] = names) -> Application:
-            return rebuild({}, dict.fromkeys(names, lower))
+        def with_width(smaller: int, names: list[str] = names) -> Application:
+            return rebuild({}, dict.fromkeys(names, smaller))
 
         yield _Knob(width, with_width, partial("give {} a width of {}".format, " and ".join(map(repr, names))))
 
@@ -263,7 +239,7 @@ def _highest_that_fits_the_cores(knob: _Knob, machine: Machine, tiles: bool, too
     while too_high - settled > 1:
         middle = (settled + too_high) // 2
         value = knob.valid_up_to(middle)
-        if value <= highest or succeeds(partial(make_problem, knob.turned_to(value), machine, tiles)):
+        if value <= highest or succeeds(partial(lower, knob.turned_to(value), machine, tiles)):
             highest = max(highest, value)
             settled = middle
         else:
@@ -276,8 +252,8 @@ def _first_that_works(knob: _Knob, error: ToolchainError, machine: Machine, atte
     value = knob.value
     for _ in range(_MOST_SEARCHES):
         shortage = error.shortage if isinstance(error, DoesNotFit) else None
-        if shortage and shortage.core_type is None:
-            value = int(value * _NARROWING * _size_of(machine, None, shortage.memory) / shortage.needed) + 1
+        if shortage and not machine.memory(shortage.memory).is_per_core:
+            value = int(value * _NARROWING * machine.memory(shortage.memory).size / shortage.needed) + 1
         value = _highest_that_fits_the_cores(knob, machine, tiles, too_high=value)
         if value == 0:
             break

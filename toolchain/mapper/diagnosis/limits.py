@@ -10,8 +10,8 @@ import numpy as np
 
 from toolchain.apps.columns import MOST_TICKS, column_pace
 from toolchain.errors import listed
-from toolchain.schedule.arrays import MOST_CYCLES
-from toolchain.schedule.lines.blocks import Phase
+from toolchain.schedule.costs.model import MOST_CYCLES
+from toolchain.schedule.lines.workspace import Phase
 from toolchain.schedule.plan.plan import MOST_HELD, Plan
 
 _NAMES_SHOWN = 3
@@ -24,15 +24,17 @@ def _names(names: list[str]) -> str:
 def _lost_tiles(plan: Plan) -> Iterator[str]:
     app = plan.app
     names = [app.nodes[node].name for node in column_pace(app.nodes, app.streams).past_the_limit]
-    if names and plan.arrays.figures.most_tiles > 1:
+    if names and plan.arrays.most_tiles > 1:
         yield f"the column rates multiply to more than the limit of {MOST_TICKS:,} at {_names(names)}, which got no tiles"
 
 
 def _capped_cycles(plan: Plan) -> Iterator[str]:
     arrays = plan.arrays
     names = [plan.app.nodes[node].name for node in np.flatnonzero(arrays.cycles.max(axis=1) >= MOST_CYCLES)]
-    line_cycles = np.maximum(arrays.streams["read_cycles"], arrays.streams["write_cycles"])
-    names += [plan.app.streams[stream].name for stream in np.flatnonzero(line_cycles >= MOST_CYCLES)]
+    for script in plan.scripts:
+        is_capped = script.costs["busy_cycles"] >= MOST_CYCLES
+        names += [plan.app.streams[stream].name for stream in script.steps["subject"][is_capped]]
+    names = list(dict.fromkeys(names))
     if names:
         yield f"a firing or a line of {_names(names)} counts as the limit of {MOST_CYCLES:,} cycles, but takes longer"
 

@@ -1,8 +1,7 @@
-"""Before any search, make room for the nodes that no core can hold: slice them, or leave their tables in the flash."""
+"""Make room for the nodes that no core can hold: slice them, or leave their tables in place."""
 
 import bisect
 import math
-from collections.abc import Collection
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -16,27 +15,22 @@ from toolchain.cutoff import heed_cutoff
 from toolchain.errors import InputError
 from toolchain.jit.types import Array
 from toolchain.mapper.diagnosis.misfits import block_error
+from toolchain.mapper.lowering.tables import movable_tables, with_tables_in_place
 from toolchain.platforms.model import Machine
-from toolchain.schedule.arrays import MOST_TILES, make_arrays
+from toolchain.schedule.arrays import MOST_TILES
+from toolchain.schedule.flatten import make_arrays
 from toolchain.schedule.lines.blocks import plan_block
 from toolchain.schedule.lines.footprint import stack_bytes
-from toolchain.schedule.lines.line_schedule import new_block_workspace
 from toolchain.schedule.lines.tiles import usable_cores
+from toolchain.schedule.lines.workspace import new_block_workspace
 
 # Each slice reads all of the input again, and each tile its halo. Whole lines are worth up to so many times the slices.
 _MORE_SLICES_FOR_WHOLE_LINES = 2
 
 
-class Adapted(NamedTuple):
+class Rewritten(NamedTuple):
     app: Application
     origin: Array  # by node: the one that it comes from
-
-
-def _with_tables_in_place(app: Application, tables: Collection[int]) -> Application:
-    streams = [
-        replace(stream, in_place=True) if number in tables else stream for number, stream in enumerate(app.streams)
-    ]
-    return replace(app, streams=tuple(streams))
 
 
 def _fits(single: Application, machine: Machine, tiles: int) -> bool:
@@ -84,11 +78,9 @@ def _refuse(app: Application, node: Node, machine: Machine, tiles: int) -> None:
     raise error
 
 
-def adapt(app: Application, machine: Machine, has_tiles: bool, saves_memory: bool) -> Adapted:
-    """Slices come first, since a table in place is slow. To save memory, all tables stay in place from the start."""
-    if saves_memory and machine.has_mapped_flash:
-        app = _with_tables_in_place(app, app.tables)
-    movable = app.tables if machine.has_mapped_flash else frozenset()
+def with_room_for_each_node(app: Application, machine: Machine, has_tiles: bool) -> Rewritten:
+    """Slice each node that fits no core. Only if that is not enough do its tables stay in place, since that is slow."""
+    movable = movable_tables(app, machine)
     tables_of = [movable.intersection(use.stream for use in node.inputs) for node in app.nodes]
     suspects = [number for number, node in enumerate(app.nodes) if tables_of[number] or channels_of(app, node) > 1]
     tiles = MOST_TILES if has_tiles else 1
@@ -101,7 +93,7 @@ def adapt(app: Application, machine: Machine, has_tiles: bool, saves_memory: boo
             node = app.nodes[number]
             size = _slice_size(app, node, machine, tiles)
             if size == 0 and tables_of[number]:
-                app = _with_tables_in_place(app, tables_of[number])
+                app = with_tables_in_place(app, tables_of[number])
                 if _fits(alone(app, node), machine, tiles):
                     continue
                 size = _slice_size(app, node, machine, tiles)
@@ -110,10 +102,10 @@ def adapt(app: Application, machine: Machine, has_tiles: bool, saves_memory: boo
             elif channels_of(app, node) > 1:
                 _refuse(app, node, machine, tiles)
         if not sizes:
-            return Adapted(app, np.arange(len(app.nodes)))
+            return Rewritten(app, np.arange(len(app.nodes)))
         app, origin = sliced(app, sizes)
     except AppError as error:
         raise InputError(
             f"a slice is not a valid node: {error.faults[0].cause}", "correct its kernel's `slices`"
         ) from None
-    return Adapted(app, np.array(origin))
+    return Rewritten(app, np.array(origin))

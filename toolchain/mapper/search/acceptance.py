@@ -1,4 +1,8 @@
-"""The annealer's inner loop: try a move, estimate the makespan, and keep the move or take it back."""
+"""The annealer's inner loop: try a move, score what it has changed, and keep the move or take it back.
+
+Most moves are bad, so the tests go from the cheapest to the dearest: whether the blocks still form no cycle, whether the
+changed ones fit, whether the cores could do their work in time, the list schedule, and last the contention.
+"""
 
 from typing import NamedTuple
 
@@ -9,24 +13,25 @@ from toolchain.jit.random import random_fraction
 from toolchain.jit.types import Floats, Int64s, Record
 from toolchain.mapper.search.moves import RECORE, REORDER, Mover, make_change, take_back
 from toolchain.schedule.arrays import ProblemArrays
-from toolchain.schedule.costs.sums import cost_block
-from toolchain.schedule.search.contention import estimate_below
-from toolchain.schedule.search.state import SearchState, is_empty
+from toolchain.schedule.search.block_costs import copy_costs, cost_block
+from toolchain.schedule.search.contention import estimate_makespan
+from toolchain.schedule.search.list_scheduling import list_schedule, order_tasks
+from toolchain.schedule.search.state import SearchState, link_blocks
 
 
-class TieBreak(NamedTuple):
-    """Added to the makespan, so that the search has a slope where many mappings are equally long.
+class Prices(NamedTuple):
+    """What a chain adds to the makespan. They give it a slope where many mappings are equally long.
 
     Less work and less traffic leave room for later gains.
     """
 
     per_core_cycle: float  # for the mean over the cores
-    per_memory_cycle: float
+    per_link_cycle: float
     per_byte: float = 0.0  # that is moved; when it is large, the makespan only breaks ties
 
 
-class Objective(Record):
-    """In cycles. The objective is the estimated makespan plus the tie-break."""
+class Energy(Record):
+    """What a chain minimises: the estimated makespan, plus the work and the traffic at its prices. It is in cycles."""
 
     current: float
     best: float
@@ -35,7 +40,7 @@ class Objective(Record):
 
 
 class BestState(NamedTuple):
-    """The decisions of the state with the best objective so far."""
+    """The decisions of the state with the least energy so far."""
 
     block_of: Int64s  # by node
     pieces: Int64s  # these four by block
@@ -48,81 +53,95 @@ class Chain(NamedTuple):
     """One walk through the mappings."""
 
     mover: Mover
-    tie_break: TieBreak
-    objective: Objective
+    prices: Prices
+    energy: Energy
     best: BestState
 
 
 @inlined
-def _tie_break_and_bytes(state: SearchState, tie_break: TieBreak) -> tuple[float, float]:
-    tasks = state.tasks
-    moved_bytes = 0.0
-    core_cycles = 0.0
-    memory_cycles = 0.0
-    for block in range(len(tasks.pieces)):
-        if is_empty(state.member_start, block):
-            continue
-        moved_bytes += state.load_bytes[block] * min(tasks.pieces[block], len(tasks.type_of_core))
-        for piece in range(tasks.pieces[block]):
-            fastest = np.inf
-            for core_type in range(tasks.duration.shape[2]):
-                fastest = min(fastest, tasks.duration[block, piece, core_type])
-            core_cycles += fastest
-            core_cycles += tasks.load_time[block]
-            memory_cycles += state.demand[block, piece].busy_cycles
-            moved_bytes += state.demand[block, piece].moved_bytes
-    cores = len(tasks.type_of_core)
-    frames = len(state.unfinished)
-    cycles = tie_break.per_core_cycle * core_cycles / cores + tie_break.per_memory_cycle * memory_cycles
-    return (cycles + tie_break.per_byte * moved_bytes) * frames, moved_bytes * frames
+def _keep_as_best(state: SearchState, best: BestState) -> None:
+    for node in range(len(state.block_of)):
+        best.block_of[node] = state.block_of[node]
+    for block in range(len(best.pieces)):
+        best.pieces[block] = state.wanted_pieces[block]
+        best.tiles[block] = state.wanted_tiles[block]
+        best.bias[block] = state.tasks.bias[block]
+        best.preferred[block] = state.tasks.preferred[block]
 
 
 @subroutine
 def _accept_below(arrays: ProblemArrays, state: SearchState, chain: Chain, threshold: float) -> bool:
-    """Make the costed state the chain's current state, if its objective is below the threshold."""
-    extra, moved_bytes = _tie_break_and_bytes(state, chain.tie_break)
-    if extra >= threshold:
+    """Make the costed and linked state the chain's current one, if its energy is below the threshold."""
+    tasks = state.tasks
+    prices = chain.prices
+    frames = len(state.timetable.placed)
+    frames_per_core = frames / len(tasks.type_of_core)
+    priced = 0.0
+    least_makespan = 0.0
+    moved_bytes = 0.0
+    for block in tasks.active[: tasks.active_count[0]]:
+        summary = state.summaries[block]
+        priced += prices.per_core_cycle * summary.core_cycles * frames_per_core
+        priced += (prices.per_link_cycle * summary.busy_cycles + prices.per_byte * summary.moved_bytes) * frames
+        least_makespan += summary.least_cycles * frames_per_core
+        moved_bytes += summary.moved_bytes * frames
+
+    longest_allowed = threshold - priced
+    if least_makespan >= longest_allowed or not list_schedule(tasks, state.timetable) < longest_allowed:
         return False
-    makespan = estimate_below(arrays, state, threshold - extra)
-    if not makespan + extra < threshold:
+    makespan = estimate_makespan(arrays, tasks, state.timetable, state.costs, state.replay)
+    if not makespan < longest_allowed:
         return False
-    objective = chain.objective
-    objective.current = makespan + extra
-    if objective.current < objective.best:
-        objective.best = objective.current
-        objective.makespan_of_best = makespan
-        objective.bytes_of_best = moved_bytes
-        best = chain.best
-        for node in range(len(state.block_of)):
-            best.block_of[node] = state.block_of[node]
-        for block in range(len(best.pieces)):
-            best.pieces[block] = state.wanted_pieces[block]
-            best.tiles[block] = state.wanted_tiles[block]
-            best.bias[block] = state.tasks.bias[block]
-            best.preferred[block] = state.tasks.preferred[block]
+
+    energy = chain.energy
+    energy.current = makespan + priced
+    if energy.current < energy.best:
+        energy.best = energy.current
+        energy.makespan_of_best = makespan
+        energy.bytes_of_best = moved_bytes
+        _keep_as_best(state, chain.best)
     return True
+
+
+@inlined
+def _try_change(arrays: ProblemArrays, state: SearchState, chain: Chain, threshold: float) -> bool:
+    """Score the change that was just made. If it is refused, leave the blocks' costs as they were."""
+    change = chain.mover.change
+    moves_nodes = change.moved_count > 0
+    if moves_nodes and not order_tasks(state.tasks, state.timetable):
+        return False
+    if change.move in (REORDER, RECORE):
+        return _accept_below(arrays, state, chain, threshold)
+
+    spare_row = len(state.wanted_pieces)
+    copy_costs(state, change.target, spare_row)
+    fits = cost_block(arrays, state, change.target)
+    costs_source = fits and moves_nodes
+    if costs_source:
+        copy_costs(state, change.source, spare_row + 1)
+        fits = cost_block(arrays, state, change.source)
+    if fits and _accept_below(arrays, state, chain, threshold):
+        return True
+    copy_costs(state, spare_row, change.target)
+    if costs_source:
+        copy_costs(state, spare_row + 1, change.source)
+    return False
 
 
 @kernel
 def take_steps(arrays: ProblemArrays, state: SearchState, chain: Chain, steps: int, temperature: float) -> None:
-    """Metropolis steps: a move that makes the objective worse by the fraction f is kept with odds e^(−f / temperature)."""
+    """Take Metropolis steps. A move that raises the energy by the fraction f is kept with odds e^(−f / temperature)."""
     change = chain.mover.change
+    link_blocks(arrays, state)
     _accept_below(arrays, state, chain, np.inf)
+    is_linked = True
     for _ in range(steps):
         if not make_change(arrays, state, chain.mover):
             continue
-        threshold = chain.objective.current * (1 - temperature * np.log(random_fraction(chain.mover.random)))
-
-        target_changed = change.move not in (REORDER, RECORE)
-        fits = not target_changed or cost_block(arrays, state, change.target)
-        source_was_costed = fits and change.moved_count > 0
-        if source_was_costed:
-            fits = cost_block(arrays, state, change.source)
-        if fits and _accept_below(arrays, state, chain, threshold):
-            continue
-
-        take_back(state, chain.mover)
-        if target_changed:
-            cost_block(arrays, state, change.target)
-        if source_was_costed:
-            cost_block(arrays, state, change.source)
+        if change.moved_count or not is_linked:
+            link_blocks(arrays, state)
+        threshold = chain.energy.current * (1 - temperature * np.log(random_fraction(chain.mover.random)))
+        is_kept = _try_change(arrays, state, chain, threshold)
+        if not is_kept:
+            take_back(state, chain.mover)
+        is_linked = is_kept or change.moved_count == 0

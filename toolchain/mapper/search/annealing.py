@@ -7,16 +7,16 @@ import numpy as np
 
 from toolchain.jit.random import new_random
 from toolchain.jit.types import int64s
-from toolchain.mapper.candidates import Candidate, search_state_of
-from toolchain.mapper.lowering.lowered import MappingProblem
-from toolchain.mapper.search.acceptance import BestState, Chain, Objective, TieBreak, take_steps
+from toolchain.mapper.candidates import Candidate, Score, search_state_of
+from toolchain.mapper.lowering.lowered import Lowered
+from toolchain.mapper.search.acceptance import BestState, Chain, Energy, Prices, take_steps
 from toolchain.mapper.search.moves import Change, Mover
 from toolchain.partition.deadline import Deadline
 from toolchain.partition.structures.graph import rings
 from toolchain.schedule.search.state import SearchState
 
 _STAGES = 24
-_HOTTEST = 0.001  # as fractions of the objective
+_HOTTEST = 0.001  # as fractions of the energy
 _COLDEST = 0.00002
 _HOTTER_BELOW_NODES = 300  # in a small application, every move is a large change
 _STEPS_BETWEEN_CLOCK_READS = 500
@@ -31,19 +31,17 @@ class CoolingSchedule(NamedTuple):
     steps: int  # in all stages together
     frames: int
     most_pieces: int
-    tie_break: TieBreak
+    prices: Prices
     heat: float = 1.0  # times the usual first temperature
 
 
-def _new_chain(
-    problem: MappingProblem, state: SearchState, schedule: CoolingSchedule, rng: np.random.Generator
-) -> Chain:
-    _, next_in_group = rings(problem.group_of.astype(np.int32))
+def _new_chain(lowered: Lowered, state: SearchState, schedule: CoolingSchedule, rng: np.random.Generator) -> Chain:
+    _, next_in_group = rings(lowered.group_of.astype(np.int32))
     mover = Mover(
         mix=np.array(schedule.moves, np.int64),
         most_pieces=schedule.most_pieces,
         next_in_group=next_in_group.astype(np.int64),
-        moved=int64s(len(problem.group_of)),
+        moved=int64s(len(lowered.group_of)),
         change=Change.new(),
         random=new_random(rng),
     )
@@ -54,8 +52,8 @@ def _new_chain(
         bias=state.tasks.bias.copy(),
         preferred=state.tasks.preferred.copy(),
     )
-    objective = Objective.new(current=np.inf, best=np.inf, makespan_of_best=np.inf, bytes_of_best=np.inf)
-    return Chain(mover, schedule.tie_break, objective, best)
+    energy = Energy.new(current=np.inf, best=np.inf, makespan_of_best=np.inf, bytes_of_best=np.inf)
+    return Chain(mover, schedule.prices, energy, best)
 
 
 def _best_candidate(chain: Chain) -> Candidate:
@@ -67,39 +65,38 @@ def _best_candidate(chain: Chain) -> Candidate:
         tiles=best.tiles[used],
         bias=best.bias[used],
         preferred=best.preferred[used],
-        estimate=chain.objective.makespan_of_best,
-        moved_bytes=chain.objective.bytes_of_best,
+        score=Score(chain.energy.makespan_of_best, chain.energy.bytes_of_best),
     )
 
 
 def anneal(
-    problem: MappingProblem,
+    lowered: Lowered,
     start: Candidate,
     schedule: CoolingSchedule,
     rng: np.random.Generator,
     deadline: Deadline,
     advance: Callable[[float], None],
 ) -> list[Candidate]:
-    """The best candidate after each stage that found a better one. `advance` is told each fraction of the work done."""
+    """Return the best candidate after each stage that found a better one. `advance` is told each fraction of the work done."""
     spare_blocks = LEAST_SPARE_BLOCKS + min(start.blocks, _MOST_FURTHER_BLOCKS)
-    state = search_state_of(problem.arrays, start, schedule.frames, schedule.most_pieces, spare_blocks)
-    chain = _new_chain(problem, state, schedule, rng)
-    hottest = schedule.heat * _HOTTEST * max(1, _HOTTER_BELOW_NODES / len(problem.group_of))
+    state = search_state_of(lowered.arrays, start, schedule.frames, schedule.most_pieces, spare_blocks)
+    chain = _new_chain(lowered, state, schedule, rng)
+    hottest = schedule.heat * _HOTTEST * max(1, _HOTTER_BELOW_NODES / len(lowered.group_of))
     stage_ends = [deadline.share((stage + 1) / _STAGES) for stage in range(_STAGES)]
 
     found = []
-    best_objective = np.inf
+    best_energy = np.inf
     for stage, stage_end in enumerate(stage_ends):
         temperature = hottest * (_COLDEST / _HOTTEST) ** (stage / (_STAGES - 1))
         steps_left = 0 if deadline.passed else schedule.steps // _STAGES
         while True:  # once even without steps, which rates the start
             steps = min(steps_left, _STEPS_BETWEEN_CLOCK_READS)
-            take_steps(problem.arrays, state, chain, steps, temperature)
+            take_steps(lowered.arrays, state, chain, steps, temperature)
             steps_left -= steps
             if steps_left == 0 or stage_end.passed:
                 break
-        if chain.objective.best < best_objective:
-            best_objective = chain.objective.best
+        if chain.energy.best < best_energy:
+            best_energy = chain.energy.best
             found.append(_best_candidate(chain))
         advance(1 / _STAGES)
     return found

@@ -1,39 +1,37 @@
-"""The search for makespan: several chains of annealing, from the cut's candidates."""
+"""Several chains of annealing side by side, with the effort that the preset allows."""
 
-from toolchain.mapper.candidates import MOST_RUNS, Candidate, estimated, shortest_first
-from toolchain.mapper.lowering.lowered import MappingProblem
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from toolchain.mapper.candidates import MOST_RUNS, Candidate, scored
+from toolchain.mapper.job import Job
 from toolchain.mapper.options import Effort, Options, ReportProgress
 from toolchain.mapper.result import MOST_STRIPES
-from toolchain.mapper.search.acceptance import TieBreak
+from toolchain.mapper.search.acceptance import Prices
 from toolchain.mapper.search.annealing import LEAST_SPARE_BLOCKS, CoolingSchedule, anneal
 from toolchain.mapper.search.moves import CONTENTS
-from toolchain.parallel import ParallelMap
 from toolchain.partition.settings import Search
 
-USUAL_TIE_BREAK = TieBreak(per_core_cycle=0.5, per_memory_cycle=0.3)
-_GENTLE_TIE_BREAK = TieBreak(USUAL_TIE_BREAK.per_core_cycle / 20, USUAL_TIE_BREAK.per_memory_cycle / 20)
+# Shares of the time that is left under a time limit.
+CUTTING_TIME_SHARE = 0.3  # for each kind of cut that the chains start from
+_ANNEALING_TIME_SHARE = 0.7  # the rest is for the simulator
 
-# Ever higher prices on traffic, for an external memory that is too small.
-FRUGAL_TIE_BREAKS = (
-    TieBreak(per_core_cycle=0.5, per_memory_cycle=3.0),
-    TieBreak(per_core_cycle=0.5, per_memory_cycle=20.0),
-    TieBreak(per_core_cycle=0.5, per_memory_cycle=200.0),
-)
-
-_TIME_SHARE = 0.7  # of what is left under a time limit; the rest is for the simulator
 _PIECES_PER_CORE = 2  # at most, unless a block needs more tiles; more would only add halo
-
-# In a search for least traffic, all of a cut's bytes count for so many times its makespan.
-_TRAFFIC_OVER_MAKESPAN = 300
-_HEAT_FOR_TRAFFIC = 10  # one stream more or less is a far larger share of the traffic than of the makespan
 
 # An application so small that a chain takes under an eighth of the work allowed gets four times the chains.
 _SMALL_WORK_DIVISOR = 8
 _CHAINS_FACTOR_IF_SMALL = 4
 
 
+class ChainStart(NamedTuple):
+    candidate: Candidate
+    prices: Prices
+    heat: float = 1.0  # times the usual first temperature
+
+
 def cost_of_one_estimate(nodes: int, runs: int, cores: int) -> float:
-    """In the units of `Effort.work_budget`. Fitted to timings; only its growth matters."""
+    """Return the work of one step, in the units of `Effort.work_budget`. It is fitted to timings; only its growth matters."""
     return 200 + nodes + runs * (cores + 4) / 2
 
 
@@ -51,22 +49,32 @@ class _SharedProgress:
         self._report(self._stage, self._done)
 
 
+def until_one_fits(job: Job, tiled: list[Candidate], has_winner: Callable[[], bool]) -> Iterator[list[Candidate]]:
+    """Under a time limit, yield one tiled cut a round until there is a mapping to hand back."""
+    for cut in reversed(tiled):  # the last have the fewest blocks, and so the fewest frames between them
+        if job.options.deadline.is_timed and not has_winner():
+            yield [cut]
+
+
+def in_pieces(job: Job, cuts: list[Candidate], pieces: int) -> list[Candidate]:
+    """Return the cuts with each block in so many pieces, and scored."""
+    return [scored(job.lowered.arrays, cut.in_pieces(pieces), job.options.searched_frames) for cut in cuts]
+
+
+def most_pieces(job: Job, blocks: int) -> int:
+    """Return the most pieces that a block may be asked for, in a chain that starts with so many blocks."""
+    cores = len(job.lowered.machine.cores)
+    if cores == 1 or not job.options.has_stripes:
+        return 1
+    most_blocks = 2 * blocks + LEAST_SPARE_BLOCKS  # that the annealer may come to
+    within_run_limit = max(MOST_RUNS // (job.options.frames * most_blocks), 1)
+    return min(_PIECES_PER_CORE * cores, MOST_STRIPES, within_run_limit)
+
+
 def _allowed_moves(options: Options) -> tuple[int, ...]:
     if options.partition is None:
         return options.moves
     return tuple(move for move in options.moves if move not in CONTENTS)
-
-
-def _most_pieces(options: Options, cores: int, blocks: int) -> int:
-    if cores == 1 or not options.has_stripes:
-        return 1
-    most_blocks = 2 * blocks + LEAST_SPARE_BLOCKS  # that the annealer may come to
-    within_run_limit = max(MOST_RUNS // (options.frames * most_blocks), 1)
-    most = min(_PIECES_PER_CORE * cores, MOST_STRIPES, within_run_limit)
-    if most < cores and options.objective == "makespan":
-        limit = f"{MOST_STRIPES} stripes" if most == MOST_STRIPES else f"{MOST_RUNS:,} runs"
-        options.warn(f"because of the limit of {limit}, the search spread a block over at most {most} of {cores} cores")
-    return most
 
 
 def _steps_and_chains(effort: Effort, nodes: int, runs: int, cores: int) -> tuple[int, int]:
@@ -76,59 +84,24 @@ def _steps_and_chains(effort: Effort, nodes: int, runs: int, cores: int) -> tupl
     return steps, effort.chains * _CHAINS_FACTOR_IF_SMALL if is_small else effort.chains
 
 
-def traffic_tie_break(problem: MappingProblem, cut: Candidate, weight: float = _TRAFFIC_OVER_MAKESPAN) -> TieBreak:
-    """Under which the cut's traffic counts for `weight` times its makespan."""
-    app = problem.app
-    io_bytes = sum(stream.frame_bytes for stream in [*app.input_streams, *app.output_streams])
-    moved = max(io_bytes + 2 * app.cut_bytes(dict(enumerate(cut.block_of.tolist())), "dah"), 1)
-    return TieBreak(per_core_cycle=0.0, per_memory_cycle=0.0, per_byte=weight * cut.estimate / moved)
-
-
-def annealed_candidates(
-    problem: MappingProblem,
-    options: Options,
-    cuts: list[Candidate],
-    tiled: list[Candidate],
-    tie_break: TieBreak,
-    search: Search,
-    parallel_map: ParallelMap,
-) -> list[Candidate]:
-    """Each chain's best and the shortest cut first, then what the chains passed on their way. `cuts` is sorted."""
-    cores = len(problem.machine.cores)
-    shortest = cuts[0]
-    is_for_traffic = options.objective == "traffic"
-    most_pieces = _most_pieces(options, cores, shortest.blocks)
-    first_pieces = 1 if is_for_traffic else min(cores, most_pieces)
-    on_all_cores = [
-        estimated(problem.arrays, cut.in_pieces(first_pieces), options.searched_frames) for cut in cuts + tiled
-    ]
-    fewest_blocks = min(on_all_cores, key=lambda candidate: candidate.blocks)
-    others = [candidate for candidate in shortest_first(on_all_cores) if candidate is not fewest_blocks]
-    starts = [fewest_blocks, *others[:1]]
-    if is_for_traffic:
-        starts = sorted(on_all_cores, key=lambda cut: problem.app.cut_bytes(dict(enumerate(cut.block_of)), "dah"))[:2]
-
-    runs = options.searched_frames * fewest_blocks.blocks * min(cores, most_pieces)
-    steps, chains = _steps_and_chains(options.effort, len(problem.group_of), runs, cores)
-    moves = _allowed_moves(options)
-    tie_breaks = [tie_break, _GENTLE_TIE_BREAK] if tie_break == USUAL_TIE_BREAK else [tie_break]
-    heat = _HEAT_FOR_TRAFFIC if is_for_traffic else 1
-    variants = [
-        (start, CoolingSchedule(moves, steps, options.searched_frames, most_pieces, weights, heat))
-        for weights in tie_breaks
-        for start in starts
-    ]
-    deadline = options.deadline.share(_TIME_SHARE)
+def annealed(job: Job, starts: Sequence[ChainStart]) -> list[Candidate]:
+    """Run as many chains as the preset has, from these starts in turn. Return what they found, the latest first."""
+    options = job.options
+    cores = len(job.lowered.machine.cores)
+    blocks = [start.candidate.blocks for start in starts]
+    pieces = most_pieces(job, max(blocks))
+    runs = options.searched_frames * min(blocks) * min(cores, pieces)
+    steps, chains = _steps_and_chains(options.effort, len(job.lowered.app.nodes), runs, cores)
+    deadline = options.deadline.share(_ANNEALING_TIME_SHARE)
     progress = _SharedProgress(options.progress, "searching", parts=chains)
 
-    def run_chain(task: tuple[int, Search]) -> list[Candidate]:
-        number, fork = task
-        start, schedule = variants[number % len(variants)]
-        return anneal(problem, start, schedule, fork.rng, deadline, progress.advance)
+    def run_chain(task: tuple[ChainStart, Search]) -> list[Candidate]:
+        start, fork = task
+        schedule = CoolingSchedule(
+            _allowed_moves(options), steps, options.searched_frames, pieces, start.prices, start.heat
+        )
+        return anneal(job.lowered, start.candidate, schedule, fork.rng, deadline, progress.advance)
 
-    paths = list(parallel_map(run_chain, enumerate(search.fork(chains))))
-    ends = [path[-1] for path in paths]
-    on_the_way = [candidate for path in paths for candidate in path[:-1]]
-    if is_for_traffic:
-        return sorted([*ends, *on_the_way], key=lambda candidate: candidate.moved_bytes)
-    return shortest_first([*ends, shortest]) + shortest_first(on_the_way)
+    paths = job.parallel_map(run_chain, zip(itertools.cycle(starts), job.search.fork(chains)))
+    latest_first = itertools.zip_longest(*(reversed(path) for path in paths))
+    return [candidate for candidates in latest_first for candidate in candidates if candidate]

@@ -1,4 +1,4 @@
-"""The changes that the annealer tries on a state mapping, and how it takes them back.
+"""The changes that the annealer tries on its state, and how it takes them back.
 
 A new move needs a number, a place in one of the mixes, and a branch in `_apply`. If it changes more than
 `Change` remembers, add that there and to `take_back`.
@@ -136,7 +136,7 @@ def _draw_change(arrays: ProblemArrays, state: SearchState, mover: Mover) -> boo
     change.source = state.block_of[node]
     change.target = state.block_of[other] if crosses_border else change.source
     if move == SPLIT:
-        for block in range(len(state.tasks.pieces)):
+        for block in range(len(state.wanted_pieces)):
             if is_empty(state.member_start, block):
                 change.target = block
     moves_nodes = crosses_border or move == SPLIT
@@ -167,7 +167,7 @@ def _apply(arrays: ProblemArrays, state: SearchState, mover: Mover) -> None:
         tasks.bias[target] = 1.0
         tasks.preferred[target] = NO_PREFERENCE
     elif change.move == RESTRIPE:
-        most = min(state.most_pieces[source], mover.most_pieces)
+        most = min(state.summaries[source].most_pieces, mover.most_pieces)
         one_off = tasks.pieces[source] + (-1 if _once_in(random, 2) else 1)
         any_count = 1 + random_below(random, most)
         state.wanted_pieces[source] = any_count if _once_in(random, 2) else min(max(one_off, 1), most)

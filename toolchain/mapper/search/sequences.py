@@ -7,12 +7,12 @@ import numpy as np
 
 from toolchain.cutoff import heed_cutoff
 from toolchain.jit.types import Array, int64s
-from toolchain.mapper.lowering.lowered import MappingProblem
-from toolchain.schedule.arrays import MOST_TILES, NO_PRODUCER, MachineFigures, ProblemArrays
-from toolchain.schedule.costs.sums import cost_block
-from toolchain.schedule.lines.line_schedule import new_block_workspace
+from toolchain.mapper.lowering.lowered import Lowered
+from toolchain.schedule.arrays import MOST_TILES, NO_PRODUCER
 from toolchain.schedule.lines.tiles import usable_cores
+from toolchain.schedule.lines.workspace import new_block_workspace
 from toolchain.schedule.plan.resident import frame_size
+from toolchain.schedule.search.block_costs import cost_block
 from toolchain.schedule.search.segments import least_peak, least_sum
 from toolchain.schedule.search.state import new_search_state
 
@@ -31,11 +31,11 @@ class Segment(NamedTuple):
     tiles: int
 
 
-def depth_first_order(problem: MappingProblem, group_of: Array, rng: np.random.Generator | None) -> list[int]:
+def depth_first_order(lowered: Lowered, group_of: Array, rng: np.random.Generator | None) -> list[int]:
     """Return the groups, each right after those that it needs, so that few streams wait. Ties go by number or by lot."""
     groups = int(group_of.max()) + 1
     needs: list[set[int]] = [set() for _ in range(groups)]
-    for net in problem.app.nets:
+    for net in lowered.app.nets:
         for consumer in net.consumers:
             needs[group_of[consumer]].add(int(group_of[net.producer]))
     rank = np.arange(groups) if rng is None else rng.permutation(groups)
@@ -54,9 +54,9 @@ def depth_first_order(problem: MappingProblem, group_of: Array, rng: np.random.G
     return list(order)
 
 
-class Sequence:
-    def __init__(self, problem: MappingProblem, group_of: Array, order: list[int], may_merge: bool) -> None:
-        self._problem = problem
+class NodeOrder:
+    def __init__(self, lowered: Lowered, group_of: Array, order: list[int], may_merge: bool) -> None:
+        self._lowered = lowered
         self._place_of = np.argsort(order)[group_of]  # by node
         self._borders = len(order) + 1
         longest = max(_MOST_SEGMENTS // len(order), 1) if may_merge else 1
@@ -73,9 +73,9 @@ class Sequence:
 
     def _fitting(self, longest: int) -> Iterator[tuple[int, int, int]]:
         """The first, the end and the data of each segment that some core can run."""
-        arrays = self._problem.arrays
+        arrays = self._lowered.arrays
         workspace = new_block_workspace(arrays)
-        program_room = arrays.cores["program_bytes"].max()
+        program_room = arrays.cores["code_memory_size"].max()
         for end in range(1, self._borders):
             heed_cutoff()
             for first in reversed(range(max(end - longest, 0), end)):
@@ -86,13 +86,13 @@ class Sequence:
 
     def _frame_bytes(self) -> Array:
         """Return each segment's bytes of the streams that wait at its start, or that it leaves. Histories always wait."""
-        app = self._problem.app
-        arrays = self._problem.arrays
+        app = self._lowered.app
+        arrays = self._lowered.arrays
         stored = np.array([app.stored(number) for number in range(len(app.streams))], np.int64)
         size = int64s(len(stored))
         for number in np.unique(stored).tolist():
             if not app.is_constant(number) and number not in app.history:
-                size[number] = frame_size(app, self._problem.machine, number)
+                size[number] = frame_size(app, self._lowered.machine, number)
         producer = arrays.streams["producer"]
         made = np.where(producer == NO_PRODUCER, -1, self._place_of[producer])
         last_read = made.copy()
@@ -125,7 +125,7 @@ class Sequence:
 
     def quickest_within(self, room: Room) -> list[Segment]:
         """Return the quickest cut that fits the room. Each block has as few tiles as that allows."""
-        arrays = _with_data_room(self._problem.arrays, room.data)
+        arrays = self._lowered.arrays._replace(most_data_bytes=room.data)
         state = new_search_state(arrays, frames=1, most_pieces=MOST_TILES, most_runs=0, most_blocks=1)
         core_types = arrays.cores["core_type"]
         cycles = np.full(len(self._data), np.inf)
@@ -136,9 +136,9 @@ class Sequence:
             state.members[: len(nodes)] = nodes
             state.member_start[1] = len(nodes)
             if cost_block(arrays, state, 0):
-                tiles[segment] = state.tiles[0]
-                by_core_type = state.tasks.duration[0, : tiles[segment]].sum(axis=0)
-                cycles[segment] = state.tasks.load_time[0] + by_core_type[core_types[state.tasks.usable[0]]].min()
+                tiles[segment] = state.summaries["tiles"][0]
+                by_core_type = state.tasks.load_time[0] + state.tasks.duration[0, : tiles[segment]].sum(axis=0)
+                cycles[segment] = by_core_type[core_types[state.tasks.usable[0]]].min()
 
         last_segment = int64s(self._borders)
         least_sum(self._first, self._end, cycles, np.empty(self._borders), last_segment)
@@ -149,8 +149,3 @@ class Sequence:
             border = self._first[segment]
             chosen.append(Segment(self._nodes(border, self._end[segment]), int(tiles[segment])))
         return chosen[::-1]
-
-
-def _with_data_room(arrays: ProblemArrays, room: int) -> ProblemArrays:
-    figures = {name: getattr(arrays.figures, name) for name in MachineFigures.__annotations__}
-    return arrays._replace(figures=MachineFigures.new(**figures | {"most_data_bytes": room}))

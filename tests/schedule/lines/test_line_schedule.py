@@ -1,20 +1,30 @@
 import random
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from random_apps import load, random_app, random_platform
 
 import toolchain
-from toolchain.schedule.arrays import make_arrays
-from toolchain.schedule.lines.blocks import Action, plan_block
+from toolchain.schedule.flatten import make_arrays
+from toolchain.schedule.lines.blocks import plan_block
 from toolchain.schedule.lines.footprint import TRANSFER_WORDS, call_words
-from toolchain.schedule.lines.line_schedule import new_block_workspace
+from toolchain.schedule.lines.workspace import Action, Phase, new_block_workspace
 
 
 class ReplayError(Exception):
     pass
+
+
+def turns_in_order(block, stripe):
+    """Return the step and the turn of all that a stripe does. A DMA stream has one more turn, to wait for its last lines."""
+    turns = []
+    for number, step in enumerate(block.steps):
+        first, end = step.spans[stripe]
+        for turn in range(first // step.chunk, (end - 1) // step.chunk + 1 + step.is_dma) if first < end else ():
+            tick = step.offset + turn * step.period if step.phase == Phase.DURING else 0
+            turns.append((step.phase, tick, number, turn))
+    return [(number, turn) for _, _, number, turn in sorted(turns)]
 
 
 def replay(graph, block, stripe, depths):
@@ -25,7 +35,7 @@ def replay(graph, block, stripe, depths):
         if rings[stream][line % len(rings[stream])] != label:
             raise ReplayError(f"line {line} of {graph.streams[stream].name} is missing")
 
-    for i, turn in np.transpose(block.sequence(stripe)).tolist():
+    for i, turn in turns_in_order(block, stripe):
         step = block.steps[i]
         if step.action == Action.FIRE:
             node = graph.nodes[step.subject]
@@ -56,7 +66,7 @@ def check_block(graph, arrays, nodes, stripes):
     workspace = new_block_workspace(arrays)
     whole = plan_block(arrays, workspace, nodes)
     depths = {s: ring.depth for s, ring in whole.buffers.items()}
-    for block in (whole, plan_block(arrays, workspace, nodes, min(stripes, whole.most_stripes))):
+    for block in (whole, plan_block(arrays, workspace, nodes, min(stripes, whole.need.most_stripes))):
         written = [line for stripe in range(block.stripes) for line in replay(graph, block, stripe, depths)]
         needed = {
             s

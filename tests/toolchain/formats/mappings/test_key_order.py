@@ -10,7 +10,7 @@ from random_apps import save
 
 import toolchain
 
-STORED = Path(__file__).parents[1] / "stored"
+STORED = Path(__file__).parents[2] / "stored"
 RELEASED = ["1/mapping.json", "2/camera.json", "2/network.json"]
 
 

@@ -1,4 +1,4 @@
-"""The external memory and the flash, and the two ways in which a memory's time is shared out. Times are in cycles."""
+"""The two ways in which a link's time is shared out among the transfers that ask for it. Times are in cycles."""
 
 import itertools
 import math
@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import simpy
 
-from toolchain.platforms.model import ExternalMemory, Machine
+from toolchain.platforms.memories import Link, rounded_up
 
 PROGRAM = -1  # in place of a stream: a block's program is loaded
 TABLES = -2  # likewise: the core itself reads a word of its run tables
@@ -22,14 +22,14 @@ class Transfer:
 
     core: int
     stream: int  # or PROGRAM, or TABLES
+    link: int
     writing: bool
     size: int  # bytes, in whole bursts
-    busy: int  # cycles for which it occupies the memory
+    busy: int  # cycles for which it occupies the link
     channel: int = NOT_YET  # this and the next are known once it has one
     start: int = NOT_YET
     end: int = NOT_YET  # may be known before that time has come
     waiter: simpy.Event | None = None  # a core that waits for its end to be known
-    in_flash: bool = False
 
     @property
     def end_is_known(self) -> bool:
@@ -39,11 +39,11 @@ class Transfer:
 Settle = Callable[[Transfer], None]  # is told when a transfer's end is known
 
 
-class Memory:
+class FifoLink:
     """Serves one whole transfer at a time, at its full bandwidth, in the order in which they arrive."""
 
-    def __init__(self, figures: ExternalMemory) -> None:
-        self._figures = figures
+    def __init__(self, link: Link) -> None:
+        self._handover = round(link.handover)
         self._free_at = 0
         self._last_core = NOT_YET
 
@@ -51,7 +51,7 @@ class Memory:
         # All of the DMA's requests take as long to arrive, so their order is already known when they set out.
         arrival = transfer.start + latency
         if arrival < self._free_at and transfer.core != self._last_core:
-            self._free_at += round(self._figures.handover)
+            self._free_at += self._handover
         self._free_at = max(arrival, self._free_at) + transfer.busy
         self._last_core = transfer.core
         transfer.end = self._free_at
@@ -68,13 +68,13 @@ class _Request:
 _Port = tuple[int, int]  # a core, and a channel of it
 
 
-class ArbitratedMemory:
+class ArbitratedLink:
     """Goes round the ports that ask for it in the order of their numbers, and serves a share of each one's transfer."""
 
-    def __init__(self, env: simpy.Environment, figures: ExternalMemory, share_bytes: int) -> None:
+    def __init__(self, env: simpy.Environment, link: Link, share_bytes: int) -> None:
         self._env = env
-        self._handover = figures.handover
-        self._share_bytes = figures.padded(share_bytes)
+        self._handover = link.handover
+        self._share_bytes = rounded_up(share_bytes, link.burst)
         self._requests: dict[_Port, _Request] = {}
         self._owner: _Port = (NOT_YET, NOT_YET)  # that it served last
         self._free_at = 0.0  # a share need not take whole cycles
@@ -118,24 +118,10 @@ class ArbitratedMemory:
         self._env.timeout(whole_cycles).callbacks.append(self._go_round)
 
 
-AnyMemory = Memory | ArbitratedMemory
+SharedLink = FifoLink | ArbitratedLink
 
 
-def new_memory(env: simpy.Environment, figures: ExternalMemory) -> AnyMemory:
-    if figures.arbitration is None:
-        return Memory(figures)
-    return ArbitratedMemory(env, figures, figures.arbitration)
-
-
-class Memories:
-    """The external memory and the flash, which work at the same time."""
-
-    def __init__(self, env: simpy.Environment, machine: Machine) -> None:
-        self._figures = {in_flash: machine.memory(read_only=in_flash) for in_flash in (False, True)}
-        self._memories = {in_flash: new_memory(env, figures) for in_flash, figures in self._figures.items()}
-
-    def serve(self, transfer: Transfer, settle: Settle) -> None:
-        """The core's own time covers the latency of what it reads itself from the external memory."""
-        is_covered = transfer.channel == OWN_PORT and not transfer.in_flash
-        latency = 0 if is_covered else self._figures[transfer.in_flash].latency
-        self._memories[transfer.in_flash].serve(transfer, latency, settle)
+def shared_link(env: simpy.Environment, link: Link) -> SharedLink:
+    if link.arbitration is None:
+        return FifoLink(link)
+    return ArbitratedLink(env, link, link.arbitration)

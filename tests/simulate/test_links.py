@@ -2,19 +2,19 @@ import simpy
 from hypothesis import given
 from hypothesis import strategies as st
 
-from toolchain.platforms.model import ExternalMemory
-from toolchain.simulate.memory import Transfer, new_memory
+from toolchain.platforms.memories import Link
+from toolchain.simulate.links import Transfer, shared_link
 
 
 def ends(requests, **figures):
     """Each request is a core's only one: the cycle in which it arrives, and its bytes. A byte takes a cycle."""
     env = simpy.Environment()
-    memory = new_memory(env, ExternalMemory(2**20, read_rate=1, write_rate=1, latency=0, burst=1, **figures))
-    transfers = [Transfer(core, 0, False, size, size, 0, arrival) for core, (arrival, size) in enumerate(requests)]
+    link = shared_link(env, Link("far", ("near",), read_rate=1, write_rate=1, latency=0, burst=1, **figures))
+    transfers = [Transfer(core, 0, 0, False, size, size, 0, arrival) for core, (arrival, size) in enumerate(requests)]
 
     def ask(transfer):
         yield env.timeout(transfer.start)
-        memory.serve(transfer, 0, lambda _: None)
+        link.serve(transfer, 0, lambda _: None)
 
     for transfer in transfers:
         env.process(ask(transfer))

@@ -1,0 +1,78 @@
+"""A run's exact costs with no other core about: its script, played against one core's DMA channels and the links."""
+
+from typing import NamedTuple
+
+from toolchain.jit.decorators import inlined, kernel
+from toolchain.jit.types import Int64s, int64s
+from toolchain.schedule.arrays import ProblemArrays
+from toolchain.schedule.costs.run_costs import Part, PieceCosts, add_transfers, cost_start, part_of
+from toolchain.schedule.costs.script import Script
+from toolchain.schedule.lines.steps import turns_of
+from toolchain.schedule.lines.workspace import Phase
+
+
+class _FreeAt(NamedTuple):
+    """When each is free again."""
+
+    channels: Int64s
+    links: Int64s
+
+
+@inlined
+def _start_transfer(free_at: _FreeAt, link: int, latency: int, busy: int, now: int) -> int:
+    """Queue a transfer for the first free channel and then for its link, and return when it ends."""
+    channel = 0
+    for other in range(1, len(free_at.channels)):
+        if free_at.channels[other] < free_at.channels[channel]:
+            channel = other
+    arrival = max(now, free_at.channels[channel]) + latency
+    end = max(arrival, free_at.links[link]) + busy
+    free_at.channels[channel] = end
+    free_at.links[link] = end
+    return end
+
+
+@inlined
+def _add_demand(arrays: ProblemArrays, script: Script, costs: PieceCosts) -> None:
+    for number in range(len(script.steps)):
+        step = script.steps[number]
+        cost = script.costs[number]
+        cost.last_end = 0
+        if cost.line_bytes and step.first < step.end:
+            link = arrays.streams[step.subject].link
+            demand = costs.demand[part_of(step), link]
+            add_transfers(arrays, demand, link, step.end - step.first, cost.line_bytes, cost.busy_cycles)
+            first_turn, end_turn = turns_of(step)
+            turns = end_turn - first_turn - 1
+            demand.waits = max(demand.waits, turns) if step.phase == Phase.DURING else demand.waits + 1
+
+
+@kernel
+def _play(arrays: ProblemArrays, script: Script, free_at: _FreeAt, core_type: int, costs: PieceCosts) -> None:
+    cost_start(arrays, script.need, costs)
+    _add_demand(arrays, script, costs)
+    cycles = costs.cycles[core_type]
+    cycles[Part.PREPARING.value] += script.totals.preparing_cycles
+    now = 0
+    part = Part.TABLES.value
+    for turn in script.turns:
+        step = script.steps[turn.step]
+        cost = script.costs[turn.step]
+        link = arrays.streams[step.subject].link
+        # The firings after the last turn of a DMA stream still belong to the ticks.
+        cycles[Part.LINES.value if part != part_of(step) != Part.TABLES.value else part] += turn.cycles
+        part = part_of(step)
+        now += turn.cycles
+        began = now
+        now = max(now, cost.last_end)
+        for _ in range(turn.lines):
+            now += arrays.runtime.dma_setup_cycles
+            cost.last_end = _start_transfer(free_at, link, arrays.links[link].latency, cost.busy_cycles, now)
+        cycles[part] += now - began
+    cycles[Part.LINES.value] += script.totals.final_cycles
+
+
+def cost_alone(arrays: ProblemArrays, script: Script, core_type: int, costs: PieceCosts) -> None:
+    """Fill in the costs of the run that has this script."""
+    free_at = _FreeAt(int64s(arrays.core_types[core_type].dma_channels), int64s(len(arrays.links)))
+    _play(arrays, script, free_at, core_type, costs)

@@ -1,0 +1,175 @@
+"""A run as its core sees it: compute, then a DMA stream's turn, and so on.
+
+Firings touch nothing that another core can see, so all that lie between two turns are added up beforehand.
+"""
+
+from collections.abc import Collection
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from toolchain.jit.decorators import inlined, kernel, subroutine
+from toolchain.jit.types import Array, Record
+from toolchain.schedule.arrays import ProblemArrays
+from toolchain.schedule.costs.model import (
+    cursor_cycles,
+    firing_cycles,
+    firing_refill_cycles,
+    line_transfer,
+    preparing_cycles,
+    tick_cycles,
+)
+from toolchain.schedule.lines.blocks import Block
+from toolchain.schedule.lines.steps import turns_of
+from toolchain.schedule.lines.tiles import tile_units
+from toolchain.schedule.lines.workspace import NEVER, Action, BlockNeed, Phase, StepRow
+
+_EXTRA_TURNS = 3  # of a DMA stream, at most: one that is ragged at either end, and one that only waits
+
+
+class DmaTurn(Record):
+    """A DMA stream waits for its previous lines, and starts the next."""
+
+    cycles: int  # since the turn before, without the set-up of transfers
+    step: int
+    lines: int
+
+
+class StepCost(Record):
+    """What one step costs in this run."""
+
+    turn_cycles: int  # of a firing, or of a DMA stream's turn
+    refill_cycles: float  # of the cache, in a firing
+    kernel_cycles: int  # of a node: in its kernel, in all firings
+    line_bytes: int  # of a DMA stream: one transfer, in whole bursts
+    busy_cycles: int  # and how long that occupies its link
+    # The rest is working space.
+    turn: int  # its next
+    end_turn: int
+    tick: int  # of its next turn, or NEVER
+    last_end: int  # of its latest transfer
+
+
+class RunTotals(Record):
+    preparing_cycles: int  # before the first turn
+    final_cycles: int  # after the last turn of a DMA stream
+    dma_cycles: int  # of those turns, with the set-up of their transfers
+    compute_cycles: int  # of the whole run, with all of the above
+    turn_count: int
+    # The rest is working space.
+    elapsed: int  # cycles since the first turn, in the turns themselves
+    overhead: float  # and in ticks, cursors and the cache; these need not be whole
+    noted: int  # the cycles that the listed turns account for
+
+
+class Script(NamedTuple):
+    need: BlockNeed
+    steps: Annotated[Array, StepRow]
+    costs: Annotated[Array, StepCost]  # by step
+    turns: Annotated[Array, DmaTurn]
+    totals: RunTotals
+
+
+@inlined
+def _price_steps(arrays: ProblemArrays, script: Script, tile: int, core_type: int) -> None:
+    first_unit, end_unit = tile_units(script.need, tile, True)
+    for number in range(len(script.steps)):
+        step = script.steps[number]
+        cost = script.costs[number]
+        cost.turn, cost.end_turn = turns_of(step)
+        is_ticking = step.phase == Phase.DURING and cost.turn < cost.end_turn
+        cost.tick = step.offset + cost.turn * step.period if is_ticking else NEVER
+        if step.action == Action.FIRE:
+            node = arrays.nodes[step.subject]
+            cost.turn_cycles = firing_cycles(arrays, step, core_type, first_unit, end_unit)
+            cost.refill_cycles = firing_refill_cycles(arrays.core_types[core_type], script.need, node.code_bytes)
+            cost.kernel_cycles = (cost.end_turn - cost.turn) * (cost.turn_cycles - arrays.runtime.step_cycles)
+            script.totals.preparing_cycles += node.fill_cycles
+        else:
+            cost.turn_cycles = arrays.runtime.dma_turn_cycles
+            cost.line_bytes, cost.busy_cycles = line_transfer(arrays, script.need, step, tile)
+
+
+@inlined
+def _cycles_since_the_last_turn(totals: RunTotals) -> int:
+    cycles = totals.elapsed + round(totals.overhead) - totals.noted
+    totals.noted += cycles
+    return cycles
+
+
+@subroutine
+def _take_turn(arrays: ProblemArrays, script: Script, number: int) -> None:
+    """Add a step's next turn to the script."""
+    step = script.steps[number]
+    cost = script.costs[number]
+    totals = script.totals
+    turn = cost.turn
+    cost.turn += 1
+    totals.elapsed += cost.turn_cycles
+    if step.action == Action.FIRE:
+        totals.overhead += cost.refill_cycles + cursor_cycles(arrays, step, turn, turn + 1)
+        return
+    listed = script.turns[totals.turn_count]
+    totals.turn_count += 1
+    listed.cycles = _cycles_since_the_last_turn(totals)
+    listed.step = number
+    listed.lines = max(min((turn + 1) * step.chunk, step.end) - max(turn * step.chunk, step.first), 0)
+    totals.dma_cycles += cost.turn_cycles + listed.lines * arrays.runtime.dma_setup_cycles
+    totals.compute_cycles += listed.lines * arrays.runtime.dma_setup_cycles
+    if step.action == Action.MERGE and cost.turn == cost.end_turn:  # the other runs' part has now arrived
+        totals.elapsed += arrays.streams[step.subject].merge_cycles
+
+
+@inlined
+def _take_ticks(arrays: ProblemArrays, script: Script) -> None:
+    """Add the turns of all ticks, as the loop in the block's function takes them."""
+    need = script.need
+    paced_tick = NEVER  # the one that follows from the last tick without a search
+    while True:
+        tick = NEVER
+        for cost in script.costs:
+            tick = min(tick, cost.tick)
+        if tick == NEVER:
+            return
+        script.totals.overhead += tick_cycles(arrays.runtime, need, 1, tick != paced_tick)
+        for number in range(len(script.steps)):
+            cost = script.costs[number]
+            if cost.tick == tick:
+                _take_turn(arrays, script, number)
+                period = script.steps[number].period
+                cost.tick = tick + period if cost.turn < cost.end_turn else NEVER
+                if period == need.tick_unit:
+                    paced_tick = tick + period
+
+
+@kernel
+def _write_script(arrays: ProblemArrays, script: Script, tile: int, core_type: int) -> None:
+    totals = script.totals
+    _price_steps(arrays, script, tile, core_type)
+    has_work = False
+    for number in range(len(script.steps)):
+        cost = script.costs[number]
+        has_work |= script.steps[number].first < script.steps[number].end
+        if script.steps[number].phase == Phase.DURING:
+            _take_ticks(arrays, script)  # the first such step takes them all
+        while cost.turn < cost.end_turn:
+            _take_turn(arrays, script, number)
+    totals.preparing_cycles = totals.preparing_cycles + preparing_cycles(arrays.runtime, script.need) if has_work else 0
+    totals.final_cycles = _cycles_since_the_last_turn(totals)
+    totals.compute_cycles += totals.preparing_cycles + totals.noted
+
+
+def make_script(
+    arrays: ProblemArrays, block: Block, stripe: int, tile: int, core_type: int, skipped: Collection[int]
+) -> Script:
+    """Return the script of one piece of a block on one type of core. The `skipped` steps move nothing."""
+    steps = block.step_rows[stripe].copy()
+    steps["end"][list(skipped)] = steps["first"][list(skipped)]
+    most_turns = np.where(
+        steps["action"] == Action.FIRE, 0, (steps["end"] - steps["first"]) // steps["chunk"] + _EXTRA_TURNS
+    )
+    script = Script(
+        block.need, steps, StepCost.zeros(len(steps)), DmaTurn.zeros(int(most_turns.sum())), RunTotals.new()
+    )
+    _write_script(arrays, script, tile, core_type)
+    return script._replace(turns=script.turns[: script.totals.turn_count])

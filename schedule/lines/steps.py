@@ -1,0 +1,107 @@
+"""A block's steps, in the order in which the firmware takes them.
+
+A step is a node or a DMA stream. The cost model, the simulator and the firmware all follow this one list.
+"""
+
+import math
+
+from toolchain.apps.model import WHOLE
+from toolchain.jit.decorators import inlined, kernel, rule, subroutine
+from toolchain.jit.types import Int64s
+from toolchain.schedule.arrays import ProblemArrays
+from toolchain.schedule.lines.workspace import Action, BlockWorkspace, Phase, StepRow
+
+
+@rule
+def port_moves(rate: int, depth: int) -> bool:
+    """Whether a port that advances so many lines a firing sees other places of its ring buffer each time.
+
+    `begin_node` in tc_runtime.c decides it in the same way.
+    """
+    return rate % depth != 0
+
+
+@rule
+def turns_of(step: StepRow) -> tuple[int, int]:
+    """Return the first and the end of a step's turns in a stripe. A DMA stream has one more, to wait for its last lines."""
+    if step.first >= step.end:
+        return 0, 0
+    if step.action == Action.FIRE:
+        return step.first, step.end
+    return step.first // step.chunk, (step.end - 1) // step.chunk + 2
+
+
+@subroutine
+def _add_transfers(arrays: ProblemArrays, workspace: BlockWorkspace, action: int, phase: int) -> None:
+    need = workspace.need
+    for number in workspace.streams[: need.buffer_count]:
+        buffer = workspace.buffers[number]
+        if buffer.is_whole == (phase == Phase.DURING):
+            continue
+        if action == Action.READ:
+            stream = arrays.streams[number]
+            is_due = (buffer.is_read and not stream.is_in_place) or stream.frames_back > 0  # or a kept state
+        else:
+            is_due = buffer.is_merged if action == Action.MERGE else buffer.is_written
+        if is_due:
+            step = workspace.steps[need.step_count]
+            need.step_count += 1
+            step.action = action
+            step.phase = phase
+            step.subject = number
+            step.period = buffer.period
+            step.offset = buffer.offset
+            step.chunk = buffer.chunk
+            step.per_unit = buffer.columns_per_unit
+
+
+@inlined
+def _add_firing(arrays: ProblemArrays, workspace: BlockWorkspace, member: int) -> None:
+    need = workspace.need
+    node = arrays.nodes[member]
+    step = workspace.steps[need.step_count]
+    need.step_count += 1
+    step.action = Action.FIRE
+    step.phase = Phase.DURING
+    step.subject = member
+    step.period = node.period
+    step.offset = workspace.nodes[member].offset
+    step.chunk = 1
+    step.per_unit = workspace.nodes[member].strides_per_unit
+    step.moving_ports = 0
+    for port in arrays.ports[node.first_port : node.end_port]:
+        if port.consume != WHOLE:
+            step.moving_ports += port_moves(port.consume, workspace.buffers[port.stream].depth)
+    for output in range(node.first_output, node.end_output):
+        if arrays.streams[output].produce != WHOLE:
+            step.moving_ports += port_moves(arrays.streams[output].produce, workspace.buffers[output].depth)
+    need.port_count += node.port_count
+    need.node_code_bytes += node.code_bytes
+
+
+@kernel
+def list_steps(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> None:
+    """Fill in the workspace's steps, after `plan_tiles`. `plan_stripe` then gives them the firings and lines of a stripe."""
+    need = workspace.need
+    need.step_count = 0
+    need.node_count = len(members)
+    need.port_count = 0
+    need.node_code_bytes = 0
+    _add_transfers(arrays, workspace, Action.READ, Phase.BEFORE)
+    first_ticking = need.step_count
+    _add_transfers(arrays, workspace, Action.READ, Phase.DURING)
+    for member in members:
+        _add_firing(arrays, workspace, member)
+    _add_transfers(arrays, workspace, Action.WRITE, Phase.DURING)
+    ticking = workspace.steps[first_ticking : need.step_count]
+    _add_transfers(arrays, workspace, Action.MERGE, Phase.AFTER)
+    _add_transfers(arrays, workspace, Action.WRITE, Phase.AFTER)
+
+    need.ticking_steps = len(ticking)
+    need.tick_unit = 0
+    for step in ticking:
+        if need.tick_unit != 1:
+            need.tick_unit = math.gcd(math.gcd(need.tick_unit, step.period), step.offset - ticking[0].offset)
+    need.table_words = 0
+    for number in workspace.streams[: need.buffer_count]:
+        need.table_words += workspace.buffers[number].table_words

@@ -1,0 +1,124 @@
+"""The records in which one block is planned. The other files of this folder fill them in, each its own part."""
+
+from enum import IntEnum
+from typing import Annotated, NamedTuple
+
+from toolchain.jit.types import Array, Int64s, Record, int64s
+from toolchain.schedule.arrays import ProblemArrays
+
+NEVER = 2**62  # later than any tick, and more than any count
+_MOST_STEPS_OF_A_STREAM = 2  # a kept state or a merged output is both read and written
+
+
+class Action(IntEnum):
+    READ = 0  # from a shared memory, by DMA
+    FIRE = 1
+    WRITE = 2
+    MERGE = 3  # read what the stripes before have made of a whole output, and combine that with this one's
+
+
+class Phase(IntEnum):
+    BEFORE = 0  # the first tick
+    DURING = 1
+    AFTER = 2  # the last
+
+
+class NodePlan(Record):
+    stamp: int  # that of the block, if the node is in it
+    earliest: int  # the first tick at which it could fire
+    offset: int  # the tick at which it does
+    is_used: bool  # a node of the block reads one of its outputs
+    is_written: bool  # one of them goes to external memory
+    strides_per_unit: int  # see tiles.py; 0 if it gets whole lines
+    first: int  # in the stripe last planned, its firings from here
+    end: int  # up to here
+
+
+class BufferPlan(Record):
+    """A stream's ring of lines. Every `period` ticks from `offset` on, its producer or a DMA read adds `chunk` lines."""
+
+    stamp: int  # that of the block, if it has this buffer
+    is_read: bool  # from external memory
+    is_written: bool  # to external memory
+    is_whole: bool  # a whole output, or a read that only whole ports see
+    is_merged: bool  # each stripe has a part of it, and combines that with those of the stripes before
+    chunk: int
+    period: int
+    offset: int
+    depth: int  # lines
+    reach: int  # the most lines that a port sees which moves along it
+    table_words: int  # a pointer to each line, and then to the first ones again, so that no window need wrap round
+    columns_per_unit: int  # see tiles.py; 0 if it holds whole lines
+    spoilt_left: int  # in columns: how far a tile's edges have spoilt it
+    spoilt_right: int
+    pitch: int  # bytes from line to line, for the count of tiles last fitted
+    first: int  # in the stripe last planned, the lines read or written from here
+    end: int  # up to here
+
+
+class StepRow(Record):
+    """A node or a DMA stream of a block. During the ticks, its turn t comes at offset + t × period."""
+
+    action: int
+    phase: int
+    subject: int  # a node, or for DMA a stream
+    period: int
+    offset: int
+    chunk: int  # lines a turn; 1 for a node
+    per_unit: int  # a node's strides in a tile's unit, or a stream's columns; 0 for whole lines
+    moving_ports: int  # of a node: those whose lines move on from one firing to the next
+    first: int  # in the stripe last planned, the firings or the lines from here
+    end: int  # up to here
+
+
+class BlockNeed(Record):
+    """The figures of a block as a whole."""
+
+    stamp: int  # a new one for each block planned, which saves clearing the workspace
+    buffer_count: int
+    is_possible: bool  # false if it reads one of its own streams in the other order
+    program_bytes: int
+    kernel_bytes: int  # of that: the kernels' code
+    lasting_bytes: int  # of data memory, whatever the tiles are
+    staging_bytes: int  # for the other runs' part of a merged buffer; the rings are free by then
+    tiles: int  # the count last fitted; the next two depend on it
+    scratch_bytes: int
+    data_bytes: int
+    most_stripes: int
+    most_tiles: int
+    units: int  # across the frame; see tiles.py
+    halo_left: int  # units
+    halo_right: int
+    spare_units: int  # by which the widest stream reaches beyond the last tile's own
+    # The rest comes from `list_steps`.
+    step_count: int
+    ticking_steps: int  # of those, the ones that have their turns during the ticks
+    node_count: int
+    port_count: int  # of all nodes
+    table_words: int  # of all buffers
+    node_code_bytes: int  # the kernels' code, counted again for each node
+    tick_unit: int  # all turns lie a multiple of so many ticks apart
+
+
+class BlockWorkspace(NamedTuple):
+    """Working space, which afterwards describes the last block planned."""
+
+    nodes: Annotated[Array, NodePlan]
+    buffers: Annotated[Array, BufferPlan]  # by stream
+    lag: Int64s  # by port: the fewest ticks from its buffer's offset to its node's
+    streams: Int64s  # begins with those that have a buffer
+    kernel_stamp: Int64s  # by kernel: the stamp of the block, once its code is counted
+    steps: Annotated[Array, StepRow]  # begins with the block's, by phase, and within a tick in their order
+    need: BlockNeed
+
+
+def new_block_workspace(arrays: ProblemArrays) -> BlockWorkspace:
+    return BlockWorkspace(
+        nodes=NodePlan.zeros(len(arrays.nodes)),
+        buffers=BufferPlan.zeros(len(arrays.streams)),
+        lag=int64s(len(arrays.ports)),
+        streams=int64s(len(arrays.streams)),
+        kernel_stamp=int64s(len(arrays.nodes)),
+        steps=StepRow.zeros(len(arrays.nodes) + _MOST_STEPS_OF_A_STREAM * len(arrays.streams)),
+        need=BlockNeed.new(),
+    )

@@ -1,0 +1,100 @@
+"""Reading `mapping.json`."""
+
+import os
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from toolchain.apps.model import Application
+from toolchain.errors import DoesNotFit, InputError, ToolchainError, warn
+from toolchain.formats.mappings import upgrades
+from toolchain.formats.mappings.document import JsonDocument, read_json
+from toolchain.formats.mappings.schema import MappingSpec
+from toolchain.formats.text import read_text
+from toolchain.formats.yaml.app import AppFile, build_app
+from toolchain.formats.yaml.dependencies import absolute_path
+from toolchain.formats.yaml.document import Document
+from toolchain.formats.yaml.library import MOST_SOURCE_BYTES
+from toolchain.formats.yaml.platform import build_platform
+from toolchain.mapper.diagnosis.advice import memory_advice
+from toolchain.mapper.objectives import objective_named
+from toolchain.mapper.result import Result
+from toolchain.mapper.stored import Decisions, StoredBlock, checked_plan, simulated
+from toolchain.platforms.model import Machine
+from toolchain.schedule.plan.frames import Run
+
+
+def _open(path: Path) -> tuple[JsonDocument, MappingSpec, AppFile]:
+    document = read_json(path)
+    spec = document.validate(MappingSpec, "docs/mapping.md")
+    upgrades.put_keys_in_order(document, spec)
+    document.raise_if_faulty()
+    app_file = build_app(document.part("app"), {}, with_shipped_kernels=False)
+    source_paths = {name: absolute_path(source, path.parent) for name, source in spec.sources.items()}
+    return document, spec, replace(app_file, app=replace(app_file.app, source_paths=source_paths))
+
+
+def warn_of_changed_sources(app: Application) -> None:
+    """Warn of each C file that differs from the mapping's own copy.
+
+    An original that is gone or unreadable says nothing about that.
+    """
+    copies = {name: text for node in app.nodes for name, text in node.kernel.sources.items()}
+    for name, path in app.source_paths.items():
+        with suppress(InputError):
+            if name in copies and os.path.isfile(path) and read_text(Path(path), MOST_SOURCE_BYTES) != copies[name]:
+                cause = "this file has changed since it was mapped, and the mapping's old copy is used"
+                warn(f"{cause}. Map the application again", os.path.relpath(path))
+
+
+def read_mapped_app(path: Path) -> AppFile:
+    """Read only a mapping's application, which spares the simulation."""
+    _, _, app_file = _open(path)
+    return app_file
+
+
+def _blocks(spec: MappingSpec, app: Application, document: Document) -> list[StoredBlock]:
+    rule = "the blocks must be numbered from 0 and hold every node once"
+    remedy = "map the application again"
+    unplaced = {node.name: number for number, node in enumerate(app.nodes)}
+    blocks = []
+    for number, block in enumerate(spec.blocks):
+        if block.id != number:
+            document.note(("blocks", number, "id"), f"{rule}, but block {number} has the id {block.id}", remedy)
+        nodes = []
+        for index, name in enumerate(block.nodes):
+            if name in unplaced:
+                nodes.append(unplaced.pop(name))
+            else:
+                document.note(
+                    ("blocks", number, "nodes", index), f"{rule}, but {name!r} is unknown or repeated", remedy
+                )
+        blocks.append(StoredBlock(nodes, block.stripes, block.tiles))
+    if unplaced:
+        document.note(("blocks",), f"{rule}, but {next(iter(unplaced))!r} is in none", remedy)
+    document.raise_if_faulty()
+    return blocks
+
+
+def read_mapping(path: Path, machine: Machine | None = None) -> Result:
+    """Check the mapping and simulate it, on another machine if one is given."""
+    document, spec, app_file = _open(path)
+    blocks = _blocks(spec, app_file.app, document)
+    runs = [Run(run.block, run.stripe, run.frame, run.core, run.tile) for run in spec.runs]
+    decisions = Decisions(app_file.app, blocks, runs, spec.model, objective_named(spec.objective))
+    decisions = upgrades.with_kept_states_settled(decisions, document)
+    plan_on = upgrades.plan_by_the_first_count if upgrades.has_the_first_count(spec) else checked_plan
+
+    machine = machine or build_platform(document.part("platform"))
+    try:
+        plan = plan_on(decisions, machine)
+    except ToolchainError as error:
+        if isinstance(error, DoesNotFit):
+            error.remedy = memory_advice(error, machine, [partial(plan_on, decisions)]) or error.remedy
+        error.file = str(path)
+        error.line = document.line(error._place)
+        error.cause = document.located(error._place, error.cause)
+        raise
+    upgrades.warn_if_overfull(plan, path)
+    return simulated(decisions, plan)

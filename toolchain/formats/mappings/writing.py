@@ -1,0 +1,56 @@
+"""Writing `mapping.json`."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from toolchain.formats.mappings.key_order import order_tree
+from toolchain.formats.mappings.schema import VERSION
+from toolchain.formats.yaml.dependencies import relative_path
+from toolchain.formats.yaml.flat import app_tree
+from toolchain.formats.yaml.platform import platform_tree
+from toolchain.mapper.result import Result
+
+_LEVELS_SPREAD = 3  # of the JSON; deeper values stay on one line
+
+
+def _json_text(value: Any, levels: int) -> str:
+    """Return JSON with one node, block or run a line, which keeps diffs small."""
+    if levels == 0 or not value or not isinstance(value, dict | list):
+        return json.dumps(value, ensure_ascii=False)
+    if isinstance(value, list):
+        opening, closing = "[]"
+        items = [_json_text(item, 0) for item in value]
+    else:
+        opening, closing = "{}"
+        items = [f"{_json_text(key, 0)}: {_json_text(item, levels - 1)}" for key, item in value.items()]
+    indented = ",\n".join(items).replace("\n", "\n ")
+    return f"{opening}\n {indented}\n{closing}"
+
+
+def mapping_text(result: Result, folder: Path) -> str:
+    """Return the text of a `mapping.json` that is to lie in this folder."""
+    plan = result.outcome.plan
+    blocks = [
+        {
+            "id": number,
+            "stripes": block.stripes,
+            "tiles": block.tiles,
+            "nodes": [plan.app.nodes[node].name for node in block.nodes],
+        }
+        for number, block in enumerate(plan.blocks)
+    ]
+    app = app_tree(plan.app, folder)
+    tree = {
+        "version": VERSION,
+        **({"lenient": True} if plan.may_overfill else {}),
+        "model": result.model,
+        "objective": result.objective.name,
+        "blocks": blocks,
+        "runs": [run._asdict() for run in plan.runs],
+        "sources": {name: relative_path(path, folder) for name, path in sorted(plan.app.source_paths.items())},
+        "platform": platform_tree(plan.machine),
+        "app": app,
+        "order": order_tree(app),
+    }
+    return _json_text(tree, _LEVELS_SPREAD) + "\n"

@@ -1,0 +1,140 @@
+"""The jury takes rounds of finalists. It plans and estimates them, simulates those that might win, and keeps the best."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from toolchain.errors import MappingError, OverLimit
+from toolchain.mapper.candidates import UNSCORED, Candidate, Score
+from toolchain.mapper.diagnosis.misfits import shared_memory_error
+from toolchain.mapper.job import Job
+from toolchain.mapper.objectives.objective import Objective
+from toolchain.mapper.result import TradeOff, check_transfer_limit
+from toolchain.schedule.plan.estimate import estimate_plan
+from toolchain.schedule.plan.frames import MemoryFull
+from toolchain.schedule.plan.plan import Plan
+from toolchain.simulate.machine import simulate
+from toolchain.simulate.outcome import Outcome
+
+_MOST_FINALISTS = 40  # in a round
+_DOUBT = 0.1  # a plan may turn out so much shorter than its estimate
+_OVERDRAFT = 3  # times its budget, a round may simulate to get the leader's true time
+
+
+@dataclass(eq=False)
+class _Finalist:
+    candidate: Candidate
+    plan: Plan
+    score: Score  # its makespan is estimated until it has an outcome
+    outcome: Outcome | None = None
+
+
+class Jury:
+    def __init__(self, job: Job, objective: Objective) -> None:
+        self._job = job
+        self._objective = objective
+        self._finalists: list[_Finalist] = []
+        self._seen: set[tuple[object, ...]] = set()
+        self._failures: list[MemoryFull] = []
+        self.trade_offs: list[TradeOff] = []  # of all candidates that it was shown
+        self.short_of_memory = False  # a shared memory has refused a finalist, or held one back
+        self.over_limit: OverLimit | None = None  # why a finalist could not be simulated
+
+    def judge(self, candidates: Sequence[Candidate]) -> None:
+        """Take one round of finalists, the most promising first."""
+        options = self._job.options
+        options.progress("simulating", 1)
+        scale = options.frames / options.searched_frames
+        scores = [candidate.score for candidate in candidates if candidate.score != UNSCORED]
+        self.trade_offs += [TradeOff(score.moved_bytes * scale, score.makespan * scale) for score in scores]
+        self._plan_each(candidates)
+        self._simulate_the_promising()
+
+    def _is_new(self, candidate: Candidate) -> bool:
+        identity = candidate.block_of.tobytes(), candidate.pieces.tobytes(), candidate.tiles.tobytes(), candidate.score
+        is_new = identity not in self._seen
+        self._seen.add(identity)
+        return is_new
+
+    def _plan_each(self, candidates: Sequence[Candidate]) -> None:
+        """Plan candidates in turn, until the time or the budget is spent. One without a score needs no budget."""
+        options = self._job.options
+        runs_left = options.effort.planned_runs
+        for place, candidate in enumerate(candidates[:_MOST_FINALISTS]):
+            is_over_budget = runs_left <= 0 and candidate.score != UNSCORED
+            if self._finalists and place > 0 and (is_over_budget or options.takes_any or options.deadline.passed):
+                return
+            if self._is_new(candidate) and (plan := self._plan(candidate)):
+                runs_left -= len(plan.runs)
+                self._finalists.append(_Finalist(candidate, plan, Score(*estimate_plan(plan), plan.ram_bytes)))
+
+    def _plan(self, candidate: Candidate) -> Plan | None:
+        """Return a candidate's plan. If it passes a limit or overfills a memory, note that and return None."""
+        try:
+            plan = self._objective.plan(self._job, candidate)
+            self.short_of_memory |= plan.short_of_memory
+            check_transfer_limit(plan)
+        except MemoryFull as error:
+            self._failures.append(error)
+            self.short_of_memory = True
+        except OverLimit as error:
+            self.over_limit = error
+        else:
+            return plan
+        return None
+
+    def _ranked(self, finalists: Sequence[_Finalist]) -> list[_Finalist]:
+        return [finalists[place] for place in self._objective.ranking([finalist.score for finalist in finalists])]
+
+    def _might_win(self, hopeful: _Finalist) -> bool:
+        at_best = hopeful.score._replace(makespan=hopeful.score.makespan * (1 - _DOUBT))
+        rivals = [finalist.score for finalist in self._finalists if finalist.outcome]
+        return self._objective.ranking([*rivals, at_best])[0] == len(rivals)
+
+    def _next_to_simulate(self, transfers: int) -> _Finalist | None:
+        """Return the leader, or else a finalist that might overtake it. This round has simulated so many transfers."""
+        options = self._job.options
+        if not self._finalists or (transfers and (options.takes_any or options.deadline.passed)):
+            return None
+        budget = options.effort.simulated_transfers
+        leader, *others = self._ranked(self._finalists)
+        if leader.outcome is None and transfers < _OVERDRAFT * budget:
+            return leader
+        if transfers >= budget:
+            return None
+        return next((other for other in others if other.outcome is None and self._might_win(other)), None)
+
+    def _simulate_the_promising(self) -> None:
+        transfers = 0
+        while finalist := self._next_to_simulate(transfers):
+            finalist.outcome = simulate(finalist.plan)
+            finalist.score = finalist.score._replace(makespan=finalist.outcome.makespan)
+            transfers += 1 + check_transfer_limit(finalist.plan)
+
+    @property
+    def has_winner(self) -> bool:
+        return any(finalist.outcome for finalist in self._finalists)
+
+    @property
+    def nearest_miss(self) -> MappingError | None:
+        """What kept the finalists from winning: the least shortage of a shared memory, or else a limit."""
+        if not self._failures:
+            return self.over_limit
+        lowered = self._job.lowered
+        return shared_memory_error(lowered.app, lowered.machine, min(self._failures, key=lambda error: error.needed))
+
+    def _winner(self) -> tuple[Candidate, Outcome]:
+        for finalist in self._ranked(self._finalists) if self._finalists else ():
+            if finalist.outcome:
+                return finalist.candidate, finalist.outcome
+        raise self.nearest_miss or AssertionError("no candidate was judged")
+
+    def best(self) -> Outcome:
+        """Return the best simulated mapping. Raise a MappingError if no finalist has fitted."""
+        return self._winner()[1]
+
+    def caveats(self) -> list[str]:
+        """Return a sentence for each of the tool's limits that may have kept the winner from being better."""
+        caveats = list(self._winner()[0].caveats)
+        if self.over_limit:
+            caveats.append(f"a candidate that might be better was passed over, since {self.over_limit.cause}")
+        return caveats

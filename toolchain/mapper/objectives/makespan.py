@@ -1,0 +1,123 @@
+"""The shortest time. Among the mappings that are as good as the shortest, the one with the least traffic wins."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from toolchain.jit.types import Array
+from toolchain.mapper.candidates import MOST_RUNS, Candidate, Score, scheduled, shortest_first
+from toolchain.mapper.cutting.first_cuts import minimum_cuts, tiled_cuts
+from toolchain.mapper.job import Job
+from toolchain.mapper.objectives.objective import Objective, Standings
+from toolchain.mapper.result import MOST_STRIPES
+from toolchain.mapper.search.acceptance import Prices
+from toolchain.mapper.search.chains import (
+    CUTTING_TIME_SHARE,
+    ChainStart,
+    annealed,
+    in_pieces,
+    most_pieces,
+    until_one_fits,
+)
+from toolchain.schedule.lines.blocks import Block
+from toolchain.simulate.outcome import Outcome
+
+_AS_GOOD = 1.01  # a makespan or a traffic within this factor of the least counts as equal to it
+
+_USUAL_PRICES = Prices(per_core_cycle=0.5, per_link_cycle=0.3)
+_GENTLE_PRICES = Prices(_USUAL_PRICES.per_core_cycle / 20, _USUAL_PRICES.per_link_cycle / 20)
+
+# The estimate does not see how large the frames' memory is. But less traffic means fewer frames in it.
+_FRUGAL_PRICES = [Prices(per_core_cycle=0.5, per_link_cycle=price) for price in (3.0, 20.0, 200.0)]
+_FRUGAL_FINALISTS = 8  # at each of those prices
+
+_MOST_BLOCKS_SPREAD = 4  # over cores that would be idle
+_LEAST_GAIN_IN_STRIPES = 2  # as a factor
+
+
+def _warn_if_cores_are_out_of_reach(job: Job, pieces: int) -> None:
+    cores = len(job.lowered.machine.cores)
+    if pieces < cores and job.options.has_stripes:
+        limit = f"{MOST_STRIPES} stripes" if pieces == MOST_STRIPES else f"{MOST_RUNS:,} runs"
+        job.options.warn(
+            f"because of the limit of {limit}, the search spread a block over at most {pieces} of {cores} cores"
+        )
+
+
+def _heaviest_blocks(outcome: Outcome) -> list[Block]:
+    computing: Counter[Block] = Counter()
+    for run, timing in zip(outcome.plan.runs, outcome.timings, strict=True):
+        computing[outcome.plan.blocks[run.block]] += timing.compute
+    return [block for block, _ in computing.most_common(_MOST_BLOCKS_SPREAD)]
+
+
+def _spread_over_idle_cores(job: Job, standings: Standings) -> Iterator[list[Candidate]]:
+    """Yield the best mapping so far, each time with one more of its heaviest blocks on all cores."""
+    cores = len(job.lowered.machine.cores)
+    if len({run.core for run in standings.best().plan.runs}) == cores:
+        return
+    for block in _heaviest_blocks(standings.best()):
+        stripes = min(block.need.most_stripes, math.ceil(cores / block.tiles), MOST_STRIPES)
+        if stripes >= block.stripes * _LEAST_GAIN_IN_STRIPES and not job.options.deadline.passed:
+            candidate = Candidate.of_blocks(standings.best().plan.blocks)
+            candidate.pieces[candidate.block_of[block.nodes[0]]] = stripes * block.tiles
+            yield [candidate]
+
+
+class ShortestMakespan(Objective):
+    name = "makespan"
+
+    def partition(self, job: Job) -> list[Candidate]:
+        def makespan(block_of: Array) -> float:
+            frames = job.options.searched_frames
+            return scheduled(job.lowered.arrays, block_of, frames, tries=1, rng=job.search.rng).score.makespan
+
+        return minimum_cuts(job, CUTTING_TIME_SHARE, fitness=makespan)
+
+    def search(self, job: Job, first_cuts: list[Candidate], standings: Standings) -> Iterator[list[Candidate]]:
+        tiled = tiled_cuts(job, CUTTING_TIME_SHARE)
+        yield from until_one_fits(job, tiled, lambda: standings.has_winner)
+
+        pieces = min(len(job.lowered.machine.cores), most_pieces(job, first_cuts[0].blocks))
+        _warn_if_cores_are_out_of_reach(job, pieces)
+        on_all_cores = in_pieces(job, first_cuts + tiled, pieces)
+        fewest_blocks = min(on_all_cores, key=lambda candidate: candidate.blocks)
+        others = [candidate for candidate in shortest_first(on_all_cores) if candidate is not fewest_blocks]
+        starts = [fewest_blocks, *others[:1]]
+
+        found = annealed(
+            job, [ChainStart(start, prices) for prices in (_USUAL_PRICES, _GENTLE_PRICES) for start in starts]
+        )
+        yield self._finalists(found + first_cuts + on_all_cores)
+
+        if standings.short_of_memory:
+            yield first_cuts
+            for prices in _FRUGAL_PRICES:
+                if not job.options.deadline.passed:
+                    found = annealed(job, [ChainStart(start, prices) for start in starts])
+                    yield found[:_FRUGAL_FINALISTS]
+        if standings.has_winner and job.options.has_stripes:
+            yield from _spread_over_idle_cores(job, standings)
+
+    def _finalists(self, candidates: list[Candidate]) -> list[Candidate]:
+        """Rank the candidates, but put the shortest first: the others are measured against it."""
+        return shortest_first(candidates)[:1] + self.best_first(candidates)
+
+    def ranking(self, scores: Sequence[Score]) -> list[int]:
+        """Rank by makespan, then by traffic, and then by the load on the busiest core.
+
+        Where a link sets the pace, a few cores keep up, but only if the kernels are as quick as their costs say. Those
+        are the least certain figures, so headroom on the cores is worth having where it costs next to nothing.
+        """
+        longest_allowed = _AS_GOOD * min(score.makespan for score in scores)
+        most_allowed = _AS_GOOD * min(score.moved_bytes for score in scores if score.makespan <= longest_allowed)
+
+        def rank(place: int) -> tuple[float, ...]:
+            score = scores[place]
+            makespan = max(score.makespan, longest_allowed)
+            return makespan, max(score.moved_bytes, most_allowed), score.busiest_core, score.makespan
+
+        return sorted(range(len(scores)), key=rank)
+
+
+OBJECTIVE = ShortestMakespan()

@@ -1,0 +1,64 @@
+"""What the flow asks of an objective, and what it does unless the objective says otherwise."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterator, Sequence
+from typing import Protocol
+
+from toolchain.apps.model import Application
+from toolchain.mapper.candidates import Candidate, Score
+from toolchain.mapper.cutting.first_cuts import plainest_cuts
+from toolchain.mapper.job import Job
+from toolchain.mapper.planning import Schedule, first_plan_that_fits, quick_then_frugal
+from toolchain.platforms.model import Machine
+from toolchain.schedule.plan.plan import Plan
+from toolchain.simulate.outcome import Outcome
+
+
+class Standings(Protocol):
+    """What a search may learn of its earlier rounds."""
+
+    short_of_memory: bool  # a shared memory has refused a finalist, or held one back
+
+    @property
+    def has_winner(self) -> bool: ...
+
+    def best(self) -> Outcome: ...
+
+
+class Objective(ABC):
+    """The methods stand in the order in which the flow calls them."""
+
+    name: str
+    packs_frames_tightly = False  # frames share all the space that they can, even if runs must then wait
+    has_last_resort = True
+    verdict: str | None = None  # what keeps its mappings from being quicker, if that is the objective itself
+
+    def tables_in_place(self, app: Application, machine: Machine) -> Collection[int]:
+        """Return the tables that lowering must leave in place."""
+        return ()
+
+    @abstractmethod
+    def partition(self, job: Job) -> list[Candidate]:
+        """Return the first candidates, the most promising first."""
+
+    def search(self, job: Job, first_cuts: list[Candidate], standings: Standings) -> Iterator[list[Candidate]]:
+        """Yield rounds of finalists, each with the most promising first. A round is judged before the next is asked for."""
+        yield first_cuts
+
+    def last_resort(self, job: Job) -> list[Candidate]:
+        """Return the candidates to try if no finalist fits. If one of these does, so does a search with any seed or preset."""
+        return plainest_cuts(job) if self.has_last_resort else []
+
+    def schedules(self, job: Job, candidate: Candidate) -> Iterator[Schedule]:
+        """Yield a candidate's runs in several orders. The first whose frames fit is taken."""
+        return quick_then_frugal(job.lowered, candidate, job.options.frames)
+
+    def plan(self, job: Job, candidate: Candidate) -> Plan:
+        return first_plan_that_fits(job.lowered, self.schedules(job, candidate), self.packs_frames_tightly)
+
+    @abstractmethod
+    def ranking(self, scores: Sequence[Score]) -> list[int]:
+        """Return the places of these scores, from the best to the worst."""
+
+    def best_first(self, candidates: Sequence[Candidate]) -> list[Candidate]:
+        return [candidates[place] for place in self.ranking([candidate.score for candidate in candidates])]

@@ -1,0 +1,105 @@
+"""The plan pass: from a candidate to its blocks, its runs and its layout in memory."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from toolchain.apps.model import Application
+from toolchain.cutoff import heed_cutoff
+from toolchain.errors import OverLimit
+from toolchain.mapper.candidates import MOST_RUNS, Candidate, score_of, search_state_of
+from toolchain.mapper.lowering.lowered import Lowered
+from toolchain.schedule.lines.blocks import Block, plan_block
+from toolchain.schedule.lines.workspace import Action
+from toolchain.schedule.plan.frames import MemoryFull, Run
+from toolchain.schedule.plan.plan import Plan, make_plan
+
+# If the frames do not fit in the scheduler's order, frugal orders are tried, with so much noise each.
+_FRUGAL_NOISES = (0.0, 0.5, 1.0, 1.5, 2.0, 2.5)  # times the largest frame
+
+
+class Schedule(NamedTuple):
+    blocks: list[Block]
+    runs: list[Run]  # each after all that it waits for
+
+
+def too_many_runs(frames: int) -> OverLimit:
+    remedy = "lower --frames" if frames > 1 else "give the cores more memory, so that blocks and tiles are fewer"
+    return OverLimit(f"the mapping has more runs than the limit of {MOST_RUNS:,}", remedy)
+
+
+def _list_scheduled(lowered: Lowered, candidate: Candidate, frames: int) -> Schedule:
+    """Return the blocks and the runs, both in the order of their estimated start."""
+    arrays = lowered.arrays
+    state = search_state_of(arrays, candidate, frames)
+    if len(state.timetable.runs) > MOST_RUNS:
+        raise too_many_runs(frames)
+    score_of(arrays, state)
+    timed = state.timetable.runs[: state.timetable.run_count[0]]
+    timed = timed[np.argsort(timed["start"], kind="stable")]
+    new_number = {task: number for number, task in enumerate(dict.fromkeys(timed["task"].tolist()))}
+    tiles = state.summaries["tiles"].tolist()
+    blocks = []
+    for task in new_number:
+        stripes = int(state.tasks.pieces[task]) // tiles[task]
+        blocks.append(plan_block(arrays, state.workspace, np.flatnonzero(state.block_of == task), stripes, tiles[task]))
+    runs = [
+        Run(new_number[task], piece // tiles[task], frame, core, piece % tiles[task])
+        for task, piece, frame, core in timed[["task", "piece", "frame", "core"]].tolist()
+    ]
+    return Schedule(blocks, runs)
+
+
+def _frugal_order(
+    app: Application, blocks: list[Block], runs: list[Run], rng: np.random.Generator, noise: float
+) -> list[Run]:
+    """Order the runs frame by frame, each time taking the block that adds the least to the frames that are alive."""
+    size = [stream.frame_bytes for stream in app.streams]
+    noise_bytes = noise * max(size)
+    reads = [
+        {app.stored(step.subject) for step in block.steps_that(Action.READ) if not step.frames_back} for block in blocks
+    ]
+    writes = [set(block.streams(Action.WRITE)) for block in blocks]
+    readers_left = Counter(stream for streams in reads for stream in streams)
+    readers_left.update([*app.outputs, *app.history])  # the caller reads those, or a later frame does
+
+    def growth(block: int) -> float:
+        written = sum(size[stream] for stream in writes[block])
+        freed = sum(size[stream] for stream in reads[block] if readers_left[stream] == 1)
+        return written - freed + noise_bytes * rng.random()
+
+    available = {number for number, stream in enumerate(app.streams) if stream.producer is None}
+    place_of: dict[int, int] = {}
+    while len(place_of) < len(blocks):
+        heed_cutoff()
+        ready = [block for block in range(len(blocks)) if block not in place_of and reads[block] <= available]
+        chosen = min(ready, key=growth)
+        place_of[chosen] = len(place_of)
+        available |= writes[chosen]
+        readers_left.subtract(reads[chosen])
+    return sorted(runs, key=lambda run: (run.frame, place_of[run.block]))
+
+
+def quick_then_frugal(lowered: Lowered, candidate: Candidate, frames: int) -> Iterator[Schedule]:
+    """Yield the list scheduler's order of the runs, and then orders that keep fewer frames alive."""
+    blocks, runs = _list_scheduled(lowered, candidate, frames)
+    yield Schedule(blocks, runs)
+    rng = np.random.default_rng(0)
+    for noise in _FRUGAL_NOISES:
+        yield Schedule(blocks, _frugal_order(lowered.app, blocks, runs, rng, noise))
+
+
+def first_plan_that_fits(lowered: Lowered, schedules: Iterable[Schedule], tight: bool) -> Plan:
+    """Plan the schedules in turn. If none fits the shared memories, raise the MemoryFull of the one that came nearest."""
+    failures = []
+    for blocks, runs in schedules:
+        try:
+            plan = make_plan(lowered.app, lowered.machine, lowered.arrays, blocks, runs, tight)
+        except MemoryFull as error:
+            failures.append(error)
+        else:
+            return replace(plan, short_of_memory=True) if failures else plan
+    raise min(failures, key=lambda error: error.needed)

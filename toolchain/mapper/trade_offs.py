@@ -1,0 +1,34 @@
+"""What less traffic would cost in time, as the candidates of one search show it."""
+
+from collections.abc import Sequence
+
+from toolchain.cutoff import cutoff
+from toolchain.errors import MappingError
+from toolchain.mapper.flow import map_graph
+from toolchain.mapper.options import Options
+from toolchain.mapper.result import Result, TradeOff
+from toolchain.partition.deadline import Deadline
+
+
+def pareto_front(points: Sequence[TradeOff]) -> list[TradeOff]:
+    """Return the points that no other beats on both counts, from the least traffic on."""
+    front: list[TradeOff] = []
+    for point in sorted(points):
+        if not front or point.makespan < front[-1].makespan:
+            front.append(point)
+    return front
+
+
+def trade_offs_of(result: Result, deadline: Deadline) -> Sequence[TradeOff] | None:
+    """Return the candidates of the search that found a mapping.
+
+    A stored mapping has none, so its job gets one quick search. Return None if the deadline comes before that ends.
+    """
+    if result.trade_offs is not None:
+        return result.trade_offs
+    plan = result.outcome.plan
+    try:
+        with cutoff(lambda: deadline.is_due):
+            return map_graph(plan.app, plan.machine, Options(preset="fast", frames=plan.frames)).trade_offs
+    except MappingError:  # a quick search may find nothing that fits
+        return None if deadline.is_due else []
