@@ -107,7 +107,6 @@ class FileCache(NullCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """None, so that numba compiles, if the file is missing or damaged."""
-        context.refresh()
         with suppress(OSError):
             content = self._path.read_bytes()
             digest, pickled = content[:_DIGEST_BYTES], content[_DIGEST_BYTES:]
