@@ -9,9 +9,8 @@ import numpy as np
 from toolchain.apps.model import Net
 from toolchain.formats.graphs.options import ReadOptions
 from toolchain.formats.graphs.table import Table
-from toolchain.formats.yaml.expansion import MOST_NODES
 from toolchain.jit.types import Array
-from toolchain.partition.hypergraph import MOST_PINS, Hypergraph, from_arrays
+from toolchain.partition.hypergraph import MOST_NODES, MOST_PINS, Hypergraph, from_arrays
 from toolchain.partition.nets import ranges
 
 _FORMATS = (0, 1, 10, 11)  # the tens say whether nodes have weights, and the ones whether nets do

@@ -10,9 +10,8 @@ from toolchain.apps.model import Net
 from toolchain.errors import warn
 from toolchain.formats.graphs.options import ReadOptions
 from toolchain.formats.graphs.table import Table
-from toolchain.formats.yaml.expansion import MOST_NODES
 from toolchain.jit.types import Array
-from toolchain.partition.hypergraph import MOST_PINS, Hypergraph, from_arrays
+from toolchain.partition.hypergraph import MOST_NODES, MOST_PINS, Hypergraph, from_arrays
 
 _ALP_MARK = b"vertex type ID"  # in the comments that begin a graph extracted from ALP/GraphBLAS
 _LEADING_COMMENTS = re.compile(rb"(?:\s*%[^\n]*)*+")

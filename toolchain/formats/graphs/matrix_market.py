@@ -18,9 +18,8 @@ from toolchain.errors import InputError, suggest, warn
 from toolchain.formats.graphs.hyperdag import read_hyperdag
 from toolchain.formats.graphs.options import COLUMN_TO_ROW, ROW_TO_COLUMN, ReadOptions
 from toolchain.formats.graphs.table import Table
-from toolchain.formats.yaml.expansion import MOST_NODES
 from toolchain.jit.types import Array
-from toolchain.partition.hypergraph import MOST_PINS, Hypergraph, from_edge_arrays
+from toolchain.partition.hypergraph import MOST_NODES, MOST_PINS, Hypergraph, from_edge_arrays
 
 _BANNER = "%%MatrixMarket matrix coordinate"
 _FIGURES_OF_FIELD = {"pattern": 0, "integer": 1, "real": 1, "double": 1, "complex": 2}  # after the two indices

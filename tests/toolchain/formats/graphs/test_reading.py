@@ -228,3 +228,17 @@ def test_an_export_reads_back_to_the_same_objective(tmp_path_factory, suffix, se
     block_of = rng.integers(3, size=12, dtype=np.int32)
     assert graph._node_weight.ravel().tolist() == weights
     assert costs(graph, block_of) == (app.cut_bytes(block_of, "dah"), app.cut_bytes(block_of, "dag"))
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.hgr", "1 30000\n1 30000\n"),
+        ("a.hdag", "1 30000 2\n0\n" + "".join(f"{node}\n" for node in range(30000)) + "0 0\n0 29999\n"),
+        ("a.mtx", "%%MatrixMarket matrix coordinate pattern general\n30000 30000 1\n1 30000\n"),
+    ],
+    ids=["hMETIS", "HyperDAG", "Matrix Market"],
+)
+def test_a_graph_may_have_more_nodes_than_an_application(tmp_path, name, text):
+    (tmp_path / name).write_text(text)
+    assert read_graph(tmp_path / name).nodes == 30000
