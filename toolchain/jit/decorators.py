@@ -19,6 +19,7 @@ import numba
 from numba.core.compiler_lock import global_compiler_lock
 
 from toolchain.jit.cache import FileCache, cache_file
+from toolchain.jit.indexing import KernelCompiler
 from toolchain.jit.linking import SubroutineCompiler
 from toolchain.jit.types import machine_type
 
@@ -111,7 +112,7 @@ class CompiledFunction:
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python may call, with positional arguments."""
-    return cast(Function, CompiledFunction(function))
+    return cast(Function, CompiledFunction(function, pipeline_class=KernelCompiler))
 
 
 def subroutine(function: Function) -> Function:

@@ -9,7 +9,8 @@ from typing import Any
 
 from llvmlite.binding import Linkage
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
+
+from toolchain.jit.indexing import KernelCompiler
 
 
 class _SubroutineLibrary(JITCodeLibrary):
@@ -25,7 +26,7 @@ class _SubroutineLibrary(JITCodeLibrary):
         super()._finalize_final_module()
 
 
-class SubroutineCompiler(Compiler):
+class SubroutineCompiler(KernelCompiler):
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         self.state.library = _SubroutineLibrary(self.state.targetctx.codegen(), "subroutine")
