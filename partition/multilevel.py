@@ -1,5 +1,6 @@
 """One whole run of the partitioner."""
 
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -10,7 +11,7 @@ from toolchain.parallel import ParallelMap
 from toolchain.partition.annealing.cooling import anneal
 from toolchain.partition.initial.bisection import bisect_recursively
 from toolchain.partition.initial.packing import pack
-from toolchain.partition.initial.splitting import split_best, split_evenly
+from toolchain.partition.initial.splitting import best_split, split_evenly
 from toolchain.partition.prefixes.search import rechain
 from toolchain.partition.refinement import k_way
 from toolchain.partition.refinement.pairs import refine_pairs
@@ -18,7 +19,7 @@ from toolchain.partition.refinement.v_cycle import refine, v_cycle
 from toolchain.partition.settings import Search
 from toolchain.partition.structures import orders
 from toolchain.partition.structures.graph import Graph
-from toolchain.partition.structures.metrics import Score, best_of, score
+from toolchain.partition.structures.metrics import best_of, score
 from toolchain.partition.structures.quotient import tidy
 
 # Packing is tried at most so often, and on large graphs until it has visited so many nodes.
@@ -34,28 +35,30 @@ def _best_cut_order(graph: Graph, limit: Array, search: Search, parallel_map: Pa
     if not search.settings.orders:
         return split_evenly(graph, orders.random_order(graph, search.rng), limit)
 
-    def cut(order: Array) -> tuple[Score, Array]:
-        block_of = split_best(graph, order, limit)
-        return score(graph, block_of, limit), block_of
-
     count = 1 if search.deadline.passed else search.settings.orders
-    results = parallel_map(cut, islice(orders.portfolio(graph), count))
-    _, block_of = min(results, key=lambda result: result[0])
+    splits = parallel_map(lambda order: best_split(graph, order, limit), islice(orders.portfolio(graph), count))
+    return min(splits, key=lambda split: split.score).block_of
+
+
+def _refined_cut_order(graph: Graph, limit: Array, search: Search) -> Array:
+    block_of = _best_cut_order(graph, limit, search, map)
+    if not search.deadline.passed:
+        refine(graph, block_of, limit, search)
     return block_of
 
 
 def _first_partition(graph: Graph, limit: Array, search: Search, parallel_map: ParallelMap) -> Array:
-    """Recursive bisection, or a cut order if that is better."""
-    if not search.settings.recursive:
+    """Return the result of recursive bisection, or a cut order if that is better."""
+    settings = search.settings
+    if not settings.recursive:
         return _best_cut_order(graph, limit, search, parallel_map)
-    candidates = []
-    if search.settings.orders and len(limit) > 2:  # for two blocks, the bisection tries the orders itself
-        from_order = _best_cut_order(graph, limit, search, parallel_map)
-        if not search.deadline.passed:
-            refine(graph, from_order, limit, search)
-        candidates.append(from_order)
-    candidates.append(bisect_recursively(graph, len(limit), limit[0], search, parallel_map))
-    return best_of(graph, limit, candidates)
+    # One thread cuts the orders while the others bisect. For two blocks, the bisection tries the orders itself.
+    searches = [search] if settings.orders and len(limit) > 2 else []
+    from_orders = parallel_map(partial(_refined_cut_order, graph, limit), searches)
+    if settings.uneven:  # only then does the bisection draw from the same random numbers, so it must come second
+        from_orders = list(from_orders)
+    bisected = bisect_recursively(graph, len(limit), limit[0], search, parallel_map)
+    return best_of(graph, limit, [*from_orders, bisected])
 
 
 def polish(graph: Graph, block_of: Array, limit: Array, search: Search, parallel_map: ParallelMap = map) -> Array:

@@ -22,7 +22,9 @@ class Nets(NamedTuple):
 
 def starts_of(sizes: Array) -> Array:
     """Where each of some lists begins when they stand back to back, and where the last ends."""
-    return np.concatenate(([0], np.cumsum(sizes))).astype(np.int32)
+    starts = int32s(len(sizes) + 1)
+    np.cumsum(sizes, dtype=np.int32, out=starts[1:])
+    return starts
 
 
 def ranges(firsts: Array, counts: Array) -> tuple[Array, Array]:

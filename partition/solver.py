@@ -10,7 +10,6 @@ from toolchain.jit.types import Array, int32s
 from toolchain.parallel import ParallelMap, thread_map
 from toolchain.partition import free_count
 from toolchain.partition.errors import BalanceError, GraphError
-from toolchain.partition.exact import check_size, solve_exactly
 from toolchain.partition.hypergraph import Hypergraph, weight_text, working_graph
 from toolchain.partition.memetic.breeding import Problem
 from toolchain.partition.memetic.search import evolve
@@ -112,6 +111,8 @@ def _with_stronger_run(problem: Problem, first: Solution, request: Request, para
 
 
 def _search_exactly(problem: Problem, request: Request, preset_run: Callable[[], Solution]) -> Solution:
+    from toolchain.partition.exact import check_size, solve_exactly  # its solver is slow to import
+
     rows = len(problem.limit)
     if not problem.fills_all_blocks:
         rows = max(rows, free_count.most_useful_blocks(problem.graph, problem.limit[0]))

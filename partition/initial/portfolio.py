@@ -9,13 +9,13 @@ from typing import NamedTuple
 from toolchain.jit.types import Array
 from toolchain.partition.initial.guided import guided_bisection
 from toolchain.partition.initial.repair import fix_cyclic
-from toolchain.partition.initial.splitting import split_best, split_evenly
+from toolchain.partition.initial.splitting import best_split, split_evenly
 from toolchain.partition.initial.undirected import mtkahypar_bisection
 from toolchain.partition.refinement import two_way
 from toolchain.partition.settings import Search, Settings
 from toolchain.partition.structures import orders
 from toolchain.partition.structures.graph import Graph
-from toolchain.partition.structures.metrics import Score, score
+from toolchain.partition.structures.metrics import Score
 
 # What a backward arc costs in the guided bisections, in turn. Each is also varied by up to a factor of two.
 _PENALTIES = (2.0, 0.5, 8.0, 1.0)
@@ -55,10 +55,10 @@ def _from_orders(graph: Graph, limit: Array, search: Search) -> Bisection:
     if not settings.orders:
         side = split_evenly(graph, orders.random_order(graph, search.rng), limit)
         return _best_refined(graph, [side], limit, search)
-    sides = [split_best(graph, order, limit) for order in islice(orders.portfolio(graph), settings.orders)]
-    sides.sort(key=lambda side: score(graph, side, limit))
+    splits = [best_split(graph, order, limit) for order in islice(orders.portfolio(graph), settings.orders)]
+    splits.sort(key=lambda split: split.score)
     refined = 2 if settings.finalists else 1
-    return _best_refined(graph, sides[:refined], limit, search)
+    return _best_refined(graph, [split.block_of for split in splits[:refined]], limit, search)
 
 
 def _from_guided(graph: Graph, limit: Array, search: Search, penalty: float) -> Bisection | None:

@@ -1,6 +1,7 @@
 """Cut a topological order into blocks. Each block is a stretch of the order, so no cycle can arise."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from toolchain.jit.decorators import kernel
 from toolchain.jit.types import Array, FloatTable, Int32s, Int32Table, Int64s, Int64Table, int32s
 from toolchain.partition.structures import orders
 from toolchain.partition.structures.graph import Graph
+from toolchain.partition.structures.metrics import Score, score
 
 _CUT_POINTS_PER_BLOCK = 160  # more would make the table larger for little gain
 _MOST_TABLE_BYTES = 2**26
@@ -15,10 +17,19 @@ _TABLE_BYTES_PER_SQUARED_POINT = 64  # for each block; 8 for an entry, and the r
 _TINY = 1e-12  # keeps rounding from moving a cut that falls exactly between two nodes
 
 
+@kernel
+def _add_up_weights(node_weight: Int64Table, order: Int32s, prefix: Int64Table) -> None:
+    for kind in range(prefix.shape[1]):
+        total = prefix[0, kind] = 0
+        for place in range(len(order)):
+            total += node_weight[order[place], kind]
+            prefix[place + 1, kind] = total
+
+
 def _prefix_weights(graph: Graph, order: Array) -> Array:
-    """Row i holds the weights of the first i nodes."""
-    prefix = np.zeros((graph.nodes + 1, graph.node_weight.shape[1]), np.int64)
-    np.cumsum(graph.node_weight.take(order, axis=0), axis=0, out=prefix[1:])
+    """Return a table whose row i holds the weights of the first i nodes."""
+    prefix = np.empty((graph.nodes + 1, graph.node_weight.shape[1]), np.int64)
+    _add_up_weights(graph.node_weight, order, prefix)
     return prefix
 
 
@@ -29,36 +40,49 @@ def _blocks_from_cuts(order: Array, cuts: Array) -> Array:
     return block_of
 
 
-def split_evenly(graph: Graph, order: Array, limit: Array) -> Array:
-    """Give each block its share of the weight, whatever the cut."""
+def _even_cuts(graph: Graph, order: Array, limit: Array) -> Array:
     total = np.maximum(graph.node_weight.sum(axis=0), 1)
     filled = (_prefix_weights(graph, order) / total).sum(axis=1)
     share = np.cumsum((limit / total).sum(axis=1) + _TINY)
     cuts = np.searchsorted(filled, filled[-1] * share[:-1] / share[-1] * (1 - _TINY))
-    return _blocks_from_cuts(order, np.concatenate(([0], cuts, [graph.nodes])))
+    return np.concatenate(([0], cuts, [graph.nodes]))
 
 
-def split_best(graph: Graph, order: Array, limit: Array) -> Array:
-    """Cut where it costs least. If no cuts respect the limits, give even shares."""
-    if len(limit) == 2:
-        cuts = _best_single_cut(graph, order, limit)
-    else:
-        cuts = _best_cuts(graph, order, limit)
-    if cuts is None:
-        return split_evenly(graph, order, limit)
-    return _blocks_from_cuts(order, cuts)
+def split_evenly(graph: Graph, order: Array, limit: Array) -> Array:
+    """Give each block its share of the weight, whatever the cut."""
+    return _blocks_from_cuts(order, _even_cuts(graph, order, limit))
 
 
-def _best_single_cut(graph: Graph, order: Array, limit: Array) -> Array | None:
-    prefix = _prefix_weights(graph, order)
-    early_fits = (prefix <= limit[0]).all(axis=1)
-    late_fits = (prefix >= prefix[-1] - limit[1]).all(axis=1)
-    allowed = np.flatnonzero(early_fits & late_fits)
-    if not len(allowed):
+class Split(NamedTuple):
+    """An order, and the places at which it is cut."""
+
+    score: Score
+    order: Array
+    cuts: Array
+
+    @property
+    def block_of(self) -> Array:
+        return _blocks_from_cuts(self.order, self.cuts)
+
+
+def best_split(graph: Graph, order: Array, limit: Array) -> Split:
+    """Cut an order where that costs least. If no cuts respect the limits, give even shares."""
+    find = _best_single_cut if len(limit) == 2 else _best_cuts
+    if balanced := find(graph, order, limit):
+        return balanced
+    cuts = _even_cuts(graph, order, limit)
+    return Split(score(graph, _blocks_from_cuts(order, cuts), limit), order, cuts)
+
+
+def _best_single_cut(graph: Graph, order: Array, limit: Array) -> Split | None:
+    by_kind = _prefix_weights(graph, order).T
+    first = max(np.searchsorted(filled, filled[-1] - most) for filled, most in zip(by_kind, limit[1], strict=True))
+    end = min(np.searchsorted(filled, most, "right") for filled, most in zip(by_kind, limit[0], strict=True))
+    if first >= end:
         return None
-    crossed = orders.crossing(graph, order)[allowed]
-    cheapest = allowed[crossed == crossed.min()]
-    return np.array([0, cheapest[len(cheapest) // 2], graph.nodes])
+    crossed = orders.crossing(graph, order)[first:end]
+    cheapest = first + np.flatnonzero(crossed == crossed.min())
+    return Split(Score(0.0, int(crossed.min())), order, np.array([0, cheapest[len(cheapest) // 2], graph.nodes]))
 
 
 def _cut_points(graph: Graph, order: Array, count: int) -> Array:
@@ -120,8 +144,8 @@ def _least_costs(
     return least_cost, previous_cut
 
 
-def _best_cuts(graph: Graph, order: Array, limit: Array) -> Array | None:
-    """By dynamic programming over the cut points. None if nothing fits, or if the tables would be too large."""
+def _best_cuts(graph: Graph, order: Array, limit: Array) -> Split | None:
+    """Cut by dynamic programming over the cut points. Return None if nothing fits, or if the tables would be too large."""
     blocks = len(limit)
     points = _cut_points(graph, order, blocks * _CUT_POINTS_PER_BLOCK)
     prefix = _prefix_weights(graph, order)[points]
@@ -136,7 +160,8 @@ def _best_cuts(graph: Graph, order: Array, limit: Array) -> Array | None:
     chosen = [len(points) - 1]
     for block in range(blocks, 0, -1):
         chosen.append(previous_cut[block, chosen[-1]])
-    return points[chosen[::-1]]
+    cuts = points[chosen[::-1]]
+    return Split(score(graph, _blocks_from_cuts(order, cuts), limit), order, cuts)
 
 
 @kernel

@@ -137,8 +137,7 @@ def as_numbered(graph: Graph) -> Array:
     return with_late_sources(graph, np.arange(graph.nodes, dtype=np.int32))
 
 
-def _by_level(forward: Arcs) -> Array:
-    level = levels(forward)
+def _by_level(level: Array) -> Array:
     _, order = group_by(level, int(level.max(initial=0)) + 1)
     return order
 
@@ -148,9 +147,9 @@ def by_height(graph: Graph, order: Array) -> Array:
     return order[np.argsort(-levels(graph.predecessors)[order], kind="stable")]
 
 
-def _in_waves(graph: Graph, earliest: Array) -> Array:
+def _in_waves(graph: Graph, earliest: Array, level: Array) -> Array:
     """Level by level, but the first few levels only on demand, since they mostly feed much later ones."""
-    feeders = np.count_nonzero(levels(graph.successors) <= _FEEDING_LEVELS)
+    feeders = np.count_nonzero(level <= _FEEDING_LEVELS)
     return _on_demand(graph.successors, np.roll(earliest, -feeders), earliest)
 
 
@@ -161,23 +160,25 @@ def _deepest_first(graph: Graph, earliest: Array) -> Array:
 
 def compact(graph: Graph) -> Array:
     """An order that keeps values alive briefly, however the nodes are numbered."""
-    deepest_first = _deepest_first(graph, _by_level(graph.successors))
+    deepest_first = _deepest_first(graph, _by_level(levels(graph.successors)))
     return lazy(graph, eager(graph, deepest_first))
 
 
 def portfolio(graph: Graph) -> Iterator[Array]:
     """Orders of different character, the most often useful first."""
     yield as_numbered(graph)
-    earliest = _by_level(graph.successors)
-    latest = _by_level(graph.predecessors)[::-1].copy()
+    level = levels(graph.successors)
+    earliest = _by_level(level)
+    latest = _by_level(levels(graph.predecessors))[::-1].copy()
     deepest_first = _deepest_first(graph, earliest)
-    yield lazy(graph, eager(graph, deepest_first))
+    eagerly = eager(graph, deepest_first)
+    yield lazy(graph, eagerly)
     yield latest
     yield deepest_first
     yield lazy(graph, earliest)
-    yield eager(graph, deepest_first)
+    yield eagerly
     yield eager(graph, latest)
-    yield _in_waves(graph, earliest)
+    yield _in_waves(graph, earliest, level)
     yield eager(graph, latest, preference=latest[::-1])
 
 
@@ -209,27 +210,36 @@ def random_order(graph: Graph, rng: np.random.Generator) -> Array:
     return kahn(graph, rng.random(graph.nodes))
 
 
+@kernel
+def _invert(order: Int32s, position: Int32s) -> None:
+    for place in range(len(order)):
+        position[order[place]] = place
+
+
 def positions(order: Array) -> Array:
-    """For each node, its place in the order."""
-    position = np.empty_like(order)
-    position[order] = np.arange(len(order), dtype=order.dtype)
+    """Return each node's place in the order."""
+    position = np.empty(len(order), np.int32)
+    _invert(np.ascontiguousarray(order, np.int32), position)
     return position
 
 
 @kernel
-def _add_crossing_changes(graph: Graph, position: Int32s, change: Int64s) -> None:
+def _find_crossing(graph: Graph, position: Int32s, crossed: Int64s) -> None:
+    """Note where each net begins and ends along the order, and then add those changes up."""
     for net in range(len(graph.net_weight)):
         first = len(position)
         last = 0
         for pin in range(graph.net_start[net], graph.net_start[net + 1]):
             first = min(first, position[graph.pins[pin]])
             last = max(last, position[graph.pins[pin]])
-        change[first + 1] += graph.net_weight[net]
-        change[last + 1] -= graph.net_weight[net]
+        crossed[first + 1] += graph.net_weight[net]
+        crossed[last + 1] -= graph.net_weight[net]
+    for place in range(1, len(crossed)):
+        crossed[place] += crossed[place - 1]
 
 
 def crossing(graph: Graph, order: Array) -> Array:
     """For each i, the weight of the nets that are cut when the first i nodes are split off."""
-    change = np.zeros(graph.nodes + 1, np.int64)
-    _add_crossing_changes(graph, positions(order), change)
-    return np.cumsum(change)
+    crossed = np.zeros(graph.nodes + 1, np.int64)
+    _find_crossing(graph, positions(order), crossed)
+    return crossed

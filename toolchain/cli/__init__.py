@@ -4,6 +4,7 @@ Commands import their work inside the function, so that `--help` stays quick. Th
 `toolchain.errors`, which `main` prints.
 """
 
+import ctypes
 import gc
 import json
 import logging
@@ -55,6 +56,11 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "warm": warm.warm,
 }
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000  # importing numba makes many objects and no garbage
+# Two options of mallopt(3), and their values.
+_M_TRIM_THRESHOLD = -1
+_M_MMAP_THRESHOLD = -3
+_LARGEST_REUSED_BYTES = 32 * 2**20
+_MOST_KEPT_BYTES = 256 * 2**20
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for name, command in _COMMANDS.items():
@@ -99,7 +105,15 @@ def _set_up_output() -> None:
     logger.setLevel(logging.INFO)
 
 
+def _keep_freed_memory() -> None:
+    """Have glibc reuse the memory of large arrays. Otherwise the kernel clears each new one's pages, for a tenth of the time."""
+    if sys.platform == "linux" and (set_option := getattr(ctypes.CDLL(None), "mallopt", None)):
+        set_option(_M_MMAP_THRESHOLD, _LARGEST_REUSED_BYTES)
+        set_option(_M_TRIM_THRESHOLD, _MOST_KEPT_BYTES)
+
+
 def main() -> None:
+    _keep_freed_memory()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle BLAS threads would compete with the search
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     _set_up_output()

@@ -9,7 +9,7 @@ from toolchain.partition.deadline import Deadline
 from toolchain.partition.initial import growing
 from toolchain.partition.initial.growing import grow_bisection
 from toolchain.partition.initial.repair import fix_cyclic
-from toolchain.partition.initial.splitting import split_best
+from toolchain.partition.initial.splitting import best_split
 from toolchain.partition.initial.undirected import mtkahypar_bisection
 from toolchain.partition.refinement import two_way
 from toolchain.partition.structures import orders
@@ -26,7 +26,7 @@ def test_an_order_is_cut_at_the_best_points(seed, k):
         np.searchsorted(cuts, orders.positions(order), "right") for cuts in itertools.combinations(range(1, 14), k - 1)
     )
     best = min(case.cost(part) for part in parts if case.heaviest(part) <= most)
-    assert case.cost(split_best(graph, order, np.full((k, 1), most))) == best
+    assert case.cost(best_split(graph, order, np.full((k, 1), most)).block_of) == best
 
 
 def test_the_four_fix_cyclic_variants():

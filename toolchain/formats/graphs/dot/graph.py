@@ -80,6 +80,8 @@ class DotGraph:
         """The nodes that these operands name, and for each the number of its operand."""
         first = self._mentions_before[operands]
         counts = self._mentions_before[self.document.parse.end[operands]] - first
+        if np.all(counts == 1):  # as in most files
+            return self.node_of_mention[first], np.arange(len(first))
         self._check_size(counts, culprits)
         mentions, owner = ranges(first, counts)
         return self.node_of_mention[mentions], owner

@@ -48,8 +48,7 @@ class _NodeNames(Sequence[str]):
         return self._symbols[self._symbol_of_node[node]].decode()
 
     def __iter__(self) -> Iterator[str]:
-        texts = self._symbols.all()
-        return (texts[symbol].decode() for symbol in self._symbol_of_node.tolist())
+        return map(bytes.decode, map(self._symbols.all().__getitem__, self._symbol_of_node.tolist()))
 
 
 class _Weigher:
