@@ -4,11 +4,11 @@ Across, a node takes *strides*, as it fires downwards: each consumes so many col
 of every output. Paces come from balance equations, as the periods do, and are counted in *column ticks*.
 """
 
-import math
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from toolchain.apps.balance import Balance, common_denominator
 from toolchain.apps.model import WHOLE, Node, Stream
 
 MOST_TICKS = 2**36  # above and below the line of a node's fraction
@@ -29,8 +29,8 @@ def _ports(node: Node, streams: Sequence[Stream]) -> list[tuple[int, int]]:
     ]
 
 
-class _Balance:
-    """Solves the balance equations, one set of connected nodes at a time."""
+class _Walk:
+    """Gives paces to one set of connected nodes at a time. A node that cannot have one passes none on."""
 
     def __init__(self, nodes: Sequence[Node], streams: Sequence[Stream]) -> None:
         self.pace = ColumnPace([Fraction(0)] * len(nodes), [])
@@ -42,32 +42,33 @@ class _Balance:
             for stream, columns in ports:
                 self._ports_on_stream[stream].append((number, columns))
 
-    def solve_from(self, root: int) -> None:
+    def spread_from(self, root: int) -> None:
         """Give a pace to this node and to all that are connected with it, unless it has had its turn."""
         if root in self._seen or not self._ports_of_node[root]:
             return
         self._seen.add(root)
+        balance = Balance[int | None]()  # of the streams' ticks a column, and None for the root's stride
         of_nodes: dict[int, Fraction] = {}
-        of_streams: dict[int, Fraction] = {}  # ticks a column
         reached = [(root, Fraction(1))]
         for node, ticks in reached:  # the list grows as it is walked
             if max(ticks.numerator, ticks.denominator) > MOST_TICKS:
                 self.pace.past_the_limit.append(node)
                 continue
-            needed = {(stream, ticks / columns) for stream, columns in self._ports_of_node[node]}
-            own = dict(sorted(needed))
-            if len(own) < len(needed) or any(of_streams.get(stream, own[stream]) != own[stream] for stream in own):
+            ports = sorted(set(self._ports_of_node[node]))
+            has_two_rates = len(dict(ports)) < len(ports)
+            if has_two_rates or not all(balance.allows(stream, None, ticks / columns) for stream, columns in ports):
                 continue  # its rates disagree; the shapes agree only because its lines are very short
             of_nodes[node] = ticks
-            for stream in (stream for stream in own if stream not in of_streams):
-                of_streams[stream] = own[stream]
-                for other, columns in self._ports_on_stream[stream]:
+            for stream, columns in ports:
+                balance.require(stream, None, ticks / columns)
+                for other, other_columns in self._ports_on_stream[stream]:
                     if other not in self._seen:
                         self._seen.add(other)
-                        reached.append((other, own[stream] * columns))
+                        reached.append((other, ticks / columns * other_columns))
+                self._ports_on_stream[stream] = []
 
         # Unconnected nodes that share a block line up by these ticks, and stored mappings rely on this scale.
-        scale = math.lcm(*(ticks.denominator for ticks in of_streams.values()))
+        scale = common_denominator(pace / balance.pace(None) for pace in balance.connected_with(None).values())
         if any(ticks * scale * self._nodes[node].strides > MOST_TICKS for node, ticks in of_nodes.items()):
             scale = 1
         for node, ticks in of_nodes.items():
@@ -76,7 +77,7 @@ class _Balance:
 
 def column_pace(nodes: Sequence[Node], streams: Sequence[Stream]) -> ColumnPace:
     """Find each node's ticks a stride. They may stay fractions, since only a block needs a common multiple of them."""
-    balance = _Balance(nodes, streams)
+    walk = _Walk(nodes, streams)
     for root in range(len(nodes)):
-        balance.solve_from(root)
-    return balance.pace
+        walk.spread_from(root)
+    return walk.pace

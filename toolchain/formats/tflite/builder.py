@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from toolchain.apps.balance import Balance
 from toolchain.apps.formulas import literal
 from toolchain.formats.tflite.network import Layer, Network, Tensor, Unsupported
 from toolchain.jit.types import Array
@@ -29,8 +30,6 @@ class Stream:
     type: str
     lines: int
     width: int
-    clock: object  # streams that are connected share one
-    line_time: Fraction = Fraction(1)  # by that clock
 
     @property
     def shape(self) -> Tree:
@@ -79,9 +78,10 @@ class Builder:
         self._same_as: dict[Tensor, Tensor] = {}  # but for its shape
         self._inputs = dict.fromkeys(network.inputs)
         self._outputs: list[Stream] = []
+        self._line_times = Balance[Stream]()
 
     def _new_stream(self, name: str, element: str, lines: int, width: int) -> Stream:
-        stream = Stream(_unused(name[:_NAME_KEPT], self._streams), element, lines, width, clock=object())
+        stream = Stream(_unused(name[:_NAME_KEPT], self._streams), element, lines, width)
         self._streams[stream.name] = stream
         return stream
 
@@ -113,21 +113,13 @@ class Builder:
         """Return its output. `pace` is the lines of the first input for each line of that; None if either is whole."""
         output = self._new_stream(self._named(part), element, lines, width)
         if pace is not None:
-            output.clock = inputs[0].clock
-            output.line_time = inputs[0].line_time * pace
+            self._line_times.require(output, inputs[0], pace)
         self._nodes.append(_Node(output.name, kernel, inputs, output, args))
         return output
 
     def put_in_step(self, leader: Stream, other: Stream) -> bool:
-        """So that a node can take a line of each at a time. False if they already run at different rates."""
-        if other.clock is not leader.clock:
-            old_clock = other.clock
-            ratio = leader.line_time / other.line_time
-            for stream in self._streams.values():
-                if stream.clock is old_clock:
-                    stream.clock = leader.clock
-                    stream.line_time *= ratio
-        return other.line_time == leader.line_time
+        """Let a node take a line of each at a time. Return False if they already run at different rates."""
+        return self._line_times.require(other, leader, 1)
 
     def define(self, tensor: Tensor, stream: Stream) -> None:
         self._held_in[tensor] = [stream]

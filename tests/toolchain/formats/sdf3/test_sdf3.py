@@ -72,9 +72,9 @@ def test_a_feedback_loop_stays_whole(tmp_path, cli):
         ([("aa", "a", 1, "a", 1, 0)], "too few initial tokens.*'aa'"),
         (
             [("ab", "a", 1, "b", 1, 0), ("bc", "b", 2, "c", 1, 0), ("ac", "a", 1, "c", 1, 0)],
-            "inconsistent rates.*'bc', 'ab', 'ac'",
+            "inconsistent rates.*'ac', 'ab', 'bc'",
         ),
-        ([("one", "a", 1, "b", 1, 0), ("two", "a", 2, "b", 1, 0)], "inconsistent rates.*'one', 'two'"),
+        ([("one", "a", 1, "b", 1, 0), ("two", "a", 2, "b", 1, 0)], "inconsistent rates.*'two', 'one'"),
         ([("aa", "a", 2, "a", 1, 1)], "inconsistent rates.*'aa'"),
         ([("ab", "a", 0, "b", 1, 0)], "'ab' has a rate of 0"),
         ([("ab", "a", "1.5", "b", 1, 0)], "whole numbers"),
