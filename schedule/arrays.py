@@ -8,7 +8,6 @@ from typing import Annotated, NamedTuple
 from toolchain.jit.types import Array, BoolTable, Int64s, Int64Table, Record
 
 NO_PRODUCER = -1
-MOST_TILES = 255  # of a block; the firmware multiplies this by a width, in 32 bits
 
 
 class NodeRow(Record):

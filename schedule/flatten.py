@@ -11,7 +11,6 @@ from toolchain.jit.types import Array, bools, int64s
 from toolchain.platforms.memories import Content, rounded_up
 from toolchain.platforms.model import Machine
 from toolchain.schedule.arrays import (
-    MOST_TILES,
     NO_PRODUCER,
     CoreRow,
     CoreTypeRow,
@@ -32,6 +31,7 @@ from toolchain.schedule.lines.footprint import (
     is_in_place,
     stack_bytes,
 )
+from toolchain.schedule.records import MOST_TILES
 
 
 def _node_rows(app: Application, machine: Machine) -> Array:

@@ -19,10 +19,10 @@ from toolchain.schedule.costs.model import (
 )
 from toolchain.schedule.costs.script import Script
 from toolchain.schedule.lines.blocks import Span, Step
-from toolchain.schedule.lines.footprint import WORD_BYTES
 from toolchain.schedule.lines.workspace import Action
 from toolchain.schedule.plan.frames import Run, lines_in_memory
 from toolchain.schedule.plan.plan import Plan
+from toolchain.schedule.records import WORD_BYTES
 from toolchain.simulate.dma import DmaEngine, Process, until_ended, wake_waiter
 from toolchain.simulate.links import OWN_PORT, PROGRAM, TABLES, Settle, Transfer, shared_link
 from toolchain.simulate.outcome import Outcome, Timing

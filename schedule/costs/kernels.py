@@ -7,7 +7,8 @@ from toolchain.jit.types import Array
 from toolchain.platforms.memories import Content
 from toolchain.platforms.model import CoreType, Machine
 from toolchain.schedule.costs.model import MOST_CYCLES, busy_cycles
-from toolchain.schedule.lines.footprint import WORD_BYTES, is_in_place
+from toolchain.schedule.lines.footprint import is_in_place
+from toolchain.schedule.records import WORD_BYTES
 
 _MOST_LOOP_CYCLES = 2**52  # of a loop over a whole output, so that sums over a frame stay within 64 bits
 _ROUNDING_SLACK = 1e-9  # a cost that is whole but for rounding errors must not gain a cycle

@@ -7,9 +7,9 @@ import math
 
 from toolchain.jit.decorators import rule
 from toolchain.schedule.arrays import CoreTypeRow, LinkRow, ProblemArrays, RuntimeRow
-from toolchain.schedule.lines.footprint import WORD_BYTES
 from toolchain.schedule.lines.tiles import divided_up, moved_columns
 from toolchain.schedule.lines.workspace import Action, BlockNeed, StepRow
+from toolchain.schedule.records import WORD_BYTES
 
 MOST_CYCLES = 2**38  # of one firing or one transfer, so that sums over a frame stay within 64 bits
 

@@ -7,12 +7,13 @@ import numpy as np
 
 from toolchain.cutoff import heed_cutoff
 from toolchain.jit.types import Array
-from toolchain.schedule.arrays import MOST_TILES, ProblemArrays
+from toolchain.schedule.arrays import ProblemArrays
 from toolchain.schedule.lines.layout import Buffer, MemoryLayout, lay_out_memory
 from toolchain.schedule.lines.steps import list_steps
 from toolchain.schedule.lines.stripes import plan_stripe
 from toolchain.schedule.lines.tiles import moved_columns, usable_cores
 from toolchain.schedule.lines.workspace import Action, BlockNeed, BlockWorkspace, Phase, StepRow
+from toolchain.schedule.records import MOST_TILES
 
 Span = tuple[int, int]  # first and end
 

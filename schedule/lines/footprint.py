@@ -1,27 +1,21 @@
-"""What the firmware's own tables take of a core's memories. The structs are in tc_kernel.h and tc_runtime.h."""
+"""What the firmware's own tables take of a core's memories."""
 
 import math
 
 from toolchain.apps.model import Application, Node
 from toolchain.platforms.memories import Content, Memory, rounded_up
 from toolchain.platforms.model import Machine
-
-ALIGNMENT = 8  # of every line and every state in a core's data memory
-
-# In data memory, in words: each is as wide as a pointer, and counted as on a 32-bit core.
-WORD_BYTES = 4
-TRANSFER_WORDS = 13  # tc_transfer
-_CALL_WORDS = 11  # tc_call
-_CURSOR_WORDS = 6  # tc_cursor
+from toolchain.schedule.records import ALIGNMENT, ARG, BUFFER, CALL, CURSOR, KERNEL_PORT, NODE_STEP, TRANSFER_STEP
 
 # In program memory, in bytes on RV32IM. The platform's `runtime.glue` stands for _GLUE_UNIT of them.
+# The parts that are code have no size in C. The link checks their sum for each block.
 _GLUE_UNIT = 128
-_NODE_BYTES = 48  # tc_node_step, and the code that calls the kernel
-_PORT_BYTES = 16  # tc_kernel_port
-_BUFFER_BYTES = 32  # tc_buffer
-_ARG_BYTES = 4
-_COMBINING_BYTES = 320  # the code that fills and merges an output, and the transfer of the other stripes' part
-_KEEPING_BYTES = 96  # the state's buffer, and the transfer that brings it back
+_CALLING_CODE_BYTES = 24
+_COMBINING_CODE_BYTES = 264  # that fills and merges an output
+_KEEPING_CODE_BYTES = 40  # that brings a kept state back
+_NODE_BYTES = NODE_STEP.size + _CALLING_CODE_BYTES
+_COMBINING_BYTES = BUFFER.size + TRANSFER_STEP.size + _COMBINING_CODE_BYTES
+_KEEPING_BYTES = BUFFER.size + TRANSFER_STEP.size + _KEEPING_CODE_BYTES
 
 _RUNTIME_STACK_BYTES = 256  # that lie below a kernel's own
 _STACK_ALIGNMENT = 16
@@ -42,7 +36,7 @@ def is_in_place(app: Application, machine: Machine, stream: int) -> bool:
 
 
 def call_words(node: Node) -> int:
-    return _CALL_WORDS + _CURSOR_WORDS * (len(node.inputs) + len(node.outputs))
+    return CALL.words + CURSOR.words * (len(node.inputs) + len(node.outputs))
 
 
 def edge_words(app: Application, node: Node) -> int:
@@ -52,8 +46,8 @@ def edge_words(app: Application, node: Node) -> int:
 
 
 def glue_bytes(node: Node, machine: Machine) -> int:
-    size = _NODE_BYTES + _ARG_BYTES * len(node.args)
-    size += _PORT_BYTES * len(node.inputs) + (_PORT_BYTES + _BUFFER_BYTES) * len(node.outputs)
+    size = _NODE_BYTES + ARG.size * len(node.args)
+    size += KERNEL_PORT.size * len(node.inputs) + (KERNEL_PORT.size + BUFFER.size) * len(node.outputs)
     size += _COMBINING_BYTES * sum(port.combine is not None for port in node.kernel.outputs)
     if node.kept_state is not None:
         size += _KEEPING_BYTES

@@ -12,8 +12,8 @@ from toolchain.apps.model import WHOLE
 from toolchain.jit.decorators import inlined, kernel, subroutine
 from toolchain.jit.types import Int64s
 from toolchain.schedule.arrays import NO_PRODUCER, ProblemArrays
-from toolchain.schedule.lines.footprint import TRANSFER_WORDS, WORD_BYTES
 from toolchain.schedule.lines.workspace import NEVER, BlockWorkspace, NodePlan
+from toolchain.schedule.records import TRANSFER_WORDS, WORD_BYTES
 
 
 @inlined

@@ -8,10 +8,11 @@ import numpy as np
 from toolchain.cutoff import heed_cutoff
 from toolchain.jit.types import Array
 from toolchain.platforms.model import Machine
-from toolchain.schedule.arrays import MOST_TILES, NO_PRODUCER, ProblemArrays
+from toolchain.schedule.arrays import NO_PRODUCER, ProblemArrays
 from toolchain.schedule.lines.blocks import Block, allowed_cores, plan_block
 from toolchain.schedule.lines.tiles import usable_cores
 from toolchain.schedule.lines.workspace import BlockWorkspace, new_block_workspace
+from toolchain.schedule.records import MOST_TILES
 
 MOST_RESCUE_TRIES = 200  # for one group; each plans a block
 

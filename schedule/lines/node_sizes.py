@@ -5,7 +5,7 @@ import numpy as np
 from toolchain.apps.model import WHOLE
 from toolchain.jit.types import Array
 from toolchain.schedule.arrays import NO_PRODUCER, ProblemArrays
-from toolchain.schedule.lines.footprint import WORD_BYTES
+from toolchain.schedule.records import WORD_BYTES
 
 DATA_COLUMN = 0
 PROGRAM_COLUMN = 1

@@ -19,9 +19,9 @@ from toolchain.jit.decorators import kernel, rule, subroutine
 from toolchain.jit.types import Array, Bools, Int64s, bools
 from toolchain.platforms.memories import spare_bytes
 from toolchain.schedule.arrays import ProblemArrays
-from toolchain.schedule.lines.footprint import ALIGNMENT
 from toolchain.schedule.lines.line_schedule import owns_firings, plan_lines
 from toolchain.schedule.lines.workspace import Action, BlockNeed, BlockWorkspace
+from toolchain.schedule.records import ALIGNMENT
 
 _LARGEST_NUMBER = 2**62
 

@@ -14,8 +14,7 @@ from toolchain.schedule.lines.blocks import Block
 from toolchain.schedule.lines.workspace import Action, Phase
 from toolchain.schedule.plan.frames import Run, lay_out_frames, predecessors_on_cores
 from toolchain.schedule.plan.resident import Resident, frame_size, resident_bytes
-
-MOST_HELD = 32  # of a block's first steps; the firmware has a bit for each
+from toolchain.schedule.records import MOST_HELD
 
 
 @dataclass(frozen=True, eq=False)

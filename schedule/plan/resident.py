@@ -9,21 +9,28 @@ from toolchain.apps.model import Application
 from toolchain.platforms.memories import Content, rounded_up
 from toolchain.platforms.model import Machine
 from toolchain.schedule.lines.blocks import Block
-from toolchain.schedule.lines.footprint import ALIGNMENT, aligned, home_of, is_in_place
+from toolchain.schedule.lines.footprint import aligned, home_of, is_in_place
+from toolchain.schedule.records import (
+    ALIGNMENT,
+    BINDING,
+    CORE,
+    COUNTS,
+    FRAME,
+    FRAME_ADDRESS,
+    PROGRAM,
+    RUN,
+    RUN_NUMBER,
+    SPAN,
+    STORE,
+    WORD_BYTES,
+)
 
-# The rows of tc_runs.c, in bytes on a 32-bit core. The structs are in tc_runtime.h and tc_app.h.
-_RUN_BYTES = 32  # tc_run, and its number in its core's list
-_WAIT_BYTES = 2
-_SPAN_BYTES = 8
-_PROGRAM_BYTES = 16  # tc_program, and the gap after its image
-_CORE_BYTES = 64  # tc_core and tc_counts
-_STORE_BYTES = 16
-_ADDRESS_BYTES = 4  # of each of a store's frames
-_FRAME_BYTES = 36  # tc_frame and tc_binding
+# The rows of tc_runs.c in bytes, with the gaps that aligning them may leave.
+_RUN_BYTES = rounded_up(RUN.size + RUN_NUMBER.size, WORD_BYTES)  # with its number in its core's list
+_PROGRAM_BYTES = PROGRAM.size + WORD_BYTES  # with the gap after its image
+_CORE_BYTES = aligned(CORE.size + COUNTS.size)
+_FRAME_BYTES = FRAME.size + BINDING.size
 _LIST_END_BYTES = 128  # the rows that end the lists, and the gaps between the tables
-# Of those, the parts that are written to.
-_COUNTS_BYTES = 32
-_BINDING_BYTES = 8
 
 
 class Resident(NamedTuple):
@@ -72,9 +79,9 @@ def most_table_bytes(
 ) -> int:
     """A run may have to wait for each other core. `stores` counts the streams that pass through external memory."""
     cores = len(machine.cores)
-    size = _LIST_END_BYTES + cores * _CORE_BYTES + blocks * _PROGRAM_BYTES + spans * _SPAN_BYTES
-    size += runs * (_RUN_BYTES + _WAIT_BYTES * (min(cores, runs) - 1))
-    size += stores * (_STORE_BYTES + frames * _ADDRESS_BYTES) + sum(app.history.values()) * _ADDRESS_BYTES
+    size = _LIST_END_BYTES + cores * _CORE_BYTES + blocks * _PROGRAM_BYTES + spans * SPAN.size
+    size += runs * (_RUN_BYTES + RUN_NUMBER.size * (min(cores, runs) - 1))
+    size += stores * (STORE.size + frames * FRAME_ADDRESS.size) + sum(app.history.values()) * FRAME_ADDRESS.size
     for stream in (*app.input_streams, *app.output_streams):
         size += frames * _FRAME_BYTES + aligned(len(stream.name.encode()) + 1)
     return size
@@ -96,7 +103,7 @@ def _table_bytes(app: Application, machine: Machine, blocks: Sequence[Block], fr
 
 def resident_by_memory(app: Application, machine: Machine, frames: int, images: int, tables: int) -> Resident:
     """Share out the constants, and so many bytes of the blocks' programs and of run tables, to their memories."""
-    written = len(machine.cores) * _COUNTS_BYTES + frames * (len(app.inputs) + len(app.outputs)) * _BINDING_BYTES
+    written = len(machine.cores) * COUNTS.size + frames * (len(app.inputs) + len(app.outputs)) * BINDING.size
     table_bytes = Counter({machine.home(Content.IO).name: written})
     table_bytes[machine.run_table_memory.name] += tables - written
     everything = table_bytes.copy()

@@ -31,7 +31,7 @@ from toolchain.mapper.diagnosis.advice import Attempt, advice, attempts_to_map, 
 from toolchain.mapper.flow import map_graph
 from toolchain.mapper.lowering.lowered import lower
 from toolchain.mapper.objectives import DEFAULT_OBJECTIVE, OBJECTIVE_NAMES
-from toolchain.mapper.options import EFFORTS, MOST_FRAMES, Options, ReportProgress, no_progress
+from toolchain.mapper.options import EFFORTS, Options, ReportProgress, no_progress
 from toolchain.mapper.result import Result
 from toolchain.mapper.search.moves import CONTENTS, ORDER, STRIPES, TILES
 from toolchain.mapper.timing import with_overtime
@@ -39,6 +39,7 @@ from toolchain.partition.settings import MODELS
 from toolchain.platforms.model import Machine
 from toolchain.report.summary import summarise
 from toolchain.report.text import summary_text
+from toolchain.schedule.records import MOST_FRAMES
 
 AnyPath = str | PathLike[str]
 

@@ -15,7 +15,7 @@ from toolchain.formats.yaml.fields import BurstSize, Scalar, Spec
 from toolchain.formats.yaml.platform import read_platform
 from toolchain.platforms.model import Machine
 from toolchain.rtl.machines import MACHINES
-from toolchain.schedule.lines.footprint import ALIGNMENT
+from toolchain.schedule.records import ALIGNMENT
 
 SOURCE_SUFFIXES = (".c", ".h", ".ld")
 ROUTINES_SOURCE = "tc_routines.c"  # a port's stand-ins for the C library, which go into the overlays that call them

@@ -10,12 +10,11 @@ from toolchain.cutoff import heed_cutoff
 from toolchain.jit.types import Array, int64s
 from toolchain.schedule.arrays import ProblemArrays
 from toolchain.schedule.lines.blocks import Block
+from toolchain.schedule.records import MOST_RUNS
 from toolchain.schedule.search.block_costs import cost_block
 from toolchain.schedule.search.contention import estimate_makespan
 from toolchain.schedule.search.list_scheduling import NO_PREFERENCE, best_list_schedule, list_schedule, new_timetable
 from toolchain.schedule.search.state import SearchState, group_members, link_blocks, new_search_state
-
-MOST_RUNS = 20_000
 
 
 class Score(NamedTuple):

@@ -9,7 +9,6 @@ from toolchain.mapper.search.moves import CONTENTS, ORDER, RESTRIPE, STRIPES, TI
 from toolchain.partition.deadline import Deadline
 from toolchain.partition.settings import Settings
 
-MOST_FRAMES = 256
 _MOST_SEARCHED_FRAMES = 4  # more frames repeat the pattern
 
 

@@ -10,12 +10,13 @@ import numpy as np
 from toolchain.apps.model import Application
 from toolchain.cutoff import heed_cutoff
 from toolchain.errors import OverLimit
-from toolchain.mapper.candidates import MOST_RUNS, Candidate, score_of, search_state_of
+from toolchain.mapper.candidates import Candidate, score_of, search_state_of
 from toolchain.mapper.lowering.lowered import Lowered
 from toolchain.schedule.lines.blocks import Block, plan_block
 from toolchain.schedule.lines.workspace import Action
 from toolchain.schedule.plan.frames import MemoryFull, Run
 from toolchain.schedule.plan.plan import Plan, make_plan
+from toolchain.schedule.records import MOST_RUNS
 
 # If the frames do not fit in the scheduler's order, frugal orders are tried, with so much noise each.
 _FRUGAL_NOISES = (0.0, 0.5, 1.0, 1.5, 2.0, 2.5)  # times the largest frame

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from toolchain.apps.model import Application
 from toolchain.errors import InputError, MappingError, at_place
-from toolchain.mapper.candidates import MOST_RUNS
 from toolchain.mapper.diagnosis.misfits import block_error, shared_memory_error
 from toolchain.mapper.objectives.objective import Objective
 from toolchain.mapper.result import Result, check_transfer_limit
@@ -17,6 +16,7 @@ from toolchain.schedule.lines.blocks import Block, plan_block
 from toolchain.schedule.lines.workspace import new_block_workspace
 from toolchain.schedule.plan.frames import MemoryFull, Run, waits_for_data
 from toolchain.schedule.plan.plan import Plan, make_plan
+from toolchain.schedule.records import MOST_RUNS
 from toolchain.simulate.machine import simulate
 
 _MAP_AGAIN = "map the application again"

@@ -8,8 +8,9 @@ from random_apps import load, random_app, random_platform
 import toolchain
 from toolchain.schedule.flatten import make_arrays
 from toolchain.schedule.lines.blocks import plan_block
-from toolchain.schedule.lines.footprint import TRANSFER_WORDS, call_words
+from toolchain.schedule.lines.footprint import call_words
 from toolchain.schedule.lines.workspace import Action, Phase, new_block_workspace
+from toolchain.schedule.records import TRANSFER_WORDS
 
 
 class ReplayError(Exception):

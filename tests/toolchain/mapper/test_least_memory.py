@@ -6,11 +6,11 @@ from networks import assert_runs_as_the_oracle, map_network, residual_network, s
 from random_apps import load, random_app, random_platform, save
 
 from toolchain import load_app, load_mapping, load_platform, map_app
-from toolchain.schedule.arrays import MOST_TILES
 from toolchain.schedule.lines.blocks import plan_block
 from toolchain.schedule.lines.workspace import new_block_workspace
 from toolchain.schedule.plan.frames import Run
 from toolchain.schedule.plan.plan import make_plan
+from toolchain.schedule.records import MOST_TILES
 
 pytestmark = pytest.mark.needs("cc")
 

@@ -6,14 +6,14 @@ from toolchain.apps.model import WHOLE
 from toolchain.errors import MappingError
 from toolchain.firmware.emitting.memories import data_bytes
 from toolchain.schedule.lines.blocks import Block, Step
-from toolchain.schedule.lines.footprint import TRANSFER_WORDS, aligned, call_words, edge_words
+from toolchain.schedule.lines.footprint import aligned, call_words, edge_words
 from toolchain.schedule.lines.workspace import Action, Phase
 from toolchain.schedule.plan.plan import Plan
+from toolchain.schedule.records import MOST_DMA_STREAMS, TRANSFER_WORDS
 
 _DIRECTIONS = {Action.READ: "TC_READ", Action.WRITE: "TC_WRITE", Action.MERGE: "TC_MERGE_READ"}
 _FINISHED = 2**32 - 1  # TC_FINISHED
 _MOST_TICKS = _FINISHED - 1  # the runtime looks one tick ahead
-_MOST_TRANSFERS = 2**16  # a tag has 16 bits
 
 
 class BufferRow(NamedTuple):
@@ -80,8 +80,8 @@ class BlockTables:
         self._buffer_row = {stream: row for row, stream in enumerate(block.buffers)}
         self.buffers = [self._buffer(stream) for stream in block.buffers]
         self.transfers = [self._add_transfer(step) for step in block.steps if step.is_dma]
-        if len(self.transfers) > _MOST_TRANSFERS:
-            cause = f"a block has more DMA streams than the firmware's limit of {_MOST_TRANSFERS:,}"
+        if len(self.transfers) > MOST_DMA_STREAMS:
+            cause = f"a block has more DMA streams than the firmware's limit of {MOST_DMA_STREAMS:,}"
             raise MappingError(cause, "give the cores less program memory, so that blocks are smaller")
         self.ports: list[KernelPortRow] = []
         self.args: list[int] = []

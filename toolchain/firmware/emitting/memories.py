@@ -4,8 +4,9 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from toolchain.schedule.lines.blocks import Block
-from toolchain.schedule.lines.footprint import ALIGNMENT, WORD_BYTES, aligned
+from toolchain.schedule.lines.footprint import aligned
 from toolchain.schedule.plan.plan import Plan
+from toolchain.schedule.records import ALIGNMENT, WORD_BYTES
 
 # Of a very large program memory, only so much is reserved beyond the plan, for kernels whose `code` is too low.
 _MOST_SPARE_BYTES = 4 * 2**20

@@ -29,6 +29,7 @@ from toolchain.platforms.memories import Content
 from toolchain.schedule.lines.blocks import Span
 from toolchain.schedule.plan.plan import Plan
 from toolchain.schedule.plan.resident import image_bytes
+from toolchain.schedule.records import FIELDS, RECORDS
 
 _TEMPLATES = Path(__file__).parent / "templates"
 _RUNTIME = Path(__file__).parents[1] / "runtime"
@@ -128,6 +129,8 @@ def _generated_files(
         "inputs": frame_rows(plan, app.inputs),
         "outputs": frame_rows(plan, app.outputs),
         "stores": stores,
+        "records": RECORDS,
+        "fields": FIELDS,
     }
     templates = _templates()
     return {

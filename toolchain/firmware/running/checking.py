@@ -25,8 +25,8 @@ from toolchain.firmware.emitting.sources import Firmware, make_firmware
 from toolchain.firmware.running.bench import node_by_node
 from toolchain.firmware.running.execution import HARNESS, Feed, Ran, build_for, gather, launch, printed_figures, run_on
 from toolchain.firmware.running.faults import kernel_error, raise_any_fault
-from toolchain.mapper.candidates import MOST_RUNS
 from toolchain.schedule.plan.plan import Plan
+from toolchain.schedule.records import MOST_RUNS
 
 # Odd, so that the borders fall on all kinds of line and column.
 _STRIPES_TRIED = 3

@@ -4,7 +4,6 @@
 #include "tc_port.h"
 
 #define NO_BLOCK UINT32_MAX
-#define HELD_BITS 32
 
 /* For what runs once a stripe or less: it is kept small rather than quick, and out of its callers. */
 #define RARE __attribute__((cold, noinline))
@@ -197,7 +196,7 @@ static inline void begin_transfer(tc_transfer *restrict dma, const tc_transfer_s
     const tc_buffer *buffer = step->buffer;
     int32_t first = run->spans[number].first;
     int32_t lines = run->spans[number].end - first;
-    int is_held = number < HELD_BITS && run->held >> number & 1;
+    int is_held = number < 8 * sizeof run->held && run->held >> number & 1;
     if (is_held || (step->direction == TC_MERGE_READ && run->merges_after == TC_NO_RUN))
         lines = 0;
     int32_t turn = first / step->chunk;

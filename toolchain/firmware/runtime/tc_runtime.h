@@ -140,6 +140,7 @@ typedef struct tc_context {
 typedef struct {
     uint64_t traffic[TC_TRAFFIC_KINDS];
     uint32_t frames; /* since the last reset, before this tc_run_all() */
+    uint32_t unused; /* gives it the same size on every processor */
 } tc_counts;
 
 typedef struct {

@@ -8,7 +8,7 @@ from toolchain.formats.mappings.key_order import OrderSpec
 from toolchain.formats.yaml.fields import Scalar, Spec, version_up_to
 from toolchain.mapper.objectives import OBJECTIVE_NAMES
 from toolchain.mapper.result import MOST_STRIPES
-from toolchain.schedule.arrays import MOST_TILES
+from toolchain.schedule.records import MOST_TILES
 
 # Version 2 counts more of the runtime's own memory than version 1. Version 3 has `order`.
 VERSION = 3

@@ -16,9 +16,9 @@ from toolchain.partition.errors import BalanceError
 from toolchain.partition.request import Request
 from toolchain.partition.settings import Search
 from toolchain.partition.structures.quotient import block_cycle
-from toolchain.schedule.arrays import MOST_TILES
 from toolchain.schedule.lines.blocks import plan_block
 from toolchain.schedule.lines.workspace import new_block_workspace
+from toolchain.schedule.records import MOST_TILES
 
 _EVOLVING_TIME_SHARE = 0.3  # of the time that is left under a time limit
 _TILE_COUNTS = (2, 4, 8, 16, 32, 64)

@@ -12,7 +12,8 @@ from toolchain.apps.columns import MOST_TICKS, column_pace
 from toolchain.errors import listed
 from toolchain.schedule.costs.model import MOST_CYCLES
 from toolchain.schedule.lines.workspace import Phase
-from toolchain.schedule.plan.plan import MOST_HELD, Plan
+from toolchain.schedule.plan.plan import Plan
+from toolchain.schedule.records import MOST_HELD
 
 _NAMES_SHOWN = 3
 

@@ -7,10 +7,11 @@ from toolchain.apps.model import ANY_CORE, Application, Node
 from toolchain.errors import DoesNotFit, Shortage, size_text
 from toolchain.platforms.memories import Content, Occupancy
 from toolchain.platforms.model import CoreType, Machine
-from toolchain.schedule.arrays import MOST_TILES, ProblemArrays
+from toolchain.schedule.arrays import ProblemArrays
 from toolchain.schedule.lines.blocks import Block, allowed_cores
 from toolchain.schedule.lines.footprint import stack_bytes
 from toolchain.schedule.plan.frames import MemoryFull
+from toolchain.schedule.records import MOST_TILES
 
 _PARTS_SHOWN = 4
 _NODES_SHOWN = 5

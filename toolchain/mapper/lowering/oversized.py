@@ -17,12 +17,12 @@ from toolchain.jit.types import Array
 from toolchain.mapper.diagnosis.misfits import block_error
 from toolchain.mapper.lowering.tables import movable_tables, with_tables_in_place
 from toolchain.platforms.model import Machine
-from toolchain.schedule.arrays import MOST_TILES
 from toolchain.schedule.flatten import make_arrays
 from toolchain.schedule.lines.blocks import plan_block
 from toolchain.schedule.lines.footprint import stack_bytes
 from toolchain.schedule.lines.tiles import usable_cores
 from toolchain.schedule.lines.workspace import new_block_workspace
+from toolchain.schedule.records import MOST_TILES
 
 # Each slice reads all of the input again, and each tile its halo. Whole lines are worth up to so many times the slices.
 _MORE_SLICES_FOR_WHOLE_LINES = 2

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from toolchain.jit.types import Array
-from toolchain.mapper.candidates import MOST_RUNS, Candidate, Score, scheduled, shortest_first
+from toolchain.mapper.candidates import Candidate, Score, scheduled, shortest_first
 from toolchain.mapper.cutting.first_cuts import minimum_cuts, tiled_cuts
 from toolchain.mapper.job import Job
 from toolchain.mapper.objectives.objective import Objective, Standings
@@ -16,7 +16,7 @@ from toolchain.mapper.search.chains import (
     ChainStart,
     annealed,
     in_pieces,
-    most_pieces,
+    reachable_cores,
     until_one_fits,
 )
 from toolchain.schedule.lines.blocks import Block
@@ -33,15 +33,6 @@ _FRUGAL_FINALISTS = 8  # at each of those prices
 
 _MOST_BLOCKS_SPREAD = 4  # over cores that would be idle
 _LEAST_GAIN_IN_STRIPES = 2  # as a factor
-
-
-def _warn_if_cores_are_out_of_reach(job: Job, pieces: int) -> None:
-    cores = len(job.lowered.machine.cores)
-    if pieces < cores and job.options.has_stripes:
-        limit = f"{MOST_STRIPES} stripes" if pieces == MOST_STRIPES else f"{MOST_RUNS:,} runs"
-        job.options.warn(
-            f"because of the limit of {limit}, the search spread a block over at most {pieces} of {cores} cores"
-        )
 
 
 def _heaviest_blocks(outcome: Outcome) -> list[Block]:
@@ -78,9 +69,7 @@ class ShortestMakespan(Objective):
         tiled = tiled_cuts(job, CUTTING_TIME_SHARE)
         yield from until_one_fits(job, tiled, lambda: standings.has_winner)
 
-        pieces = min(len(job.lowered.machine.cores), most_pieces(job, first_cuts[0].blocks))
-        _warn_if_cores_are_out_of_reach(job, pieces)
-        on_all_cores = in_pieces(job, first_cuts + tiled, pieces)
+        on_all_cores = in_pieces(job, first_cuts + tiled, reachable_cores(job, first_cuts[0].blocks))
         fewest_blocks = min(on_all_cores, key=lambda candidate: candidate.blocks)
         others = [candidate for candidate in shortest_first(on_all_cores) if candidate is not fewest_blocks]
         starts = [fewest_blocks, *others[:1]]

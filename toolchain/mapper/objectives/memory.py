@@ -10,7 +10,7 @@ import numpy as np
 
 from toolchain.apps.model import Application
 from toolchain.jit.types import Array
-from toolchain.mapper.candidates import MOST_RUNS, Candidate, Score
+from toolchain.mapper.candidates import Candidate, Score
 from toolchain.mapper.cutting.first_cuts import given_blocks
 from toolchain.mapper.job import Job
 from toolchain.mapper.lowering.tables import movable_tables
@@ -19,10 +19,10 @@ from toolchain.mapper.planning import Schedule, too_many_runs
 from toolchain.mapper.result import MOST_TRANSFERS, count_transfers
 from toolchain.mapper.search.sequences import NodeOrder, Room, depth_first_order
 from toolchain.platforms.model import Machine
-from toolchain.schedule.arrays import MOST_TILES
 from toolchain.schedule.lines.blocks import Block, plan_block
 from toolchain.schedule.lines.workspace import new_block_workspace
 from toolchain.schedule.plan.frames import Run
+from toolchain.schedule.records import MOST_RUNS, MOST_TILES
 
 _ROOMS_PLANNED = 4  # the smallest; what is resident, and gaps between the frames, may still change their order
 _SPENT_ON_SPEED = 0.001  # of the RAM. Beside large frames, the last bytes of a core's data would cost very many tiles.

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from toolchain.mapper.candidates import MOST_RUNS, Candidate, scored
+from toolchain.mapper.candidates import Candidate, scored
 from toolchain.mapper.job import Job
 from toolchain.mapper.options import Effort, Options, ReportProgress
 from toolchain.mapper.result import MOST_STRIPES
@@ -12,6 +12,7 @@ from toolchain.mapper.search.acceptance import Prices
 from toolchain.mapper.search.annealing import LEAST_SPARE_BLOCKS, CoolingSchedule, anneal
 from toolchain.mapper.search.moves import CONTENTS
 from toolchain.partition.settings import Search
+from toolchain.schedule.records import MOST_RUNS
 
 # Shares of the time that is left under a time limit.
 CUTTING_TIME_SHARE = 0.3  # for each kind of cut that the chains start from
@@ -61,7 +62,7 @@ def in_pieces(job: Job, cuts: list[Candidate], pieces: int) -> list[Candidate]:
     return [scored(job.lowered.arrays, cut.in_pieces(pieces), job.options.searched_frames) for cut in cuts]
 
 
-def most_pieces(job: Job, blocks: int) -> int:
+def _most_pieces(job: Job, blocks: int) -> int:
     """Return the most pieces that a block may be asked for, in a chain that starts with so many blocks."""
     cores = len(job.lowered.machine.cores)
     if cores == 1 or not job.options.has_stripes:
@@ -69,6 +70,18 @@ def most_pieces(job: Job, blocks: int) -> int:
     most_blocks = 2 * blocks + LEAST_SPARE_BLOCKS  # that the annealer may come to
     within_run_limit = max(MOST_RUNS // (job.options.frames * most_blocks), 1)
     return min(_PIECES_PER_CORE * cores, MOST_STRIPES, within_run_limit)
+
+
+def reachable_cores(job: Job, blocks: int) -> int:
+    """Return over how many cores one of so many blocks may be spread, and warn if a limit keeps it from all."""
+    cores = len(job.lowered.machine.cores)
+    pieces = _most_pieces(job, blocks)
+    if pieces < cores and job.options.has_stripes:
+        limit = f"{MOST_STRIPES} stripes" if pieces == MOST_STRIPES else f"{MOST_RUNS:,} runs"
+        job.options.warn(
+            f"because of the limit of {limit}, the search spread a block over at most {pieces} of {cores} cores"
+        )
+    return min(pieces, cores)
 
 
 def _allowed_moves(options: Options) -> tuple[int, ...]:
@@ -89,7 +102,7 @@ def annealed(job: Job, starts: Sequence[ChainStart]) -> list[Candidate]:
     options = job.options
     cores = len(job.lowered.machine.cores)
     blocks = [start.candidate.blocks for start in starts]
-    pieces = most_pieces(job, max(blocks))
+    pieces = _most_pieces(job, max(blocks))
     runs = options.searched_frames * min(blocks) * min(cores, pieces)
     steps, chains = _steps_and_chains(options.effort, len(job.lowered.app.nodes), runs, cores)
     deadline = options.deadline.share(_ANNEALING_TIME_SHARE)

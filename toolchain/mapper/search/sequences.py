@@ -8,10 +8,11 @@ import numpy as np
 from toolchain.cutoff import heed_cutoff
 from toolchain.jit.types import Array, int64s
 from toolchain.mapper.lowering.lowered import Lowered
-from toolchain.schedule.arrays import MOST_TILES, NO_PRODUCER
+from toolchain.schedule.arrays import NO_PRODUCER
 from toolchain.schedule.lines.tiles import usable_cores
 from toolchain.schedule.lines.workspace import new_block_workspace
 from toolchain.schedule.plan.resident import frame_size
+from toolchain.schedule.records import MOST_TILES
 from toolchain.schedule.search.block_costs import cost_block
 from toolchain.schedule.search.segments import least_peak, least_sum
 from toolchain.schedule.search.state import new_search_state
