@@ -19,8 +19,7 @@ import numba
 from numba.core.compiler_lock import global_compiler_lock
 
 from toolchain.jit.cache import FileCache, cache_file
-from toolchain.jit.indexing import KernelCompiler
-from toolchain.jit.linking import SubroutineCompiler
+from toolchain.jit.linking import KernelCompiler, SubroutineCompiler
 from toolchain.jit.types import machine_type
 
 Function = TypeVar("Function", bound=Callable[..., Any])

@@ -42,7 +42,7 @@ class _UnsignedIndices(FunctionPass):
         return True
 
 
-class KernelCompiler(Compiler):
+class UnsignedIndexCompiler(Compiler):
     def define_pipelines(self) -> list[Any]:
         pipeline = DefaultPassBuilder.define_nopython_pipeline(self.state)
         pipeline.add_pass_after(_UnsignedIndices, NopythonRewrites)

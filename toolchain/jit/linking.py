@@ -1,8 +1,9 @@
-"""Spares numba the work on subroutines that nobody uses.
+"""Numba's two compilers for this package, which leave out work that gains nothing here.
 
 Numba optimises every function and turns it into machine code, and then does both again inside each of its callers.
 A subroutine only ever runs as part of a kernel, so here it stays intermediate code until it is linked into one.
-This overrides two of numba's private steps. Should they be renamed, compiling only gets slower again.
+Numba also optimises each kernel twice, to remove reference counts in between. There are none, so once is enough.
+This overrides private steps of numba. Should they be renamed, compiling only gets slower again.
 """
 
 from typing import Any
@@ -10,7 +11,17 @@ from typing import Any
 from llvmlite.binding import Linkage
 from numba.core.codegen import JITCodeLibrary
 
-from toolchain.jit.indexing import KernelCompiler
+from toolchain.jit.indexing import UnsignedIndexCompiler
+
+
+class _KernelLibrary(JITCodeLibrary):
+    def _optimize_final_module(self) -> None:
+        try:
+            passes, builder = self._codegen._module_pass_manager()
+        except (AttributeError, TypeError):  # another release of numba
+            super()._optimize_final_module()
+        else:
+            passes.run(self._final_module, builder)
 
 
 class _SubroutineLibrary(JITCodeLibrary):
@@ -26,8 +37,14 @@ class _SubroutineLibrary(JITCodeLibrary):
         super()._finalize_final_module()
 
 
-class SubroutineCompiler(KernelCompiler):
+class KernelCompiler(UnsignedIndexCompiler):
+    library_class: type[JITCodeLibrary] = _KernelLibrary
+
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
-        self.state.library = _SubroutineLibrary(self.state.targetctx.codegen(), "subroutine")
+        self.state.library = self.library_class(self.state.targetctx.codegen(), self.library_class.__name__)
         self.state.library.enable_object_caching()
+
+
+class SubroutineCompiler(KernelCompiler):
+    library_class = _SubroutineLibrary
