@@ -16,7 +16,10 @@ from toolchain.simulate.machine import simulate
 from toolchain.simulate.outcome import Outcome
 
 _MOST_FINALISTS = 40  # in a round
-_DOUBT = 0.1  # a plan may turn out so much shorter than its estimate
+_SURE_WITHIN = 1.02  # a search's score that is at most so many times its plan's estimate
+_BUDGET_FACTOR_IF_UNSURE = 6
+_LEAST_DOUBT = 0.005  # a plan may turn out so much shorter than its estimate
+_DOUBT_PER_ERROR = 3  # or so many times the largest error that a simulation has shown
 _OVERDRAFT = 3  # times its budget, a round may simulate to get the leader's true time
 
 
@@ -35,6 +38,7 @@ class Jury:
         self._finalists: list[_Finalist] = []
         self._seen: set[tuple[object, ...]] = set()
         self._failures: list[MemoryFull] = []
+        self._doubt = _LEAST_DOUBT
         self.trade_offs: list[TradeOff] = []  # of all candidates that it was shown
         self.short_of_memory = False  # a shared memory has refused a finalist, or held one back
         self.over_limit: OverLimit | None = None  # why a finalist could not be simulated
@@ -58,14 +62,28 @@ class Jury:
     def _plan_each(self, candidates: Sequence[Candidate]) -> None:
         """Plan candidates in turn, until the time or the budget is spent. One without a score needs no budget."""
         options = self._job.options
-        runs_left = options.effort.planned_runs
+        planned_runs = 0
         for place, candidate in enumerate(candidates[:_MOST_FINALISTS]):
-            is_over_budget = runs_left <= 0 and candidate.score != UNSCORED
+            is_over_budget = planned_runs >= self._planning_budget() and candidate.score != UNSCORED
             if self._finalists and place > 0 and (is_over_budget or options.takes_any or options.deadline.passed):
                 return
             if self._is_new(candidate) and (plan := self._plan(candidate)):
-                runs_left -= len(plan.runs)
+                planned_runs += len(plan.runs)
                 self._finalists.append(_Finalist(candidate, plan, Score(*estimate_plan(plan), plan.ram_bytes)))
+
+    def _planning_budget(self) -> int:
+        """Return how many runs a round may plan. It is more if the plans show that the search's scores are unsure.
+
+        The search lets a piece wait for all pieces of the blocks that it reads, and a plan only for those that it needs.
+        """
+        options = self._job.options
+        scale = options.frames / options.searched_frames
+        is_unsure = any(
+            finalist.candidate.score.makespan * scale > _SURE_WITHIN * finalist.score.makespan
+            for finalist in self._finalists
+            if finalist.candidate.score != UNSCORED
+        )
+        return options.effort.planned_runs * (_BUDGET_FACTOR_IF_UNSURE if is_unsure else 1)
 
     def _plan(self, candidate: Candidate) -> Plan | None:
         """Return a candidate's plan. If it passes a limit or overfills a memory, note that and return None."""
@@ -86,7 +104,7 @@ class Jury:
         return [finalists[place] for place in self._objective.ranking([finalist.score for finalist in finalists])]
 
     def _might_win(self, hopeful: _Finalist) -> bool:
-        at_best = hopeful.score._replace(makespan=hopeful.score.makespan * (1 - _DOUBT))
+        at_best = hopeful.score._replace(makespan=hopeful.score.makespan / (1 + self._doubt))
         rivals = [finalist.score for finalist in self._finalists if finalist.outcome]
         return self._objective.ranking([*rivals, at_best])[0] == len(rivals)
 
@@ -107,6 +125,8 @@ class Jury:
         transfers = 0
         while finalist := self._next_to_simulate(transfers):
             finalist.outcome = simulate(finalist.plan)
+            error = abs(finalist.score.makespan / finalist.outcome.makespan - 1)
+            self._doubt = max(self._doubt, _DOUBT_PER_ERROR * error)
             finalist.score = finalist.score._replace(makespan=finalist.outcome.makespan)
             transfers += 1 + check_transfer_limit(finalist.plan)
 
