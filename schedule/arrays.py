@@ -32,6 +32,7 @@ class NodeRow(Record):
     fill_cycles: int  # to give its whole outputs their first content
     is_sequential: bool
     keeps_state: bool  # from frame to frame
+    is_restricted: bool  # some core cannot run it
     stripeable: bool
     group: int  # the first node with its `together` label, or else itself
 

@@ -34,7 +34,7 @@ from toolchain.schedule.lines.footprint import (
 from toolchain.schedule.records import MOST_TILES
 
 
-def _node_rows(app: Application, machine: Machine) -> Array:
+def _node_rows(app: Application, machine: Machine, allowed: Array) -> Array:
     nodes = app.nodes
     paces = column_pace(nodes, app.streams).of_nodes
     port_start = np.cumsum([0, *(len(node.inputs) for node in nodes)])
@@ -72,6 +72,7 @@ def _node_rows(app: Application, machine: Machine) -> Array:
         ],
         fill_cycles=[fill_cycles(app, machine, node) for node in nodes],
         is_sequential=[node.is_sequential for node in nodes],
+        is_restricted=~allowed.all(axis=1),
         keeps_state=[node.kept_state is not None for node in nodes],
         stripeable=[node.stripeable for node in nodes],
         group=groups,
@@ -205,7 +206,7 @@ def make_arrays(app: Application, machine: Machine, tiles: bool = True) -> Probl
     links = _link_rows(machine)
     cycles, fixed_cycles, allowed = _cycles_and_allowed_cores(app, machine, links)
     return ProblemArrays(
-        nodes=_node_rows(app, machine),
+        nodes=_node_rows(app, machine, allowed),
         ports=ports,
         streams=_stream_rows(app, machine, ports),
         uses=np.argsort(ports["stream"], kind="stable"),

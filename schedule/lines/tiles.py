@@ -188,7 +188,9 @@ def fit_tiles(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s,
     while halvings + 1 < arrays.scratch_bytes.shape[1] and widest << (halvings + 1) < need.units:
         halvings += 1
     need.scratch_bytes = 0
+    is_restricted = False
     for member in members:
+        is_restricted |= arrays.nodes[member].is_restricted
         need.scratch_bytes = max(need.scratch_bytes, arrays.scratch_bytes[member, halvings])
     need.data_bytes = need.lasting_bytes + max(ring_bytes + need.scratch_bytes, need.staging_bytes)
 
@@ -200,7 +202,7 @@ def fit_tiles(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s,
         )
         fits = need.is_possible and min(spare_for_code, spare_for_buffers) >= 0
         fits = fits and need.data_bytes <= arrays.most_data_bytes
-        if fits:
+        if fits and is_restricted:
             for member in members:
                 fits &= arrays.allowed[member, number]
         usable[number] = fits

@@ -10,7 +10,7 @@ from toolchain.schedule.costs.sums import stripe_overhead, sum_piece
 from toolchain.schedule.lines.line_schedule import plan_lines
 from toolchain.schedule.lines.steps import list_steps
 from toolchain.schedule.lines.stripes import plan_stripe
-from toolchain.schedule.lines.tiles import fit_tiles, plan_tiles
+from toolchain.schedule.lines.tiles import divided_up, fit_tiles, plan_tiles
 from toolchain.schedule.lines.workspace import BlockWorkspace
 from toolchain.schedule.search.state import SearchState
 
@@ -37,30 +37,50 @@ def _choose_tiles(
 
 
 @inlined
+def _costed_stripe(state: SearchState, stripe: int, stripes: int) -> int:
+    """Return the stripe whose costs stand for this one's. In a rough state, that is the middle one or the last."""
+    if not state.is_rough:
+        return stripe
+    is_outer = stripe in (0, stripes - 1)  # so it has a halo on one side only
+    return stripes - 1 if is_outer else stripes // 2
+
+
+@inlined
 def _summarise(state: SearchState, block: int) -> None:
     """Add up the costs of a block's pieces, for the list scheduler and for the objective."""
     tasks = state.tasks
     summary = state.summaries[block]
-    summary.core_cycles = summary.least_cycles = summary.busy_cycles = summary.moved_bytes = 0.0
-    for piece in range(tasks.pieces[block]):
-        quickest = quickest_load = np.inf
+    cores = len(tasks.type_of_core)
+    pieces = tasks.pieces[block]
+    tiles = summary.tiles
+    summary.core_cycles = summary.least_cycles = summary.span_cycles = 0.0
+    summary.busy_cycles = summary.loading_busy_cycles = summary.moved_bytes = 0.0
+    quickest_load = np.inf
+    for core_type in range(tasks.duration.shape[2]):
+        cycles = state.costs.cycles[block, pieces - 1, core_type]
+        tasks.load_time[block, core_type] = cycles[Part.PROGRAM.value] + cycles[Part.TABLES.value]
+        quickest_load = min(quickest_load, tasks.load_time[block, core_type])
+
+    for piece in range(pieces):
+        costed = _costed_stripe(state, piece // tiles, pieces // tiles) * tiles + piece % tiles
+        quickest = np.inf
         for core_type in range(tasks.duration.shape[2]):
-            cycles = state.costs.cycles[block, piece, core_type]
+            cycles = state.costs.cycles[block, costed, core_type]
             duration = cycles[Part.PREPARING.value] + cycles[Part.LINES.value] + cycles[Part.RESULTS.value]
             tasks.duration[block, piece, core_type] = duration
             quickest = min(quickest, duration)
-            if piece == 0:
-                tasks.load_time[block, core_type] = cycles[Part.PROGRAM.value] + cycles[Part.TABLES.value]
-            quickest_load = min(quickest_load, tasks.load_time[block, core_type])
         summary.core_cycles += quickest + quickest_load
         summary.least_cycles += quickest
+        summary.span_cycles = max(summary.span_cycles, quickest)
         for part in range(PARTS):
-            is_load = part in (Part.PROGRAM.value, Part.TABLES.value)
-            if is_load and piece >= len(tasks.type_of_core):
-                continue  # some core has two pieces, and most likely one after the other
-            for demand in state.costs.demand[block, piece, part]:
-                summary.busy_cycles += 0.0 if is_load else demand.busy_cycles
-                summary.moved_bytes += demand.moved_bytes
+            for demand in state.costs.demand[block, costed, part]:
+                if part not in (Part.PROGRAM.value, Part.TABLES.value):
+                    summary.busy_cycles += demand.busy_cycles
+                    summary.moved_bytes += demand.moved_bytes
+                elif piece < cores:  # a core that has a second piece most likely still has the program
+                    summary.loading_busy_cycles += demand.busy_cycles
+                    summary.moved_bytes += demand.moved_bytes
+    summary.span_cycles = summary.span_cycles * divided_up(pieces, cores) + quickest_load
 
 
 @kernel
@@ -91,6 +111,8 @@ def cost_block(arrays: ProblemArrays, state: SearchState, block: int) -> bool:
     steps = workspace.steps[: need.step_count]
     tasks.merges[block] = need.staging_bytes > 0
     for stripe in range(stripes):
+        if _costed_stripe(state, stripe, stripes) != stripe:
+            continue
         plan_stripe(arrays, workspace, members, stripe, stripes)
         overhead = stripe_overhead(arrays, need, steps)
         for piece in range(stripe * tiles, (stripe + 1) * tiles):
@@ -99,6 +121,12 @@ def cost_block(arrays: ProblemArrays, state: SearchState, block: int) -> bool:
             sum_piece(arrays, need, steps, overhead, piece, costs)
     _summarise(state, block)
     return True
+
+
+@inlined
+def has_same_split(state: SearchState, row: int, other_row: int) -> bool:
+    has_same_tiles = state.summaries[row].tiles == state.summaries[other_row].tiles
+    return has_same_tiles and state.tasks.pieces[row] == state.tasks.pieces[other_row]
 
 
 @subroutine

@@ -81,6 +81,7 @@ class Timetable(NamedTuple):
     finish: FloatTable  # frames × tasks: when the last piece ends, or _NOT_PLACED
     core_of: Int64Table  # frames × tasks: the last piece's core
     placed: Int64s  # by frame: how many tasks of `order` have their runs
+    longest_gap: Floats  # by core: no idle time before its last run is longer
     booked: Floats  # by core: the time that its settled tasks will take in all frames after the first
 
 
@@ -123,6 +124,7 @@ def new_timetable(tasks: Tasks, frames: int, most_runs: int) -> Timetable:
         finish=np.zeros((frames, count)),
         core_of=int64s((frames, count)),
         placed=int64s(frames),
+        longest_gap=np.zeros(cores),
         booked=np.zeros(cores),
     )
 
@@ -208,6 +210,8 @@ def _link_new_run(timetable: Timetable) -> None:
         timetable.runs[run.previous].next = number
     if run.next == NO_RUN:
         timetable.last_run[run.core] = number
+        idle_since = 0.0 if run.previous == NO_RUN else timetable.runs[run.previous].end
+        timetable.longest_gap[run.core] = max(timetable.longest_gap[run.core], run.start - idle_since)
     else:
         timetable.runs[run.next].previous = number
 
@@ -258,7 +262,7 @@ def _place_run(tasks: Tasks, timetable: Timetable, task: int, frame: int, piece:
                 new.next = after
                 new.start = start
                 new.end = end
-            if before == NO_RUN or runs[before].end <= arrival:
+            if before == NO_RUN or runs[before].end <= arrival or duration > timetable.longest_gap[core]:
                 break
             after = before
             before = runs[before].previous
@@ -314,7 +318,7 @@ def list_schedule(tasks: Tasks, timetable: Timetable) -> float:
     for core in range(len(tasks.type_of_core)):
         timetable.first_run[core] = NO_RUN
         timetable.last_run[core] = NO_RUN
-        timetable.booked[core] = 0.0
+        timetable.longest_gap[core] = timetable.booked[core] = 0.0
     timetable.run_count[0] = 0
 
     oldest_unfinished = 0

@@ -19,8 +19,10 @@ class BlockSummary(Record):
     tiles: int
     most_pieces: int  # that are worth asking for
     core_cycles: float  # on the quickest type of core, as if each piece had to load the block
-    least_cycles: float  # likewise, but as if only the first had to
-    busy_cycles: float  # of the links
+    least_cycles: float  # likewise, but without any loading
+    span_cycles: float  # from the start of its first piece to the end of its last, with all cores to itself
+    busy_cycles: float  # of the links, without loading
+    loading_busy_cycles: float
     moved_bytes: float
 
 
@@ -36,6 +38,7 @@ class SearchState(NamedTuple):
     costs: RunCosts  # piece p of a block is tile p mod tiles of stripe p ÷ tiles
     tasks: Tasks  # the blocks, for the list scheduler
     timetable: Timetable
+    is_rough: bool  # only the summaries are kept up, and they rest on a sample of each block's stripes
     # The rest is working space.
     workspace: BlockWorkspace
     linked_to: Int64s  # by block: the last block that was given an arc from it
@@ -58,6 +61,7 @@ def new_search_state(
         costs=new_run_costs(arrays, rows, most_pieces),
         tasks=tasks,
         timetable=new_timetable(tasks, frames, most_runs),
+        is_rough=False,
         workspace=new_block_workspace(arrays),
         linked_to=int64s(most_blocks),
         replay=new_replay(arrays, frames, most_blocks),

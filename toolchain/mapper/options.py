@@ -107,6 +107,11 @@ class Options:
         return EFFORTS[self.preset]
 
     @property
+    def moves_nodes(self) -> bool:
+        """Whether the search may change which nodes share a block."""
+        return self.partition is None and set(CONTENTS) <= set(self.moves)
+
+    @property
     def has_stripes(self) -> bool:
         return RESTRIPE in self.moves
 

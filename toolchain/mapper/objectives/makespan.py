@@ -19,6 +19,7 @@ from toolchain.mapper.search.chains import (
     reachable_cores,
     until_one_fits,
 )
+from toolchain.schedule.costs.bounds import lower_bounds
 from toolchain.schedule.lines.blocks import Block
 from toolchain.simulate.outcome import Outcome
 
@@ -26,6 +27,8 @@ _AS_GOOD = 1.01  # a makespan or a traffic within this factor of the least count
 
 _USUAL_PRICES = Prices(per_core_cycle=0.5, per_link_cycle=0.3)
 _GENTLE_PRICES = Prices(_USUAL_PRICES.per_core_cycle / 20, _USUAL_PRICES.per_link_cycle / 20)
+_THRIFTY_PRICES = Prices(per_core_cycle=0.5, per_link_cycle=0.5)
+_NEARLY_THE_WORK = 1.07  # times the lower bound from the kernels' work
 
 # The estimate does not see how large the frames' memory is. But less traffic means fewer frames in it.
 _FRUGAL_PRICES = [Prices(per_core_cycle=0.5, per_link_cycle=price) for price in (3.0, 20.0, 200.0)]
@@ -33,6 +36,20 @@ _FRUGAL_FINALISTS = 8  # at each of those prices
 
 _MOST_BLOCKS_SPREAD = 4  # over cores that would be idle
 _LEAST_GAIN_IN_STRIPES = 2  # as a factor
+
+
+def _chain_starts(job: Job, starts: list[Candidate]) -> list[ChainStart]:
+    """Return how the chains begin. The first of `starts` has the fewest blocks."""
+    options = job.options
+    usual = [ChainStart(start, _USUAL_PRICES) for start in starts]
+    gentle = [ChainStart(start, _GENTLE_PRICES) for start in starts]
+    work = lower_bounds(job.lowered.app, job.lowered.arrays, options.searched_frames).work
+    if shortest_first(starts)[0].score.makespan > _NEARLY_THE_WORK * work or not options.moves_nodes:
+        return usual + gentle
+    # Little time is left to gain, so the first two chains go for less traffic. The blocks keep all cores busy, and
+    # the rough makespan will do. Any further chains take the usual way.
+    thrifty = ChainStart(starts[0], _THRIFTY_PRICES, begins_roughly=True)
+    return [thrifty, thrifty, *usual, *gentle]
 
 
 def _heaviest_blocks(outcome: Outcome) -> list[Block]:
@@ -74,9 +91,7 @@ class ShortestMakespan(Objective):
         others = [candidate for candidate in shortest_first(on_all_cores) if candidate is not fewest_blocks]
         starts = [fewest_blocks, *others[:1]]
 
-        found = annealed(
-            job, [ChainStart(start, prices) for prices in (_USUAL_PRICES, _GENTLE_PRICES) for start in starts]
-        )
+        found = annealed(job, _chain_starts(job, starts))
         yield self._finalists(found + first_cuts + on_all_cores)
 
         if standings.short_of_memory:

@@ -13,9 +13,10 @@ from toolchain.jit.random import random_fraction
 from toolchain.jit.types import Floats, Int64s, Record
 from toolchain.mapper.search.moves import RECORE, REORDER, Mover, make_change, take_back
 from toolchain.schedule.arrays import ProblemArrays
-from toolchain.schedule.search.block_costs import copy_costs, cost_block
+from toolchain.schedule.search.block_costs import copy_costs, cost_block, has_same_split
 from toolchain.schedule.search.contention import estimate_makespan
 from toolchain.schedule.search.list_scheduling import list_schedule, order_tasks
+from toolchain.schedule.search.rough import BlockMemo, block_key, recall_block, remember_block, rough_makespan
 from toolchain.schedule.search.state import SearchState, link_blocks
 
 
@@ -54,6 +55,7 @@ class Chain(NamedTuple):
 
     mover: Mover
     prices: Prices
+    memo: BlockMemo
     energy: Energy
     best: BestState
 
@@ -67,6 +69,28 @@ def _keep_as_best(state: SearchState, best: BestState) -> None:
         best.tiles[block] = state.wanted_tiles[block]
         best.bias[block] = state.tasks.bias[block]
         best.preferred[block] = state.tasks.preferred[block]
+
+
+@inlined
+def _cost(arrays: ProblemArrays, state: SearchState, chain: Chain, block: int) -> bool:
+    """Work out as much of a block's costs as the chain needs. Return whether the block fits some core."""
+    key = block_key(state, block)
+    is_known, fits = recall_block(chain.memo, key, state, block)
+    if not is_known or (fits and not state.is_rough):  # a schedule needs each piece's costs, which no memo holds
+        fits = cost_block(arrays, state, block)
+        remember_block(chain.memo, key, state, block, fits)
+    return fits
+
+
+@inlined
+def _makespan_below(arrays: ProblemArrays, state: SearchState, longest_allowed: float) -> float:
+    """Return the state's makespan. It is infinite if even the schedule without contention is too long."""
+    if state.is_rough:
+        order_tasks(state.tasks, state.timetable)
+        return rough_makespan(state)
+    if list_schedule(state.tasks, state.timetable) < longest_allowed:
+        return estimate_makespan(arrays, state.tasks, state.timetable, state.costs, state.replay)
+    return np.inf
 
 
 @subroutine
@@ -87,9 +111,9 @@ def _accept_below(arrays: ProblemArrays, state: SearchState, chain: Chain, thres
         moved_bytes += summary.moved_bytes * frames
 
     longest_allowed = threshold - priced
-    if least_makespan >= longest_allowed or not list_schedule(tasks, state.timetable) < longest_allowed:
+    if least_makespan >= longest_allowed:
         return False
-    makespan = estimate_makespan(arrays, tasks, state.timetable, state.costs, state.replay)
+    makespan = _makespan_below(arrays, state, longest_allowed)
     if not makespan < longest_allowed:
         return False
 
@@ -110,21 +134,23 @@ def _try_change(arrays: ProblemArrays, state: SearchState, chain: Chain, thresho
     moves_nodes = change.moved_count > 0
     if moves_nodes and not order_tasks(state.tasks, state.timetable):
         return False
-    if change.move in (REORDER, RECORE):
-        return _accept_below(arrays, state, chain, threshold)
 
+    # Each large function is called in one place only, since every call adds much to the time of compiling.
+    blocks = change.target, change.source
+    to_cost = 0 if change.move in (REORDER, RECORE) else 2 if moves_nodes else 1
     spare_row = len(state.wanted_pieces)
-    copy_costs(state, change.target, spare_row)
-    fits = cost_block(arrays, state, change.target)
-    costs_source = fits and moves_nodes
-    if costs_source:
-        copy_costs(state, change.source, spare_row + 1)
-        fits = cost_block(arrays, state, change.source)
+    costed = 0
+    fits = True
+    while fits and costed < to_cost:
+        copy_costs(state, blocks[costed], spare_row + costed)
+        fits = _cost(arrays, state, chain, blocks[costed])
+        costed += 1
+    if fits and to_cost == 1 and has_same_split(state, change.target, spare_row):
+        return True  # the block cannot follow the wish, so the score is the same
     if fits and _accept_below(arrays, state, chain, threshold):
         return True
-    copy_costs(state, spare_row, change.target)
-    if costs_source:
-        copy_costs(state, spare_row + 1, change.source)
+    for place in range(costed):
+        copy_costs(state, spare_row + place, blocks[place])
     return False
 
 

@@ -13,6 +13,7 @@ from toolchain.mapper.search.acceptance import BestState, Chain, Energy, Prices,
 from toolchain.mapper.search.moves import Change, Mover
 from toolchain.partition.deadline import Deadline
 from toolchain.partition.structures.graph import rings
+from toolchain.schedule.search.rough import new_block_memo
 from toolchain.schedule.search.state import SearchState
 
 _STAGES = 24
@@ -33,6 +34,7 @@ class CoolingSchedule(NamedTuple):
     most_pieces: int
     prices: Prices
     heat: float = 1.0  # times the usual first temperature
+    is_rough: bool = False  # moves are scored by the rough makespan
 
 
 def _new_chain(lowered: Lowered, state: SearchState, schedule: CoolingSchedule, rng: np.random.Generator) -> Chain:
@@ -53,7 +55,7 @@ def _new_chain(lowered: Lowered, state: SearchState, schedule: CoolingSchedule, 
         preferred=state.tasks.preferred.copy(),
     )
     energy = Energy.new(current=np.inf, best=np.inf, makespan_of_best=np.inf, bytes_of_best=np.inf)
-    return Chain(mover, schedule.prices, energy, best)
+    return Chain(mover, schedule.prices, new_block_memo(), energy, best)
 
 
 def _best_candidate(chain: Chain) -> Candidate:
@@ -80,6 +82,7 @@ def anneal(
     """Return the best candidate after each stage that found a better one. `advance` is told each fraction of the work done."""
     spare_blocks = LEAST_SPARE_BLOCKS + min(start.blocks, _MOST_FURTHER_BLOCKS)
     state = search_state_of(lowered.arrays, start, schedule.frames, schedule.most_pieces, spare_blocks)
+    state = state._replace(is_rough=schedule.is_rough)
     chain = _new_chain(lowered, state, schedule, rng)
     hottest = schedule.heat * _HOTTEST * max(1, _HOTTER_BELOW_NODES / len(lowered.group_of))
     stage_ends = [deadline.share((stage + 1) / _STAGES) for stage in range(_STAGES)]

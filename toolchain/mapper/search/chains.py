@@ -10,13 +10,21 @@ from toolchain.mapper.options import Effort, Options, ReportProgress
 from toolchain.mapper.result import MOST_STRIPES
 from toolchain.mapper.search.acceptance import Prices
 from toolchain.mapper.search.annealing import LEAST_SPARE_BLOCKS, CoolingSchedule, anneal
-from toolchain.mapper.search.moves import CONTENTS
+from toolchain.mapper.search.moves import CONTENTS, TILES
+from toolchain.partition.deadline import Deadline
 from toolchain.partition.settings import Search
 from toolchain.schedule.records import MOST_RUNS
 
 # Shares of the time that is left under a time limit.
 CUTTING_TIME_SHARE = 0.3  # for each kind of cut that the chains start from
 _ANNEALING_TIME_SHARE = 0.7  # the rest is for the simulator
+_ROUGH_TIME_SHARE = 0.6  # of that
+
+# The two stages of a chain that begins roughly, against a chain that does not. A rough step is several times as quick.
+_ROUGH_STEPS = 2
+_ROUGH_HEAT = 3
+_POLISHING_STEPS = 1 / 8
+_POLISHING_HEAT = 0.3
 
 _PIECES_PER_CORE = 2  # at most, unless a block needs more tiles; more would only add halo
 
@@ -29,6 +37,7 @@ class ChainStart(NamedTuple):
     candidate: Candidate
     prices: Prices
     heat: float = 1.0  # times the usual first temperature
+    begins_roughly: bool = False
 
 
 def cost_of_one_estimate(nodes: int, runs: int, cores: int) -> float:
@@ -85,7 +94,7 @@ def reachable_cores(job: Job, blocks: int) -> int:
 
 
 def _allowed_moves(options: Options) -> tuple[int, ...]:
-    if options.partition is None:
+    if options.moves_nodes:
         return options.moves
     return tuple(move for move in options.moves if move not in CONTENTS)
 
@@ -95,6 +104,30 @@ def _steps_and_chains(effort: Effort, nodes: int, runs: int, cores: int) -> tupl
     steps = int(min(effort.steps_per_node * nodes, effort.work_budget / step_cost))
     is_small = steps * step_cost * _SMALL_WORK_DIVISOR < effort.work_budget
     return steps, effort.chains * _CHAINS_FACTOR_IF_SMALL if is_small else effort.chains
+
+
+def _roughly_then_finely(
+    job: Job,
+    start: Candidate,
+    schedule: CoolingSchedule,
+    search: Search,
+    deadline: Deadline,
+    advance: Callable[[float], None],
+) -> list[Candidate]:
+    """Anneal the blocks' contents by the rough makespan, each block keeping its pieces. Then polish all by the estimate."""
+
+    def advance_by_half(fraction: float) -> None:
+        advance(fraction / 2)
+
+    rough = schedule._replace(
+        moves=tuple(move for move in schedule.moves if move in CONTENTS + TILES),
+        steps=round(schedule.steps * _ROUGH_STEPS),
+        heat=schedule.heat * _ROUGH_HEAT,
+        is_rough=True,
+    )
+    shaped = anneal(job.lowered, start, rough, search.rng, deadline.share(_ROUGH_TIME_SHARE), advance_by_half)[-1]
+    fine = schedule._replace(steps=round(schedule.steps * _POLISHING_STEPS), heat=schedule.heat * _POLISHING_HEAT)
+    return anneal(job.lowered, shaped, fine, search.rng, deadline, advance_by_half)
 
 
 def annealed(job: Job, starts: Sequence[ChainStart]) -> list[Candidate]:
@@ -113,6 +146,8 @@ def annealed(job: Job, starts: Sequence[ChainStart]) -> list[Candidate]:
         schedule = CoolingSchedule(
             _allowed_moves(options), steps, options.searched_frames, pieces, start.prices, start.heat
         )
+        if start.begins_roughly:
+            return _roughly_then_finely(job, start.candidate, schedule, fork, deadline, progress.advance)
         return anneal(job.lowered, start.candidate, schedule, fork.rng, deadline, progress.advance)
 
     paths = job.parallel_map(run_chain, zip(itertools.cycle(starts), job.search.fork(chains)))
