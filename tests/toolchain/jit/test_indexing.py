@@ -2,11 +2,11 @@ import numba
 import numpy as np
 import pytest
 
-from toolchain.jit.indexing import KernelCompiler
+from toolchain.jit.indexing import UnsignedIndexCompiler
 
 
 def compiled(function):
-    return numba.njit(function, pipeline_class=KernelCompiler, boundscheck=True)
+    return numba.njit(function, pipeline_class=UnsignedIndexCompiler, boundscheck=True)
 
 
 def test_variables_constants_and_slices_read_and_write_as_in_numpy():
