@@ -1,7 +1,7 @@
 """The balance equations of synchronous dataflow, by which both ends of every stream keep pace.
 
-Each equation says that the pace of one item is so many times that of another. The items may be nodes, streams or actors,
-and a pace may be a period or a count of firings. Line periods, column ticks and both importers solve them here.
+Each equation says that the pace of one item is so many times that of another. The items may be nodes, streams or
+actors, and a pace may be a period or a count of firings. Line periods, column ticks and both importers solve them here.
 """
 
 import math
@@ -13,7 +13,10 @@ Item = TypeVar("Item", bound=Hashable)
 
 
 class Balance(Generic[Item]):
-    """Equations that are added one by one. Connected items know their paces relative to each other."""
+    """A system of balance equations, which are added one by one.
+
+    Connected items know their paces relative to each other.
+    """
 
     def __init__(self) -> None:
         self._set_of: dict[Item, dict[Item, Fraction]] = {}  # the paces of all items that are connected with each
@@ -28,7 +31,7 @@ class Balance(Generic[Item]):
         return self.connected_with(item)[item]
 
     def allows(self, item: Item, other: Item, ratio: Fraction | int) -> bool:
-        """Whether the item's pace can be `ratio` times the other's."""
+        """Return whether the item's pace can be `ratio` times the other's."""
         are_connected = self.connected_with(item) is self.connected_with(other)
         return not are_connected or self.pace(item) == ratio * self.pace(other)
 

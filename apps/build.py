@@ -1,4 +1,4 @@
-"""From a list of kernel calls to a checked application."""
+"""Build a checked application from a list of kernel calls."""
 
 import graphlib
 import heapq
@@ -32,7 +32,8 @@ def build(
 ) -> Application:
     """Raise an AppError with all faults.
 
-    `inputs` has the constants and the delays too. Where one of them or a kernel is None, what depends on it is left out.
+    `inputs` has the constants and the delays too. Where one of them or a kernel is None, what depends on it is left
+    out.
     """
     faults: list[Fault] = []
     producer_of = _producers(calls, inputs, faults)
@@ -74,7 +75,7 @@ def build(
 
 
 def _producers(calls: Sequence[Call], inputs: Iterable[str], faults: list[Fault]) -> dict[str, int | None]:
-    """By stream, the call that makes it, or None for an input. Notes names that are used twice."""
+    """Return the call that makes each stream, or None for an input. Note names that are used twice."""
     producer_of: dict[str, int | None] = dict.fromkeys(inputs)
     node_names = set()
     for number, call in enumerate(calls):
@@ -116,7 +117,7 @@ def _cycle_fault(cycle: list[Call]) -> Fault:
 
 
 def _in_order(calls: Sequence[Call], producer_of: Mapping[str, int | None], faults: list[Fault]) -> list[Call]:
-    """Topological, and otherwise as in the file. Calls on or behind a cycle are left out."""
+    """Return the calls in topological order, and otherwise in the file's. Calls on or behind a cycle are left out."""
     sorter: graphlib.TopologicalSorter[int] = graphlib.TopologicalSorter()
     for number, call in enumerate(calls):
         producers = [producer_of.get(stream) for stream in call.inputs]

@@ -1,4 +1,4 @@
-"""What a reader hands to `build`, and what it gets back if that is not a valid application."""
+"""The records that a reader hands to `build`, and the faults that it gets back."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

@@ -18,7 +18,7 @@ def slicing_kernels() -> list[str]:
 
 
 def join_args(depths: Sequence[int]) -> dict[str, int]:
-    """For inputs with so many bytes a pixel."""
+    """Return the args of a node that joins inputs with so many bytes a pixel."""
     return {f"{port}_depth": depth for port, depth in zip(_PORTS, depths, strict=False)}
 
 

@@ -1,7 +1,7 @@
-"""How a node goes along a line, so that it can be given a tile of the frame in place of whole lines.
+"""The pace of a node along a line, by which it can be given a tile of the frame in place of whole lines.
 
-Across, a node takes *strides*, as it fires downwards: each consumes so many columns of every input, and produces so many
-of every output. Paces come from balance equations, as the periods do, and are counted in *column ticks*.
+Across, a node takes *strides*, as it fires downwards: each consumes so many columns of every input, and produces so
+many of every output. Paces come from balance equations, as the periods do, and are counted in *column ticks*.
 """
 
 from collections.abc import Sequence
@@ -30,7 +30,7 @@ def _ports(node: Node, streams: Sequence[Stream]) -> list[tuple[int, int]]:
 
 
 class _Walk:
-    """Gives paces to one set of connected nodes at a time. A node that cannot have one passes none on."""
+    """A walk that gives paces to one set of connected nodes at a time. A node that cannot have one passes none on."""
 
     def __init__(self, nodes: Sequence[Node], streams: Sequence[Stream]) -> None:
         self.pace = ColumnPace([Fraction(0)] * len(nodes), [])

@@ -45,7 +45,7 @@ def _check_shape(own: Stream, source: Stream) -> None:
 
 
 def _origin(delay: Delay, by_name: Mapping[str, Delay]) -> tuple[str, int]:
-    """Through any other delays: the stream, and the frames in all."""
+    """Follow a delay through any other delays. Return the stream at the end, and the frames of delay in all."""
     frames = delay.frames
     seen = {delay.name}
     while delay.of in by_name:

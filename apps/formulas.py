@@ -29,11 +29,14 @@ class FormulaError(ValueError):
 
 
 class UnknownNameError(FormulaError):
-    """The formula may still be sound where more names are known."""
+    """An error for a name that a formula does not know. The formula may still be sound where more names are known."""
 
 
 def _power(base: float, exponent: float) -> float:
-    """Finds out in floating point whether the result is too large, before working it out exactly."""
+    """Raise a number to a power.
+
+    Floating point shows whether the result is too large, before it is worked out exactly.
+    """
     approximate = math.pow(base, exponent)
     if abs(approximate) >= _LARGEST:
         raise OverflowError
@@ -84,7 +87,7 @@ _BRACES = re.compile(r"\{\{|\}\}|\{(?P<formula>[^{}]*)\}")
 
 
 class _DottedNames(ast.NodeTransformer):
-    """`src.width` is one name, so no attribute is ever looked up."""
+    """An evaluator for which `src.width` is one name, so that no attribute is ever looked up."""
 
     def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
         if isinstance(node.value, ast.Name):
@@ -114,7 +117,7 @@ def _parse(text: str) -> ast.AST:
 
 
 def is_formula(text: str) -> bool:
-    """Whether this is arithmetic that is more than a number, be its names known or not."""
+    """Return whether this is arithmetic that is more than a number, be its names known or not."""
     try:
         tree = _parse(text)
     except FormulaError:
@@ -137,7 +140,7 @@ def _check_values(formula: str | float) -> str:
 
 
 class Calculator:
-    """Evaluates formulas, and refuses to do more work for one file than any real application needs."""
+    """An evaluator of formulas, which refuses to do more work for one file than any real application needs."""
 
     def __init__(self, most_characters: int = MOST_CHARACTERS_IN_ALL) -> None:
         self._most_characters = most_characters
@@ -165,14 +168,14 @@ class Calculator:
             raise FormulaError(f"cannot evaluate {formula!r}: it is out of range", _check_values(formula)) from None
 
     def number(self, formula: str | float, variables: Variables) -> float:
-        """An `int` if the value is whole."""
+        """Return a formula's value, as an `int` if it is whole."""
         value = self._evaluate(formula, variables) if isinstance(formula, str) else formula
         if not isinstance(value, int | float) or not abs(value) < _LARGEST:
             raise FormulaError(f"{formula!r} is not a number below 2^63")
         return int(value) if value == int(value) else value
 
     def whole(self, formula: str | float, variables: Variables, what: str, least: int, most: int) -> int:
-        """A whole number within limits. `what` names it in an error."""
+        """Return a formula's value, which must be a whole number within limits. `what` names it in an error."""
         value = self.number(formula, variables)
         if not isinstance(value, int):
             raise FormulaError(f"{what} is {value:g}, not a whole number", "use //, ceil() or round()")
@@ -193,5 +196,5 @@ class Calculator:
 
 
 def literal(name: str) -> str:
-    """The template that stands for this very name."""
+    """Return the template that stands for this very name."""
     return name.replace("{", "{{").replace("}", "}}")

@@ -27,12 +27,12 @@ _ELEMENT_TYPE = re.compile(r"(?P<scalar>[uif][0-9]+)(?:x(?P<lanes>[1-9][0-9]{0,3
 
 
 def scalar_of(type_name: str) -> str:
-    """`u8` for `u8x3`."""
+    """Return the type of one lane of an element, such as `u8` for `u8x3`."""
     return type_name.partition("x")[0]
 
 
 def element_bytes(type_name: str) -> int | None:
-    """`i16` has 2 bytes and `u8x3` has 3. None for an unknown type."""
+    """Return the size of an element, such as 3 for `u8x3`, or None for an unknown type."""
     match = _ELEMENT_TYPE.fullmatch(type_name)
     if not match or match["scalar"] not in SCALAR_BYTES:
         return None
@@ -41,7 +41,10 @@ def element_bytes(type_name: str) -> int | None:
 
 @dataclass(frozen=True)
 class InputPort:
-    """Firing f sees `window` lines from line skip + f × consume − before on. Lines beyond the frame repeat its edge."""
+    """An input of a kernel.
+
+    Firing f sees `window` lines from line skip + f × consume − before on. Lines beyond the frame repeat its edge.
+    """
 
     name: str
     type: str
@@ -71,7 +74,7 @@ class OutputPort:
 
 @dataclass(frozen=True)
 class Dependencies:
-    """What a kernel's C needs from outside. Paths are absolute."""
+    """The headers and libraries that a kernel's C needs from outside. Paths are absolute."""
 
     include_dirs: tuple[str, ...] = ()
     defines: Mapping[str, str] = field(default_factory=dict)
@@ -80,7 +83,7 @@ class Dependencies:
 
 @dataclass(frozen=True)
 class Slices:
-    """How a node that is too large for a core may become several, each of which makes some of the channels."""
+    """A rule by which a node that is too large for a core becomes several, each of which makes some of the channels."""
 
     of: str  # the arg that counts the channels; each has an equal share of every output pixel
     constants: tuple[str, ...] = ()  # the ports whose every line holds an equal share for each channel
@@ -113,13 +116,13 @@ class Kernel:
 
     @property
     def may_keep_pointers(self) -> bool:
-        """Whether its kept state may hold addresses. That of the tool's own kernels never does."""
+        """Return whether the kernel's kept state may hold addresses. That of the tool's own kernels never does."""
         is_the_tools = (self.function or "").startswith(OWN_PREFIX)
         return self.keep_state and bool(self.sources) and not is_the_tools
 
 
 class ImageFormat(NamedTuple):
-    """How an input's line holds the pixels of an image file."""
+    """The way in which an input's line holds the pixels of an image file."""
 
     channels: int
     black: float  # the values that stand for 0 and for 255
@@ -162,7 +165,7 @@ class Stream:
 
 
 class Columns(NamedTuple):
-    """What one stride along a line takes of an input, and how many more columns it sees on either side."""
+    """The columns that one stride along a line takes of an input, and the further ones that it sees on either side."""
 
     consume: int = 1
     before: int = 0
@@ -208,12 +211,12 @@ class Node:
 
     @property
     def made(self) -> tuple[int, ...]:
-        """The streams of the node's outputs and its kept state, which have consecutive numbers."""
+        """Return the streams of the node's outputs and its kept state, which have consecutive numbers."""
         return self.outputs if self.kept_state is None else (*self.outputs, self.kept_state)
 
     @property
     def is_sequential(self) -> bool:
-        """Whether a firing depends on those before it."""
+        """Return whether a firing depends on those before it."""
         return self.state_bytes > 0 or self.kernel.sequential
 
     @property
@@ -257,7 +260,7 @@ class Application:
         return tuple(number for number, stream in enumerate(self.streams) if stream.is_input)
 
     def stored(self, stream: int) -> int:
-        """The stream whose frames in external memory hold this one's lines."""
+        """Return the stream whose frames in external memory hold this one's lines."""
         source = self.streams[stream].source
         return stream if source is None else source
 
@@ -278,13 +281,13 @@ class Application:
 
     @cached_property
     def tables(self) -> frozenset[int]:
-        """The constants that only whole ports read."""
+        """Return the constants that only whole ports read."""
         by_lines = {self.stored(use.stream) for node in self.nodes for use in node.inputs if use.consume != WHOLE}
         return frozenset(number for number, stream in enumerate(self.streams) if stream.content is not None) - by_lines
 
     @cached_property
     def history(self) -> dict[int, int]:
-        """For each stream that is read in later frames, how many frames later at most."""
+        """Return, for each stream that is read in later frames, how many frames later it is read at most."""
         frames = {node.kept_state: 1 for node in self.nodes if node.kept_state is not None}
         for stream in self.streams:
             if stream.delay and stream.source is not None:
@@ -301,7 +304,7 @@ class Application:
 
     @cached_property
     def consumers(self) -> tuple[tuple[int, ...], ...]:
-        """By stream, each consuming node once."""
+        """Return the nodes that read each stream, each of them once."""
         users: list[list[int]] = [[] for _ in self.streams]
         for number, node in enumerate(self.nodes):
             for stream in {use.stream for use in node.inputs}:
@@ -317,7 +320,10 @@ class Application:
         )
 
     def cut_bytes(self, block_of: Mapping[int, int], model: str) -> int:
-        """The DAG counts a stream for each consumer in another block, and the DAH once for each such block."""
+        """Return the bytes a frame that cross between blocks.
+
+        The DAG counts a stream for each consumer in another block, and the DAH once for each such block.
+        """
         total = 0
         for net in self.nets:
             other_blocks = [block_of[node] for node in net.consumers if block_of[node] != block_of[net.producer]]

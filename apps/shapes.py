@@ -1,4 +1,4 @@
-"""From one kernel call to a node and its output streams: evaluate the kernel's formulas, and check that all fits."""
+"""Turn one kernel call into a node and its output streams: evaluate the formulas, and check that all fits."""
 
 import math
 from collections import ChainMap
@@ -30,7 +30,10 @@ _TO_CROP = "to crop, give the input port `skip` and `lines`"
 
 
 class NodeBuilder:
-    """Takes the calls in topological order. A fault raises FormulaError, and leaves the call out."""
+    """A builder of nodes, which takes the calls in topological order.
+
+    A fault raises FormulaError, and leaves the call out.
+    """
 
     def __init__(self, params: Variables, inputs: Sequence[Stream]) -> None:
         self.nodes: list[Node] = []
@@ -92,7 +95,10 @@ class NodeBuilder:
         self.nodes.append(node)
 
     def _add_default_args(self, args: dict[str, int], kernel: Kernel, variables: Variables) -> None:
-        """`variables` includes `args`, so a default sees the args that are given and the defaults before it."""
+        """Add the defaults of the args that a call leaves out.
+
+        `variables` includes `args`, so a default sees the args that are given and the defaults before it.
+        """
         for name in args:
             if name not in kernel.args:
                 known = ", ".join(kernel.args) or "none"
@@ -118,7 +124,7 @@ class NodeBuilder:
             raise FormulaError(f"shape mismatch: {mismatch}", _ONE_SHAPE)
 
     def _as_seen(self, stream: Stream, bottom_up: bool) -> int:
-        """The stream, or the view of it, whose lines come in the order that a port wants."""
+        """Return the stream, or the view of it, whose lines come in the order that a port wants."""
         number = self.stream_number[stream.name]
         if stream.bottom_up == bottom_up:
             return number
@@ -132,7 +138,7 @@ class NodeBuilder:
         return self._calculator.whole(port.skip or 0, variables, f"`skip` of {port.name!r}", 0, stream.lines - 1)
 
     def _consumed(self, port: InputPort, stream: Stream, variables: Variables) -> int:
-        """The lines of a frame that a port takes."""
+        """Return the lines of a frame that a port takes."""
         rest = stream.lines - self._skipped(port, stream, variables)
         if port.lines is None:
             return rest
@@ -161,7 +167,10 @@ class NodeBuilder:
         return Use(seen, consume, window, before, input_columns(port, stream, self._calculator, variables))
 
     def _firings(self, kernel: Kernel, sources: list[Stream], uses: list[Use], variables: Variables) -> int:
-        """Every input that is not whole, and the kernel's own figure if it has one, must give the same count."""
+        """Return how often a node fires in a frame.
+
+        Every input that is not whole, and the kernel's own figure if it has one, must give the same count.
+        """
         counts = []
         shapes = []
         for port, stream, use in zip(kernel.inputs, sources, uses, strict=True):
@@ -208,7 +217,10 @@ class NodeBuilder:
         return cycles
 
     def _elements(self, kernel: Kernel, uses: list[Use], outputs: list[Stream], variables: Variables) -> int:
-        """By default the first output's in a firing, or for a sink the first input's."""
+        """Return the elements that one firing works on.
+
+        By default they are the first output's, or for a sink the first input's.
+        """
         if kernel.elements is not None:
             return self._calculator.whole(kernel.elements, variables, "`elements`", 0, _MOST_ELEMENTS)
         if outputs:
@@ -227,7 +239,7 @@ def _check_port_count(what: str, given: Sequence[str], ports: Sequence[InputPort
 
 
 def input_shapes(kernel: Kernel, sources: list[Stream]) -> dict[str, float]:
-    """The names by which a kernel's formulas see its inputs."""
+    """Return the names by which a kernel's formulas see its inputs."""
     shapes: dict[str, float] = {}
     for port, stream in zip(kernel.inputs, sources, strict=True):
         shapes[f"{port.name}.width"] = stream.width

@@ -24,19 +24,22 @@ def _call(app: Application, node: Node) -> Call:
 
 
 def _streams_at(app: Application, node: Node, ports: Container[str]) -> dict[int, Stream]:
-    """By the port's place."""
+    """Return the streams that a node reads at some of its ports, by each port's place."""
     pairs = enumerate(zip(node.kernel.inputs, node.inputs, strict=True))
     return {place: app.streams[use.stream] for place, (port, use) in pairs if port.name in ports}
 
 
 def _pixel_bytes(app: Application, node: Node) -> int:
-    """Of its output. Without tiles, a line is one pixel."""
+    """Return the size of one pixel of the node's output.
+
+    A kernel without tiles has no notion of a pixel, so its whole line counts as one.
+    """
     output = app.streams[node.outputs[0]]
     return output.columns_made if node.strides else output.width
 
 
 def channels_of(app: Application, node: Node) -> int:
-    """That its slices could share out. 1 if it cannot be sliced."""
+    """Return the channels that a node's slices could share out, or 1 if it cannot be sliced."""
     rule = node.kernel.slices
     if rule is None or node.group is not None or not app.slicing_kernels:
         return 1
@@ -76,7 +79,10 @@ class _Slicer:
         return Call(name, self._app.slicing_kernels[PICK_KERNEL], [source.name], [name], args, node.core)
 
     def one_slice(self, node: Node, channels: range) -> list[Call]:
-        """It comes last, after those that pick its inputs' channels."""
+        """Return the calls for one slice of a node.
+
+        The slice comes last, after the calls that pick its inputs' channels.
+        """
         rule = node.kernel.slices
         assert rule is not None
         call = _call(self._app, node)
@@ -95,7 +101,10 @@ class _Slicer:
         ]
 
     def all_slices(self, node: Node, size: int) -> list[Call]:
-        """And the joins, the last of which takes the node's name and its output."""
+        """Return the calls for all slices of a node, and for the joins.
+
+        The last join takes the node's name and its output.
+        """
         count = channels_of(self._app, node)
         share = _pixel_bytes(self._app, node) // count
         calls = []
@@ -119,7 +128,7 @@ class _Slicer:
 
 
 def _plain(stream: Stream) -> Stream:
-    """As a file would declare it."""
+    """Return a stream as a file would declare it."""
     return replace(
         stream, producer=None, produce=1, combine=None, columns_made=1, bottom_up=False, source=None, delay=0
     )
@@ -130,7 +139,7 @@ def _by_name(streams: Iterable[Stream]) -> dict[str, Stream]:
 
 
 def alone(app: Application, node: Node, channels: int | None = None) -> Application:
-    """An application of only this node, or of its first slice of so many channels."""
+    """Return an application of only this node, or of its first slice of so many channels."""
     slicer = _Slicer(app)
     call = _call(app, node) if channels is None else slicer.one_slice(node, range(channels))[-1]
     sources = _by_name(app.streams[app.stored(use.stream)] for use in node.inputs) | slicer.constants | slicer.picked
@@ -140,7 +149,10 @@ def alone(app: Application, node: Node, channels: int | None = None) -> Applicat
 
 
 def sliced(app: Application, sizes: Mapping[int, int]) -> tuple[Application, list[int]]:
-    """`sizes` gives some nodes the channels of a slice. Also return, for each new node, the one that it comes from."""
+    """Return the application with some nodes sliced, and for each new node the one that it comes from.
+
+    `sizes` gives the channels of a slice, for each node to be sliced.
+    """
     slicer = _Slicer(app)
     calls = []
     origin_of: dict[str, int] = {}

@@ -11,7 +11,7 @@ SCRATCH_HALVINGS = 12  # of a line; narrower tiles get the last one's scratch
 
 
 def input_columns(port: InputPort, stream: Stream, calculator: Calculator, variables: Variables) -> Columns:
-    """With the same defaults as the lines have."""
+    """Return the columns that a port takes and sees. They have the same defaults as the lines."""
     given = port.columns or {}
     consume = calculator.whole(given.get("consume", 1), variables, "the columns' consume", 1, MOST_WIDTH)
     window = calculator.whole(given.get("window", consume), variables, "the columns' window", consume, MOST_WIDTH)
@@ -26,7 +26,10 @@ def output_columns(port: OutputPort, calculator: Calculator, variables: Variable
 
 
 def count_strides(kernel: Kernel, sources: Sequence[Stream], uses: Sequence[Use], outputs: Sequence[Stream]) -> int:
-    """Across a line, on which all ports that are not whole must agree. 0 for a kernel without tiles."""
+    """Return the strides across a line, or 0 for a kernel without tiles.
+
+    All ports that are not whole must agree on them.
+    """
     if not kernel.tiles:
         return 0
     ports = [
@@ -45,7 +48,7 @@ def count_strides(kernel: Kernel, sources: Sequence[Stream], uses: Sequence[Use]
 def scratch_when_halved(
     kernel: Kernel, uses: Sequence[Use], strides: int, calculator: Calculator, variables: Variables, most: int
 ) -> tuple[int, ...]:
-    """Its bytes for a half of the strides, a quarter, and so on, and no more than `most`."""
+    """Return a node's scratch bytes for a half of its strides, a quarter, and so on. None is more than `most`."""
     if strides == 0 or most == 0:
         return ()
     sizes = []

@@ -53,7 +53,7 @@ def mapping_of(case: Case) -> Mapping:
 
 
 def measure(case: Case) -> Result:
-    """Fails unless the machine gives the host's output, and moves the simulated bytes."""
+    """Run a case on its cycle-true machine. Fail unless that gives the host's output, and moves the simulated bytes."""
     outcome = mapping_of(case)._result.outcome
     plan = outcome.plan
     ran = {}
@@ -109,7 +109,7 @@ def _plot(by_set: dict[str, list[Result]]) -> None:
 
 
 def accuracy(seed: int) -> None:
-    """Also writes every case into results/, and the manual's plot."""
+    """Print the simulator's errors, and write every case and the manual's plot into results/."""
     by_set = {"development": measure_all(DEVELOPMENT), "drawn": measure_all(drawn_cases(_DRAWN_CASES, seed))}
     rows = [{"set": name} | _row(result) for name, results in by_set.items() for result in results]
     with RESULTS.open("w", newline="") as file:
@@ -124,7 +124,7 @@ def accuracy(seed: int) -> None:
 
 
 def ranking(seed: int) -> None:
-    """Whether the machine agrees on which of two mappings of an application is quicker."""
+    """Print whether the machine agrees on which of two mappings of an application is quicker."""
     print_header("application", "machine", "pairs 5% apart", "agreed", "closer pairs", "agreed", text_columns=2)
     jobs = [
         Case("harris", {"W": 72, "H": 40}),
@@ -147,7 +147,7 @@ def ranking(seed: int) -> None:
 
 
 def paper(seed: int) -> None:
-    """The paper's experiment, on a small Local Laplacian and with so little data memory that it must be cut."""
+    """Run the paper's experiment, on a small Local Laplacian and with so little data memory that it must be cut."""
     print_header("machine", "mapping", "stream bytes", "predicted", "measured", "error", text_columns=2)
     for machine in MACHINES:
         job = Case("local_laplacian", {"W": 128, "H": 64, "K": 4}, machine, data_kib=16, seed=seed)

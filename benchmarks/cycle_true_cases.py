@@ -72,7 +72,10 @@ _MOST_LINES = 200
 
 
 def drawn_cases(count: int, seed: int) -> list[Case]:
-    """At random. The applications, the machines, the cores and the kinds of width each come round in turn."""
+    """Draw cases at random.
+
+    The applications, the machines, the cores and the kinds of width each come round in turn.
+    """
     rng = random.Random(seed)
     cases = []
     for number in range(count):

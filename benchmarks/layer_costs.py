@@ -50,7 +50,7 @@ def windowed_layers(net):
 
 
 def other_layers(net, draw):
-    """They grow with the draw."""
+    """Add layers of the other kinds, which grow with the draw."""
     depth = 8 << draw
     shape = 1, 6, 3 + 2 * draw, depth
 

@@ -1,4 +1,4 @@
-"""How good the mappings and the predictions are. Nothing here depends on the computer's speed."""
+"""Measure how good the mappings and the predictions are. Nothing here depends on the computer's speed."""
 
 import argparse
 import itertools
@@ -31,7 +31,7 @@ from random_apps import load, random_app, random_platform
 
 
 def techniques() -> None:
-    """The Local Laplacian's makespan and transfer, as techniques are added."""
+    """Print the Local Laplacian's makespan and transfer, as techniques are added."""
     variants = {
         "DAG cut": Options("dag", "cut"),
         "DAH cut": Options("dah", "cut"),
@@ -55,7 +55,7 @@ def techniques() -> None:
 
 
 def jobs() -> None:
-    """Frames that are wide for their cores."""
+    """Print the results for frames that are wide for their cores."""
     print_header("job", "ms", "÷ bound", "MiB", "most tiles", "estimate ÷ simulation")
     for name, params, platform, figures in (
         ("harris", {"W": 324, "H": 244}, "gap8", {}),
@@ -79,7 +79,7 @@ def jobs() -> None:
 
 
 def _largest_mapping(app: str, platform: str, objective: str) -> dict | None:
-    """The summary, at the largest of three frame sizes that fits."""
+    """Return a mapping's summary, at the largest of three frame sizes that fits."""
     has_frames = "W" in load_app(app)._file.app.params
     for params in [{}, {"W": 640, "H": 480}, {"W": 160, "H": 120}] if has_frames else [{}]:
         with suppress(MappingError):  # `map_app` would spend minutes on a remedy
@@ -89,7 +89,7 @@ def _largest_mapping(app: str, platform: str, objective: str) -> dict | None:
 
 
 def estimates() -> None:
-    """Every shipped application on every shipped platform."""
+    """Print the estimate's error for every shipped application on every shipped platform."""
     errors = {}
     for case in itertools.product(catalog.shipped("apps"), catalog.shipped("platforms"), ("makespan", "cut")):
         if summary := _largest_mapping(*case):
@@ -116,7 +116,7 @@ def exhaustive() -> None:
 
 
 def instructions() -> None:
-    """Predicted against measured instructions for each block on QEMU, at other sizes than the calibration's."""
+    """Print predicted against measured instructions for each block on QEMU, at other sizes than the calibration's."""
     print_header("application", "blocks", "predicted", "measured", "worst block")
     for app in catalog.shipped("apps"):
         outcome = map_app(load_app(app), load_platform("riscv_virt"))._result.outcome
@@ -128,7 +128,10 @@ def instructions() -> None:
 
 
 def overhead() -> None:
-    """The runtime's instructions on QEMU: those of whole runs, less those inside the kernels. The DMA copies nothing."""
+    """Print the runtime's instructions on QEMU: those of whole runs, less those inside the kernels.
+
+    The DMA copies nothing.
+    """
     print_header("application", "runtime a step", "runtime a firing", "kernel's fixed part", "both")
     with tempfile.TemporaryDirectory() as folder:
         shutil.copytree(catalog.locate("ports", "riscv-virt"), folder, dirs_exist_ok=True)

@@ -2,8 +2,9 @@
 
     python benchmarks/network_results.py FOLDER exact memory speed search
 
-The folder holds the .tflite files, and a peers.csv with the columns file, macs, tflm_activation_bytes and vela_sram_kib.
-It needs the `test` extra, and for `speed` QEMU, Verilator and rp2350js. Run `search` on an otherwise idle computer.
+The folder holds the .tflite files, and a peers.csv with the columns file, macs, tflm_activation_bytes and
+vela_sram_kib. It needs the `test` extra, and for `speed` QEMU, Verilator and rp2350js. Run `search` on an otherwise
+idle computer.
 """
 
 import argparse
@@ -32,7 +33,7 @@ def peers(folder):
 
 
 def mapped(path, platform, cores=None, **options):
-    """With the default preset, and perhaps on fewer cores."""
+    """Map a network with the default preset, and perhaps on fewer cores."""
     tree = platform_tree(load_platform(platform)._machine)
     tree["cores"][0]["count"] = cores or tree["cores"][0]["count"]
     with tempfile.NamedTemporaryFile("w", suffix=".yaml") as file:
@@ -41,7 +42,10 @@ def mapped(path, platform, cores=None, **options):
 
 
 def exact(folder):
-    """Stops if an output differs from the oracle's, or the bytes moved from the simulator's."""
+    """Check each network's firmware.
+
+    Stop if an output differs from the oracle's, or the bytes moved from the simulator's.
+    """
 
     def milliseconds(path, platform):
         try:

@@ -42,7 +42,7 @@ def average(values: list[float], method: Callable[[list[float]], float] = geomet
 
 
 def against_published(results: Results, cases: list[Case], column: str) -> str:
-    """The geometric mean, the same without the outliers, and the median."""
+    """Return the geometric mean, the same without the outliers, and the median."""
     reference = partial(published, column=column)
     of_all = ratios(results, cases, "cost", reference)
     of_most = ratios(results, [case for case in cases if case.instance not in OUTLIERS], "cost", reference)
@@ -107,7 +107,7 @@ def memetic(results: Results) -> None:
 
 
 def draw_profile(axes: Axes, results: Results, model: str) -> None:
-    """For each solver, the share of cases that it solves within a factor of the best of those shown."""
+    """Draw, for each solver, the share of cases that it solves within a factor of the best of those shown."""
     cases = [case for case in results if (case.solver, case.model) == ("default", model) and published(case, "ml_avg")]
     costs = {
         "mlDHGP": [published(case, "ml_avg") for case in cases],

@@ -85,7 +85,7 @@ def graph_file(name: str, work: Path, renumbered: bool = False) -> Path:
 
 
 def read_edges(graph: Path) -> np.ndarray:
-    """Of a file that lists its nodes, and then one edge a line."""
+    """Return the edges of a file that lists its nodes, and then one edge a line."""
     text = gzip.decompress(graph.read_bytes()) if graph.suffix == ".gz" else graph.read_bytes()
     first_edge_line = text.rfind(b"\n", 0, text.index(b"->"))
     numbers = text[first_edge_line:].translate(bytes.maketrans(b"->;}", b"    "))
@@ -106,7 +106,7 @@ def checked_cost(graph: Path, block_of: np.ndarray, case: Case) -> int:
 
 
 def restarts(graph: Path, case: Case) -> Outcome:
-    """The best of default runs with new seeds, one on each of two cores, for as long as the memetic search has."""
+    """Return the best of default runs with new seeds, on two cores, for as long as the memetic search has."""
     began = time.monotonic()
     hypergraph = toolchain.read_graph(graph)
     seeds = itertools.count()

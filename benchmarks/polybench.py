@@ -209,7 +209,10 @@ def _triangular_solver() -> None:
 
 
 def graph(name: str) -> tuple[int, np.ndarray]:
-    """(nodes, edges), with the inputs numbered first and the operations in program order."""
+    """Return a kernel's count of nodes, and its edges.
+
+    The inputs are numbered first, then the operations in program order.
+    """
     _operands.clear()
     KERNELS[name]()
     number = np.argsort(np.argsort([operands is not None for operands in _operands], kind="stable"))

@@ -21,7 +21,7 @@ MEBIBYTE = 2**20
 
 
 class Checkout:
-    """Runs the command from one folder, with a cache of compiled kernels that starts empty."""
+    """A folder from which the command runs, with a cache of compiled kernels that starts empty."""
 
     def __init__(self, folder: Path, cache: Path) -> None:
         self._environment = {"PYTHONPATH": str(folder.resolve()), "NUMBA_CACHE_DIR": str(cache)}

@@ -19,13 +19,16 @@ COST = {"dag": "cut", "dah": "km1"}
 
 
 def partitioned(graph: Path, blocks: int, model: str, *options: object, command=TOOLCHAIN) -> tuple[float, float]:
-    """The cost, and the seconds that the whole process took."""
+    """Return the cost, and the seconds that the whole process took."""
     run = measure(*command, "partition", graph, "-k", blocks, "--model", model, "--json", *options)
     return json.loads(run.output)[COST[model]], run.seconds
 
 
 def against_the_optimum(table: Path) -> None:
-    """`table` has the columns file, k and optimum, and lies beside the files."""
+    """Print the presets' cuts against known optima.
+
+    `table` has the columns file, k and optimum, and lies beside the files.
+    """
     with table.open() as file:
         rows = list(csv.DictReader(file))
     print_header("algorithm", "graphs", "optimal", "÷ optimum", "at worst", "most seconds")
@@ -38,7 +41,7 @@ def against_the_optimum(table: Path) -> None:
 
 
 def larger_graphs(files: list[Path], work: Path) -> Iterator[tuple[Path, int, str]]:
-    """Each with its block count and its model."""
+    """Yield the larger graphs, each with its block count and its model."""
     for number, shape in enumerate(SHAPES):
         for size, (nodes, blocks) in enumerate(SIZES):
             path = work / f"{shape}-{nodes}.dot"

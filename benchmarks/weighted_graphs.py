@@ -17,7 +17,7 @@ def _banded(nodes: int, rng: Rng, reach: int) -> Edges:
 
 
 def _layered(nodes: int, rng: Rng) -> Edges:
-    """Each node reads a few near it in the layer above."""
+    """Return the edges of a graph in which each node reads a few near it in the layer above."""
     width = int(np.sqrt(nodes))
     for head in range(width, nodes):
         columns = np.clip(head % width + rng.integers(-3, 4, rng.integers(1, 4)), 0, width - 1)
@@ -49,7 +49,10 @@ def _dot(node_weights: Iterable[int], weighted_edges: Iterable[tuple[int, int, i
 
 
 def generated_dot(shape: str, nodes: int, seed: int = 0) -> str:
-    """Nodes' weights are log-normal, and edges' are powers of two up to 64."""
+    """Return a random graph of some shape as DOT.
+
+    Nodes' weights are log-normal, and edges' are powers of two up to 64.
+    """
     rng = np.random.default_rng((seed, nodes))
     edges = np.array(list(SHAPES[shape](nodes, rng)))
     node_weights = np.ceil(rng.lognormal(3, 0.8, nodes)).astype(int)
@@ -58,7 +61,7 @@ def generated_dot(shape: str, nodes: int, seed: int = 0) -> str:
 
 
 def dagbench_dot(path: Path) -> str:
-    """With weights in hundredths, since not every release reads fractions."""
+    """Return a DAGBench graph as DOT. Its weights are in hundredths, since not every release reads fractions."""
     graph = json.loads(path.read_text())["task_graph"]
     number = {task["name"]: index for index, task in enumerate(graph["tasks"])}
     edges = [(number[arc["source"]], number[arc["target"]], round(100 * arc["size"])) for arc in graph["dependencies"]]

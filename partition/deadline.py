@@ -1,4 +1,4 @@
-"""When a search must end."""
+"""The time at which a search must end."""
 
 import time
 from dataclasses import dataclass, field, replace
@@ -11,7 +11,10 @@ NEVER = float("inf")
 
 @dataclass(frozen=True)
 class Deadline:
-    """Once it has passed, every algorithm skips its remaining refinement and returns something valid."""
+    """A time at which a search must end.
+
+    Once it has passed, every algorithm skips its refinement and returns something valid.
+    """
 
     at: float = NEVER  # on the clock of `time.monotonic`
     interrupted: Event = field(default_factory=Event)  # set by Ctrl-C, or by the caller
@@ -22,7 +25,7 @@ class Deadline:
 
     @property
     def is_timed(self) -> bool:
-        """Without a time, effort is counted in work, and results repeat."""
+        """Return whether there is a time limit. Without one, effort is counted in work, and results repeat."""
         return self.at != NEVER
 
     @property
@@ -38,11 +41,11 @@ class Deadline:
 
     @property
     def is_due(self) -> bool:
-        """The same as `passed`, but it heeds no cutoff, so that a cutoff may ask."""
+        """Return whether the time is up. Unlike `passed`, this heeds no cutoff, so that a cutoff may ask."""
         return self.interrupted.is_set() or time.monotonic() >= self.at
 
     def share(self, fraction: float) -> "Deadline":
-        """An earlier deadline, for a step that may take this fraction of the remaining time."""
+        """Return an earlier deadline, for a step that may take this fraction of the remaining time."""
         if not self.is_timed:
             return self
         return replace(self, at=self.at - self.remaining * (1 - fraction))

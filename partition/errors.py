@@ -1,4 +1,4 @@
-"""What can go wrong in the partitioner. The API turns these into the errors that users see."""
+"""The partitioner's errors. The API turns them into those that users see."""
 
 
 class PartitionerError(ValueError):

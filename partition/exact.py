@@ -1,11 +1,11 @@
 """The problem as an integer program, solved by HiGHS.
 
-The 0-1 variable `by[v, b]` says that node v is in block b or an earlier one, so `by[v, b] - by[v, b - 1]` says that it is
-in block b. No arc leads backwards if a node is never `by` a block before its predecessors are. A net pays for each block
-that holds one of its pins, but not its first pin.
+The 0-1 variable `by[v, b]` says that node v is in block b or an earlier one, so `by[v, b] - by[v, b - 1]` says that it
+is in block b. No arc leads backwards if a node is never `by` a block before its predecessors are. A net pays for each
+block that holds one of its pins, but not its first pin.
 
-The solver works in floating point, within tolerances. So weights that span too many digits for it are rounded down, which
-can only lower its bound, and what the tolerances may have added is taken off again.
+The solver works in floating point, within tolerances. So weights that span too many digits for it are rounded down,
+which can only lower its bound, and what the tolerances may have added is taken off again.
 """
 
 import math
@@ -33,7 +33,7 @@ _ROUNDING_ERROR = 1e-11  # of a bound, as a fraction
 
 
 class _Scale:
-    """Turns whole weights, up to `largest`, into the solver's coefficients."""
+    """A scale that turns whole weights, up to `largest`, into the solver's coefficients."""
 
     def __init__(self, weights: Array, largest: int) -> None:
         self.unit = int(np.gcd.reduce(weights)) or 1  # every sum of the weights is a multiple of this
@@ -47,7 +47,10 @@ class _Scale:
 
 
 class _Program:
-    """Columns: `by` for blocks -1 to k - 1, of which the first and last are fixed, and then `pays[net, block]`."""
+    """The integer program of a partition.
+
+    Its columns are `by` for blocks -1 to k - 1, of which the first and last are fixed, and then `pays[net, block]`.
+    """
 
     def __init__(self, graph: Graph, blocks: int) -> None:
         self.by = np.arange(graph.nodes * (blocks + 1)).reshape(graph.nodes, blocks + 1)
@@ -68,7 +71,7 @@ class _Program:
         self.solver.changeColsCost(self.pays.size, self.pays.ravel().astype(np.int32), prices)
 
     def require(self, columns: Array, factors: ArrayLike, least: float = -np.inf, most: float = np.inf) -> None:
-        """A constraint for each row of `columns`: the sum of those variables, times `factors`, lies in this range."""
+        """Require that the variables in each row of `columns`, times `factors`, have a sum in this range."""
         columns = columns.reshape(-1, columns.shape[-1]).astype(np.int32)
         rows, terms = columns.shape
         starts = np.arange(rows, dtype=np.int32) * terms
@@ -78,7 +81,7 @@ class _Program:
 
 
 def _other_pins(graph: Graph) -> tuple[Array, Array, Array]:
-    """For each pin but the first of its net: the net, the pin's node, and the first pin's node."""
+    """Return, for each pin but the first of its net, the net, the pin's node and the first pin's node."""
     net = np.repeat(np.arange(graph.nets), np.diff(graph.net_start))
     is_other = np.arange(len(graph.pins)) != graph.net_start[net]
     return net[is_other], graph.pins[is_other], graph.pins[graph.net_start[net[is_other]]]
@@ -147,7 +150,10 @@ def check_size(graph: Graph, blocks: int) -> None:
 
 
 def solve_exactly(graph: Graph, limit: Array, search: Search, start: Array) -> Solution:
-    """No worse than `start`, whose blocks must be in topological order. The solver's answer is checked in whole numbers."""
+    """Solve the integer program, and check the answer in whole numbers.
+
+    The result is no worse than `start`, whose blocks must be in topological order.
+    """
     if search.deadline.passed:
         return Solution(start)
     program = _build(graph, limit, search.fills_all_blocks)

@@ -13,7 +13,7 @@ _BLOCKS_PER_SPARE = 16
 
 
 def best_free_split(graph: Graph, block_limit: Array) -> Array:
-    """The best of the portfolio's orders, each cut where it costs least. It is always balanced."""
+    """Return the best of the portfolio's orders, each cut where it costs least. It is always balanced."""
     splits = (merged(graph, split_freely(graph, order, block_limit), block_limit) for order in orders.portfolio(graph))
     return min(splits, key=lambda block_of: cost(graph, block_of))
 
@@ -26,9 +26,10 @@ def blocks_to_offer(free_split: Array) -> int:
 
 
 def most_useful_blocks(graph: Graph, block_limit: Array) -> int:
-    """Some best partition has no more blocks than this.
+    """Return a count of blocks that some best partition does not exceed.
 
-    Merging two adjacent blocks costs nothing, so each pair can be taken to be too heavy together in some kind of weight.
+    Merging two adjacent blocks costs nothing, so each pair can be taken to be too heavy together in some kind of
+    weight.
     """
     pairs = (graph.node_weight.sum(axis=0) // (block_limit + 1)).sum()
     return int(min(2 * pairs + 1, graph.nodes))

@@ -55,7 +55,10 @@ class Hypergraph:
         node_weights: ArrayLike | None = None,
         net_weights: ArrayLike | None = None,
     ) -> "Hypergraph":
-        """Each net is (producers, consumers). `node_weights` has one number, or one row of numbers, a node."""
+        """Make a hypergraph from its nets.
+
+        Each net is (producers, consumers). `node_weights` has one number, or one row of numbers, a node.
+        """
         nets = list(nets)
         return from_arrays(
             nodes,
@@ -75,7 +78,10 @@ class Hypergraph:
         node_weights: ArrayLike | None = None,
         edge_weights: ArrayLike | None = None,
     ) -> "Hypergraph":
-        """From (producer, consumer) pairs. Repeats add up. A producer's edges form one net, as heavy as the heaviest."""
+        """Make a hypergraph from (producer, consumer) pairs.
+
+        Repeats add up. A producer's edges form one net, as heavy as the heaviest.
+        """
         pairs = _node_numbers(edges, nodes)
         if pairs.size and (pairs.ndim != 2 or pairs.shape[1] != 2):
             raise GraphError("edges must be (producer, consumer) pairs")
@@ -86,7 +92,9 @@ class Hypergraph:
     def from_networkx(
         cls, graph: Any, *, node_weight: str | Sequence[str] | None = "weight", edge_weight: str | None = "weight"
     ) -> "Hypergraph":
-        """From a DiGraph or MultiDiGraph, as `from_edges`. `Partition.block_of` then has the nodes' names as its keys.
+        """Make a hypergraph from a DiGraph or a MultiDiGraph, as `from_edges` does.
+
+        `Partition.block_of` then has the nodes' names as its keys.
 
         The arguments name the attributes that hold the weights. With None, or without the attribute, a weight is 1.
         """
@@ -123,7 +131,10 @@ def _node_numbers(values: ArrayLike, nodes: int) -> Array:
 
 
 def _build(nodes: int, nets: Nets, node_weights: ArrayLike | None) -> Hypergraph:
-    """Every hypergraph is made here. The nets' weights are still floats."""
+    """Check the nets and weights, and make the hypergraph.
+
+    Every one is made here. The nets' weights are still floats.
+    """
     node_weight = checked_weights(node_weights, nodes, "node weights")
     if node_weight.ndim == 1:
         node_weight = node_weight[:, None]
@@ -154,7 +165,10 @@ def from_arrays(
     node_weights: ArrayLike | None,
     net_weights: ArrayLike | None,
 ) -> Hypergraph:
-    """Net i has `sizes[i]` of the `pins`, of which the first `producers[i]` are its producers."""
+    """Make a hypergraph from flat arrays.
+
+    Net i has `sizes[i]` of the `pins`, of which the first `producers[i]` are its producers.
+    """
     start = starts_of(np.asarray(sizes, np.int64))
     weight = checked_weights(net_weights, len(start) - 1, "net weights")
     return _build(nodes, Nets(start, _node_numbers(pins, nodes), np.asarray(producers, np.int64), weight), node_weights)
@@ -168,7 +182,7 @@ def from_edge_arrays(
     edge_weights: ArrayLike | None,
     net_labels: Array | None = None,
 ) -> Hypergraph:
-    """A tail's edges form one net, or one for each of their `net_labels`."""
+    """Make a hypergraph from arrays of edges. A tail's edges form one net, or one for each of their `net_labels`."""
     tails = _node_numbers(tails, nodes)
     weights = checked_weights(edge_weights, len(tails), "edge weights")
     if weights.shape != tails.shape:
@@ -208,7 +222,10 @@ def _cycle_text(hypergraph: Hypergraph, cycle: list[int]) -> str:
 
 
 def working_graph(hypergraph: Hypergraph, model: str) -> Graph:
-    """The DAH keeps the nets; the DAG has a net for each edge, so that connectivity is the edge cut."""
+    """Return the graph that the partitioner works on, for a model.
+
+    The DAH keeps the nets; the DAG has a net for each edge, so that connectivity is the edge cut.
+    """
     nets = hypergraph._nets
     tails, heads, edge_weights = edges_of(nets)
     arcs = arcs_between(tails, heads, hypergraph.nodes)
@@ -224,7 +241,7 @@ def working_graph(hypergraph: Hypergraph, model: str) -> Graph:
 
 
 def costs(hypergraph: Hypergraph, block_of: Array) -> tuple[float, float]:
-    """(connectivity, edge cut), in the caller's units."""
+    """Return a partition's connectivity and its edge cut, in the caller's units."""
     nets = hypergraph._nets
     km1 = int(connectivity(nets.start, nets.pins, block_of) @ nets.weight)
     tails, heads, weights = edges_of(nets)
@@ -233,5 +250,5 @@ def costs(hypergraph: Hypergraph, block_of: Array) -> tuple[float, float]:
 
 
 def weight_text(hypergraph: Hypergraph, weight: int, kind: int) -> str:
-    """A node's or a block's weight, in the caller's units."""
+    """Return a node's or a block's weight as text, in the caller's units."""
     return str(from_whole(weight, hypergraph._node_decimals[kind]))

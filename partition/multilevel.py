@@ -31,7 +31,7 @@ _PACKINGS_TO_FULL_NOISE = 40  # by then, chance counts for as much as a node tha
 
 
 def _best_cut_order(graph: Graph, limit: Array, search: Search, parallel_map: ParallelMap) -> Array:
-    """The best of the portfolio's orders, each cut into all blocks at once."""
+    """Return the best of the portfolio's orders, each cut into all blocks at once."""
     if not search.settings.orders:
         return split_evenly(graph, orders.random_order(graph, search.rng), limit)
 
@@ -75,7 +75,10 @@ def polish(graph: Graph, block_of: Array, limit: Array, search: Search, parallel
 
 
 def _packing_priority(graph: Graph, limit: Array, attempt: int, rng: np.random.Generator) -> Array:
-    """First the nodes' own order, then the heaviest first, with ever more noise."""
+    """Return the priorities for one attempt at packing.
+
+    The first has the nodes' own order, and the others have the heaviest first, with ever more noise.
+    """
     if attempt == 0:
         return -np.arange(graph.nodes, dtype=np.float64)
     share_of_a_block = (graph.node_weight / np.maximum(limit[0], 1)).max(axis=1)
@@ -83,7 +86,10 @@ def _packing_priority(graph: Graph, limit: Array, attempt: int, rng: np.random.G
 
 
 def _pack_if_overloaded(graph: Graph, block_of: Array, limit: Array, search: Search) -> Array:
-    """The last resort for weights so uneven that the problem is bin packing."""
+    """Pack an overloaded partition anew.
+
+    This is the last resort, for weights so uneven that the problem is bin packing.
+    """
     best = score(graph, block_of, limit)
     if best.overload == 0:
         return block_of
@@ -102,7 +108,7 @@ def _pack_if_overloaded(graph: Graph, block_of: Array, limit: Array, search: Sea
 
 
 def refine_for_weights(graph: Graph, block_of: Array, limit: Array, search: Search) -> Array:
-    """Where FM is stuck because no single move fits. The result is no worse."""
+    """Refine a partition on which FM is stuck because no single move fits. The result is no worse."""
     if len(limit) == 1:
         return block_of
     if search.settings.prefix_work:

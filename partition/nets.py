@@ -21,21 +21,24 @@ class Nets(NamedTuple):
 
 
 def starts_of(sizes: Array) -> Array:
-    """Where each of some lists begins when they stand back to back, and where the last ends."""
+    """Return where each of some lists begins when they stand back to back, and where the last ends."""
     starts = int32s(len(sizes) + 1)
     np.cumsum(sizes, dtype=np.int32, out=starts[1:])
     return starts
 
 
 def ranges(firsts: Array, counts: Array) -> tuple[Array, Array]:
-    """All members of these ranges, back to back, and for each the number of its range."""
+    """Return all members of these ranges, back to back, and for each the number of its range."""
     owner = np.repeat(np.arange(len(counts)), counts)
     return np.arange(len(owner)) + (firsts - (np.cumsum(counts) - counts))[owner], owner
 
 
 @kernel
 def _find_first_uses(start: Int32s, pins: Int32s, skipped: int, last_place: Int32s, first_use: Int32s) -> None:
-    """For each pin, the first place in its net that holds the same node. Each net's first `skipped` pins stand alone."""
+    """Find, for each pin, the first place in its net that holds the same node.
+
+    Each net's first `skipped` pins stand alone.
+    """
     for net in range(len(start) - 1):
         for place in range(start[net] + skipped, start[net + 1]):
             node = pins[place]
@@ -53,7 +56,10 @@ def _with_pins(nets: Nets, is_kept: Array) -> Nets:
 
 
 def _without_repeats(nets: Nets, nodes: int) -> Nets:
-    """A repeated pin counts once, and repeated edges add up. An edge from a node to itself stays, since it is a cycle."""
+    """Return the nets without repeats.
+
+    A repeated pin counts once, and repeated edges add up. An edge from a node to itself stays, since it is a cycle.
+    """
     places = np.arange(len(nets.pins), dtype=np.int32)
     first_use = places.copy()
     skipped = 0 if nets.edge_weight is None else 1
@@ -79,12 +85,15 @@ def _without_small_nets(nets: Nets) -> Nets:
 
 
 def normalised(nets: Nets, nodes: int) -> Nets:
-    """Every net has at least two pins, and none twice. The kernels rely on that, and check no index."""
+    """Return the nets such that each has at least two pins, and none twice.
+
+    The kernels rely on that, and check no index.
+    """
     return _without_small_nets(_without_repeats(nets, nodes))
 
 
 def edges_of(nets: Nets) -> tuple[Array, Array, Array]:
-    """(producer, consumer, weight) for every such pair of every net."""
+    """Return the producer, the consumer and the weight for every such pair of every net."""
     producers = nets.producers
     consumers = nets.sizes - producers
     edge_counts = producers * consumers

@@ -18,7 +18,10 @@ MakeOrders = Callable[[], list[Array]]
 
 
 def _from_structure(graph: Graph) -> list[MakeOrders]:
-    """Between them, these find the loop orders of most numerical programs."""
+    """Return ways to order a graph by its structure.
+
+    Between them, they find the loop orders of most numerical programs.
+    """
     by_level = canonical_order(graph)
     deepest_first = orders.lazy(graph, by_level, preference=by_level[::-1])
 
@@ -43,13 +46,13 @@ def _from_numbers(graph: Graph) -> list[MakeOrders]:
 
 
 def renumbered(graph: Graph, ignores_numbering: bool, parallel_map: ParallelMap = map) -> tuple[Graph, Array]:
-    """The new graph, with prices on its arcs, and for each of its nodes the old number.
+    """Return a renumbered graph with prices on its arcs, and for each of its nodes the old number.
 
     If it `ignores_numbering`, which takes longer, the new graph is the same however the old one was numbered.
     """
 
     def with_lengths(make_orders: MakeOrders) -> list[tuple[float, Array]]:
-        """The length of an order is that of all nets along it."""
+        """Make the orders, and pair each with its length, which is that of all nets along it."""
         return [(orders.crossing(graph, order).sum(dtype=np.float64), order) for order in make_orders()]
 
     makers = _from_structure(graph) if ignores_numbering else _from_numbers(graph)

@@ -1,4 +1,7 @@
-"""What a preset does with a problem. The memetic search and the exact one begin with this too, so they never do worse."""
+"""The steps that a preset takes on a problem.
+
+The memetic search and the exact one begin with this too, so they never do worse.
+"""
 
 from contextlib import closing
 from dataclasses import replace
@@ -68,7 +71,7 @@ def _try_all_prefixes(problem: Problem, search: Search) -> Chained:
 
 
 def _short_search(problem: Problem, found: list[Array], request: Request) -> Array:
-    """A memetic search of fixed length for the least cost, on this process's threads."""
+    """Run a memetic search of fixed length for the least cost, on this process's threads."""
     graph = problem.graph
     problem = replace(problem, fitness=None)
     population = Population([make_individual(problem, block_of) for block_of in found])

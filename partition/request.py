@@ -1,4 +1,4 @@
-"""What a caller asks of the partitioner, and the checks that need no search."""
+"""A caller's request to the partitioner, and the checks that need no search."""
 
 import math
 from collections.abc import Callable, Collection, Sequence
@@ -60,7 +60,10 @@ class Request:
 
     @property
     def first_settings(self) -> Settings:
-        """Of the run that comes first. More effort begins with the default's run, and so never does worse."""
+        """Return the settings of the run that comes first.
+
+        More effort begins with the default's run, and so never does worse.
+        """
         is_more_effort = self.chosen_algorithm == "memetic" or self.settings == PRESETS["strong"]
         return PRESETS["default"] if is_more_effort else self.settings
 
@@ -85,7 +88,7 @@ def even_share(total: int, blocks: int) -> int:
 
 
 def balanced_limit(hypergraph: Hypergraph, blocks: int, epsilon: float) -> Array:
-    """The most that a block may weigh: (1 + ε) ⌈total / k⌉ for each kind of weight, in exact arithmetic."""
+    """Return the most that a block may weigh: (1 + ε) ⌈total / k⌉ for each kind of weight, in exact arithmetic."""
     if not (math.isfinite(epsilon) and epsilon >= 0):
         raise GraphError(f"epsilon must be a number from 0 up, not {epsilon}")
     if blocks < 1:
@@ -96,7 +99,10 @@ def balanced_limit(hypergraph: Hypergraph, blocks: int, epsilon: float) -> Array
 
 
 def stated_limit(hypergraph: Hypergraph, max_weight: float | Sequence[float]) -> Array:
-    """From one figure for each kind of weight, in the caller's units. A single figure stands for all."""
+    """Return a block's limit from one figure for each kind of weight, in the caller's units.
+
+    A single figure stands for all.
+    """
     totals = hypergraph._node_weight.sum(axis=0).tolist()
     figures = np.atleast_1d(max_weight).tolist()
     if len(figures) == 1:

@@ -63,7 +63,7 @@ ALGORITHMS = ("multilevel", "exact", *PAPER_ALGORITHMS, *MEMETIC_ALGORITHMS)
 
 
 class Search(NamedTuple):
-    """What every step of one search shares."""
+    """The settings, random numbers and deadline that every step of one search shares."""
 
     settings: Settings
     rng: np.random.Generator
@@ -71,5 +71,5 @@ class Search(NamedTuple):
     fills_all_blocks: bool = True  # or else the block count is free, and the limit's rows are only the most
 
     def fork(self, count: int) -> list["Search"]:
-        """Searches with random numbers of their own, so that the order in which they run does not matter."""
+        """Return searches with random numbers of their own, so that the order in which they run does not matter."""
         return [self._replace(rng=rng) for rng in self.rng.spawn(count)]

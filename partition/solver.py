@@ -1,4 +1,4 @@
-"""From a hypergraph and a request to a partition."""
+"""Partition a hypergraph as a request asks."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -49,7 +49,7 @@ def solve(hypergraph: Hypergraph, blocks: int | None, block_limit: Array, reques
 
 
 def _checked_start(graph: Graph, blocks: int | None, start: Array, old_number: Array) -> Array:
-    """A partition of the caller's, for the renumbered graph."""
+    """Check a partition of the caller's, and return it for the renumbered graph."""
     most = blocks or graph.nodes
     start = np.asarray(start)
     if start.shape != old_number.shape or start.dtype.kind not in "iu" or start.min() < 0 or start.max() >= most:
@@ -102,7 +102,7 @@ def _search(
 
 
 def _with_stronger_run(problem: Problem, first: Solution, request: Request, parallel_map: ParallelMap) -> Solution:
-    """The strong preset's own multilevel run comes after the default's, whose result is thus never lost."""
+    """Add the strong preset's own multilevel run. It comes after the default's, whose result is thus never lost."""
     if request.settings == request.first_settings or first.lower_bound is not None:
         return first
     search = problem.search(request.settings, request.seed, request.deadline)

@@ -15,7 +15,7 @@ _ROUNDING_ERROR = 4 * np.finfo(np.float64).eps  # of a decimal fraction, read as
 
 
 def checked_weights(values: ArrayLike | None, count: int, what: str) -> Array:
-    """The values as floats, or `count` ones in their absence."""
+    """Check the values and return them as floats, or return `count` ones in their absence."""
     if values is None:
         return np.ones(count)
     array = np.asarray(values)
@@ -27,7 +27,10 @@ def checked_weights(values: ArrayLike | None, count: int, what: str) -> Array:
 
 
 def needed_decimals(weights: Array, total: float) -> int:
-    """The fewest that hold every weight, or else the most that leave room for `total`, the largest sum that can arise."""
+    """Return the fewest decimals that hold every weight.
+
+    If those leave no room for the largest sum, `total`, return the most that do.
+    """
     room = math.log10(_MOST_SCALED) - math.log10(total) if total > 0 else 0
     most = int(min(max(room, 0), _MOST_DECIMALS))
     pending = weights[weights != np.rint(weights)]
@@ -44,5 +47,5 @@ def to_whole(weights: Array, decimals: int | Array) -> Array:
 
 
 def from_whole(value: float, decimals: int) -> float:
-    """Back in the caller's units: an `int` if the weights were whole."""
+    """Return a scaled weight in the caller's units, as an `int` if the weights were whole."""
     return int(value) / 10**decimals if decimals else int(value)

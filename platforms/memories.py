@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 
 class Content(StrEnum):
-    """What may lie in a memory."""
+    """A kind of thing that may lie in a memory."""
 
     CODE = "code"  # of a block, while it runs
     BUFFERS = "buffers"  # of a block, with the stack
@@ -64,7 +64,7 @@ def spare_bytes(
 
 
 class Occupancy(NamedTuple):
-    """How much of a memory is asked for."""
+    """The bytes that are asked of a memory."""
 
     memory: Memory
     needed: int

@@ -29,13 +29,13 @@ class CoreType:
 
     @property
     def noun(self) -> str:
-        """The words for such a core in a message: "dsp core", but not "core core"."""
+        """Return the words for such a core in a message: "dsp core", but not "core core"."""
         return self.name if self.name.lower().endswith("core") else f"{self.name} core"
 
 
 @dataclass(frozen=True)
 class Runtime:
-    """What the generated firmware adds to the kernels."""
+    """The sizes and times that the generated firmware adds to the kernels."""
 
     code_bytes: int  # that stay in program memory from block to block
     glue_bytes: int  # of program memory for each node, and each stream that a block reads or writes
@@ -85,17 +85,17 @@ class Machine:
 
     @cached_property
     def type_of_core(self) -> tuple[int, ...]:
-        """Each core's place in `core_types`."""
+        """Return each core's place in `core_types`."""
         return tuple(number for number, core_type in enumerate(self.core_types) for _ in range(core_type.count))
 
     @cached_property
     def cores(self) -> tuple[CoreType, ...]:
-        """Each core's type."""
+        """Return each core's type."""
         return tuple(self.core_types[number] for number in self.type_of_core)
 
     @cached_property
     def local(self) -> tuple[LocalMemories, ...]:
-        """Each core's memories for running a block."""
+        """Return each core's memories for running a block."""
 
         def holding(content: Content, core: CoreType) -> Memory:
             return next(memory for memory in self.memories if content in memory.holds and core.name in memory.cores)
@@ -104,7 +104,7 @@ class Machine:
 
     @cached_property
     def shared_memories(self) -> tuple[Memory, ...]:
-        """The memories of which the chip has one copy."""
+        """Return the memories of which the chip has one copy."""
         return tuple(memory for memory in self.memories if not memory.is_per_core)
 
     def home(self, content: Content) -> Memory:
@@ -113,12 +113,12 @@ class Machine:
 
     @property
     def reads_constants_in_place(self) -> bool:
-        """Whether the cores can read a constant where it lies, without a transfer."""
+        """Return whether the cores can read a constant where it lies, without a transfer."""
         return bool(self.home(Content.CONSTANTS).cores)
 
     @property
     def run_table_memory(self) -> Memory:
-        """The memory that holds the firmware's run tables. The cores read those themselves."""
+        """Return the memory that holds the firmware's run tables. The cores read those themselves."""
         return self.home(Content.CONSTANTS if self.reads_constants_in_place else Content.IO)
 
     def link_number(self, memory: Memory) -> int:

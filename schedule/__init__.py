@@ -1,11 +1,11 @@
-"""What a division into blocks needs and takes: memory, order and time. Internal.
+"""The memory, the order and the time of a division into blocks. Internal.
 
-An application and a machine come in once, at `arrays.py`; the rest works on those arrays. Start reading at `lines.py`,
-which gives one block its line schedule and buffers. `stripes.py` and `tiles.py` cut its frame into pieces, and
-`units.py` finds the smallest blocks that there can be.
+An application and a machine come in once, through `flatten.py`. The rest works on the records of `arrays.py`:
 
-The search keeps a `state.py` of a mapping, whose blocks `costs.py` rates, `listing.py` puts on the cores and
-`estimate.py` times. The mapping that it settles on is spelt out by `blocks.py` and `plan.py`, for the simulator and
-the firmware, with `external.py` and `resident.py` for the external memory. `bounds.py` says what no mapping can beat.
-`stretches.py` serves the search for least memory.
+1. `lines/` plans one block: its line schedule, its buffers, its stripes and tiles, and whether it fits a core.
+2. `costs/` is the cost model, which says how many cycles each thing takes.
+3. `search/` holds a mapping that the annealer can change and time again in microseconds.
+4. `plan/` spells the chosen mapping out, for the simulator and the firmware.
+
+`records.py` has the sizes of the firmware's records, and the limits that follow from them.
 """

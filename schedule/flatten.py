@@ -1,4 +1,4 @@
-"""From an application and a machine to the records of `arrays.py`."""
+"""Turn an application and a machine into the records of `arrays.py`."""
 
 from dataclasses import asdict
 

@@ -25,7 +25,7 @@ def until_ended(env: simpy.Environment, transfer: Transfer) -> Process:
 
 
 class DmaEngine:
-    """A transfer holds a channel from its request until its last burst. Others queue for one in order."""
+    """A core's DMA channels. A transfer holds one from its request until its last burst, and others queue in order."""
 
     def __init__(
         self, env: simpy.Environment, serve: Callable[[Transfer, Settle], None], channels: int, log: list[Transfer]

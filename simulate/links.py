@@ -18,7 +18,7 @@ _ROUNDING_SLACK = 1e-4  # cycles: shares that add up to a whole number must not 
 
 @dataclass(slots=True, eq=False)
 class Transfer:
-    """One line, or one program."""
+    """The transfer of one line, or of one program."""
 
     core: int
     stream: int  # or PROGRAM, or TABLES
@@ -40,7 +40,7 @@ Settle = Callable[[Transfer], None]  # is told when a transfer's end is known
 
 
 class FifoLink:
-    """Serves one whole transfer at a time, at its full bandwidth, in the order in which they arrive."""
+    """A link that serves one whole transfer at a time, at its full bandwidth, in the order in which they arrive."""
 
     def __init__(self, link: Link) -> None:
         self._handover = round(link.handover)
@@ -69,7 +69,10 @@ _Port = tuple[int, int]  # a core, and a channel of it
 
 
 class ArbitratedLink:
-    """Goes round the ports that ask for it in the order of their numbers, and serves a share of each one's transfer."""
+    """A link that goes round the ports that ask for it, and serves a share of each one's transfer.
+
+    The ports come in the order of their numbers.
+    """
 
     def __init__(self, env: simpy.Environment, link: Link, share_bytes: int) -> None:
         self._env = env

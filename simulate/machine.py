@@ -53,7 +53,7 @@ class _Simulation:
         self._written = defaultdict[tuple[int, int], list[Region]](list)  # by stream and frame
 
     def core(self, core: int) -> Process:
-        """Live one core's life, as `tc_core_main` does in the firmware."""
+        """Run one core from start to end, as `tc_core_main` does in the firmware."""
         plan = self.plan
         machine = plan.machine
         core_type = plan.arrays.core_types[machine.type_of_core[core]]

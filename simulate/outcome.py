@@ -1,4 +1,4 @@
-"""What a simulation found."""
+"""The results of a simulation."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -35,12 +35,12 @@ class Timing(NamedTuple):
 
     @property
     def wait(self) -> int:
-        """The cycles spent waiting for lines."""
+        """Return the cycles spent waiting for lines."""
         return self.end - self.start - self.load - self.compute
 
 
 class Measured(NamedTuple):
-    """What a port's counter found for the same plan."""
+    """The times that a port's counter found for the same plan."""
 
     port: str
     unit: str
@@ -65,13 +65,13 @@ class Outcome:
 
     @cached_property
     def busy_cycles(self) -> Counter[Memory]:
-        """How long each shared memory's link was busy."""
+        """Return how long each shared memory's link was busy."""
         memories = self.plan.machine.shared_memories
         return Counter({memory: sum(transfer.busy for transfer in self.transfers_of(memory)) for memory in memories})
 
     @cached_property
     def bytes_by_stream(self) -> Counter[tuple[int, bool]]:
-        """By (stream, writing). Programs count as the stream PROGRAM."""
+        """Return the bytes moved, by (stream, writing). Programs count as the stream PROGRAM."""
         moved: Counter[tuple[int, bool]] = Counter()
         for transfer in self.transfers:
             moved[transfer.stream, transfer.writing] += transfer.size

@@ -46,20 +46,23 @@ def pytest_collection_modifyitems(config, items):
 
 @pytest.fixture(scope="session")
 def fixed_addresses():
-    """The sanitizers of older compilers crash at random where the kernel spreads addresses widely."""
+    """Turn off random addresses.
+
+    The sanitizers of older compilers crash at random where the kernel spreads them widely.
+    """
     if sys.platform == "linux":
         ctypes.CDLL(None).personality(0x0040000)
 
 
 @pytest.fixture
 def brief_presets(monkeypatch):
-    """For tests in which the quality of the default preset plays no part."""
+    """Shorten the presets, for tests in which the quality of the default preset plays no part."""
     monkeypatch.setattr("toolchain.partition.presets._MOST_OFFSPRING", 6)
 
 
 @pytest.fixture
 def dask_cluster(tmp_path):
-    """A scheduler and two worker processes on loopback: (address, processes)."""
+    """Start a scheduler and two worker processes on loopback, and yield the address and the processes."""
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(
         n_workers=0, host="127.0.0.1", protocol="tcp", dashboard_address="127.0.0.1:0"
@@ -101,7 +104,7 @@ def cli(tmp_path):
 
 
 def is_installed(tool):
-    """A program, a folder, or with `npm:` before it a package that node finds."""
+    """Return whether a tool is there: a program, a folder, or with `npm:` before it a package that node finds."""
     if not tool.startswith("npm:"):
         return shutil.which(tool) or os.path.isdir(tool)
     if not shutil.which("npm"):

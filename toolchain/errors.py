@@ -13,7 +13,10 @@ _NAMES_SHOWN = 12
 
 
 class ToolchainError(Exception):
-    """`cause` says what is wrong, `remedy` what to do; `file` and `line` say where, if known."""
+    """An error that a user can act on.
+
+    `cause` says what is wrong, `remedy` what to do; `file` and `line` say where, if known.
+    """
 
     exit_status = 2
 
@@ -89,18 +92,18 @@ def warn(message: str, file: object, line: int | None = None) -> None:
 
 
 def closest_name(word: object, names: Sequence[str]) -> str | None:
-    """What a misspelt word probably means."""
+    """Return what a misspelt word probably means."""
     close = get_close_matches(str(word)[:_LETTERS_COMPARED], names[:_NAMES_SEARCHED], 1)
     return close[0] if close else None
 
 
 def listed(items: Sequence[str], most: int) -> str:
-    """With commas between them, and dots for those beyond `most`."""
+    """Join items with commas, and put dots for those beyond `most`."""
     return ", ".join(items if len(items) <= most else [*items[:most], "..."])
 
 
 def suggest(word: object, known: Iterable[str]) -> str:
-    """A remedy for a name that is not among the known ones."""
+    """Return a remedy for a name that is not among the known ones."""
     names = list(known)
     if not names:
         return "none is defined"
@@ -111,7 +114,7 @@ def suggest(word: object, known: Iterable[str]) -> str:
 
 
 def size_text(size: float) -> str:
-    """Bytes, in the largest unit that gives at least 1."""
+    """Return a count of bytes as text, in the largest unit that gives at least 1."""
     for unit, factor in (("GiB", 2**30), ("MiB", 2**20), ("KiB", 2**10)):
         if size >= factor:
             return f"{size / factor:.1f}".removesuffix(".0") + f" {unit}"

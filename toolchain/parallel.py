@@ -1,4 +1,4 @@
-"""Using several cores: threads for compiled work, and child processes for work that holds the interpreter lock."""
+"""Use several cores: threads for compiled work, and child processes for work that holds the interpreter lock."""
 
 import os
 import pickle
@@ -24,7 +24,7 @@ def available_threads() -> int:
 
 @contextmanager
 def thread_map(threads: int | None) -> Iterator[ParallelMap]:
-    """A `map` that runs on this many threads, or by default on all cores."""
+    """Give a `map` that runs on this many threads, or by default on all cores."""
     if threads == 1:
         yield map
         return
@@ -44,7 +44,7 @@ def thread_map(threads: int | None) -> Iterator[ParallelMap]:
 
 
 def can_start_children() -> bool:
-    """In a frozen program, `sys.executable` is not Python."""
+    """Return whether child processes can be started. In a frozen program, `sys.executable` is not Python."""
     return not getattr(sys, "frozen", False)
 
 
@@ -90,7 +90,7 @@ class ChildProcess:
 
 
 def serve(answer: Callable[[Any], object]) -> None:
-    """In a child: reply to each request with `answer(request)`, until the parent is gone."""
+    """Reply to each of the parent's requests with `answer(request)`, until the parent is gone."""
     replies = sys.stdout.buffer
     sys.stdout = sys.stderr  # a stray print must not end up among the replies
     with suppress(EOFError):

@@ -1,4 +1,4 @@
-"""Showing how far a long job has come."""
+"""Show how far a long job has come."""
 
 import logging
 import sys

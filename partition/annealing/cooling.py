@@ -32,7 +32,10 @@ _ODDS_OF_SKIPPING_A_LEVEL = 0.5
 def anneal(
     graph: Graph, block_of: Array, limit: Array, search: Search, steps_per_cut_net: int, heat: float | None = None
 ) -> Array:
-    """The result may cut more than `block_of`, but is no more overloaded. Without a `heat`, one is drawn."""
+    """Return a partition that annealing reaches from `block_of`.
+
+    The result may cut more than `block_of`, but is no more overloaded. Without a `heat`, one is drawn.
+    """
     blocks = len(limit)
     rng = search.rng
     if search.deadline.passed or graph.nets * blocks > _MOST_TABLE_ENTRIES or graph.nodes < 2:
@@ -64,7 +67,10 @@ def anneal(
 def annealing_cycle(
     graph: Graph, block_of: Array, limit: Array, search: Search, steps_per_cut_net: int, other: Array | None = None
 ) -> Array:
-    """As `v_cycle`, but to a random depth and with annealing, so the result may be worse."""
+    """Coarsen a partition to a random depth, and anneal it on the way back.
+
+    Unlike `v_cycle`, this may make it worse.
+    """
     blocks = len(limit)
     group_of = block_of if other is None else block_of * np.int32(blocks) + other
     fewest = min(_COARSEST_NODES_PER_BLOCK * blocks, graph.nodes)

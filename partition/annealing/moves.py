@@ -1,4 +1,4 @@
-"""Which node to move where, and what must go with it to keep the blocks acyclic."""
+"""Choose which node to move where, and what must go with it to keep the blocks acyclic."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ _FURTHEST_JUMP = 2  # of such a node, in blocks
 
 @inlined
 def draw_move(graph: Graph, state: State) -> tuple[int, int]:
-    """(node, target). The target may be the node's own block."""
+    """Draw a node and its target block. The target may be the node's own block."""
     random = state.random
     if state.totals.cut_nets == 0 or random_below(random, _ONE_IN_ANY_NODE) == 0:
         node = random_below(random, len(state.block_of))
@@ -42,7 +42,9 @@ def _note_move(state: State, node: int, target: int) -> None:
 
 @inlined
 def move_with_cone(graph: Graph, state: State, node: int, target: int, most_moved: int) -> bool:
-    """Move a node, with all its descendants that it overtakes, or all such ancestors. Only `block_of` and the journal change.
+    """Move a node, with all its descendants that it overtakes, or all such ancestors.
+
+    Only `block_of` and the journal change.
 
     Return False if the journal would grow beyond `most_moved`.
     """

@@ -38,7 +38,7 @@ class State(NamedTuple):
 
 
 def new_state(graph: Graph, block_of: Array, limit: Array, price: Array, journal_size: int, random: Random) -> State:
-    """`price` is by kind of weight."""
+    """Return the annealer's state for a partition. `price` has an entry for each kind of weight."""
     blocks = len(limit)
     net_of_pin = np.repeat(np.arange(graph.nets), np.diff(graph.net_start))
     pins_in = np.bincount(net_of_pin * blocks + block_of[graph.pins], minlength=graph.nets * blocks)
@@ -100,7 +100,7 @@ def shift_pins(graph: Graph, state: State, node: int, source: int, target: int) 
 
 @inlined
 def update_cut_nets(graph: Graph, state: State, node: int) -> None:
-    """For a node that has moved for good."""
+    """Update the list of cut nets for a node that has moved for good."""
     totals = state.totals
     for at in range(graph.node_start[node], graph.node_start[node + 1]):
         net = graph.node_nets[at]

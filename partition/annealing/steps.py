@@ -48,7 +48,7 @@ def _is_overloaded(state: State, block: int) -> bool:
 
 @inlined
 def _draw_move_out_of(graph: Graph, state: State, block: int) -> tuple[int, int]:
-    """(node, target), with NO_NODE if none turns up."""
+    """Draw a node of this block and its target. The node is NO_NODE if none turns up."""
     for _ in range(_CHAIN_DRAWS):
         node, target = draw_move(graph, state)
         if state.block_of[node] == block and target != block:

@@ -73,7 +73,7 @@ def _rate(graph: Graph, rules: Rules, clusters: _Clusters, scratch: _Scratch, no
 
 @inlined
 def _has_room(rules: Rules, clusters: _Clusters, node: int, leader: int) -> bool:
-    """Whether the cluster stays light enough, and within two levels, if the node joins."""
+    """Return whether the cluster stays light enough, and within two levels, if the node joins."""
     for kind in range(len(rules.heaviest)):
         if clusters.weight[leader, kind] + clusters.weight[node, kind] > rules.heaviest[kind]:
             return False
@@ -85,7 +85,7 @@ def _has_room(rules: Rules, clusters: _Clusters, node: int, leader: int) -> bool
 
 @inlined
 def _closes_cycle(graph: Graph, rules: Rules, clusters: _Clusters, scratch: _Scratch, node: int, leader: int) -> bool:
-    """Whether a path leads from `node` to the cluster of `leader` through other clusters on the same two levels."""
+    """Return whether a path leads from `node` to `leader`'s cluster through others on the same two levels."""
     level = rules.level[node]
     low = min(clusters.low[leader], level)
     high = max(clusters.high[leader], level)
@@ -130,7 +130,7 @@ def _closes_cycle(graph: Graph, rules: Rules, clusters: _Clusters, scratch: _Scr
 
 @inlined
 def _best_partner(rules: Rules, clusters: _Clusters, scratch: _Scratch, node: int, count: int, least: float) -> int:
-    """Of the `count` rated clusters that have room and a rating above `least`, the best for its mass."""
+    """Return the best cluster for its mass, among the `count` rated ones that have room and a rating above `least`."""
     choice = _NOBODY
     best = 0.0
     for index in range(count):
@@ -145,7 +145,10 @@ def _best_partner(rules: Rules, clusters: _Clusters, scratch: _Scratch, node: in
 
 @inlined
 def _fellow_reject(rules: Rules, clusters: _Clusters, scratch: _Scratch, node: int, favourite: int) -> int:
-    """The cluster of an earlier node with the same favourite. This joins a full hub's leaves, and isolated nodes."""
+    """Return the cluster of an earlier node with the same favourite.
+
+    This joins a full hub's leaves, and isolated nodes.
+    """
     earlier = scratch.turned_away[favourite]
     if earlier != _NOBODY:
         leader = clusters.leader[earlier]
@@ -161,7 +164,7 @@ def _fellow_reject(rules: Rules, clusters: _Clusters, scratch: _Scratch, node: i
 
 @inlined
 def _choose(graph: Graph, rules: Rules, clusters: _Clusters, scratch: _Scratch, node: int) -> int:
-    """The leader of the cluster that a lone node should join, or _NOBODY."""
+    """Return the leader of the cluster that a lone node should join, or _NOBODY."""
     count = _rate(graph, rules, clusters, scratch, node)
     favourite = len(clusters.leader)  # stands for "none"
     top_rating = 0.0
@@ -211,7 +214,7 @@ def _form_clusters(graph: Graph, rules: Rules, clusters: _Clusters, scratch: _Sc
 
 @kernel
 def _number_clusters(leader_of: Int32s, cluster_of: Int32s) -> int:
-    """In the order of their first nodes. Return their count."""
+    """Number the clusters in the order of their first nodes, and return their count."""
     count = 0
     for node in range(len(leader_of)):
         leader = leader_of[node]

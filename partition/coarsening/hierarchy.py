@@ -34,14 +34,14 @@ class Level(NamedTuple):
 
 
 def _on_next_level(values: Array, level: Level) -> Array:
-    """From values by node, which are equal within each cluster, to values by cluster."""
+    """Turn values by node, which are equal within each cluster, into values by cluster."""
     coarse = np.empty(int(level.coarse_of.max()) + 1, values.dtype)
     coarse[level.coarse_of] = values
     return coarse
 
 
 def on_coarsest(block_of: Array, hierarchy: list[Level]) -> Array:
-    """A copy of a partition of the finest graph, for the coarsest."""
+    """Return a copy of a partition of the finest graph, for the coarsest."""
     block_of = block_of.copy()
     for level in hierarchy:
         block_of = _on_next_level(block_of, level)
@@ -49,7 +49,7 @@ def on_coarsest(block_of: Array, hierarchy: list[Level]) -> Array:
 
 
 def _topological_levels(graph: Graph, group_of: Array, from_sinks: bool) -> Array:
-    """Levels that rise along every arc within a group."""
+    """Return levels that rise along every arc within a group."""
     if from_sinks:
         return -orders.levels(graph.predecessors, group_of)
     return orders.levels(graph.successors, group_of)
@@ -58,7 +58,10 @@ def _topological_levels(graph: Graph, group_of: Array, from_sinks: bool) -> Arra
 def coarsen(
     graph: Graph, group_of: Array, fewest: int, search: Search, acyclic: bool = True
 ) -> tuple[list[Level], Graph]:
-    """Contract within groups down to about `fewest` nodes. Return the finer levels, finest first, and the coarsest graph."""
+    """Contract within groups down to about `fewest` nodes.
+
+    Return the finer levels, finest first, and the coarsest graph.
+    """
     hierarchy: list[Level] = []
     total_weight = graph.node_weight.sum(axis=0)
     from_sinks = search.rng.random() >= _ODDS_OF_LEVELS_FROM_SOURCES_FIRST

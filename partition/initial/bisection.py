@@ -33,7 +33,7 @@ class _Piece(NamedTuple):
 
 
 class _Division(NamedTuple):
-    """What one bisection is asked for."""
+    """The request for one bisection."""
 
     piece: _Piece
     early_blocks: int  # that side 0 is to become
@@ -71,7 +71,7 @@ def _try_start(task: tuple[_Division, Start, Search]) -> Bisection | None:
 
 
 def _finalists(started: Iterable[Bisection | None], settings: Settings) -> list[Array]:
-    """The best sides, one for each score."""
+    """Return the best sides, one for each score."""
     side_by_score = {found.score: found.side for found in started if found}
     best_scores = sorted(side_by_score)[: max(settings.finalists, 1)]
     return [side_by_score[best] for best in best_scores]
@@ -92,7 +92,7 @@ def _map_groups(function: Callable[[Any], Any], groups: list[list[Any]], paralle
 
 
 def _bisect_all(divisions: list[_Division], starts: list[Start], parallel_map: ParallelMap) -> list[Array]:
-    """For each division: try every start, improve the finalists, and return the best one's sides."""
+    """Return the best sides for each division: try every start, and improve the finalists."""
     tries = []
     for division in divisions:
         forks = division.piece.search.fork(len(starts))
@@ -109,7 +109,7 @@ def _bisect_all(divisions: list[_Division], starts: list[Start], parallel_map: P
 
 
 def _half(task: tuple[_Division, Array, int, Search]) -> _Piece:
-    """The piece that side `which` of a bisection becomes."""
+    """Return the piece that side `which` of a bisection becomes."""
     division, side, which, search = task
     piece = division.piece
     if which == 0:
@@ -124,7 +124,7 @@ def _half(task: tuple[_Division, Array, int, Search]) -> _Piece:
 
 
 def _without_search(piece: _Piece, block_limit: Array) -> Array | None:
-    """Each node's block within the piece, if there is nothing to choose or no time left."""
+    """Return each node's block within the piece, if there is nothing to choose or no time left."""
     if piece.blocks == 1 or len(piece.nodes) == 0:
         return int32s(len(piece.nodes))
     if len(piece.nodes) <= piece.blocks:
@@ -138,7 +138,7 @@ def _without_search(piece: _Piece, block_limit: Array) -> Array | None:
 def bisect_recursively(
     graph: Graph, blocks: int, block_limit: Array, search: Search, parallel_map: ParallelMap = map
 ) -> Array:
-    """Blocks in topological order. Some may be empty or, with very uneven weights, overloaded."""
+    """Return blocks in topological order. Some may be empty or, with very uneven weights, overloaded."""
     block_of = int32s(graph.nodes)
     starts = starts_for(graph, search.settings)
     pieces = [_Piece(graph, np.arange(graph.nodes, dtype=np.int32), 0, blocks, search)]

@@ -70,7 +70,10 @@ def _try_growing(
 def grow_bisection(
     graph: Graph, limit: Array, rng: np.random.Generator, penalty: float, tries: int, deadline: Deadline
 ) -> Array:
-    """The best of several tries. `penalty`, the multiple of its weight that a backward arc costs, must be positive."""
+    """Return the best of several tries.
+
+    `penalty`, the multiple of its weight that a backward arc costs, must be positive.
+    """
     state = new_two_way_state(graph, int32s(graph.nodes), limit, penalty, rng)
     best_side = int32s(graph.nodes)
     best = (np.inf, np.inf)

@@ -25,7 +25,7 @@ _COARSEST_SIZES = (0.5, 2, 8)  # times NODES_PER_BLOCK: a cycle picks one at ran
 
 
 def _typical_net_share(graph: Graph) -> Array:
-    """For each node, the mean over its nets of the net's weight for each other pin."""
+    """Return for each node, the mean over its nets of the net's weight for each other pin."""
     per_pin = graph.net_weight / (np.diff(graph.net_start) - 1)
     by_node_pin = np.append(per_pin[graph.node_nets], 0)  # one more, since `reduceat` cannot start at the end
     total = np.add.reduceat(by_node_pin, graph.node_start[:-1])
@@ -46,7 +46,7 @@ def with_arc_prices(graph: Graph) -> Graph:
 
 
 def guided_bisection(graph: Graph, limit: Array, search: Search, penalty: float) -> Array:
-    """Each node's side. A backward arc costs `penalty` times its price."""
+    """Bisect a graph with a backward arc costing `penalty` times its price, and return each node's side."""
     hierarchy, coarsest = coarsen(graph, int32s(graph.nodes), 2 * NODES_PER_BLOCK, search, acyclic=False)
     affordable = 2 * len(graph.pins) // (len(coarsest.pins) + 1)
     tries = min(max(affordable, _LEAST_TRIES), _MOST_TRIES)
@@ -55,7 +55,10 @@ def guided_bisection(graph: Graph, limit: Array, search: Search, penalty: float)
 
 
 def guided_cycle(graph: Graph, side: Array, limit: Array, search: Search, penalty: float) -> Array:
-    """As `guided_bisection`, but starting from `side`. It makes moves that no acyclic V-cycle can."""
+    """Improve a bisection, with backward arcs at a price as in `guided_bisection`.
+
+    It makes moves that no acyclic V-cycle can.
+    """
     fewest = int(NODES_PER_BLOCK * search.rng.choice(_COARSEST_SIZES))
     hierarchy, coarsest = coarsen(graph, side, fewest, search, acyclic=False)
     side = on_coarsest(side, hierarchy)

@@ -12,7 +12,7 @@ from toolchain.partition.structures.heap import Heap, heap_remove, heap_set, new
 def _pack(
     graph: Graph, priority: Floats, room: Int64Table, ready: Heap, waiting: Int32s, deferred: Int32s, block_of: Int32s
 ) -> None:
-    """`deferred` lists the ready nodes that wait for the next block."""
+    """Fill the blocks in turn with ready nodes. `deferred` lists those that wait for the next block."""
     deferred_count = 0
     for node in range(len(block_of)):
         if waiting[node] == 0:

@@ -39,7 +39,7 @@ def _best_refined(graph: Graph, sides: Iterable[Array], limit: Array, search: Se
 
 
 def best_repair(graph: Graph, side: Array, limit: Array, search: Search) -> Bisection:
-    """For a bisection whose arcs mostly point from side 0 to side 1 already."""
+    """Return the best repair of a bisection whose arcs mostly point from side 0 to side 1 already."""
     smaller, larger = sorted(fix_cyclic(graph, side, either_direction=False), key=lambda repair: repair.moved)
     sides = [smaller.side]
     if smaller.moved * _CLEARLY_SMALLER > larger.moved:
@@ -48,7 +48,7 @@ def best_repair(graph: Graph, side: Array, limit: Array, search: Search) -> Bise
 
 
 def _from_orders(graph: Graph, limit: Array, search: Search) -> Bisection:
-    """The one start that always answers."""
+    """Bisect a graph along its topological orders. This is the one start that always answers."""
     settings = search.settings
     if search.deadline.passed:
         return Bisection(Score(0, 0), split_evenly(graph, orders.as_numbered(graph), limit))
@@ -79,7 +79,7 @@ def _from_undirected(graph: Graph, limit: Array, search: Search) -> Bisection | 
 
 
 def starts_for(graph: Graph, settings: Settings) -> list[Start]:
-    """What to try on every piece of this graph."""
+    """Return the starts to try on every piece of this graph."""
     starts: list[Start] = [_from_orders]
     for penalty in islice(itertools.cycle(_PENALTIES), settings.guided):
         starts.append(partial(_from_guided, penalty=penalty))

@@ -34,7 +34,7 @@ def _prefix_weights(graph: Graph, order: Array) -> Array:
 
 
 def _blocks_from_cuts(order: Array, cuts: Array) -> Array:
-    """Block b gets the nodes from place `cuts[b]` up to `cuts[b + 1]`."""
+    """Return each node's block. Block b gets the nodes from place `cuts[b]` up to `cuts[b + 1]`."""
     block_of = np.empty_like(order)
     block_of[order] = np.repeat(np.arange(len(cuts) - 1, dtype=np.int32), np.diff(cuts))
     return block_of
@@ -86,7 +86,7 @@ def _best_single_cut(graph: Graph, order: Array, limit: Array) -> Split | None:
 
 
 def _cut_points(graph: Graph, order: Array, count: int) -> Array:
-    """The places that are tried: both ends of the order, and the cheapest place in each of about `count` stretches."""
+    """Return the places at which an order may be cut: both ends, and the cheapest in each of about `count` ranges."""
     stretch = max(1, graph.nodes // count)
     stretches = (graph.nodes - 1) // stretch
     crossed = orders.crossing(graph, order)[1 : 1 + stretches * stretch].reshape(stretches, stretch)
@@ -95,7 +95,7 @@ def _cut_points(graph: Graph, order: Array, count: int) -> Array:
 
 
 def _furthest_ends(prefix: Array, limit: Array) -> Array:
-    """For each row of `prefix`, the last row that a block can reach from there."""
+    """Return, for each row of `prefix`, the last row that a block can reach from there."""
     by_kind = [
         np.searchsorted(filled, filled + most, "right") - 1
         for filled, most in zip(prefix.T, limit.max(axis=0), strict=True)
@@ -104,7 +104,7 @@ def _furthest_ends(prefix: Array, limit: Array) -> Array:
 
 
 def _most_pieces_in_a_block(prefix: Array, limit: Array) -> int:
-    """An upper bound. A piece is what lies between two cut points."""
+    """Return an upper bound on the pieces in a block. A piece is what lies between two cut points."""
     return int((_furthest_ends(prefix, limit) - np.arange(len(prefix))).max()) + 1
 
 
@@ -134,7 +134,7 @@ def split_freely(graph: Graph, order: Array, block_limit: Array) -> Array:
 def _least_costs(
     graph: Graph, order: Array, points: Array, limit: Array, span: int, rows_per_block: int
 ) -> tuple[Array, Array]:
-    """The two tables of `_fill_least_costs`."""
+    """Return the two tables that `_fill_least_costs` fills."""
     entering = np.zeros((len(points), span + 1), np.int64)
     _count_entering(graph, order, points, entering, int32s(graph.nets, -1))
     shape = (len(limit) + rows_per_block, len(points))
@@ -145,7 +145,10 @@ def _least_costs(
 
 
 def _best_cuts(graph: Graph, order: Array, limit: Array) -> Split | None:
-    """Cut by dynamic programming over the cut points. Return None if nothing fits, or if the tables would be too large."""
+    """Cut by dynamic programming over the cut points.
+
+    Return None if nothing fits, or if the tables would be too large.
+    """
     blocks = len(limit)
     points = _cut_points(graph, order, blocks * _CUT_POINTS_PER_BLOCK)
     prefix = _prefix_weights(graph, order)[points]
@@ -166,7 +169,7 @@ def _best_cuts(graph: Graph, order: Array, limit: Array) -> Split | None:
 
 @kernel
 def _count_entering(graph: Graph, order: Int32s, points: Int64s, entering: Int64Table, last_piece: Int32s) -> None:
-    """entering[p, d]: the weight of the nets in piece p that were last seen more than d pieces earlier.
+    """Set entering[p, d] to the weight of the nets in piece p that were last seen more than d pieces earlier.
 
     That is what piece p adds to the cost of a block that began d pieces before it.
     """
@@ -188,7 +191,7 @@ def _count_entering(graph: Graph, order: Int32s, points: Int64s, entering: Int64
 def _fill_least_costs(
     entering: Int64Table, prefix: Int64Table, limit: Int64Table, least_cost: FloatTable, previous_cut: Int32Table
 ) -> None:
-    """least_cost[b, p]: of b blocks that end at point p. The last of them begins at previous_cut[b, p].
+    """Set least_cost[b, p] to the least cost of b blocks that end at point p. The last begins at previous_cut[b, p].
 
     Tables of a single row do not count the blocks.
     """

@@ -25,7 +25,7 @@ def _library() -> tuple[Any, Any]:
 
 
 def _single_weights(graph: Graph, limit: Array) -> tuple[Array, Array]:
-    """The library knows one kind of weight, so fold ours into one. Return the nodes' weights and the sides' limits."""
+    """Fold the kinds of weight into the one that the library knows. Return the nodes' weights and the sides' limits."""
     total = np.maximum(graph.node_weight.sum(axis=0), 1)
     scale = min(int(total.max()), _MOST_TOTAL_WEIGHT) / len(total)
     node_weight = np.maximum(np.rint(graph.node_weight @ (scale / total)), 1).astype(np.int64)
@@ -35,7 +35,7 @@ def _single_weights(graph: Graph, limit: Array) -> tuple[Array, Array]:
 
 
 def mtkahypar_bisection(graph: Graph, limit: Array, rng: np.random.Generator) -> Array:
-    """Each node's side. Arcs will point both ways between the sides."""
+    """Return each node's side in Mt-KaHyPar's bisection. Arcs will point both ways between the sides."""
     if graph.nets == 0:
         return (np.arange(graph.nodes) * 2 // graph.nodes).astype(np.int32)
     node_weight, side_limit = _single_weights(graph, limit)

@@ -1,4 +1,7 @@
-"""Individuals and the jobs that make them. A job is a pure function of its arguments, so it may run anywhere, and twice."""
+"""Individuals and the jobs that make them.
+
+A job is a pure function of its arguments, so it may run anywhere, and twice.
+"""
 
 import time
 from collections.abc import Callable
@@ -18,7 +21,7 @@ from toolchain.partition.structures.quotient import tidy
 
 @dataclass(frozen=True)
 class Problem:
-    """What all jobs of one search share. It goes to each worker once."""
+    """The data that all jobs of one search share. It goes to each worker once."""
 
     graph: Graph
     limit: Array
@@ -37,7 +40,10 @@ class Problem:
 
 
 class Individual(NamedTuple):
-    """Its arrays have the smallest type that holds the block count, since many are kept and sent."""
+    """A partition in the population.
+
+    Its arrays have the smallest type that holds the block count, since many are sent.
+    """
 
     score: Score  # with the fitness in place of the cost, if the problem has one
     block_of: Array

@@ -16,7 +16,7 @@ _MOST_FAILURES = 20  # workers come and go, but this many means that they cannot
 
 
 def connect(address: str) -> Any:
-    """A Dask client, once its scheduler has a worker."""
+    """Return a Dask client, once its scheduler has a worker."""
     try:
         from distributed import Client
     except ImportError:
@@ -43,7 +43,7 @@ def _breed_remotely(search_name: str, job: Job) -> Individual:
 
 
 def _hold_problem(search_name: str, pickled: bytes | None) -> None:
-    """On a worker. None lets it go."""
+    """Keep a search's problem on this worker, or let it go if it is None."""
     if pickled is None:
         _problems.pop(search_name, None)
     else:
@@ -51,7 +51,10 @@ def _hold_problem(search_name: str, pickled: bytes | None) -> None:
 
 
 def _problem_plugin(search_name: str, problem: Problem) -> Any:
-    """Dask installs a plugin once on each worker, even on one that joins later. Scattered data it may drop again."""
+    """Return a plugin that brings the problem to the workers.
+
+    Dask installs a plugin once on each worker, even on one that joins later. Scattered data it may drop again.
+    """
     import cloudpickle  # comes with Dask, and can send a fitness that is a lambda
     from distributed import WorkerPlugin
 
@@ -68,7 +71,7 @@ def _problem_plugin(search_name: str, problem: Problem) -> Any:
 
 
 class ClusterWorkers:
-    """The problem goes to each worker once, and a job only names it."""
+    """The workers of a Dask cluster. The problem goes to each once, and a job only names it."""
 
     def __init__(self, problem: Problem, address: str) -> None:
         self._client = connect(address)

@@ -54,7 +54,7 @@ def _failure(future: Future[Individual]) -> BaseException | None:
 
 
 class _UnderWay(NamedTuple):
-    """Ordered by when they are due."""
+    """A job that is under way. Such jobs are ordered by when they are due."""
 
     due: int  # when it would end, in typical work, had it a worker to itself
     number: int
@@ -133,7 +133,7 @@ class Evolution:
                 self._population_size = population_size(self._seconds * self.workers.count, self._slowest_creation)
 
     def _last_call(self, seconds: float) -> None:
-        """Jobs under way see the deadline too, and hand back what they have."""
+        """Wait a little for the jobs under way. They see the deadline too, and hand back what they have."""
         for future in wait(self._pending, seconds).done:
             if not _failure(future):
                 self._admit(future.result(), self._pending[future].job)

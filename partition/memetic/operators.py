@@ -45,17 +45,17 @@ _ODDS_OF_SHIFTING_BY_V_CYCLE = 0.5  # or else by flows
 
 
 def _recombine(graph: Graph, limit: Array, search: Search, better: Array, other: Array) -> Array:
-    """The paper's section "Recombination Operators"."""
+    """Recombine two parents, as in the paper's section "Recombination Operators"."""
     return v_cycle(graph, better, limit, search, other)
 
 
 def _cycle(graph: Graph, limit: Array, search: Search, parent: Array) -> Array:
-    """The first mutation of the paper's section "Mutation Operations and Diversification"."""
+    """Apply the first mutation of the paper's section "Mutation Operations and Diversification"."""
     return v_cycle(graph, parent, limit, search)
 
 
 def _cycle_from_new(graph: Graph, limit: Array, search: Search, parent: Array) -> Array:
-    """Its second mutation, whose result may be worse than the parent."""
+    """Apply the paper's second mutation, whose result may be worse than the parent."""
     fresh = partition_once(graph, limit, search)
     return v_cycle(graph, fresh, limit, search, parent)
 

@@ -1,4 +1,4 @@
-"""Who breeds and who is evicted, as in the paper's section "Memetic DAH Partitioning"."""
+"""Choose who breeds and who is evicted, as in the paper's section "Memetic DAH Partitioning"."""
 
 from dataclasses import dataclass, field
 
@@ -22,7 +22,7 @@ class Population:
         return min(self.members, key=lambda member: member.score)
 
     def tournament(self, rng: np.random.Generator, without: Individual | None = None) -> Individual:
-        """The better of two members drawn at random."""
+        """Return the better of two members drawn at random."""
         entrants = [member for member in self.members if member is not without]
         drawn = rng.choice(len(entrants), min(2, len(entrants)), replace=False)
         return min((entrants[index] for index in drawn), key=lambda member: member.score)
@@ -40,6 +40,6 @@ class Population:
 
 
 def population_size(budget: float, per_individual: float) -> int:
-    """Both figures are in seconds, or both in generations."""
+    """Return how many individuals a budget allows. Both arguments are in seconds, or both in generations."""
     affordable = _CREATION_SHARE * budget / max(per_individual, _SHORTEST_CREATION)
     return int(max(_FEWEST_MEMBERS, min(MOST_MEMBERS, affordable)))

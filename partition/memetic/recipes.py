@@ -1,4 +1,4 @@
-"""What a memetic search breeds with, as data."""
+"""The creators and operators that a memetic search breeds with, as data."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -46,7 +46,10 @@ def is_small(graph: Graph) -> bool:
 
 
 def recipe_for(graph: Graph, paper_algorithm: str | None = None) -> Recipe:
-    """A `paper_algorithm` creates the individuals, and limits the operators to the paper's."""
+    """Return how a memetic search creates and breeds its individuals.
+
+    A `paper_algorithm` creates the individuals, and limits the operators to the paper's.
+    """
     if paper_algorithm:
         return Recipe(PAPER_ALGORITHMS[paper_algorithm], PAPER_ODDS)
     if is_small(graph):

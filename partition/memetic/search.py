@@ -19,7 +19,10 @@ DEFAULT_GENERATIONS = 40  # of a search that has no other budget
 def evolve(
     problem: Problem, starts: list[Array], first_offspring: Array | None, request: Request, new_number: Array
 ) -> Population:
-    """`new_number` leads from the caller's node numbers to the problem's."""
+    """Run a memetic search, and return its last population.
+
+    `new_number` leads from the caller's node numbers to the problem's.
+    """
 
     def observe(population: Population) -> None:
         members = list(population.members)  # as they are now

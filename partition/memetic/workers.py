@@ -1,4 +1,4 @@
-"""Where offspring are made: what the search needs of its workers, and those on this machine."""
+"""The workers that make offspring: their interface, and those on this machine."""
 
 import time
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
@@ -16,7 +16,7 @@ CHILD_PROGRAM = "toolchain.partition.memetic.child"
 class Workers(Protocol):
     @property
     def count(self) -> int:
-        """How many jobs can run at once."""
+        """Return how many jobs can run at once."""
 
     def submit(self, job: Job) -> Future[Individual]: ...
 
@@ -27,7 +27,9 @@ class Workers(Protocol):
 
 
 class LocalWorkers:
-    """Threads, of which all but one hand their jobs to child processes once the search has proved to be long.
+    """The workers on this machine.
+
+    They are threads, of which all but one hand their jobs to child processes in a long search.
 
     The kernels release the interpreter lock, but passing it back and forth costs a fifth of the time on small graphs.
     """
@@ -71,7 +73,7 @@ class LocalWorkers:
             self._idle_children.put(child)
 
     def _breed(self, job: Job) -> Individual:
-        """In an idle child if there is one and it survives, or else on this thread."""
+        """Do a job in an idle child if there is one and it survives, or else on this thread."""
         with suppress(Empty, *CHILD_LOST):
             child = self._idle_children.get_nowait()
             offspring = child.ask(job)

@@ -53,7 +53,7 @@ def _added_cut(graph: Graph, members: Int64Table, row: int, node: int) -> int:
 
 @inlined
 def _is_new(seen: Int64s, key: int) -> bool:
-    """Also notes the key. Once the table is full, no key is new."""
+    """Return whether a key is new, and note it. Once the table is full, no key is new."""
     for probe in range(len(seen)):
         slot = (key + probe) % len(seen)
         if seen[slot] == key:
@@ -130,7 +130,7 @@ def _sweep(graph: Graph, beam: Beam, reach: int) -> None:
 
 
 def sweep(graph: Graph, width: int, reach: int, rng: np.random.Generator) -> Beam:
-    """Up to `width` prefixes of each size. The nodes must be numbered in a topological order.
+    """Find up to `width` good prefixes of each size. The nodes must be numbered in a topological order.
 
     No prefix takes a node more than `reach` ahead of its size. Far nodes may be cheap to take, but stay cut for long.
     """
@@ -162,7 +162,7 @@ def _collect(growth: Growths, entries: Int64s, sets: Int64Table) -> None:
 
 
 def members_of(beam: Beam, entries: Array) -> Array:
-    """As `node_sets`. An entry is a size times the beam's width, plus a place."""
+    """Return the nodes of some prefixes, as in `node_sets`. An entry is a size times the beam's width, plus a place."""
     sets = empty_sets(len(entries), len(beam.node_key))
     _collect(beam.growth, entries, sets)
     return sets

@@ -15,7 +15,10 @@ from toolchain.partition.structures.graph import Graph
 
 
 class Chains(NamedTuple):
-    """Each field has a row for each prefix. They are sorted by their first kind of weight, and then by size."""
+    """The best chain to each prefix.
+
+    Each field has a row for each, sorted by the first kind of weight and then by size.
+    """
 
     members: Int64Table  # as `node_sets`
     weight: Int64Table  # by kind
@@ -27,7 +30,7 @@ class Chains(NamedTuple):
 
 
 def block_counts(graph: Graph, weight: Array, limit: Array) -> tuple[Array, Array]:
-    """For prefixes of these weights, the fewest and the most blocks that they can be in a balanced partition."""
+    """Return the fewest and the most blocks that prefixes of these weights can be in a balanced partition."""
     room = np.maximum(limit[0], 1)
     rest = graph.node_weight.sum(axis=0) - weight
     return (-(-weight // room)).max(axis=1), len(limit) - (-(-rest // room)).max(axis=1)
@@ -60,7 +63,7 @@ def _list_cut_nets(graph: Graph, chains: Chains, row: int, cut_nets: Int32s) -> 
 
 @inlined
 def _can_follow(chains: Chains, earlier: int, later: int, room: Int64s) -> bool:
-    """Whether the difference of two prefixes is a block that fits."""
+    """Return whether the difference of two prefixes is a block that fits."""
     for kind in range(len(room)):
         if chains.weight[later, kind] - chains.weight[earlier, kind] > room[kind]:
             return False
@@ -72,7 +75,7 @@ def _can_follow(chains: Chains, earlier: int, later: int, room: Int64s) -> bool:
 
 @inlined
 def _added_cost(graph: Graph, chains: Chains, earlier: int, later: int, cut_nets: Int32s, count: int) -> int:
-    """The weight of the nets that the later prefix cuts, and that have a pin between the two."""
+    """Return the weight of the nets that the later prefix cuts, and that have a pin between the two."""
     added = 0
     for index in range(count):
         net = cut_nets[index]
@@ -122,7 +125,7 @@ def _new_chains(graph: Graph, prefixes: Array, limit: Array) -> Chains:
 
 
 def cheapest_chain(graph: Graph, prefixes: Array, limit: Array, uses_all_blocks: bool) -> Array | None:
-    """The best balanced partition whose every border is one of `prefixes`, if there is one."""
+    """Return the best balanced partition whose every border is one of `prefixes`, if there is one."""
     chains = _new_chains(graph, prefixes, limit)
     _fill(graph, chains, limit[0].copy(), int32s(graph.nets))
     last = len(chains.members) - 1

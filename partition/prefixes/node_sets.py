@@ -14,7 +14,7 @@ def empty_sets(count: int, nodes: int) -> Array:
 
 
 def as_sets(is_member: Array) -> Array:
-    """From a table of sets × nodes."""
+    """Pack a table of sets × nodes into bits."""
     sets = empty_sets(*is_member.shape)
     packed = np.packbits(is_member, axis=1, bitorder="little")
     sets.view(np.uint8)[:, : packed.shape[1]] = packed
@@ -27,7 +27,7 @@ def as_flags(sets: Array, nodes: int) -> Array:
 
 @inlined
 def has(sets: Int64Table, row: int, node: int) -> int:
-    """1 or 0."""
+    """Return 1 if a set holds the node, and 0 if not."""
     return (sets[row, node >> _WORD_SHIFT] >> (node & (WORD_BITS - 1))) & 1
 
 

@@ -36,7 +36,10 @@ class Chained(NamedTuple):
 
 
 def _beam_width(graph: Graph, reach: int, work: float) -> int:
-    """What the work allows, judging by how long each node is ready along the nodes' own order."""
+    """Return the beam's width that the work allows.
+
+    It judges by how long each node is ready along the nodes' own order.
+    """
     position = np.arange(graph.nodes)
     ready_at = np.maximum(position - reach, 0)
     np.maximum.at(ready_at, graph.successors.node, arc_tails(graph.successors) + 1)
@@ -48,7 +51,7 @@ def _beam_width(graph: Graph, reach: int, work: float) -> int:
 
 
 def _usable_entries(graph: Graph, beam: Beam, limit: Array) -> Array:
-    """Those that can be a border in a balanced partition."""
+    """Return the beam's entries that can be a border in a balanced partition."""
     entries = np.flatnonzero(np.arange(beam.growth.shape[1]) < beam.filled[:, None])
     fewest_blocks, most_blocks = block_counts(graph, beam.weight[entries], limit)
     return entries[fewest_blocks <= most_blocks]
@@ -63,7 +66,7 @@ def _most_prefixes(graph: Graph, blocks: int, work: float) -> int:
 
 
 def _best_of_each_weight(graph: Graph, beam: Beam, entries: Array, limit: Array) -> Array:
-    """The entries in order: first the one that cuts least in each range of weight, then the second ones, and so on."""
+    """Order the entries: first the one that cuts least in each range of weight, then the second ones, and so on."""
     room = int(limit[0, 0])
     slack = len(limit) * room - int(graph.node_weight[:, 0].sum())  # how far a border can lie from its last place
     bin_of = beam.weight[entries, 0] // max(min(slack, room) // _BINS_PER_BORDER, 1)
@@ -81,7 +84,10 @@ def _borders(block_of: Array, blocks: int) -> Array:
 def chain_prefixes(
     graph: Graph, limit: Array, search: Search, reach: int, known: Sequence[Array] = (), work: float = 1
 ) -> Chained:
-    """The graph must be numbered in a topological order. The borders of the `known` partitions are tried too."""
+    """Find good prefixes, and the best chain through them.
+
+    The graph must be numbered in a topological order. The borders of the `known` partitions are tried too.
+    """
     blocks = len(limit)
     width = _beam_width(graph, reach, work)
     beam = sweep(graph, width, reach, search.rng)
@@ -95,7 +101,10 @@ def chain_prefixes(
 def rechain(
     graph: Graph, block_of: Array, limit: Array, search: Search, others: Sequence[Array] = (), work: float = 1
 ) -> Array:
-    """The best chain through new prefixes and the borders of these partitions, or `block_of` if none is balanced."""
+    """Return the best chain through new prefixes and these partitions' borders.
+
+    If none is balanced, return `block_of`.
+    """
     blocks = len(limit)
     rng = search.rng
     if graph.nodes > _MOST_NODES or blocks**2 > _MOST_CHAIN_ENTRIES or search.deadline.passed:

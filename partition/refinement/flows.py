@@ -52,7 +52,7 @@ def _admit_pins(graph: Graph, side: Int32s, net: int, room: Int64Table, region: 
 
 @kernel
 def _grow_region(graph: Graph, side: Int32s, room: Int64Table, region: Int32s, rank: Int32s, seen: Bools) -> int:
-    """Breadth first from the cut nets, until each side has used its room. Return the region's size.
+    """Grow a region breadth first from the cut nets, until each side has used its room. Return the region's size.
 
     `rank` comes in as a copy of the sides. The region's nodes get the ranks from _TERMINALS up, as they are reached.
     """
@@ -110,7 +110,7 @@ def _add_edge(edges: _Edges, tail: int, head: int, forward: int, backward: int) 
 
 @kernel
 def _add_edges(region: Graph, edges: _Edges) -> int:
-    """Lawler's network, in which each net is one edge between an entry and an exit that all its pins are tied to.
+    """Write Lawler's network, in which each net is one edge between an entry and an exit that all its pins are tied to.
 
     Return the weight of the nets that any choice cuts.
     """
@@ -165,7 +165,10 @@ def _flow_problem(region: Graph) -> tuple[Network, Trees, int]:
 
 
 def _piercing_order(region: Graph, side: Array, distance: Array) -> Array:
-    """A topological order of the region's own nodes, from far from the border in side 0 to far from it in side 1."""
+    """Return a topological order of the region's own nodes.
+
+    It goes from far from the border in side 0 to far from it in side 1.
+    """
     own_number = np.arange(region.nodes, dtype=np.int32) - np.int32(_TERMINALS)
     without_terminals = contract(region, own_number, len(side))  # arcs at the terminals may form cycles
     priority = np.where(side == 0, distance, -distance)

@@ -83,7 +83,7 @@ def _add_paths_to(arcs: Arcs, block_of: Int32s, reach: BoolTable, node: int, for
 
 @inlined
 def _announce(graph: Graph, state: KWayState, search: _Search, leader: int) -> None:
-    """After a move, extend the quotient graph and refresh the gains that may have changed."""
+    """Extend the quotient graph after a move, and refresh the gains that may have changed."""
     search.clock[0] += 1
     node = leader
     while True:
@@ -113,7 +113,10 @@ def _copy(source: BoolTable, target: BoolTable) -> None:
 
 @inlined
 def _is_hopeless(steps: int, total: float, squares: float) -> bool:
-    """Taken as a random walk, are the gains since the best state unlikely to climb back? They sum to `total`."""
+    """Return whether the gains since the best state, taken as a random walk, are unlikely to climb back.
+
+    They sum to `total`.
+    """
     mean = total / steps
     variance = squares / steps - mean * mean
     return steps * mean * mean > _HOPELESS * variance or steps > _MOST_FRUITLESS_MOVES
@@ -170,7 +173,7 @@ def _run_search(graph: Graph, state: KWayState, search: _Search, patience: float
 
 @inlined
 def _is_worth_offering(graph: Graph, state: KWayState, node: int) -> bool:
-    """Whether the node has a cut net, or lies in a block that must shed weight."""
+    """Return whether the node has a cut net, or lies in a block that must shed weight."""
     for at in range(graph.node_start[node], graph.node_start[node + 1]):
         if state.nets.block_count[graph.node_nets[at]] > 1:
             return True

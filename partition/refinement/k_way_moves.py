@@ -29,7 +29,7 @@ class NetBlocks(NamedTuple):
 
 
 class _Scratch(NamedTuple):
-    """Used within one call of `best_move`."""
+    """The working space of one call of `best_move`."""
 
     affinity: Int64s  # by block: the weight of the ring's nets that touch it
     candidates: Int32s  # blocks
@@ -78,7 +78,7 @@ def _count_pins(net_start: Int32s, pins: Int32s, block_of: Int32s, nets: NetBloc
 
 
 def new_k_way_state(graph: Graph, block_of: Array, limit: Array) -> KWayState:
-    """Every node is a ring of its own, and no path is known yet."""
+    """Return the state for a partition, in which every node is a ring of its own and no path is known yet."""
     blocks = len(limit)
     nets = NetBlocks(
         block_count=int32s(graph.nets),
@@ -155,7 +155,10 @@ def _list_neighbour_blocks(graph: Graph, state: KWayState, leader: int) -> bool:
 
 @inlined
 def _may_enter(node_weight: Int64Table, state: KWayState, leader: int, target: int) -> bool:
-    """After `_list_neighbour_blocks`: whether the target has room for the ring, and no cycle would arise."""
+    """Return whether the target has room for the ring, and no cycle would arise.
+
+    Call `_list_neighbour_blocks` first.
+    """
     neighbours = state.scratch.neighbour_blocks
     for index in range(1, neighbours[_BEFORE, 0] + 1):
         if state.reach[target, neighbours[_BEFORE, index]]:
@@ -217,7 +220,7 @@ def _rate_blocks(graph: Graph, state: KWayState, leader: int) -> tuple[int, int,
 
 @subroutine
 def best_move(graph: Graph, state: KWayState, leader: int) -> tuple[int, float]:
-    """The best block that the ring may move to, or NO_TARGET, and what that saves."""
+    """Return the best block that the ring may move to, or NO_TARGET, and what that saves."""
     if not _list_neighbour_blocks(graph, state, leader):
         return NO_TARGET, 0.0
     scratch = state.scratch

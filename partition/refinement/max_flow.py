@@ -53,7 +53,10 @@ class Trees(NamedTuple):
 
 
 def new_network(ends: Array, capacity: Array, nodes: int) -> Network:
-    """`ends` and `capacity` hold each edge's two directions side by side: the tail, and the room from there."""
+    """Return a flow network without any flow.
+
+    `ends` and `capacity` hold each edge's two directions side by side: the tail, and the room from there.
+    """
     start, by_tail = group_by(ends, nodes)
     arc_of = np.empty_like(by_tail)
     arc_of[by_tail] = np.arange(len(by_tail), dtype=np.int32)
@@ -62,7 +65,10 @@ def new_network(ends: Array, capacity: Array, nodes: int) -> Network:
 
 
 def new_trees(tree: Array, weight: Array) -> Trees:
-    """`tree` says which nodes are terminals: SOURCES, SINKS or FREE."""
+    """Return search trees that hold only the terminals.
+
+    `tree` says which nodes are terminals: SOURCES, SINKS or FREE.
+    """
     nodes = len(tree)
     is_terminal = tree != FREE
     terminals = np.flatnonzero(is_terminal)
@@ -102,13 +108,13 @@ def _assign(trees: Trees, node: int, tree: int) -> None:
 
 @inlined
 def _inward_room(network: Network, tree: int, arc: int) -> int:
-    """The room on an arc from child to parent, in the direction that this tree's flow takes."""
+    """Return the room on an arc from child to parent, in the direction that this tree's flow takes."""
     return network.room[arc] if tree == SINKS else network.room[network.reverse[arc]]
 
 
 @inlined
 def _release_children(network: Network, trees: Trees, node: int, orphans: int) -> int:
-    """Before a node leaves its tree: orphan its children, and wake the neighbours that may take it back.
+    """Orphan the children of a node that leaves its tree, and wake the neighbours that may take it back.
 
     Takes and returns the number of orphans.
     """
@@ -128,7 +134,7 @@ def _release_children(network: Network, trees: Trees, node: int, orphans: int) -
 
 @inlined
 def _depth(network: Network, trees: Trees, node: int) -> int:
-    """The distance to a terminal, or -1 if the path ends at an orphan. The nodes on the way remember theirs."""
+    """Return the distance to a terminal, or -1 if the path ends at an orphan. The nodes on the way remember theirs."""
     clock = trees.progress.clock
     ancestor = node
     steps = 0

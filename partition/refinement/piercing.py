@@ -1,4 +1,4 @@
-"""From a minimum cut to a balanced one, as in Hamann and Strasser's FlowCutter.
+"""Turn a minimum cut into a balanced one, as Hamann and Strasser's FlowCutter does.
 
 A side that is too light is pierced: nodes beyond its border become terminals of its own, and the flow grows again.
 """
@@ -24,7 +24,7 @@ _SHORTFALL_AFTER_PIERCING = 0.75  # each round makes up a quarter, so that large
 
 @subroutine
 def _shortfall(tree_weight: Int64Table, limit: Int64Table, tree: int) -> float:
-    """The share of all weight that this tree lacks before the rest fits the other side."""
+    """Return the share of all weight that this tree lacks before the rest fits the other side."""
     worst = 0.0
     for kind in range(limit.shape[1]):
         rest = tree_weight[1 - tree, kind] + tree_weight[FREE, kind]
@@ -43,7 +43,7 @@ def _fits(tree_weight: Int64Table, limit: Int64Table, tree: int) -> bool:
 
 @inlined
 def _nearest_to_balance(tree_weight: Int64Table, limit: Int64Table) -> int:
-    """The tree that is not too heavy and lacks the least."""
+    """Return the tree that is not too heavy and lacks the least."""
     if not _fits(tree_weight, limit, SOURCES):
         return SINKS
     sinks_lack_less = _shortfall(tree_weight, limit, SINKS) < _shortfall(tree_weight, limit, SOURCES)
@@ -102,7 +102,9 @@ def _pierce_until_balanced(
 def balanced_cut(
     network: Network, trees: Trees, order: Array, limit: Array, most_flow: int, work_budget: int
 ) -> Array | None:
-    """The side of each weighted node in a balanced cut of at most `most_flow`, if one is found within `work_budget`.
+    """Return the side of each weighted node in a balanced cut of at most `most_flow`.
+
+    Return None if there is none within `work_budget`.
 
     `order` lists the nodes that may be pierced, from those nearest the sources to those nearest the sinks.
     """

@@ -116,7 +116,7 @@ def _offer(state: TwoWayState, node: int) -> None:
 
 @inlined
 def _update_along_arcs(graph: Graph, state: TwoWayState, node: int, requeue: bool) -> None:
-    """After `node` has moved, correct its neighbours' blockers, or with a penalty their gains."""
+    """Correct the blockers of a moved node's neighbours, or with a penalty their gains."""
     side = state.side
     for beyond in range(2):  # predecessors lie towards side 0, and successors towards side 1
         arcs = graph.successors if beyond else graph.predecessors
@@ -172,7 +172,7 @@ def move(graph: Graph, state: TwoWayState, node: int, requeue: bool) -> None:
 
 @inlined
 def fullness(load: Int64Table, limit: Int64Table, side: int) -> float:
-    """Above 1 if the side is too heavy in some kind of weight."""
+    """Return how full a side is. The figure is above 1 if the side is too heavy in some kind of weight."""
     worst = 0.0
     for kind in range(load.shape[1]):
         worst = max(worst, (load[side, kind] + 1) / (limit[side, kind] + 1))
@@ -181,7 +181,7 @@ def fullness(load: Int64Table, limit: Int64Table, side: int) -> float:
 
 @inlined
 def _pick_side(state: TwoWayState) -> int:
-    """The side to move a node from: an overloaded one, else the one with the better gain, else the fuller."""
+    """Return the side to move a node from: an overloaded one, else the one with the better gain, else the fuller."""
     early = fullness(state.load, state.limit, 0)
     late = fullness(state.load, state.limit, 1)
     fuller = int(late > early)
@@ -196,7 +196,10 @@ def _pick_side(state: TwoWayState) -> int:
 
 @subroutine
 def _fill_queues(graph: Graph, state: TwoWayState) -> None:
-    """With the pins of the cut nets, from a random net on so that ties vary, and with all of an overloaded side."""
+    """Fill the queues with the pins of the cut nets, and with all of an overloaded side.
+
+    They start at a random net, so that ties vary.
+    """
     nets = len(graph.net_weight)
     offset = random_below(state.random, max(nets, 1))
     for index in range(offset, offset + nets):

@@ -13,7 +13,7 @@ _FLOW_ROUNDS = 3
 
 
 def refine(graph: Graph, block_of: Array, limit: Array, search: Search) -> None:
-    """FM on this level alone, in place."""
+    """Refine a partition in place, by FM on this level alone."""
     if len(limit) == 2:
         two_way.refine(graph, block_of, limit, search.rng)
     else:
@@ -21,7 +21,10 @@ def refine(graph: Graph, block_of: Array, limit: Array, search: Search) -> None:
 
 
 def _uncoarsen(hierarchy: list[Level], block_of: Array, limit: Array, search: Search) -> Array:
-    """Levels are dropped as they are passed, which frees their memory."""
+    """Carry a partition to the finest level, refining it on the way.
+
+    Levels are dropped as they are passed, to free their memory.
+    """
     while hierarchy:
         graph, coarse_of = hierarchy.pop()
         block_of = block_of[coarse_of]

@@ -17,7 +17,7 @@ from toolchain.partition.structures.heap import ABSENT, Heap, heap_remove, heap_
 
 
 class _Cells(NamedTuple):
-    """Each cell is a stretch of `order`, and is known by its first place."""
+    """A division of the nodes into cells. Each is a range of `order`, and is known by its first place."""
 
     order: Int32s
     place: Int32s  # by node
@@ -67,7 +67,10 @@ def _sort_by_hits(cells: _Cells, first: int, end: int) -> None:
 
 @subroutine
 def _split(cells: _Cells, cell: int) -> None:
-    """Into pieces with equal hits. The largest piece can split nothing that the others and the whole cell do not."""
+    """Split a cell into pieces with equal hits.
+
+    The largest piece can split nothing that the others and the whole cell do not.
+    """
     first_hit = cells.first_hit[cell]
     end = cells.end[cell]
     was_pending = cells.pending.slot[cell] != ABSENT
@@ -132,7 +135,7 @@ def _split_all(cells: _Cells, successors: Arcs, predecessors: Arcs) -> None:
 
 
 def _looks(graph: Graph) -> list[Array]:
-    """What tells nodes apart from the start. The last one counts most."""
+    """Return the figures that tell nodes apart from the start. The last one counts most."""
     net_sizes = np.diff(graph.net_start)
     weight_of_nets = np.bincount(graph.pins, np.repeat(graph.net_weight, net_sizes), graph.nodes)
     looks = [weight_of_nets] if np.ptp(graph.net_weight) else []
@@ -141,7 +144,7 @@ def _looks(graph: Graph) -> list[Array]:
 
 
 def canonical_order(graph: Graph) -> Array:
-    """By topological level, and within a level by structure."""
+    """Order the nodes by topological level, and within a level by structure."""
     nodes = graph.nodes
     if graph.nets == 0:
         return np.lexsort((*graph.node_weight.T, orders.levels(graph.successors))).astype(np.int32)
@@ -169,7 +172,7 @@ def canonical_order(graph: Graph) -> Array:
 
 
 def with_sorted_lists(graph: Graph) -> Graph:
-    """The same graph, with its nets, pins and arcs in an order that follows from the node numbers alone."""
+    """Return the same graph, with its nets, pins and arcs in an order that follows from the node numbers alone."""
     if graph.nets == 0:
         return graph._replace(successors=transpose(graph.predecessors, graph.nodes))
     node_key = np.random.default_rng(0).integers(2**30, size=graph.nodes)

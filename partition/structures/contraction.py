@@ -28,7 +28,7 @@ class _CoarseNets(NamedTuple):
 
 @inlined
 def _has_same_pins(coarse: _CoarseNets, candidate: int, fine_net: int, size: int) -> bool:
-    """Whether an earlier coarse net consists of just the `size` nodes that `fine_net` has marked."""
+    """Return whether an earlier coarse net consists of just the `size` nodes that `fine_net` has marked."""
     first, end = coarse.start[candidate], coarse.start[candidate + 1]
     if end - first != size:
         return False
@@ -84,7 +84,7 @@ def _contract_nets(graph: Graph, coarse_of: Int32s, members: Int32s, seen: Bools
 
 @kernel
 def _contract_arcs(fine: Arcs, coarse_of: Int32s, start: Int32s, members: Int32s, coarse: Arcs, arc_to: Int32s) -> None:
-    """Parallel arcs become one, with their prices summed. `arc_to` notes, by coarse node, the latest arc to it."""
+    """Make parallel arcs one, with their prices summed. `arc_to` notes, by coarse node, the latest arc to it."""
     end = 0
     for tail in range(len(start) - 1):
         for member in range(start[tail], start[tail + 1]):
@@ -104,7 +104,7 @@ def _contract_arcs(fine: Arcs, coarse_of: Int32s, start: Int32s, members: Int32s
 
 
 def contract(graph: Graph, coarse_of: Array, nodes: int) -> Graph:
-    """The graph of `nodes` nodes in which node v has become `coarse_of[v]`, or is left out if that is negative.
+    """Return the graph of `nodes` nodes in which node v has become `coarse_of[v]`, or is left out if that is negative.
 
     Nets that become equal are merged, and those that keep fewer than two pins are dropped.
     """
@@ -134,7 +134,7 @@ def contract(graph: Graph, coarse_of: Array, nodes: int) -> Graph:
 
 
 def subgraph(graph: Graph, nodes: Array) -> Graph:
-    """The graph on `nodes`, numbered in their order. Cut nets keep their remaining pins."""
+    """Return the graph on `nodes`, numbered in their order. Cut nets keep their remaining pins."""
     new_number = int32s(graph.nodes, LEFT_OUT)
     new_number[nodes] = np.arange(len(nodes), dtype=np.int32)
     return contract(graph, new_number, len(nodes))

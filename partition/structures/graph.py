@@ -12,7 +12,7 @@ from toolchain.jit.types import Array, Float32s, Int32s, Int64s, Int64Table, int
 
 
 class Arcs(NamedTuple):
-    """Each node's neighbours in one direction."""
+    """The neighbours of each node in one direction."""
 
     start: Int32s  # by node, and one more
     node: Int32s  # by arc: the neighbour
@@ -43,7 +43,10 @@ NO_WEIGHTS = np.empty(0, np.float32)
 
 @kernel
 def _transpose(rows: Arcs, order: Int32s, columns: Arcs) -> None:
-    """A counting sort. Counts go two places up, so that filling column c leaves its end at `start[c + 1]`."""
+    """Fill the reverse adjacency by a counting sort.
+
+    Counts go two places up, so that filling column c leaves its end at `start[c + 1]`.
+    """
     for at in range(len(rows.node)):
         columns.start[rows.node[at] + 2] += 1
     for column in range(2, len(columns.start)):
@@ -61,7 +64,7 @@ def _transpose(rows: Arcs, order: Int32s, columns: Arcs) -> None:
 
 
 def transpose(rows: Arcs, columns: int, order: Array | None = None) -> Arcs:
-    """The reverse adjacency, each list sorted as its entries are in `order`, or by number."""
+    """Return the reverse adjacency, each list sorted as its entries are in `order`, or by number."""
     result = Arcs(int32s(columns + 2), np.empty_like(rows.node), np.empty_like(rows.weight))
     _transpose(rows, int32s(0) if order is None else order, result)
     return result._replace(start=result.start[:-1])
@@ -85,7 +88,7 @@ def assemble(node_weight: Array, net_start: Array, pins: Array, net_weight: Arra
 
 @kernel
 def _group(group_of: Int32s, start: Int32s, members: Int32s) -> None:
-    """A counting sort, as in `_transpose`."""
+    """List each group's members by a counting sort, as `_transpose` does."""
     for group in group_of:
         if group >= 0:
             start[group + 2] += 1
@@ -99,7 +102,7 @@ def _group(group_of: Int32s, start: Int32s, members: Int32s) -> None:
 
 
 def group_by(group_of: Array, groups: int) -> tuple[Array, Array]:
-    """(start, members): each group's members in ascending order. Those of a negative group are left out."""
+    """Return where each group starts, and its members in ascending order. Those of a negative group are left out."""
     start = int32s(groups + 2)
     members = np.empty(len(group_of), np.int32)
     _group(group_of, start, members)
@@ -107,7 +110,10 @@ def group_by(group_of: Array, groups: int) -> tuple[Array, Array]:
 
 
 def rings(group_of: Array) -> tuple[Array, Array]:
-    """For each node, the first node of its group, and the next one in a circle through the group. No group is empty."""
+    """Return, for each node, the first node of its group and the next one in a circle through it.
+
+    No group may be empty.
+    """
     start, members = group_by(group_of, int(group_of.max()) + 1)
     firsts = members[start[:-1]]
     lasts = members[start[1:] - 1]
@@ -118,12 +124,12 @@ def rings(group_of: Array) -> tuple[Array, Array]:
 
 
 def arc_tails(arcs: Arcs) -> Array:
-    """For each arc, the node whose list holds it."""
+    """Return, for each arc, the node whose list holds it."""
     nodes = np.arange(len(arcs.start) - 1, dtype=np.int32)
     return np.repeat(nodes, np.diff(arcs.start))
 
 
 def arcs_between(tails: Array, heads: Array, nodes: int) -> Arcs:
-    """Each tail's heads, with no price yet."""
+    """Return each tail's heads, with no price yet."""
     start, by_tail = group_by(tails, nodes)
     return Arcs(start, heads[by_tail], np.zeros(len(by_tail), np.float32))

@@ -68,7 +68,7 @@ def heap_set(heap: Heap, node: int, key: float) -> None:
 
 @inlined
 def heap_remove(heap: Heap, node: int) -> None:
-    """Does nothing if the node is absent."""
+    """Remove a node from the heap, if it is there."""
     slot = heap.slot[node]
     if slot == ABSENT:
         return

@@ -1,4 +1,4 @@
-"""How good a partition is: its cost, and how far its blocks are too heavy."""
+"""The measures of a partition: its cost, and how far its blocks are too heavy."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from toolchain.partition.structures.graph import Graph
 
 
 class Score(NamedTuple):
-    """What every search minimises. Tuples compare in order, so balance comes before cost."""
+    """The figures that every search minimises. Tuples compare in order, so balance comes before cost."""
 
     overload: float
     cost: float
@@ -26,7 +26,7 @@ def _add_loads(node_weight: Int64Table, block_of: Int32s, load: Int64Table) -> N
 
 
 def block_loads(graph: Graph, block_of: Array, blocks: int) -> Array:
-    """Blocks × kinds of weight. Nodes of a negative block are left out."""
+    """Return the weights of the blocks, as blocks × kinds of weight. Nodes of a negative block are left out."""
     load = np.zeros((blocks, graph.node_weight.shape[1]), np.int64)
     _add_loads(graph.node_weight, block_of, load)
     return load
@@ -34,7 +34,7 @@ def block_loads(graph: Graph, block_of: Array, blocks: int) -> Array:
 
 @kernel
 def overload(load: Int64Table, limit: Int64Table) -> float:
-    """How far the blocks exceed their limits, as a sum of fractions. Zero means balanced."""
+    """Return how far the blocks exceed their limits, as a sum of fractions. Zero means balanced."""
     total = 0.0
     for block in range(load.shape[0]):
         for kind in range(load.shape[1]):
@@ -46,7 +46,10 @@ def overload(load: Int64Table, limit: Int64Table) -> float:
 
 @kernel
 def _count_extra_blocks(net_start: Int32s, pins: Int32s, block_of: Int32s, last_net: Int32s, extra: Int32s) -> None:
-    """`last_net` notes, by block, the net in which the block was last seen."""
+    """Count each net's blocks beyond the first.
+
+    `last_net` notes, by block, the net in which the block was last seen.
+    """
     for net in range(len(extra)):
         blocks = 0
         for pin in range(net_start[net], net_start[net + 1]):
@@ -58,7 +61,7 @@ def _count_extra_blocks(net_start: Int32s, pins: Int32s, block_of: Int32s, last_
 
 
 def connectivity(net_start: Array, pins: Array, block_of: Array) -> Array:
-    """For each net, the blocks that it touches beyond the first: the paper's λ − 1."""
+    """Return, for each net, the blocks that it touches beyond the first: the paper's λ − 1."""
     blocks = int(block_of.max(initial=0)) + 1
     extra_blocks = int32s(len(net_start) - 1)
     _count_extra_blocks(net_start, pins, block_of, int32s(blocks, -1), extra_blocks)
@@ -75,5 +78,5 @@ def score(graph: Graph, block_of: Array, limit: Array) -> Score:
 
 
 def best_of(graph: Graph, limit: Array, partitions: Iterable[Array]) -> Array:
-    """The first of those with the lowest score."""
+    """Return the first of the partitions with the lowest score."""
     return min(partitions, key=lambda block_of: score(graph, block_of, limit))

@@ -42,7 +42,7 @@ def _find_levels(forward: Arcs, group_of: Int32s, level: Int32s, waiting: Int32s
 
 
 def levels(forward: Arcs, group_of: Array | None = None) -> Array:
-    """The length of the longest path to each node, along arcs that stay within its group."""
+    """Return the length of the longest path to each node, along arcs that stay within its group."""
     nodes = len(forward.start) - 1
     if group_of is None:
         group_of = int32s(nodes)
@@ -52,7 +52,7 @@ def levels(forward: Arcs, group_of: Array | None = None) -> Array:
 
 
 def find_cycle(graph: Graph) -> list[int]:
-    """The nodes of one cycle in arc order, or nothing."""
+    """Return the nodes of one cycle in arc order, or nothing."""
     waiting = int32s(graph.nodes)
     reached = _find_levels(graph.successors, int32s(graph.nodes), int32s(graph.nodes), waiting, int32s(graph.nodes))
     if reached == graph.nodes:
@@ -71,7 +71,7 @@ def find_cycle(graph: Graph) -> list[int]:
 
 @kernel
 def _postorder(children: Arcs, roots: Int32s, order: Int32s, stack: Int32s, next_arc: Int32s) -> None:
-    """Depth first from each root in turn, placing a node once all its children are placed."""
+    """Walk depth first from each root in turn, and place a node once all its children are placed."""
     placed = 0
     for root in roots:
         if next_arc[root] != _UNVISITED:
@@ -95,7 +95,7 @@ def _postorder(children: Arcs, roots: Int32s, order: Int32s, stack: Int32s, next
 
 
 def _on_demand(forward: Arcs, roots: Array, preference: Array) -> Array:
-    """The roots in turn, each after what it still needs. A node's needs are met in the order `preference`."""
+    """Return the roots in turn, each after what it still needs. A node's needs are met in the order `preference`."""
     nodes = len(preference)
     needs = transpose(forward._replace(weight=NO_WEIGHTS), nodes, np.ascontiguousarray(preference))
     order = int32s(nodes)
@@ -120,14 +120,14 @@ def eager(graph: Graph, order: Array, preference: Array | None = None) -> Array:
 
 
 def with_late_sources(graph: Graph, order: Array) -> Array:
-    """The order as far as it is topological, with sources just before their first use."""
+    """Return the order as far as it is topological, with sources just before their first use."""
     is_source = (np.diff(graph.predecessors.start) == 0)[order]
     sources_last = np.concatenate((order[~is_source], order[is_source]))
     return _on_demand(graph.successors, sources_last, order)
 
 
 def eager_on_shared_sources(graph: Graph, order: Array, latest_user_first: bool = False) -> Array:
-    """As `eager`, but no node waits for a source that it alone uses."""
+    """Return an order like that of `eager`, in which no node waits for a source that it alone uses."""
     is_private = (np.diff(graph.predecessors.start) == 0) & (np.diff(graph.successors.start) == 1)
     order = np.concatenate((order[is_private[order]], order[~is_private[order]]))
     return with_late_sources(graph, eager(graph, order, order[::-1] if latest_user_first else order))
@@ -143,29 +143,32 @@ def _by_level(level: Array) -> Array:
 
 
 def by_height(graph: Graph, order: Array) -> Array:
-    """Each node as late as its distance from the sinks allows, and otherwise as in `order`."""
+    """Order the nodes each as late as its distance from the sinks allows, and otherwise as in `order`."""
     return order[np.argsort(-levels(graph.predecessors)[order], kind="stable")]
 
 
 def _in_waves(graph: Graph, earliest: Array, level: Array) -> Array:
-    """Level by level, but the first few levels only on demand, since they mostly feed much later ones."""
+    """Order the nodes level by level.
+
+    The first few levels come only on demand, since they mostly feed much later ones.
+    """
     feeders = np.count_nonzero(level <= _FEEDING_LEVELS)
     return _on_demand(graph.successors, np.roll(earliest, -feeders), earliest)
 
 
 def _deepest_first(graph: Graph, earliest: Array) -> Array:
-    """A lazy order that makes each node's deepest input first."""
+    """Return a lazy order that makes each node's deepest input first."""
     return lazy(graph, earliest, preference=earliest[::-1])
 
 
 def compact(graph: Graph) -> Array:
-    """An order that keeps values alive briefly, however the nodes are numbered."""
+    """Return an order that keeps values alive briefly, however the nodes are numbered."""
     deepest_first = _deepest_first(graph, _by_level(levels(graph.successors)))
     return lazy(graph, eager(graph, deepest_first))
 
 
 def portfolio(graph: Graph) -> Iterator[Array]:
-    """Orders of different character, the most often useful first."""
+    """Yield orders of different character, the most often useful first."""
     yield as_numbered(graph)
     level = levels(graph.successors)
     earliest = _by_level(level)
@@ -199,7 +202,7 @@ def _kahn(successors: Arcs, priority: Floats, ready: Heap, waiting: Int32s, orde
 
 
 def kahn(graph: Graph, priority: Array) -> Array:
-    """Kahn's order: of the nodes whose predecessors are all placed, always take the one of highest priority."""
+    """Return Kahn's order: of the nodes whose predecessors are all placed, always take the one of highest priority."""
     order = int32s(graph.nodes)
     waiting = np.diff(graph.predecessors.start)
     _kahn(graph.successors, priority.astype(np.float64), new_heap(graph.nodes), waiting, order)
@@ -239,7 +242,7 @@ def _find_crossing(graph: Graph, position: Int32s, crossed: Int64s) -> None:
 
 
 def crossing(graph: Graph, order: Array) -> Array:
-    """For each i, the weight of the nets that are cut when the first i nodes are split off."""
+    """Return, for each i, the weight of the nets that are cut when the first i nodes are split off."""
     crossed = np.zeros(graph.nodes + 1, np.int64)
     _find_crossing(graph, positions(order), crossed)
     return crossed

@@ -13,7 +13,7 @@ _LEAST_PULL = 1e-6  # so that chance also decides among blocks that nothing pull
 
 
 def _drawn_order(quotient: Graph, rng: np.random.Generator) -> Array:
-    """A random topological order in which a block tends to follow one with which it shares heavy nets."""
+    """Draw a topological order in which a block tends to follow one with which it shares heavy nets."""
     successors = quotient.successors
     waiting = np.diff(quotient.predecessors.start)
     pull = np.zeros(quotient.nodes)
@@ -33,7 +33,10 @@ def _drawn_order(quotient: Graph, rng: np.random.Generator) -> Array:
 
 
 def in_topological_order(graph: Graph, block_of: Array, blocks: int, rng: np.random.Generator | None = None) -> Array:
-    """Renumber the blocks: as they are where possible, or with `rng` so that well-connected ones tend to be adjacent."""
+    """Renumber the blocks in topological order.
+
+    They stay as they are where possible. With `rng`, well-connected ones tend to be adjacent.
+    """
     quotient = contract(graph, block_of, blocks)
     if rng is None or blocks > _MOST_SHUFFLED_BLOCKS:
         order = orders.kahn(quotient, priority=-np.arange(blocks))
@@ -74,13 +77,16 @@ def with_gaps(block_of: Array, blocks: int, rng: np.random.Generator) -> Array:
 
 
 def tidy(graph: Graph, block_of: Array, blocks: int, fills_all_blocks: bool = True) -> Array:
-    """The form that callers get: no number is left out, and no arc leads to a lower block number."""
+    """Return a partition in the form that callers get.
+
+    No number is left out, and no arc leads to a lower block number.
+    """
     block_of = in_topological_order(graph, block_of, blocks)
     return _fill_empty_blocks(graph, block_of, blocks) if fills_all_blocks else without_gaps(block_of)
 
 
 def block_cycle(graph: Graph, block_of: Array, blocks: int) -> str | None:
-    """A cycle between the blocks, as in `1 -> 2 -> 1`, if there is one."""
+    """Return a cycle between the blocks, as in `1 -> 2 -> 1`, if there is one."""
     cycle = orders.find_cycle(contract(graph, block_of, blocks))
     if not cycle:
         return None

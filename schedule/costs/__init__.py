@@ -3,7 +3,7 @@
 Start at `model.py`, which has each rule once: a firing, a tick, a transfer, and the start of a run. `kernels.py` prices
 the kernels' own work for it. Everything else here only adds those rules up:
 
-- `script.py` lists a run turn by turn. The simulator plays that script, and `alone.py` times it with no other core about.
+- `script.py` lists a run turn by turn. The simulator plays that script, and `alone.py` times it without contention.
 - `sums.py` adds a run up in closed form, which is what the annealer can afford for each move.
 - `bounds.py` adds up what no mapping can avoid, with `cycle_ratio.py` for loops.
 

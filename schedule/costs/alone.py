@@ -12,7 +12,7 @@ from toolchain.schedule.lines.workspace import Phase
 
 
 class _FreeAt(NamedTuple):
-    """When each is free again."""
+    """The times at which a core's resources are free again."""
 
     channels: Int64s
     links: Int64s

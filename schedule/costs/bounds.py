@@ -21,7 +21,7 @@ from toolchain.schedule.costs.model import busy_cycles
 
 
 class Bounds(NamedTuple):
-    """In cycles. The largest is the bound."""
+    """The lower bounds on a makespan, in cycles. The largest is the bound."""
 
     work: int
     traffic: int
@@ -49,7 +49,7 @@ def lower_bounds(app: Application, arrays: ProblemArrays, frames: int) -> Bounds
 
 
 def _firings_for(app: Application, stream: int, lines: range) -> range:
-    """Those of its producer that make these lines."""
+    """Return the firings of a stream's producer that make these lines."""
     made = app.streams[app.stored(stream)]
     firings = range(app.nodes[made.producer or 0].firings)
     if made.produce == WHOLE:
@@ -64,7 +64,10 @@ def _lines_seen(app: Application, use: Use, firings: range) -> range:
 
 
 def _needed_firings(app: Application) -> list[range]:
-    """By node. It fires least if all its consumers share its block, and then from the first line needed to the last."""
+    """Return each node's needed firings.
+
+    A node fires least if all its consumers share its block, and then from the first line needed to the last.
+    """
     stored = {*app.outputs, *app.history, *(stream.source for stream in app.streams)}
     wanted: list[list[range]] = [[] for _ in app.nodes]
     needed = []
@@ -82,7 +85,10 @@ def _needed_firings(app: Application) -> list[range]:
 
 
 def _dependencies(app: Application, needed: list[range]) -> list[Dependency]:
-    """Where a node cannot end before all needed firings of another have. They come in the order of their heads."""
+    """Return the pairs in which a node cannot end before all needed firings of another have.
+
+    They come in the order of their heads.
+    """
     dependencies = []
     for number, node in enumerate(app.nodes):
         for use in node.inputs:
@@ -97,7 +103,10 @@ def _dependencies(app: Application, needed: list[range]) -> list[Dependency]:
 
 
 def _core_speeds(node_cycles: Array, allowed: Array) -> Array:
-    """How much quicker each core does the nodes that it may run than their slowest cores would. 0 if there are none."""
+    """Return how much quicker each core does the nodes that it may run than their slowest cores would.
+
+    The figure is 0 for a core that may run none.
+    """
     slowest = node_cycles.max(axis=1)
     speeds = np.zeros(allowed.shape[1])
     for core, may_run in enumerate(allowed.T):
@@ -108,7 +117,7 @@ def _core_speeds(node_cycles: Array, allowed: Array) -> Array:
 
 
 def _priced_times(node_cycles: Array, allowed: Array) -> Array:
-    """Nodes × sets of prices. Any prices give a true bound, and good ones a high one.
+    """Return the priced times, as nodes × sets of prices. Any prices give a true bound, and good ones a high one.
 
     Each set of cores that some node is confined to is tried, with equal prices and with prices by speed.
     """
@@ -149,7 +158,7 @@ def _traffic(app: Application, arrays: ProblemArrays, needed: list[range], frame
 def _chain_times(
     app: Application, arrays: ProblemArrays, priced_times: Array, firing_cycles: Array, node_cycles: Array
 ) -> Array:
-    """Nodes × ways of counting. Counted in any one way, the nodes of a chain of dependencies take at least their sum.
+    """Return times that add up along a chain of dependencies, as nodes × ways of counting.
 
     A node that cannot be striped is in one run on one core, with the rest of its block. That run waits for all that
     comes before it in the chain, and all that comes after waits for it. It takes at least its nodes' times on their
@@ -168,7 +177,7 @@ def _chain_times(
 
 
 def _critical_path(dependencies: list[Dependency], chain_times: Array) -> float:
-    """The longest chain within a frame."""
+    """Return the longest chain within a frame."""
     start = np.zeros_like(chain_times)
     for tail, head, frames_back in dependencies:
         if frames_back == 0:

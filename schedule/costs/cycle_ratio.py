@@ -17,7 +17,7 @@ class Dependency(NamedTuple):
 
 
 def cycle_ratio(dependencies: Sequence[Dependency], times: Array) -> float:
-    """The largest, over all cycles, of the nodes' times ÷ the frames back. 0 if there is no cycle.
+    """Return the largest ratio, over all cycles, of the nodes' times to the frames back. It is 0 if there is no cycle.
 
     It is the least period for which starts exist with start[head] ≥ start[tail] + time[tail] − period × frames back,
     which is a linear program.

@@ -62,7 +62,10 @@ def program_transfer(arrays: ProblemArrays, need: BlockNeed) -> tuple[int, int]:
 
 @rule
 def table_word_access(arrays: ProblemArrays) -> tuple[int, int]:
-    """Return the latency and the busy cycles of a core's own access to a word of its run tables. A cached one is free."""
+    """Return the latency and the busy cycles of a core's own access to a word of its run tables.
+
+    A cached one is free.
+    """
     runtime = arrays.runtime
     if not runtime.has_uncached_tables:
         return 0, 0
@@ -80,7 +83,10 @@ def _block_code_bytes(kernel_bytes: int, steps: int) -> int:
 
 @rule
 def _evicted_bytes(core: CoreTypeRow, code_bytes: int) -> int:
-    """Return what a direct-mapped cache fetches again in each pass through this code: the excess, and what that displaces."""
+    """Return what a direct-mapped cache fetches again in each pass through this code.
+
+    That is the excess, and what the excess displaces.
+    """
     if code_bytes <= core.cache_bytes:
         return 0
     return min(2 * (code_bytes - core.cache_bytes), code_bytes)
@@ -98,7 +104,10 @@ def starting_refill_cycles(runtime: RuntimeRow, core: CoreTypeRow, need: BlockNe
 
 @rule
 def firing_refill_cycles(core: CoreTypeRow, need: BlockNeed, kernel_bytes: int) -> float:
-    """Return what the cache adds to a firing. A block that outgrows it spreads the loss over its nodes, by their code."""
+    """Return what the cache adds to a firing.
+
+    A block that outgrows it spreads the loss over its nodes, by their code.
+    """
     if core.cache_bytes == 0:
         return 0.0
     lost_in_a_tick = _evicted_bytes(core, _HOT_RUNTIME_BYTES + _block_code_bytes(need.kernel_bytes, need.step_count))
@@ -162,7 +171,10 @@ def tick_cycles(runtime: RuntimeRow, need: BlockNeed, ticks: int, unpaced_ticks:
 
 @rule
 def preparing_cycles(runtime: RuntimeRow, need: BlockNeed) -> int:
-    """Return the cycles in which a run sets up its steps and its buffers' tables. Filling whole outputs comes on top."""
+    """Return the cycles in which a run sets up its steps and its buffers' tables.
+
+    Filling whole outputs comes on top.
+    """
     cycles = runtime.run_cycles + need.table_words * runtime.line_cycles
     cycles += need.node_count * runtime.prepare_cycles + need.port_count * runtime.prepare_port_cycles
     return cycles + (need.step_count - need.node_count) * runtime.prepare_dma_cycles

@@ -1,4 +1,4 @@
-"""What runs take with the links to themselves, and what they ask of each link. Contention is added later.
+"""The time that runs take with the links to themselves, and their demand on each link. Contention is added later.
 
 A run has parts that follow each other, since each part meets contention in its own way.
 """
@@ -34,7 +34,7 @@ PARTS = len(Part)
 
 
 class LinkDemand(Record):
-    """What one part of a run asks of one link."""
+    """The demand of one part of a run on one link."""
 
     moved_bytes: float  # by DMA
     busy_cycles: float

@@ -28,7 +28,7 @@ _EXTRA_TURNS = 3  # of a DMA stream, at most: one that is ragged at either end, 
 
 
 class DmaTurn(Record):
-    """A DMA stream waits for its previous lines, and starts the next."""
+    """A turn in which a DMA stream waits for its previous lines, and starts the next."""
 
     cycles: int  # since the turn before, without the set-up of transfers
     step: int
@@ -36,7 +36,7 @@ class DmaTurn(Record):
 
 
 class StepCost(Record):
-    """What one step costs in this run."""
+    """The cost of one step in one run."""
 
     turn_cycles: int  # of a firing, or of a DMA stream's turn
     refill_cycles: float  # of the cache, in a firing

@@ -48,12 +48,12 @@ class Block:
 
     @property
     def program_bytes(self) -> int:
-        """The program memory that the block takes, with the runtime."""
+        """Return the program memory that the block takes, with the runtime."""
         return int(self.need.program_bytes)
 
     @property
     def data_bytes(self) -> int:
-        """The data memory that the block takes, with the stack."""
+        """Return the data memory that the block takes, with the stack."""
         return int(self.need.data_bytes)
 
     @property
@@ -66,12 +66,12 @@ class Block:
 
     @property
     def pieces(self) -> int:
-        """The number of the block's runs in a frame."""
+        """Return the number of the block's runs in a frame."""
         return self.stripes * self.tiles
 
     @property
     def is_at_the_tile_limit(self) -> bool:
-        """Whether only MOST_TILES keeps its tiles from being narrower."""
+        """Return whether only MOST_TILES keeps its tiles from being narrower."""
         return bool(self.tiles == MOST_TILES < self.need.units)
 
     def columns(self, step: Step, tile: int, width: int) -> Span:

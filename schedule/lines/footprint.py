@@ -1,4 +1,4 @@
-"""What the firmware's own tables take of a core's memories."""
+"""The room that the firmware's own tables take in a core's memories."""
 
 import math
 
@@ -31,7 +31,7 @@ def home_of(app: Application, machine: Machine, stream: int) -> Memory:
 
 
 def is_in_place(app: Application, machine: Machine, stream: int) -> bool:
-    """Whether kernels read this constant where it lies, so that it takes no room in a core and no transfer."""
+    """Return whether kernels read this constant where it lies, so that it takes no room in a core and no transfer."""
     return app.streams[stream].in_place and machine.reads_constants_in_place and stream in app.tables
 
 
@@ -40,7 +40,10 @@ def call_words(node: Node) -> int:
 
 
 def edge_words(app: Application, node: Node) -> int:
-    """A window that reaches beyond the frame needs a list of its own, in which the edge line repeats."""
+    """Return the words of a node's lists for the frame's edges.
+
+    A window that reaches beyond the frame needs a list of its own, in which the edge line repeats.
+    """
     inside = app.firings_inside(node)
     return sum(use.window for use, firings in zip(node.inputs, inside, strict=True) if len(firings) < node.firings)
 
@@ -55,7 +58,10 @@ def glue_bytes(node: Node, machine: Machine) -> int:
 
 
 def stack_bytes(app: Application, machine: Machine) -> int:
-    """Ports give every core the same stack, so the hungriest kernel sets it for all."""
+    """Return the size of a core's stack.
+
+    Ports give every core the same stack, so the hungriest kernel sets it for all.
+    """
     deepest = max(node.kernel.stack_bytes for node in app.nodes)
     size = max(machine.runtime.stack_bytes, _RUNTIME_STACK_BYTES + deepest if deepest else 0)
     return math.ceil(size / _STACK_ALIGNMENT) * _STACK_ALIGNMENT

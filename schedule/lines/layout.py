@@ -1,4 +1,4 @@
-"""Where a block's things lie in a core's data memory. The stack is the port's."""
+"""The addresses of a block's buffers and tables in a core's data memory. The stack is the port's."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from toolchain.schedule.lines.workspace import BlockWorkspace
 
 @dataclass(frozen=True)
 class Buffer:
-    """A ring: line l lies at address + (l mod depth) × pitch."""
+    """A ring buffer, in which line l lies at address + (l mod depth) × pitch."""
 
     depth: int  # lines
     pitch: int  # bytes
@@ -21,7 +21,7 @@ class Buffer:
 
     @property
     def size(self) -> int:
-        """Bytes of data memory."""
+        """Return the buffer's bytes of data memory."""
         return 0 if self.is_in_place else self.depth * self.pitch
 
 
@@ -37,7 +37,10 @@ class MemoryLayout:
 
 
 def lay_out_memory(arrays: ProblemArrays, workspace: BlockWorkspace, members: Array) -> MemoryLayout:
-    """After `fit_tiles`. Tables come first and in a fixed order, so that the next block may find them in place."""
+    """Give a block's buffers their addresses. Call `fit_tiles` first.
+
+    Tables come first and in a fixed order, so that the next block may find them in place.
+    """
     streams = workspace.streams[: workspace.need.buffer_count]
     planned = workspace.buffers[streams]
     is_whole = planned["is_whole"]

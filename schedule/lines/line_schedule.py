@@ -18,7 +18,7 @@ from toolchain.schedule.records import TRANSFER_WORDS, WORD_BYTES
 
 @inlined
 def _add_buffer(workspace: BlockWorkspace, stream: int, lines: int, is_read: bool) -> None:
-    """A read is whole until a port that is not comes to light."""
+    """Add a stream's buffer to the block. A read counts as whole until a port that is not comes to light."""
     need = workspace.need
     workspace.streams[need.buffer_count] = stream
     need.buffer_count += 1
@@ -63,7 +63,7 @@ def _add_outputs(arrays: ProblemArrays, workspace: BlockWorkspace, member: int) 
 
 @subroutine
 def _list_buffers(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> None:
-    """Every stream that the block touches, with its pace, and whether it comes from or goes to external memory."""
+    """List every stream that the block touches, with its pace, and whether it comes from or goes to a shared memory."""
     need = workspace.need
     need.stamp += 1
     need.buffer_count = 0
@@ -92,7 +92,7 @@ def _list_buffers(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int
 
 @subroutine
 def _find_earliest_ticks(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> None:
-    """Each port's lag, and each node's first possible tick if all reads begin at tick 0."""
+    """Find each port's lag, and each node's first possible tick if all reads begin at tick 0."""
     for member in members:
         node = arrays.nodes[member]
         earliest = 0
@@ -180,7 +180,10 @@ def _size_buffers(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int
 
 @inlined
 def _schedule(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> None:
-    """Sinks that share an early input are best early, and those that share a late one late."""
+    """Give each node and each read its first tick.
+
+    Sinks that share an early input are best early, and those that share a late one late.
+    """
     _find_earliest_ticks(arrays, workspace, members)
     latest = 0
     for member in members:
@@ -196,13 +199,13 @@ def _schedule(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s)
 
 @inlined
 def owns_firings(planned: NodePlan) -> bool:
-    """Whether the stripes share out this node's firings, as opposed to firing it on demand."""
+    """Return whether the stripes share out this node's firings, as opposed to firing it on demand."""
     return planned.is_written or not planned.is_used
 
 
 @subroutine
 def _count_stripes(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> int:
-    """The most that the block can have."""
+    """Return the most stripes that the block can have."""
     most = 1
     for member in members:
         node = arrays.nodes[member]
@@ -219,7 +222,10 @@ def _count_stripes(arrays: ProblemArrays, workspace: BlockWorkspace, members: In
 
 @subroutine
 def _count_bytes(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> None:
-    """All but the rings and the scratch, which `fit_tiles` adds. `lay_out_memory` gives addresses to the same things."""
+    """Count the block's bytes, except the rings and the scratch, which `fit_tiles` adds.
+
+    `lay_out_memory` gives addresses to the same things.
+    """
     need = workspace.need
     runtime = arrays.runtime
     need.kernel_bytes = 0

@@ -27,7 +27,7 @@ class GroupTooLarge(ValueError):
 
 
 def find_groups(arrays: ProblemArrays, machine: Machine) -> Array:
-    """Each node's group, counted from 0. Every group fits some core as a block of its own."""
+    """Return each node's group, counted from 0. Every group fits some core as a block of its own."""
     group_of = arrays.nodes["group"].copy()
     if (group_of != np.arange(len(group_of))).any():
         group_of = _merge_cycles(arrays, group_of)
@@ -49,12 +49,15 @@ def find_groups(arrays: ProblemArrays, machine: Machine) -> Array:
 
 
 def _block_around(arrays: ProblemArrays, workspace: BlockWorkspace, group_of: Array, node: int) -> Block:
-    """In its narrowest tiles, where it needs least."""
+    """Plan a node's group as a block in its narrowest tiles, where it needs least memory."""
     return plan_block(arrays, workspace, np.flatnonzero(group_of == group_of[node]), tiles=MOST_TILES)
 
 
 def _merge_cycles(arrays: ProblemArrays, group_of: Array) -> Array:
-    """A path that leaves a group and comes back to it must be part of it, since blocks run to completion."""
+    """Merge the groups that form a cycle.
+
+    A path that leaves a group and comes back to it must be part of it, since blocks run to completion.
+    """
     import networkx as nx  # slow to import, and most applications never get here
 
     producers = arrays.streams["producer"][arrays.ports["stream"]]
@@ -68,7 +71,10 @@ def _merge_cycles(arrays: ProblemArrays, group_of: Array) -> Array:
 
 
 def _fullness(arrays: ProblemArrays, machine: Machine, block: Block) -> float:
-    """The share of its fullest memory that the block takes, on the core that suits it best. Infinite if none may run it."""
+    """Return the share of its fullest memory that the block takes, on the core that suits it best.
+
+    Infinite if none may run it.
+    """
     if not block.need.is_possible:
         return np.inf
     memories = {machine.local[core] for core in allowed_cores(arrays, block)}
@@ -76,7 +82,7 @@ def _fullness(arrays: ProblemArrays, machine: Machine, block: Block) -> float:
 
 
 def _neighbouring_groups(arrays: ProblemArrays, group_of: Array, block: Block) -> list[int]:
-    """The other groups that make or read one of the block's streams."""
+    """Return the other groups that make or read one of the block's streams."""
     streams = list(block.buffers)
     producers = arrays.streams["producer"][streams]
     consumers = arrays.ports["node"][np.isin(arrays.ports["stream"], streams)]

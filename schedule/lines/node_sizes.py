@@ -12,7 +12,10 @@ PROGRAM_COLUMN = 1
 
 
 def estimated_sizes(arrays: ProblemArrays) -> Array:
-    """Nodes × (data, program), in bytes. Buffers for delay and for DMA depend on the block, and are left out."""
+    """Estimate each node's data and program, in bytes.
+
+    Buffers for delay and for DMA depend on the block, and are left out.
+    """
     nodes, streams, ports = arrays.nodes, arrays.streams, arrays.ports
     widest_window = np.ones(len(streams), np.int64)
     np.maximum.at(widest_window, ports["stream"], ports["window"])

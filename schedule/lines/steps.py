@@ -14,7 +14,7 @@ from toolchain.schedule.lines.workspace import Action, BlockWorkspace, Phase, St
 
 @rule
 def port_moves(rate: int, depth: int) -> bool:
-    """Whether a port that advances so many lines a firing sees other places of its ring buffer each time.
+    """Return whether a port that advances so many lines a firing sees other places of its ring buffer each time.
 
     `begin_node` in tc_runtime.c decides it in the same way.
     """
@@ -23,7 +23,10 @@ def port_moves(rate: int, depth: int) -> bool:
 
 @rule
 def turns_of(step: StepRow) -> tuple[int, int]:
-    """Return the first and the end of a step's turns in a stripe. A DMA stream has one more, to wait for its last lines."""
+    """Return the first and the end of a step's turns in a stripe.
+
+    A DMA stream has one more, to wait for its last lines.
+    """
     if step.first >= step.end:
         return 0, 0
     if step.action == Action.FIRE:
@@ -81,7 +84,10 @@ def _add_firing(arrays: ProblemArrays, workspace: BlockWorkspace, member: int) -
 
 @kernel
 def list_steps(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> None:
-    """Fill in the workspace's steps, after `plan_tiles`. `plan_stripe` then gives them the firings and lines of a stripe."""
+    """Fill in the workspace's steps, after `plan_tiles`.
+
+    `plan_stripe` then gives them the firings and lines of a stripe.
+    """
     need = workspace.need
     need.step_count = 0
     need.node_count = len(members)

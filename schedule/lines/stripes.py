@@ -9,7 +9,7 @@ from toolchain.schedule.lines.workspace import NEVER, Action, BlockWorkspace
 
 @inlined
 def _plan_firings(arrays: ProblemArrays, workspace: BlockWorkspace, member: int, stripe: int, stripes: int) -> None:
-    """A node's firings, from the lines that are needed of its outputs. Those then become the lines to write out."""
+    """Find a node's firings from the lines that are needed of its outputs. Those then become the lines to write out."""
     node = arrays.nodes[member]
     planned = workspace.nodes[member]
     own_first = node.firings * stripe // stripes

@@ -5,8 +5,8 @@ share out the units. Every node is given the tile's own units and a halo on eith
 as the frame's. That spoils some columns, and each node further on spoils some more. The halo is as wide as what is
 spoilt in the end, and is not written out. At the frame's true edges there is none.
 
-A node may take fewer columns than its input has, as an unpadded convolution does. The units are then those of the block's
-results, and the *spare* ones of the wider streams go to the last tile, as its right halo.
+A node may take fewer columns than its input has, as an unpadded convolution does. The units are then those of the
+block's results, and the *spare* ones of the wider streams go to the last tile, as its right halo.
 """
 
 import math
@@ -128,7 +128,7 @@ def _find_halo(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s
 
 @kernel
 def plan_tiles(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> None:
-    """After `plan_lines`, find the block's unit and halo, and the most tiles that it can have."""
+    """Find the block's unit and halo, and the most tiles that it can have. Call `plan_lines` first."""
     need = workspace.need
     takes_tiles = arrays.most_tiles > 1 and _find_unit(arrays, workspace, members)
     takes_tiles = takes_tiles and _count_units(arrays, workspace, members)
@@ -149,7 +149,10 @@ def plan_tiles(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s
 
 @rule
 def tile_units(need: BlockNeed, tile: int, with_halo: bool) -> tuple[int, int]:
-    """Return a tile's first unit and its end, which may lie beyond the frame. `tile_span` in tc_runtime.c does the same."""
+    """Return a tile's first unit and its end, which may lie beyond the frame.
+
+    `tile_span` in tc_runtime.c does the same.
+    """
     first = need.units * tile // need.tiles
     end = need.units * (tile + 1) // need.tiles
     if with_halo:
@@ -168,7 +171,10 @@ def moved_columns(need: BlockNeed, action: int, columns_per_unit: int, width: in
 
 @kernel
 def fit_tiles(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s, tiles: int, usable: Bools) -> bool:
-    """After `plan_tiles`, size the buffers for so many, and mark the cores that can run it. Return whether any can."""
+    """Size the buffers for so many tiles, and mark the cores that can run the block.
+
+    Call `plan_tiles` first. Return whether any core can.
+    """
     need = workspace.need
     need.tiles = tiles
     halo = need.halo_left + need.halo_right if tiles > 2 else max(need.halo_left + need.spare_units, need.halo_right)

@@ -35,7 +35,10 @@ class NodePlan(Record):
 
 
 class BufferPlan(Record):
-    """A stream's ring of lines. Every `period` ticks from `offset` on, its producer or a DMA read adds `chunk` lines."""
+    """A stream's ring of lines.
+
+    Every `period` ticks from `offset` on, its producer or a DMA read adds `chunk` lines.
+    """
 
     stamp: int  # that of the block, if it has this buffer
     is_read: bool  # from external memory
@@ -101,7 +104,7 @@ class BlockNeed(Record):
 
 
 class BlockWorkspace(NamedTuple):
-    """Working space, which afterwards describes the last block planned."""
+    """The working space for planning a block. Afterwards it describes the last block planned."""
 
     nodes: Annotated[Array, NodePlan]
     buffers: Annotated[Array, BufferPlan]  # by stream

@@ -1,4 +1,4 @@
-"""Where each frame of each stream lies in external memory, and what runs must wait for to keep it so."""
+"""Place each frame of each stream in its shared memory, and add the waits that keep it intact."""
 
 import functools
 import operator
@@ -30,7 +30,7 @@ class Run(NamedTuple):
 
 
 class Slot(NamedTuple):
-    """One frame of one stream in external memory."""
+    """One frame of one stream in a shared memory."""
 
     stream: int
     frame: int
@@ -65,7 +65,7 @@ class MemoryFull(ValueError):
 
 
 def predecessors_on_cores(runs: Sequence[Run]) -> list[list[int]]:
-    """For each run, a list of the run before it on its core, which is empty for a core's first."""
+    """Return, for each run, a list of the run before it on its core. The list is empty for a core's first."""
     last_on_core: dict[int, list[int]] = {}
     predecessors = []
     for number, run in enumerate(runs):
@@ -139,7 +139,7 @@ def waits_for_data(app: Application, blocks: Sequence[Block], runs: Sequence[Run
 
 
 def _ancestors(runs: Sequence[Run], waits: list[set[int]]) -> list[int]:
-    """For each run, those that surely end before it starts, as the bits of one number."""
+    """Return, for each run, those that surely end before it starts, as the bits of one number."""
     ancestors: list[int] = []
     for awaited, on_core in zip(waits, predecessors_on_cores(runs), strict=True):
         bits = 0
@@ -150,7 +150,7 @@ def _ancestors(runs: Sequence[Run], waits: list[set[int]]) -> list[int]:
 
 
 def _surely_before(slots: list[Slot], runs: Sequence[Run], waits: list[set[int]]) -> Array:
-    """[a, b]: whatever the timing, slot a is done with before slot b is first written."""
+    """Return a table in which [a, b] says that slot a is surely done with before slot b is first written."""
     ancestors = _ancestors(runs, waits)
     no_run = len(runs)  # nobody's ancestor; it stands in for the users of a slot that has none
     users = [slot.users or [no_run] for slot in slots]
@@ -187,7 +187,9 @@ def _history_addresses(slots: list[Slot]) -> tuple[dict[tuple[int, int], int], i
 def lay_out_frames(
     app: Application, machine: Machine, blocks: Sequence[Block], runs: Sequence[Run], tight: bool
 ) -> FrameLayout:
-    """Frames share space where the runs' order already allows it, but the inputs keep theirs if there is room.
+    """Give each frame between blocks its address.
+
+    Frames share space where the runs' order already allows it, but the inputs keep theirs if there is room.
 
     If that is not enough, or if it is to be `tight`, they also do wherever their lifetimes in the list of runs are
     apart, with waits added to keep them so. If even that is not, raise MemoryFull.

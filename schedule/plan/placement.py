@@ -41,7 +41,7 @@ def _first_fit(size: Int64s, conflict: BoolTable, order: Int64s, address: Int64s
 
 
 def _nearby_order(order: Array, rng: np.random.Generator) -> Array:
-    """With a few buffers moved to other places."""
+    """Return an order with a few buffers moved to other places."""
     changes = rng.integers(1, _MOST_CHANGES_IN_A_STEP + 1)
     for source, target in rng.integers(len(order), size=(changes, 2)):
         order = np.insert(np.delete(order, source), target, order[source])

@@ -42,7 +42,7 @@ class Plan:
 
     @property
     def stack_bytes(self) -> int:
-        """The size of each core's stack."""
+        """Return the size of each core's stack."""
         return int(self.arrays.runtime.stack_bytes)
 
     @cached_property
@@ -56,7 +56,7 @@ class Plan:
 
     @property
     def ram_bytes(self) -> int:
-        """The RAM that the plan takes: each used core's largest data, and all that the writable shared memories hold."""
+        """Return the plan's RAM: each used core's largest data, and all that the writable shared memories hold."""
         largest: dict[int, int] = {}
         for run in self.runs:
             largest[run.core] = max(largest.get(run.core, 0), self.blocks[run.block].data_bytes)
@@ -65,7 +65,7 @@ class Plan:
 
     @property
     def keeps_inputs(self) -> bool:
-        """Whether no other frame shares an input's place in external memory."""
+        """Return whether no other frame shares an input's place in external memory."""
         end_so_far = 0
         end_of_inputs = 0
         for start, stream in sorted((start, stream) for (stream, _), start in self.address.items()):
@@ -83,7 +83,7 @@ class Plan:
         return [self.machine.local[core] for core in sorted({run.core for run in self.runs if run.block == block})]
 
     def is_io(self, stream: int, writing: bool) -> bool:
-        """Whether such a transfer writes an output of the application, or reads an input or a constant."""
+        """Return whether such a transfer writes an output of the application, or reads an input or a constant."""
         if writing:
             return stream in self.app.outputs
         return self.app.streams[self.app.stored(stream)].producer is None
@@ -97,7 +97,7 @@ class Plan:
 
     @cached_property
     def scripts(self) -> tuple[Script, ...]:
-        """Each run's turns and their cycles. Runs that do the same share one."""
+        """Return each run's turns and their cycles. Runs that do the same share one."""
 
         @cache
         def script(block: int, stripe: int, tile: int, core_type: int, skipped: frozenset[int]) -> Script:
@@ -136,7 +136,10 @@ def make_plan(
 
 
 def _merge_chains(blocks: Sequence[Block], runs: Sequence[Run]) -> tuple[int | None, ...]:
-    """Each waits for a run before it in the list, so none waits for ever."""
+    """Return, for each run, the one after which it merges its results.
+
+    That stands before it in the list, so none waits for ever.
+    """
     merges = [bool(block.streams(Action.MERGE)) for block in blocks]
     last: dict[tuple[int, int], int] = {}  # by block and frame
     merges_after = []
@@ -149,10 +152,13 @@ def _merge_chains(blocks: Sequence[Block], runs: Sequence[Run]) -> tuple[int | N
 def _held_tables(
     app: Application, machine: Machine, blocks: Sequence[Block], runs: Sequence[Run]
 ) -> tuple[frozenset[int], ...]:
-    """A table is still there if the core's last run had the same content at the same address."""
+    """Return, for each run, the tables that its core still holds.
+
+    A table is still there if the core's last run had the same content at the same address.
+    """
 
     def tables(run: Run) -> dict[tuple[int, int, int], int]:
-        """Its steps, by the stream, frame and address that they load."""
+        """Return a run's steps, by the stream, frame and address that they load."""
         block = blocks[run.block]
         # With one memory, the program comes first, and the data lies against the memory's end.
         base = -block.data_bytes if machine.local[run.core].is_unified else 0
@@ -172,6 +178,9 @@ def _held_tables(
 
 
 def _last_on_each_core(awaited: set[int], runs: Sequence[Run]) -> tuple[int, ...]:
-    """A core takes its runs in order, so waiting for the last of them is enough."""
+    """Keep only the last awaited run of each core.
+
+    A core takes its runs in order, so waiting for that one is enough.
+    """
     last = {runs[number].core: number for number in sorted(awaited)}
     return tuple(sorted(last.values()))

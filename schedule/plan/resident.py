@@ -1,4 +1,4 @@
-"""What lies in the shared memories for as long as the firmware does: programs, constants and the run tables."""
+"""The bytes that stay in the shared memories all the time: programs, constants and the run tables."""
 
 import math
 from collections import Counter
@@ -34,7 +34,7 @@ _LIST_END_BYTES = 128  # the rows that end the lists, and the gaps between the t
 
 
 class Resident(NamedTuple):
-    """Bytes, by the name of the memory that holds them."""
+    """The bytes that stay in the shared memories, by the name of the memory."""
 
     everything: Counter[str]
     tables: Counter[str]  # the run tables, which are a part of that
@@ -59,13 +59,16 @@ def stored_pitch(app: Application, machine: Machine, stream: int) -> int:
 
 
 def frame_size(app: Application, machine: Machine, stream: int) -> int:
-    """Return the bytes of one frame in its shared memory: a multiple of a burst and of the alignment, as addresses are."""
+    """Return the bytes of one frame in its shared memory.
+
+    Like addresses, they are a multiple of a burst and of the alignment.
+    """
     multiple = math.lcm(_burst(app, machine, stream), ALIGNMENT)
     return rounded_up(stored_pitch(app, machine, stream) * app.streams[stream].lines, multiple)
 
 
 def zero_line_bytes(app: Application) -> int:
-    """One line of zeros, among the constants, stands for all frames before the first."""
+    """Return the size of the constant line of zeros, which stands for all frames before the first."""
     return aligned(max((app.streams[stream].line_bytes for stream in app.history), default=0))
 
 
@@ -77,7 +80,10 @@ def constant_bytes(app: Application, machine: Machine) -> int:
 def most_table_bytes(
     app: Application, machine: Machine, frames: int, blocks: int, runs: int, spans: int, stores: int
 ) -> int:
-    """A run may have to wait for each other core. `stores` counts the streams that pass through external memory."""
+    """Return an upper bound on the size of the run tables.
+
+    A run may have to wait for each other core. `stores` counts the streams that pass through external memory.
+    """
     cores = len(machine.cores)
     size = _LIST_END_BYTES + cores * _CORE_BYTES + blocks * _PROGRAM_BYTES + spans * SPAN.size
     size += runs * (_RUN_BYTES + RUN_NUMBER.size * (min(cores, runs) - 1))

@@ -58,7 +58,10 @@ def _inputs_are_complete(tasks: Tasks, replay: Replay, run: TimedRun) -> bool:
 
 @inlined
 def _end_of_waits(arrays: ProblemArrays, tasks: Tasks, replay: Replay, run: TimedRun, free_since: float) -> float:
-    """Return when a core has seen that each task that a run waits for has ended. It looks once for each core at most."""
+    """Return when a core has seen that each task that a run waits for has ended.
+
+    It looks once for each core at most.
+    """
     word_latency, word_busy = table_word_access(arrays)
     time = free_since
     looks_left = len(replay.cores)

@@ -35,7 +35,10 @@ _NOISE = (0.001, 0.1, 0.5)
 
 
 class Tasks(NamedTuple):
-    """Only the tasks in `active` exist, so that a search can add and drop them cheaply."""
+    """The blocks as the list scheduler sees them.
+
+    Only those in `active` exist, so that a search can add and drop them cheaply.
+    """
 
     active: Int64s
     active_count: Int64s  # one number: the length of `active` in use
@@ -86,7 +89,10 @@ class Timetable(NamedTuple):
 
 
 def new_tasks(tasks: int, arcs: int, most_pieces: int, type_of_core: Array) -> Tasks:
-    """All are active, have one piece and may use any core. The caller fills in the durations and the arcs."""
+    """Return tasks that are all active, have one piece and may use any core.
+
+    The caller fills in the durations and the arcs.
+    """
     core_types = int(type_of_core.max()) + 1
     return Tasks(
         active=np.arange(tasks),
@@ -188,7 +194,7 @@ def _rank_tasks(tasks: Tasks, timetable: Timetable) -> float:
 
 @inlined
 def _sort_by_falling_rank(order: Int64s, rank: Floats) -> None:
-    """By insertion, which is stable: equal ranks stay in topological order."""
+    """Sort tasks by falling rank. Insertion is stable, so equal ranks stay in topological order."""
     for unsorted in range(1, len(order)):
         task = order[unsorted]
         place = unsorted
@@ -200,7 +206,7 @@ def _sort_by_falling_rank(order: Int64s, rank: Floats) -> None:
 
 @inlined
 def _link_new_run(timetable: Timetable) -> None:
-    """The run just beyond those in use knows its neighbours on its core. Tell them of it."""
+    """Link the run just beyond those in use into its core's list. It knows its neighbours already."""
     number = timetable.run_count[0]
     timetable.run_count[0] += 1
     run = timetable.runs[number]
@@ -275,7 +281,7 @@ def _place_run(tasks: Tasks, timetable: Timetable, task: int, frame: int, piece:
 
 @inlined
 def _end_of_earlier_frames(tasks: Tasks, timetable: Timetable, task: int, frame: int) -> float:
-    """Of the tasks that the delayed arcs come from."""
+    """Return when the tasks end that this one's delayed arcs come from."""
     end = 0.0
     for arc in range(tasks.end_arc[task], tasks.end_delayed_arc[task]):
         if frame >= tasks.frames_back[arc]:
@@ -285,7 +291,10 @@ def _end_of_earlier_frames(tasks: Tasks, timetable: Timetable, task: int, frame:
 
 @inlined
 def _most_urgent_frame(tasks: Tasks, timetable: Timetable, oldest: int, work_per_core: float) -> int:
-    """The frame whose next task ranks highest. Each frame ranks one frame's work lower, so they finish in turn."""
+    """Return the frame whose next task ranks highest.
+
+    Each frame ranks one frame's work lower, so they finish in turn.
+    """
     chosen = oldest
     highest = -np.inf
     for frame in range(oldest, len(timetable.placed)):

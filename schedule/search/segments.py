@@ -1,4 +1,4 @@
-"""Cutting a sequence into segments, each of which becomes a block, so that the worst of them needs least.
+"""Cut a sequence into segments, each of which becomes a block, so that the worst of them needs least.
 
 Segments are listed by their ends in ascending order, so one pass over them is a dynamic program.
 """
@@ -11,7 +11,10 @@ from toolchain.jit.types import Floats, Int64s
 
 @kernel
 def least_peak(first: Int64s, end: Int64s, need: Floats, peak: Floats) -> float:
-    """The least that the largest need can be; infinite needs bar a segment. `peak` has a place for each border."""
+    """Return the least that the largest need can be.
+
+    An infinite need bars a segment. `peak` has a place for each border.
+    """
     for border in range(len(peak)):
         peak[border] = np.inf
     peak[0] = 0.0
@@ -22,7 +25,10 @@ def least_peak(first: Int64s, end: Int64s, need: Floats, peak: Floats) -> float:
 
 @kernel
 def least_sum(first: Int64s, end: Int64s, cost: Floats, total: Floats, last_segment: Int64s) -> float:
-    """Likewise for the sum of the costs. For each border, note the segment that the best way to it ends with."""
+    """Return the least sum of the segments' costs.
+
+    For each border, note the segment that the best way to it ends with.
+    """
     for border in range(len(total)):
         total[border] = np.inf
     total[0] = 0.0

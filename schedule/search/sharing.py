@@ -1,4 +1,4 @@
-"""How much the cores that use a link at the same time slow each other down.
+"""Estimate how much the cores that use a link at the same time slow each other down.
 
 Each core goes to the link a number of times, one trip after another, and each trip queues equally long. A core is held
 up only once its trips take longer than its part would anyway. The queue has the least length at which two things hold:
@@ -36,7 +36,7 @@ class CoreActivity(Record):
 
 
 class LinkUse(Record):
-    """What the part that a core is in asks of one link."""
+    """The demand on one link of the part that a core is in."""
 
     busy_cycles: float  # 0 if the core does not use the link, and then the rest means nothing
     grants: float

@@ -14,7 +14,7 @@ SPARE_ROWS = 2  # of the blocks' costs, beyond the blocks: a move keeps the old 
 
 
 class BlockSummary(Record):
-    """How a block is split, and the sums over its pieces in one frame."""
+    """The split of a block, and the sums over its pieces in one frame."""
 
     tiles: int
     most_pieces: int  # that are worth asking for
@@ -104,7 +104,10 @@ def _link_if_delayed(arrays: ProblemArrays, state: SearchState, stream: int, arc
 
 @kernel
 def link_blocks(arrays: ProblemArrays, state: SearchState) -> None:
-    """After `group_members`, make a task of each block that has nodes, with one arc from each block that it reads."""
+    """Make a task of each block that has nodes, with one arc from each block that it reads.
+
+    Call `group_members` first.
+    """
     tasks = state.tasks
     blocks = len(state.linked_to)
     for block in range(blocks):

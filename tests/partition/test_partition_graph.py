@@ -154,7 +154,7 @@ def test_malformed_arrays_are_refused(arguments):
 @given(st.integers(0, 10**6), st.sampled_from(["fast", "default", "strong"]), st.sampled_from(["dah", "dag"]))
 @pytest.mark.slow
 def test_degenerate_nets_and_weights(seed, preset, model):
-    """Nets with no pin, one pin or repeated pins; isolated nodes; weights of 0."""
+    """The nets have no pin, one pin or repeated pins. Some nodes are isolated, and some weights are 0."""
     rng = np.random.default_rng(seed)
     nodes = int(rng.integers(3, 40))
     given_nets = []

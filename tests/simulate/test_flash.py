@@ -10,7 +10,7 @@ LINES = 4
 
 
 def lookup_on(folder, flash, in_place=False):
-    """Only the table's transfer, the program's and the kernel take any time worth counting."""
+    """Map a lookup in which only the table's transfer, the program's and the kernel take any time worth counting."""
     app = {
         "version": 1,
         "inputs": {"image": {"type": "u8", "width": 8, "lines": LINES}},

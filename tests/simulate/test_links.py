@@ -7,7 +7,10 @@ from toolchain.simulate.links import Transfer, shared_link
 
 
 def ends(requests, **figures):
-    """Each request is a core's only one: the cycle in which it arrives, and its bytes. A byte takes a cycle."""
+    """Return when each transfer ends.
+
+    Each request is a core's only one: the cycle in which it arrives, and its bytes. A byte takes a cycle.
+    """
     env = simpy.Environment()
     link = shared_link(env, Link("far", ("near",), read_rate=1, write_rate=1, latency=0, burst=1, **figures))
     transfers = [Transfer(core, 0, 0, False, size, size, 0, arrival) for core, (arrival, size) in enumerate(requests)]

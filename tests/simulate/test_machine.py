@@ -65,7 +65,10 @@ def test_a_run_prepares_its_node_and_its_two_dma_streams(tmp_path):
     [("launch", 1), ("signal", 1), ("load", 2), ("run", 2), ("prepare_dma", 4), ("prepare_port", 4), ("seek", 8)],
 )
 def test_each_of_the_runtimes_times_counts_as_often_as_it_happens(tmp_path, key, times):
-    """Two runs in a chain on two cores. Each has one node with two ports, whose two firings are its first and last."""
+    """Two runs form a chain on two cores.
+
+    Each has one node with two ports, whose two firings are its first and last.
+    """
     assert outcome(tmp_path, {"a": "x", "b": "a"}, "b", [[0], [1]], [0, 1], **{key: 7}).makespan == 510 + 7 * times
 
 
@@ -76,7 +79,10 @@ def test_a_load_leaves_the_instruction_cache_cold(tmp_path):
 
 
 def test_uncached_tables_cost_a_trip_to_the_memory_for_each_word(tmp_path):
-    """11 for the load, 12 for the run, 3 for its node and 18 for each DMA stream. None is counted as the DMA's."""
+    """The words are 11 for the load, 12 for the run, 3 for its node and 18 for each DMA stream.
+
+    None counts as the DMA's.
+    """
     result = outcome(tmp_path, {"a": "x"}, "a", [[0]], [0], uncached_tables=True)
     assert (result.makespan, result.transfer_bytes["total"]) == (255 + 11 + 12 + 3 + 2 * 18, 360)
 

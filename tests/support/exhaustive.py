@@ -22,7 +22,10 @@ def _partitions(items):
 
 
 def shortest_makespan(graph, machine, known=math.inf):
-    """For equal cores. Only schedules that cannot beat the best so far, even with free DMA, go unsimulated."""
+    """Return the optimum for equal cores.
+
+    Only schedules that cannot beat the best so far, even with free DMA, go unsimulated.
+    """
     arrays, cores, planned, best = make_arrays(graph, machine), len(machine.cores), {}, known
     workspace, work = new_block_workspace(arrays), arrays.cycles[:, 0] * arrays.nodes["firings"]
     for members in _partitions(tuple(range(len(graph.nodes)))):
@@ -52,7 +55,7 @@ def shortest_makespan(graph, machine, known=math.inf):
 
 
 def striped_mappings(graph, machine, most_stripes):
-    """Every plan of a tiny application: all blocks, in every order, with all counts of stripes on all cores."""
+    """Yield every plan of a tiny application: all blocks, in every order, with all counts of stripes on all cores."""
     arrays = make_arrays(graph, machine)
     workspace = new_block_workspace(arrays)
     for members in _partitions(tuple(range(len(graph.nodes)))):

@@ -44,7 +44,7 @@ with_picolibc = pytest.mark.needs("/usr/lib/picolibc/riscv64-unknown-elf")
 
 
 def shell(command, folder, succeeds=True):
-    """With this Python's `toolchain` on the path."""
+    """Run a shell command with this Python's `toolchain` on the path."""
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     done = subprocess.run(
         command,
@@ -70,7 +70,7 @@ def edit(path, old, new):
 
 
 def mapped(folder, app="app.yaml", platform=None, params=None, costs=None, **options):
-    """On the folder's own platform, unless one is named."""
+    """Map an application on the folder's own platform, unless one is named."""
     chosen = load_platform(platform or folder / "platform.yaml")
     return map_app(load_app(folder / app, params, costs=costs), chosen, preset="fast", **options)
 
@@ -90,7 +90,7 @@ def riscv_image(mapping, folder, flags=()):
 
 
 def sizes_in(image):
-    """In bytes: by section, and by symbol."""
+    """Return the bytes of an image, by section and by symbol."""
     with open(image, "rb") as file:
         elf = ELFFile(file)
         sections = {section.name: section.data_size for section in elf.iter_sections()}

@@ -19,7 +19,10 @@ ARENA_BYTES = 32 * 2**20
 
 
 class Net:
-    """Tensors go by their numbers. What is not given is drawn at random, with scales that keep the values varied."""
+    """A network under construction.
+
+    Tensors go by their numbers. What is not given is drawn at random, with scales that keep the values varied.
+    """
 
     def __init__(self, seed=0):
         self.rng = np.random.default_rng(seed)
@@ -105,7 +108,7 @@ class Net:
         return output
 
     def _weighted(self, source, shape, axis, output_shape, per_channel=True, has_bias=True, values=None, scale=None):
-        """The layer's inputs, and its output."""
+        """Return a weighted layer's inputs, and its output."""
         channels = shape[axis]
         gain = TYPICAL_VALUE * math.sqrt(math.prod(shape) / channels)
         scales = np.array([self.around(1 / gain) for _ in range(channels if per_channel else 1)])
@@ -129,7 +132,7 @@ class Net:
     def conv(
         self, source, channels, taps=3, stride=1, dilation=1, padding=SAME, activation=NONE, multiplier=None, **keys
     ):
-        """With a multiplier, and no channels, it is depthwise."""
+        """Add a convolution. With a multiplier, and no channels, it is depthwise."""
         taps = np.broadcast_to(taps, 2).tolist()
         depth = self.shape(source)[3]
         shape, options = self._windowed(source, taps, stride, dilation, padding)
@@ -248,7 +251,7 @@ def map_network(path, platform="gml", **options):
 
 
 def assert_runs_as_the_oracle(path, mapping, inputs=None, **options):
-    """And moves the bytes that the simulator counts. Return the run."""
+    """Assert that the firmware gives the oracle's bytes, and moves those that the simulator counts. Return the run."""
     inputs = random_inputs(path) if inputs is None else inputs
     names = [stream.name for stream in mapping._result.outcome.plan.app.input_streams]
     done = run_firmware(
@@ -261,7 +264,7 @@ def assert_runs_as_the_oracle(path, mapping, inputs=None, **options):
 
 
 def residual_network(seed=0, size=16, channels=8):
-    """Two stages of the usual kind, the second of which halves the frame."""
+    """Return a residual network of two stages, the second of which halves the frame."""
     net = Net(seed)
     stem = net.conv(net.input(1, size, size, 3), channels, activation=RELU)
     first = net.add(stem, net.conv(net.conv(stem, channels, activation=RELU), channels), RELU)
@@ -272,7 +275,7 @@ def residual_network(seed=0, size=16, channels=8):
 
 
 def separable_network(seed=0, size=48, stages=(16, 32, 64)):
-    """Each stage halves the frame."""
+    """Return a network of separable convolutions, in which each stage halves the frame."""
     net = Net(seed)
     tensor = net.conv(net.input(1, size, size, 1), 8, activation=RELU6)
     for channels in stages:
@@ -283,7 +286,10 @@ def separable_network(seed=0, size=48, stages=(16, 32, 64)):
 
 
 def orientation_network():
-    """examples/orientation/orientation.tflite. It is not trained: its Sobel filters say which way a picture's edges mostly run."""
+    """Return the network of examples/orientation.
+
+    It is not trained: its Sobel filters say which way a picture's edges run.
+    """
     down = np.array([[-1, -2, -1], [0, 0, 0], [1, 2, 1]])
     slanted = np.array([[-2, -1, 0], [-1, 0, 1], [0, 1, 2]])
     gradients = [down, down.T, slanted, np.fliplr(slanted)]  # across horizontal, vertical, rising and falling edges

@@ -55,7 +55,10 @@ def _body(rng, depth, edge_keys):
 
 
 def random_dot(seed, faults=0):
-    """With `faults`, so many tokens are dropped or put in, which may or may not break the syntax."""
+    """Return a random DOT text.
+
+    With `faults`, so many tokens are dropped or put in, which may or may not break the syntax.
+    """
     rng = random.Random(seed)
     strict = rng.choice([[], [_keyword(rng, "strict")]])
     # With a key, Graphviz lets a subgraph of a strict graph repeat an edge, against its own manual.

@@ -54,7 +54,7 @@ class Shape(NamedTuple):
 
 
 def _streaming_port(rng, shape, consume, firings):
-    """It crops the stream as far as that many firings need."""
+    """Draw a port that crops the stream as far as that many firings need."""
     extra = rng.choice([0, 0, 1, 2, 4])
     port = {"consume": consume, "window": consume + extra, "before": rng.randint(0, extra)}
     if -(-shape.lines // consume) != firings:
@@ -64,7 +64,7 @@ def _streaming_port(rng, shape, consume, firings):
 
 
 def _input_ports(rng, streams, is_bottom_up):
-    """The streams' names, their ports, and the firings. All that stream have one pace, so any rates agree."""
+    """Draw the streams' names, their ports, and the firings. All that stream have one pace, so any rates agree."""
     names = [rng.choice(list(streams)[-4:]), *rng.choices(list(streams), k=rng.randint(0, 2))]
     firings = streams[names[0]].lines
     if rng.random() < 0.15:
@@ -164,7 +164,7 @@ def _gather(windows, width):
 
 
 def _fold(kind, values):
-    """Firings × lines × columns, into the frame of an output."""
+    """Fold firings × lines × columns into the frame of an output."""
     if kind == "streamed":
         return values.reshape(-1, values.shape[2])
     if kind == "in order":
@@ -194,7 +194,7 @@ def _run_node(kernel, sources, state):
 
 
 def interpret(tree, input_frames):
-    """By output, all its frames."""
+    """Run an application in numpy, and return all frames of each output."""
     fixed = tree["constants"]["fixed"]
     history = []
     states = dict.fromkeys(tree["kernels"], 0)

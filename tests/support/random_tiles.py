@@ -118,7 +118,7 @@ def _run_node(kernel, sources):
 
 
 def interpret(tree, input_frames):
-    """By output, all its frames."""
+    """Run an application in numpy, and return all frames of each output."""
     history = []
     for input_frame in input_frames:
         now = {"input": input_frame}

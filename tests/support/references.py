@@ -1,4 +1,4 @@
-"""What the shipped applications compute, on whole frames and without their graphs."""
+"""The shipped applications' results, worked out on whole frames and without their graphs."""
 
 import math
 
@@ -49,7 +49,7 @@ def _remap(grey, k, levels, exact):
 
 
 def local_laplacian(rgb, levels, exact=True):
-    """In the firmware's fixed point, or in floating point."""
+    """Apply the filter in the firmware's fixed point, or in floating point."""
     rgb = rgb.astype(np.int64)
     grey = rgb @ [19672, 38621, 7501] >> 12 if exact else rgb @ [0.299, 0.587, 0.114] * 4096 / 255
     guide = _gaussian(grey, levels, exact)
@@ -133,7 +133,7 @@ def _grey_world_gain(own, green):
 
 
 def _demosaic(mosaic):
-    """Each colour's own sites, spread by a tent. Needs at least 2 × 2 pixels."""
+    """Spread each colour's own sites by a tent. The mosaic needs at least 2 × 2 pixels."""
     y, x = np.indices(mosaic.shape)
     colour_of = y % 2 + x % 2
     square = np.outer([1, 2, 1], [1, 2, 1])
@@ -161,7 +161,7 @@ def camera(mosaics, matrices):
 
 
 def selftest_pattern(size):
-    """The bytes that tc_main.c fills the inputs with."""
+    """Return the bytes that tc_main.c fills the inputs with."""
     state, pattern = 1, bytearray()
     for _ in range(size):
         state = (state * 1664525 + 1013904223) % 2**32

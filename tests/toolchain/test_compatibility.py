@@ -1,4 +1,4 @@
-"""What a release promises: its public names, and that files stored with it keep opening. Only ever add here."""
+"""A release keeps its public names, and the files stored with it keep opening. Only ever add here."""
 
 import inspect
 import json

@@ -1,4 +1,4 @@
-"""What the stored mappings give: their explanations, their simulated cycles and their firmware's checksums.
+"""The stored mappings keep their explanations, their simulated cycles and their firmware's checksums.
 
 A change to the structure must leave these alone. After a deliberate change to the cost model, write the text and the
 cycles again with TOOLCHAIN_REWRITE_GOLDEN=1, and say why in the commit. A checksum never changes.

@@ -1,4 +1,4 @@
-"""Writing and running firmware."""
+"""Write and run firmware."""
 
 import re
 import sys
@@ -25,7 +25,10 @@ _ADDRESS_SANITIZER = re.compile(r"-fsanitize=(.*,)?address(,.*)?")
 
 @dataclass(frozen=True)
 class FirmwareRun:
-    """`outputs` holds each output's raw frames by name; `transfer_bytes` is as the firmware counted them."""
+    """The result of running a mapping's firmware.
+
+    `outputs` holds each output's raw frames by name; `transfer_bytes` is as the firmware counted them.
+    """
 
     outputs: dict[str, bytes]
     transfer_bytes: dict[str, int]

@@ -46,7 +46,7 @@ AnyPath = str | PathLike[str]
 
 @dataclass(frozen=True, eq=False)
 class App:
-    """From `load_app`."""
+    """An application, as `load_app` returns it."""
 
     _file: AppFile = field(repr=False)
 
@@ -56,13 +56,13 @@ class App:
 
     @property
     def nodes(self) -> list[str]:
-        """The names, in the order that exported graphs and outside partitions use."""
+        """Return the nodes' names, in the order that exported graphs and outside partitions use."""
         return [node.name for node in self._file.app.nodes]
 
 
 @dataclass(frozen=True, eq=False)
 class Platform:
-    """From `load_platform`."""
+    """A platform, as `load_platform` returns it."""
 
     _machine: Machine = field(repr=False)
     _path: Path
@@ -83,7 +83,7 @@ class Mapping:
         return self._result.outcome.makespan
 
     def summary(self) -> dict[str, Any]:
-        """What `toolchain map --json` prints."""
+        """Return what `toolchain map --json` prints."""
         return summarise(self._result)
 
     def save(self, path: AnyPath) -> None:
@@ -95,7 +95,10 @@ class Mapping:
 
 
 def load_app(app: AnyPath, params: Dictionary[str, float | str] | None = None, *, costs: AnyPath | None = None) -> App:
-    """Read YAML, SDF3 XML or a .tflite network, from a path or by a shipped name. `costs` is a file from `toolchain calibrate`."""
+    """Read YAML, SDF3 XML or a .tflite network, from a path or by a shipped name.
+
+    `costs` is a file from `toolchain calibrate`.
+    """
     return App(read_app(catalog.locate("apps", app), params or {}, Path(costs) if costs else None))
 
 
@@ -113,7 +116,10 @@ def check_fit(app_file: AppFile, machine: Machine) -> None:
 
 
 def _warn_of_misspelt_core_types(app_file: AppFile, machine: Machine) -> None:
-    """A kernel may name the types of several platforms, so only a near miss is suspect."""
+    """Warn of a kernel's core type that nearly matches one of the platform's.
+
+    A kernel may name the types of several platforms, so only a near miss is suspect.
+    """
     own = [core_type.name for core_type in machine.core_types]
     for kernel in {node.kernel.name: node.kernel for node in app_file.app.nodes}.values():
         named = {*kernel.cycles, *kernel.cycles_per_firing, *kernel.core_types}
@@ -229,7 +235,7 @@ def _offering_repair(app: Application, machine: Machine, options: Options) -> It
 
 
 def mapping_path(path: AnyPath) -> Path:
-    """A folder stands for the mapping in it."""
+    """Return the path of a mapping's file. A folder stands for the mapping in it."""
     return Path(path) / "mapping.json" if Path(path).is_dir() else Path(path)
 
 

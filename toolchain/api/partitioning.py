@@ -32,7 +32,7 @@ _SEARCH_SHARE = 0.97  # of a time limit; the rest is for winding down
 
 @dataclass(frozen=True, eq=False)
 class Partition:
-    """`blocks` holds each node's block. No edge leads to a lower block number."""
+    """The result of partitioning a graph. `blocks` holds each node's block. No edge leads to a lower block number."""
 
     blocks: NDArray[np.int32]
     km1: float  # the connectivity: each net's weight, for each block that it touches beyond the first
@@ -51,7 +51,7 @@ class Partition:
 
     @cached_property
     def block_of(self) -> dict[Hashable, int]:
-        """Each node's block, by its name in the file or in networkx, or else by its number."""
+        """Return each node's block, by its name in the file or in networkx, or else by its number."""
         return dict(zip(self._names or range(len(self.blocks)), self.blocks.tolist(), strict=True))
 
 
@@ -92,12 +92,12 @@ def partitioner_errors() -> Iterator[None]:
 
 
 class _Observer:
-    """Follows a memetic search: reports its progress, and saves its population every few seconds."""
+    """An observer of a memetic search, which reports its progress and saves its population every few seconds."""
 
     def __init__(
         self, checkpoint: Checkpoint | None, progress: Callable[[int, float], None] | None, decimals: int | None
     ) -> None:
-        """`decimals` are those of the cost, or None if a fitness stands in for it."""
+        """Set up the observer. `decimals` are those of the cost, or None if a fitness stands in for it."""
         self._decimals = decimals
         self._checkpoint = checkpoint
         self._progress = progress
@@ -119,7 +119,7 @@ class _Observer:
 
 
 def _imbalance(graph: Hypergraph, block_of: Array, blocks: int) -> float:
-    """The worst over all kinds of weight."""
+    """Return the worst imbalance over all kinds of weight."""
     worst = 0.0
     for weights in graph._node_weight.T:
         if weights.any():

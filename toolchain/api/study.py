@@ -91,7 +91,7 @@ def _words(*parts: str) -> str:
 
 
 def combinations(axes: dict[str, list[str]]) -> Iterator[tuple[dict[str, str], str]]:
-    """Each choice of values, with a label that names those that vary."""
+    """Yield each choice of values, with a label that names those that vary."""
     if math.prod(map(len, axes.values())) > MOST_POINTS:
         raise InputError(f"there are more combinations than the limit of {MOST_POINTS:,}", "list fewer values")
     for values in itertools.product(*axes.values()):
@@ -141,7 +141,7 @@ def all_points(
 
 
 def _empty_row(case: str, workload: Workload, machine: Machine, mapper: str, seed: int | None) -> Row:
-    """Every column, as yet without results."""
+    """Return a row with every column, as yet without results."""
     return {
         "case": case,
         "app": workload.app.name,
@@ -166,7 +166,7 @@ def _empty_row(case: str, workload: Workload, machine: Machine, mapper: str, see
 
 
 def _results(result: Result) -> Row:
-    """Bytes are for one frame."""
+    """Return a mapping's columns of the study. Bytes are for one frame."""
     summary = summarise(result)
     return {key: summary[key] for key in _SUMMARY_KEYS} | {
         "blocks": len(summary["blocks"]),
@@ -224,7 +224,7 @@ def _evaluate_on_cluster(points: Sequence[Point], address: str, seconds: float |
 
 
 def _evaluate_here(points: Sequence[Point], workers: int, seconds: float | None) -> Iterator[Row]:
-    """The simulator holds the interpreter lock, so the workers are processes."""
+    """Map the points on this machine. The simulator holds the interpreter lock, so the workers are processes."""
     for mapper in dict.fromkeys(point.mapper for point in points):  # or else each worker would compile it all
         compile_mapper(replace(MAPPERS[mapper].options, threads=workers))
     points = _with_time_shares(points, workers, seconds)
@@ -246,7 +246,7 @@ def _evaluate_here(points: Sequence[Point], workers: int, seconds: float | None)
 def evaluate_all(
     points: Sequence[Point], threads: int | None, cluster: str | None, seconds: float | None
 ) -> Iterable[Row]:
-    """Rows in the points' order."""
+    """Map all points, and return their rows in the points' order."""
     if not points:
         return []
     if cluster:

@@ -35,7 +35,7 @@ def _set_core_figure(tree: dict[str, Any], name: str, value: str) -> None:
 
 
 def varied(machine: Machine, figures: dict[str, str]) -> Machine:
-    """Figures of cores apply to every type, or as `type.figure` to one."""
+    """Return a machine with other figures. Those of cores apply to every type, or as `type.figure` to one."""
     tree = platform_tree(machine)
     for name, value in figures.items():
         if name == "clock":

@@ -106,7 +106,10 @@ def _set_up_output() -> None:
 
 
 def _keep_freed_memory() -> None:
-    """Have glibc reuse the memory of large arrays. Otherwise the kernel clears each new one's pages, for a tenth of the time."""
+    """Have glibc reuse the memory of large arrays.
+
+    Otherwise the kernel clears each new one's pages, for a tenth of the time.
+    """
     if sys.platform == "linux" and (set_option := getattr(ctypes.CDLL(None), "mallopt", None)):
         set_option(_M_MMAP_THRESHOLD, _LARGEST_REUSED_BYTES)
         set_option(_M_TRIM_THRESHOLD, _MOST_KEPT_BYTES)

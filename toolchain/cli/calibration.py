@@ -17,7 +17,7 @@ _POOR_ERROR = 0.1  # on a probe
 
 
 def _variants(names: list[str], values: dict[str, list[str]]) -> list["Application"]:
-    """Each application with each choice of values for the params that it has."""
+    """Return each application with each choice of values for the params that it has."""
     from toolchain.api.mapping import load_app
     from toolchain.api.study import combinations
 

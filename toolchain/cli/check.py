@@ -52,7 +52,7 @@ def _check_library(path: Path) -> _Checked:
 
 
 def _check_file(name: str, params: dict[str, str]) -> _Checked:
-    """Its keys tell what kind of file it is."""
+    """Check a file as the kind that its keys show it to be."""
     from toolchain.formats.apps import read_app
     from toolchain.formats.yaml.platform import read_platform
 

@@ -19,7 +19,7 @@ def show(as_json: bool, data: dict[str, Any], text: str) -> None:
 
 
 def time_left(limit: float | None) -> float | None:
-    """A time limit counts from the start of the process."""
+    """Return what is left of a time limit, which counts from the start of the process."""
     if limit is None:
         return None
     spent = _INTERPRETER_SECONDS + time.monotonic() - STARTED

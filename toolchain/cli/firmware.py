@@ -109,7 +109,7 @@ def image(
 
 
 def _show_build_inputs(own: "BuildInputs", port: "BoardPort", inputs: list[Path], output: Path, as_json: bool) -> None:
-    """What a build system must know before anything is generated. Only YAML and JSON can change this list."""
+    """Print what a build system must know before anything is generated. Only YAML and JSON can change this list."""
     from toolchain.firmware.board_ports import SOURCE_SUFFIXES
 
     def in_output(names: list[str]) -> list[str]:

@@ -34,7 +34,7 @@ _searches: list[Interruptible] = []  # the one under way, if any
 
 @contextmanager
 def stop_on_interrupt() -> Iterator[Interruptible]:
-    """The first Ctrl-C asks the search inside to wind down; a second one aborts."""
+    """Let the first Ctrl-C ask the search inside to wind down. A second one aborts."""
     search = Interruptible()
 
     def handle(*_: object) -> None:

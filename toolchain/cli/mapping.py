@@ -75,7 +75,7 @@ def search(app: "App", platform: "Platform", time_limit: float | None, **options
 def checked_summary(
     mapping: "Mapping", deadline: str | None, as_json: bool, could_try_harder: bool = False
 ) -> dict[str, Any]:
-    """The summary. If the deadline is missed, print it and fail before anything is written."""
+    """Return a mapping's summary. If the deadline is missed, print it and fail before anything is written."""
     from toolchain.report.text import summary_text
 
     summary = mapping.summary()

@@ -70,7 +70,7 @@ _COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^()]*\))")
 
 
 def assignments(words: list[str] | None, flag: str) -> dict[str, str]:
-    """From `NAME=VALUE`."""
+    """Parse words of the form `NAME=VALUE`."""
     values = {}
     for word in words or []:
         name, _, value = map(str.strip, word.partition("="))
@@ -81,7 +81,7 @@ def assignments(words: list[str] | None, flag: str) -> dict[str, str]:
 
 
 def value_lists(words: list[str] | None, flag: str) -> dict[str, list[str]]:
-    """From `NAME=A,B,C`, without repeats. Commas inside a formula's brackets do not count."""
+    """Parse words of the form `NAME=A,B,C`, and drop repeats. Commas inside a formula's brackets do not count."""
     return {
         name: list(dict.fromkeys(value.strip() for value in _COMMA_OUTSIDE_BRACKETS.split(values)))
         for name, values in assignments(words, flag).items()

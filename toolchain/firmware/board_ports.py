@@ -1,4 +1,4 @@
-"""A port is a folder: `tc_port.h`, any C and linker files beside it, and `port.yaml`, which says how to build and run."""
+"""A port is a folder with `tc_port.h`, any C and linker files, and a `port.yaml` that says how to build and run."""
 
 import re
 from dataclasses import dataclass, field
@@ -76,7 +76,7 @@ class BoardPort:
 
     @property
     def cmake_files(self) -> list[Path]:
-        """That `toolchain_add_app` includes."""
+        """Return the port's files that `toolchain_add_app` includes."""
         return list(self.folder.glob("port.cmake"))
 
     def names(self, suffix: str) -> list[str]:
@@ -88,7 +88,7 @@ def _sources_in(folder: Path) -> dict[str, Path]:
 
 
 def _shared_files(spec: PortSpec, document: Document) -> dict[str, Path]:
-    """By name."""
+    """Return the files that a port shares with others, by name."""
     files: dict[str, Path] = {}
     for number, entry in enumerate(spec.shares):
         port, _, name = entry.partition("/")

@@ -17,7 +17,10 @@ def is_network(path: Path) -> bool:
 
 
 def read_app(path: Path, overrides: Mapping[str, float | str], costs: Path | None = None) -> AppFile:
-    """`overrides` sets params, and `costs` is a file from `toolchain calibrate`."""
+    """Read an application in any of its formats.
+
+    `overrides` sets params, and `costs` is a file from `toolchain calibrate`.
+    """
     check_is_application(path)
     if format_suffix(path) in _SDF3_SUFFIXES:
         from toolchain.formats.sdf3.app import read_sdf3  # it needs networkx, which is slow to import

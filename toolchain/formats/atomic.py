@@ -1,4 +1,4 @@
-"""Writing output so that a full disk or a kill leaves the previous files whole."""
+"""Write output so that a full disk or a kill leaves the previous files whole."""
 
 import filecmp
 import os

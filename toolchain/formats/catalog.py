@@ -1,4 +1,4 @@
-"""Finds apps, platforms, kernel libraries and ports by name: the shipped ones, and those of other packages."""
+"""Find apps, platforms, kernel libraries and ports by name: the shipped ones, and those of other packages."""
 
 import os
 from os import PathLike
@@ -19,7 +19,7 @@ _SHIPPED = {
 
 
 def plugins(kind: str) -> dict[str, Path]:
-    """Entry points in the group `toolchain.<kind>`. Each is a path, or a function that returns one."""
+    """Return the entry points in the group `toolchain.<kind>`. Each is a path, or a function that returns one."""
     from importlib.metadata import entry_points  # slow to import, and seldom needed
 
     found = {}
@@ -48,7 +48,10 @@ def _is_path_of(kind: str, path: Path) -> bool:
 
 
 def locate(kind: str, name: str | PathLike[str]) -> Path:
-    """A path that exists wins over a name, unless it is a folder where a file is wanted."""
+    """Return the path that a name stands for.
+
+    A path that exists wins over a name, unless it is a folder where a file is wanted.
+    """
     if _is_path_of(kind, Path(name)):
         return Path(name)
     key = str(name).removesuffix(".yaml")

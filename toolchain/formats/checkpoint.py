@@ -18,7 +18,7 @@ _REMEDY = "delete it, or name another file"
 
 
 def _fingerprint(graph: Hypergraph, blocks: int, block_limit: Array, model: str) -> str:
-    """Stored files hold this, so what goes into it is part of the format."""
+    """Return a digest of a partitioning request. Stored files hold this, so what goes into it is part of the format."""
     digest = hashlib.sha256(f"{blocks} {model}".encode())
     nets = graph._given_nets
     for array in (block_limit, graph._node_weight, nets.start, nets.pins, nets.producers, nets.weight):
@@ -39,7 +39,7 @@ class Checkpoint:
         write_file(self._path, buffer.getvalue())
 
     def load(self) -> tuple[int, list[Array]]:
-        """(generation, population); empty if the file does not exist yet."""
+        """Return the generation and the population, which is empty if the file does not exist yet."""
         if not self._path.exists():
             return 0, []
         try:

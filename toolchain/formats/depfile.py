@@ -24,7 +24,10 @@ def _escaped(path: Path | str) -> str:
 
 
 def _rules(target: Path, inputs: Iterable[Path], as_target: Callable[[str], str | None]) -> str:
-    """Each input also gets an empty rule, so that deleting one regenerates rather than stops the build."""
+    """Return the rules that make a target depend on its inputs.
+
+    Each input also gets an empty rule, so that deleting one regenerates rather than stops the build.
+    """
     names = list(dict.fromkeys(_escaped(os.path.abspath(path)) for path in inputs))
     rule = " \\\n  ".join([f"{_escaped(target)}:", *names])
     empty_rules = "".join(f"\n{name}:\n" for name in map(as_target, names) if name)
@@ -32,10 +35,13 @@ def _rules(target: Path, inputs: Iterable[Path], as_target: Callable[[str], str 
 
 
 def depfile_text(target: Path, inputs: Iterable[Path]) -> str:
-    """For Ninja and CMake, which know no way to escape the signs that Make would misread in a target."""
+    """Return the rules for Ninja and CMake.
+
+    They know no way to escape the signs that Make would misread in a target.
+    """
     return _rules(target, inputs, as_target=lambda name: None if re.search(r"[=%]", name) else name)
 
 
 def makefile_text(target: Path, inputs: Iterable[Path]) -> str:
-    """For Make, which takes a line with a plain equals sign for an assignment."""
+    """Return the rules for Make, which takes a line with a plain equals sign for an assignment."""
     return _rules(target, inputs, as_target=lambda name: name.replace("%", "\\%")).replace("=", "$(strip =)")

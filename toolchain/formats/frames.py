@@ -93,7 +93,10 @@ def _number_frames(path: Path, kind: Kind, stream: Stream) -> Iterator[bytes]:
 
 
 class FrameReader:
-    """The inputs' frames, in step. A file of one frame, unless a sound, is repeated for as long as the others last."""
+    """A reader of the inputs' frames, in step.
+
+    A file of one frame, unless a sound, is repeated for as long as the others last.
+    """
 
     def __init__(self, sources: Sequence[tuple[Path, Stream]], frames_a_round: int, resize: bool) -> None:
         files = [(path, input_kind(path, stream), stream) for path, stream in sources]
@@ -125,7 +128,7 @@ class FrameReader:
         return _number_frames(path, kind, stream)
 
     def frames(self) -> Iterator[list[bytes]]:
-        """Each has the bytes of every input. There are enough for a whole number of rounds."""
+        """Yield enough frames for a whole number of rounds. Each has the bytes of every input."""
         for count in itertools.count():
             fresh = {number: next(frames, b"") for number, frames in self._running.items()}
             ended = [self._paths[number] for number, frame in fresh.items() if not frame]
@@ -142,13 +145,16 @@ class FrameReader:
 
 
 def _write_array(path: Path, stream: Stream, raw: Path) -> None:
-    """Its axes are the frames, the lines, the elements and the lanes. One frame, or one lane, has no axis."""
+    """Write a stream as a numpy array.
+
+    Its axes are the frames, the lines, the elements and the lanes. One frame, or one lane, has no axis.
+    """
     values = np.memmap(raw, scalar_type(stream), "r").reshape(-1, *frame_shape(stream))
     np.save(path, values.squeeze(tuple(axis for axis in (0, 3) if values.shape[axis] == 1)))
 
 
 def _write_table(path: Path, stream: Stream, raw: Path, separator: str) -> None:
-    """Each line of each frame is a row."""
+    """Write a stream as a table, in which each line of each frame is a row."""
     _, width, lanes = frame_shape(stream)
     with path.open("w", newline="") as file:
         for row in np.memmap(raw, scalar_type(stream), "r").reshape(-1, width * lanes):
@@ -156,7 +162,10 @@ def _write_table(path: Path, stream: Stream, raw: Path, separator: str) -> None:
 
 
 def output_content(path: Path, stream: Stream, raw: Path, sound: Sound | None, rate: int | None) -> bytes | Path:
-    """Return what to write to the path, given the file of the raw frames. An image holds the last frame, the others all."""
+    """Return what to write to the path, given the file of the raw frames.
+
+    An image holds the last frame, the others all.
+    """
     kind = kind_to_write(path)
     if kind.family == Family.RAW:
         return raw

@@ -54,7 +54,7 @@ def _png_pixels_only(data: bytes) -> bytes:
 
 
 def _jpeg_pixels_only(data: bytes) -> bytes:
-    """A segment is 0xFF, a marker, and a length that counts itself."""
+    """Return a JPEG file without its metadata. A segment is 0xFF, a marker, and a length that counts itself."""
     kept = [data[: len(_JPEG_START)]]
     at = len(_JPEG_START)
     while at + 1 < len(data) and data[at] == 0xFF and data[at + 1] != _JPEG_START_OF_SCAN:

@@ -1,4 +1,4 @@
-"""What a file holds, by its first bytes and by its name. A well-known format is never taken for raw bytes."""
+"""Tell what a file holds, by its first bytes and its name. A well-known format is never taken for raw bytes."""
 
 import re
 from enum import Enum, auto

@@ -61,7 +61,7 @@ def _plain(cell: str, has_decimal_commas: bool) -> str:
 
 
 def may_have_decimal_commas(path: Path) -> bool:
-    """Whether a table that was read with commas between its cells may be a column of numbers such as 0,25."""
+    """Return whether a table that was read with commas between its cells may be a column of numbers such as 0,25."""
     text = _NOT_DATA.sub("", read_text(path, MOST_TABLE_BYTES))
     return "," in text and "\t" not in text and bool(_COLUMN_OF_DECIMALS.fullmatch(text))
 

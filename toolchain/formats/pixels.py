@@ -1,4 +1,4 @@
-"""Between images and the frames of a stream."""
+"""Convert between images and the frames of a stream."""
 
 import io
 from collections.abc import Callable, Iterator

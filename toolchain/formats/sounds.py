@@ -39,7 +39,7 @@ class Sound(NamedTuple):
 
 
 class _WavData(NamedTuple):
-    """The chunk with a WAV file's samples. All three are in bytes."""
+    """The chunk with a WAV file's samples. All three fields are in bytes."""
 
     start: int
     declared: int
@@ -124,7 +124,10 @@ def measure_sound(path: Path, stream: Stream) -> Sound:
 
 
 def warn_of_other_paces(sounds: Sequence[Sound], leading: Sound) -> None:
-    """Nothing is resampled, so sounds keep in step only if their rates are in the ratio of their frames' sizes."""
+    """Warn of sounds that do not keep in step.
+
+    Nothing is resampled, so sounds keep in step only if their rates are in the ratio of their frames' sizes.
+    """
     for sound in sounds:
         if sound.frames_a_second != leading.frames_a_second:
             played_at = float(sound.rate * leading.frames_a_second / sound.frames_a_second)
@@ -149,7 +152,10 @@ def subtype_to_write(file_format: str, stream: Stream) -> str | None:
 
 
 def _erase_time_of_writing(path: Path) -> None:
-    """libsndfile puts it beside the peak of a sound of floats, but the same run must give the same bytes."""
+    """Erase the time that a sound file was written.
+
+    libsndfile puts it beside the peak of a sound of floats, but the same run must give the same bytes.
+    """
     with path.open("r+b") as file:
         peak = file.read(_HEADER_BYTES_WRITTEN).find(b"PEAK")
         if peak >= 0:

@@ -17,7 +17,10 @@ _SEPARATORS = ",;\t"  # spreadsheets in many countries save with semicolons
 
 
 def cell(value: object) -> object:
-    """A spreadsheet would run text that looks like a formula. An apostrophe before it prevents that."""
+    """Return a value as a safe cell.
+
+    A spreadsheet would run text that looks like a formula. An apostrophe before it prevents that.
+    """
     if isinstance(value, str) and _FORMULA_START.match(value) and not _PLAIN_NUMBER.fullmatch(value):
         return f"'{value}"
     return value
@@ -32,7 +35,7 @@ def csv_text(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
 
 
 def csv_rows(path: Path, most_bytes: int) -> list[tuple[int, list[str]]]:
-    """Each row that is not blank, with its line. The first line shows the separator."""
+    """Return each row that is not blank, with its line. The first line shows the separator."""
     text = read_text(path, most_bytes)
     first_line = text.lstrip().partition("\n")[0]
     reader = csv.reader(io.StringIO(text), delimiter=max(_SEPARATORS, key=first_line.count))

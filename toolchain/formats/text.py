@@ -21,7 +21,7 @@ _CHUNK_BYTES = 2**24  # read at a time, so that a small file that unpacks to a h
 
 
 def read_bytes(path: Path, most: int) -> bytes:
-    """The file's contents, unpacked if gzipped, and refused past `most` bytes."""
+    """Return the file's contents, unpacked if gzipped, and refused past `most` bytes."""
     chunks = []
     size = 0
     try:
@@ -41,7 +41,7 @@ def read_bytes(path: Path, most: int) -> bytes:
 
 
 def _evident_encoding(data: bytes) -> str | None:
-    """From a byte-order mark, or from the zero byte that UTF-16 puts beside a first letter."""
+    """Return the encoding that a byte-order mark shows, or the zero byte that UTF-16 puts beside a first letter."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
@@ -51,7 +51,10 @@ def _evident_encoding(data: bytes) -> str | None:
 
 
 def decode(data: bytes, path: Path, declared: str | None = None) -> str:
-    """Text with Unix line ends. A byte-order mark decides the encoding; else `declared`, UTF-8 or Windows-1252."""
+    """Return text with Unix line ends.
+
+    A byte-order mark decides the encoding; else it is `declared`, UTF-8 or Windows-1252.
+    """
     evident = _evident_encoding(data)
     try:
         text = data.decode(evident or declared or "utf-8")
@@ -76,7 +79,7 @@ def read_text(path: Path, most: int) -> str:
 
 
 def read_utf8(path: Path, most: int) -> bytes:
-    """As `read_text`, but as bytes, and without a copy of the usual large ASCII file."""
+    """Read a text file as UTF-8 bytes, without a copy of the usual large ASCII file."""
     data = read_bytes(path, most)
     needs_cleaning = any(sign.encode() in data for sign in ("\r", "\0", _DOS_END_OF_FILE))
     if data.isascii() and not needs_cleaning:
@@ -85,5 +88,5 @@ def read_utf8(path: Path, most: int) -> bytes:
 
 
 def format_suffix(path: Path) -> str:
-    """`.dot` for `Graph.DOT.gz`."""
+    """Return the suffix that names a file's format, such as `.dot` for `Graph.DOT.gz`."""
     return Path(path.name.lower().removesuffix(".gz")).suffix

@@ -15,7 +15,7 @@ _PAGES_IN_A_SECTOR = 16
 
 
 def _pages(image: Path) -> dict[int, bytearray]:
-    """What an ELF file stores, by the number of the page."""
+    """Return what an ELF file stores, by the number of the page."""
     pages: dict[int, bytearray] = {}
     with image.open("rb") as file:
         for segment in ELFFile(file).iter_segments("PT_LOAD"):

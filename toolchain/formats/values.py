@@ -1,4 +1,4 @@
-"""From an array of numbers to the bytes of a stream, if it has the stream's shape and each value fits its type.
+"""Turn an array into the bytes of a stream, if it has the stream's shape and each value fits its type.
 
 A fault raises FormulaError, to which the caller adds the file.
 """

@@ -26,7 +26,10 @@ _MOST_PROCESSES = 6  # the longest chain of callers leaves further ones idle
 
 
 def kernels_in(packages: Iterable[str], but: Iterable[str] = ()) -> list[CompiledFunction]:
-    """Those imported so far. Both arguments hold the full names of packages or modules."""
+    """Return the kernels of these packages that are imported so far.
+
+    Both arguments hold full names of packages or modules.
+    """
     wanted = tuple(f"{name}." for name in packages)
     unwanted = tuple(f"{name}." for name in but)
     return [
@@ -43,7 +46,7 @@ def all_kernels() -> list[CompiledFunction]:
 
 
 def _missing_with_callees(kernels: list[CompiledFunction]) -> dict[CompiledFunction, list[CompiledFunction]]:
-    """Each function that must be compiled, with those that must be compiled before it."""
+    """Return each function that must be compiled, with those that must be compiled before it."""
     callees_of = {}
     pending = [function for function in kernels if not function.is_at_hand()]
     while pending:
@@ -55,7 +58,10 @@ def _missing_with_callees(kernels: list[CompiledFunction]) -> dict[CompiledFunct
 
 
 class _Queue:
-    """Hands out a function once its callees are done: first the one with the most work still waiting on it."""
+    """A queue that hands out a function once its callees are done.
+
+    The one with the most work still waiting on it comes first.
+    """
 
     def __init__(self, callees_of: dict[CompiledFunction, list[CompiledFunction]]) -> None:
         self._work_above = dict.fromkeys(callees_of, 0)  # bytes of bytecode, along the longest chain of callers
@@ -70,7 +76,7 @@ class _Queue:
         self._changed = threading.Condition()
 
     def work(self, compile_function: Callable[[CompiledFunction], object]) -> None:
-        """Until nothing is left. Any number of threads may do this at once."""
+        """Compile functions until nothing is left. Any number of threads may do this at once."""
         while function := self._take():
             try:
                 compile_function(function)

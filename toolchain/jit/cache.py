@@ -31,7 +31,7 @@ _DIGEST_BYTES = hashlib.sha256().digest_size
 
 
 def cache_folder() -> Path:
-    """Under NUMBA_CACHE_DIR if that is set, and else in the user's cache folder."""
+    """Return the cache's folder: under NUMBA_CACHE_DIR if that is set, and else in the user's cache folder."""
     users_cache = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
     return Path(os.environ.get("NUMBA_CACHE_DIR") or users_cache).absolute() / "toolchain"
 
@@ -47,7 +47,7 @@ def cache_is_writable() -> bool:
 
 @functools.cache
 def _source(module: str) -> bytes | None:
-    """None if there is no such module in this package."""
+    """Return a module's source, or None if there is no such module in this package."""
     _, *parts = module.split(".")
     for root in sys.modules["toolchain"].__path__:
         with suppress(OSError):
@@ -57,7 +57,7 @@ def _source(module: str) -> bytes | None:
 
 @functools.cache
 def _imports(module: str) -> list[str]:
-    """The modules of this package that a module imports. Ruff keeps every import absolute."""
+    """Return the modules of this package that a module imports. Ruff keeps every import absolute."""
     candidates = []
     for origin, names in _IMPORT.findall(_source(module) or b""):
         candidates.append(origin)
@@ -67,7 +67,7 @@ def _imports(module: str) -> list[str]:
 
 @functools.cache
 def _tools() -> bytes:
-    """Whatever shapes the machine code, apart from the sources."""
+    """Return whatever shapes the machine code, apart from the sources."""
     versions = sys.version_info[:2], numba.__version__, llvmlite.__version__, np.__version__
     processor = cpu_target.target_context.codegen().magic_tuple()
     settings = numba.config.BOUNDSCHECK, numba.config.OPT, numba.config.DEBUGINFO_DEFAULT
@@ -76,7 +76,7 @@ def _tools() -> bytes:
 
 @functools.cache
 def _fingerprint(module: str) -> str | None:
-    """None without the source, as in a frozen program."""
+    """Return a digest of a module and all that it imports, or None without the source, as in a frozen program."""
     if _source(module) is None:
         return None
     modules = [module]
@@ -90,7 +90,7 @@ def _fingerprint(module: str) -> str | None:
 
 
 def cache_file(function: Callable[..., Any]) -> Path | None:
-    """Where a function's machine code belongs, if it can be cached."""
+    """Return where a function's machine code belongs, if it can be cached."""
     fingerprint = _fingerprint(function.__module__)
     if fingerprint is None:
         return None
@@ -106,7 +106,7 @@ class FileCache(NullCache):
         self._on_miss = on_miss
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        """None, so that numba compiles, if the file is missing or damaged."""
+        """Return the cached machine code. If the file is missing or damaged, return None, so that numba compiles."""
         with suppress(OSError):
             content = self._path.read_bytes()
             digest, pickled = content[:_DIGEST_BYTES], content[_DIGEST_BYTES:]
@@ -116,7 +116,7 @@ class FileCache(NullCache):
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        """A full or read-only disk costs only time, so it is no error."""
+        """Write the machine code to its file. A full or read-only disk costs only time, so it is no error."""
         if result.library.has_dynamic_globals:  # the code holds addresses that are valid in this process alone
             return
         pickled = numba.core.serialize.dumps(result._reduce())

@@ -34,12 +34,12 @@ _COMMON_OPTIONS = {
 
 @functools.cache
 def announce_compiling() -> None:
-    """Says so once in a process. The command line shows this logger's messages."""
+    """Say once in a process that kernels are being compiled. The command line shows this logger's messages."""
     logging.getLogger("toolchain").info("compiling kernels for this machine; later runs reuse them")
 
 
 class Compiling:
-    """Notes when this process last compiled, so that a time limit can leave that out."""
+    """A note of when this process last compiled, so that a time limit can leave that out."""
 
     ended_at = -math.inf  # on the clock of `time.monotonic`; infinite while it goes on
 
@@ -56,7 +56,7 @@ class Compiling:
 
 
 class CompiledFunction:
-    """Stands in for a function, and loads or compiles its machine code at the first call from Python or from a kernel."""
+    """A stand-in for a function, which loads or compiles its machine code at the first call."""
 
     everything: typing.ClassVar[dict[str, "CompiledFunction"]] = {}  # those imported so far, by full name
 
@@ -76,7 +76,7 @@ class CompiledFunction:
 
     @property
     def _numba_type_(self) -> Any:
-        """Numba asks for this when it meets the function in the code that it compiles."""
+        """Return the function's type. Numba asks for it when it meets the function in the code that it compiles."""
         return numba.typeof(self.load())
 
     def load(self) -> Any:
@@ -98,7 +98,7 @@ class CompiledFunction:
         return tuple(machine_type(kind) for name, kind in annotations.items() if name != "return")
 
     def is_at_hand(self) -> bool:
-        """Whether `load` has nothing to compile."""
+        """Return whether `load` has nothing to compile."""
         path = cache_file(self.function)
         return self._dispatcher is not None or (path is not None and os.path.exists(path))
 
@@ -120,7 +120,7 @@ def subroutine(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """A subroutine that is copied into its callers, because the call would cost more than its work."""
+    """Compile a subroutine that is copied into its callers, because the call would cost more than its work."""
     return cast(
         Function,
         CompiledFunction(function, no_cpython_wrapper=True, pipeline_class=SubroutineCompiler, forceinline=True),

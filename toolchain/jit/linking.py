@@ -26,7 +26,7 @@ class _KernelLibrary(JITCodeLibrary):
 
 class _SubroutineLibrary(JITCodeLibrary):
     def _optimize_final_module(self) -> None:
-        """Left to the kernel."""
+        """Leave the optimising to the kernel that links the subroutine."""
 
     def _finalize_final_module(self) -> None:
         self._finalized = True

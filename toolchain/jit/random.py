@@ -22,7 +22,7 @@ def new_random(rng: np.random.Generator) -> Random:
 
 @inlined
 def random_below(random: Random, bound: int) -> int:
-    """A whole number from 0 to `bound` - 1. The bound must be below 2^32."""
+    """Return a whole number from 0 to `bound` - 1. The bound must be below 2^32."""
     random.state = int(np.int64(np.uint64(random.state) * _MULTIPLIER + _INCREMENT))
     bits = (random.state >> (64 - _RANDOM_BITS)) & (2**_RANDOM_BITS - 1)
     return (bits * bound) >> _RANDOM_BITS
@@ -30,5 +30,5 @@ def random_below(random: Random, bound: int) -> int:
 
 @inlined
 def random_fraction(random: Random) -> float:
-    """Evenly spread between 0 and 1, and never either of them."""
+    """Return a number that is evenly spread between 0 and 1, and never either of them."""
     return (random_below(random, _UNIFORM_STEPS) + 0.5) / _UNIFORM_STEPS

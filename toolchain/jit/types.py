@@ -34,7 +34,7 @@ _SCALARS = {int: np.int64, float: np.float64, bool: np.bool_}
 
 
 class Record:
-    """A subclass declares a C struct with fields of `int`, `float` and `bool`. Unlike a tuple's, they can be changed.
+    """The base of a C struct with fields of `int`, `float` and `bool`. Unlike a tuple's, they can be changed.
 
     An array of such structs is annotated `Annotated[Array, TheSubclass]`. In Python, `rows["field"]` is a whole column.
     """
@@ -56,7 +56,7 @@ class Record:
 
     @classmethod
     def rows(cls, count: int, **columns: Any) -> Array:
-        """An array of `count` records, from a sequence for each field. Fields that are left out are zero."""
+        """Return an array of `count` records, from a sequence for each field. Fields that are left out are zero."""
         rows = cls.zeros(count)
         for name, column in columns.items():
             rows[name] = column
@@ -64,7 +64,7 @@ class Record:
 
     @classmethod
     def new(cls, **fields: Any) -> Self:
-        """A single record. Compiled code gets it by reference, so its changes last."""
+        """Return a single record. Compiled code gets it by reference, so its changes last."""
         return cls.rows(1, **fields)[0]
 
     @classmethod
@@ -91,7 +91,7 @@ def bools(shape: int | tuple[int, int]) -> Array:
 
 @functools.cache
 def machine_type(annotation: Any) -> Any:
-    """The numba type that an annotation stands for."""
+    """Return the numba type that an annotation stands for."""
     if annotation in _SCALARS:
         return numba.from_dtype(_SCALARS[annotation])
     if typing.get_origin(annotation) is Annotated:

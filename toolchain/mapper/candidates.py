@@ -18,7 +18,7 @@ from toolchain.schedule.search.state import SearchState, group_members, link_blo
 
 
 class Score(NamedTuple):
-    """What the objectives judge a mapping by. A figure that is not known yet is infinite."""
+    """The figures that the objectives judge a mapping by. One that is not known yet is infinite."""
 
     makespan: float = np.inf  # cycles
     moved_bytes: float = np.inf
@@ -31,7 +31,7 @@ UNSCORED = Score()
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """All that the search decides. The list scheduler derives the cores and the order from it."""
+    """A mapping as the search decides it. The list scheduler derives the cores and the order from it."""
 
     block_of: Array  # by node; blocks count from 0, without gaps
     pieces: Array  # by block: stripes times tiles, as far as it can have them

@@ -64,7 +64,10 @@ def _until_cut_off(jury: Jury, options: Options) -> Iterator[None]:
 
 
 def map_graph(app: Application, machine: Machine, options: Options) -> Result:
-    """Find the best mapping for the options' objective. Raise a MappingError if none fits, or if none is found in time."""
+    """Find the best mapping for the options' objective.
+
+    Raise a MappingError if none fits, or if none is found in time.
+    """
     compile_mapper(options)
     objective = objective_named(options.objective)
     messages: list[str] = []  # they are of no use without a mapping

@@ -1,4 +1,4 @@
-"""What every pass after lowering works on, and works with."""
+"""The record that every pass after lowering works on, and works with."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,7 @@
-"""The jury takes rounds of finalists. It plans and estimates them, simulates those that might win, and keeps the best."""
+"""The jury takes rounds of finalists.
+
+It plans and estimates them, simulates those that might win, and keeps the best.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -74,7 +77,8 @@ class Jury:
     def _planning_budget(self) -> int:
         """Return how many runs a round may plan. It is more if the plans show that the search's scores are unsure.
 
-        The search lets a piece wait for all pieces of the blocks that it reads, and a plan only for those that it needs.
+        The search lets a piece wait for all pieces of the blocks that it reads, and a plan only for those that it
+        needs.
         """
         options = self._job.options
         scale = options.frames / options.searched_frames
@@ -136,7 +140,7 @@ class Jury:
 
     @property
     def nearest_miss(self) -> MappingError | None:
-        """What kept the finalists from winning: the least shortage of a shared memory, or else a limit."""
+        """Return what kept the finalists from winning: the least shortage of a shared memory, or else a limit."""
         if not self._failures:
             return self.over_limit
         lowered = self._job.lowered

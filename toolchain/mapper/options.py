@@ -1,4 +1,4 @@
-"""What a caller asks of the mapper, and the presets."""
+"""A caller's options for the mapper, and the presets."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -108,7 +108,7 @@ class Options:
 
     @property
     def moves_nodes(self) -> bool:
-        """Whether the search may change which nodes share a block."""
+        """Return whether the search may change which nodes share a block."""
         return self.partition is None and set(CONTENTS) <= set(self.moves)
 
     @property

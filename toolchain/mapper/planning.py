@@ -94,7 +94,10 @@ def quick_then_frugal(lowered: Lowered, candidate: Candidate, frames: int) -> It
 
 
 def first_plan_that_fits(lowered: Lowered, schedules: Iterable[Schedule], tight: bool) -> Plan:
-    """Plan the schedules in turn. If none fits the shared memories, raise the MemoryFull of the one that came nearest."""
+    """Plan the schedules in turn.
+
+    If none fits the shared memories, raise the MemoryFull of the one that came nearest.
+    """
     failures = []
     for blocks, runs in schedules:
         try:

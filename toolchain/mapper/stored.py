@@ -29,7 +29,7 @@ class StoredBlock(NamedTuple):
 
 
 class Decisions(NamedTuple):
-    """All that a stored mapping says, apart from its machine."""
+    """The decisions of a stored mapping, apart from its machine."""
 
     app: Application
     blocks: Sequence[StoredBlock]

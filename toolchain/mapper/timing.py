@@ -1,4 +1,4 @@
-"""How long the mapper may go on after its deadline, and what it says if that brought no mapping."""
+"""The mapper's overtime after its deadline, and its error if that brought no mapping."""
 
 import time
 from contextlib import AbstractContextManager

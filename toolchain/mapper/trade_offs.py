@@ -1,4 +1,4 @@
-"""What less traffic would cost in time, as the candidates of one search show it."""
+"""The trade-off between traffic and time, as the candidates of one search show it."""
 
 from collections.abc import Sequence
 

@@ -47,14 +47,14 @@ _SMALLEST_NUMBERED_CIRCLE = 9
 
 
 def block_title(block: Summary) -> str:
-    """Its number, its last node, and the count of the others."""
+    """Return a block's title: its number, its last node, and the count of the others."""
     *others, last = block["nodes"]
     title = f"{block['id']}: {shortened(last, _LONGEST_NODE_NAME)}"
     return f"{title} +{len(others)}" if others else title
 
 
 def _joined(runs: list[Summary]) -> list[Summary]:
-    """One for each stretch of a core's runs in the same block."""
+    """Join each sequence of a core's runs in the same block into one."""
     joined = []
     for _, stretch in itertools.groupby(runs, key=lambda run: run["block"]):
         parts = list(stretch)
@@ -127,7 +127,7 @@ def _draw_memory(axes: Axes, blocks: list[Summary], memory: str, colour: str, li
 
 
 def _name_blocks(axes: Axes, blocks: list[Summary]) -> None:
-    """Along the x axis, if there is room."""
+    """Name the blocks along the x axis, if there is room."""
     if len(blocks) <= _MOST_NAMED_BLOCKS:
         titles = [block_title(block) for block in blocks]
         axes.set_xticks(range(len(blocks)), titles, rotation="vertical", size=8)
@@ -145,7 +145,10 @@ def memory_chart(summary: Summary) -> Figure:
 
 
 def _percent_busy(transfers: list[Transfer], writing: bool, bin_edges: Array) -> Array:
-    """In each bin of time. Bytes would not add up to one limit, since reads and writes may have different rates."""
+    """Return how busy a link is in each bin of time.
+
+    Bytes would not add up to one limit, since reads and writes may differ in rate.
+    """
     all_busy = np.array([transfer.busy for transfer in transfers], float)
     # Transfers that shared the memory are drawn one after the other, each as late as its end allows.
     idle_before_end = np.array([transfer.end for transfer in transfers]) - all_busy.cumsum()
@@ -176,7 +179,7 @@ def traffic_chart(outcome: Outcome, makespan_ms: float) -> Figure:
 
 
 def _draw_arcs(axes: Axes, edges: dict[tuple[int, int], int]) -> None:
-    """Half ellipses, above the row from even blocks and below it from odd ones. Heavy ones lie on top."""
+    """Draw edges as half ellipses, above the row from even blocks and below it from odd ones. Heavy ones lie on top."""
     heaviest = max(edges.values(), default=1)
     longest = max((abs(head - tail) for tail, head in edges), default=1)
     angle = np.linspace(0, np.pi, _ARC_POINTS)
@@ -191,7 +194,10 @@ def _draw_arcs(axes: Axes, edges: dict[tuple[int, int], int]) -> None:
 
 
 def block_graph(plan: Plan, summary: Summary) -> Figure:
-    """Blocks stand in a row in the order in which they start, so that no edge ever crosses a block."""
+    """Draw the graph of the blocks.
+
+    Blocks stand in a row in the order in which they start, so that no edge ever crosses a block.
+    """
     edges = block_edges(plan)
     critical_blocks = {run["block"] for run in critical_runs(summary)}
     figure = new_figure(height=4.6 if edges else 2.2)

@@ -42,14 +42,14 @@ _STYLE: dict[Any, Any] = {
 
 @contextmanager
 def styled() -> Iterator[None]:
-    """Charts are drawn and saved inside this."""
+    """Set the charts' style. They are drawn and saved inside this."""
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
 
 def new_figure(height: float) -> Figure:
-    """The height is in inches."""
+    """Return an empty figure with this height in inches."""
     return Figure(figsize=(_WIDTH_INCHES, height), layout="constrained")
 
 
@@ -58,7 +58,7 @@ def legend_above(figure: Figure, columns: int, handles: Sequence[Any] | None = N
 
 
 def shortened(text: str, most: int) -> str:
-    """A user's name as a label: on one line, and of at most so many characters."""
+    """Return a user's name as a label: on one line, and of at most so many characters."""
     plain = "".join(char if char.isprintable() else " " for char in text)
     return plain if len(plain) <= most else plain[: most - 1] + "…"
 
@@ -71,7 +71,7 @@ def picture(figure: Figure, file_format: str) -> bytes:
 
 
 def inline(figure: Figure) -> Markup:
-    """An SVG element for a page."""
+    """Return a figure as an SVG element for a page."""
     svg = picture(figure, "svg").decode()
     return Markup(svg[svg.index("<svg") :])
 

@@ -1,4 +1,4 @@
-"""Why each block of a mapping is as large as it is, and where its time goes. This is the JSON of `toolchain explain`.
+"""Explain why each block is as large as it is, and where its time goes. This is the JSON of `toolchain explain`.
 
 Keys are public: they are added, never renamed. `explanation_text.py` prints the same facts.
 """

@@ -19,7 +19,10 @@ _NAMES_IN_A_BLOCK = 8  # shown in its label
 
 
 def app_dot(app: Application, node_weights: Sequence[int]) -> str:
-    """Graphviz takes `weight` for layout, so sizes go by the names that `partition` and OneStopParallel read."""
+    """Return an application's graph as DOT.
+
+    Graphviz takes `weight` for layout, so sizes go by the names that `partition` and OneStopParallel read.
+    """
     statements = []
     for number, node in enumerate(app.nodes):
         attributes = f"label={quote(node.name)}, tooltip={quote(node.kernel.name)}, work_weight={node_weights[number]}"
@@ -32,7 +35,7 @@ def app_dot(app: Application, node_weights: Sequence[int]) -> str:
 
 
 def app_writer(path: Path) -> Callable[[Application, Sequence[int]], str]:
-    """The function that gives an application, with its nodes' weights, in the format that this name asks for."""
+    """Return the function that gives an application, with its nodes' weights, in the format that this name asks for."""
     suffix = path.suffix.lower()
     if suffix in (".dot", ".gv"):
         return app_dot
@@ -42,7 +45,7 @@ def app_writer(path: Path) -> Callable[[Application, Sequence[int]], str]:
 
 
 def block_edges(plan: Plan) -> dict[tuple[int, int], int]:
-    """The bytes a frame that go from one block to another."""
+    """Return the bytes a frame that go from one block to another."""
     block_of = plan.block_of
     edges: Counter[tuple[int, int]] = Counter()
     for reader, block in enumerate(plan.blocks):

@@ -1,4 +1,4 @@
-"""What a set of compared mappings shows. A row is one mapping, as in the JSON of `toolchain compare`."""
+"""The conclusions from a set of compared mappings. A row is one mapping, as in the JSON of `toolchain compare`."""
 
 from collections.abc import Iterator, Sequence
 from statistics import fmean
@@ -40,7 +40,7 @@ def values_by_seed(rows: Sequence[Row], case: str, mapper: str, key: str) -> lis
 
 
 def mark_pareto(rows: Sequence[Row]) -> None:
-    """Among the rows of one application, mark those that no chip with at most their resources matches."""
+    """Mark the rows that no chip with at most their resources matches, among those of one application."""
     for workload in distinct(rows, "workload"):
         rivals = [row for row in fitting(rows) if row["workload"] == workload]
         costs = np.array([[*(row[key] for key in RESOURCES), -row["frames_per_second"]] for row in rivals])
@@ -50,12 +50,12 @@ def mark_pareto(rows: Sequence[Row]) -> None:
 
 
 def _chip_size(row: Row) -> tuple[float, ...]:
-    """What "smallest" means: on-chip memory first, then cores, then the rest."""
+    """Return the key by which chips are sorted: on-chip memory first, then cores, then the rest."""
     return row["local_bytes"], *(row[key] for key in RESOURCES)
 
 
 def smallest_chips(rows: Sequence[Row], target_fps: float) -> dict[str, Row | None]:
-    """By workload, the smallest chip that reaches the target."""
+    """Return, for each workload, the smallest chip that reaches the target."""
     fast_enough = [row for row in fitting(rows) if row["frames_per_second"] >= target_fps]
     return {
         workload: min((row for row in fast_enough if row["workload"] == workload), key=_chip_size, default=None)

@@ -1,4 +1,4 @@
-"""What a port measured, beside what the simulator predicted."""
+"""A port's measurements, beside the simulator's predictions."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

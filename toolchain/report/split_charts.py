@@ -49,7 +49,7 @@ def _largest_read(plan: Plan, block: Block) -> Step | None:
 
 
 def _draw_pieces(axes: Axes, plan: Plan, block: Block, step: Step) -> None:
-    """On the frame of one stream that it reads: the borders of all runs, and what a run in the middle reads."""
+    """Draw the borders of a block's runs on one stream's frame, and what a run in the middle reads of it."""
     stream = plan.app.streams[step.subject]
     per_unit = block.buffers[step.subject].columns_per_unit or stream.width
     lefts = [tile_units(block.need, tile, with_halo=False)[0] * per_unit for tile in range(block.tiles)]
@@ -80,7 +80,7 @@ def _draw_pieces(axes: Axes, plan: Plan, block: Block, step: Step) -> None:
 
 
 def tiles_chart(plan: Plan, summary: Summary) -> Figure | None:
-    """The split blocks that read most. None if no block is split."""
+    """Draw the split blocks that read most. Return None if no block is split."""
     reads = {number: _largest_read(plan, block) for number, block in enumerate(plan.blocks) if block.pieces > 1}
     drawn = [(number, step) for number, step in reads.items() if step]
     drawn.sort(key=lambda pair: (-plan.app.streams[pair[1].subject].frame_bytes, -plan.blocks[pair[0]].tiles))

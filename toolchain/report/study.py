@@ -29,7 +29,7 @@ def _charts(rows: Sequence[Row], target_fps: float | None) -> Iterator[_Chart]:
 
 
 def study_files(study: dict[str, Any], target_fps: float | None) -> dict[str, str | bytes]:
-    """By name. `study` is what `compare --json` prints."""
+    """Return a study's files by name. `study` is what `compare --json` prints."""
     rows = study["rows"]
     files: dict[str, str | bytes] = {"compare.csv": csv_text(list(rows[0]), (row.values() for row in rows))}
     sections = []

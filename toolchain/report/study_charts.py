@@ -40,7 +40,7 @@ def _title_of(mapper: str) -> str:
 
 
 def _draw_bar(axes: Axes, y: float, thickness: float, values: Array, look: dict[str, Any]) -> None:
-    """The mean over the seeds, with whiskers from the least to the most."""
+    """Draw the mean over the seeds, with whiskers from the least to the most."""
     label = "does not fit"
     if len(values):
         mean = values.mean()
@@ -53,7 +53,10 @@ def _draw_bar(axes: Axes, y: float, thickness: float, values: Array, look: dict[
 
 
 def _bar_chart(rows: Sequence[Row], key: str, hatched_key: str | None, scale: float, label: str) -> Figure:
-    """Horizontal, so that long case names stay readable. Each mapper has a bar, and a hatched one before it if asked."""
+    """Draw a bar for each mapper, and a hatched one before it if asked.
+
+    They lie flat, so that long case names stay readable.
+    """
     cases = distinct(rows, "case")[:_MOST_CASES]
     series: list[tuple[str, str, dict[str, Any]]] = []
     handles = []
@@ -90,7 +93,7 @@ def transfer_chart(rows: Sequence[Row]) -> Figure:
 
 
 def _draw_over_bandwidth(axes: Axes, rows: Sequence[Row], key: str, scale: float, **look: Any) -> None:
-    """The mean over the seeds, in a band from the least to the most."""
+    """Draw the mean over the seeds, in a band from the least to the most."""
     bandwidths = sorted(distinct(rows, "bandwidth"))
     values = [np.array([row[key] for row in rows if row["bandwidth"] == each]) * scale for each in bandwidths]
     axes.plot(bandwidths, [own.mean() for own in values], **look)
@@ -100,7 +103,7 @@ def _draw_over_bandwidth(axes: Axes, rows: Sequence[Row], key: str, scale: float
 
 
 def bandwidth_chart(rows: Sequence[Row]) -> Figure:
-    """A column for each workload: the makespan above, and below it the real transfer and the cut."""
+    """Draw a column for each workload: the makespan above, and below it the real transfer and the cut."""
     workloads = distinct(rows, "workload")[:_MOST_WORKLOADS]
     colours = dict(zip(distinct(rows, "mapper"), itertools.cycle(SERIES)))
     bandwidths = sorted(distinct(rows, "bandwidth"))
@@ -143,7 +146,7 @@ def _draw_speeds(axes: Axes, rows: Sequence[Row], resource: str, target_fps: flo
 
 
 def chip_size_chart(rows: Sequence[Row], target_fps: float | None) -> Figure:
-    """Speed against each resource that varies."""
+    """Draw the speed against each resource that varies."""
     varied = [key for key in RESOURCES if len(distinct(rows, key)) > 1][:_MOST_PANELS] or ["cores"]
     figure = new_figure(height=4)
     [panels] = figure.subplots(1, len(varied), sharey=True, squeeze=False)

@@ -32,7 +32,7 @@ class CoreTime(NamedTuple):
 
 
 def critical_path(outcome: Outcome) -> list[int]:
-    """Runs from the start to the end, each held up by the one before."""
+    """Return runs from the start to the end, each held up by the one before."""
     plan = outcome.plan
     before_on_core = predecessors_on_cores(plan.runs)
     path = []
@@ -56,7 +56,7 @@ def _core_times(outcome: Outcome) -> list[CoreTime]:
 
 
 def _frame_spans(outcome: Outcome) -> list[tuple[int, int]]:
-    """By frame, the start of its first run and the end of its last."""
+    """Return, for each frame, the start of its first run and the end of its last."""
     timings_by_frame: list[list[Timing]] = [[] for _ in range(outcome.plan.frames)]
     for run, timing in zip(outcome.plan.runs, outcome.timings, strict=True):
         timings_by_frame[run.frame].append(timing)
@@ -66,7 +66,7 @@ def _frame_spans(outcome: Outcome) -> list[tuple[int, int]]:
 
 
 def _loop_period(outcome: Outcome) -> float:
-    """What the loops among the blocks allow, if each takes as long as its quickest run."""
+    """Return the period that the loops among the blocks allow, if each block takes as long as its quickest run."""
     plan = outcome.plan
     block_of = plan.block_of
     dependencies = []
@@ -82,7 +82,7 @@ def _loop_period(outcome: Outcome) -> float:
 
 
 def _period(outcome: Outcome, times: list[CoreTime], bounds: Bounds) -> int:
-    """Cycles from one frame to the next in steady state."""
+    """Return the cycles from one frame to the next in steady state."""
     frames = outcome.plan.frames
     if frames == 1:
         return outcome.makespan
@@ -94,7 +94,7 @@ def _period(outcome: Outcome, times: list[CoreTime], bounds: Bounds) -> int:
 
 
 def _joules_per_frame(outcome: Outcome, times: list[CoreTime]) -> float | None:
-    """None if the platform gives no energy figures."""
+    """Return the energy of a frame, or None if the platform gives no energy figures."""
     machine = outcome.plan.machine
     rated = [memory for memory in machine.shared_memories if memory.joules_per_byte is not None]
     if not rated and all(core.active_joules is None for core in machine.cores):
@@ -134,7 +134,7 @@ def _memory_row(outcome: Outcome, memory: Memory) -> Summary:
 
 
 def _memory_rows(outcome: Outcome) -> Summary:
-    """Return the key `external_memory`, for the memory of the inputs and outputs, and one for each other shared memory."""
+    """Return a key for each shared memory. That of the inputs and outputs is called `external_memory`."""
     plan = outcome.plan
     of_io = plan.machine.home(Content.IO)
     details = {"table_bytes": plan.resident.tables[of_io.name], "keeps_inputs": plan.keeps_inputs}

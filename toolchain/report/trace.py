@@ -36,7 +36,10 @@ def _names(machine: Machine) -> Iterator[TraceEvent]:
 
 
 def _times(start: int, end: int, machine: Machine) -> TraceEvent:
-    """Whole nanoseconds, as Perfetto keeps them, so that rounding cannot make neighbours overlap."""
+    """Return an event's times in whole nanoseconds.
+
+    Perfetto keeps them so, and rounding then cannot make neighbours overlap.
+    """
     microseconds_a_cycle = 1e6 / machine.hertz
     begin = round(start * microseconds_a_cycle, _NANOSECOND_DIGITS)
     finish = round(end * microseconds_a_cycle, _NANOSECOND_DIGITS)
@@ -72,7 +75,7 @@ def _transfer_event(transfer: Transfer, plan: Plan) -> TraceEvent:
 
 
 def _measured_events(outcome: Outcome, measured: Measured) -> Iterator[TraceEvent]:
-    """On a track of their own, right below each core's predicted runs."""
+    """Yield the measured runs on a track of their own, right below each core's predicted runs."""
     machine = outcome.plan.machine
     for core in range(len(machine.cores)):
         name = f"core {core}, measured"

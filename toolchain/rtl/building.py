@@ -56,7 +56,7 @@ def _fingerprint() -> str:
 
 
 def _lines_of(command: list[str], folder: Path) -> Iterator[str]:
-    """What a command prints, as it does."""
+    """Yield what a command prints, as it does."""
     lines = []
     # Under a user's `make`, these would pass on its variables and its silence.
     environment = {name: value for name, value in os.environ.items() if name not in ("MAKEFLAGS", "MFLAGS")}
@@ -96,7 +96,10 @@ def _build(design: Design, folder: Path, progress: Progress) -> Path:
 
 @contextmanager
 def _one_at_a_time(program: Path) -> Iterator[None]:
-    """A second process waits for the first one's build. Without locks both build, which does no harm."""
+    """Hold a lock on a program's build.
+
+    A second process waits for the first one's build. Without locks both build, which does no harm.
+    """
     with program.with_suffix(".lock").open("w") as lock:
         with suppress(ImportError, OSError):
             import fcntl
@@ -106,7 +109,7 @@ def _one_at_a_time(program: Path) -> Iterator[None]:
 
 
 def machine_program(name: str) -> Path:
-    """It takes the path of an ELF image, and runs that."""
+    """Return the program of a cycle-true machine. It takes the path of an ELF image, and runs that."""
     if errors := missing_parts():
         errors[0].others = errors[1:]
         raise errors[0]

@@ -22,7 +22,10 @@ _CORE_NUMBER = 2
 
 
 class _Registers(Module):
-    """Transfers end in order. So a tag is busy until as many have ended as had begun with its last."""
+    """The registers of a DMA engine.
+
+    Transfers end in order, so a tag is busy until as many have ended as had begun with its last.
+    """
 
     def __init__(self, core: int, queue: stream.Endpoint, has_ended: Signal) -> None:
         self.bus = bus = new_bus()
@@ -53,7 +56,7 @@ class _Registers(Module):
 
 
 class _Shifter(Module):
-    """Makes each word of the target from two neighbours of the source."""
+    """A shifter, which makes each word of the target from two neighbours of the source."""
 
     def __init__(self, words: stream.Endpoint, shifted: stream.Endpoint, job: stream.Endpoint, is_on: Signal) -> None:
         previous = Signal(WORD_BITS)
@@ -112,7 +115,10 @@ class DmaEngine(Module):
 
 
 class BurstLimit(Module):
-    """Pauses for a cycle after each burst. LiteX's arbiter passes the bus on only when its owner does not ask for it."""
+    """A gate that pauses for a cycle after each burst.
+
+    LiteX's arbiter passes the bus on only when its owner does not ask for it.
+    """
 
     def __init__(self, master: wishbone.Interface) -> None:
         self.bus = new_bus()

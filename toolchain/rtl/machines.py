@@ -1,4 +1,4 @@
-"""What the machines consist of. The port `vex4` has the same addresses, and the platforms the same sizes."""
+"""The parts of the cycle-true machines. The port `vex4` has the same addresses, and the platforms the same sizes."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ HERTZ = 100e6  # only the DRAM's timing depends on it
 
 
 class Region(NamedTuple):
-    """Of a core's address space, in bytes. The size is a power of two."""
+    """A region of a core's address space, in bytes. The size is a power of two."""
 
     base: int
     size: int

@@ -72,7 +72,7 @@ class _Tile(Module):
 
 
 class _Sdram(Module):
-    """Two chips of 16 bits side by side, at the cores' clock."""
+    """An SDRAM of two chips of 16 bits side by side, at the cores' clock."""
 
     def __init__(self, base: int) -> None:
         self.bus = new_bus()
@@ -84,7 +84,7 @@ class _Sdram(Module):
 
 
 class _HostPins(Module):
-    """What harness.cpp sees. Every input goes straight into a register, which spares Verilator much work."""
+    """The pins that harness.cpp sees. Every input goes straight into a register, which spares Verilator much work."""
 
     def __init__(self, routers: list[Router]) -> None:
         self.all: set[Signal] = set()
@@ -102,7 +102,7 @@ class _HostPins(Module):
         return pin
 
     def _calls(self) -> wishbone.Interface:
-        """A core that touches one of the host's registers stalls until the host answers."""
+        """Return the bus of the host's registers. A core that touches one stalls until the host answers."""
         bus = new_bus()
         self.comb += [
             self._pin("is_called").eq(bus.cyc & bus.stb & ~bus.ack),
@@ -113,7 +113,7 @@ class _HostPins(Module):
         return bus
 
     def _accesses(self) -> wishbone.Interface:
-        """The host reads or writes a word of the external memory, as a debugger would."""
+        """Return the bus on which the host reads or writes a word of the external memory, as a debugger would."""
         bus = new_bus()
         lanes = self._pin("lanes_to_write", WORD_BYTES)
         begin = [
@@ -150,7 +150,7 @@ class _Soc(Module):
 
 
 def verilog(design: Design) -> str:
-    """Of the module `soc`, without the core's."""
+    """Return the Verilog of the module `soc`, without the core's."""
     soc = _Soc(design)
     no_fpga = SimpleNamespace(device="simulation")
     return str(convert(soc, ios=soc.pins, name="soc", platform=no_fpga, regular_comb=True).main_source)

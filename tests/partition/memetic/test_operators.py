@@ -28,7 +28,7 @@ seeds = st.integers(0, 10**6)
 
 
 def offspring(operator, case, k, seed, model="dah", parents=1):
-    """(the best parent, its offspring), from random orders cut evenly."""
+    """Return the best parent and its offspring. The parents are random orders, cut evenly."""
     graph, rng = case.graph(model), np.random.default_rng(seed)
     limit = np.full((k, 1), case.limit(k, 20))
     parts = [split_evenly(graph, orders.kahn(graph, rng.random(graph.nodes)), limit) for _ in range(parents)]

@@ -8,7 +8,10 @@ from toolchain.partition.numbering import renumbered
 
 
 def matrix_product(rows, inner, columns):
-    """Its rows and columns can be permuted at will, so nearly every node has symmetric twins."""
+    """Return the graph of a matrix product.
+
+    Its rows and columns can be permuted at will, so nearly every node has twins.
+    """
     edges = []
     for i, j, k in np.ndindex(rows, columns, inner):
         edges += [(("a", i, k), ("sum", i, j, k)), (("b", k, j), ("sum", i, j, k))]

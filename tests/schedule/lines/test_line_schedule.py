@@ -18,7 +18,10 @@ class ReplayError(Exception):
 
 
 def turns_in_order(block, stripe):
-    """Return the step and the turn of all that a stripe does. A DMA stream has one more turn, to wait for its last lines."""
+    """Return the step and the turn of all that a stripe does.
+
+    A DMA stream has one more turn, to wait for its last lines.
+    """
     turns = []
     for number, step in enumerate(block.steps):
         first, end = step.spans[stripe]

@@ -1,4 +1,4 @@
-"""What is said to fit does: code with its library routines, and the stack."""
+"""Code with its library routines, and the stack, fit where they are said to."""
 
 import numpy as np
 import pytest

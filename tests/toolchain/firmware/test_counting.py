@@ -17,7 +17,10 @@ STARTING_LINE = re.compile(rb"^ +TC_COUNTED\(tc_dma_count, tc_dma_start\(.*\n", 
 
 
 def counted_with(folder, name, change):
-    """Return the bytes of lines that the changed firmware counts, and those that are simulated. Tiles straddle bursts."""
+    """Return the bytes of lines that the changed firmware counts, and those that are simulated.
+
+    Tiles straddle bursts.
+    """
     app = load_app("harris", {"W": 333, "H": 20})
     mapping = map_app(app, load_platform("gap8"), preset="fast", partition=range(len(app.nodes)))
     plan = plan_of(mapping)

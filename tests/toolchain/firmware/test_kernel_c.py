@@ -1,4 +1,4 @@
-"""What a kernel's author may take for granted: any name for its function, switches in `defines`, and printf."""
+"""A kernel's author may take for granted any name for its function, switches in `defines`, and printf."""
 
 import warnings
 

@@ -12,7 +12,7 @@ from toolchain.simulate.machine import simulate
 
 
 def draft_of(machine, folder):
-    """With its sizes, and none of its times."""
+    """Return a platform with a machine's sizes, and none of its times."""
     [core] = machine.core_types
     memories = {"program_memory": machine.local[0].code.size, "data_memory": machine.local[0].buffers.size}
     tree = {

@@ -27,7 +27,7 @@ SMALL = {
 
 
 def run(mapping, inputs, flags=STRICT):
-    """Six frames."""
+    """Run the firmware on six frames."""
     done = run_firmware(mapping, {name: frames.tobytes() for name, frames in inputs.items()}, flags=flags)
     summary = mapping.summary()
     assert done.transfer_bytes == {
@@ -71,7 +71,7 @@ def realistic_inputs(name):
 
 
 def self_test_inputs(app):
-    """As tc_main.c fills them: frame by frame, and within each, stream by stream."""
+    """Return the inputs as tc_main.c fills them: frame by frame, and within each, stream by stream."""
     types = {"u8": np.uint8, "u16": np.uint16, "i16": np.int16}
     layout = np.dtype([(each.name, types[each.type], (each.lines, each.width)) for each in app.input_streams])
     frames = references.selftest_pattern(FRAMES * layout.itemsize).view(layout)

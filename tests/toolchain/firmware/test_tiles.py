@@ -45,7 +45,10 @@ def run(mapping, inputs, flags=STRICT):
 
 
 def any_mapping(app, machine, frames, rng):
-    """Consecutive nodes form the blocks, which get any stripes and tiles, however narrow, and any cores."""
+    """Draw a mapping.
+
+    Consecutive nodes form the blocks, which get any stripes and tiles, however narrow, and any cores.
+    """
     arrays = make_arrays(app, machine)
     workspace = new_block_workspace(arrays)
     groups = [[0]]

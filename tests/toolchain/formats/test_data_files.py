@@ -58,7 +58,7 @@ def constant(folder, element_type, width, lines, **source):
 
 @pytest.fixture(params=["run", "constant"])
 def load(request):
-    """Both ways in which a file becomes a stream's bytes."""
+    """Give both ways in which a file becomes a stream's bytes."""
     return read if request.param == "run" else lambda path, *shape: constant(path.parent, *shape, file=path.name)
 
 
@@ -193,7 +193,7 @@ def test_an_output_that_cannot_be_written_is_refused(tmp_path, name, element_typ
 
 
 def wav_bytes(samples, rate=8000):
-    """From the standard library, which shares no code with libsndfile."""
+    """Return a WAV file from the standard library, which shares no code with libsndfile."""
     content = io.BytesIO()
     with wave.open(content, "wb") as file:
         file.setparams((1, samples.itemsize, rate, 0, "NONE", ""))

@@ -12,7 +12,7 @@ PICTURE = Image.fromarray(np.arange(32, dtype=np.uint8).reshape(8, 4) * 8)
 
 
 def exif(*entries):
-    """Each entry is (tag, type, count, four bytes of value)."""
+    """Return a block of Exif data. Each entry is (tag, type, count, four bytes of value)."""
     table = b"".join(struct.pack("<HHI4s", *entry) for entry in entries)
     return b"Exif\0\0II*\0" + struct.pack("<IH", 8, len(entries)) + table + bytes(4)
 

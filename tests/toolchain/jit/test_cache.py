@@ -30,7 +30,7 @@ def install(folder):
 
 
 def run(folder, cache, program=PROGRAM):
-    """(what it prints, whether it compiled)."""
+    """Run a program, and return what it prints and whether it compiled."""
     environment = os.environ | {"NUMBA_CACHE_DIR": str(cache), "PYTHONDONTWRITEBYTECODE": "1"}
     done = subprocess.run(
         [sys.executable, "-c", program], cwd=folder, env=environment, capture_output=True, text=True, check=True

@@ -16,7 +16,7 @@ pytestmark = pytest.mark.needs("cc")
 
 
 def least_by_brute_force(plan):
-    """Over all cuts of a chain, each block in its narrowest tiles."""
+    """Return the least memory over all cuts of a chain, each block in its narrowest tiles."""
     count = len(plan.app.nodes)
     workspace = new_block_workspace(plan.arrays)
     sizes = []

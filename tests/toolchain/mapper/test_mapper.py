@@ -48,7 +48,10 @@ def test_random_mappings_fit_and_keep_their_dependencies(tmp_path_factory, seed,
         )
 
     def is_in_one_piece(run):
-        """Pieces wait only for their region. The simulator checks that, and the firmware's output shows it."""
+        """Return whether a run's block is neither striped nor tiled.
+
+        Pieces wait only for their region. The simulator checks that, and the firmware's output shows it.
+        """
         block = summary["blocks"][run["block"]]
         return block["stripes"] == block["tiles"] == 1
 

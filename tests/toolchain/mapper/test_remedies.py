@@ -40,7 +40,10 @@ def test_an_advised_size_is_within_a_tenth_of_the_least(tmp_path, memory, size):
 
 
 def pooling_app(folder, width):
-    """Its second node takes 16 lines at once. Alone, it needs them twice: the DMA fetches the next while it works."""
+    """Write an application that pools.
+
+    Its second node takes 16 lines at once. Alone, it needs them twice: the DMA fetches the next while it works.
+    """
     pool = {"in": {"a": {"type": "i32", "consume": 16}}, "out": {"b": {"type": "u8", "width": "a.width / 8"}}}
     tree = {
         "version": 1,

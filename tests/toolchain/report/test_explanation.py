@@ -11,7 +11,7 @@ from toolchain.report.explanation_text import explanation_text
 
 
 def blur_and_subtract(folder):
-    """`x` waits for the two lines that `blur` looks ahead."""
+    """Write an application in which `x` waits for the two lines that `blur` looks ahead."""
     line = {"type": "u8", "width": 64}
     app = {
         "version": 1,

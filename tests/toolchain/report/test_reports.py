@@ -58,7 +58,7 @@ def check_in_browser(page, data):
 
 @pytest.fixture
 def hostile(tmp_path):
-    """An application whose every name is awkward, and a platform for it."""
+    """Write an application whose every name is awkward, and a platform for it."""
     tree, platform = random_app(2, 16, awkward=True), random_platform(2, cores=2)
     platform["cores"][0]["type"] = "<script>$x^$"
     save(tree | {"name": "=1+1<script>$\\x$"}, tmp_path / "app.yaml")

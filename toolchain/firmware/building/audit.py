@@ -1,4 +1,4 @@
-"""What the kernels' objects show: writable globals, and stacks that are too small."""
+"""Check the kernels' objects for writable globals, and for stacks that are too small."""
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -41,14 +41,14 @@ def warn_of_globals(found: Iterable[WritableGlobal]) -> None:
 
 
 def libraries_on_core(manifest: Manifest, objects: Objects, compiler: Compiler) -> list[object]:
-    """Those whose routines take a core's memory. An operating system shares its own between programs."""
+    """Return the libraries whose routines take a core's memory. An operating system shares its own between programs."""
     libraries: list[object] = [objects[manifest.routines_source]] if manifest.routines_source else []
     libraries += [*manifest.libraries, *compiler.libraries]
     return [*libraries, *compiler.standard_libraries()] if manifest.is_bare_metal else libraries
 
 
 def stack_depths(manifest: Manifest, graph: CallGraph) -> dict[str, Depth]:
-    """By kernel. It is empty if the compiler writes no call graphs."""
+    """Return each kernel's depth of stack. The result is empty if the compiler writes no call graphs."""
     entry_points = {kernel.symbol for kernel in manifest.kernels}
     return {
         kernel.name: graph.depth(kernel.symbol, entry_points) for kernel in manifest.kernels if kernel.symbol in graph

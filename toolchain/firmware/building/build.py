@@ -33,7 +33,7 @@ class Compiled(NamedTuple):
 
 
 def _in_folder(flags: Sequence[str], folder: Path) -> list[str]:
-    """A port's flags name its files without their folder."""
+    """Give the files in a port's flags their folder."""
     names = {path.name for path in folder.iterdir()}
     before_a_name = re.compile(r"(.*[,=]|-T|)(.*)", re.DOTALL)
     parts = (match.groups() for match in map(before_a_name.fullmatch, flags) if match)
@@ -113,7 +113,7 @@ def link_firmware(compiled: Compiled) -> Path:
 
 
 def write_overlays(folder: Path, command: Sequence[str]) -> Path:
-    """For a build system. `command` is its compiler, with its flags and the firmware's objects."""
+    """Link the overlays for a build system. `command` is its compiler, with its flags and the firmware's objects."""
     manifest = read_manifest(folder)
     if command[0].endswith(_OBJECT_SUFFIXES):
         raise InputError("no compiler is given", "write it after `--`, before its flags and the objects")

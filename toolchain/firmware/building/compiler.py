@@ -39,7 +39,7 @@ class Compiler:
         return replace(self, command=tuple(command), libraries=tuple(libraries), linker_flags=tuple(linker_flags))
 
     def with_optional(self, flags: Iterable[str]) -> "Compiler":
-        """With each that it takes."""
+        """Return the compiler with each of these flags that it takes."""
         trial = self.scratch / "trial.c"
         trial.write_text("typedef int nothing;\n")  # an empty file fails under -pedantic -Werror
         compiler = self
@@ -49,14 +49,14 @@ class Compiler:
         return compiler
 
     def standard_libraries(self) -> list[str]:
-        """Those that it has. A bare-metal compiler may come without a C library."""
+        """Return the standard libraries that the compiler has. A bare-metal one may come without a C library."""
         return [library for library in _STANDARD_LIBRARIES if self._succeeds(self._partial_link("trial.o", [library]))]
 
     def _succeeds(self, arguments: Sequence[object]) -> bool:
         return call([*self.command, *arguments], "compiling the firmware").returncode == 0
 
     def _partial_link(self, output: str, inputs: Sequence[object], sections: str = "") -> list[object]:
-        """With a script of its own, or a C library's might be taken."""
+        """Return the arguments of a partial link. It has a script of its own, or a C library's might be taken."""
         script = self.scratch / f"{output}.ld"
         script.write_text(f"SECTIONS {{\n{sections}\n}}\n")
         return [
@@ -72,7 +72,7 @@ class Compiler:
         ]
 
     def link_partly(self, output: str, inputs: Sequence[object], roots: Sequence[str] = (), sections: str = "") -> Path:
-        """Into one object in the scratch folder. With `roots`, it holds only what those symbols need."""
+        """Link objects into one in the scratch folder. With `roots`, it holds only what those symbols need."""
         keeping = ["-Wl,--gc-sections", *(f"-Wl,-u,{root}" for root in roots)] if roots else []
         doing = "linking the kernels"
         done = call([*self.command, *self._partial_link(output, [*keeping, *inputs], sections)], doing)
@@ -81,10 +81,10 @@ class Compiler:
         return self.scratch / output
 
     def tool(self, name: str) -> str:
-        """One of the binary utilities that belong to it."""
+        """Return one of the binary utilities that belong to the compiler."""
         return call([*self.command, f"-print-prog-name={name}"], "linking the kernels").stdout.strip() or name
 
 
 def program_of(compiler: str) -> list[str]:
-    """$CC replaces a port's `cc`."""
+    """Return the command that runs a compiler. $CC replaces a port's `cc`."""
     return shlex.split(os.environ.get("CC") or "cc") if compiler == "cc" else [compiler]

@@ -1,4 +1,4 @@
-"""What an ELF object holds."""
+"""Read what an ELF object holds."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -21,7 +21,7 @@ class Variable(NamedTuple):
 
 
 class Frames(NamedTuple):
-    """From the unwinding tables."""
+    """The sizes of stack frames, from the unwinding tables."""
 
     sizes: list[int]  # bytes, of each function that they describe
     functions: int  # in the object, described or not
@@ -37,7 +37,7 @@ def _is_writable(section: Section) -> bool:
 
 
 def program_sections(path: Path) -> dict[str, int]:
-    """The bytes of code and constants, by section."""
+    """Return the bytes of code and constants, by section."""
     sizes: dict[str, int] = {}
     with path.open("rb") as file:
         for section in ELFFile(file).iter_sections():

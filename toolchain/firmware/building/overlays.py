@@ -42,7 +42,7 @@ def _link_block(block: BlockEntry, inputs: Sequence[object], compiler: Compiler,
 
 
 def _warn_of_excess(manifest: Manifest, runtime: Path, overlays: Sequence[Path]) -> None:
-    """Where tc_blocks.ld lets it pass."""
+    """Warn of an overlay that is too large, where tc_blocks.ld lets it pass."""
     runtime_bytes = sum(program_sections(runtime).values())
     for number, (block, overlay) in enumerate(zip(manifest.blocks, overlays, strict=True)):
         size = runtime_bytes + sum(program_sections(overlay).values())

@@ -19,7 +19,7 @@ _UNDEFINED = re.compile(r"undefined (?:reference to .|symbol: )(\w+)")
 
 
 def call(command: Sequence[object], doing: str, folder: Path | None = None) -> subprocess.CompletedProcess[str]:
-    """`doing` names the step in an error. The command's own failure is left to the caller."""
+    """Run a program. `doing` names the step in an error. The command's own failure is left to the caller."""
     try:
         return subprocess.run(
             list(map(str, command)),
@@ -70,7 +70,7 @@ def _remedy(output: str, c_library: str | None) -> str | None:
 def build_error(
     done: subprocess.CompletedProcess[str], doing: str, otherwise: str, c_library: str | None = None
 ) -> ToolchainError:
-    """`otherwise` is the remedy if the output shows no better one."""
+    """Return the error for a failed step of a build. `otherwise` is the remedy if the output shows no better one."""
     if outgrown := _OUTGROWS.search(done.stderr):
         return MappingError(outgrown[1], outgrown[2])
     return InputError(failure_text(done, doing), _remedy(done.stderr, c_library) or otherwise)

@@ -1,4 +1,4 @@
-"""How deep a function's calls go on the stack, from the call graphs that GCC writes with -fcallgraph-info."""
+"""Find how deep a function's calls go on the stack, from the call graphs that GCC writes with -fcallgraph-info."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -25,7 +25,7 @@ class Depth(NamedTuple):
 
 
 def _plain(name: str) -> str:
-    """Without the file of a static function, or the suffix of a clone."""
+    """Return a function's name without the file of a static function, or the suffix of a clone."""
     return name.rpartition(":")[2].partition(".")[0]
 
 
@@ -60,7 +60,10 @@ class CallGraph:
         return self._frame_bytes.get(function, 0)
 
     def _routine(self, name: str) -> Depth:
-        """A library has no call graph, so all that a routine pulls in is taken to be on the stack at once."""
+        """Return the stack that a library's routine may take.
+
+        A library has no call graph, so all that a routine pulls in is taken to be on the stack at once.
+        """
         if not self._libraries:
             return Depth(0, None, guessed=[])
         if name not in self._routines:
@@ -71,7 +74,10 @@ class CallGraph:
         return self._routines[name]
 
     def _with_pointers_followed(self, root: str, entry_points: set[str]) -> nx.DiGraph:
-        """A pointer may lead to any function of the kernel's or the caller's file that would close no loop."""
+        """Return the call graph with the calls through pointers filled in.
+
+        A pointer may lead to any function of the kernel's or the caller's file that would close no loop.
+        """
         calls = self._calls.copy()
         followed: set[str] = set()
         while _INDIRECT in calls:
@@ -86,7 +92,7 @@ class CallGraph:
         return calls.subgraph({root} | nx.descendants(calls, root) - {_INDIRECT})
 
     def depth(self, root: str, entry_points: set[str]) -> Depth:
-        """No pointer leads to the `entry_points`."""
+        """Return the deepest stack below a function. No pointer leads to the `entry_points`."""
         calls = self._with_pointers_followed(root, entry_points)
         obstacle = None
         if growing := sorted(self._unbounded.intersection(calls)):

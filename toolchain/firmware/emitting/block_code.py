@@ -27,7 +27,7 @@ class Turn(NamedTuple):
 
 
 class Fill(NamedTuple):
-    """Gives a whole output an identity other than zero."""
+    """A statement that gives a whole output an identity other than zero."""
 
     name: str
     c_type: str
@@ -37,7 +37,7 @@ class Fill(NamedTuple):
 
 
 class InPlace(NamedTuple):
-    """Points a buffer's table of lines at a constant, where that lies."""
+    """A statement that points a buffer's table of lines at a constant, where that lies."""
 
     name: str
     word: int
@@ -57,7 +57,7 @@ class Merge(NamedTuple):
 
 
 class BlockCode(NamedTuple):
-    """In the order in which they run."""
+    """The statements of a block's function, in the order in which they run."""
 
     in_place: list[InPlace]
     fills: list[Fill]
@@ -68,7 +68,10 @@ class BlockCode(NamedTuple):
 
 
 def _c_type(stream: Stream) -> str:
-    """Only an order needs the sign. Without it, a sum wraps round."""
+    """Return the C type in which a stream's stripes are combined.
+
+    Only an order needs the sign. Without it, a sum wraps round.
+    """
     scalar = scalar_of(stream.type)
     is_signed = scalar.startswith("i") and stream.combine in ("min", "max")
     return f"{'' if is_signed else 'u'}int{8 * SCALAR_BYTES[scalar]}_t"
@@ -125,7 +128,7 @@ def _tables_in_place(block: Block, tables: BlockTables, offsets: Mapping[int, in
 
 
 def block_code(plan: Plan, block: Block, tables: BlockTables, naming: Naming, offsets: Mapping[int, int]) -> BlockCode:
-    """`offsets` says where each constant lies in tc_constants."""
+    """Return the statements of a block's function. `offsets` says where each constant lies in tc_constants."""
     turns: dict[Phase, list[Turn]] = {phase: [] for phase in Phase}
     merges = []
     transfer_rows = iter(tables.transfers)

@@ -60,13 +60,13 @@ class NodeRow(NamedTuple):
 
 
 def in_record_order(block: Block) -> list[Step]:
-    """The transfers first, and then the nodes."""
+    """Return a block's steps in the order of their records: the transfers first, and then the nodes."""
     return sorted(block.steps, key=lambda step: not step.is_dma)
 
 
 class BlockTables:
     def __init__(self, plan: Plan, block: Block, store_of: dict[int, int]) -> None:
-        """`store_of` gives the row of tc_stores for each stream in external memory."""
+        """Lay out a block's tables. `store_of` gives the row of tc_stores for each stream in a shared memory."""
         self._plan = plan
         self._block = block
         self._store_of = store_of

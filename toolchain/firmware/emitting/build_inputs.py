@@ -1,4 +1,4 @@
-"""What a build system must know of the firmware: its files, flags and libraries. Most of it needs no mapping."""
+"""The firmware's files, flags and libraries, which a build system must know. Most of them need no mapping."""
 
 from pathlib import Path
 from typing import NamedTuple

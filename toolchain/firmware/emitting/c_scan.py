@@ -26,17 +26,20 @@ def _code(text: str) -> str:
 
 
 def names_in(text: str) -> set[str]:
-    """Outside comments and strings."""
+    """Return the names that a C text uses outside comments and strings."""
     return set(_NAME.findall(_code(text)))
 
 
 def has_fractions(text: str) -> bool:
-    """Whether it has a floating-point literal."""
+    """Return whether a C text has a floating-point literal."""
     return bool(_FRACTION.search(_code(text)))
 
 
 def _file_scope_tokens(text: str) -> list[str]:
-    """Each outermost pair of brackets stands as its opening one, and `(*name)` as `*name[`."""
+    """Return the tokens of a C text at file scope.
+
+    Each outermost pair of brackets stands as its opening one, and `(*name)` as `*name[`.
+    """
     tokens = _TOKEN.findall(_DIRECTIVE.sub("", _code(text)))
     outer: list[str] = []
     depth = 0
@@ -76,7 +79,7 @@ def _declarations(text: str) -> list[list[str]]:
 
 
 def _variables(declaration: list[str]) -> list[_Variable]:
-    """None in a type, a prototype or an `extern` declaration."""
+    """Return the variables that a declaration defines. A type, a prototype or an `extern` declaration has none."""
     if "typedef" in declaration or ("extern" in declaration and "=" not in declaration):
         return []
     variables = []
@@ -99,7 +102,7 @@ def _variables(declaration: list[str]) -> list[_Variable]:
 
 
 def definitions_in(text: str, only_external: bool = False) -> set[str]:
-    """The functions and variables that it defines at file scope."""
+    """Return the functions and variables that a C text defines at file scope."""
     names: set[str] = set()
     for declaration in _declarations(text):
         if only_external and "static" in declaration:
@@ -112,7 +115,7 @@ def definitions_in(text: str, only_external: bool = False) -> set[str]:
 
 
 def writable_variables_in(text: str) -> list[str]:
-    """Those without `const` that outlast a call: at file scope, or `static` in a function."""
+    """Return the variables without `const` that outlast a call: at file scope, or `static` in a function."""
     declarations = _declarations(text)
     for statement in _STATIC_STATEMENT.findall(_DIRECTIVE.sub("", _code(text))):
         declarations += _declarations(statement)[:1]

@@ -30,7 +30,7 @@ def _is_plain(character: str) -> bool:
 
 
 def comment(text: str) -> str:
-    """Text that cannot end a comment, start one, form a trigraph or splice lines."""
+    """Return text that cannot end a comment, start one, form a trigraph or splice lines."""
     plain = "".join(character if _is_plain(character) else f"<U+{ord(character):04X}>" for character in text)
     return _INSIDE_A_DANGEROUS_PAIR.sub(" ", plain)
 
@@ -47,7 +47,7 @@ def initialiser(items: Iterable[object]) -> str:
 
 
 def is_library_name(name: str) -> bool:
-    """The `f` and `l` forms of the mathematical functions count too."""
+    """Return whether the C library has this name. The `f` and `l` forms of the mathematical functions count too."""
     forms = {name, name.removesuffix("f"), name.removesuffix("l")}
     return bool(forms & _LIBRARY_FUNCTIONS or _LIBRARY_FAMILIES.fullmatch(name))
 

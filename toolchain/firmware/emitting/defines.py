@@ -12,7 +12,7 @@ _OLDER_SWITCHES = {"yes": "1", "on": "1", "no": "0", "off": "0"}  # of YAML 1.1;
 
 
 def _tests_if_defined(text: str, macro: str) -> bool:
-    """Whether the C asks for the macro's presence, and neither tests its value nor gives it a default."""
+    """Return whether the C asks for the macro's presence, and neither tests its value nor gives it a default."""
     questions = len(re.findall(rf"(?:#\s*ifn?def\s+|\bdefined[\s(]+){macro}\b", text))
     return questions > 0 and not re.search(
         rf"#\s*(?:el)?if\b.*(?<!defined[ (])\b{macro}\b|#\s*define\s+{macro}\b", text

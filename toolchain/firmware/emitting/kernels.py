@@ -45,7 +45,7 @@ def _names_taken(firmware_texts: tuple[str, ...]) -> frozenset[str]:
 
 
 def kernel_file_names(app: Application) -> dict[str, str]:
-    """For each kernel's C file, the name that it gets in the firmware: plain ASCII, which any build tool takes."""
+    """Return the name that each kernel's C file gets in the firmware. It is plain ASCII, which any build tool takes."""
     kernels = kernels_of(app)
     for kernel in kernels:
         _check_has_c(kernel)
@@ -63,7 +63,7 @@ def kernel_headers(app: Application) -> list[str]:
 
 
 def symbol_of(kernel: Kernel, naming: Naming) -> str:
-    """The name of its function in the firmware."""
+    """Return the name of a kernel's function in the firmware."""
     return naming.kernel_name(kernel.function or "")
 
 
@@ -102,7 +102,10 @@ def _new_names(app: Application, naming: Naming, firmware_names: Collection[str]
 
 
 def kernel_files(app: Application, naming: Naming, firmware_names: Collection[str]) -> dict[str, str]:
-    """The text of each, by its name in the firmware. A C file begins with its `defines`, and any new names."""
+    """Return the text of each kernel's file, by its name in the firmware.
+
+    A C file begins with its `defines`, and any new names.
+    """
     new_names = _new_names(app, naming, firmware_names)
     kernels = kernels_of(app)
     files = {name: text for kernel in kernels for name, text in kernel.sources.items() if name.endswith(".h")}

@@ -1,4 +1,4 @@
-"""What goes into tc_blocks.ld, which sorts the code by its owner and adds it up for each block.
+"""The contents of tc_blocks.ld, which sorts the code by its owner and adds it up for each block.
 
 An overlay holds exactly what its block needs. Where the code stays in place, a linker script cannot follow calls, so it
 errs on the safe side: a block is charged with all helpers of its kernels' files, and with each group of library
@@ -70,14 +70,17 @@ def uses_math(kernel: Kernel) -> bool:
 
 
 def _archive_section(library: str) -> tuple[str, list[str]]:
-    """Any sign that a linker script might misread becomes a wildcard."""
+    """Return a library's section, and the patterns for it.
+
+    Any sign that a linker script might misread becomes a wildcard.
+    """
     name = Path(library).name if "/" in library else f"lib{library}.a"
     pattern = re.sub(r"[^A-Za-z0-9_.]+", "*", name)
     return f".routines.{pattern.replace('*', '_')}", [f"*{pattern}:*" if name.endswith(".a") else f"*{pattern}"]
 
 
 def _routines_of(kernel: Kernel, port: BoardPort) -> dict[str, list[str]]:
-    """The groups that it may call."""
+    """Return the groups of library routines that a kernel may call."""
     names = {name for text in kernel.sources.values() for name in names_in(text)}
     archives = dict(map(_archive_section, libraries_of(kernel, port.name)))
     has_unseen_code = bool(archives or kernel.dependencies.include_dirs or uses_math(kernel))
@@ -92,7 +95,10 @@ def _routines_of(kernel: Kernel, port: BoardPort) -> dict[str, list[str]]:
 def script_view(
     plan: Plan, port: BoardPort, naming: Naming, memories: Sequence[CoreMemory], own_sources: Mapping[str, str]
 ) -> ScriptView:
-    """`own_sources` has the text of the runtime's and the port's C files."""
+    """Return what the linker script's template needs.
+
+    `own_sources` has the text of the runtime's and the port's C files.
+    """
     kernels = kernels_of(plan.app)
     taken = _COMPILERS_WORDS.union(*map(definitions_in, own_sources.values()))
     sources = {}

@@ -13,7 +13,7 @@ _MOST_SPARE_BYTES = 4 * 2**20
 
 
 class CoreMemory(NamedTuple):
-    """In bytes on a 32-bit core. The stack is the port's, and comes on top."""
+    """The sizes of a core's arrays, in bytes on a 32-bit core. The stack is the port's, and comes on top."""
 
     memory_bytes: int  # of tc_core_N_memory
     program_bytes: int  # of tc_core_N_program; 0 without overlays, or if the program lies in the other array
@@ -22,7 +22,7 @@ class CoreMemory(NamedTuple):
 
 
 def data_bytes(plan: Plan, block: Block) -> int:
-    """Without the stack."""
+    """Return a block's data memory, without the stack."""
     return block.data_bytes - plan.stack_bytes
 
 
@@ -48,12 +48,12 @@ def core_memories(plan: Plan, has_overlays: bool) -> list[CoreMemory]:
 
 
 def platform_rooms(plan: Plan) -> list[int]:
-    """By block: what the smallest core that runs it has for the runtime and the block's code."""
+    """Return, for each block, what the smallest core that runs it has for the runtime and the block's code."""
     return _least_by_block(plan, lambda block, core: plan.machine.local[core].program_room(block.data_bytes))
 
 
 def overlay_rooms(plan: Plan, memories: Sequence[CoreMemory]) -> list[int]:
-    """Likewise, but within the arrays that the firmware reserves."""
+    """Return each block's room for code, within the arrays that the firmware reserves."""
 
     def room(block: Block, core: int) -> int:
         memory = memories[core]
@@ -63,7 +63,7 @@ def overlay_rooms(plan: Plan, memories: Sequence[CoreMemory]) -> list[int]:
 
 
 def _least_by_block(plan: Plan, room: Callable[[Block, int], int]) -> list[int]:
-    """Over the cores that run it."""
+    """Return, for each block, the least room among the cores that run it."""
     rooms: list[list[int]] = [[] for _ in plan.blocks]
     for number, core in {(run.block, run.core) for run in plan.runs}:
         rooms[number].append(room(plan.blocks[number], core))

@@ -1,4 +1,4 @@
-"""With a prefix, the firmware's names become the application's own, so that several can be in one program."""
+"""A prefix makes the firmware's names the application's own, so that several can be in one program."""
 
 import re
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ _QUOTED = r"""/\*.*?\*/|"(?:\\.|[^"\\])*"|"""
 
 @cache
 def _callers_names() -> frozenset[str]:
-    """Those of tc_app.h."""
+    """Return the names that tc_app.h gives the caller."""
     template = Path(__file__).parent / "templates" / f"{APP_HEADER}.j2"
     return frozenset(name for name in names_in(template.read_text()) if name.startswith(("tc_", "TC_")))
 
@@ -36,7 +36,10 @@ class Naming:
             raise InputError(f"{self.prefix!r} cannot be a prefix", remedy)
 
     def name(self, own: str) -> str:
-        """`NAME_run_all` for the caller's `tc_run_all`. The others keep their `tc_`, to stay out of the user's way."""
+        """Return the external form of a name, such as `NAME_run_all` for the caller's `tc_run_all`.
+
+        The other names keep their `tc_`, to stay out of the user's way.
+        """
         if self.prefix is None:
             return own
         if own in _callers_names():
@@ -44,13 +47,19 @@ class Naming:
         return f"{self.prefix}_{own}" if own.startswith("tc_") else own
 
     def kernel_name(self, name: str) -> str:
-        """For an external name in a kernel's C. One that the C library has too would replace the library's."""
+        """Return what an external name in a kernel's C becomes.
+
+        One that the C library has too would replace the library's.
+        """
         if self.prefix is not None:
             return f"{self.prefix}_kernel_{name}"
         return f"tc_kernel_{name}" if is_library_name(name) else name
 
     def file(self, own: str) -> str:
-        """The objects of two applications may land in one folder, and their headers on one search path."""
+        """Return a file's name in this application's firmware.
+
+        The objects of two applications may land in one folder, and their headers on one search path.
+        """
         if self.prefix is None or own == MAIN_SOURCE:
             return own
         if own == APP_HEADER:
@@ -60,7 +69,10 @@ class Naming:
         return own
 
     def renamed(self, text: str, has_users_text: bool = False) -> str:
-        """C or a linker script. With `has_users_text`, comments and strings stay as they are."""
+        """Return C or a linker script with the application's names.
+
+        With `has_users_text`, comments and strings stay as they are.
+        """
         if self.prefix is None:
             return text
 

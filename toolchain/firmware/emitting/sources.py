@@ -45,7 +45,7 @@ class Firmware(NamedTuple):
 
 
 class _BlockView(NamedTuple):
-    """What the templates need to know of a block."""
+    """The facts that the templates need of a block."""
 
     tables: BlockTables
     code: BlockCode
@@ -69,7 +69,7 @@ def _block_view(plan: Plan, number: int, naming: Naming, stores: Stores, store_o
 
 
 def _figures(plan: Plan, port: BoardPort, memories: list[CoreMemory]) -> dict[str, int]:
-    """For the macros of tc_app.h. C has no arrays of length 0."""
+    """Return the figures for the macros of tc_app.h. C has no arrays of length 0."""
     machine = plan.machine
     lines_in_flight = [sum(step.chunk for step in block.steps if step.is_dma) for block in plan.blocks]
     program_bytes = [memory.memory_bytes if memory.is_shared else memory.program_bytes for memory in memories]
@@ -90,13 +90,13 @@ def _figures(plan: Plan, port: BoardPort, memories: list[CoreMemory]) -> dict[st
 
 
 def _make_word(word: str) -> str:
-    """One word for the shell, in the value of a variable of Make's."""
+    """Quote text as one word for the shell, in the value of a variable of Make's."""
     return shlex.quote(word).replace("$", "$$").replace("#", "\\#")
 
 
 @cache
 def _templates() -> jinja2.Environment:
-    """Shared, since compiling the templates takes longer than filling them in."""
+    """Return the one environment of templates. It is shared, since compiling them takes longer than filling them in."""
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_TEMPLATES),
         trim_blocks=True,

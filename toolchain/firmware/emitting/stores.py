@@ -26,7 +26,7 @@ class Stores(NamedTuple):
 
 
 def first_bindings(plan: Plan) -> dict[int, int]:
-    """By input and output: its first row in `bindings`, which has one for each of its frames."""
+    """Return the first row in `bindings` of each input and output, which has one for each of its frames."""
     return {stream: place * plan.frames for place, stream in enumerate((*plan.app.inputs, *plan.app.outputs))}
 
 
@@ -53,7 +53,7 @@ def stores_of(plan: Plan) -> Stores:
 
 
 def frame_cycle(plan: Plan) -> int:
-    """A count of frames, no less than any delay, after which every stream's ring is where it was."""
+    """Return a count of frames, no less than any delay, after which every stream's ring is where it was."""
     cycle = math.lcm(plan.frames, *(plan.frames + frames_back for frames_back in plan.app.history.values()))
     if cycle > _MOST_FRAME_CYCLE:
         raise MappingError("the delays have too many different lengths for the firmware", "give some the same `frames`")

@@ -1,4 +1,4 @@
-"""Measuring on a port: the costs of kernels, and the times of a platform. Internal.
+"""Measure the costs of kernels, and the times of a platform, on a port. Internal.
 
 `toolchain calibrate` starts at `calibrate.py`, which runs each kernel and has `fitting.py` fit its cycles.
 

@@ -43,7 +43,10 @@ def _compile(plan: Plan, port: BoardPort, folder: str, flags: Sequence[str], onl
 
 
 def _run(plan: Plan, compiled: Compiled) -> Profile:
-    """With TC_PROFILE, the firmware prints each run's count and then those of its nodes."""
+    """Run the firmware, and read its counts.
+
+    With TC_PROFILE, the firmware prints each run's count and then those of its nodes.
+    """
     printed = printed_figures(launch(plan, compiled.port, link_firmware(compiled), compiled.port.spec.profile_flags))
     counts_by_run = [line.numbers for line in printed if line.name == "run"]
     run_counts = []
@@ -56,14 +59,20 @@ def _run(plan: Plan, compiled: Compiled) -> Profile:
 
 
 def profile(plan: Plan, port: BoardPort, only_runs: bool = False) -> Profile:
-    """With `only_runs`, nothing within a run is counted, so the port's DMA is not taken off either."""
+    """Build and run a plan, and return its counts.
+
+    With `only_runs`, nothing within a run is counted, so the port's DMA is not taken off either.
+    """
     plan = with_room_to_count(plan, port)
     with tempfile.TemporaryDirectory() as folder:
         return _run(plan, _compile(plan, port, folder, [], only_runs))
 
 
 def _code_bytes(kernel: KernelEntry, compiled: Compiled, libraries: Sequence[object]) -> int:
-    """Its function, the library routines that it pulls in, and the helpers and tables of all kernels in its files."""
+    """Return the size of a kernel's code.
+
+    That is its function, the library routines that it pulls in, and the helpers and tables of all kernels in its files.
+    """
     manifest = compiled.manifest
 
     def sections(roots: list[str], inputs: Sequence[object]) -> dict[str, int]:
@@ -139,7 +148,7 @@ def _warn_of_a_doubtful_fit(kernel: Kernel, fit: Fit, samples: Sequence[Sample])
 def measure_costs(
     apps: Sequence[Application], port: BoardPort, flags: Sequence[str] = (), keep_elements: bool = False
 ) -> Costs:
-    """Fitted over all of a kernel's nodes in all the applications."""
+    """Measure each kernel's costs, fitted over all its nodes in all the applications."""
     samples = defaultdict(list)
     sizes: Costs = defaultdict(dict)
     for app in apps:
@@ -167,7 +176,7 @@ def measure_costs(
 
 
 def costs_text(costs: Costs, port: BoardPort, core_type: str | None) -> str:
-    """A costs file. With a core type, the cycles are for that type only."""
+    """Return the text of a costs file. With a core type, the cycles are for that type only."""
     lines = [
         f"# Measured by `toolchain calibrate` on the {port.name!r} port. Unit: {port.spec.counter!r}.",
         "version: 1",

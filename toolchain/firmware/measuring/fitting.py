@@ -37,7 +37,7 @@ class Fit(NamedTuple):
 
 
 def _times(*factors: Formula | None) -> str:
-    """Factors of 1 are left out."""
+    """Return the formula as a product, without factors of 1."""
     words = [str(factor) for factor in factors if factor is not None and str(factor) != "1"]
     if len(words) == 1:
         return words[0]
@@ -45,7 +45,7 @@ def _times(*factors: Formula | None) -> str:
 
 
 def declared_elements(kernel: Kernel) -> str:
-    """Its `elements`, or what stands for that by default."""
+    """Return a kernel's `elements`, or what stands for that by default."""
     if kernel.elements is not None:
         return str(kernel.elements)
     if kernel.outputs:
@@ -73,7 +73,7 @@ def elements_in(formula: str, sample: Sample) -> int:
 
 
 def _line(formula: str, elements: Sequence[int], samples: Sequence[Sample]) -> Fit:
-    """The one with the least relative error. One size cannot tell its two parts apart."""
+    """Fit the line with the least relative error. One size cannot tell its two parts apart."""
     counts = np.array(elements, float)
     cycles = np.maximum([sample.cycles for sample in samples], 1)
     per_element = cycles.sum() / counts.sum() if counts.any() else 0.0

@@ -37,7 +37,7 @@ Costs = dict[str, dict[str, Any]]  # of IDLE and BULKY, as in a costs file
 
 @dataclass(frozen=True)
 class Chain:
-    """Nodes in a row, which are cut into equal blocks. Sizes are in bytes."""
+    """A row of nodes, which is cut into equal blocks. Sizes are in bytes."""
 
     nodes: int = 1
     lines: int = 32
@@ -84,7 +84,10 @@ def _node_kernel(chain: Chain, place: int, bulky_number: int | None, costs: Cost
 
 
 def probe_app(probe: Probe, costs: Costs) -> Application:
-    """Nodes with the same ports and function share a kernel, whose name starts with IDLE or BULKY."""
+    """Return a probe's application.
+
+    Nodes with the same ports and function share a kernel, whose name starts with IDLE or BULKY.
+    """
     files = {"probe.c": _SOURCE}
     tree: dict[str, Any] = {"version": 1, "files": files, "kernels": {}, "inputs": {}, "nodes": [], "outputs": []}
     for number, chain in enumerate(probe.chains):
@@ -122,7 +125,7 @@ def probe_plan(probe: Probe, app: Application, machine: Machine) -> Plan:
 
 
 def _runtime_chains(cores: int) -> Iterator[Chain]:
-    """Each differs from another in one respect."""
+    """Yield chains that show the runtime's times. Each differs from another in one respect."""
     plain = Chain(nodes=4, lines=64)
     for chain in (
         plain,
@@ -181,7 +184,7 @@ def _cache_chains() -> Iterator[Chain]:
 
 
 def all_probes(cores: int, data_bytes: int) -> list[Probe]:
-    """For so many cores, with so much memory each for buffers. Some may still not fit."""
+    """Return the probes for so many cores, with so much memory each for buffers. Some may still not fit."""
     rings = 2 * 2 * _LINES_IN_A_CHUNK  # lines: two streams, each of which is double
     long_line = min(1 << max(data_bytes // (rings + 1), 16).bit_length() - 1, _LONGEST_LINE)
     return [

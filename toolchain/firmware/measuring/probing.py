@@ -47,7 +47,10 @@ class Probed(NamedTuple):
 
 
 def _kernel_costs(port: BoardPort, draft: Machine, flags: Sequence[str]) -> Costs:
-    """As `calibrate` finds them. So the runtime's figures are what a firing takes beyond its calibrated cycles."""
+    """Measure the probes' kernels as `calibrate` does.
+
+    So the runtime's figures are what a firing takes beyond those cycles.
+    """
     app = probe_app(Probe(RUNTIME, (Chain(nodes=2, bulky=1, lines=_CALIBRATING_LINES),)), _GUESSED_COSTS)
     measured = measure_costs([app], port, flags, keep_elements=True)
     in_core_cycles = draft.core_types[0].hertz / draft.hertz
@@ -61,7 +64,10 @@ def _kernel_costs(port: BoardPort, draft: Machine, flags: Sequence[str]) -> Cost
 
 
 def _with_runtime_size(draft: Machine, port: BoardPort, flags: Sequence[str]) -> Machine:
-    """With the code that times the runs, so that `run --trace` fits wherever the mapping does."""
+    """Measure the runtime's size.
+
+    It includes the code that times the runs, so that `run --trace` fits wherever the mapping does.
+    """
     probe = Probe(RUNTIME, (Chain(),))
     plan = probe_plan(probe, probe_app(probe, _GUESSED_COSTS), draft)
     with tempfile.TemporaryDirectory() as folder:
@@ -94,7 +100,10 @@ def _time(plan: Plan, port: BoardPort, flags: Sequence[str]) -> int:
 def probe_platform(
     draft: Machine, port: BoardPort, cores: int | None, flags: Sequence[str], progress: Progress
 ) -> Probed:
-    """The draft gives the clock, the cores, the sizes and the burst. The probes run on its first type of core."""
+    """Measure a platform's figures on a port.
+
+    The draft gives the clock, the cores, the sizes and the burst. The probes run on its first type of core.
+    """
     cores = min(cores or _MOST_CORES, draft.core_types[0].count)
     progress("calibrating the probes' kernels", None)
     draft = _with_runtime_size(draft, port, flags)

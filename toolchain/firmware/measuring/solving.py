@@ -93,7 +93,7 @@ _HANDOVER = _Figure(
 
 
 def errors_of(machine: Machine, measurements: Sequence[Measurement]) -> Array:
-    """Of the simulator, relative to each measurement."""
+    """Return the simulator's error, relative to each measurement."""
     predicted = []
     for _, plan, _ in measurements:
         predicted.append(simulate(replace(plan, machine=machine, arrays=make_arrays(plan.app, machine))).makespan)
@@ -110,7 +110,10 @@ def _chosen(plain: Machine, richer: Machine, measurements: Sequence[Measurement]
 
 
 def _improved(machine: Machine, figures: Sequence[_Figure], measurements: Sequence[Measurement]) -> Machine:
-    """One step of Gauss and Newton's least squares. No figure falls below zero, and one that no probe feels stays."""
+    """Take one step of Gauss and Newton's least squares.
+
+    No figure falls below zero, and one that no probe feels stays.
+    """
     errors = errors_of(machine, measurements)
     values = np.array([figure.get(machine) for figure in figures], float)
     nudged = [figure.put(machine, figure.get(machine) + figure.nudge) for figure in figures]
@@ -150,7 +153,10 @@ def _solve_memory(machine: Machine, measurements: Sequence[Measurement]) -> Mach
 
 
 def _best_sharing(machine: Machine, measurements: Sequence[Measurement]) -> Machine:
-    """The arbitration and the cores' own accesses show only where cores compete."""
+    """Find the way of sharing the memory that fits best.
+
+    The arbitration and the cores' own accesses show only where cores compete.
+    """
     contested = [one for one in measurements if len(one.plan.blocks) > 1]
     shares = [share for share in _SHARES if share is None or share >= _link(machine).burst]
     if not contested:
@@ -174,7 +180,10 @@ def _solve_cache(machine: Machine, measurements: Sequence[Measurement]) -> Machi
 
 
 def solve(draft: Machine, measurements: Sequence[Measurement]) -> Machine:
-    """A figure that no probe depends on stays as the draft has it."""
+    """Return the machine that explains the measurements best.
+
+    A figure that no probe depends on stays as the draft has it.
+    """
     of_group = {group: [one for one in measurements if one.group == group] for group in (RUNTIME, MEMORY, CACHE)}
     runtime_figures = [_runtime_figure(key) for key in RUNTIME_TIMES]
     machine = _improved(draft, runtime_figures, of_group[RUNTIME])

@@ -52,7 +52,7 @@ def bench_on(chip: Machine | None) -> Machine:
 def node_by_node(
     app: Application, frames: int = 1, most_stripes: int = 1, most_tiles: int = 1, bench: Machine | None = None
 ) -> Plan:
-    """Each in a block of its own, which has the node's number. Unsplit, it fires as often as it says."""
+    """Plan each node in a block of its own, which has the node's number. Unsplit, a node fires as often as it says."""
     bench = bench or bench_on(None)
     arrays = make_arrays(app, bench)
     workspace = new_block_workspace(arrays)
@@ -73,7 +73,10 @@ def node_by_node(
 
 
 def with_room_to_count(plan: Plan, port: BoardPort) -> Plan:
-    """The code that counts takes program memory too. A real chip has no more to give."""
+    """Return the plan on cores with more program memory, where the port allows it.
+
+    The code that counts takes program memory too. A real chip has no more to give.
+    """
     if port.chip:
         return plan
     return replace(plan, machine=_with_ample_cores(plan.machine))

@@ -118,7 +118,10 @@ def _run_guarded(plan: Plan, feed: Feed, parent: Path, flags: Sequence[str], twi
 
 
 def run_guarded(plan: Plan, feed: Feed, folder: Path, flags: Sequence[str]) -> Ran:
-    """Only guard the kernels' memory. A sanitizer cannot, since all of a core's buffers lie in one array."""
+    """Run the firmware with guards around the kernels' memory.
+
+    A sanitizer cannot guard it, since all buffers lie in one array.
+    """
     return _run_guarded(plan, feed, folder, flags, twice=False, digests=False).ran
 
 

@@ -48,7 +48,7 @@ class Printed(NamedTuple):
 
 
 class Feed(NamedTuple):
-    """What the firmware runs on."""
+    """The inputs that the firmware runs on."""
 
     file: Path | None  # with the frames; None for the firmware's own test pattern
     rounds: int  # calls of tc_run_all()
@@ -74,7 +74,7 @@ def in_temporary_folder() -> Iterator[None]:
 
 
 def write_feed(plan: Plan, frames: Frames | None, folder: Path) -> Feed:
-    """There must be a multiple of the plan's frames, unless there is no input."""
+    """Write the inputs' frames into files. There must be a multiple of the plan's frames, unless there is no input."""
     if frames is None:
         return Feed(None, rounds=1)
     count = 0

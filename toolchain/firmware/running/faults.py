@@ -71,7 +71,7 @@ def _in_a_line(fault: _Fault, node: Node) -> tuple[str, str]:
 
 
 def _words(fault: _Fault, node: Node) -> tuple[str, str]:
-    """What the kernel does, and the remedy."""
+    """Return what the kernel does wrong, and the remedy."""
     area = _Area(fault.area).name.lower()
     if fault.kind == _Kind.CRASHES:
         return f"crashes with {signal.Signals(fault.port).name}", "check its pointers, indices, divisions and recursion"
@@ -90,7 +90,7 @@ def _words(fault: _Fault, node: Node) -> tuple[str, str]:
 
 
 def raise_any_fault(app: Application, output: str) -> None:
-    """`output` is the firmware's stderr."""
+    """Raise an error if the firmware's stderr, which is `output`, reports a kernel's fault."""
     if match := _FAULT.search(output):
         fault = _Fault(*map(int, match[1].split()))
         node = app.nodes[fault.node]

@@ -14,7 +14,7 @@ _FNV_PRIME = 16777619
 
 
 def pattern_frames(plan: Plan) -> Iterator[list[bytes]]:
-    """Each has the bytes of every input."""
+    """Yield frames of the test pattern. Each has the bytes of every input."""
     state = np.uint32(1)
     for _ in range(plan.frames):
         frame = []

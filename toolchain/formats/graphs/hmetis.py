@@ -18,7 +18,7 @@ _MOST_KINDS_OF_WEIGHT = 64
 
 
 def _pins(table: Table, rows: range, leading: int, nodes: int) -> Array:
-    """All words of these rows but the `leading` ones of each."""
+    """Return all words of these rows but the `leading` ones of each."""
     sizes = table.widths(rows) - leading
     places, net = ranges(table.start[rows.start : rows.stop] + leading, sizes)
     pins = table.words[places]
@@ -29,7 +29,7 @@ def _pins(table: Table, rows: range, leading: int, nodes: int) -> Array:
 
 
 def _node_weights(table: Table, rows: range) -> Array:
-    """Several columns are several kinds of weight, as in METIS."""
+    """Return the nodes' weights. Several columns are several kinds of weight, as in METIS."""
     widths = table.widths(rows)
     kinds = int(widths[0]) if len(rows) else 1
     table.refuse(rows, widths != kinds, f"expected {kinds} node weights on this line, as on the first")

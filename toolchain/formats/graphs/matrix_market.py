@@ -44,7 +44,7 @@ def _read_banner(words: list[str], path: Path) -> _Banner:
 
 
 def _directed(row: Array, column: Array, banner: _Banner, direction: str | None, path: Path) -> tuple[Array, Array]:
-    """(tails, heads)."""
+    """Return the tails and the heads of the entries' edges."""
     if direction not in (None, ROW_TO_COLUMN, COLUMN_TO_ROW):
         raise InputError(f"unknown direction {direction!r}", suggest(direction, (ROW_TO_COLUMN, COLUMN_TO_ROW)))
     if banner.symmetry != "general":  # only the lower triangle is meant, wherever an entry is written
@@ -61,7 +61,7 @@ def _directed(row: Array, column: Array, banner: _Banner, direction: str | None,
 
 
 def _values(table: Table, rows: range, banner: _Banner, options: ReadOptions) -> Array | None:
-    """By entry, if they are to be the edges' weights."""
+    """Return the entries' values, if they are to be the edges' weights."""
     figures = _FIGURES_OF_FIELD[banner.field]
     if options.edge_weight is None:
         if figures:

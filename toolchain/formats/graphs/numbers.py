@@ -11,7 +11,7 @@ WEIGHT_RANGE = "a number from 0 to 2^53"
 
 
 def parse_number(text: bytes) -> float:
-    """NaN if it is none."""
+    """Return the number that a text stands for, or NaN if it is none."""
     return float(text) if _NUMBER.fullmatch(text) else math.nan
 
 

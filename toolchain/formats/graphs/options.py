@@ -1,4 +1,4 @@
-"""What a caller may choose about how a graph file is read."""
+"""A caller's choices about how a graph file is read."""
 
 from collections.abc import Collection
 from pathlib import Path
@@ -16,7 +16,7 @@ class ReadOptions(NamedTuple):
     direction: str | None = None  # of a matrix's entries
 
     def allow_only(self, allowed: Collection[str], format_name: str, path: Path) -> None:
-        """An option that does not apply must not pass in silence."""
+        """Refuse the options that do not apply to a format, since none may pass in silence."""
         for name, value in self._asdict().items():
             if value and name not in allowed:
                 flag = "--" + name.replace("_", "-")

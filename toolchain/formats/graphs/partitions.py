@@ -49,7 +49,10 @@ def _read_named(path: Path, names: list[str]) -> Array:
 
 
 def read_partition(path: Path, names: Sequence[Hashable]) -> Array:
-    """By node, its block. Earlier releases wrote plain lines under any name, so the header decides."""
+    """Return each node's block from a file.
+
+    Earlier releases wrote plain lines under any name, so the header decides.
+    """
     first_rows = csv_rows(path, MOST_GRAPH_BYTES)[:1] if is_csv(path) else []
     if first_rows and [word.strip().lower() for word in first_rows[0][1]] == _HEADER:
         return _read_named(path, list(map(str, names)))
@@ -57,7 +60,7 @@ def read_partition(path: Path, names: Sequence[Hashable]) -> Array:
 
 
 def partition_text(path: Path, block_of: Array, names: Sequence[Hashable]) -> str | bytes:
-    """What to write to the path."""
+    """Return a partition in the format that the path asks for."""
     if is_csv(path):
         return csv_text(_HEADER, zip(names, block_of.tolist(), strict=True))
     lines = np.array([f"{block}\n".encode() for block in range(int(block_of.max()) + 1)])
@@ -65,7 +68,10 @@ def partition_text(path: Path, block_of: Array, names: Sequence[Hashable]) -> st
 
 
 def warn_if_misnumbered(names: Sequence[Hashable], graph_path: Path) -> None:
-    """Where names are numbers, a user takes line i of a partition file for node i."""
+    """Warn if the nodes' names are numbers other than their places.
+
+    Where names are numbers, a user takes line i of a partition file for node i.
+    """
     if isinstance(names, range):
         return
     try:

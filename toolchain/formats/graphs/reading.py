@@ -1,4 +1,4 @@
-"""Which reader a graph file gets."""
+"""Choose the reader for a graph file."""
 
 from pathlib import Path
 

@@ -51,7 +51,7 @@ def _scan(text: Bytes, words: Int64s, start: Int32s, line_of: Int32s) -> tuple[i
 
 
 class Table:
-    """Row 0 is the first line that holds a word."""
+    """The words of a text file, by row and column. Row 0 is the first line that holds a word."""
 
     def __init__(self, data: bytes, path: Path) -> None:
         self.path = path
@@ -80,7 +80,7 @@ class Table:
             raise self.error(rows[int(is_bad.argmax())], cause, remedy)
 
     def expect_rows(self, count: int) -> None:
-        """After the header."""
+        """Raise an error unless so many rows follow the header."""
         if self.rows != count + 1:
             cause = f"the header announces {count:,} lines of data, but {self.rows - 1:,} follow"
             raise self.error(0, cause, "correct the header; the file may be cut short")
@@ -92,7 +92,7 @@ class Table:
         self.refuse(rows, self.widths(rows) > words, f"expected only {what} on this line")
 
     def _column(self, rows: range, column: int) -> tuple[Array, Array]:
-        """Its words, and whether each row reaches that far."""
+        """Return a column's words, and whether each row reaches that far."""
         is_present = self.widths(rows) > column
         return self.words[np.where(is_present, self.start[rows.start : rows.stop] + column, 0)], is_present
 

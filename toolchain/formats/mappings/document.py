@@ -17,7 +17,10 @@ MOST_BYTES = 32 * 2**20
 
 @dataclass(frozen=True)
 class JsonDocument(Document):
-    """A part of the file. Since tools may write all JSON on one line, an error also names the keys that lead to it."""
+    """A part of a JSON file.
+
+    Since tools may write all JSON on one line, an error also names the keys that lead to it.
+    """
 
     lines: JsonLines
     place: Place = ()

@@ -1,4 +1,4 @@
-"""On which line of a JSON text a value stands. Python's parser does not say."""
+"""Find the line on which a value stands in a JSON text. Python's parser does not say."""
 
 import bisect
 import json
@@ -11,7 +11,7 @@ _BETWEEN_VALUES = re.compile(r"[\s,:]*")
 
 
 class JsonLines:
-    """For valid JSON. Only the objects and arrays on the way to a value are walked."""
+    """A finder of lines in valid JSON. Only the objects and arrays on the way to a value are walked."""
 
     def __init__(self, text: str) -> None:
         self._text = text
@@ -39,7 +39,7 @@ class JsonLines:
         return members
 
     def line_of(self, place: Place) -> int:
-        """That of the value that these keys lead to, or of the nearest one above it."""
+        """Return the line of the value that these keys lead to, or of the nearest one above it."""
         at = self._skip(0)
         for key in place:
             if at not in self._members:
@@ -51,7 +51,7 @@ class JsonLines:
 
 
 def line_of_repeated_key(text: str) -> int | None:
-    """The first key that its object has had before."""
+    """Return the line of the first key that its object has had before."""
     keys_by_depth: list[set[str]] = []
     for match in _KEY_OR_BRACE.finditer(text):
         if match[0] == "{":
@@ -67,5 +67,5 @@ def line_of_repeated_key(text: str) -> int | None:
 
 
 def path_text(place: Place) -> str:
-    """As in `runs[3].core`."""
+    """Return a place as text, such as `runs[3].core`."""
     return "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in place).removeprefix(".")

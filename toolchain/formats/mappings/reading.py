@@ -1,4 +1,4 @@
-"""Reading `mapping.json`."""
+"""Read `mapping.json`."""
 
 import os
 from contextlib import suppress

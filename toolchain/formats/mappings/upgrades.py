@@ -1,4 +1,4 @@
-"""How the files of earlier releases become today's records.
+"""Turn the files of earlier releases into today's records.
 
 Version 1 counted less of the runtime's own memory. Versions 1 and 2 held the order of ports and args only in their
 keys, and let a block with a kept state move from core to core.
@@ -58,7 +58,7 @@ def with_kept_states_settled(decisions: Decisions, document: JsonDocument) -> De
 
 
 def has_the_first_count(spec: MappingSpec) -> bool:
-    """Whether the file's blocks were fitted by version 1's count of the memory."""
+    """Return whether the file's blocks were fitted by version 1's count of the memory."""
     return spec.version == 1 or spec.lenient
 
 

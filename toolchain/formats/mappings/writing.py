@@ -1,4 +1,4 @@
-"""Writing `mapping.json`."""
+"""Write `mapping.json`."""
 
 import json
 from pathlib import Path

@@ -72,12 +72,12 @@ class Channel:
 
     @cached_property
     def made(self) -> int:
-        """Tokens for each firing of the source."""
+        """Return the tokens for each firing of the source."""
         return self.source.per_firing(self.produced)
 
     @cached_property
     def taken(self) -> int:
-        """Tokens for each firing of the target."""
+        """Return the tokens for each firing of the target."""
         return self.target.per_firing(self.consumed)
 
 
@@ -101,7 +101,7 @@ class _Reader:
         self._phases = 0
 
     def _numbers(self, element: Element, key: str) -> list[int]:
-        """A list such as `1,0,3*2`."""
+        """Parse a list such as `1,0,3*2`."""
         if _START_UP_MARK in element.text(key):
             raise element.error(
                 f"the {key} has start-up phases, before kiter's `;`, but here every frame runs the same phases",
@@ -183,7 +183,10 @@ class _Reader:
 
 
 def _max_period(root: Element) -> int | None:
-    """The strictest of the throughput constraints, which are in iterations a cycle. One of 0 asks for nothing."""
+    """Return the period of the strictest throughput constraint.
+
+    They are in iterations a cycle, and one of 0 asks for nothing.
+    """
     periods = []
     for element in root.find_all("throughput"):
         try:
@@ -198,7 +201,10 @@ def _max_period(root: Element) -> int | None:
 
 
 def _warn_of_the_unread(root: Element) -> None:
-    """An element without any figure is only a placeholder, as SDF3's own tools write them."""
+    """Warn of the figures in a file that the tool does not read.
+
+    An element without any figure is only a placeholder, as SDF3's own tools write them.
+    """
     first_line: dict[str, int] = {}
     for element in root.descendants():
         if element.is_found:

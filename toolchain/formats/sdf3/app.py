@@ -39,7 +39,7 @@ def _warn_of_defaults(dataflow: Dataflow) -> None:
 
 
 def _cycles_per_firing(actor: Actor) -> dict[str, int]:
-    """By core type."""
+    """Return an actor's cycles for one firing, by core type."""
     if not actor.times:
         return {ANY_CORE: DEFAULT_CYCLES * actor.phases}
     cycles = {processor: actor.per_firing(times) for processor, times in actor.times.items()}
@@ -47,7 +47,7 @@ def _cycles_per_firing(actor: Actor) -> dict[str, int]:
 
 
 def _kernel(actor: Actor, firings: int, is_in_loop: bool) -> Tree:
-    """As yet without ports."""
+    """Return an actor's kernel, as yet without ports."""
     return {
         "code": DEFAULT_CODE_BYTES,
         "cycles_per_firing": _cycles_per_firing(actor),
@@ -64,7 +64,10 @@ def _token_bytes(channel: Channel) -> int:
 
 
 def _keep_tokens(kernel: Tree, channel: Channel, tokens: int) -> None:
-    """Tokens that wait for the next iteration are state, which puts the iterations in order."""
+    """Give a kernel the state for a channel's waiting tokens.
+
+    Tokens that wait for the next iteration are state, which puts the iterations in order.
+    """
     if tokens:
         kernel["state"] += tokens * _token_bytes(channel)
         kernel["keep_state"] = True
@@ -78,7 +81,7 @@ def _add_closing_channel(channel: Channel, kernels: dict[str, Tree]) -> None:
 
 
 def _add_channel(channel: Channel, kernels: dict[str, Tree], frames: int, delays: Tree, names: set[str]) -> None:
-    """`frames` is its delay. `names` are those of all streams."""
+    """Add a channel's ports and stream. `frames` is its delay, and `names` are those of all streams."""
     source = kernels[channel.source.name]
     target = kernels[channel.target.name]
     tokens_a_frame = channel.made * source["firings"]
@@ -106,7 +109,7 @@ def _node(actor: Actor, kernel: Tree, group: str | None) -> Tree:
 
 
 def read_sdf3(path: Path) -> Map:
-    """The tree of an application file, in which each node has its actor's line."""
+    """Return the tree of an application file, in which each node has its actor's line."""
     dataflow = read_dataflow(path)
     firings = repetition_vector(dataflow)
     feedback = find_feedback(dataflow, firings)

@@ -35,7 +35,7 @@ class Element:
     is_found: bool = False  # by `find_all`
 
     def find_all(self, *tags: str) -> Iterator["Element"]:
-        """The outermost elements with these tags, at any depth below this one."""
+        """Yield the outermost elements with these tags, at any depth below this one."""
         for child in self.children:
             if child.tag in tags:
                 child.is_found = True
@@ -56,14 +56,14 @@ class Element:
         return self.attributes[key].strip() if key in self.attributes else None
 
     def text(self, key: str) -> str:
-        """An attribute that must be there."""
+        """Return an attribute that must be there."""
         value = self.get(key)
         if not value:
             raise self.error(f"<{self.tag}> lacks {key!r}")
         return value
 
     def look_up(self, key: str, known: Mapping[str, Value], what: str) -> Value:
-        """The thing that an attribute names."""
+        """Return the thing that an attribute names."""
         name = self.text(key)
         if name not in known:
             raise self.error(f"unknown {what} {name!r}", suggest(name, known))
@@ -102,7 +102,10 @@ class _TreeBuilder(ContentHandler):
 
 
 def _as_utf8(data: bytes, path: Path) -> bytes:
-    """Without the XML declaration, whose encoding would no longer be true. Files that claim a UTF often lie."""
+    """Return XML as UTF-8, without the declaration, whose encoding would no longer be true.
+
+    Files that claim a UTF often lie.
+    """
     declared = _DECLARED_ENCODING.match(data)
     encoding = None
     if declared and not declared[1].lower().startswith(b"utf"):
@@ -111,7 +114,7 @@ def _as_utf8(data: bytes, path: Path) -> bytes:
 
 
 def read_xml(path: Path) -> Element:
-    """A nameless element whose child is the file's root."""
+    """Return a nameless element whose child is the file's root."""
     builder = _TreeBuilder(path)
     try:
         parseString(_as_utf8(read_bytes(path, MOST_BYTES), path), builder)

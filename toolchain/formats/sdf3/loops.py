@@ -19,7 +19,7 @@ class Feedback(NamedTuple):
 
 
 class _TokenGame:
-    """Runs one iteration of a strongly connected part, phase by phase."""
+    """A game that runs one iteration of a strongly connected part, phase by phase."""
 
     def __init__(self, channels: list[Channel], firings: dict[str, int]) -> None:
         actors = {channel.source.name: channel.source for channel in channels}
@@ -36,7 +36,7 @@ class _TokenGame:
         return rates[self._phases_done[actor] % len(rates)]
 
     def _lacking(self, actor: str) -> Channel | None:
-        """An input with too few tokens for the next phase."""
+        """Return an input with too few tokens for the next phase."""
         for channel in self._inputs[actor]:
             if self._tokens[channel.name] < self._next_rate(actor, channel.consumed):
                 return channel
@@ -72,7 +72,7 @@ class _TokenGame:
 
 
 def _channels_by_loop(channels: list[Channel]) -> list[list[Channel]]:
-    """The channels within each strongly connected part."""
+    """Return the channels within each strongly connected part."""
     graph = nx.DiGraph((channel.source.name, channel.target.name) for channel in channels)
     part_of = {name: part for part, names in enumerate(nx.strongly_connected_components(graph)) for name in names}
     within = defaultdict(list)
@@ -92,14 +92,17 @@ def _firing_order(channels: list[Channel], firings: dict[str, int], path: Path) 
 
 
 def frames_back(channel: Channel, firings: dict[str, int]) -> int:
-    """The whole iterations that its initial tokens last for. What an actor sends to itself is only state."""
+    """Return the whole iterations that a channel's initial tokens last for.
+
+    What an actor sends to itself is only state.
+    """
     if channel.source is channel.target:
         return 0
     return min(channel.initial_tokens // (channel.made * firings[channel.source.name]), MOST_DELAY)
 
 
 def find_feedback(dataflow: Dataflow, firings: dict[str, int]) -> Feedback:
-    """The loops that close within one iteration. The others go through delays, and need no care."""
+    """Find the loops that close within one iteration. The others go through delays, and need no care."""
     feedback = Feedback(group_of={}, closing=set())
     steps = 0
     undelayed = [channel for channel in dataflow.channels if not frames_back(channel, firings)]

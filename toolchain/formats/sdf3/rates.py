@@ -1,4 +1,4 @@
-"""How often each actor fires in one iteration: the balance equations of synchronous dataflow."""
+"""Find how often each actor fires in one iteration, by the balance equations of synchronous dataflow."""
 
 from fractions import Fraction
 from itertools import pairwise

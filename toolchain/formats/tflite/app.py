@@ -1,4 +1,4 @@
-"""From a network to the tree of an application file, or to a list of all that stands in the way."""
+"""Turn a network into the tree of an application file, or list all that stands in the way."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -54,7 +54,7 @@ def _operands(layer: Layer) -> list[Tensor]:
 
 
 def _obstacles(layer: Layer) -> Iterator[tuple[str, str]]:
-    """Causes and remedies that hold whatever the layer's options are."""
+    """Yield the causes and remedies that hold whatever the layer's options are."""
     if layer.operator in _CONTROL_FLOW:
         yield f"control flow ({layer.operator}) is not supported", "export the network without loops and branches"
     elif layer.operator not in OPERATORS:
@@ -92,14 +92,14 @@ def _check_is_supported(network: Network, path: Path) -> None:
 
 
 def _image_channels(tensor: Tensor) -> int | None:
-    """Of an input with the shape of an image: [1, H, W, C] or [1, H, W]."""
+    """Return the channels of an input with the shape of an image: [1, H, W, C] or [1, H, W]."""
     shape = (*tensor.shape, 1) if len(tensor.shape) == 3 else tensor.shape
     is_image = len(shape) == 4 and shape[0] == 1 and min(shape[1:3]) > 1 and shape[3] in IMAGE_CHANNELS
     return shape[3] if is_image else None
 
 
 def _image_tree(network: Network, tensor: Tensor, channels: int) -> Tree:
-    """Floats are given the range that their QUANTIZE layer spreads over int8."""
+    """Return an input's key `image`. Floats are given the range that their QUANTIZE layer spreads over int8."""
     tree: Tree = {"channels": channels}
     for layer in network.layers:
         if tensor.type == "FLOAT32" and layer.operator == "QUANTIZE" and layer.input() is tensor:

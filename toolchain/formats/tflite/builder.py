@@ -53,7 +53,10 @@ class _Node(NamedTuple):
 
 
 def usual_lines(shape: Sequence[int]) -> int:
-    """The first axis that is longer than 1, unless that is the last: H for [1, H, W, C]."""
+    """Return a tensor's usual lines: its first axis that is longer than 1, unless that is the last.
+
+    So it is H for [1, H, W, C].
+    """
     return next((size for size in shape[:-1] if size > 1), 1)
 
 
@@ -92,7 +95,7 @@ class Builder:
         return f"{stem}_{part}" if part else stem
 
     def constant(self, part: str, element: str, values: Array, lines: int = 1) -> Stream:
-        """`values` has the element's scalar type. With lanes, they are its last axis."""
+        """Add a constant. `values` has the element's scalar type. With lanes, they are its last axis."""
         lanes = values.shape[-1] if "x" in element else 1
         stream = self._new_stream(self._named(part), element, lines, values.size // lanes // lines)
         self._constants[stream] = values.tobytes()
@@ -128,7 +131,7 @@ class Builder:
         self._same_as[tensor] = self._original(same)
 
     def go_on_without(self, tensor: Tensor) -> None:
-        """After a fault in its layer, so that the faults of later layers come to light too."""
+        """Give up on a tensor after a fault in its layer, so that the faults of later layers come to light too."""
         lines = usual_lines(tensor.shape)
         self.define(tensor, self._new_stream("missing", "i8", lines, tensor.size // lines))
 
@@ -140,11 +143,11 @@ class Builder:
         return tensor in self._held_in or tensor in self.padded or tensor in self._inputs or tensor.data is not None
 
     def has_lines(self, tensor: Tensor) -> bool:
-        """If not, it can be given any at no cost."""
+        """Return whether a tensor's lines are settled. If not, it can be given any at no cost."""
         return self._original(tensor) in self._held_in or self._original(tensor) in self.padded
 
     def stream(self, tensor: Tensor, lines: int | None = None) -> Stream:
-        """With so many lines, or else as it comes."""
+        """Return a tensor's stream with so many lines, or else as it comes."""
         original = self._original(tensor)
         if original not in self._held_in:
             if original in self.padded:
@@ -162,7 +165,7 @@ class Builder:
         return next(stream for stream in streams if stream.lines == lines)
 
     def stream_in_pieces(self, tensor: Tensor, piece: int) -> Stream:
-        """With a whole number of pieces of so many elements in each line."""
+        """Return a tensor's stream with a whole number of pieces of so many elements in each line."""
         lines = self.stream(tensor).lines if self.has_lines(tensor) else usual_lines(tensor.shape)
         return self.stream(tensor, math.gcd(lines, tensor.size // piece))
 
@@ -189,7 +192,7 @@ class Builder:
         self._outputs.append(stream)
 
     def tree(self) -> Tree:
-        """The keys of an application file."""
+        """Return the keys of an application file."""
         inputs = [self.stream(tensor) for tensor in self._inputs]
         constants = {
             stream.name: stream.shape | {"base64": base64.b64encode(content).decode()}
@@ -218,5 +221,5 @@ class Builder:
 
 
 def as_int8(values: Array) -> Array:
-    """The same bytes."""
+    """Return the same bytes as int8."""
     return np.ascontiguousarray(values).view(np.int8)

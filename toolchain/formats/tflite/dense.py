@@ -10,7 +10,7 @@ _SHORT_LINE = 16  # below it, a firing's own time would outweigh its work
 
 
 def _lines_to_stream(depth: int) -> int:
-    """For an input that can have any. The fewest that are not long."""
+    """Return the fewest lines that are not long, for an input that can have any."""
     widths = (width for width in range(min(depth, _LONG_LINE), _SHORT_LINE, -1) if depth % width == 0)
     return depth // next(widths, depth)
 

@@ -29,7 +29,7 @@ def _value_by_value(builder: Builder, layer: Layer, kernel: str, tables: list[St
 
 
 def _look_up(builder: Builder, layer: Layer, function: Callable[[int], int]) -> None:
-    """The function's results are kept within the output's type."""
+    """Add a node that looks a function up in a table. The function's results are kept within the output's type."""
     types = layer.input().type, layer.output.type
     if types not in _LOOKUP_KERNELS:
         raise Unsupported(f"goes from {types[0].lower()} to {types[1].lower()}")
@@ -49,7 +49,7 @@ def relu(builder: Builder, layer: Layer) -> None:
 
 
 def relu6(builder: Builder, layer: Layer) -> None:
-    """TensorFlow Lite Micro does not rescale here."""
+    """Add a RELU6 layer. TensorFlow Lite Micro does not rescale here."""
     source = layer.input().expect("INT8")
     layer.output.expect("INT8")
     _look_up(builder, layer, lambda value: min(max(value, source.zero), quantised(6, source)))
@@ -86,14 +86,14 @@ def _with_axes(tensor: Tensor, axes: int) -> tuple[int, ...]:
 
 
 def _repeats_along(tensor: Tensor, shape: tuple[int, ...]) -> bool:
-    """Whether broadcasting only sets it again and again after itself, within a line."""
+    """Return whether broadcasting only sets a tensor again and again after itself, within a line."""
     own = _with_axes(tensor, len(shape))
     first = next((axis for axis, size in enumerate(own) if size > 1), len(own))
     return own[first:] == shape[first:] and tensor.size < math.prod(shape)
 
 
 def _broadcast(builder: Builder, tensor: Tensor, shape: tuple[int, ...], part: str) -> Tensor:
-    """The tensor, or a new one that has it in the larger shape."""
+    """Return the tensor, or a new one that has it in the larger shape."""
     if tensor.size == math.prod(shape):
         return tensor
     own = _with_axes(tensor, len(shape))
@@ -104,7 +104,7 @@ def _broadcast(builder: Builder, tensor: Tensor, shape: tuple[int, ...], part: s
 
 
 def _combine(builder: Builder, layer: Layer, kernel: str, args_for: Callable[[Tensor, Tensor], dict[str, int]]) -> None:
-    """Both operations commute, so the larger operand goes first."""
+    """Add a sum or a product of two tensors. Both operations commute, so the larger operand goes first."""
     a, b = sorted(
         (layer.input(place).expect("INT8") for place in (0, 1)),
         key=lambda tensor: (-tensor.size, tensor.data is not None),

@@ -1,7 +1,7 @@
 """The fixed-point numbers and tables of int8 layers, to the bit as TensorFlow Lite Micro has them.
 
-A Qn number is a 32-bit integer with n bits before the point, besides the sign. apps/kernels/network/nn_rescale.h has the same
-roundings in C.
+A Qn number is a 32-bit integer with n bits before the point, besides the sign. apps/kernels/network/nn_rescale.h has
+the same roundings in C.
 """
 
 import math
@@ -26,7 +26,7 @@ _ACTIVATIONS = {0: (None, None), 1: (0.0, None), 2: (-1.0, 1.0), 3: (0.0, 6.0)}
 
 
 class Factor(NamedTuple):
-    """Stands for multiplier / 2^31 × 2^shift."""
+    """A factor of multiplier / 2^31 × 2^shift."""
 
     multiplier: int
     shift: int
@@ -36,13 +36,13 @@ class Factor(NamedTuple):
 
 
 def rounded(value: float) -> int:
-    """Halves go away from zero."""
+    """Round to a whole number, with halves away from zero."""
     whole = math.floor(abs(value))
     return int(math.copysign(whole + (abs(value) - whole >= 0.5), value))
 
 
 def single(value: float) -> float:
-    """As a 32-bit float has it. On such floats, one operation in 64 bits and then this equals the operation in 32."""
+    """Round to a 32-bit float. On such floats, one operation in 64 bits and then this equals the operation in 32."""
     with np.errstate(over="ignore"):
         return float(np.float32(value))
 
@@ -76,13 +76,13 @@ def scaled(value: int, factor: Factor) -> int:
 
 
 def quantised(real: float, tensor: Tensor) -> int:
-    """Within int8."""
+    """Quantise a real number for a tensor, within int8."""
     steps = max(-LEVELS, min(single(real / tensor.scale), LEVELS))
     return max(LEAST, min(tensor.zero + rounded(steps), MOST))
 
 
 def output_range(layer: Layer) -> dict[str, int]:
-    """The args that give the output's zero, and the limits of the fused activation."""
+    """Return the args that give the output's zero, and the limits of the fused activation."""
     if layer.option("FusedActivationFunction") not in _ACTIVATIONS:
         raise Unsupported("has a fused activation other than RELU, RELU6 and RELU_N1_TO_1")
     low, high = _ACTIVATIONS[layer.option("FusedActivationFunction")]
@@ -98,7 +98,7 @@ def _q0(real: float) -> int:
 
 
 def _exp_of_a_little(value: int) -> int:
-    """For a Q0 number from −1/4 up to 0, by four terms of the series round −1/8."""
+    """Return the exponential of a Q0 number from −1/4 up to 0, by four terms of the series round −1/8."""
     x = value + _q0(1 / 8)
     x2 = _product(x, x)
     x3 = _product(x2, x)
@@ -109,7 +109,10 @@ def _exp_of_a_little(value: int) -> int:
 
 
 def _exp(value: int, integer_bits: int) -> int:
-    """From a number that is not positive, to Q0. Each bit of its whole quarters contributes a factor."""
+    """Return the exponential, in Q0, of a number that is not positive.
+
+    Each bit of its whole quarters contributes a factor.
+    """
     if value == 0:
         return _ALMOST_ONE
     quarter = 2 ** (_BITS - integer_bits - 2)
@@ -123,7 +126,7 @@ def _exp(value: int, integer_bits: int) -> int:
 
 
 def _one_over_one_plus(value: int) -> int:
-    """From Q0 to Q0, by Newton's method in Q2."""
+    """Return 1 / (1 + value), from Q0 to Q0, by Newton's method in Q2."""
     one = 2 ** (_BITS - 2)
     half = (value + 2**_BITS) // 2
     guess = rounded(48 / 17 * one) + _product(half, rounded(-32 / 17 * one))
@@ -133,12 +136,12 @@ def _one_over_one_plus(value: int) -> int:
 
 
 def _radius(integer_bits: int, factor: Factor) -> int:
-    """The largest input that the factor brings into a number with so many bits before the point."""
+    """Return the largest input that the factor brings into a number with so many bits before the point."""
     return math.floor((2**integer_bits - 1) * 2.0 ** (_BITS - integer_bits - factor.shift))
 
 
 def logistic(steps: int, scale: float) -> int:
-    """Of an input that is so many steps from its zero point."""
+    """Return the logistic function of an input that is so many steps from its zero point."""
     factor = factor_for(scale * 2 ** (_BITS - _LOGISTIC_BITS), most_shift=2 * _BITS)
     if steps <= -_radius(_LOGISTIC_BITS, factor):
         return LEAST
@@ -153,7 +156,10 @@ def logistic(steps: int, scale: float) -> int:
 
 
 def softmax_exponentials(step: float) -> list[int]:
-    """In Q0, for each distance below the largest input. `step` is the input's scale times beta."""
+    """Return the exponential, in Q0, for each distance below the largest input.
+
+    `step` is the input's scale times beta.
+    """
     if not step * 2 ** (_BITS - _SOFTMAX_BITS) > 1:
         raise Unsupported("has too small a beta or scale")
     factor = factor_for(min(step * 2 ** (_BITS - _SOFTMAX_BITS), _ALMOST_ONE), most_shift=_BITS)

@@ -28,12 +28,12 @@ def as_it_is(shape: Sequence[int]) -> list[Pick]:
 
 
 def _line_axes(shape: Sequence[int]) -> int:
-    """How many of the first axes count the lines that `usual_lines` gives."""
+    """Return how many of the first axes count the lines that `usual_lines` gives."""
     return next((axis + 1 for axis, size in enumerate(shape[:-1]) if size > 1), 0)
 
 
 def _places(picks: Sequence[Pick], shape: Sequence[int]) -> Array:
-    """For each choice of an index on every one of these axes: the source's line, and the byte in that."""
+    """Return the source's line and the byte in it, for each choice of an index on every one of these axes."""
     if math.prod(len(pick.indices) for pick in picks) > _MOST_PLACES:
         raise Unsupported(f"moves more than the limit of {_MOST_PLACES:,} pieces in a line")
     places = np.zeros((1, 2), np.int64)
@@ -46,7 +46,10 @@ def _places(picks: Sequence[Pick], shape: Sequence[int]) -> Array:
 
 
 def _split_off_piece(picks: list[Pick], shape: Sequence[int]) -> tuple[list[Pick], int]:
-    """The last axes that stay as they are move as one piece. Return the other axes, and its bytes."""
+    """Split off the last axes that stay as they are, which move as one piece.
+
+    Return the other axes, and the piece's bytes.
+    """
     kept = len(picks)
     piece = 1
     while kept:
@@ -92,13 +95,16 @@ def _gather(
 def gather(
     builder: Builder, tensor: Tensor, shape: Sequence[int], picks: list[Pick], padding: int = 0, part: str = ""
 ) -> Stream:
-    """`shape` is the tensor's own, or another with as many elements."""
+    """Add a node that picks elements from a tensor. `shape` is the tensor's own, or another with as many elements."""
     source = builder.stream(tensor.expect("INT8"), usual_lines(shape))
     return _gather(builder, source, shape, picks, padding, part, may_stream=True)
 
 
 def in_step(builder: Builder, streams: Sequence[Stream]) -> list[Stream]:
-    """They have equally many lines. One that comes at another rate than the first is held whole, and sent again."""
+    """Bring streams with equally many lines into step.
+
+    One at another rate than the first is held whole, and sent again.
+    """
     leader, *others = streams
     in_order = [leader]
     for stream in others:

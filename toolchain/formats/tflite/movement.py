@@ -16,14 +16,14 @@ _MOST_NEW_SIZE = 2**14  # of a resized frame, either way
 
 
 def reshape(builder: Builder, layer: Layer) -> None:
-    """Also for EXPAND_DIMS and SQUEEZE. The bytes stay as they are."""
+    """Add a RESHAPE, EXPAND_DIMS or SQUEEZE layer. The bytes stay as they are."""
     if layer.output.expect(layer.input().type).size != layer.input().size:
         raise Unsupported("changes the count of elements")
     builder.define_as(layer.output, layer.input())
 
 
 def pad(builder: Builder, layer: Layer) -> None:
-    """No node is added until a layer needs the border spelt out."""
+    """Note a tensor's border. No node is added until a layer needs the border spelt out."""
     source = layer.input().expect("INT8")
     amounts = layer.input(1).values("INT32", "INT64").astype(np.int64)
     if amounts.shape != (len(source.shape), 2) or (amounts < 0).any():

@@ -79,7 +79,7 @@ class Tensor:
             raise Unsupported(f"has an impossible scale or zero point for {self.name!r}")
 
     def in_shape(self, shape: tuple[int, ...]) -> "Tensor":
-        """A new tensor with the same quantisation, which a node is yet to make."""
+        """Return a new tensor with the same quantisation, which a node is yet to make."""
         return replace(self, shape=shape, data=None)
 
     def expect(self, *types: str) -> "Tensor":
@@ -88,7 +88,7 @@ class Tensor:
         return self
 
     def values(self, *types: str) -> Array:
-        """Those of a constant, which must have one of these types."""
+        """Return the values of a constant, which must have one of these types."""
         self.expect(*types)
         if self.data is None:
             raise Unsupported(f"needs {self.name!r} to be a constant")
@@ -122,7 +122,7 @@ class Layer:
         return self.options.get(name, 0)
 
     def expect_shape(self, shape: tuple[int, ...]) -> None:
-        """Of its output. Axes of size 1 do not matter."""
+        """Raise an error unless the layer's output has this shape. Axes of size 1 do not matter."""
         if [size for size in shape if size != 1] != [size for size in self.output.shape if size != 1]:
             raise Unsupported(f"makes the shape {list(shape)}, but its output has {list(self.output.shape)}")
 
@@ -139,7 +139,10 @@ def _names_of(enumeration: type) -> dict[int, str]:
 
 
 class _Reader:
-    """The schema's accessors check little, so any of them may raise one of _DAMAGED."""
+    """A reader of a model's flatbuffer.
+
+    The schema's accessors check little, so any of them may raise one of _DAMAGED.
+    """
 
     def __init__(self, data: bytes, path: Path) -> None:
         import tflite
@@ -154,14 +157,17 @@ class _Reader:
         self._bytes_read = 0
 
     def _numbers(self, vector: Any, element: type) -> Array:
-        """An accessor gives 0 for a vector that is missing."""
+        """Return a vector as an array. An accessor gives 0 for a vector that is missing."""
         if not isinstance(vector, np.ndarray):
             return np.zeros(0, element)
         self._count(vector.nbytes)
         return vector.astype(element)
 
     def _count(self, size: int) -> None:
-        """Many entries may point at the same bytes, so a small file could stand for a huge network."""
+        """Count bytes against the limit for a network.
+
+        Many entries may point at the same bytes, so a small file could stand for a huge network.
+        """
         self._bytes_read += size
         self._check_limit(self._bytes_read, 4 * MOST_BYTES, "bytes, counted at each use")
 
@@ -229,7 +235,10 @@ class _Reader:
         return list(numbers.tolist())
 
     def network(self) -> Network:
-        """Further subgraphs are reached only through control flow, which is refused as an operator."""
+        """Read the first subgraph.
+
+        Further ones are reached only through control flow, which is refused as an operator.
+        """
         if self._model.SubgraphsLength() == 0:
             raise IndexError
         graph = self._model.Subgraphs(0)

@@ -15,14 +15,17 @@ _MOST_RIGHT_SHIFT = 31
 
 
 def _mean_factor(layer: Layer, count: int) -> Factor:
-    """The division by the count is part of it, with as many bits as can be kept."""
+    """Return the factor of a mean. The division by the count is part of it, with as many bits as can be kept."""
     multiplier, shift = factor_for(layer.input().scale / layer.output.scale)
     bits = min(count.bit_length() - 1, _MOST_RIGHT_SHIFT + shift)
     return Factor((multiplier << bits) // count, shift - bits)
 
 
 def _with_axes_together(builder: Builder, tensor: Tensor, axes: list[int]) -> tuple[Tensor, int]:
-    """The tensor, or a transposed one, in which these axes follow each other. Also return the elements after them."""
+    """Return the tensor, or a transposed one, in which these axes follow each other.
+
+    Also return the elements after them.
+    """
     shape = tensor.shape
     between = [axis for axis in range(axes[0], axes[-1]) if axis not in axes and shape[axis] > 1]
     depth = math.prod(shape[axes[-1] + 1 :])

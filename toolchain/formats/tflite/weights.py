@@ -22,7 +22,7 @@ def weights_of(layer: Layer, axes: int) -> Array:
 
 
 def _biases(layer: Layer, channels: int) -> Array:
-    """Their own scales and axis say nothing new, so they are not looked at."""
+    """Return a layer's biases. Their own scales and axis say nothing new, so they are not looked at."""
     tensor = layer.optional_input(2)
     if tensor is None:
         return np.zeros(channels, np.int64)
@@ -42,7 +42,7 @@ def _real_factors(layer: Layer, channels: int) -> list[float]:
 
 
 def headers(layer: Layer, weights: Array) -> Array:
-    """Channels × bytes. `weights` is channels × inputs."""
+    """Return each channel's header, as channels × bytes. `weights` is channels × inputs."""
     channels = len(weights)
     factors = [factor_for(real) for real in _real_factors(layer, channels)]
     table = np.zeros(channels, _HEADER)
@@ -54,6 +54,6 @@ def headers(layer: Layer, weights: Array) -> Array:
 
 
 def records(layer: Layer, weights: Array) -> Array:
-    """Each channel's header, and then its weights."""
+    """Return a record for each channel: its header, and then its weights."""
     filler = np.zeros((len(weights), -weights.shape[1] % _RECORD_ALIGNMENT), np.int8)
     return np.hstack((headers(layer, weights), weights, filler))

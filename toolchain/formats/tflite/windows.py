@@ -17,7 +17,7 @@ _MOST_SPAN = 2**12  # of a window or a stride, along one axis
 
 
 class _Axis(NamedTuple):
-    """How a window goes along the lines, or along the columns."""
+    """The way in which a window goes along the lines, or along the columns."""
 
     size: int  # of the input, without any padding
     taps: int
@@ -33,7 +33,10 @@ class _Axis(NamedTuple):
 
     @property
     def most_steps(self) -> int:
-        """A node takes at least one line of its own in each firing, and one column in each stride."""
+        """Return the most steps that one node can take along this axis.
+
+        A node takes at least one line of its own in each firing, and one column in each stride.
+        """
         return math.ceil(self.size / self.stride)
 
 
@@ -101,7 +104,7 @@ def _without_border(builder: Builder, window: _Window) -> _Window:
 
 
 def _window(builder: Builder, layer: Layer, taps: tuple[int, int], channels: int | None) -> _Window:
-    """`channels` is None for a pooling."""
+    """Return a layer's window. `channels` is None for a pooling."""
     source = layer.input().expect("INT8")
     if len(source.shape) != 4 or source.shape[0] != 1:
         raise Unsupported(f"needs an input of the shape [1, H, W, C], and has {list(source.shape)}")
@@ -127,7 +130,7 @@ def _window(builder: Builder, layer: Layer, taps: tuple[int, int], channels: int
 
 
 def _convolve(builder: Builder, layer: Layer, weights: np.ndarray) -> None:
-    """`weights` is channels × rows × columns × depth."""
+    """Add a convolution. `weights` is channels × rows × columns × depth."""
     channels, rows, columns, depth = weights.shape
     window = _window(builder, layer, (rows, columns), channels)
     if depth != window.depth:
@@ -162,7 +165,7 @@ def depthwise_convolution(builder: Builder, layer: Layer) -> None:
 
 
 def pooling(builder: Builder, layer: Layer) -> None:
-    """It does not rescale."""
+    """Add a pooling layer, which does not rescale."""
     window = _window(builder, layer, (layer.option("FilterHeight"), layer.option("FilterWidth")), channels=None)
     is_average = layer.operator == "AVERAGE_POOL_2D"
     limits = output_range(layer) | {"out_zero": 0}

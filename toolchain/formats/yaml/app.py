@@ -1,4 +1,4 @@
-"""From an application's document to the model: gather its kernels, expand its loops, and build."""
+"""Turn an application's document into the model: gather its kernels, expand its loops, and build."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -41,7 +41,7 @@ def _library_of(spec: AppSpec, document: Document, costs: Path | None, with_ship
 
 
 def _note_faults(faults: Sequence[Fault], document: Document) -> None:
-    """Only the first at each place, since a loop repeats its faults."""
+    """Note the first fault at each place, since a loop repeats its faults."""
     first_at: dict[Place, Fault] = {}
     for fault in faults:
         first_at.setdefault(fault.place, fault)
@@ -60,7 +60,10 @@ def build_app(
     costs: Path | None = None,
     with_shipped_kernels: bool = True,
 ) -> AppFile:
-    """`overrides` sets params. Raise all errors that can be found at once."""
+    """Build an application from its document, and raise all errors that can be found at once.
+
+    `overrides` sets params.
+    """
     spec = document.validate(AppSpec, APP_MANUAL)
     library = _library_of(spec, document, costs, with_shipped_kernels)
     expander = Expander(document, library)

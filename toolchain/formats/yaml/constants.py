@@ -61,7 +61,7 @@ def _nested_shape(item: Any) -> tuple[int, ...] | None:
 
 
 class ConstantReader:
-    """A fault raises FormulaError."""
+    """A reader of an application's constants. A fault raises FormulaError."""
 
     def __init__(self, params: Variables, folder: Path, files_read: list[Path]) -> None:
         self._params = params

@@ -18,7 +18,7 @@ _UNFIT_FOR_BUILD_TOOLS = re.compile(r"[\x00-\x1f;]|\$<")
 
 
 def relative_path(path: str, folder: Path) -> str:
-    """As a file in that folder would name it."""
+    """Return a path as a file in that folder would name it."""
     return Path(os.path.relpath(path, os.path.realpath(folder))).as_posix()
 
 
@@ -27,7 +27,10 @@ def absolute_path(name: str, folder: Path) -> str:
 
 
 def read_dependencies(spec: KernelSpec, document: Document, place: Place) -> Dependencies:
-    """The files need not exist yet: a build may make them, and a mapping must open without them."""
+    """Read the headers and libraries that a kernel needs.
+
+    The files need not exist yet: a build may make them, and a mapping must open without them.
+    """
 
     def path_of(name: str, key: str) -> str:
         if _UNFIT_FOR_BUILD_TOOLS.search(name):
@@ -55,7 +58,7 @@ def read_dependencies(spec: KernelSpec, document: Document, place: Place) -> Dep
 
 
 def dependencies_tree(dependencies: Dependencies, folder: Path) -> dict[str, Any]:
-    """For a file in that folder."""
+    """Return a kernel's dependencies as the keys of a file in that folder."""
 
     def library(name: str) -> str:
         return f"./{relative_path(name, folder)}" if os.path.isabs(name) else name

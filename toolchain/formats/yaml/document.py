@@ -27,7 +27,7 @@ def raise_all(errors: Sequence[InputError]) -> NoReturn:
 
 
 def _model_within(annotation: Any) -> type[BaseModel] | None:
-    """`NodeSpec` for `list[NodeSpec] | None`."""
+    """Return the model within an annotation, such as `NodeSpec` for `list[NodeSpec] | None`."""
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return annotation
     for argument in typing.get_args(annotation):
@@ -37,7 +37,7 @@ def _model_within(annotation: Any) -> type[BaseModel] | None:
 
 
 def _keys_at(model: type[BaseModel], place: Place) -> list[str]:
-    """The keys that the schema allows in the map at this place."""
+    """Return the keys that the schema allows in the map at this place."""
     fields = {spec.alias or name: spec for name, spec in model.model_fields.items()}
     if not place:
         return list(fields)
@@ -49,7 +49,7 @@ def _keys_at(model: type[BaseModel], place: Place) -> list[str]:
 
 
 def _cause(problem: Mapping[str, Any]) -> str:
-    """One of pydantic's problems, in plain words."""
+    """Return one of pydantic's problems in plain words."""
     keys = [key for key in problem["loc"] if isinstance(key, str)]
     where = keys[-1] if keys else "the file"
     if problem["type"] == "missing":
@@ -80,7 +80,10 @@ class Document:
             raise_all(self.errors)
 
     def validate(self, model: type[Model], manual: str) -> Model:
-        """Unknown keys are noted and passed over. Any other fault raises, with `manual` as the page to see."""
+        """Check the document against its schema.
+
+        Unknown keys are noted and passed over. Any other fault raises, with `manual` as the page to see.
+        """
         if self.tree is None:
             raise InputError("the file is empty", "`toolchain init` writes examples", self.path, 1)
         for _ in range(MOST_ERRORS):

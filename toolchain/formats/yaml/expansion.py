@@ -43,11 +43,14 @@ Loop = tuple[str, Any]  # the index's name, and its range or list
 
 
 class GiveUp(Exception):
-    """Errors are noted that make it useless to go on."""
+    """An error that says that the noted faults make it useless to go on."""
 
 
 class Expander:
-    """Call `params` first. Faults are noted in the document, and the rest is still expanded where that is of use."""
+    """An expander of an application's params, loops and conditions.
+
+    Call `params` first. Faults are noted in the document, and the rest is still expanded where that is of use.
+    """
 
     def __init__(self, document: Document, library: Library) -> None:
         self.calls: list[Call] = []
@@ -72,7 +75,7 @@ class Expander:
         raise GiveUp
 
     def params(self, spec: AppSpec, overrides: Mapping[str, float | str]) -> dict[str, float]:
-        """Each may use those before it."""
+        """Evaluate the params, each of which may use those before it."""
         for name in overrides:
             if name not in spec.params:
                 raise InputError(f"there is no param {name!r} to set", suggest(name, spec.params), self._document.path)
@@ -86,7 +89,7 @@ class Expander:
         return self._params
 
     def inputs(self, spec: AppSpec) -> dict[str, Stream | None]:
-        """With the constants and the delays. None for one with a fault."""
+        """Return the inputs, the constants and the delays, with None for one that has a fault."""
         streams: dict[str, Stream | None] = {}
         for key in ("inputs", "constants", "delays"):
             for name, shape in getattr(spec, key).items():
@@ -208,7 +211,7 @@ class Expander:
         return ChainMap(dict(indices), self._params)
 
     def _turns_of(self, loops: list[Loop], indices: Variables, place: Place) -> Iterator[Variables]:
-        """The values of all indices, for each turn of these nested loops. No loop at all has one turn."""
+        """Yield the values of all indices, for each turn of these nested loops. No loop at all has one turn."""
         if not loops:
             self._count_turns(1, place)
             yield indices

@@ -126,7 +126,10 @@ def _constants_and_delays(app: Application) -> dict[str, Any]:
 
 
 def app_tree(app: Application, folder: Path) -> dict[str, Any]:
-    """For a file in that folder, from which the paths of the kernels' outside headers and libraries count."""
+    """Return an application as the keys of a file in that folder.
+
+    The paths of the kernels' outside headers and libraries count from there.
+    """
     kernels = {node.kernel.name: node.kernel for node in app.nodes}
     return {
         "version": VERSION,
@@ -148,7 +151,10 @@ def _yaml_text(tree: dict[str, Any]) -> str:
 
 
 def app_files(app: Application, path: Path, with_kernels: bool) -> dict[Path, str | bytes]:
-    """The application as a YAML file. If its constants would make that too large to read, they get a folder beside it."""
+    """Return an application as a YAML file.
+
+    If its constants would make that too large to read, they get a folder beside it.
+    """
     tree = {key: value for key, value in app_tree(app, path.parent).items() if value or key == "outputs"}
     if not with_kernels:
         del tree["kernels"], tree["files"]

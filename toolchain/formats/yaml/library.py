@@ -37,7 +37,7 @@ _BESIDE_THIS_FILE = "give its path from this file's folder"
 
 
 def check_type(document: Document, place: Place, name: str) -> bool:
-    """Whether this is an element type. If not, that is noted."""
+    """Return whether this is an element type. If not, that is noted."""
     if element_bytes(name) is None:
         remedy = f"choose from {', '.join(SCALAR_BYTES)}; lanes are written u8x3"
         document.note(place, f"unknown element type {name!r}", remedy)
@@ -58,7 +58,10 @@ class _Definition(NamedTuple):
 
 
 class Library:
-    """What is added later wins. A kernel is built, and its C read, only when it is asked for."""
+    """The kernels that an application can name.
+
+    What is added later wins. A kernel is built, and its C read, only when it is asked for.
+    """
 
     def __init__(self, errors: list[InputError]) -> None:
         self.files: list[Path] = []  # all that were read
@@ -89,7 +92,7 @@ class Library:
         self.add_file(path)
 
     def add_file(self, path: Path) -> None:
-        """Unlike `include`, this also adds a file again that was added before."""
+        """Add a library file. Unlike `include`, this also adds one again that was added before."""
         self.files.append(path)
         document = Document.read(path, self._errors)
         self.add(document.validate(LibrarySpec, APP_MANUAL), document)
@@ -125,7 +128,10 @@ class Library:
                 document.note(("costs", name), f"unknown kernel {name!r}", suggest(name, self.names))
 
     def warn_of_unused_costs(self) -> None:
-        """A shared costs file may hold more kernels than one application has, but a name may also be misspelt."""
+        """Warn of costs that no kernel takes.
+
+        A shared costs file may hold more kernels than one application has, but a name may also be misspelt.
+        """
         unknown = [name for name in list(self._costs) if name not in self]
         if unknown and not self._errors:
             document = self._costs_origin[unknown[0]]
@@ -137,7 +143,7 @@ class Library:
             )
 
     def kernel(self, name: str) -> Kernel | None:
-        """None if the kernel has errors, which are noted."""
+        """Return a kernel, or None if it has errors, which are noted."""
         if name not in self._kernels:
             self._kernels[name] = self._build(name, self._definitions[name])
         return self._kernels[name]
@@ -160,7 +166,10 @@ class Library:
             self._costs.setdefault(name, []).extend(costs)
 
     def _merged_costs(self, name: str, spec: KernelSpec) -> dict[str, Any]:
-        """By key of `CostSpec`. Cycles for one core type leave those for the others in place."""
+        """Return a kernel's costs, by key of `CostSpec`.
+
+        Cycles for one core type leave those for the others in place.
+        """
         merged: dict[str, Any] = {}
         for layer in (spec, *self._costs.get(name, [])):
             for key in CostSpec.model_fields:
@@ -220,7 +229,7 @@ class Library:
     def _check_defines_agree(
         self, sources: Iterable[str], defines: Mapping[str, str], document: Document, place: Place
     ) -> None:
-        """A C file is compiled once, for all its kernels."""
+        """Check that kernels which share a C file have the same defines, since it is compiled once for all of them."""
         for source in (name for name in sources if name.endswith(".c")):
             for macro, value in defines.items():
                 if self._defines.setdefault((source, macro), value) != value:
@@ -289,7 +298,7 @@ def _slices(spec: KernelSpec, document: Document, place: Place) -> Slices | None
 
 
 def _arg_defaults(spec: KernelSpec, document: Document, place: Place) -> dict[str, Formula | None]:
-    """A default that uses names stays a formula, for each node to evaluate."""
+    """Return the defaults of a kernel's args. A default that uses names stays a formula, for each node to evaluate."""
     defaults: dict[str, Formula | None] = dict.fromkeys(spec.args)
     for arg, formula in spec.args.items():
         if formula is None:

@@ -29,7 +29,7 @@ _ALWAYS_WRITTEN = ("step", "dma_setup", "prepare")
 
 
 class _ClockedFigures:
-    """Reads the figures that may be given in seconds, and so need the clock. Faults are noted in the document."""
+    """A reader of the figures that may be given in seconds, and so need the clock. Faults are noted in the document."""
 
     def __init__(self, spec: PlatformSpec, document: Document) -> None:
         self._spec = spec
@@ -248,7 +248,10 @@ def _runtime_tree(runtime: Runtime) -> dict[str, Any]:
 
 
 def platform_tree(machine: Machine) -> dict[str, Any]:
-    """Return the machine as a file has it. Every default is spelt out, but for those that leave something unmodelled."""
+    """Return the machine as a file has it.
+
+    Every default is spelt out, but for those that leave something unmodelled.
+    """
     return {
         "version": VERSION,
         "name": machine.name,

@@ -47,7 +47,7 @@ _JOULES = _with_prefixes(_SMALL_PREFIXES, "j")
 
 
 def _exact(value: object, units: Units, example: str) -> Fraction:
-    """The value in the base unit."""
+    """Return a quantity's value in the base unit."""
     text = str(value)
     match = _QUANTITY.fullmatch(text) if len(text) <= _LONGEST_TEXT else None
     if not match or _BITS_OR_BYTES.match(match["unit"]):
@@ -80,7 +80,7 @@ def count(value: object) -> int:
 
 
 def size(value: object) -> int:
-    """In bytes."""
+    """Return a size in bytes."""
     amount = _exact(value, _SIZES, "128 KiB")
     return int(amount) if amount >= _ROUNDED_FROM_BYTES else _whole(amount, value)
 
@@ -103,7 +103,7 @@ def split_time_unit(text: str) -> tuple[str, Fraction | None]:
 
 
 def exact_cycles(value: object, clock: float) -> Fraction:
-    """From cycles, or from a time and the clock in hertz."""
+    """Return the cycles of a figure that is given in cycles, or as a time. The clock is in hertz."""
     times = {unit: seconds * Fraction(clock) for unit, seconds in _SECONDS.items()}
     return _exact(value, _CYCLES | times, "100 cycles or 33 ms")
 
@@ -118,6 +118,6 @@ def bytes_per_cycle(value: object, clock: float) -> float:
 
 
 def check_limits(figure: float, text: object, least: float, most: float) -> None:
-    """`text` is how the user wrote the figure."""
+    """Raise an error if a figure is out of its limits. `text` is how the user wrote it."""
     if not least <= figure <= most:
         raise ValueError(f"{text} is outside the limits of {least:,} to {most:,}")

@@ -44,7 +44,7 @@ def _or_string(schema: dict[str, Any]) -> None:
 
 
 class InputColumnsSpec(Spec):
-    """As for lines, but along a line."""
+    """The columns that an input takes and sees along a line. They work like its lines."""
 
     consume: Scalar | None = Field(None, description="Default: 1.")
     window: Scalar | None = Field(None, description="Default: consume.")
@@ -101,7 +101,7 @@ class CostSpec(Spec):
 
 
 class SlicesSpec(Spec):
-    """Lets a node that is too large for a core become several, each of which makes some of the channels."""
+    """A rule that lets a node that is too large for a core become several, each of which makes some of the channels."""
 
     of: Name = Field(description="The arg that counts the channels. Each has an equal share of every output pixel.")
     constants: Names = Field([], description="The ports whose every line holds an equal share for each channel.")
@@ -150,7 +150,7 @@ class StreamSpec(Spec):
 
 
 class ImageSpec(Spec):
-    """Lets `toolchain run` fill an input of u8, i8 or f32 from an image file."""
+    """A rule that lets `toolchain run` fill an input of u8, i8 or f32 from an image file."""
 
     channels: Count = Field(description="1, 3 or 4, side by side in the line.")
     black: Scalar | None = Field(None, description="Default: the type's least value, or 0 for f32.")
@@ -241,7 +241,7 @@ class ExternalMemorySpec(Spec):
 
 
 class FlashSpec(Spec):
-    """Programs and constants lie here instead of in the external memory."""
+    """A memory in which programs and constants lie instead of in the external memory."""
 
     size: MemorySize
     bandwidth: Scalar = Field(description="For all cores together, such as 0.5 B/cycle or 100 MB/s.")

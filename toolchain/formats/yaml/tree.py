@@ -35,7 +35,7 @@ class List(list[Any]):
 
 
 def line_of(tree: Any, place: Sequence[str | int]) -> int | None:
-    """The line of the value that these keys lead to, or of the nearest one above it."""
+    """Return the line of the value that these keys lead to, or of the nearest one above it."""
     line = 1 if isinstance(tree, Map) else None
     for key in place:
         if key not in getattr(tree, "lines", ()):
@@ -56,7 +56,7 @@ class _Anchor(NamedTuple):
 
 
 class _Composer:
-    """Builds values from the parser's events, and counts what they would be with all aliases written out."""
+    """A composer of values from the parser's events, which counts what they would be with all aliases written out."""
 
     def __init__(self, events: Iterator[yaml.Event], path: Path, errors: list[InputError]) -> None:
         self._events = events
@@ -88,7 +88,7 @@ class _Composer:
             raise self._error(event, cause, "use loops, and fewer aliases")
 
     def _value(self, event: Any, depth: int) -> Any:
-        """The value that begins with this event."""
+        """Return the value that begins with this event."""
         if isinstance(event, yaml.AliasEvent):
             return self._alias(event, depth)
         if event.tag not in _HARMLESS_TAGS:
@@ -164,7 +164,7 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, path: Path) -> InputEr
 
 
 def read_yaml(path: Path, errors: list[InputError]) -> Any:
-    """Faults that do not stop the reading are added to `errors`."""
+    """Read a YAML file. Faults that do not stop the reading are added to `errors`."""
     text = read_text(path, MOST_BYTES).replace("\N{NO-BREAK SPACE}", " ")
     try:
         return _Composer(yaml.parse(text, _LOADER), path, errors).first_document()

@@ -47,7 +47,7 @@ def _group_hypergraph(lowered: Lowered, groups: int) -> Hypergraph:
 
 class Cutter:
     def __init__(self, lowered: Lowered, model: str, tiles: int = 1) -> None:
-        """Blocks must fit a core in so many tiles, unless they are single groups."""
+        """Set up a cutter whose blocks must fit a core in so many tiles, unless they are single groups."""
         self._tiles = tiles
         self._lowered = lowered
         self._model = model
@@ -64,11 +64,14 @@ class Cutter:
 
     @property
     def fewest_blocks(self) -> int:
-        """The fewest blocks that could fit, by the estimated sizes."""
+        """Return the fewest blocks that could fit, by the estimated sizes."""
         return min(int(np.ceil(self.graph.node_weight.sum(axis=0) / self._room).max()), self._groups)
 
     def block_counts(self, most: int) -> list[int]:
-        """Up to `most` counts, from the fewest that could fit to well past one a core, evenly spread on a log scale."""
+        """Return up to `most` block counts, evenly spread on a log scale.
+
+        They reach from the fewest that could fit to well past one a core.
+        """
         fewest = self.fewest_blocks
         highest = max(_TIMES_THE_FEWEST * fewest, _BLOCKS_PER_CORE * len(self._lowered.machine.cores))
         highest = min(highest, self._groups)
@@ -79,7 +82,10 @@ class Cutter:
         return sorted({round(count) for count in chosen})
 
     def _block_limit(self, graph: Graph, blocks: int) -> Array:
-        """Balanced in data, with room for one group more so that a solution exists. Program need only fit."""
+        """Return a block's limit.
+
+        It is balanced in data, with room for one group more so that a solution exists. Program need only fit.
+        """
         weights = graph.node_weight
         even = (weights.sum(axis=0) * (1 + _IMBALANCE) / blocks).astype(np.int64) + weights.max(axis=0)
         return np.array([even[DATA_COLUMN], max(2 * even[PROGRAM_COLUMN], self._room[PROGRAM_COLUMN])])
@@ -93,7 +99,7 @@ class Cutter:
         return self.repair(self._partition(self.graph, blocks, search), search)
 
     def cut_under_limit(self, search: Search) -> Array:
-        """As `cut`, into as many blocks as the roomiest core's memories call for."""
+        """Return each node's block, with as many blocks as the roomiest core's memories call for."""
         graph = self.graph
         room = np.maximum(self._room, graph.node_weight.max(axis=0))
         split = best_free_split(graph, room)
@@ -101,7 +107,10 @@ class Cutter:
         return self.repair(refine_for_weights(graph, split, limit, search._replace(fills_all_blocks=False)), search)
 
     def evolve(self, blocks: int, search: Search, request: Request, judge: Callable[[Array], float] | None) -> Array:
-        """As `cut`, by memetic search. `judge` rates each node's block after repair; without it the cut counts."""
+        """Return each node's block from a memetic search.
+
+        `judge` rates the blocks after repair; without it the cut counts.
+        """
 
         def repaired(block_of_group: Array) -> Array:
             same_every_time = search._replace(rng=np.random.default_rng(0))
@@ -120,7 +129,7 @@ class Cutter:
         return len(usable_cores(self._lowered.arrays, workspace, members, self._tiles)) > 0
 
     def repair(self, block_of_group: Array, search: Search) -> Array:
-        """From groups' blocks to nodes' blocks, bisecting each block until its pieces truly fit."""
+        """Return each node's block from each group's, and bisect each block until its pieces truly fit."""
         workspace = new_block_workspace(self._lowered.arrays)
         pending = [np.flatnonzero(block_of_group == block) for block in np.unique(block_of_group)]
         repaired = int64s(self._groups)

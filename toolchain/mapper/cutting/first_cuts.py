@@ -28,7 +28,10 @@ Fitness = Callable[[Array], float]  # of each node's block; less is better
 
 
 def given_blocks(job: Job) -> Array:
-    """Return each node's block by the partition in the options. A slice begins in the block of the node that it comes from."""
+    """Return each node's block by the partition in the options.
+
+    A slice begins in the block of the node that it comes from.
+    """
     lowered, options = job.lowered, job.options
     assert options.partition is not None
     cutter = Cutter(lowered, options.model, lowered.arrays.most_tiles)
@@ -59,7 +62,10 @@ def minimum_cuts(job: Job, time_share: float, fitness: Fitness | None = None) ->
 
 
 def tiled_cuts(job: Job, time_share: float) -> list[Candidate]:
-    """Return partitions into the fewer blocks that fit once they are tiled, without a score. The last have the fewest."""
+    """Return partitions into the fewer blocks that fit once they are tiled, without a score.
+
+    The last have the fewest.
+    """
     lowered, options = job.lowered, job.options
     if not options.has_tiles or options.partition is not None or not lowered.arrays.nodes["column_ticks"].any():
         return []
@@ -100,7 +106,10 @@ def _scheduled(job: Job, block_of: Array, rng: np.random.Generator) -> Candidate
 
 
 def _cuts_by_block_count(job: Job, cutter: Cutter, search: Search) -> dict[int, Candidate]:
-    """Return a cut for each block count that is worth asking for. Once the time is up, only the first is still tried."""
+    """Return a cut for each block count that is worth asking for.
+
+    Once the time is up, only the first is still tried.
+    """
     counts = cutter.block_counts(job.options.effort.block_counts)
 
     def cut(task: tuple[int, Search]) -> Candidate | None:

@@ -1,4 +1,4 @@
-"""What would make an application fit: more memory, or narrower frames.
+"""Find what would make an application fit: more memory, or narrower frames.
 
 Each figure has been tried, and one that is a tenth nearer to the input's own has been tried and has failed.
 """
@@ -47,7 +47,10 @@ def succeeds(attempt: Callable[[], object]) -> bool:
 
 
 def _fits_shared_memories_anyhow(lowered: Lowered, frames: int) -> bool:
-    """Whether they would do even if no frames shared space, and every node were a block with DMA for each of its ports."""
+    """Return whether the shared memories would do in the worst case.
+
+    In that, no frames share space, and every node is a block with DMA for each of its ports.
+    """
     app, machine, arrays = lowered.app, lowered.machine, lowered.arrays
     images = int(arrays.nodes["code_bytes"].sum() + arrays.nodes["glue_bytes"].sum())
     images += machine.link_for(Content.PROGRAMS).burst * len(app.nodes)
@@ -153,7 +156,7 @@ def _shrunk(sizes: _Sizes, machine: Machine, attempt: Callable[[Machine], object
 
 
 def _is_least_already(sizes: _Sizes, shortage: Shortage | None) -> bool:
-    """Whether they give just what the failed search lacked. It would look at the same candidates again."""
+    """Return whether the sizes give just what the failed search lacked. It would look at the same candidates again."""
     if shortage is None or list(sizes) != [shortage.memory]:
         return False
     return sizes[shortage.memory] <= shortage.needed * _MOST_ROUNDING
@@ -199,7 +202,7 @@ class _Knob(NamedTuple):
 
 
 def _is_narrower(changed: Application, app: Application) -> bool:
-    """Whether some input is narrower, and none has fewer lines, which would be another job."""
+    """Return whether some input is narrower, and none has fewer lines, which would be another job."""
     if len(changed.input_streams) != len(app.input_streams):
         return False
     pairs = list(zip(changed.input_streams, app.input_streams, strict=True))

@@ -1,4 +1,4 @@
-"""Where one of the tool's own limits has shaped a finished mapping. No limit may do so without a word.
+"""Report where one of the tool's own limits has shaped a finished mapping. No limit may do so without a word.
 
 The limits that a search meets on its way are reported there, through the same `Options.warn`.
 """

@@ -1,4 +1,4 @@
-"""Why something does not fit. `advice.py` finds out what would."""
+"""Say why something does not fit. `advice.py` finds out what would."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -18,7 +18,7 @@ _NODES_SHOWN = 5
 
 
 class _Part(NamedTuple):
-    """Something that takes memory."""
+    """A thing that takes memory."""
 
     size: int
     name: str

@@ -24,7 +24,10 @@ class Lowered:
 
 
 def lower(app: Application, machine: Machine, tiles: bool = True, in_place: Collection[int] = ()) -> Lowered:
-    """Rewrite an application for a machine, with these tables in place. Raise a MappingError if some node fits no core."""
+    """Rewrite an application for a machine, with these tables in place.
+
+    Raise a MappingError if some node fits no core.
+    """
     app = with_tables_in_place(app, in_place)
     app, origin = with_room_for_each_node(app, machine, tiles)
     arrays = make_arrays(app, machine, tiles)

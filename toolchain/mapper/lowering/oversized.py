@@ -46,7 +46,7 @@ def _misfits(app: Application, machine: Machine, tiles: int, suspects: list[int]
 
 
 def _slice_size(app: Application, node: Node, machine: Machine, tiles: int) -> int:
-    """The channels in each of the fewest slices that fit, shared out evenly. 0 if not even one channel fits."""
+    """Return the channels in each of the fewest even slices that fit, or 0 if not even one channel fits."""
     channels = channels_of(app, node)
     step = node.kernel.slices.step if node.kernel.slices else 1
     sizes = [*range(1, min(step, channels)), *range(step, channels, step)]

@@ -1,4 +1,4 @@
-"""What a mapping can be best at. Internal.
+"""The objectives, each of which is something that a mapping can be best at. Internal.
 
 `objective.py` says what an objective must provide, and each other file is one of them. No code outside this folder asks
 which it has. A new objective is a new file with an `OBJECTIVE`, and its name in the list below.

@@ -1,4 +1,4 @@
-"""What the flow asks of an objective, and what it does unless the objective says otherwise."""
+"""The interface of an objective, with what happens unless the objective says otherwise."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Sequence
@@ -15,7 +15,7 @@ from toolchain.simulate.outcome import Outcome
 
 
 class Standings(Protocol):
-    """What a search may learn of its earlier rounds."""
+    """The state of the jury, as far as a search may learn of it between its rounds."""
 
     short_of_memory: bool  # a shared memory has refused a finalist, or held one back
 
@@ -26,7 +26,7 @@ class Standings(Protocol):
 
 
 class Objective(ABC):
-    """The methods stand in the order in which the flow calls them."""
+    """A goal of the mapper. Its methods stand in the order in which the flow calls them."""
 
     name: str
     packs_frames_tightly = False  # frames share all the space that they can, even if runs must then wait
@@ -42,11 +42,17 @@ class Objective(ABC):
         """Return the first candidates, the most promising first."""
 
     def search(self, job: Job, first_cuts: list[Candidate], standings: Standings) -> Iterator[list[Candidate]]:
-        """Yield rounds of finalists, each with the most promising first. A round is judged before the next is asked for."""
+        """Yield rounds of finalists, each with the most promising first.
+
+        A round is judged before the next is asked for.
+        """
         yield first_cuts
 
     def last_resort(self, job: Job) -> list[Candidate]:
-        """Return the candidates to try if no finalist fits. If one of these does, so does a search with any seed or preset."""
+        """Return the candidates to try if no finalist fits.
+
+        If one of these does, so does a search with any seed or preset.
+        """
         return plainest_cuts(job) if self.has_last_resort else []
 
     def schedules(self, job: Job, candidate: Candidate) -> Iterator[Schedule]:

@@ -1,7 +1,7 @@
 """The annealer's inner loop: try a move, score what it has changed, and keep the move or take it back.
 
-Most moves are bad, so the tests go from the cheapest to the dearest: whether the blocks still form no cycle, whether the
-changed ones fit, whether the cores could do their work in time, the list schedule, and last the contention.
+Most moves are bad, so the tests go from the cheapest to the dearest: whether the blocks still form no cycle, whether
+the changed ones fit, whether the cores could do their work in time, the list schedule, and last the contention.
 """
 
 from typing import NamedTuple
@@ -21,7 +21,7 @@ from toolchain.schedule.search.state import SearchState, link_blocks
 
 
 class Prices(NamedTuple):
-    """What a chain adds to the makespan. They give it a slope where many mappings are equally long.
+    """The prices that a chain adds to the makespan. They give it a slope where many mappings are equally long.
 
     Less work and less traffic leave room for later gains.
     """
@@ -32,7 +32,7 @@ class Prices(NamedTuple):
 
 
 class Energy(Record):
-    """What a chain minimises: the estimated makespan, plus the work and the traffic at its prices. It is in cycles."""
+    """The cycles that a chain minimises: the estimated makespan, plus the work and the traffic at its prices."""
 
     current: float
     best: float

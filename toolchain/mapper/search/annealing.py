@@ -79,7 +79,10 @@ def anneal(
     deadline: Deadline,
     advance: Callable[[float], None],
 ) -> list[Candidate]:
-    """Return the best candidate after each stage that found a better one. `advance` is told each fraction of the work done."""
+    """Return the best candidate after each stage that found a better one.
+
+    `advance` is told each fraction of the work done.
+    """
     spare_blocks = LEAST_SPARE_BLOCKS + min(start.blocks, _MOST_FURTHER_BLOCKS)
     state = search_state_of(lowered.arrays, start, schedule.frames, schedule.most_pieces, spare_blocks)
     state = state._replace(is_rough=schedule.is_rough)

@@ -41,12 +41,15 @@ class ChainStart(NamedTuple):
 
 
 def cost_of_one_estimate(nodes: int, runs: int, cores: int) -> float:
-    """Return the work of one step, in the units of `Effort.work_budget`. It is fitted to timings; only its growth matters."""
+    """Return the work of one step, in the units of `Effort.work_budget`.
+
+    It is fitted to timings; only its growth matters.
+    """
     return 200 + nodes + runs * (cores + 4) / 2
 
 
 class _SharedProgress:
-    """Adds up the progress of several threads."""
+    """The sum of several threads' progress."""
 
     def __init__(self, report: ReportProgress, stage: str, parts: int) -> None:
         self._report = report
@@ -60,7 +63,7 @@ class _SharedProgress:
 
 
 def until_one_fits(job: Job, tiled: list[Candidate], has_winner: Callable[[], bool]) -> Iterator[list[Candidate]]:
-    """Under a time limit, yield one tiled cut a round until there is a mapping to hand back."""
+    """Yield one tiled cut a round under a time limit, until there is a mapping to hand back."""
     for cut in reversed(tiled):  # the last have the fewest blocks, and so the fewest frames between them
         if job.options.deadline.is_timed and not has_winner():
             yield [cut]
@@ -114,7 +117,10 @@ def _roughly_then_finely(
     deadline: Deadline,
     advance: Callable[[float], None],
 ) -> list[Candidate]:
-    """Anneal the blocks' contents by the rough makespan, each block keeping its pieces. Then polish all by the estimate."""
+    """Anneal the blocks' contents by the rough makespan, each block keeping its pieces.
+
+    Then polish all by the estimate.
+    """
 
     def advance_by_half(fraction: float) -> None:
         advance(fraction / 2)

@@ -82,7 +82,10 @@ def _take_group(block_of: Int64s, mover: Mover, node: int) -> None:
 
 @subroutine
 def _take_cone(arrays: ProblemArrays, block_of: Int64s, mover: Mover) -> None:
-    """Move a node with all that follow it within its block or, if the other node is not a later one, all that precede it."""
+    """Move a node with all that follow it within its block.
+
+    If the other node is not a later one, take all that precede it instead.
+    """
     change = mover.change
     downstream = change.other > change.node  # nodes are numbered in topological order
     _take_group(block_of, mover, change.node)
@@ -103,7 +106,7 @@ def _take_cone(arrays: ProblemArrays, block_of: Int64s, mover: Mover) -> None:
 
 @subroutine
 def _draw_border(arrays: ProblemArrays, block_of: Int64s, random: Random) -> tuple[int, int]:
-    """Usually two nodes on one stream that are in different blocks; otherwise any two."""
+    """Draw two nodes. Usually they are on one stream and in different blocks; otherwise they are any two."""
     node = random_below(random, len(block_of))
     if len(arrays.ports) and not _once_in(random, _ANY_TWO_NODES):
         for _ in range(_BORDER_TRIES):

@@ -1,4 +1,4 @@
-"""The groups in one order in which a single core could run them, and what each segment of that would need as a block."""
+"""An order in which one core could run the groups, and what each segment of it would need as a block."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -33,7 +33,10 @@ class Segment(NamedTuple):
 
 
 def depth_first_order(lowered: Lowered, group_of: Array, rng: np.random.Generator | None) -> list[int]:
-    """Return the groups, each right after those that it needs, so that few streams wait. Ties go by number or by lot."""
+    """Return the groups, each right after those that it needs, so that few streams wait.
+
+    Ties go by number or by lot.
+    """
     groups = int(group_of.max()) + 1
     needs: list[set[int]] = [set() for _ in range(groups)]
     for net in lowered.app.nets:
@@ -73,7 +76,7 @@ class NodeOrder:
         return np.flatnonzero((first <= self._place_of) & (self._place_of < end))
 
     def _fitting(self, longest: int) -> Iterator[tuple[int, int, int]]:
-        """The first, the end and the data of each segment that some core can run."""
+        """Yield the first, the end and the data of each segment that some core can run."""
         arrays = self._lowered.arrays
         workspace = new_block_workspace(arrays)
         program_room = arrays.cores["code_memory_size"].max()
@@ -86,7 +89,10 @@ class NodeOrder:
                     break
 
     def _frame_bytes(self) -> Array:
-        """Return each segment's bytes of the streams that wait at its start, or that it leaves. Histories always wait."""
+        """Return each segment's bytes of the streams that wait at its start, or that it leaves.
+
+        Histories always wait.
+        """
         app = self._lowered.app
         arrays = self._lowered.arrays
         stored = np.array([app.stored(number) for number in range(len(app.streams))], np.int64)
@@ -117,7 +123,7 @@ class NodeOrder:
         return least_peak(self._first, self._end, np.where(allowed, need, np.inf), np.empty(self._borders))
 
     def rooms(self) -> Iterator[Room]:
-        """All in which it can be cut, such that neither part could be smaller."""
+        """Yield all rooms in which the sequence can be cut, such that neither part could be smaller."""
         data = np.inf
         while (frames := self._least(self._frames, self._data < data)) < np.inf:
             heed_cutoff()

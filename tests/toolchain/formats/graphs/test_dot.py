@@ -22,7 +22,7 @@ FILES = int(os.environ.get("TOOLCHAIN_DOT_FILES", "300"))
 
 
 def as_graphviz_reads(text):
-    """(nodes, edges), or None for a syntax error."""
+    """Return the nodes and edges that Graphviz finds, or None for a syntax error."""
     done = subprocess.run(["gvpr", PROGRAM], input=text, capture_output=True, encoding="utf-8")
     rows = [line.split("|") for line in done.stdout.splitlines()]
     if "syntax error" in done.stderr or rows.count(["graph"]) != 1:

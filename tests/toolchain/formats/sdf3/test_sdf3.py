@@ -11,7 +11,7 @@ from toolchain import InputError, ToolchainWarning, load_app, load_platform, map
 
 
 def sdf3(folder, channels, properties="", kind="sdf"):
-    """Channels are (name, source, produced, target, consumed, tokens)."""
+    """Write an SDF3 file. Channels are (name, source, produced, target, consumed, tokens)."""
     ports = {}
     for name, source, produced, target, consumed, _ in channels:
         ports[source] = ports.get(source, "") + f'<port name="o{name}" type="out" rate="{produced}"/>'
@@ -119,7 +119,7 @@ def test_what_is_not_read_is_named(tmp_path):
 
 
 def self_timed_period(channels, times, firings, iterations=240):
-    """Every actor fires as soon as it has the tokens, on as many cores as it likes."""
+    """Return the period if every actor fires as soon as it has the tokens, on as many cores as it likes."""
     tokens = {name: initial for name, _, _, _, _, initial in channels}
     started = Counter()
     ends = {actor: [] for actor in times}

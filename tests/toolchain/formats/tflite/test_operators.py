@@ -21,7 +21,7 @@ def any_shape(net, least_axes=1):
 
 
 def window(net, most_dilation):
-    """An input, perhaps with a border, and options that suit it."""
+    """Draw an input, perhaps with a border, and options that suit it."""
     taps = [net.one_of(1, 1, 2, 3, 3, 5) for _ in "HW"]
     dilation = [net.between(1, most_dilation) for _ in "HW"]
     options = {"taps": taps, "stride": [net.one_of(1, 1, 2, 3) for _ in "HW"], "padding": net.one_of(SAME, VALID)}

@@ -1,4 +1,4 @@
-"""What an attribute comes to for each node and each edge: the last value set, or else the default at its creation.
+"""The value of an attribute for each node and each edge: the last one set, or else the default at its creation.
 
 A value is known by its token, so that an error can point at it.
 """
@@ -53,7 +53,7 @@ class Attributes:
         return keys[self._document.tokens[keys] == self._symbol_of.get(name, UNSET)]
 
     def _set_by(self, statements: Array, keys: Array) -> Array:
-        """For each of these statements, the last value that it gives among these keys."""
+        """Return, for each of these statements, the last value that it gives among these keys."""
         if not len(keys):
             return int64s(len(statements), UNSET)
         value_of_statement = int32s(len(self._statement), UNSET)
@@ -61,7 +61,10 @@ class Attributes:
         return value_of_statement[statements]
 
     def _defaults_at(self, tokens: Array, keys: Array) -> Array:
-        """At each token, the latest default of its own subgraph, or else of the nearest one around it that has any."""
+        """Return the default at each token.
+
+        It is the latest of the token's own subgraph, or else of the nearest one around it that has any.
+        """
         values = int64s(len(tokens), UNSET)
         if not len(keys):
             return values
@@ -81,7 +84,7 @@ class Attributes:
         return values
 
     def _distinct_edges(self) -> tuple[Array, Array, Array]:
-        """The drawings that count, the edge of each, and each edge's first drawing.
+        """Return the drawings that count, the edge of each, and each edge's first drawing.
 
         Drawings between the same nodes are one edge if they have the same `key`, or if the graph is strict. In a strict
         graph, one with another key than the first's is ignored.

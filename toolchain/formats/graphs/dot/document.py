@@ -43,11 +43,11 @@ class DotDocument:
         self._warn_of_doubtful_names()
 
     def playing(self, part: int) -> Array:
-        """The tokens that play this part."""
+        """Return the tokens that play this part."""
         return np.flatnonzero(self.parse.part == part)
 
     def text(self, token: int) -> str:
-        """Of a name."""
+        """Return the text of a token that is a name."""
         return self.symbols[self.tokens[token]].decode()
 
     def error(self, token: int, cause: str, remedy: str) -> InputError:

@@ -94,7 +94,10 @@ def _mark_last(parse: Parse, part: int) -> None:
 
 @subroutine
 def _lists(parse: Parse) -> bool:
-    """Any number of them. This and the following functions return False at a token that does not belong."""
+    """Parse any number of attribute lists.
+
+    This and the following functions return False at a token that does not belong.
+    """
     while _accept(parse, OPEN_BRACKET):
         while _accept_name(parse):
             _mark_last(parse, KEY)
@@ -127,7 +130,7 @@ def _starts_setting(parse: Parse) -> bool:
 
 @inlined
 def _setting(parse: Parse) -> bool:
-    """A whole statement that sets defaults, or an attribute of the graph."""
+    """Parse a whole statement that sets defaults, or an attribute of the graph."""
     if _accept_name(parse):
         return _accept(parse, EQUALS) and _accept_name(parse)
     parse.cursor.at += 1
@@ -148,7 +151,10 @@ def _header(parse: Parse) -> bool:
 
 @kernel
 def _parse(parse: Parse) -> int:
-    """A loop with a stack of its own, since compiled functions do not recurse. The cursor is left at a fault."""
+    """Parse all tokens, and leave the cursor at a fault.
+
+    The loop has its own stack, since compiled functions do not recurse.
+    """
     cursor = parse.cursor
     if not _header(parse):
         return UNEXPECTED
@@ -195,7 +201,7 @@ def _parse(parse: Parse) -> int:
 
 
 def parse_tokens(tokens: Array) -> tuple[int, Parse]:
-    """The outcome, and the parts."""
+    """Parse a file's tokens, and return the outcome and the parts."""
     parse = Parse(
         tokens=tokens,
         cursor=_Cursor.new(),

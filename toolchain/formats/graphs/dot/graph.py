@@ -38,7 +38,10 @@ class Scopes:
 
 
 class DotGraph:
-    """An edge is drawn each time that a statement names it; `attributes.py` knows when two drawings are one edge."""
+    """The nodes and edges of a DOT file.
+
+    An edge is drawn each time that a statement names it; `attributes.py` knows when two drawings are one edge.
+    """
 
     def __init__(self, document: DotDocument, file_bytes: int) -> None:
         self.document = document
@@ -71,13 +74,13 @@ class DotGraph:
             raise self.document.error(tokens[is_beyond.argmax()], cause, "list the edges")
 
     def _operand_of(self, braces: Array) -> Array:
-        """From a subgraph's opening brace back to its first token."""
+        """Return the first token of each subgraph, from its opening brace."""
         tokens = self.document.tokens
         has_name = (tokens[braces - 1] >= 0) & (tokens[braces - 2] == SUBGRAPH)
         return braces - 2 * has_name - (tokens[braces - 1] == SUBGRAPH)
 
     def _mentioned_in(self, operands: Array, culprits: Array) -> tuple[Array, Array]:
-        """The nodes that these operands name, and for each the number of its operand."""
+        """Return the nodes that these operands name, and for each the number of its operand."""
         first = self._mentions_before[operands]
         counts = self._mentions_before[self.document.parse.end[operands]] - first
         if np.all(counts == 1):  # as in most files
@@ -87,7 +90,7 @@ class DotGraph:
         return self.node_of_mention[mentions], owner
 
     def _statement_ends(self) -> Array:
-        """By arrow: the token after its statement's last operand."""
+        """Return, for each arrow, the token after its statement's last operand."""
         parse = self.document.parse
         statements = parse.statement[self.arrows]
         last_end = int32s(len(parse.end))
@@ -95,7 +98,10 @@ class DotGraph:
         return last_end[statements]
 
     def _in_subgraphs(self, operands: Array, until: Array) -> tuple[Array, Array]:
-        """Likewise for subgraphs, which hold each node once, from all their openings before `until`."""
+        """Return the nodes of subgraphs, each with its operand.
+
+        A subgraph holds a node once, from all its openings before `until`.
+        """
         openings = self.scopes.openings
         opened = self.scopes.of_brace[openings].astype(np.int64)
         span = len(self.document.tokens)
@@ -110,7 +116,7 @@ class DotGraph:
         return nodes, owner
 
     def _members(self, operands: Array) -> tuple[Array, Array]:
-        """For one operand of each arrow: all their nodes back to back, and how many each has."""
+        """Return the nodes of one operand of each arrow, back to back, and how many each has."""
         is_subgraph = self.document.tokens[operands] < 0
         lists = np.flatnonzero(~is_subgraph)
         nodes, owner = self._mentioned_in(operands[lists], operands[lists])
@@ -122,7 +128,7 @@ class DotGraph:
         return nodes, np.bincount(owner, minlength=len(operands))
 
     def _drawings(self) -> tuple[Array, Array, Array]:
-        """(tail, head, arrow) for every node before an arrow with every node after it."""
+        """Return the tail, the head and the arrow for every node before an arrow with every node after it."""
         tails, tail_counts = self._members(self.document.parse.left[self.arrows])
         heads, head_counts = self._members(self.arrows + 1)
         if np.all(tail_counts == 1) and np.all(head_counts == 1):
@@ -134,5 +140,8 @@ class DotGraph:
         return tails[starts_of(tail_counts)[link] + tail], heads[starts_of(head_counts)[link] + head], self.arrows[link]
 
     def drawing_times(self) -> Array:
-        """Graphviz draws a statement's edges at its end, and so after those of the subgraphs within it."""
+        """Return when each edge is drawn.
+
+        Graphviz draws a statement's edges at its end, and so after those of the subgraphs within it.
+        """
         return self._statement_ends()[np.searchsorted(self.arrows, self.arrow_of_drawing)]

@@ -35,7 +35,7 @@ _MOST_ATTRIBUTES_EXAMINED = 20  # for numbers that go unused; each takes a pass 
 
 
 class _NodeNames(Sequence[str]):
-    """Decoded only when they are asked for."""
+    """The nodes' names, which are decoded only when they are asked for."""
 
     def __init__(self, symbols: Symbols, symbol_of_node: Array) -> None:
         self._symbols = symbols
@@ -52,7 +52,7 @@ class _NodeNames(Sequence[str]):
 
 
 class _Weigher:
-    """Finds the weights of the nodes, or those of the edges."""
+    """A reader of the nodes' weights, or of the edges'."""
 
     def __init__(self, document: DotDocument, kind: str, names: list[str], values_of: Callable[[str], Array]) -> None:
         self._document = document
@@ -61,7 +61,7 @@ class _Weigher:
         self._values_of = values_of
 
     def _numbers(self, values: Array) -> Array:
-        """NaN where a value is unset or no number."""
+        """Return values as numbers, with NaN where one is unset or no number."""
         is_set = values != UNSET
         symbols, symbol_of = np.unique(self._document.tokens[values[is_set]], return_inverse=True)
         numbers = np.full(len(values), np.nan)
@@ -69,7 +69,7 @@ class _Weigher:
         return numbers
 
     def weights(self, name: str) -> Array:
-        """NaN where the attribute is unset."""
+        """Return an attribute's numbers, with NaN where it is unset."""
         values = self._values_of(name)
         numbers = self._numbers(values)
         bad = values[(values != UNSET) & ~is_weight(numbers)]
@@ -81,7 +81,7 @@ class _Weigher:
         return numbers
 
     def chosen(self, name: str) -> Array:
-        """From an attribute that the user has named. Where it is unset, the weight is 1."""
+        """Return the weights from an attribute that the user has named. Where it is unset, the weight is 1."""
         if name not in self._names:
             raise InputError(
                 f"no {self._kind} has the attribute {name!r}", suggest(name, self._names), self._document.path
@@ -92,7 +92,7 @@ class _Weigher:
         return weights
 
     def usual(self, names: Sequence[str]) -> Array:
-        """From the first of these attributes that each has."""
+        """Return the weights from the first of these attributes that each node or edge has."""
         weights = self.weights(names[0])
         for name in names[1:]:
             others = self.weights(name)

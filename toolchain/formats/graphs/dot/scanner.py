@@ -1,4 +1,4 @@
-"""From text to tokens. A name is stored once, as a symbol, and a token that is a name is its symbol's number."""
+"""Cut text into tokens. A name is stored once, as a symbol, and a token that is a name is its symbol's number."""
 
 import string
 from typing import NamedTuple
@@ -101,7 +101,7 @@ def _copy_byte(source: Bytes, text: Bytes, cursor: _Cursor) -> None:
 
 @subroutine
 def _copy_string(source: Bytes, text: Bytes, cursor: _Cursor) -> bool:
-    """One in quotes or in angle brackets. Return False if it never ends."""
+    """Copy a string in quotes or in angle brackets. Return False if it never ends."""
     is_html = source[cursor.at] == _LESS
     cursor.at += 1
     depth = 1
@@ -134,7 +134,7 @@ def _starts_string(byte: int) -> bool:
 
 @subroutine
 def _copy_joined_strings(source: Bytes, text: Bytes, cursor: _Cursor) -> bool:
-    """`"a" + "b"` is one name. Return False if a string never ends."""
+    """Copy strings such as `"a" + "b"` as one name. Return False if a string never ends."""
     while _copy_string(source, text, cursor):
         string_end = cursor.at
         has_plus = _skip_blanks(source, cursor) and source[cursor.at] == _PLUS
@@ -147,7 +147,7 @@ def _copy_joined_strings(source: Bytes, text: Bytes, cursor: _Cursor) -> bool:
 
 @inlined
 def _bare_name_end(source: Bytes, at: int) -> int:
-    """Where the word or the numeral that begins here ends; `at` itself if none does."""
+    """Return where the word or the numeral that begins here ends, or `at` itself if none does."""
     end = at
     if _IS_LETTER[source[at]]:
         while (_IS_LETTER[source[end]] or _IS_DIGIT[source[end]]) and not _is_no_break_space(source, end):
@@ -166,7 +166,7 @@ def _bare_name_end(source: Bytes, at: int) -> int:
 
 @inlined
 def _keyword(source: Bytes, first: int, end: int) -> int:
-    """Its token, or 0 for any other word."""
+    """Return a keyword's token, or 0 for any other word."""
     size = end - first
     if size >= _SPELLINGS.shape[1] or not _IS_LETTER[source[first]]:
         return 0
@@ -181,7 +181,7 @@ def _keyword(source: Bytes, first: int, end: int) -> int:
 
 @inlined
 def _symbol(scan: _Scan) -> int:
-    """That of the name in hand, which is kept if it is new."""
+    """Return the symbol of the name in hand, and keep the name if it is new."""
     cursor = scan.cursor
     text = scan.text
     first = scan.text_start[cursor.symbols]
@@ -240,7 +240,7 @@ def _next_token(scan: _Scan) -> int:
 
 @kernel
 def _scan_all(scan: _Scan) -> bool:
-    """The last token is END or UNCLOSED. Return False if the hash table gets half full before that."""
+    """Scan tokens up to END or UNCLOSED. Return False if the hash table gets half full before that."""
     cursor = scan.cursor
     while 2 * cursor.symbols < len(scan.table):
         is_closed = _skip_blanks(scan.source, cursor)
@@ -267,7 +267,7 @@ class Symbols:
         return self._text[self._starts[symbol] : self._starts[symbol + 1] - 1]
 
     def empty(self) -> Array:
-        """The symbol of "", if the file has it."""
+        """Return the symbol of "", if the file has it."""
         return np.flatnonzero(np.diff(self._starts) == 1)
 
     def all(self) -> list[bytes]:
@@ -283,7 +283,10 @@ class Tokens(NamedTuple):
 
 
 def scan(data: bytes) -> Tokens:
-    """Memory that is set aside for the worst case is never touched, and so costs nothing."""
+    """Split a DOT file into tokens.
+
+    Memory that is set aside for the worst case is never touched, and so costs nothing.
+    """
     source = np.frombuffer(bytearray(data + b"\0\0"), np.uint8)
     table_size = 2 << (len(data) // _BYTES_PER_SYMBOL).bit_length()
     while True:

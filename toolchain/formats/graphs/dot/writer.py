@@ -1,8 +1,8 @@
-"""Writing DOT."""
+"""Write DOT."""
 
 
 def quote(text: str) -> str:
-    """A DOT string that Graphviz shows as this very text."""
+    """Return a DOT string that Graphviz shows as this very text."""
     escaped = text.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;").replace("\n", "\\n")
     return f'"{escaped}"'
 
