@@ -9,7 +9,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from toolchain.jit.decorators import inlined, kernel, subroutine
-from toolchain.jit.types import Array, Floats, FloatTable, Int64Table, int64s
+from toolchain.jit.types import Array, Floats, FloatTable, Int64s, Int64Table, int64s
 from toolchain.schedule.arrays import LinkRow, ProblemArrays
 from toolchain.schedule.costs.model import WORDS_FOR_A_WAIT, table_word_access
 from toolchain.schedule.costs.run_costs import PARTS, LinkDemand, Part, RunCosts
@@ -27,6 +27,7 @@ class Replay(NamedTuple):
     """The working space of one estimate."""
 
     cores: Annotated[Array, CoreActivity]
+    longest_free_first: Int64s  # the cores, by when their last runs ended
     uses: Annotated[Array, LinkUse, 2]  # links × cores
     queueing: Floats  # by link: the cycles that a trip waits there at present
     queue_free_at: Floats  # by link: when the last batch in its queue ends
@@ -38,6 +39,7 @@ class Replay(NamedTuple):
 def new_replay(arrays: ProblemArrays, frames: int, tasks: int) -> Replay:
     return Replay(
         cores=CoreActivity.zeros(len(arrays.cores)),
+        longest_free_first=int64s(len(arrays.cores)),
         uses=LinkUse.zeros((len(arrays.links), len(arrays.cores))),
         queueing=np.zeros(len(arrays.links)),
         queue_free_at=np.zeros(len(arrays.links)),
@@ -149,6 +151,13 @@ def _begin_part(arrays: ProblemArrays, costs: RunCosts, replay: Replay, core: in
 
 
 @inlined
+def _move_to_the_back(order: Int64s, core: int) -> None:
+    for place in range(len(order) - 1):
+        if order[place] == core:
+            order[place], order[place + 1] = order[place + 1], core
+
+
+@inlined
 def _end_part(timetable: Timetable, replay: Replay, core: int, now: float) -> None:
     activity = replay.cores[core]
     activity.is_running = False
@@ -162,6 +171,7 @@ def _end_part(timetable: Timetable, replay: Replay, core: int, now: float) -> No
         activity.run = run.next
         activity.next_part = 0
         activity.free_since = now
+        _move_to_the_back(replay.longest_free_first, core)
 
 
 @inlined
@@ -199,6 +209,7 @@ def _reset(arrays: ProblemArrays, tasks: Tasks, timetable: Timetable, replay: Re
         run.end = _NOT_ENDED
     for core in range(len(replay.cores)):
         activity = replay.cores[core]
+        replay.longest_free_first[core] = core
         activity.run = timetable.first_run[core]
         activity.next_part = 0
         activity.is_running = False
@@ -218,7 +229,8 @@ def estimate_makespan(
     _reset(arrays, tasks, timetable, replay)
     now = float(arrays.runtime.launch_cycles)
     while True:
-        for core in range(len(replay.cores)):
+        # Cores that one run sets going reach the links in the order in which they began to wait, as in the simulator.
+        for core in replay.longest_free_first:
             if not replay.cores[core].is_running and replay.cores[core].run != NO_RUN:
                 _try_to_go_on(arrays, tasks, timetable, costs, replay, core, now)
         share_links(arrays.links, replay.cores, replay.uses, replay.queueing)
