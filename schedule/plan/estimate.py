@@ -19,7 +19,6 @@ from toolchain.schedule.search.list_scheduling import NO_RUN, Tasks, Timetable, 
 class Estimate(NamedTuple):
     makespan: int  # cycles
     moved_bytes: int  # exactly what the simulator would count
-    busiest_core: int  # the cycles that it computes, likewise
 
 
 def _costs(plan: Plan) -> RunCosts:
@@ -60,6 +59,4 @@ def estimate_plan(plan: Plan) -> Estimate:
     costs = _costs(plan)
     tasks, timetable = _runs_as_tasks(plan)
     makespan = estimate_makespan(plan.arrays, tasks, timetable, costs, new_replay(plan.arrays, 1, len(plan.runs)))
-    computing = [script.totals.compute_cycles for script in plan.scripts]
-    busiest_core = np.bincount([run.core for run in plan.runs], computing).max()
-    return Estimate(round(makespan), round(costs.demand["moved_bytes"].sum()), round(busiest_core))
+    return Estimate(round(makespan), round(costs.demand["moved_bytes"].sum()))

@@ -22,8 +22,8 @@ class Score(NamedTuple):
 
     makespan: float = np.inf  # cycles
     moved_bytes: float = np.inf
-    busiest_core: float = np.inf  # the cycles that it computes
     ram_bytes: float = np.inf
+    preference: int = 0  # its candidate's
 
 
 UNSCORED = Score()
@@ -39,6 +39,7 @@ class Candidate:
     bias: Array  # by block: scales its priority
     preferred: Array  # by block: a core, or NO_PREFERENCE
     score: Score = UNSCORED  # as estimated for the frames that the search looks at
+    preference: int = 0  # where the figures are as good as equal, an objective may take the highest
     caveats: tuple[str, ...] = ()  # for the user, should it win
 
     @classmethod

@@ -5,6 +5,7 @@ It plans and estimates them, simulates those that might win, and keeps the best.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import fmean
 
 from toolchain.errors import MappingError, OverLimit
 from toolchain.mapper.candidates import UNSCORED, Candidate, Score
@@ -30,7 +31,7 @@ _OVERDRAFT = 3  # times its budget, a round may simulate to get the leader's tru
 class _Finalist:
     candidate: Candidate
     plan: Plan
-    score: Score  # its makespan is estimated until it has an outcome
+    estimate: Score
     outcome: Outcome | None = None
 
 
@@ -41,7 +42,7 @@ class Jury:
         self._finalists: list[_Finalist] = []
         self._seen: set[tuple[object, ...]] = set()
         self._failures: list[MemoryFull] = []
-        self._doubt = _LEAST_DOUBT
+        self._corrections: list[float] = []  # of each simulated finalist: its makespan over its estimate
         self.trade_offs: list[TradeOff] = []  # of all candidates that it was shown
         self.short_of_memory = False  # a shared memory has refused a finalist, or held one back
         self.over_limit: OverLimit | None = None  # why a finalist could not be simulated
@@ -72,7 +73,8 @@ class Jury:
                 return
             if self._is_new(candidate) and (plan := self._plan(candidate)):
                 planned_runs += len(plan.runs)
-                self._finalists.append(_Finalist(candidate, plan, Score(*estimate_plan(plan), plan.ram_bytes)))
+                estimate = Score(*estimate_plan(plan), plan.ram_bytes, candidate.preference)
+                self._finalists.append(_Finalist(candidate, plan, estimate))
 
     def _planning_budget(self) -> int:
         """Return how many runs a round may plan. It is more if the plans show that the search's scores are unsure.
@@ -83,7 +85,7 @@ class Jury:
         options = self._job.options
         scale = options.frames / options.searched_frames
         is_unsure = any(
-            finalist.candidate.score.makespan * scale > _SURE_WITHIN * finalist.score.makespan
+            finalist.candidate.score.makespan * scale > _SURE_WITHIN * finalist.estimate.makespan
             for finalist in self._finalists
             if finalist.candidate.score != UNSCORED
         )
@@ -104,12 +106,22 @@ class Jury:
             return plan
         return None
 
+    def _score(self, finalist: _Finalist) -> Score:
+        """Return a finalist's score.
+
+        Until it is simulated, its estimate counts as being as far off as the others' were.
+        """
+        if finalist.outcome:
+            return finalist.estimate._replace(makespan=finalist.outcome.makespan)
+        return finalist.estimate._replace(makespan=finalist.estimate.makespan * fmean(self._corrections or [1]))
+
     def _ranked(self, finalists: Sequence[_Finalist]) -> list[_Finalist]:
-        return [finalists[place] for place in self._objective.ranking([finalist.score for finalist in finalists])]
+        return [finalists[place] for place in self._objective.ranking([*map(self._score, finalists)])]
 
     def _might_win(self, hopeful: _Finalist) -> bool:
-        at_best = hopeful.score._replace(makespan=hopeful.score.makespan / (1 + self._doubt))
-        rivals = [finalist.score for finalist in self._finalists if finalist.outcome]
+        doubt = max([_LEAST_DOUBT, *(_DOUBT_PER_ERROR * abs(correction - 1) for correction in self._corrections)])
+        at_best = hopeful.estimate._replace(makespan=hopeful.estimate.makespan / (1 + doubt))
+        rivals = [self._score(finalist) for finalist in self._finalists if finalist.outcome]
         return self._objective.ranking([*rivals, at_best])[0] == len(rivals)
 
     def _next_to_simulate(self, transfers: int) -> _Finalist | None:
@@ -129,9 +141,7 @@ class Jury:
         transfers = 0
         while finalist := self._next_to_simulate(transfers):
             finalist.outcome = simulate(finalist.plan)
-            error = abs(finalist.score.makespan / finalist.outcome.makespan - 1)
-            self._doubt = max(self._doubt, _DOUBT_PER_ERROR * error)
-            finalist.score = finalist.score._replace(makespan=finalist.outcome.makespan)
+            self._corrections.append(finalist.outcome.makespan / max(finalist.estimate.makespan, 1))
             transfers += 1 + check_transfer_limit(finalist.plan)
 
     @property

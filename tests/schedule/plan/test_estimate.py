@@ -33,8 +33,7 @@ def test_with_one_core_the_estimate_is_the_simulation(tmp_path_factory, seed):
     if "arbitration" in platform["external_memory"]:
         platform["cores"][0]["dma_channels"] = 1  # or else the core's own channels contend for shares
     outcome = random_outcome(tmp_path_factory.mktemp("app"), seed, platform)
-    computing = sum(timing.compute for timing in outcome.timings)
-    assert estimate_plan(outcome.plan) == (outcome.makespan, outcome.transfer_bytes["total"], computing)
+    assert estimate_plan(outcome.plan) == (outcome.makespan, outcome.transfer_bytes["total"])
 
 
 @pytest.mark.parametrize("count", [20, pytest.param(200, marks=pytest.mark.slow)])

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from toolchain.jit.types import Array
 from toolchain.mapper.candidates import Candidate, Score, scheduled, shortest_first
@@ -60,20 +61,25 @@ def _heaviest_blocks(outcome: Outcome) -> list[Block]:
 
 
 def _spread_over_idle_cores(job: Job, standings: Standings) -> Iterator[list[Candidate]]:
-    """Yield the best mapping so far, each time with one more of its heaviest blocks on all cores."""
+    """Yield the best mapping so far, each time with one more of its heaviest blocks on all cores.
+
+    Where a link sets the pace, a few cores keep up, but only if the kernels are as quick as their costs say. Those are
+    the least certain figures, so these candidates are preferred where they cost next to nothing.
+    """
     cores = len(job.lowered.machine.cores)
     if len({run.core for run in standings.best().plan.runs}) == cores:
         return
-    for block in _heaviest_blocks(standings.best()):
+    for turn, block in enumerate(_heaviest_blocks(standings.best())):
         stripes = min(block.need.most_stripes, math.ceil(cores / block.tiles), MOST_STRIPES)
         if stripes >= block.stripes * _LEAST_GAIN_IN_STRIPES and not job.options.deadline.passed:
             candidate = Candidate.of_blocks(standings.best().plan.blocks)
             candidate.pieces[candidate.block_of[block.nodes[0]]] = stripes * block.tiles
-            yield [candidate]
+            yield [replace(candidate, preference=turn + 1)]
 
 
 class ShortestMakespan(Objective):
     name = "makespan"
+    aims_at_time = True
 
     def partition(self, job: Job) -> list[Candidate]:
         def makespan(block_of: Array) -> float:
@@ -92,7 +98,8 @@ class ShortestMakespan(Objective):
         starts = [fewest_blocks, *others[:1]]
 
         found = annealed(job, _chain_starts(job, starts))
-        yield self._finalists(found + first_cuts + on_all_cores)
+        candidates = found + first_cuts + on_all_cores
+        yield [shortest_first(candidates)[0], *self.best_first(candidates)]  # the others are measured against the first
 
         if standings.short_of_memory:
             yield first_cuts
@@ -103,15 +110,10 @@ class ShortestMakespan(Objective):
         if standings.has_winner and job.options.has_stripes:
             yield from _spread_over_idle_cores(job, standings)
 
-    def _finalists(self, candidates: list[Candidate]) -> list[Candidate]:
-        """Rank the candidates, but put the shortest first: the others are measured against it."""
-        return shortest_first(candidates)[:1] + self.best_first(candidates)
-
     def ranking(self, scores: Sequence[Score]) -> list[int]:
-        """Rank by makespan, then by traffic, and then by the load on the busiest core.
+        """Rank the mappings within 1% of the shortest by their traffic, and the others by their makespan.
 
-        Where a link sets the pace, a few cores keep up, but only if the kernels are as quick as their costs say. Those
-        are the least certain figures, so headroom on the cores is worth having where it costs next to nothing.
+        A preferred mapping wins if its traffic too is within 1% of the least.
         """
         longest_allowed = _AS_GOOD * min(score.makespan for score in scores)
         most_allowed = _AS_GOOD * min(score.moved_bytes for score in scores if score.makespan <= longest_allowed)
@@ -119,7 +121,7 @@ class ShortestMakespan(Objective):
         def rank(place: int) -> tuple[float, ...]:
             score = scores[place]
             makespan = max(score.makespan, longest_allowed)
-            return makespan, max(score.moved_bytes, most_allowed), score.busiest_core, score.makespan
+            return makespan, max(score.moved_bytes, most_allowed), -score.preference, score.moved_bytes, score.makespan
 
         return sorted(range(len(scores)), key=rank)
 
