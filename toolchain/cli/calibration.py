@@ -1,4 +1,4 @@
-"""`toolchain calibrate` and `toolchain probe`: the commands that measure kernels and platforms on a port."""
+"""The commands `toolchain calibrate` and `toolchain probe`, which measure kernels and platforms on a port."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated

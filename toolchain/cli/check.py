@@ -1,4 +1,4 @@
-"""`toolchain check`."""
+"""The command `toolchain check`."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,4 +1,4 @@
-"""`toolchain compare`."""
+"""The command `toolchain compare`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -19,10 +19,12 @@ from toolchain.cli.options import (
     value_lists,
 )
 from toolchain.errors import InputError
-from toolchain.mapper.objectives import DEFAULT_OBJECTIVE
+from toolchain.mapper.objectives import BASELINE_OBJECTIVE, DEFAULT_OBJECTIVE, OBJECTIVE_NAMES
 from toolchain.progress import progress_bar
 
 _USUAL_SEEDS = 3
+_BASELINES = ("dag", "dah", "dag-split", "dah-split")
+_OWN_MAPPERS = tuple(name for name in OBJECTIVE_NAMES if name != BASELINE_OBJECTIVE)
 
 
 def compare(
@@ -48,7 +50,7 @@ def compare(
     mappers: Annotated[
         str | None,
         typer.Option(
-            help="Of dag, dah, dag-split, dah-split, makespan, traffic and memory. Default: the first five, or makespan in a sweep."
+            help=f"Of {', '.join((*_BASELINES, *_OWN_MAPPERS))}. Default: the first five, or {DEFAULT_OBJECTIVE} in a sweep."
         ),
     ] = None,
     seeds: Annotated[
@@ -72,7 +74,7 @@ def compare(
     saved = [source for source in sources if study.is_saved_mapping(source)]
     apps = [source for source in dict.fromkeys(sources) if source not in saved]
     mapper_names = study.mapper_names(
-        mappers or (DEFAULT_OBJECTIVE if sweep else f"dag,dah,dag-split,dah-split,{DEFAULT_OBJECTIVE}")
+        mappers or (DEFAULT_OBJECTIVE if sweep else ",".join((*_BASELINES, DEFAULT_OBJECTIVE)))
     )
     workloads = study.load_workloads(apps, value_lists(define, "-D"), costs)
     if bool(apps) != bool(platform) or (not apps and (define or sweep)):

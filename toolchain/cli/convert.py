@@ -1,4 +1,4 @@
-"""`toolchain convert` and `toolchain export`: an application in another form."""
+"""The commands `toolchain convert` and `toolchain export`, which write an application in another form."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""`toolchain emit`, `build` and `overlays`: the commands that write the firmware for a build system."""
+"""The commands `toolchain emit`, `build` and `overlays`, which write the firmware for a build system."""
 
 import os
 from pathlib import Path

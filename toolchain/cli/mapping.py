@@ -1,4 +1,4 @@
-"""`toolchain map` and `toolchain simulate`."""
+"""The commands `toolchain map` and `toolchain simulate`."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
@@ -68,7 +68,7 @@ def search(app: "App", platform: "Platform", time_limit: float | None, **options
     with stop_on_interrupt() as interruptible, progress_bar("mapping") as update:
         stop = interruptible.stop
         mapping = map_app(app, platform, time_limit=time_left(time_limit), progress=update, stop=stop, **options)
-    could_try_harder = options["preset"] != Preset.strong and options["objective"] == USUAL_OBJECTIVE
+    could_try_harder = options["preset"] != Preset.strong and mapping._result.objective.aims_at_time
     return Searched(mapping, 0 if stop.is_set() else time_left(time_limit), could_try_harder)
 
 
@@ -93,7 +93,7 @@ def checked_summary(
         remedy = "no mapping can meet it: use a faster platform or less work"
     elif could_try_harder:
         remedy = "try --preset strong, or a faster platform"
-    elif mapping._result.objective.name != USUAL_OBJECTIVE:
+    elif not mapping._result.objective.aims_at_time:
         remedy = f"map for --objective {USUAL_OBJECTIVE}, or use a faster platform"
     else:
         remedy = "use a faster platform or less work"

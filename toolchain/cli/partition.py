@@ -1,4 +1,4 @@
-"""`toolchain partition`."""
+"""The command `toolchain partition`."""
 
 import time
 from enum import StrEnum

@@ -1,4 +1,4 @@
-"""`toolchain run`: compile the firmware and execute it."""
+"""The command `toolchain run`: compile the firmware and execute it."""
 
 import tempfile
 from pathlib import Path

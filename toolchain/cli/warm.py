@@ -1,4 +1,4 @@
-"""`toolchain warm`."""
+"""The command `toolchain warm`."""
 
 from toolchain.cli.console import show
 from toolchain.cli.options import JsonOption, ThreadsOption

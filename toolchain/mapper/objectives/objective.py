@@ -31,6 +31,7 @@ class Objective(ABC):
     name: str
     packs_frames_tightly = False  # frames share all the space that they can, even if runs must then wait
     has_last_resort = True
+    aims_at_time = False  # no other objective is quicker
     verdict: str | None = None  # what keeps its mappings from being quicker, if that is the objective itself
 
     def tables_in_place(self, app: Application, machine: Machine) -> Collection[int]:
