@@ -152,7 +152,9 @@ def test_wrong_columns_and_wrong_stored_tiles_are_refused(tmp_path):
 
 @on_qemu
 def test_tiles_on_qemu():
-    mapping = map_app(load_app("harris", {"W": 324, "H": 24}), load_platform("gap8"), preset="fast")
+    mapping = map_app(
+        load_app("harris", {"W": 324, "H": 24}), load_platform("gap8"), preset="fast", objective="traffic"
+    )
     expected = references.harris(references.selftest_pattern(324 * 24).reshape(24, 324))
     assert any(block["tiles"] > 1 for block in mapping.summary()["blocks"])
     assert self_test(mapping, "riscv-virt").checksum == references.fnv1a(expected.tobytes())

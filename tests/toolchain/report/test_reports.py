@@ -11,7 +11,9 @@ import pytest
 from random_apps import random_app, random_platform, save
 
 from toolchain import load_app, load_platform, map_app, read_graph
+from toolchain.mapper import trade_offs
 from toolchain.report.findings import mark_pareto, smallest_chips
+from toolchain.report.page import report_page
 
 PROBE = """<script>
 const text = selector => [...document.querySelectorAll(selector)];
@@ -167,3 +169,12 @@ def test_saved_mappings_compare(cli):
     ]
     rows = cli("compare", "cut", "makespan/mapping.json", "-o", "out", "--json")["rows"]
     assert [row["makespan_cycles"] for row in rows] == [summary["makespan_cycles"] for summary in made]
+
+
+def test_the_trade_offs_come_from_the_search_that_found_the_mapping(monkeypatch):
+    mapping = map_app(load_app("harris", {"W": 160, "H": 120}), load_platform("gml"), preset="fast")
+    monkeypatch.setattr(trade_offs, "map_graph", None)  # a further search would fail
+    page = report_page(mapping._result, mapping.summary())
+    front = trade_offs.pareto_front(mapping._result.trade_offs)
+    assert "<svg" in page and len(front) > 1
+    assert front[0].moved_bytes < front[-1].moved_bytes and front[0].makespan > front[-1].makespan

@@ -1,4 +1,4 @@
-"""`toolchain run --check`: find the faults in kernels that would otherwise show only on the chip, or only at times.
+"""Find the faults in kernels that would otherwise show only on the chip. This is `toolchain run --check`.
 
 Everything runs on this computer, through harness/tc_check.c. First each node runs alone on whole frames. Then it runs
 alone again, in stripes and tiles, whether or not this mapping splits it, and once more with the other sign of `char`.

@@ -1,4 +1,4 @@
-"""`mapping.json`: the decisions of a mapping, with the whole application and platform, so that it stands alone.
+"""The file `mapping.json`, which holds a mapping with its whole application and platform. Internal.
 
 Internal.
 

@@ -233,7 +233,7 @@ def test_an_export_reads_back_to_the_same_objective(tmp_path_factory, suffix, se
 @pytest.mark.parametrize(
     ("name", "text"),
     [
-        ("a.hgr", "1 30000\n1 30000\n"),
+        ("a.hgr", "1 30000 0 1\n1 1 30000\n"),
         ("a.hdag", "1 30000 2\n0\n" + "".join(f"{node}\n" for node in range(30000)) + "0 0\n0 29999\n"),
         ("a.mtx", "%%MatrixMarket matrix coordinate pattern general\n30000 30000 1\n1 30000\n"),
     ],
