@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from toolchain.errors import InputError, suggest, warn
+from toolchain.formats.graphs.dot.reader import NodeNames
 from toolchain.formats.graphs.reading import MOST_GRAPH_BYTES
 from toolchain.formats.graphs.table import Table
 from toolchain.formats.spreadsheet import cell, csv_rows, csv_text
@@ -67,6 +68,16 @@ def partition_text(path: Path, block_of: Array, names: Sequence[Hashable]) -> st
     return lines[block_of].tobytes().replace(b"\0", b"")  # numpy pads the shorter lines
 
 
+def _as_numbers(names: Sequence[Hashable]) -> Array:
+    """Return the names as whole numbers, or no numbers at all if one is something else."""
+    if isinstance(names, NodeNames) and (numbers := names.whole_numbers()) is not None:
+        return numbers
+    try:
+        return np.fromiter(map(int, map(str, names)), np.int64)
+    except (ValueError, OverflowError):
+        return np.zeros(0, np.int64)
+
+
 def warn_if_misnumbered(names: Sequence[Hashable], graph_path: Path) -> None:
     """Warn if the nodes' names are numbers other than their places.
 
@@ -74,10 +85,7 @@ def warn_if_misnumbered(names: Sequence[Hashable], graph_path: Path) -> None:
     """
     if isinstance(names, range):
         return
-    try:
-        numbers = np.fromiter(map(int, map(str, names)), np.int64)
-    except (ValueError, OverflowError):
-        return
+    numbers = _as_numbers(names)
     if len(numbers) and (numbers[0] not in (0, 1) or np.any(np.diff(numbers) != 1)):
         message = (
             "a partition file lists the nodes in order of first mention, which is not the order of their numbers; "

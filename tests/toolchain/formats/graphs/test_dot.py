@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 from random_dot import random_dot
 
-from toolchain import InputError
+from toolchain import InputError, read_graph
 from toolchain.formats.graphs.dot.attributes import UNSET, Attributes
 from toolchain.formats.graphs.dot.document import DotDocument
 from toolchain.formats.graphs.dot.graph import DotGraph
+from toolchain.partition.hypergraph import node_names
 
 pytestmark = pytest.mark.needs("gvpr")
 PROGRAM = r"""
@@ -63,3 +64,19 @@ def test_the_same_files_are_syntax_errors():
         assert as_we_read(text) == expected, text
         refused += expected is None
     assert FILES / 4 < refused < FILES
+
+
+@pytest.mark.parametrize(
+    ("names", "numbers"),
+    [
+        ("7; 120; 0; 0035", [7, 120, 0, 35]),
+        ("1; a2", None),
+        ("1; 2.5", None),
+        ('1; ""', None),
+        ("1; " + "9" * 19, None),
+    ],
+)
+def test_names_of_digits_are_read_as_numbers_at_once(tmp_path, names, numbers):
+    (tmp_path / "a.dot").write_text(f"digraph G {{ {names} }}")
+    found = node_names(read_graph(tmp_path / "a.dot")).whole_numbers()
+    assert (found if found is None else found.tolist()) == numbers

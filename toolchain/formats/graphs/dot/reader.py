@@ -34,7 +34,7 @@ _FOR_DRAWING = frozenset(
 _MOST_ATTRIBUTES_EXAMINED = 20  # for numbers that go unused; each takes a pass over the graph
 
 
-class _NodeNames(Sequence[str]):
+class NodeNames(Sequence[str]):
     """The nodes' names, which are decoded only when they are asked for."""
 
     def __init__(self, symbols: Symbols, symbol_of_node: Array) -> None:
@@ -46,6 +46,10 @@ class _NodeNames(Sequence[str]):
 
     def __getitem__(self, node: Any) -> Any:
         return self._symbols[self._symbol_of_node[node]].decode()
+
+    def whole_numbers(self) -> Array | None:
+        """Return the names as numbers if each is a row of digits. That is far quicker than decoding them."""
+        return self._symbols.whole_numbers(self._symbol_of_node)
 
     def __iter__(self) -> Iterator[str]:
         return map(bytes.decode, map(self._symbols.all().__getitem__, self._symbol_of_node.tolist()))
@@ -173,4 +177,4 @@ def read_dot(data: bytes, path: Path, options: ReadOptions) -> Hypergraph:
         edge_weights=np.nan_to_num(_edge_weights(edges, nodes, attributes.tails, options), nan=1),
         net_labels=_net_labels(document, attributes),
     )
-    return replace(hypergraph, _names=_NodeNames(document.symbols, graph.symbol_of_node))
+    return replace(hypergraph, _names=NodeNames(document.symbols, graph.symbol_of_node))

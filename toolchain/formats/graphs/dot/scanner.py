@@ -40,6 +40,8 @@ _PROBE_STEP = 4099  # odd, and far enough to leave a run of numbered names
 _BYTES_PER_SYMBOL = 16  # a first guess, for the size of the hash table
 _NOWHERE = -1
 
+_MOST_DIGITS = 18  # that surely fit 64 bits
+
 
 class _Cursor(Record):
     at: int  # in the source
@@ -269,6 +271,22 @@ class Symbols:
     def empty(self) -> Array:
         """Return the symbol of "", if the file has it."""
         return np.flatnonzero(np.diff(self._starts) == 1)
+
+    def whole_numbers(self, symbols: Array) -> Array | None:
+        """Return the values of these symbols, or None unless each is a short row of digits."""
+        starts = self._starts[symbols]
+        lengths = self._starts[symbols + 1] - starts - 1
+        if len(symbols) == 0 or lengths.min() == 0 or lengths.max() > _MOST_DIGITS:
+            return None
+        text = np.frombuffer(self._text, np.uint8)
+        numbers = np.zeros(len(symbols), np.int64)
+        for place in range(lengths.max()):
+            digits = text.take(starts + place, mode="clip") - np.uint8(ord("0"))  # any other sign wraps beyond 9
+            is_inside = place < lengths
+            if np.any(is_inside & (digits > 9)):
+                return None
+            numbers = np.where(is_inside, numbers * 10 + digits, numbers)
+        return numbers
 
     def all(self) -> list[bytes]:
         return self._text.split(b"\0")[:-1]
