@@ -55,7 +55,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "schema": catalog.schema,
     "warm": warm.warm,
 }
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # importing numba makes many objects and no garbage
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000  # importing numba makes many objects and no garbage
 # Two options of mallopt(3), and their values.
 _M_TRIM_THRESHOLD = -1
 _M_MMAP_THRESHOLD = -3
