@@ -136,6 +136,8 @@ def copy_costs(state: SearchState, source: int, target: int) -> None:
     costs = state.costs
     state.summaries[target] = state.summaries[source]
     tasks.pieces[target] = tasks.pieces[source]
+    if state.is_rough:
+        return
     tasks.is_settled[target] = tasks.is_settled[source]
     tasks.merges[target] = tasks.merges[source]
     for core in range(len(tasks.type_of_core)):

@@ -21,7 +21,7 @@ _ANNEALING_TIME_SHARE = 0.7  # the rest is for the simulator
 _ROUGH_TIME_SHARE = 0.6  # of that
 
 # The two stages of a chain that begins roughly, against a chain that does not. A rough step is several times as quick.
-_ROUGH_STEPS = 2
+_ROUGH_STEPS = 1.5
 _ROUGH_HEAT = 3
 _POLISHING_STEPS = 1 / 8
 _POLISHING_HEAT = 0.3
