@@ -57,6 +57,15 @@ def _missing_with_callees(kernels: list[CompiledFunction]) -> dict[CompiledFunct
     return callees_of
 
 
+def _compiling_work(function: CompiledFunction) -> int:
+    """Return the bytes of bytecode that compiling a function goes through. A kernel takes in all that it calls."""
+    included = [function]
+    if function.is_kernel:
+        for caller in included:  # the list grows as it is walked
+            included += [callee for callee in caller.callees() if callee not in included]
+    return sum(len(part.function.__code__.co_code) for part in included)
+
+
 class _Queue:
     """A queue that hands out a function once its callees are done.
 
@@ -66,7 +75,7 @@ class _Queue:
     def __init__(self, callees_of: dict[CompiledFunction, list[CompiledFunction]]) -> None:
         self._work_above = dict.fromkeys(callees_of, 0)  # bytes of bytecode, along the longest chain of callers
         for function in reversed(list(TopologicalSorter(callees_of).static_order())):
-            self._work_above[function] += len(function.function.__code__.co_code)
+            self._work_above[function] += _compiling_work(function)
             for callee in callees_of[function]:
                 self._work_above[callee] = max(self._work_above[callee], self._work_above[function])
         self._sorter = TopologicalSorter(callees_of)
