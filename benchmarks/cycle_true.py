@@ -17,6 +17,7 @@ from tables import print_header, print_row
 
 from toolchain import Mapping, load_app, load_platform, map_app
 from toolchain.api.firmware import run_plan
+from toolchain.api.sweep import varied
 from toolchain.firmware.board_ports import load_port
 from toolchain.report.drawing import BLUE, ORANGE, legend_above, new_figure, styled
 
@@ -45,8 +46,8 @@ class Result(NamedTuple):
 def mapping_of(case: Case) -> Mapping:
     own = HERE / "apps" / f"{case.app}.yaml"
     platform = load_platform(case.machine)
-    core = replace(platform._machine.core_types[0], count=case.cores, data_bytes=case.data_kib * 1024)
-    platform = replace(platform, _machine=replace(platform._machine, core_types=(core,)))
+    machine = varied(platform._machine, {"cores": str(case.cores), "data_memory": f"{case.data_kib} KiB"})
+    platform = replace(platform, _machine=machine)
     app = load_app(own if own.exists() else case.app, case.params)
     options = {"frames": case.frames, "objective": case.objective, "model": case.model, "seed": case.seed}
     return map_app(app, platform, **options, stripes=case.stripes)
@@ -64,7 +65,7 @@ def measure(case: Case) -> Result:
     if machine.checksum != ran["posix"].checksum or machine.transfer_bytes != outcome.transfer_bytes:
         raise SystemExit(f"{case}: the machine gives {machine}, and the host {ran['posix']}")
     tiles = max(block.tiles for block in plan.blocks)
-    load = outcome.memory_busy_cycles / outcome.makespan
+    load = max(outcome.busy_cycles.values()) / outcome.makespan
     return Result(case, outcome.makespan, machine.cycles or 0, tiles, load, outcome.transfer_bytes["streams"])
 
 
