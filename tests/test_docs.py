@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 import toolchain
+from toolchain.report.explanation import explanation
+from toolchain.report.explanation_text import explanation_text
 
 ROOT = Path(__file__).parents[1]
 pytestmark = pytest.mark.needs("cc")
@@ -74,3 +76,9 @@ def test_the_files_that_the_developers_page_names_exist():
     sources = [path.as_posix() for folder in ROOT.glob("[a-z]*/") for path in folder.rglob("*.py")]
     named = re.findall(r"`([\w/]+\.py)`", (ROOT / "docs/development.md").read_text(encoding="utf-8"))
     assert named and not [name for name in named if not any(path.endswith(f"/{name}") for path in sources)]
+
+
+def test_the_documented_explanation_is_the_real_one():
+    mapping = toolchain.map_app(toolchain.load_app("tutorial"), toolchain.load_platform("gml"))
+    text = explanation_text(explanation(mapping._result.outcome))
+    assert text.rstrip() == examples("mapping.md", "text")[0].rstrip()
