@@ -3,25 +3,38 @@
 Numba optimises every function and turns it into machine code, and then does both again inside each of its callers.
 A subroutine only ever runs as part of a kernel, so here it stays intermediate code until it is linked into one.
 Numba also optimises each kernel twice, to remove reference counts in between. There are none, so once is enough.
+Unrolling the kernels' loops would add a tenth to the compiling, and makes them no quicker.
 This overrides private steps of numba. Should they be renamed, compiling only gets slower again.
 """
 
 from typing import Any
 
-from llvmlite.binding import Linkage
+from llvmlite import binding as llvm
+from numba.core import config
 from numba.core.codegen import JITCodeLibrary
 
 from toolchain.jit.indexing import UnsignedIndexCompiler
 
 
+def _builder_without_unrolling(target_machine: Any) -> Any:
+    """Return a builder of LLVM's passes that has numba's settings, but unrolls no loop."""
+    tuning = llvm.create_pipeline_tuning_options()
+    tuning.speed_level = config.OPT
+    tuning.loop_vectorization = config.LOOP_VECTORIZE
+    tuning.slp_vectorization = config.SLP_VECTORIZE
+    tuning.loop_unrolling = False
+    tuning.loop_interleaving = False  # the unrolling of a vectorised loop
+    return llvm.create_pass_builder(target_machine, tuning)
+
+
 class _KernelLibrary(JITCodeLibrary):
     def _optimize_final_module(self) -> None:
         try:
-            passes, builder = self._codegen._module_pass_manager()
+            builder = _builder_without_unrolling(self._codegen._tm)
         except (AttributeError, TypeError):  # another release of numba
             super()._optimize_final_module()
         else:
-            passes.run(self._final_module, builder)
+            builder.getModulePassManager().run(self._final_module, builder)
 
 
 class _SubroutineLibrary(JITCodeLibrary):
@@ -33,7 +46,7 @@ class _SubroutineLibrary(JITCodeLibrary):
         self._shared_module = self._get_module_for_linking().clone()  # callers get the bodies from this copy
         for function in self._final_module.functions:
             if not function.is_declaration:
-                function.linkage = Linkage.available_externally  # so that no machine code is made for it
+                function.linkage = llvm.Linkage.available_externally  # so that no machine code is made for it
         super()._finalize_final_module()
 
 
