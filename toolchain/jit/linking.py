@@ -4,6 +4,7 @@ Numba optimises every function and turns it into machine code, and then does bot
 A subroutine only ever runs as part of a kernel, so here it stays intermediate code until it is linked into one.
 Numba also optimises each kernel twice, to remove reference counts in between. There are none, so once is enough.
 Unrolling the kernels' loops would add a tenth to the compiling, and makes them no quicker.
+A kernel's Python entry only unpacks the arguments. It is long and has no loop, so it is not optimised at all.
 This overrides private steps of numba. Should they be renamed, compiling only gets slower again.
 """
 
@@ -14,6 +15,8 @@ from numba.core import config
 from numba.core.codegen import JITCodeLibrary
 
 from toolchain.jit.indexing import UnsignedIndexCompiler
+
+_PYTHON_ENTRY_PREFIX = "_ZN7cpython"  # numba's namespace for them, as C++ would mangle it
 
 
 def _builder_without_unrolling(target_machine: Any) -> Any:
@@ -28,6 +31,15 @@ def _builder_without_unrolling(target_machine: Any) -> Any:
 
 
 class _KernelLibrary(JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        """Optimise each function of a module that joins the kernel, unless that module is the Python entry."""
+        entries = [function for function in module.functions if function.name.startswith(_PYTHON_ENTRY_PREFIX)]
+        if not entries:
+            super()._optimize_functions(module)
+        for entry in entries:
+            entry.add_function_attribute("optnone")
+            entry.add_function_attribute("noinline")  # LLVM demands this beside `optnone`
+
     def _optimize_final_module(self) -> None:
         try:
             builder = _builder_without_unrolling(self._codegen._tm)
