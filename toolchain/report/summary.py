@@ -10,6 +10,7 @@ from toolchain.jit.types import int64s
 from toolchain.mapper.result import Result
 from toolchain.platforms.memories import Content, Memory
 from toolchain.platforms.model import CoreType
+from toolchain.report.transfer_parts import transfer_parts
 from toolchain.report.verdict import what_limits
 from toolchain.schedule.costs.bounds import Bounds, lower_bounds
 from toolchain.schedule.costs.cycle_ratio import Dependency, cycle_ratio
@@ -209,6 +210,7 @@ def summarise(result: Result) -> Summary:
         "energy_joules_per_frame": _joules_per_frame(outcome, times),
         "cut_bytes": app.cut_bytes(plan.block_of, result.model),
         "transfer_bytes": dict(outcome.transfer_bytes),
+        "transfer_parts": transfer_parts(outcome, result.model),
         **_memory_rows(outcome),
         "ram_bytes": plan.ram_bytes,
         "costliest_streams": _costliest_streams(outcome),

@@ -1,24 +1,20 @@
 """Column tiles give the bytes that whole lines do, and move what the simulator says."""
 
-import itertools
 import json
 import random
 
 import numpy as np
 import pytest
 import references
-from decided import simulate_decisions
+from decided import any_mapping, simulate_decisions
 from firmware import STRICT, on_qemu, self_test
 from hypothesis import given
 from hypothesis import strategies as st
 from random_apps import load, save
 from random_tiles import interpret, random_tiles
 
-from toolchain import InputError, Mapping, MappingError, load_app, load_mapping, load_platform, map_app, run_firmware
+from toolchain import InputError, MappingError, load_app, load_mapping, load_platform, map_app, run_firmware
 from toolchain.mapper.stored import StoredBlock
-from toolchain.schedule.flatten import make_arrays
-from toolchain.schedule.lines.blocks import plan_block
-from toolchain.schedule.lines.workspace import new_block_workspace
 from toolchain.schedule.plan.frames import Run
 
 pytestmark = [pytest.mark.needs("cc"), pytest.mark.usefixtures("fixed_addresses")]
@@ -42,34 +38,6 @@ def run(mapping, inputs, flags=STRICT):
     assert done.transfer_bytes == summary["transfer_bytes"]
     assert summary["lower_bound_cycles"] <= summary["makespan_cycles"]
     return done.outputs
-
-
-def any_mapping(app, machine, frames, rng):
-    """Draw a mapping.
-
-    Consecutive nodes form the blocks, which get any stripes and tiles, however narrow, and any cores.
-    """
-    arrays = make_arrays(app, machine)
-    workspace = new_block_workspace(arrays)
-    groups = [[0]]
-    for node in range(1, len(app.nodes)):
-        joined = plan_block(arrays, workspace, [*groups[-1], node])
-        if rng.random() < 0.7 and joined.need.is_possible:
-            groups[-1].append(node)
-        else:
-            groups.append([node])
-    blocks = []
-    for nodes in groups:
-        block = plan_block(arrays, workspace, nodes)
-        tiles = min(rng.choice([2, 3, 5, 40]), block.need.most_tiles)
-        blocks.append(StoredBlock(nodes, rng.randint(1, min(block.need.most_stripes, 3)), tiles))
-    runs = [
-        Run(number, stripe, frame, rng.randrange(CORES), tile)
-        for frame in range(frames)
-        for number, block in enumerate(blocks)
-        for stripe, tile in itertools.product(range(block.stripes), range(block.tiles))
-    ]
-    return Mapping(simulate_decisions(app, machine, blocks, runs))
 
 
 @given(st.integers(0, 10**6))

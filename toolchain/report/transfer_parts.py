@@ -1,0 +1,111 @@
+"""The steps from the cut that a partitioner counts to the bytes that the DMA really moves.
+
+Each part is counted from the runs' scripts, and none is a remainder. So their sum checks the simulator's total.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from toolchain.apps.model import element_bytes
+from toolchain.schedule.lines.blocks import Span, Step
+from toolchain.schedule.lines.workspace import Action, Phase
+from toolchain.schedule.plan.plan import Plan
+from toolchain.simulate.outcome import Outcome
+
+
+class Part(NamedTuple):
+    title: str
+    meaning: str
+
+
+# By key in the JSON, in the order of the chart.
+PARTS = {
+    "cut": Part("the cut", "Streams between blocks, as the partitioner counts them."),
+    "unread": Part(
+        "counted, but not read",
+        "A block reads a stream once, though the DAG counts each of its readers. It skips what a crop drops.",
+    ),
+    "writes": Part("writes", "A stream is written before it can be read, and the cut counts only the reads."),
+    "delays": Part("delays and kept state", "Data that passes from one frame to a later one."),
+    "halos": Part("halos", "Lines and columns that several stripes or tiles of a block each read."),
+    "repeats": Part("repeated tables", "Tables that several runs of a block each load, and results that they merge."),
+    "padding": Part("burst padding", "Each line moves in whole bursts."),
+    "io": Part("inputs and outputs", "An output is written once, and an input is read by each block that needs it."),
+    "constants": Part("constants", "Weights and other constants, once for each block that loads them."),
+    "programs": Part("programs", "A core loads a block's code unless it ran that block last."),
+}
+
+
+class _Region(NamedTuple):
+    """The part of a frame that one DMA stream of one run moves."""
+
+    lines: Span
+    columns: Span
+    line_bytes: int  # of one transfer, in whole bursts
+
+
+def _length(span: Span) -> int:
+    return span[1] - span[0]
+
+
+def _covered(spans: Iterable[Span]) -> int:
+    """Return how many places lie in at least one of the spans."""
+    count = 0
+    reached = 0
+    for first, end in sorted(spans):
+        count += max(end - max(first, reached), 0)
+        reached = max(reached, end)
+    return count
+
+
+def _regions(plan: Plan) -> Iterator[tuple[Step, list[_Region]]]:
+    """Yield each DMA stream of each block once for every frame, with what the block's runs move of it."""
+    found: defaultdict[tuple[int, int, int], list[_Region]] = defaultdict(list)  # by block, step and frame
+    for run, script in zip(plan.runs, plan.scripts, strict=True):
+        block = plan.blocks[run.block]
+        spans = script.steps[["first", "end"]].tolist()
+        sizes = script.costs["line_bytes"].tolist()
+        for number, (step, lines, size) in enumerate(zip(block.steps, spans, sizes, strict=True)):
+            if step.is_dma and _length(lines) > 0:
+                columns = block.columns(step, run.tile, plan.app.streams[step.subject].width)
+                found[run.block, number, run.frame].append(_Region(lines, columns, size))
+    for (block_number, step_number, _), regions in found.items():
+        yield plan.blocks[block_number].steps[step_number], regions
+
+
+def _purpose(plan: Plan, step: Step, read_in_the_same_frame: set[int]) -> str:
+    """Return the part that a stream counts for when it is moved once."""
+    is_written = step.action == Action.WRITE
+    if step.action == Action.MERGE:
+        return "repeats"
+    if plan.is_io(step.subject, is_written):
+        return "constants" if plan.app.is_constant(step.subject) else "io"
+    if is_written:
+        return "writes" if step.subject in read_in_the_same_frame else "delays"
+    return "delays" if step.frames_back else "cut"
+
+
+def transfer_parts(outcome: Outcome, model: str) -> dict[str, int]:
+    """Return the bytes of each of PARTS, for all frames. They add up to all that the DMA moves."""
+    plan = outcome.plan
+    app = plan.app
+    reads = [step for block in plan.blocks for step in block.steps_that(Action.READ)]
+    read_in_the_same_frame = {app.stored(step.subject) for step in reads if not step.frames_back}
+
+    parts: Counter[str] = Counter(programs=outcome.transfer_bytes["program"])
+    for step, regions in _regions(plan):
+        pixel_bytes = element_bytes(app.streams[step.subject].type) or 0
+        moved = sum(_length(region.lines) * region.line_bytes for region in regions)
+        useful = sum(_length(region.lines) * _length(region.columns) for region in regions) * pixel_bytes
+        lines = _covered(region.lines for region in regions)
+        columns = _covered(region.columns for region in regions)
+        once = lines * columns * pixel_bytes
+        parts[_purpose(plan, step, read_in_the_same_frame)] += once
+        parts["halos" if step.phase == Phase.DURING else "repeats"] += useful - once
+        parts["padding"] += moved - useful
+
+    reported_cut = app.cut_bytes(plan.block_of, model) * plan.frames
+    parts["unread"] = parts["cut"] - reported_cut
+    parts["cut"] = reported_cut
+    return {key: parts[key] for key in PARTS}
