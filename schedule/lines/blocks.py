@@ -1,6 +1,6 @@
 """A block's line schedule as plain objects, for the simulator and the firmware."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +16,16 @@ from toolchain.schedule.lines.workspace import Action, BlockNeed, BlockWorkspace
 from toolchain.schedule.records import MOST_TILES
 
 Span = tuple[int, int]  # first and end
+
+
+def covered(spans: Iterable[Span]) -> int:
+    """Return how many places lie in at least one of the spans."""
+    count = 0
+    reached = 0
+    for first, end in sorted(spans):
+        count += max(end - max(first, reached), 0)
+        reached = max(reached, end)
+    return count
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from collections import Counter
 
 from toolchain.apps.model import WHOLE
 from toolchain.errors import InputError, suggest
+from toolchain.report.memory_use import data_by_purpose, program_by_purpose
 from toolchain.report.summary import Summary, block_row
 from toolchain.schedule.lines.blocks import Block
 from toolchain.schedule.lines.workspace import Action
@@ -56,27 +57,6 @@ def _buffer_row(plan: Plan, block: Block, stream: int) -> Summary:
     }
 
 
-def _data_by_purpose(plan: Plan, block: Block) -> dict[str, int]:
-    """Return bytes that add up to the block's `data_bytes`."""
-    layout = block.memory
-    return {
-        "line_buffers": sum(buffer.size for buffer in block.buffers.values() if not buffer.is_whole),
-        "whole_buffers": sum(buffer.size for buffer in block.buffers.values() if buffer.is_whole),
-        "state": int(plan.arrays.nodes["state_bytes"][list(block.nodes)].sum()),
-        "scratch": layout.scratch_bytes,
-        "merging": layout.control_address - layout.scratch_address - layout.scratch_bytes,
-        "runtime": block.data_bytes - plan.stack_bytes - layout.control_address,
-        "stack": plan.stack_bytes,
-    }
-
-
-def _program_by_purpose(plan: Plan, block: Block) -> dict[str, int]:
-    """Return bytes that add up to the block's `program_bytes`."""
-    kernels = {plan.app.nodes[node].kernel.name: plan.app.nodes[node].kernel.code_bytes for node in block.nodes}
-    known = {"kernels": sum(kernels.values()), "runtime": plan.machine.runtime.code_bytes}
-    return known | {"glue": block.program_bytes - sum(known.values())}
-
-
 def _time_by_purpose(timings: list[Timing]) -> dict[str, int]:
     """Return cycles that add up to the length of these runs."""
     kernels = sum(sum(timing.kernels.values()) for timing in timings)
@@ -122,7 +102,7 @@ def _explained_block(outcome: Outcome, number: int, only_node: int | None) -> Su
         "cores": sorted({plan.runs[place].core for place in runs}),
         "nodes": [_node_row(plan, block, node, node_cycles[node]) for node in nodes],
         "buffers": [_buffer_row(plan, block, stream) for stream in block.buffers if stream in streams],
-        "memory": {"data": _data_by_purpose(plan, block), "program": _program_by_purpose(plan, block)},
+        "memory": {"data": data_by_purpose(plan, block), "program": program_by_purpose(plan, block)},
         "time": _time_by_purpose(timings),
     }
 

@@ -10,6 +10,7 @@ from toolchain.jit.types import int64s
 from toolchain.mapper.result import Result
 from toolchain.platforms.memories import Content, Memory
 from toolchain.platforms.model import CoreType
+from toolchain.report.memory_use import memory_rows
 from toolchain.report.transfer_parts import transfer_parts
 from toolchain.report.verdict import what_limits
 from toolchain.schedule.costs.bounds import Bounds, lower_bounds
@@ -134,7 +135,7 @@ def _memory_row(outcome: Outcome, memory: Memory) -> Summary:
     return {"bytes": outcome.plan.bytes_in(memory), "limit": memory.size, "busy_cycles": outcome.busy_cycles[memory]}
 
 
-def _memory_rows(outcome: Outcome) -> Summary:
+def _shared_memory_keys(outcome: Outcome) -> Summary:
     """Return a key for each shared memory. That of the inputs and outputs is called `external_memory`."""
     plan = outcome.plan
     of_io = plan.machine.home(Content.IO)
@@ -211,7 +212,8 @@ def summarise(result: Result) -> Summary:
         "cut_bytes": app.cut_bytes(plan.block_of, result.model),
         "transfer_bytes": dict(outcome.transfer_bytes),
         "transfer_parts": transfer_parts(outcome, result.model),
-        **_memory_rows(outcome),
+        **_shared_memory_keys(outcome),
+        "memories": memory_rows(plan),
         "ram_bytes": plan.ram_bytes,
         "costliest_streams": _costliest_streams(outcome),
         "kernels": _kernel_rows(outcome),

@@ -4,11 +4,11 @@ Each part is counted from the runs' scripts, and none is a remainder. So their s
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from toolchain.apps.model import element_bytes
-from toolchain.schedule.lines.blocks import Span, Step
+from toolchain.schedule.lines.blocks import Span, Step, covered
 from toolchain.schedule.lines.workspace import Action, Phase
 from toolchain.schedule.plan.plan import Plan
 from toolchain.simulate.outcome import Outcome
@@ -47,16 +47,6 @@ class _Region(NamedTuple):
 
 def _length(span: Span) -> int:
     return span[1] - span[0]
-
-
-def _covered(spans: Iterable[Span]) -> int:
-    """Return how many places lie in at least one of the spans."""
-    count = 0
-    reached = 0
-    for first, end in sorted(spans):
-        count += max(end - max(first, reached), 0)
-        reached = max(reached, end)
-    return count
 
 
 def _regions(plan: Plan) -> Iterator[tuple[Step, list[_Region]]]:
@@ -98,8 +88,8 @@ def transfer_parts(outcome: Outcome, model: str) -> dict[str, int]:
         pixel_bytes = element_bytes(app.streams[step.subject].type) or 0
         moved = sum(_length(region.lines) * region.line_bytes for region in regions)
         useful = sum(_length(region.lines) * _length(region.columns) for region in regions) * pixel_bytes
-        lines = _covered(region.lines for region in regions)
-        columns = _covered(region.columns for region in regions)
+        lines = covered(region.lines for region in regions)
+        columns = covered(region.columns for region in regions)
         once = lines * columns * pixel_bytes
         parts[_purpose(plan, step, read_in_the_same_frame)] += once
         parts["halos" if step.phase == Phase.DURING else "repeats"] += useful - once
