@@ -124,3 +124,8 @@ def size_text(size: float) -> str:
 def counted(count: int, noun: str) -> str:
     """Return "1 block" or "2 blocks"."""
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def printable(name: str) -> str:
+    """Keep a user's name on its own line, and its control characters away from the terminal."""
+    return name if name.isprintable() else repr(name)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from toolchain.errors import counted
+from toolchain.errors import counted, printable
 from toolchain.report.summary import Summary
 
 _INDENT = "  "
@@ -19,14 +19,9 @@ _PURPOSE_NAMES = {"starting_dma": "starting DMA", "line_buffers": "line buffers"
 Cell = str | int
 
 
-def _printable(name: str) -> str:
-    """Keep a user's name on its own line, and its control characters away from the terminal."""
-    return name if name.isprintable() else repr(name)
-
-
 def _table(heading: Sequence[str], rows: Sequence[Sequence[Cell]], numeric: Sequence[bool]) -> Iterator[str]:
     """Yield the lines of a table whose `numeric` columns are aligned to the right."""
-    texts = [[f"{cell:,}" if isinstance(cell, int) else _printable(cell) for cell in row] for row in (heading, *rows)]
+    texts = [[f"{cell:,}" if isinstance(cell, int) else printable(cell) for cell in row] for row in (heading, *rows)]
     widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
     for row in texts:
         cells = zip(row, widths, numeric, strict=True)
@@ -54,7 +49,7 @@ def _node_table(block: Summary) -> Iterator[str]:
     total = sum(block["time"].values())
     rows = [
         [
-            _INDENT + _printable(node["name"]),
+            _INDENT + printable(node["name"]),
             node["kernel"],
             node["code_bytes"],
             node["firings"],
@@ -75,7 +70,7 @@ def _why_so_deep(buffer: Summary) -> str:
 def _buffer_table(block: Summary) -> Iterator[str]:
     rows = [
         [
-            _INDENT + _printable(buffer["stream"]),
+            _INDENT + printable(buffer["stream"]),
             buffer["role"],
             buffer["bytes"],
             buffer["line_bytes"],
@@ -103,6 +98,6 @@ def _block_text(block: Summary) -> str:
 
 
 def explanation_text(explained: Summary) -> str:
-    job = f"{_printable(explained['app'])} on {_printable(explained['platform'])}"
+    job = f"{printable(explained['app'])} on {printable(explained['platform'])}"
     heading = f"{job}: {counted(explained['frames'], 'frame')} in {explained['makespan_cycles']:,} cycles (simulated)"
     return "\n\n".join([heading, *map(_block_text, explained["blocks"])])

@@ -10,14 +10,16 @@ from toolchain.jit.types import int64s
 from toolchain.mapper.result import Result
 from toolchain.platforms.memories import Content, Memory
 from toolchain.platforms.model import CoreType
+from toolchain.report.critical_path import critical_path
+from toolchain.report.idleness import idle_share
 from toolchain.report.memory_use import memory_rows
 from toolchain.report.transfer_parts import transfer_parts
-from toolchain.report.verdict import what_limits
+from toolchain.report.verdict import verdict
 from toolchain.schedule.costs.bounds import Bounds, lower_bounds
 from toolchain.schedule.costs.cycle_ratio import Dependency, cycle_ratio
 from toolchain.schedule.lines.workspace import Action
 from toolchain.schedule.plan.estimate import estimate_plan
-from toolchain.schedule.plan.frames import Run, predecessors_on_cores
+from toolchain.schedule.plan.frames import Run
 from toolchain.schedule.plan.plan import Plan
 from toolchain.simulate.outcome import Outcome, Timing
 
@@ -31,23 +33,6 @@ class CoreTime(NamedTuple):
     compute: int
     wait: int
     load: int
-
-
-def critical_path(outcome: Outcome) -> list[int]:
-    """Return runs from the start to the end, each held up by the one before."""
-    plan = outcome.plan
-    before_on_core = predecessors_on_cores(plan.runs)
-    path = []
-    candidates = list(range(len(plan.runs)))
-    while candidates:
-        last_to_end = max(candidates, key=lambda run: outcome.timings[run].end)
-        path.append(last_to_end)
-        candidates = [*plan.waits[last_to_end], *before_on_core[last_to_end]]
-        start = outcome.timings[last_to_end].start
-        merged = plan.merges_after[last_to_end]
-        if merged is not None and outcome.timings[merged].end > start + outcome.timings[last_to_end].compute:
-            candidates.append(merged)
-    return path[::-1]
 
 
 def _core_times(outcome: Outcome) -> list[CoreTime]:
@@ -124,11 +109,23 @@ def _costliest_streams(outcome: Outcome) -> list[Summary]:
 def _kernel_rows(outcome: Outcome) -> list[Summary]:
     """Return each kernel's cycles in all runs, the largest first."""
     nodes = outcome.plan.app.nodes
-    cycles: Counter[str] = Counter()
+    node_cycles: Counter[int] = Counter()
     for timing in outcome.timings:
-        for node, spent in timing.kernels.items():
-            cycles[nodes[node].kernel.name] += spent
-    return [{"name": name, "compute_cycles": spent} for name, spent in cycles.most_common()]
+        node_cycles.update(timing.kernels)
+    rows: dict[str, Summary] = {}
+    for number, cycles in node_cycles.most_common():
+        node = nodes[number]
+        first_row = {"name": node.kernel.name, "compute_cycles": 0, "nodes": 0, "slowest_node": node.name}
+        row = rows.setdefault(node.kernel.name, first_row)
+        row["compute_cycles"] += cycles
+        row["nodes"] += 1
+    return sorted(rows.values(), key=lambda row: -row["compute_cycles"])
+
+
+def runtime_cycles(summary: Summary) -> int:
+    """Return the cycles that the cores compute outside the kernels."""
+    in_kernels = sum(kernel["compute_cycles"] for kernel in summary["kernels"])
+    return int(sum(core["compute_cycles"] for core in summary["cores"]) - in_kernels)
 
 
 def _memory_row(outcome: Outcome, memory: Memory) -> Summary:
@@ -207,7 +204,7 @@ def summarise(result: Result) -> Summary:
         "frames_per_second": machine.hertz / period,
         "max_period_cycles": max_period,
         "period_met": None if max_period is None else period <= max_period,
-        "limited_by": result.objective.verdict or what_limits(outcome, bounds),
+        "limited_by": verdict(outcome, bounds, result.objective),
         "energy_joules_per_frame": _joules_per_frame(outcome, times),
         "cut_bytes": app.cut_bytes(plan.block_of, result.model),
         "transfer_bytes": dict(outcome.transfer_bytes),
@@ -217,6 +214,7 @@ def summarise(result: Result) -> Summary:
         "ram_bytes": plan.ram_bytes,
         "costliest_streams": _costliest_streams(outcome),
         "kernels": _kernel_rows(outcome),
+        "idle_share": idle_share(outcome),
         "cores": [_core_row(number, core, times[number]) for number, core in enumerate(machine.cores)],
         "blocks": [block_row(plan, number) for number in range(len(plan.blocks))],
         "runs": [_run_row(run, timing) for run, timing in zip(plan.runs, outcome.timings, strict=True)],

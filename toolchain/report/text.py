@@ -2,14 +2,29 @@
 
 from collections.abc import Iterator
 
-from toolchain.errors import counted, size_text
+from toolchain.errors import counted, printable, size_text
 from toolchain.formats.yaml.platform import OPTIONAL_MEMORIES
-from toolchain.report.summary import Summary
+from toolchain.report.summary import Summary, runtime_cycles
 
 _CORES_A_LINE = 16
 _LABEL_WIDTH = 16
+_KERNELS_NAMED = 4
+_BOUND_TITLES = {
+    "work": "the work",
+    "traffic": "the traffic",
+    "critical_path": "a chain of nodes",
+    "cycle_ratio": "a loop between frames",
+}
 
 Line = tuple[str, str]  # a label, and its text
+
+
+def lower_bound_text(summary: Summary) -> str:
+    """Return the bound, what sets it, and how near the mapping comes. A chain may be near its bound on one core."""
+    bounds = summary["lower_bounds"]
+    name = max(bounds, key=bounds.get)
+    ratio = summary["makespan_cycles"] / max(bounds[name], 1)
+    return f"{bounds[name]:,} cycles, set by {_BOUND_TITLES[name]}; the makespan is {ratio:.2f} times that"
 
 
 def _time_lines(summary: Summary) -> Iterator[Line]:
@@ -23,8 +38,7 @@ def _time_lines(summary: Summary) -> Iterator[Line]:
         verdict = "met" if summary["period_met"] else "NOT met"
         needed = f"a frame every {summary['max_period_cycles']:,} cycles is required"
         yield "throughput", f"{needed}: {verdict}, with one every {summary['period_cycles']:,}"
-    bound = summary["lower_bound_cycles"]
-    yield "lower bound", f"{bound:,} cycles; the makespan is {makespan / max(bound, 1):.2f} times that"
+    yield "lower bound", lower_bound_text(summary)
 
 
 def _traffic_lines(summary: Summary) -> Iterator[Line]:
@@ -40,6 +54,18 @@ def _load_lines(summary: Summary) -> Iterator[Line]:
     for first in range(0, len(loads), _CORES_A_LINE):
         label = "core load" if first == 0 else ""
         yield label, " ".join(loads[first : first + _CORES_A_LINE]).lstrip()
+
+
+def _kernel_line(summary: Summary) -> Line:
+    """Name the kernels that take the most time, with their shares of all that the cores compute."""
+    computing = max(sum(core["compute_cycles"] for core in summary["cores"]), 1)
+    kernels = summary["kernels"]
+    parts = [(printable(kernel["name"]), kernel["compute_cycles"]) for kernel in kernels]
+    if len(parts) > _KERNELS_NAMED + 1:
+        others = parts[_KERNELS_NAMED:]
+        parts[_KERNELS_NAMED:] = [(f"{len(others)} others", sum(cycles for _, cycles in others))]
+    shares = ", ".join(f"{name} {cycles / computing:.0%}" for name, cycles in parts)
+    return "kernels", f"{shares}; runtime {runtime_cycles(summary) / computing:.0%}"
 
 
 def _fullest_block(summary: Summary, memory: str) -> str:
@@ -65,6 +91,12 @@ def summary_text(summary: Summary) -> str:
     blocks = counted(len(summary["blocks"]), "block")
     runs = counted(len(summary["runs"]), "run")
     heading = f"{summary['app']} on {summary['platform']}: {nodes}, {blocks}, {runs}"
-    lines = [*_time_lines(summary), *_traffic_lines(summary), *_load_lines(summary), *_memory_lines(summary)]
+    lines = [
+        *_time_lines(summary),
+        *_traffic_lines(summary),
+        *_load_lines(summary),
+        _kernel_line(summary),
+        *_memory_lines(summary),
+    ]
     body = [f"  {label:<{_LABEL_WIDTH}}{text}" for label, text in lines]
     return "\n".join([heading, *body, summary["limited_by"]])

@@ -1,5 +1,8 @@
-"""One sentence on what keeps a mapping from being quicker."""
+"""A few sentences on what keeps a mapping from being quicker, and on any cores that it leaves idle."""
 
+from toolchain.mapper.objectives.objective import Objective
+from toolchain.platforms.memories import Memory
+from toolchain.report.idleness import idle_cores_text, idle_share, why_idle
 from toolchain.schedule.costs.bounds import Bounds
 from toolchain.simulate.outcome import Outcome
 
@@ -7,28 +10,50 @@ _NEAR_BOUND = 1.15  # a makespan within this factor of a bound is put down to th
 _SATURATED = 0.8  # share of the time
 
 
-def what_limits(outcome: Outcome, bounds: Bounds) -> str:
-    cores = len(outcome.plan.machine.cores)
+def _computing_share(outcome: Outcome) -> float:
+    return sum(timing.compute for timing in outcome.timings) / len(outcome.plan.machine.cores) / outcome.makespan
+
+
+def _saturated_memory(outcome: Outcome) -> Memory | None:
+    least_busy_cycles = max(_SATURATED, _computing_share(outcome)) * outcome.makespan
+    return next((memory for memory, cycles in outcome.busy_cycles.items() if cycles > least_busy_cycles), None)
+
+
+def _what_limits(outcome: Outcome, bounds: Bounds) -> str:
     makespan = outcome.makespan
-    computing = sum(timing.compute for timing in outcome.timings) / cores / makespan
-    waiting = sum(timing.wait + timing.load for timing in outcome.timings) / cores / makespan
-    idle = 1 - computing - waiting
-    for memory, cycles in outcome.busy_cycles.items():
-        busy = cycles / makespan
-        if busy > max(_SATURATED, computing):
-            noun = memory.title.split()[-1]
-            return (
-                f"{memory.title.capitalize()} bandwidth limits this mapping: the {noun} is busy {busy:.0%} of the time."
-            )
+    computing = _computing_share(outcome)
+    idle = idle_share(outcome)
+    waiting = 1 - computing - idle
+    if memory := _saturated_memory(outcome):
+        noun = memory.title.split()[-1]
+        busy = outcome.busy_cycles[memory] / makespan
+        return f"{memory.title.capitalize()} bandwidth limits this mapping: the {noun} is busy {busy:.0%} of the time."
     if computing > _SATURATED or bounds.work * _NEAR_BOUND > makespan:
-        return (
-            f"Computation limits this mapping: the cores compute {computing:.0%} of the time, "
-            "so only more or faster cores help much."
-        )
+        return f"Computation limits this mapping: the cores compute {computing:.0%} of the time."
     if bounds.critical_path * _NEAR_BOUND > makespan:
-        return "A chain of dependent nodes limits this mapping: no further core can share its work."
+        return "A chain of dependent nodes limits this mapping."
     if bounds.cycle_ratio * _NEAR_BOUND > makespan:
         return "A loop through a delay or a kept state limits this mapping: each frame waits for an earlier one."
     if waiting > idle:
         return f"DMA limits this mapping: the cores spend {waiting:.0%} of the time waiting for lines and programs."
-    return f"The blocks' dependencies limit this mapping: the cores are idle {idle:.0%} of the time."
+    return "The blocks' dependencies limit this mapping."
+
+
+def _as_a_sentence(clause: str) -> str:
+    return f"{clause[0].upper()}{clause[1:]}."
+
+
+def verdict(outcome: Outcome, bounds: Bounds, objective: Objective) -> str:
+    """Return the JSON's `limited_by`."""
+    idle = idle_cores_text(outcome)
+    if objective.verdict:
+        return f"{objective.verdict} {_as_a_sentence(idle)}" if idle else objective.verdict
+    sentences = [_what_limits(outcome, bounds)]
+    if idle and _saturated_memory(outcome):
+        sentences.append(_as_a_sentence(f"{idle}, because more of them would only wait for it"))
+    elif idle:
+        sentences.append(_as_a_sentence(f"{idle}, because {why_idle(outcome, objective.why_unsplit)}"))
+        if bounds.work * _NEAR_BOUND < outcome.makespan:
+            share = bounds.work / outcome.makespan
+            sentences.append(f"Shared evenly, the work would take {share:.0%} of this time.")
+    return " ".join(sentences)

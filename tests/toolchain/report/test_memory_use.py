@@ -59,7 +59,8 @@ def test_a_networks_flash_names_its_weights():
     flash = memories_of(summary)["flash"]
     weights = [item for item in flash["largest"] if item["kind"] == "constant"]
     assert flash["bytes"] == summary["flash"]["bytes"]
-    assert sum(item["bytes"] for item in weights) == flash["contents"]["constants"] and "weights" in weights[0]["name"]
+    assert sum(item["bytes"] for item in weights) == flash["contents"]["constants"]
+    assert {"conv_0_weights", "fully_connected_2_weights"} < {item["name"] for item in weights}
 
 
 @given(st.integers(0, 10**6))

@@ -12,6 +12,7 @@ _CUTTING_TIME_SHARE = 0.5  # under a time limit; the rest is for the simulator
 
 class LeastCut(Objective):
     name = "cut"
+    why_unsplit = "--objective cut splits no block into stripes"
 
     def partition(self, job: Job) -> list[Candidate]:
         return minimum_cuts(job, _CUTTING_TIME_SHARE)

@@ -33,6 +33,7 @@ class Objective(ABC):
     has_last_resort = True
     aims_at_time = False  # no other objective is quicker
     verdict: str | None = None  # what keeps its mappings from being quicker, if that is the objective itself
+    why_unsplit: str | None = None  # why it leaves cores idle that could share a block's work; it follows "because"
 
     def tables_in_place(self, app: Application, machine: Machine) -> Collection[int]:
         """Return the tables that lowering must leave in place."""

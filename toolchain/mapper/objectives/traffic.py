@@ -16,6 +16,7 @@ _STARTS = 2
 
 class LeastTraffic(Objective):
     name = "traffic"
+    why_unsplit = "--objective traffic avoids the halos that more stripes would read"
 
     def partition(self, job: Job) -> list[Candidate]:
         return minimum_cuts(job, CUTTING_TIME_SHARE)

@@ -1,0 +1,21 @@
+"""The runs that decide a mapping's makespan."""
+
+from toolchain.schedule.plan.frames import predecessors_on_cores
+from toolchain.simulate.outcome import Outcome
+
+
+def critical_path(outcome: Outcome) -> list[int]:
+    """Return runs from the start to the end, each held up by the one before."""
+    plan = outcome.plan
+    before_on_core = predecessors_on_cores(plan.runs)
+    path = []
+    candidates = list(range(len(plan.runs)))
+    while candidates:
+        last_to_end = max(candidates, key=lambda run: outcome.timings[run].end)
+        path.append(last_to_end)
+        candidates = [*plan.waits[last_to_end], *before_on_core[last_to_end]]
+        start = outcome.timings[last_to_end].start
+        merged = plan.merges_after[last_to_end]
+        if merged is not None and outcome.timings[merged].end > start + outcome.timings[last_to_end].compute:
+            candidates.append(merged)
+    return path[::-1]
