@@ -5,14 +5,28 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from toolchain.jit.types import Array
-from toolchain.platforms.memories import Content
-from toolchain.report.drawing import BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, legend_above, new_figure, shortened
-from toolchain.report.exports import block_edges
+from toolchain.platforms.memories import Content, Memory
+from toolchain.report.drawing import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    SKY,
+    VERMILION,
+    legend_above,
+    legend_columns,
+    new_figure,
+    shortened,
+    width_inches,
+)
+from toolchain.report.memory_use import CONTENT_TITLES, block_contents
 from toolchain.report.summary import Summary
 from toolchain.schedule.plan.plan import Plan
 from toolchain.simulate.links import Transfer
@@ -27,23 +41,36 @@ _RUN_PARTS = (
     ("wait_cycles", "waiting for DMA", ORANGE),
 )
 _BAR_HEIGHT = 0.8  # of a core's row
-_DIGIT_WIDTH = 0.009  # these two as shares of the chart's width
-_LABEL_MARGIN = 0.005
+_CHARACTER_INCHES = 0.08  # of a bar's label
+_LABEL_MARGIN_INCHES = 0.05
+_CORE_NAMES_INCHES = 1.1  # beside the bars
 _LONGEST_CORE_TYPE = 12  # characters
 
 _MOST_BARS = 4000  # beyond this, runs that follow each other in one block share a bar
 
 _LONGEST_NODE_NAME = 16  # characters
-_MOST_NAMED_BLOCKS = 48  # along an axis; more have only numbers
+_NAMES_AN_INCH = 4.8  # of blocks along an axis; more have only numbers
+_NUMBERS_AN_INCH = 2
+
+# The blocks' memory. A panel has its name in the summary's keys, and its purposes' colours from the bottom up.
+_MEMORY_PANELS = {
+    Content.BUFFERS: (
+        "data",
+        {
+            "stack": GREY,
+            "runtime_records": PURPLE,
+            "state": VERMILION,
+            "scratch": ORANGE,
+            "merging": SKY,
+            "whole_buffers": GREEN,
+            "line_buffers": BLUE,
+        },
+    ),
+    Content.CODE: ("program", {"runtime_code": GREY, "glue": PURPLE, "kernels": GREEN}),
+}
+_BAR_WIDTH = 0.8  # of a block's column
 
 _TRAFFIC_BINS = 200
-
-# The block graph. Sizes are in points.
-_ARC_POINTS = 40
-_ARC_FLATTENING = 0.7  # an arc's height grows with this power of its length, so that short ones still show
-_LARGEST_CIRCLE = 22
-_ROW_OF_CIRCLES = 560
-_SMALLEST_NUMBERED_CIRCLE = 9
 
 
 def block_title(block: Summary) -> str:
@@ -87,9 +114,9 @@ def _draw_core(axes: Axes, core: int, summary: Summary) -> None:
     outline(runs, edgecolors="white", linewidth=0.7, zorder=2)
     outline(critical, edgecolors="black", linewidth=1.3, zorder=3)
     for run in runs:
-        room = (run["end"] - run["start"]) / makespan - _LABEL_MARGIN
+        room = (run["end"] - run["start"]) / makespan * (width_inches() - _CORE_NAMES_INCHES) - _LABEL_MARGIN_INCHES
         labels = (block_title(summary["blocks"][run["block"]]), str(run["block"]))
-        label = next((label for label in labels if _DIGIT_WIDTH * len(label) < room), None)
+        label = next((label for label in labels if _CHARACTER_INCHES * len(label) < room), None)
         if label:
             middle = (run["start"] + run["end"]) / 2 * ms_a_cycle
             axes.text(middle, core, label, ha="center", va="center", size=8)
@@ -116,31 +143,45 @@ def schedule_chart(summary: Summary) -> Figure:
     return figure
 
 
-def _draw_memory(axes: Axes, blocks: list[Summary], memory: str, colour: str, limit_label: str) -> None:
+def _draw_memory(axes: Axes, plan: Plan, blocks: list[Summary], content: Content) -> None:
+    """Draw a bar for each block, stacked by purpose, under the limit of its cores."""
+    memory, colours = _MEMORY_PANELS[content]
     numbers = np.arange(len(blocks))
-    used_kib = np.array([block[f"{memory}_bytes"] for block in blocks]) / 1024
+    contents = [block_contents(plan, block, content) for block in plan.blocks]
+    below_kib = np.zeros(len(blocks))
+    for purpose, colour in colours.items():
+        kib = np.array([own[purpose] for own in contents]) / 1024
+        if kib.any():
+            boxes = [_box(*bar) for bar in zip(numbers, below_kib, kib, strict=True)]
+            axes.add_collection(PolyCollection(boxes, facecolors=colour, label=CONTENT_TITLES[purpose]))
+        below_kib += kib
     limit_kib = np.array([block[f"{memory}_limit"] for block in blocks]) / 1024
-    axes.bar(numbers, used_kib, color=colour, label=f"{memory} memory used")
-    axes.hlines(limit_kib, numbers - 0.5, numbers + 0.5, color="black", label=limit_label)
+    axes.hlines(limit_kib, numbers - 0.5, numbers + 0.5, color="black", label="limit")
     axes.set(ylabel=f"{memory} (KiB)", ylim=(0, limit_kib.max() * _HEADROOM), xlim=(-0.6, len(blocks) - 0.4))
-    axes.xaxis.set_major_locator(MaxNLocator(nbins=30, integer=True, min_n_ticks=1))
+    axes.xaxis.set_major_locator(MaxNLocator(nbins=int(_NUMBERS_AN_INCH * width_inches()), integer=True, min_n_ticks=1))
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=legend_columns(), fontsize=9, columnspacing=1)
+
+
+def _box(middle: float, bottom: float, height: float) -> list[tuple[float, float]]:
+    left = middle - _BAR_WIDTH / 2
+    right = middle + _BAR_WIDTH / 2
+    return [(left, bottom), (right, bottom), (right, bottom + height), (left, bottom + height)]
 
 
 def _name_blocks(axes: Axes, blocks: list[Summary]) -> None:
     """Name the blocks along the x axis, if there is room."""
-    if len(blocks) <= _MOST_NAMED_BLOCKS:
+    if len(blocks) <= _NAMES_AN_INCH * width_inches():
         titles = [block_title(block) for block in blocks]
         axes.set_xticks(range(len(blocks)), titles, rotation="vertical", size=8)
 
 
-def memory_chart(summary: Summary) -> Figure:
-    figure = new_figure(height=5)
+def memory_chart(plan: Plan, summary: Summary) -> Figure:
+    figure = new_figure(height=6)
     upper, lower = figure.subplots(2, sharex=True)
-    _draw_memory(upper, summary["blocks"], "data", BLUE, limit_label="")
-    _draw_memory(lower, summary["blocks"], "program", GREEN, limit_label="limit")
+    _draw_memory(upper, plan, summary["blocks"], Content.BUFFERS)
+    _draw_memory(lower, plan, summary["blocks"], Content.CODE)
     _name_blocks(lower, summary["blocks"])
     lower.set_xlabel("block")
-    legend_above(figure, columns=3)
     return figure
 
 
@@ -161,57 +202,25 @@ def _percent_busy(transfers: list[Transfer], writing: bool, bin_edges: Array) ->
     return 100 * np.diff(np.interp(bin_edges, times, busy_so_far)) / np.diff(bin_edges)
 
 
-def traffic_chart(outcome: Outcome, makespan_ms: float) -> Figure:
+def _draw_traffic(axes: Axes, outcome: Outcome, memory: Memory, makespan_ms: float) -> None:
     bin_edges = np.linspace(0, outcome.makespan, _TRAFFIC_BINS + 1)
     edges_ms = bin_edges / outcome.makespan * makespan_ms
-    transfers = outcome.transfers_of(outcome.plan.machine.home(Content.FRAMES))
+    transfers = outcome.transfers_of(memory)
     reads = _percent_busy(transfers, False, bin_edges)
     both = reads + _percent_busy(transfers, True, bin_edges)
-
-    figure = new_figure(height=2.8)
-    axes = figure.add_subplot()
     axes.stairs(reads, edges_ms, baseline=np.zeros(_TRAFFIC_BINS), fill=True, color=BLUE, label="reads")
     axes.stairs(both, edges_ms, baseline=reads, fill=True, color=ORANGE, label="writes")
     axes.axhline(100, color="black", label="bandwidth")
-    axes.set(xlabel="time (ms)", ylabel="share of the bandwidth (%)", xlim=(0, makespan_ms), ylim=(0, 100 * _HEADROOM))
-    legend_above(figure, columns=3)
-    return figure
+    axes.set(ylabel=f"{memory.title}\nbusy (%)", xlim=(0, makespan_ms), ylim=(0, 100 * _HEADROOM))
 
 
-def _draw_arcs(axes: Axes, edges: dict[tuple[int, int], int]) -> None:
-    """Draw edges as half ellipses, above the row from even blocks and below it from odd ones. Heavy ones lie on top."""
-    heaviest = max(edges.values(), default=1)
-    longest = max((abs(head - tail) for tail, head in edges), default=1)
-    angle = np.linspace(0, np.pi, _ARC_POINTS)
-    for (tail, head), size in sorted(edges.items(), key=lambda edge: edge[1]):
-        radius = (head - tail) / 2
-        side = 1 if tail % 2 == 0 else -1
-        height = (abs(head - tail) / longest) ** _ARC_FLATTENING * side
-        share = size / heaviest
-        x = tail + radius * (1 - np.cos(angle))
-        y = height * np.sin(angle)
-        axes.plot(x, y, color=BLUE, linewidth=0.5 + 3.5 * share, alpha=0.3 + 0.5 * share)
-
-
-def block_graph(plan: Plan, summary: Summary) -> Figure:
-    """Draw the graph of the blocks.
-
-    Blocks stand in a row in the order in which they start, so that no edge ever crosses a block.
-    """
-    edges = block_edges(plan)
-    critical_blocks = {run["block"] for run in critical_runs(summary)}
-    figure = new_figure(height=4.6 if edges else 2.2)
-    axes = figure.add_subplot()
-    _draw_arcs(axes, edges)
-    diameter = min(_LARGEST_CIRCLE, _ROW_OF_CIRCLES / len(plan.blocks))
-    for block in range(len(plan.blocks)):
-        ring: dict[str, Any] = {"markeredgecolor": GREY, "markeredgewidth": 0.7}
-        if block in critical_blocks:
-            ring = {"markeredgecolor": "black", "markeredgewidth": 1.8}
-        axes.plot(block, 0, "o", markersize=diameter, markerfacecolor="white", **ring)
-        if diameter >= _SMALLEST_NUMBERED_CIRCLE:
-            axes.text(block, 0, str(block), ha="center", va="center", size=min(9, diameter * 0.55))
-    axes.set(xlim=(-0.7, len(plan.blocks) - 0.3), ylim=(-_HEADROOM, _HEADROOM))
-    axes.set(xticks=[], yticks=[], frame_on=False)
-    _name_blocks(axes, summary["blocks"])
+def traffic_chart(outcome: Outcome, makespan_ms: float) -> Figure:
+    """Draw how busy each shared memory is over time."""
+    memories = [memory for memory in outcome.plan.machine.shared_memories if outcome.transfers_of(memory)]
+    figure = new_figure(height=0.9 + 1.7 * len(memories))
+    panels = figure.subplots(len(memories), sharex=True, squeeze=False)[:, 0]
+    for axes, memory in zip(panels, memories, strict=True):
+        _draw_traffic(axes, outcome, memory, makespan_ms)
+    panels[-1].set_xlabel("time (ms)")
+    legend_above(figure, columns=3, handles=panels[0].get_legend_handles_labels()[0])
     return figure

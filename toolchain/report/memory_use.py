@@ -15,7 +15,7 @@ _ITEMS_LISTED = 10
 # What a reader is shown for each key of a memory's `contents`.
 CONTENT_TITLES = {
     "line_buffers": "line buffers",
-    "whole_buffers": "tables and whole outputs",
+    "whole_buffers": "whole buffers",
     "state": "kernels' state",
     "scratch": "scratch",
     "merging": "room for merging",

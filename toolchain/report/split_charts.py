@@ -9,7 +9,17 @@ from matplotlib.patches import Patch, Rectangle
 from toolchain.mapper.result import TradeOff
 from toolchain.mapper.trade_offs import pareto_front
 from toolchain.report.charts import block_title
-from toolchain.report.drawing import BLUE, GREY, ORANGE, SKY, VERMILION, legend_above, new_figure, shortened
+from toolchain.report.drawing import (
+    BLUE,
+    GREY,
+    ORANGE,
+    SKY,
+    VERMILION,
+    legend_above,
+    new_figure,
+    shortened,
+    width_inches,
+)
 from toolchain.report.summary import Summary
 from toolchain.schedule.lines.blocks import Block, Span, Step
 from toolchain.schedule.lines.tiles import tile_units
@@ -18,6 +28,8 @@ from toolchain.schedule.plan.frames import lines_in_memory
 from toolchain.schedule.plan.plan import Plan
 
 _BLOCKS_DRAWN = 3
+_PANEL_INCHES = 3  # the least width of one
+_THINNEST_HALO = 0.015  # of the frame
 _LONGEST_STREAM_NAME = 24  # characters
 _MARGIN = 1.1  # of an axis, beyond its highest value
 
@@ -32,9 +44,9 @@ def front_chart(summary: Summary, others: Sequence[TradeOff]) -> Figure:
     figure = new_figure(height=3.4)
     axes = figure.add_subplot()
     mebibytes, times = coordinates(pareto_front([own, *others]))
-    axes.plot(mebibytes, times, "o-", drawstyle="steps-post", color=BLUE, markersize=4, label="the front (estimated)")
+    axes.plot(mebibytes, times, "o-", drawstyle="steps-post", color=BLUE, markersize=4, label="front (estimated)")
     [own_mebibytes], [own_time] = coordinates([own])
-    axes.plot(own_mebibytes, own_time, "*", color=VERMILION, markersize=14, label="this mapping (simulated)")
+    axes.plot(own_mebibytes, own_time, "*", color=VERMILION, markersize=14, label="this mapping")
     axes.axhline(summary["lower_bound_cycles"] * ms_a_cycle, color=GREY, linestyle="--", label="lower bound")
     axes.set(xlabel="all transfer (MiB)", xlim=(0, max(own_mebibytes, *mebibytes) * _MARGIN))
     axes.set(ylabel="makespan (ms)", ylim=(0, max(own_time, *times) * _MARGIN))
@@ -46,6 +58,14 @@ def front_chart(summary: Summary, others: Sequence[TradeOff]) -> Figure:
 def _largest_read(plan: Plan, block: Block) -> Step | None:
     reads = [step for step in block.steps_that(Action.READ) if step.phase == Phase.DURING]
     return max(reads, key=lambda step: plan.app.streams[step.subject].frame_bytes, default=None)
+
+
+def _visible(read: Span, own: Span, size: int) -> Span:
+    """Return the span that a run reads, with any halo thick enough to be seen in a frame of this size."""
+    least = round(_THINNEST_HALO * size)
+    first = min(read[0], own[0] - least) if read[0] < own[0] else read[0]
+    end = max(read[1], own[1] + least) if read[1] > own[1] else read[1]
+    return first, end
 
 
 def _draw_pieces(axes: Axes, plan: Plan, block: Block, step: Step) -> None:
@@ -70,12 +90,14 @@ def _draw_pieces(axes: Axes, plan: Plan, block: Block, step: Step) -> None:
     columns = block.columns(step, tile, stream.width)
     extra_lines = taken[stripe][1] - taken[stripe][0] - (borders_down[row + 1] - borders_down[row])
     extra_columns = columns[1] - columns[0] - (borders_across[tile + 1] - borders_across[tile])
-    fill(taken[stripe], columns, ORANGE)
-    fill((borders_down[row], borders_down[row + 1]), (borders_across[tile], borders_across[tile + 1]), SKY)
+    own_lines = borders_down[row], borders_down[row + 1]
+    own_columns = borders_across[tile], borders_across[tile + 1]
+    fill(_visible(taken[stripe], own_lines, stream.lines), _visible(columns, own_columns, stream.width), ORANGE)
+    fill(own_lines, own_columns, SKY)
     axes.vlines(borders_across, top, bottom, color=GREY, linewidth=0.5)
     axes.hlines(borders_down, 0, stream.width, color=GREY, linewidth=0.5)
     axes.set(xlim=(0, stream.width), ylim=(stream.lines, 0))
-    halo = f"halo: {max(extra_lines, 0)} lines and {extra_columns} columns"  # it may be too thin to see
+    halo = f"halo: {max(extra_lines, 0)} lines and {extra_columns} columns"
     axes.set_xlabel(f"columns of {shortened(stream.name, _LONGEST_STREAM_NAME)}\n{halo}")
 
 
@@ -86,15 +108,17 @@ def tiles_chart(plan: Plan, summary: Summary) -> Figure | None:
     drawn.sort(key=lambda pair: (-plan.app.streams[pair[1].subject].frame_bytes, -plan.blocks[pair[0]].tiles))
     if not drawn:
         return None
-    figure = new_figure(height=3)
-    [panels] = figure.subplots(1, min(len(drawn), _BLOCKS_DRAWN), squeeze=False)
+    count = min(len(drawn), _BLOCKS_DRAWN)
+    rows, columns = (1, count) if count * _PANEL_INCHES <= width_inches() else (count, 1)
+    figure = new_figure(height=0.4 + 2.6 * rows)
+    panels = figure.subplots(rows, columns, squeeze=False).ravel()
     for axes, (number, step) in zip(panels, drawn, strict=False):
         block = plan.blocks[number]
         _draw_pieces(axes, plan, block, step)
         axes.set_title(
             f"{block_title(summary['blocks'][number])}\nstripes: {block.stripes}, tiles: {block.tiles}", size=9
         )
-    panels[0].set_ylabel("lines")
-    handles = [Patch(color=SKY, label="one run's own part"), Patch(color=ORANGE, label="the halo that it reads too")]
+        axes.set_ylabel("lines")
+    handles = [Patch(color=SKY, label="one run's part"), Patch(color=ORANGE, label="its halo")]
     legend_above(figure, len(handles), handles)
     return figure

@@ -17,6 +17,7 @@ from toolchain.simulate.outcome import Outcome
 class Part(NamedTuple):
     title: str
     meaning: str
+    is_rare: bool = False  # the chart leaves it out where it is zero
 
 
 # By key in the JSON, in the order of the chart.
@@ -25,14 +26,17 @@ PARTS = {
     "unread": Part(
         "counted, but not read",
         "A block reads a stream once, though the DAG counts each of its readers. It skips what a crop drops.",
+        is_rare=True,
     ),
     "writes": Part("writes", "A stream is written before it can be read, and the cut counts only the reads."),
-    "delays": Part("delays and kept state", "Data that passes from one frame to a later one."),
+    "delays": Part("delays and kept state", "Data that passes from one frame to a later one.", is_rare=True),
     "halos": Part("halos", "Lines and columns that several stripes or tiles of a block each read."),
-    "repeats": Part("repeated tables", "Tables that several runs of a block each load, and results that they merge."),
+    "repeats": Part(
+        "repeated tables", "Tables that several runs of a block each load, and results that they merge.", is_rare=True
+    ),
     "padding": Part("burst padding", "Each line moves in whole bursts."),
     "io": Part("inputs and outputs", "An output is written once, and an input is read by each block that needs it."),
-    "constants": Part("constants", "Weights and other constants, once for each block that loads them."),
+    "constants": Part("constants", "Weights and other constants, once for each block that loads them.", is_rare=True),
     "programs": Part("programs", "A core loads a block's code unless it ran that block last."),
 }
 

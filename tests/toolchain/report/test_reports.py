@@ -5,6 +5,7 @@ import json
 import os
 import re
 import subprocess
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -15,46 +16,59 @@ from toolchain.mapper import trade_offs
 from toolchain.report.findings import mark_pareto, smallest_chips
 from toolchain.report.page import report_page
 
+EXAMPLES = Path(__file__).parents[3] / "examples"
 PROBE = """<script>
 const text = selector => [...document.querySelectorAll(selector)];
+const charts = text('svg').filter(svg => svg.getBoundingClientRect().width > 0);
 const labels = svg => [...svg.querySelectorAll('g[id^=text_]')].map(label => label.getBoundingClientRect());
 const meet = (a, b) => Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1 && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 1;
 const outside = (a, b) => a.left < b.left || a.right > b.right || a.top < b.top || a.bottom > b.bottom;
-document.body.textContent = JSON.stringify({
-  figures: text('[data-figure]').map(cell => [cell.dataset.figure, cell.innerText]),
+parent.postMessage(JSON.stringify({
+  figures: text('[data-figure]').map(cell => [cell.dataset.figure, cell.innerText])
+    .concat(text('[data-amount]').map(cell => [cell.dataset.amount, cell.title])),
   names: text('[data-name]').map(cell => cell.textContent),
   scripts: document.scripts.length - 1,
   fetched: performance.getEntriesByType('resource').length,
-  labels: text('svg').flatMap(labels).length,
-  clipped: text('svg').flatMap(svg => labels(svg).filter(a => outside(a, svg.getBoundingClientRect()))).length,
-  overlapping: text('svg').flatMap(svg => labels(svg).filter((a, i, all) => all.slice(0, i).some(b => meet(a, b)))).length,
-});
+  labels: charts.flatMap(labels).length,
+  clipped: charts.flatMap(svg => labels(svg).filter(a => outside(a, svg.getBoundingClientRect()))).length,
+  overlapping: charts.flatMap(svg => labels(svg).filter((a, i, all) => all.slice(0, i).some(b => meet(a, b)))).length,
+  too_wide: document.documentElement.scrollWidth > innerWidth,
+  waterfall: text('#transfer ~ .bars').slice(0, 1).flatMap(table => [...table.querySelectorAll('.bar')])
+    .map(bar => bar.getBoundingClientRect()).map(box => [box.left, box.right]),
+}), '*');
 </script>"""
+# A window cannot be as narrow as a phone, but a frame can.
+FRAME = """<body><script>onmessage = event => document.body.textContent = event.data</script>
+<iframe src="probed.html" style="width: {width}px; height: 900px; border: 0"></iframe></body>"""
+DESKTOP = 1200  # pixels
+PHONE = 390
+
+
+def seen_in_browser(page, width):
+    probed = page.with_name("probed.html")
+    probed.write_text(re.sub("<meta http-equiv.*>", "", page.read_text()).replace("</body>", PROBE + "</body>"))
+    framed = page.with_name("framed.html")
+    framed.write_text(FRAME.format(width=width))
+    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync".split()
+    flags += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    flags += [f"--user-data-dir={page.parent / 'profile'}", "--window-size=1300,1000", "--virtual-time-budget=5000"]
+    command = ["chromium", *flags, "--dump-dom", framed.as_uri()]
+    dom = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
+    return json.loads(html.unescape(re.search(r"<body>(.*)</body>", dom, re.S)[1]))
 
 
 def check_in_browser(page, data):
     """Load the page in Chromium with a probe added, compare its figures with the JSON's, and return what it saw."""
-    probed = page.with_name("probed.html")
-    probed.write_text(re.sub("<meta http-equiv.*>", "", page.read_text()).replace("</body>", PROBE + "</body>"))
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync".split()
-    flags += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    command = [
-        "chromium",
-        *flags,
-        f"--user-data-dir={page.parent / 'profile'}",
-        "--window-size=1200,900",
-        "--dump-dom",
-        probed.as_uri(),
-    ]
-    dom = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
-    seen = json.loads(html.unescape(re.search(r"<body>(.*)</body>", dom, re.S)[1]))
-    assert len(seen["figures"]) > 8 and seen["labels"] > 10
-    for path, text in seen["figures"]:
-        value = data
-        for key in path.split("."):
-            value = value[int(key) if key.isdigit() else key]
-        assert int(text.replace(",", "")) == value
-    assert (seen["scripts"], seen["fetched"], seen["clipped"], seen["overlapping"]) == (0, 0, 0, 0)
+    for width in (PHONE, DESKTOP):
+        seen = seen_in_browser(page, width)
+        assert len(seen["figures"]) > 8 and seen["labels"] > 10
+        for path, text in seen["figures"]:
+            value = data
+            for key in path.split("."):
+                value = value[int(key) if key.isdigit() else key]
+            assert int(text.replace(",", "")) == value
+        assert (seen["scripts"], seen["fetched"], seen["clipped"], seen["overlapping"]) == (0, 0, 0, 0), width
+        assert not seen["too_wide"], width
     return seen
 
 
@@ -75,6 +89,26 @@ def test_the_page_shows_the_figures_of_the_json_at_k7(tmp_path, cli):
     assert check_in_browser(tmp_path / "out/report.html", summary)["names"] == [
         each["name"] for each in summary["costliest_streams"]
     ]
+
+
+@pytest.mark.needs("chromium")
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "job",
+    [
+        (EXAMPLES / "orientation/orientation.tflite", "--platform", "gap8"),
+        ("continuous_filter_bank", "--platform", "epiphany3", "--frames", 3),
+        ("harris", "--platform", "gap8", "-D", "W=324", "-D", "H=244"),
+    ],
+    ids=["a network", "an audio chain", "tiles"],
+)
+def test_the_transfer_chart_leads_from_the_cut_to_the_total(tmp_path, cli, job):
+    summary = cli("map", *job, "--preset", "fast", "-o", "out", "--report", "--json")
+    seen = check_in_browser(tmp_path / "out/report.html", summary)
+    shown = [int(text.replace(",", "")) for path, text in seen["figures"] if path.startswith("transfer_parts")]
+    assert sum(shown) == summary["transfer_bytes"]["total"]
+    *parts, (left, right) = seen["waterfall"]
+    assert [start for start, _ in parts] + [right] == pytest.approx([left] + [end for _, end in parts], abs=2)
 
 
 @pytest.mark.needs("chromium")
