@@ -28,7 +28,7 @@ from toolchain.partition.deadline import Deadline
 from toolchain.partition.memetic.cluster import connect
 from toolchain.platforms.memories import Content
 from toolchain.platforms.model import Machine
-from toolchain.report.findings import DAG_CUT, DAG_SPLIT, DAH_CUT, DAH_SPLIT, Row
+from toolchain.report.findings import DAG_CUT, DAG_SPLIT, DAH_CUT, DAH_SPLIT, MEMORY_COLUMNS, Row
 from toolchain.report.summary import summarise
 
 MOST_POINTS = 2000
@@ -162,17 +162,19 @@ def _empty_row(case: str, workload: Workload, machine: Machine, mapper: str, see
         "pareto": False,
         "error": "",
         "ram_bytes": None,
+        **dict.fromkeys(MEMORY_COLUMNS.values()),
     }
 
 
 def _results(result: Result) -> Row:
-    """Return a mapping's columns of the study. Bytes are for one frame."""
+    """Return a mapping's columns of the study. The cut and the transfer are for one frame."""
     summary = summarise(result)
     return {key: summary[key] for key in _SUMMARY_KEYS} | {
         "blocks": len(summary["blocks"]),
         "ram_bytes": summary["ram_bytes"],
         "stream_bytes": summary["transfer_bytes"]["streams"] // summary["frames"],
         "transfer_bytes": summary["transfer_bytes"]["total"] // summary["frames"],
+        **{column: summary[name]["bytes"] for name, column in MEMORY_COLUMNS.items() if summary[name]},
     }
 
 

@@ -70,6 +70,7 @@ def compare(
     from toolchain.formats.atomic import write_files
     from toolchain.report.findings import findings, mark_pareto, smallest_chips
     from toolchain.report.study import study_files
+    from toolchain.report.study_text import study_table
 
     saved = [source for source in sources if study.is_saved_mapping(source)]
     apps = [source for source in dict.fromkeys(sources) if source not in saved]
@@ -97,4 +98,4 @@ def compare(
     sentences = findings(rows, target_fps)
     result = {"rows": rows, "findings": sentences, "smallest": smallest_chips(rows, target_fps) if target_fps else {}}
     write_files({output / name: content for name, content in study_files(result, target_fps).items()})
-    show(as_json, result, "\n".join([*sentences, f"See {output / 'compare.html'}"]))
+    show(as_json, result, "\n".join([*study_table(rows), *sentences, f"See {output / 'compare.html'}"]))

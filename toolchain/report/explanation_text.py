@@ -1,12 +1,10 @@
 """The facts of `explanation.py`, as the text that `toolchain explain` prints."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 from toolchain.errors import counted, printable
 from toolchain.report.summary import Summary
-
-_INDENT = "  "
-_GAP = "  "  # between two columns
+from toolchain.report.text_tables import INDENT, Cell, table_lines
 
 _LINE_PURPOSES = {
     "whole": "for the whole stream",
@@ -15,18 +13,6 @@ _LINE_PURPOSES = {
     "delay": "of delay",
 }
 _PURPOSE_NAMES = {"starting_dma": "starting DMA", "line_buffers": "line buffers", "whole_buffers": "whole buffers"}
-
-Cell = str | int
-
-
-def _table(heading: Sequence[str], rows: Sequence[Sequence[Cell]], numeric: Sequence[bool]) -> Iterator[str]:
-    """Yield the lines of a table whose `numeric` columns are aligned to the right."""
-    texts = [[f"{cell:,}" if isinstance(cell, int) else printable(cell) for cell in row] for row in (heading, *rows)]
-    widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
-    for row in texts:
-        cells = zip(row, widths, numeric, strict=True)
-        line = _GAP.join(text.rjust(width) if is_numeric else text.ljust(width) for text, width, is_numeric in cells)
-        yield (_INDENT + line).rstrip()
 
 
 def _share(part: int, whole: int) -> str:
@@ -38,18 +24,18 @@ def _purpose_table(title: str, unit: str, parts: Mapping[str, int]) -> Iterator[
     total = sum(parts.values())
     by_size = sorted(parts.items(), key=lambda part: -part[1])
     rows: list[list[Cell]] = [
-        [_INDENT + _PURPOSE_NAMES.get(purpose, purpose), amount, _share(amount, total)]
+        [INDENT + _PURPOSE_NAMES.get(purpose, purpose), amount, _share(amount, total)]
         for purpose, amount in by_size
         if amount
     ]
-    return _table([title, unit, "share"], rows, numeric=[False, True, True])
+    return table_lines([title, unit, "share"], rows, numeric=[False, True, True])
 
 
 def _node_table(block: Summary) -> Iterator[str]:
     total = sum(block["time"].values())
     rows = [
         [
-            _INDENT + printable(node["name"]),
+            INDENT + printable(node["name"]),
             node["kernel"],
             node["code_bytes"],
             node["firings"],
@@ -59,7 +45,7 @@ def _node_table(block: Summary) -> Iterator[str]:
         for node in block["nodes"]
     ]
     heading = ["nodes", "kernel", "code", "firings", "cycles", "share"]
-    return _table(heading, rows, numeric=[False, False, True, True, True, True])
+    return table_lines(heading, rows, numeric=[False, False, True, True, True, True])
 
 
 def _why_so_deep(buffer: Summary) -> str:
@@ -70,7 +56,7 @@ def _why_so_deep(buffer: Summary) -> str:
 def _buffer_table(block: Summary) -> Iterator[str]:
     rows = [
         [
-            _INDENT + printable(buffer["stream"]),
+            INDENT + printable(buffer["stream"]),
             buffer["role"],
             buffer["bytes"],
             buffer["line_bytes"],
@@ -78,7 +64,7 @@ def _buffer_table(block: Summary) -> Iterator[str]:
         ]
         for buffer in block["buffers"]
     ]
-    return _table(["buffers", "role", "bytes", "a line", "lines"], rows, numeric=[False, False, True, True, False])
+    return table_lines(["buffers", "role", "bytes", "a line", "lines"], rows, numeric=[False, False, True, True, False])
 
 
 def _block_text(block: Summary) -> str:

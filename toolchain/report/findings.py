@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from toolchain.formats.yaml.platform import OPTIONAL_MEMORIES
 from toolchain.mapper.objectives import DEFAULT_OBJECTIVE
 
 Row = dict[str, Any]
@@ -16,6 +17,7 @@ DAH_CUT = "DAH cut"
 DAG_SPLIT = "DAG cut, split"  # with the stripes and tiles that the default mapper has
 DAH_SPLIT = "DAH cut, split"
 
+MEMORY_COLUMNS = {name: f"{name}_bytes" for name in OPTIONAL_MEMORIES}  # None in a row whose platform lacks it
 RESOURCES = ("cores", "local_bytes", "bandwidth", "clock_hz", "external_bytes", "dma_channels")
 _MOST_CASES_DESCRIBED = 12
 # Each is a mapper, the one that it is held against, and what a sentence says of their makespans' ratio.
@@ -33,6 +35,11 @@ def distinct(rows: Sequence[Row], key: str) -> list[Any]:
 
 def fitting(rows: Sequence[Row]) -> list[Row]:
     return [row for row in rows if not row["error"]]
+
+
+def memories_in(rows: Sequence[Row]) -> dict[str, str]:
+    """Return the columns of the optional memories that some row uses, by their names."""
+    return {name: column for name, column in MEMORY_COLUMNS.items() if any(row[column] is not None for row in rows)}
 
 
 def values_by_seed(rows: Sequence[Row], case: str, mapper: str, key: str) -> list[float]:

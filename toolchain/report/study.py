@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 
 from toolchain.formats.spreadsheet import csv_text
 from toolchain.report.drawing import inline, picture, render_page, styled
-from toolchain.report.findings import Row, distinct
-from toolchain.report.study_charts import bandwidth_chart, chip_size_chart, makespan_chart, transfer_chart
+from toolchain.report.findings import Row, distinct, memories_in
+from toolchain.report.study_charts import bandwidth_chart, chip_size_chart, makespan_chart, memory_chart, transfer_chart
 
 _APPS_IN_TITLE = 4
 
@@ -26,6 +26,9 @@ def _charts(rows: Sequence[Row], target_fps: float | None) -> Iterator[_Chart]:
         yield _Chart("bandwidth", "From starved to ample bandwidth", bandwidth_chart(rows))
     yield _Chart("makespan", "Makespan", makespan_chart(rows))
     yield _Chart("transfer", "Reported cut beside real transfer", transfer_chart(rows))
+    yield _Chart("ram", "RAM: the cores' data and the external memory", memory_chart(rows, "ram_bytes"))
+    for name, column in memories_in(rows).items():
+        yield _Chart(name, name.capitalize(), memory_chart(rows, column))
 
 
 def study_files(study: dict[str, Any], target_fps: float | None) -> dict[str, str | bytes]:
@@ -39,5 +42,7 @@ def study_files(study: dict[str, Any], target_fps: float | None) -> dict[str, st
             files[f"{chart.file_stem}.png"] = picture(chart.figure, "png")
             sections.append((chart.heading, inline(chart.figure)))
     title = f"{', '.join(distinct(rows, 'app')[:_APPS_IN_TITLE])}: comparison"
-    files["compare.html"] = render_page("study.html", title=title, study=study, charts=sections)
+    files["compare.html"] = render_page(
+        "study.html", title=title, study=study, charts=sections, memories=memories_in(rows)
+    )
     return files

@@ -92,6 +92,13 @@ def transfer_chart(rows: Sequence[Row]) -> Figure:
     return _bar_chart(rows, "stream_bytes", hatched_key="cut_bytes", scale=2**-20, label="MiB a frame")
 
 
+def memory_chart(rows: Sequence[Row], column: str) -> Figure:
+    """Draw the bytes in RAM, or in another memory. Cases whose platform has no such memory are left out."""
+    cases = {row["case"] for row in rows if row[column] is not None}
+    chosen = [row for row in rows if row["case"] in cases or not cases]
+    return _bar_chart(chosen, column, hatched_key=None, scale=2**-10, label="KiB")
+
+
 def _draw_over_bandwidth(axes: Axes, rows: Sequence[Row], key: str, scale: float, **look: Any) -> None:
     """Draw the mean over the seeds, in a band from the least to the most."""
     bandwidths = sorted(distinct(rows, "bandwidth"))

@@ -12,6 +12,7 @@ import pytest
 from random_apps import random_app, random_platform, save
 
 from toolchain import load_app, load_platform, map_app, read_graph
+from toolchain.errors import size_text
 from toolchain.mapper import trade_offs
 from toolchain.report.findings import mark_pareto, smallest_chips
 from toolchain.report.page import report_page
@@ -203,6 +204,20 @@ def test_saved_mappings_compare(cli):
     ]
     rows = cli("compare", "cut", "makespan/mapping.json", "-o", "out", "--json")["rows"]
     assert [row["makespan_cycles"] for row in rows] == [summary["makespan_cycles"] for summary in made]
+
+
+def test_compare_shows_ram_and_flash_beside_time_and_traffic(tmp_path, cli):
+    job = ("tutorial", "-D", "W=64", "-D", "H=48", "--preset", "fast")
+    both = (*job, "-p", "gml", "-p", "rp2350", "--mappers", "makespan", "--seeds", 1, "-o", "study")
+    alone = cli("map", *job, "-p", "rp2350", "--json")
+    heading, without_flash, with_flash, *_ = cli("compare", *both).stdout.splitlines()
+    assert heading.split() == ["case", "mapper", "makespan", "cut", "transfer", "RAM", "flash"]
+    assert with_flash.split()[-4:] == f"{size_text(alone['ram_bytes'])} {size_text(alone['flash']['bytes'])}".split()
+    assert without_flash.endswith(" -")
+    rows = list(csv.DictReader((tmp_path / "study/compare.csv").open()))
+    assert [row["flash_bytes"] for row in rows] == ["", str(alone["flash"]["bytes"])]
+    assert f">{alone['flash']['bytes']:,}<" in (tmp_path / "study/compare.html").read_text()
+    assert {"ram.png", "flash.png"} < {path.name for path in (tmp_path / "study").iterdir()}
 
 
 def test_the_trade_offs_come_from_the_search_that_found_the_mapping(monkeypatch):
