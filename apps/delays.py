@@ -19,6 +19,7 @@ _KEEP_CYCLES_PER_FIRING = 19
 
 
 def _keep_kernel(element_type: str) -> Kernel:
+    """Return a kernel that copies a stream of this type, line by line."""
     size = element_bytes(element_type) or 0
     return Kernel(
         name=f"keep {element_type}",
@@ -59,7 +60,7 @@ def _origin(delay: Delay, by_name: Mapping[str, Delay]) -> tuple[str, int]:
     return delay.of, frames
 
 
-def _add_keeper(builder: NodeBuilder, stream: Stream) -> int:
+def add_copy(builder: NodeBuilder, stream: Stream) -> int:
     """Add a node that copies the stream. Return the copy."""
     node_names = {node.name for node in builder.nodes}
     name = f"{stream.name}_kept"
@@ -97,7 +98,7 @@ def connect_delays(
         source = number_of[origin]
         if origin in outputs or builder.streams[source].producer is None:
             if origin not in copy_of:
-                copy_of[origin] = _add_keeper(builder, builder.streams[source])
+                copy_of[origin] = add_copy(builder, builder.streams[source])
                 places.append(delay.place)
             source = copy_of[origin]
         for view in (own, builder.turned.get(own, own)):

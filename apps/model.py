@@ -259,6 +259,16 @@ class Application:
     def inputs(self) -> tuple[int, ...]:
         return tuple(number for number, stream in enumerate(self.streams) if stream.is_input)
 
+    @cached_property
+    def stream_numbers(self) -> dict[str, int]:
+        """Return the streams by the names that a file can use. A kept state, or a view that is turned over, has none."""
+        states = {node.kept_state for node in self.nodes}
+        numbers: dict[str, int] = {}
+        for number, stream in enumerate(self.streams):
+            if number not in states:
+                numbers.setdefault(stream.name, number)  # a turned view comes later, with its source's name
+        return numbers
+
     def stored(self, stream: int) -> int:
         """Return the stream whose frames in external memory hold this one's lines."""
         source = self.streams[stream].source

@@ -12,6 +12,7 @@ from toolchain.apps.model import (
     MOST_ARG,
     MOST_WIDTH,
     WHOLE,
+    Application,
     Formula,
     InputPort,
     Kernel,
@@ -42,6 +43,14 @@ class NodeBuilder:
         self.turned: dict[int, int] = {}  # by stream: the view that has its lines in the other order
         self._params = params
         self._calculator = Calculator()
+
+    @classmethod
+    def continuing(cls, app: Application) -> "NodeBuilder":
+        """Return a builder that adds nodes to a finished application's."""
+        builder = cls(app.params, app.streams)
+        builder.nodes = list(app.nodes)
+        builder.stream_number = dict(app.stream_numbers)
+        return builder
 
     def add(self, call: Call, kernel: Kernel) -> None:
         _check_port_count("input", call.inputs, kernel.inputs, kernel)

@@ -4,7 +4,7 @@ import re
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from toolchain.api.mapping import AnyPath, Mapping
@@ -16,6 +16,7 @@ from toolchain.firmware.emitting.naming import Naming
 from toolchain.firmware.emitting.sources import make_firmware, write_firmware
 from toolchain.firmware.running.bench import with_room_to_count
 from toolchain.firmware.running.checking import check_kernels, check_same_as_host, run_guarded
+from toolchain.firmware.running.dumping import dumping_plan, run_dumping
 from toolchain.firmware.running.execution import TIME_RUNS, Frames, Ran, in_temporary_folder, run_on, write_feed
 from toolchain.formats.mappings.reading import warn_of_changed_sources
 from toolchain.schedule.plan.plan import Plan
@@ -27,12 +28,17 @@ _ADDRESS_SANITIZER = re.compile(r"-fsanitize=(.*,)?address(,.*)?")
 class FirmwareRun:
     """The result of running a mapping's firmware.
 
-    `outputs` holds each output's raw frames by name; `transfer_bytes` is as the firmware counted them.
+    Attributes:
+        outputs: Each output's raw frames, by its name.
+        transfer_bytes: The bytes that the firmware's DMA moved, with the keys of the summary's `transfer_bytes`.
+        measured_cycles: The length of the first `tc_run_all()`, or None if the port counts no cycles.
+        dumps: The raw frames of each stream that was to be dumped, by its name.
     """
 
     outputs: dict[str, bytes]
     transfer_bytes: dict[str, int]
-    measured_cycles: int | None = None  # of the first tc_run_all(), on a port that counts cycles
+    measured_cycles: int | None = None
+    dumps: dict[str, bytes] = field(default_factory=dict)
 
 
 def emit_firmware(
@@ -56,11 +62,14 @@ def run_plan(
     flags: Sequence[str],
     check: bool,
     time_runs: bool = False,
+    dump: Sequence[str] = (),
 ) -> Ran:
     """Run on the frames, or else on the firmware's test pattern. What the kernels print goes to stderr.
 
-    Checks run on this computer, whatever the port, which must then give the same bytes.
+    Checks run on this computer, whatever the port, which must then give the same bytes. The streams to `dump`
+    come from a second run, so that all else is as without them.
     """
+    dumping = dumping_plan(plan, dump, port) if dump else None
     warn_of_changed_sources(plan.app)
     is_host = port == load_port("posix")
     with in_temporary_folder():
@@ -77,6 +86,8 @@ def run_plan(
         print(ran.kernel_text, end="", file=sys.stderr)
         if checked and not is_host:
             check_same_as_host(port, ran, checked)
+        if dumping:
+            ran = ran._replace(dumps=run_dumping(dumping, port, feed, folder, flags))
     return ran
 
 
@@ -91,6 +102,7 @@ def run_firmware(
     flags: Sequence[str] = (),
     port: AnyPath = "posix",
     check: bool = False,
+    dump: Sequence[str] = (),
 ) -> FirmwareRun:
     """Build for a port, with extra compiler `flags`, and run on each input's raw frames, back to back.
 
@@ -106,6 +118,7 @@ def run_firmware(
 
     frames = zip(*(_frames(inputs[stream.name], stream) for stream in app.input_streams), strict=True)
     with tempfile.TemporaryDirectory() as folder:
-        ran = run_plan(plan, load_port(port), frames, Path(folder), flags, check)
+        ran = run_plan(plan, load_port(port), frames, Path(folder), flags, check, dump=dump)
         outputs = {stream.name: ran.files[stream.name].read_bytes() for stream in app.output_streams}
-    return FirmwareRun(outputs, ran.transfer_bytes, ran.cycles)
+        dumps = {name: path.read_bytes() for name, path in ran.dumps.items()}
+    return FirmwareRun(outputs, ran.transfer_bytes, ran.cycles, dumps)

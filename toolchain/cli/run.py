@@ -12,7 +12,7 @@ from toolchain.errors import InputError, size_text
 
 if TYPE_CHECKING:
     from toolchain.api.mapping import Mapping
-    from toolchain.apps.model import Stream
+    from toolchain.apps.model import Application, Stream
     from toolchain.firmware.board_ports import BoardPort
     from toolchain.firmware.running.execution import Ran
     from toolchain.simulate.outcome import Outcome
@@ -25,6 +25,29 @@ def _pair_up(paths: list[Path], streams: list["Stream"], flag: str, mapping: Pat
     return list(zip(paths, streams, strict=True))
 
 
+def _dumped(texts: list[str], app: "Application") -> list[tuple[Path, "Stream"]]:
+    """Read the values of --dump. A stream's name may hold `=` too, so the first cut that gives a stream counts."""
+    from toolchain.firmware.running.dumping import stream_named
+
+    pairs = []
+    for text in texts:
+        cuts = [(text[:place], text[place + 1 :]) for place, sign in enumerate(text[:-1]) if sign == "="]
+        if not cuts:
+            raise InputError(f"--dump {text} names no stream and file", "write it as --dump STREAM=FILE")
+        name, path = next((cut for cut in cuts if cut[0] in app.stream_numbers), cuts[0])
+        pairs.append((Path(path).expanduser(), stream_named(app, name)))  # a shell leaves a `~` after `=` alone
+    return pairs
+
+
+def _check_own_files(dumps: list[Path], others: list[Path]) -> None:
+    """Refuse a dump that another result would overwrite."""
+    taken = {path.resolve() for path in others}
+    for path in dumps:
+        if path.resolve() in taken:
+            raise InputError("the file is to hold two results", "give each a file of its own", path)
+        taken.add(path.resolve())
+
+
 def run(
     mapping: MappingArgument,
     inputs: Annotated[
@@ -32,6 +55,10 @@ def run(
         typer.Option("--input", "-i", help="An image, a sound, or a .npy, .csv or raw file for each input, in order."),
     ] = None,
     outputs: Annotated[list[Path] | None, typer.Option("--output", "-o", help="Likewise for the outputs.")] = None,
+    dump: Annotated[
+        list[str] | None,
+        typer.Option(metavar="STREAM=FILE", help="Also write an inner stream, in any format that --output takes."),
+    ] = None,
     resize: Annotated[bool, typer.Option("--resize", help="Scale an image to the mapping's frame size.")] = False,
     rate: Annotated[
         int | None,
@@ -70,17 +97,23 @@ def run(
     on_pattern = (check or port is not None) and not inputs and not outputs
     sources = [] if on_pattern else _pair_up(inputs or [], plan.app.input_streams, "--input", mapping)
     results = _pair_up(outputs, plan.app.output_streams, "--output", mapping) if outputs else []
-    for path, stream in results:
+    with errors_in(mapping):
+        dumps = _dumped(dump or [], plan.app)
+    for path, stream in (*results, *dumps):
         check_output(path, stream)
+    _check_own_files([path for path, _ in dumps], [*(outputs or []), *filter(None, (trace, report))])
+    dumped_names = [stream.name for _, stream in dumps]
     flags = split_flags(cflags)
     reader = FrameReader(sources, plan.frames, resize)
 
     with tempfile.TemporaryDirectory() as folder:
         with errors_in(mapping):
             frames = None if on_pattern else reader.frames()
-            ran = run_plan(plan, chosen_port, frames, Path(folder), flags, check, time_runs)
+            ran = run_plan(plan, chosen_port, frames, Path(folder), flags, check, time_runs, dumped_names)
+        raw_files = {**ran.dumps, **ran.files}
         files: dict[Path, Content] = {
-            path: output_content(path, stream, ran.files[stream.name], reader.sound, rate) for path, stream in results
+            path: output_content(path, stream, raw_files[stream.name], reader.sound, rate)
+            for path, stream in (*results, *dumps)
         }
         write_files({**files, **_timing_files(loaded, ran, chosen_port, trace, report)})
     _show_run(outcome, ran, chosen_port, check, as_json)

@@ -80,3 +80,9 @@ def with_room_to_count(plan: Plan, port: BoardPort) -> Plan:
     if port.chip:
         return plan
     return replace(plan, machine=_with_ample_cores(plan.machine))
+
+
+def with_ample_memories(machine: Machine, port: BoardPort) -> Machine:
+    """Return the machine with room for any frames and programs, and with ample cores unless the port is a real chip's."""
+    roomy = machine.with_sizes({memory.name: _AMPLE_FOR_FRAMES for memory in machine.shared_memories})
+    return roomy if port.chip else _with_ample_cores(roomy)

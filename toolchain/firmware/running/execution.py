@@ -2,10 +2,11 @@
 
 import re
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from subprocess import CompletedProcess
+from types import MappingProxyType
 from typing import NamedTuple
 
 from toolchain.errors import InputError, MappingError
@@ -62,6 +63,7 @@ class Ran(NamedTuple):
     cycles: int | None  # of the first round, if the port counts them
     run_times: list[Span]  # likewise each run's start and end, if it was built with TIME_RUNS
     kernel_text: str  # that the kernels have printed
+    dumps: Mapping[str, Path] = MappingProxyType({})  # by inner stream that was asked for: its raw frames
 
 
 @contextmanager

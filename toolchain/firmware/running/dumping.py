@@ -1,0 +1,110 @@
+"""A variant of a plan whose firmware also delivers inner streams. This is `toolchain run --dump`.
+
+The variant keeps the mapping's blocks, stripes and tiles, so a fault that shows only at their borders shows in a dump
+too. It needs more memory and moves more bytes than the mapping, so it is built and run beside it, not instead.
+"""
+
+import graphlib
+import itertools
+import tempfile
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from toolchain.apps.delays import add_copy
+from toolchain.apps.model import Application, Stream
+from toolchain.apps.periods import find_periods
+from toolchain.apps.shapes import NodeBuilder
+from toolchain.errors import InputError, ToolchainWarning, listed, suggest
+from toolchain.firmware.board_ports import BoardPort
+from toolchain.firmware.emitting.chip import check_chip
+from toolchain.firmware.running.bench import with_ample_memories
+from toolchain.firmware.running.execution import Feed, run_on, write_feed
+from toolchain.firmware.running.pattern import pattern_frames
+from toolchain.schedule.flatten import make_arrays
+from toolchain.schedule.lines.blocks import Block, plan_block
+from toolchain.schedule.lines.workspace import new_block_workspace
+from toolchain.schedule.plan.frames import Run
+from toolchain.schedule.plan.plan import Plan, make_plan
+
+_STREAMS_SHOWN = 8
+
+
+class Dumping(NamedTuple):
+    plan: Plan
+    output_of: dict[str, str]  # by dumped stream: the name of the output that delivers it
+
+
+def stream_named(app: Application, name: str) -> Stream:
+    """Return a stream that may be dumped, or raise an InputError."""
+    if name in app.stream_numbers:
+        return app.streams[app.stream_numbers[name]]
+    outputs = [repr(app.streams[stream].name) for node in app.nodes if node.name == name for stream in node.outputs]
+    remedy = f"that is a node, which makes {listed(outputs, _STREAMS_SHOWN)}"
+    raise InputError(f"there is no stream {name!r}", remedy if outputs else suggest(name, app.stream_numbers))
+
+
+def _with_outputs(app: Application, names: Sequence[str]) -> tuple[Application, dict[str, int]]:
+    """Return the application with these streams as further outputs, and each one's output.
+
+    An output must come from a node, and no delay may read it. Any other stream gets a node that copies it.
+    """
+    builder = NodeBuilder.continuing(app)
+    delivered = {}
+    for name in dict.fromkeys(names):
+        stream = stream_named(app, name)
+        number = app.stream_numbers[name]
+        needs_copy = stream.producer is None or number in app.history
+        delivered[name] = add_copy(builder, stream) if needs_copy else number
+    extended = replace(
+        app,
+        nodes=tuple(builder.nodes),
+        streams=tuple(builder.streams),
+        outputs=tuple(dict.fromkeys([*app.outputs, *delivered.values()])),
+        periods=find_periods(builder.nodes, builder.streams, places=[()] * len(builder.nodes)),
+    )
+    return extended, delivered
+
+
+def _in_order(app: Application, blocks: Sequence[Block]) -> list[int]:
+    """Return the blocks' numbers, each after those that make its inputs."""
+    block_of = {node: number for number, block in enumerate(blocks) for node in block.nodes}
+    before: dict[int, set[int]] = {number: set() for number in range(len(blocks))}
+    for net in app.nets:
+        for reader in {block_of[node] for node in net.consumers} - {block_of[net.producer]}:
+            before[reader].add(block_of[net.producer])
+    return list(graphlib.TopologicalSorter(before).static_order())
+
+
+def dumping_plan(plan: Plan, names: Sequence[str], port: BoardPort) -> Dumping:
+    """Return a plan that delivers these streams too. Raise a MappingError if that outgrows the port's chip."""
+    app, delivered = _with_outputs(plan.app, names)
+    machine = with_ample_memories(plan.machine, port)
+    arrays = make_arrays(app, machine)
+    workspace = new_block_workspace(arrays)
+    blocks = [plan_block(arrays, workspace, block.nodes, block.stripes, block.tiles) for block in plan.blocks]
+    blocks += [plan_block(arrays, workspace, [copy]) for copy in range(len(plan.app.nodes), len(app.nodes))]
+
+    # A block may now need lines that a crop left out, so the mapping's order of the runs need not hold.
+    core_of = {(run.block, run.stripe, run.tile, run.frame): run.core for run in plan.runs}
+    runs = [
+        Run(number, stripe, frame, core_of.get((number, stripe, tile, frame), 0), tile)
+        for frame, number in itertools.product(range(plan.frames), _in_order(app, blocks))
+        for stripe, tile in itertools.product(range(blocks[number].stripes), range(blocks[number].tiles))
+    ]
+    variant = make_plan(app, machine, arrays, blocks, runs, tight=port.chip is not None)
+    check_chip(variant, port, "dump fewer streams, or leave out --port to dump them on this computer")
+    output_of = {name: app.streams[number].name for name, number in delivered.items()}
+    return Dumping(replace(variant, may_overfill=plan.may_overfill), output_of)
+
+
+def run_dumping(dumping: Dumping, port: BoardPort, feed: Feed, parent: Path, flags: Sequence[str]) -> dict[str, Path]:
+    """Run the variant on a feed that the mapping has run on. Return the file of each dumped stream's raw frames."""
+    folder = Path(tempfile.mkdtemp(dir=parent))
+    if feed.file is None:  # on its own test pattern, the firmware would give only a checksum
+        feed = write_feed(dumping.plan, pattern_frames(dumping.plan), folder)
+    with warnings.catch_warnings(action="ignore", category=ToolchainWarning):  # the mapping's own run has given them
+        ran = run_on(dumping.plan, port, feed, folder, flags)
+    return {name: ran.files[output] for name, output in dumping.output_of.items()}
