@@ -22,7 +22,8 @@ class _Chart(NamedTuple):
 def _charts(rows: Sequence[Row], target_fps: float | None) -> Iterator[_Chart]:
     if any(row["pareto"] for row in rows):
         yield _Chart("pareto", "Speed against chip size", chip_size_chart(rows, target_fps))
-    if len(distinct(rows, "bandwidth")) > 1 and len(distinct(rows, "mapper")) > 1:
+    is_swept = len(distinct(rows, "bandwidth")) > 1 and len(distinct(rows, "platform")) == 1
+    if is_swept and len(distinct(rows, "mapper")) > 1:
         yield _Chart("bandwidth", "From starved to ample bandwidth", bandwidth_chart(rows))
     yield _Chart("makespan", "Makespan", makespan_chart(rows))
     yield _Chart("transfer", "Reported cut beside real transfer", transfer_chart(rows))
