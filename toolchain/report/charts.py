@@ -152,7 +152,7 @@ def _draw_memory(axes: Axes, plan: Plan, blocks: list[Summary], content: Content
     for purpose, colour in colours.items():
         kib = np.array([own[purpose] for own in contents]) / 1024
         if kib.any():
-            boxes = [_box(*bar) for bar in zip(numbers, below_kib, kib, strict=True)]
+            boxes = [_box(*bar) for bar in zip(numbers.tolist(), below_kib, kib, strict=True)]
             axes.add_collection(PolyCollection(boxes, facecolors=colour, label=CONTENT_TITLES[purpose]))
         below_kib += kib
     limit_kib = np.array([block[f"{memory}_limit"] for block in blocks]) / 1024
