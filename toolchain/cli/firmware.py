@@ -111,12 +111,14 @@ def image(
 def _show_build_inputs(own: "BuildInputs", port: "BoardPort", inputs: list[Path], output: Path, as_json: bool) -> None:
     """Print what a build system must know before anything is generated. Only YAML and JSON can change this list."""
     from toolchain.firmware.board_ports import SOURCE_SUFFIXES
+    from toolchain.firmware.emitting.build_inputs import CPP_FLAGS
 
     def in_output(names: list[str]) -> list[str]:
         return [(output / name).as_posix() for name in names]
 
     paths_by_kind = {
         "sources": in_output(own.sources),
+        "cpp_flags": list(CPP_FLAGS),
         "headers": in_output(own.headers),
         "scripts": in_output(own.scripts),
         "overlays": in_output([own.overlays_object] if own.overlays_object else []),

@@ -48,6 +48,22 @@ function(_toolchain_optional_flags target)
   endforeach()
 endfunction()
 
+# Sets up the target's C++ kernels. In a project without the language CXX, the C compiler takes them.
+function(_toolchain_cpp_sources target sources flags)
+  list(FILTER sources INCLUDE REGEX "\\.cpp$")
+  if(NOT sources)
+    return()
+  endif()
+  if(CMAKE_CXX_COMPILER_LOADED)
+    list(FILTER flags EXCLUDE REGEX "^-std=")  # the project may ask for a later standard
+    target_compile_features(${target} PRIVATE cxx_std_17)
+  else()
+    set_property(SOURCE ${sources} PROPERTY LANGUAGE C)
+    list(PREPEND flags -xc++)
+  endif()
+  set_property(SOURCE ${sources} APPEND PROPERTY COMPILE_OPTIONS ${flags})
+endfunction()
+
 # Links each block's overlay from the target's objects, into one more object for whatever uses the target.
 function(_toolchain_overlays target folder object)
   _toolchain_compiler()
@@ -85,7 +101,7 @@ function(toolchain_add_app target)
   # Which C files there are depends on the YAML, so a change to that also configures again.
   execute_process(COMMAND ${command} --list --json WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}"
                   OUTPUT_VARIABLE listing COMMAND_ERROR_IS_FATAL ANY)
-  foreach(key sources headers scripts overlays include_dirs libraries optional_flags port_cmake inputs)
+  foreach(key sources headers scripts overlays include_dirs libraries optional_flags cpp_flags port_cmake inputs)
     _toolchain_json_list("${listing}" ${key})
   endforeach()
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${inputs})
@@ -120,6 +136,7 @@ function(toolchain_add_app target)
   target_compile_features(${target} PUBLIC c_std_99)
   target_compile_options(${target} PRIVATE -fno-strict-aliasing -ffunction-sections -fdata-sections)
   _toolchain_optional_flags(${target} ${optional_flags})
+  _toolchain_cpp_sources(${target} "${sources}" "${cpp_flags}")
   if(TC_CHECK_SIZES OR scripts OR overlays)
     # The objects must hold code, to be measured and sorted into overlays.
     set_property(TARGET ${target} PROPERTY INTERPROCEDURAL_OPTIMIZATION OFF)

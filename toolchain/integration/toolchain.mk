@@ -8,7 +8,8 @@ TOOLCHAIN ?= toolchain
 TC_DIR ?= build/firmware
 TC_PORT ?= posix
 TC_CFLAGS = -I$(TC_DIR) -fno-strict-aliasing -ffunction-sections -fdata-sections
-TC_OBJECTS = $(addprefix $(TC_DIR)/,$(TC_SOURCES:.c=.o) $(TC_OVERLAYS))
+tc_object_names = $(addsuffix .o,$(basename $(TC_SOURCES)))
+TC_OBJECTS = $(addprefix $(TC_DIR)/,$(tc_object_names) $(TC_OVERLAYS))
 TC_MAIN = $(TC_DIR)/tc_main.o
 
 # The rules below must not become the default goal of the makefile that includes them.
@@ -55,7 +56,7 @@ endif
 
 tc_libraries_$(TC_PREFIX) := $(TC_LDLIBS)
 $(eval LDLIBS += $$(tc_libraries_$(TC_PREFIX)))
-tc_compiled := $(addprefix $(TC_DIR)/,$(TC_SOURCES:.c=.o))
+tc_compiled := $(addprefix $(TC_DIR)/,$(tc_object_names))
 ifneq ($(TC_PREFIX),)
 $(TC_PREFIX)_OBJECTS := $(TC_OBJECTS)
 $(TC_PREFIX)_CFLAGS := $(TC_CFLAGS)
@@ -82,9 +83,20 @@ $(addprefix $(TC_DIR)/,$(TC_GENERATED)) $(TC_OBJECTS) $(TC_MAIN): $(TC_DIR)/afte
 endif
 
 # Make takes a line of dependencies for an assignment if a path in it holds a plain equals sign.
+define tc_compile
+$1 $(tc_own_flags) $(TC_CFLAGS) $(call tc_accepted,$(tc_optional)) -MMD -MP -c $< -o $@
+@sed 's/=/$$(strip =)/g' $(@:.o=.d) > $(@:.o=.deps)
+endef
+
 $(TC_DIR)/%.o: $(TC_DIR)/%.c
-	$(CC) $(CPPFLAGS) $(CFLAGS) $(tc_own_flags) $(TC_CFLAGS) $(call tc_accepted,$(tc_optional)) -MMD -MP -c $< -o $@
-	@sed 's/=/$$(strip =)/g' $(@:.o=.d) > $(@:.o=.deps)
+	$(call tc_compile,$(CC) $(CPPFLAGS) $(CFLAGS))
+
+# A makefile that sets neither CXX nor CXXFLAGS gets those of C, so that a C++ kernel is built for the same chip.
+tc_cxx = $(if $(filter default undefined,$(origin CXX)),$(CC),$(CXX))
+tc_cxxflags = $(if $(CXXFLAGS),$(CXXFLAGS),$(filter-out -std=%,$(CFLAGS)))
+
+$(TC_DIR)/%.o: $(TC_DIR)/%.cpp
+	$(call tc_compile,$(tc_cxx) $(CPPFLAGS) $(TC_CPP_FLAGS) $(tc_cxxflags))
 
 ifneq ($(TC_OVERLAYS),)
 $(TC_DIR)/$(TC_OVERLAYS): $(tc_compiled) $(TC_DIR)/tc_firmware.json

@@ -10,6 +10,7 @@ from toolchain.errors import InputError
 from toolchain.firmware.board_ports import BoardPort
 from toolchain.firmware.building.audit import Objects, check_stacks, warn_of_globals, writable_globals
 from toolchain.firmware.building.compiler import Compiler, program_of
+from toolchain.firmware.building.cpp_objects import check_cpp_objects
 from toolchain.firmware.building.overlays import link_overlays
 from toolchain.firmware.building.programs import build_error, call
 from toolchain.firmware.emitting.build_inputs import CALL_GRAPH_FLAG
@@ -66,16 +67,19 @@ def compile_firmware(
         output = (folder / source).with_suffix(".o")
         original = manifest.original_names.get(source)
         own_flags = kernel_flags if original else ()
-        done = call([*compiler.command, *own_flags, "-c", folder / source, "-o", output], "compiling the firmware")
+        done = call(
+            [*compiler.command_for(source), *own_flags, "-c", folder / source, "-o", output], "compiling the firmware"
+        )
         if done.returncode == 0:
             return output
         done.stderr = done.stderr.replace(str(folder / source), original or source).replace(f"{folder}/", "")
-        otherwise = f"check the C of {original}" if original else f"check the port {port.name!r}, and --cflags"
+        otherwise = f"check the code of {original}" if original else f"check the port {port.name!r}, and --cflags"
         raise build_error(done, f"compiling {original or source}", otherwise, port.spec.c_library)
 
     sources = [*manifest.sources, *mains]
     with thread_map(threads=None) as parallel_map:
         objects = dict(zip(sources, parallel_map(compile_one, sources), strict=True))
+    check_cpp_objects(manifest, objects)
     return Compiled(folder, port, manifest, compiler, objects)
 
 
@@ -122,10 +126,11 @@ def write_overlays(folder: Path, command: Sequence[str]) -> Path:
     paths = [Path(word) for word in command if word.endswith(_OBJECT_SUFFIXES)]
     objects = {}
     for source in manifest.sources:
-        own = [path for path in paths if path.stem in (source, source.removesuffix(".c")) and path.is_file()]
+        own = [path for path in paths if path.stem in (source, Path(source).stem) and path.is_file()]
         if not own:
             raise InputError(f"no object of {source} is given", "compile every file of TC_SOURCES first", folder)
         objects[source] = own[0]
+    check_cpp_objects(manifest, objects)
     program, *words = (word for word in command if not word.endswith(_OBJECT_SUFFIXES))
     with tempfile.TemporaryDirectory() as scratch:
         overlays = _audit_and_overlay(manifest, objects, Compiler((program,), Path(scratch)).with_words(words))

@@ -1,17 +1,26 @@
 """A C compiler with its flags. It runs in the current folder, so that the user's relative paths mean what they say."""
 
 import os
+import re
 import shlex
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from toolchain.apps.languages import is_cpp
 from toolchain.firmware.building.programs import build_error, call
+from toolchain.firmware.emitting.build_inputs import CPP_FLAGS
 
 _INPUT_SUFFIXES = (".a", ".so", ".o", ".c")
 _LIBRARY_OPTIONS = ("-l", "-L")
 _LINKER_OPTIONS = ("-Wl,", "-T", "-Xlinker")
 _OPTIONS_WITH_A_VALUE = frozenset("-l -L -T -Xlinker -I -D -U -include -imacros -isystem -iquote -idirafter".split())
+_CPP_STANDARD = re.compile(r"-std=(c|gnu)\+\+.*")
+_ONLY_FOR_C = re.compile(
+    r"-std=.*|-W(no-|error=)?(implicit(-int|-function-declaration)?|(strict|missing)-prototypes|old-style-de\w+"
+    r"|declaration-after-statement|nested-externs|bad-function-cast|pointer-sign|int-conversion|c\+\+-compat"
+    r"|incompatible-pointer-types|jump-misses-init)"
+)
 _STANDARD_LIBRARIES = ("-lm", "-lc", "-lgcc")
 
 
@@ -21,12 +30,20 @@ class Compiler:
     scratch: Path  # a folder for trials
     libraries: tuple[str, ...] = ()  # they follow the objects, in every link
     linker_flags: tuple[str, ...] = ()  # likewise, but only in the last link
+    cpp_flags: tuple[str, ...] = CPP_FLAGS  # only for C++ files
+
+    def command_for(self, source: str) -> list[str]:
+        """Return the command that compiles a file. The C compiler takes C++ too, by the file's name."""
+        if not is_cpp(source):
+            return list(self.command)
+        return [*(word for word in self.command if not _ONLY_FOR_C.fullmatch(word)), *self.cpp_flags]
 
     def with_words(self, words: Iterable[str]) -> "Compiler":
         """Sort a user's flags by where they belong."""
         command = list(self.command)
         libraries = list(self.libraries)
         linker_flags = list(self.linker_flags)
+        cpp_flags = list(self.cpp_flags)
         remaining = iter(words)
         for word in remaining:
             option = [word, next(remaining, "")] if word in _OPTIONS_WITH_A_VALUE else [word]
@@ -34,9 +51,17 @@ class Compiler:
                 linker_flags += option
             elif word.startswith(_LIBRARY_OPTIONS) or (word.endswith(_INPUT_SUFFIXES) and not word.startswith("-")):
                 libraries += option
+            elif _CPP_STANDARD.fullmatch(word):
+                cpp_flags += option
             else:
                 command += option
-        return replace(self, command=tuple(command), libraries=tuple(libraries), linker_flags=tuple(linker_flags))
+        return replace(
+            self,
+            command=tuple(command),
+            libraries=tuple(libraries),
+            linker_flags=tuple(linker_flags),
+            cpp_flags=tuple(cpp_flags),
+        )
 
     def with_optional(self, flags: Iterable[str]) -> "Compiler":
         """Return the compiler with each of these flags that it takes."""

@@ -1,5 +1,6 @@
 """Read what an ELF object holds."""
 
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +14,10 @@ from elftools.elf.sections import Section, Symbol
 _ELF_MAGIC = b"\x7fELF"
 _CONSTANT_ONCE_LOADED = ".data.rel.ro"  # a table of pointers in position-independent code
 _COMPILERS_OWN = ("__", ".", "$")  # such as a sanitizer's or a profiler's counters
+_GUARD = "_ZGV"  # begins the name of the flag that says whether a C++ static has been set up
+_CONSTRUCTOR_SECTIONS = (".init_array", ".ctors")
+_LENGTH = re.compile(r"[1-9][0-9]*")
+_UNNAMED_NAMESPACE = "_GLOBAL__N"
 
 
 class Variable(NamedTuple):
@@ -30,6 +35,39 @@ class Frames(NamedTuple):
 def is_elf(path: Path) -> bool:
     with path.open("rb") as file:
         return file.read(len(_ELF_MAGIC)) == _ELF_MAGIC
+
+
+def source_name(symbol: str) -> str:
+    """Return a symbol as its author wrote it: without the number of a clone or a static, and roughly demangled.
+
+    A mangled name begins with `_Z` and a few letters, and then has each of its words after that word's length.
+    """
+    name = symbol.partition(".")[0]
+    if not name.startswith("_Z"):
+        return name
+    words = []
+    rest = name.lstrip("_ZNKLSt")
+    while length := _LENGTH.match(rest):
+        end = length.end() + int(length[0])
+        words.append(rest[length.end() : end])
+        rest = rest[end:].removeprefix("L")
+        if name.startswith("_ZZ"):  # a function's static follows the function's parameters
+            rest = rest.rpartition("E")[2] if not rest[:1].isdigit() else rest
+    return "::".join(word for word in words if not word.startswith(_UNNAMED_NAMESPACE)) or name
+
+
+def defined_functions(path: Path) -> set[str]:
+    """Return the symbols of the functions that an object defines."""
+    with path.open("rb") as file:
+        table = ELFFile(file).get_section_by_name(".symtab")
+        symbols = table.iter_symbols() if table else []
+        return {own.name for own in symbols if own["st_info"]["type"] == "STT_FUNC" and own["st_shndx"] != "SHN_UNDEF"}
+
+
+def has_constructors(path: Path) -> bool:
+    """Return whether an object has code that must run before `main()`."""
+    with path.open("rb") as file:
+        return any(section.name.startswith(_CONSTRUCTOR_SECTIONS) for section in ELFFile(file).iter_sections())
 
 
 def _is_writable(section: Section) -> bool:
@@ -56,7 +94,9 @@ def writable_variables(path: Path) -> list[Variable]:
 
         def is_variable(symbol: Symbol) -> bool:
             place = symbol["st_shndx"]
-            if symbol["st_info"]["type"] not in ("STT_OBJECT", "STT_TLS") or symbol.name.startswith(_COMPILERS_OWN):
+            if symbol["st_info"]["type"] not in ("STT_OBJECT", "STT_TLS") or symbol.name.startswith(
+                (*_COMPILERS_OWN, _GUARD)
+            ):
                 return False
             return place == "SHN_COMMON" or (isinstance(place, int) and _is_writable(sections[place]))
 
@@ -77,7 +117,7 @@ def writable_variables(path: Path) -> list[Variable]:
     }
     return [
         Variable(
-            name=variable.name.partition(".")[0],  # a function's static has a number after its name
+            name=source_name(variable.name),
             users=[function for function, reached in reach.items() if variable["st_shndx"] in reached],
         )
         for variable in variables

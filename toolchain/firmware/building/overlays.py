@@ -21,11 +21,13 @@ _OVERLAY_SECTIONS = """
     .{overlay}.rodata : {{ *(.rodata .rodata.* .srodata .srodata.* .data.rel.ro .data.rel.ro.*) }}
     /DISCARD/ : {{ *(.eh_frame .ARM.exidx* .ARM.extab*) }}
 """
+# A linker keeps one copy of a C++ template's or inline function's section group, but each overlay needs its own.
+_OWN_COPIES = "-Wl,--force-group-allocation"
 
 
 def _link_block(block: BlockEntry, inputs: Sequence[object], compiler: Compiler, objcopy: str) -> Path:
     sections = _OVERLAY_SECTIONS.format(overlay=block.overlay)
-    linked = compiler.link_partly(f"{block.overlay}.o", inputs, [block.function], sections)
+    linked = compiler.link_partly(f"{block.overlay}.o", [_OWN_COPIES, *inputs], [block.function], sections)
     # The block's function takes the name that tc_blocks.c has as a weak alias, and so replaces the one in place.
     command = [
         objcopy,

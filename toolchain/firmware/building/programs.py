@@ -15,6 +15,8 @@ _OUTGROWS = re.compile(r"(block \d+ outgrows its \d+ B of program memory): (.*)"
 _MISSING_HEADER = re.compile(r"fatal error: '?([^\n']+?)(?:: No such file|' file not found)")
 _MISSING_LIBRARY = re.compile(r"cannot find (?!entry)\S+|linker input file not found|incompatible|file in wrong format")
 _BAD_FLAG = re.compile(r"unrecognized (command.line )?(option|argument)|unknown argument|cc1: error: (bad|-m)")
+_CPP_HEADER = re.compile(r"[a-z_]+")  # the standard ones have no ending
+_CPP_RUNTIME = re.compile(r"undefined (?:reference to .|symbol: )(std::|operator (new|delete)|__cxa_|__gxx_)")
 _UNDEFINED = re.compile(r"undefined (?:reference to .|symbol: )(\w+)")
 
 
@@ -49,7 +51,13 @@ def _remedy(output: str, c_library: str | None) -> str | None:
     if header := _MISSING_HEADER.search(output):
         if header[1].removesuffix(".h") in _STANDARD_HEADERS:
             return f"this port's compiler has no C library: install {c_library or 'one'}, or use another --port"
+        if _CPP_HEADER.fullmatch(header[1]):
+            return "this port's compiler has no C++ library: include C's headers, such as <stdint.h>, or use another --port"
         return f"list {header[1]} in the kernel's `source`, or its folder in `include_dirs` or in --cflags=-I"
+    if "cc1plus" in output and "cannot execute" in output:
+        return "install the compiler's C++ part, such as the package g++"
+    if _CPP_RUNTIME.search(output):
+        return "a kernel has no heap and no C++ runtime: use its `state` or `scratch`, or add stdc++ to its `libraries`"
     if _BAD_FLAG.search(output):
         return "check --cflags and $CFLAGS, and the port's flags"
     if _MISSING_LIBRARY.search(output):

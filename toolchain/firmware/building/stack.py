@@ -8,7 +8,7 @@ from typing import NamedTuple
 import networkx as nx
 
 from toolchain.firmware.building.compiler import Compiler
-from toolchain.firmware.building.objects import frames
+from toolchain.firmware.building.objects import frames, source_name
 
 _FUNCTION = re.compile(
     r'^node: \{ title: "(?P<name>.*?)" label: ".*\\n(?P<bytes>\d+) bytes \((?P<kind>[a-z,]+)\)', re.M
@@ -25,8 +25,8 @@ class Depth(NamedTuple):
 
 
 def _plain(name: str) -> str:
-    """Return a function's name without the file of a static function, or the suffix of a clone."""
-    return name.rpartition(":")[2].partition(".")[0]
+    """Return a function's name as its author wrote it, without the file of a static function."""
+    return source_name(name.rpartition(":")[2])
 
 
 class CallGraph:

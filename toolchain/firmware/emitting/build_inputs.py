@@ -21,6 +21,8 @@ from toolchain.formats.depfile import check_path
 from toolchain.schedule.plan.plan import Plan
 
 CALL_GRAPH_FLAG = "-fcallgraph-info=su"  # GCC then writes each function's stack and calls beside the object
+# With these, C++ needs no runtime library, so the C compiler can link it.
+CPP_FLAGS = ("-std=c++17", "-fno-exceptions", "-fno-rtti", "-fno-threadsafe-statics")
 _OWN_SOURCES = ("tc_blocks.c", "tc_runs.c", "tc_runtime.c")
 _OWN_HEADERS = (APP_HEADER, "tc_kernel.h", "tc_report.h", "tc_runtime.h")
 

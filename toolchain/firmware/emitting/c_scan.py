@@ -16,31 +16,32 @@ _ANNOTATIONS = frozenset(("__attribute__", "__asm__", "asm", "_Alignas", "_Stati
 _TAG_KEYWORDS = frozenset(("struct", "union", "enum"))
 
 
-class _Variable(NamedTuple):
+class Variable(NamedTuple):
     name: str
     is_const: bool
 
 
-def _code(text: str) -> str:
+def code_of(text: str) -> str:
+    """Return a C text without its comments and literals."""
     return _COMMENT_OR_LITERAL.sub(" ", text)
 
 
 def names_in(text: str) -> set[str]:
     """Return the names that a C text uses outside comments and strings."""
-    return set(_NAME.findall(_code(text)))
+    return set(_NAME.findall(code_of(text)))
 
 
 def has_fractions(text: str) -> bool:
     """Return whether a C text has a floating-point literal."""
-    return bool(_FRACTION.search(_code(text)))
+    return bool(_FRACTION.search(code_of(text)))
 
 
-def _file_scope_tokens(text: str) -> list[str]:
+def file_scope_tokens(text: str) -> list[str]:
     """Return the tokens of a C text at file scope.
 
     Each outermost pair of brackets stands as its opening one, and `(*name)` as `*name[`.
     """
-    tokens = _TOKEN.findall(_DIRECTIVE.sub("", _code(text)))
+    tokens = _TOKEN.findall(_DIRECTIVE.sub("", code_of(text)))
     outer: list[str] = []
     depth = 0
     is_annotation = False
@@ -70,7 +71,7 @@ def _is_function(declaration: list[str]) -> bool:
 
 def _declarations(text: str) -> list[list[str]]:
     declarations: list[list[str]] = [[]]
-    for token in _file_scope_tokens(text):
+    for token in file_scope_tokens(text):
         if token != ";":
             declarations[-1].append(token)
         if token == ";" or _is_function(declarations[-1]):
@@ -78,7 +79,7 @@ def _declarations(text: str) -> list[list[str]]:
     return declarations
 
 
-def _variables(declaration: list[str]) -> list[_Variable]:
+def variables_of(declaration: list[str]) -> list[Variable]:
     """Return the variables that a declaration defines. A type, a prototype or an `extern` declaration has none."""
     if "typedef" in declaration or ("extern" in declaration and "=" not in declaration):
         return []
@@ -97,7 +98,7 @@ def _variables(declaration: list[str]) -> list[_Variable]:
         elif token == "const":
             is_pointer_const = True
         elif after in ("=", "[", ",") and before not in ("", *_TAG_KEYWORDS) and _NAME.fullmatch(token):
-            variables.append(_Variable(token, is_type_const if is_pointer_const is None else is_pointer_const))
+            variables.append(Variable(token, is_type_const if is_pointer_const is None else is_pointer_const))
     return variables
 
 
@@ -110,14 +111,18 @@ def definitions_in(text: str, only_external: bool = False) -> set[str]:
         if _is_function(declaration):
             names.update(filter(_NAME.fullmatch, declaration[-3:-2]))
         else:
-            names.update(variable.name for variable in _variables(declaration))
+            names.update(variable.name for variable in variables_of(declaration))
     return names - set(_MACRO_DEFINITION.findall(text))
+
+
+def statics_in(text: str) -> list[list[str]]:
+    """Return the declarations with `static`, wherever they stand."""
+    statements = _STATIC_STATEMENT.findall(_DIRECTIVE.sub("", code_of(text)))
+    return [_declarations(statement)[0] for statement in statements]
 
 
 def writable_variables_in(text: str) -> list[str]:
     """Return the variables without `const` that outlast a call: at file scope, or `static` in a function."""
-    declarations = _declarations(text)
-    for statement in _STATIC_STATEMENT.findall(_DIRECTIVE.sub("", _code(text))):
-        declarations += _declarations(statement)[:1]
-    variables = (variable for own in declarations if not _is_function(own) for variable in _variables(own))
+    declarations = [*_declarations(text), *statics_in(text)]
+    variables = (variable for own in declarations if not _is_function(own) for variable in variables_of(own))
     return list(dict.fromkeys(variable.name for variable in variables if not variable.is_const))

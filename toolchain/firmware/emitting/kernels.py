@@ -1,13 +1,15 @@
-"""The kernels' own C files within the firmware."""
+"""The kernels' own C and C++ files within the firmware."""
 
 import re
 from collections.abc import Collection, Iterable
 from functools import cache
 
+from toolchain.apps.languages import is_compiled, is_cpp, is_header
 from toolchain.apps.model import ANY_PORT, Application, Kernel
 from toolchain.errors import InputError, warn
 from toolchain.firmware.emitting.c_scan import definitions_in, names_in, writable_variables_in
 from toolchain.firmware.emitting.c_text import is_identifier, string_literal
+from toolchain.firmware.emitting.cpp_scan import cpp_definitions_in, cpp_writable_variables_in
 from toolchain.firmware.emitting.defines import defines_in_c
 from toolchain.firmware.emitting.naming import Naming
 
@@ -22,7 +24,7 @@ def kernels_of(app: Application, nodes: Iterable[int] | None = None) -> list[Ker
 
 
 def _check_has_c(kernel: Kernel) -> None:
-    if not any(name.endswith(".c") for name in kernel.sources):
+    if not any(map(is_compiled, kernel.sources)):
         raise InputError(f"kernel {kernel.name!r} has no C source", "give it a `source`, as in docs/firmware.md")
     if not is_identifier(kernel.function or ""):
         cause = f"kernel {kernel.name!r} cannot have a C function called {kernel.function!r}"
@@ -49,17 +51,17 @@ def kernel_file_names(app: Application) -> dict[str, str]:
     kernels = kernels_of(app)
     for kernel in kernels:
         _check_has_c(kernel)
-    names = sorted({name for kernel in kernels for name in kernel.sources if name.endswith(".c")})
+    names = sorted({name for kernel in kernels for name in kernel.sources if is_compiled(name)})
     units = {}
     for number, name in enumerate(names):
-        plain_stem = re.sub(r"[^A-Za-z0-9]", "_", name.removesuffix(".c"))
-        units[name] = f"tc_kernels_{number}_{plain_stem[:_STEM_KEPT]}.c"
+        plain_stem = re.sub(r"[^A-Za-z0-9]", "_", name.rpartition(".")[0])
+        units[name] = f"tc_kernels_{number}_{plain_stem[:_STEM_KEPT]}{'.cpp' if is_cpp(name) else '.c'}"
     return units
 
 
 def kernel_headers(app: Application) -> list[str]:
     """Return the kernels' headers. They keep their names, since the kernels include them."""
-    return sorted({name for kernel in kernels_of(app) for name in kernel.sources if name.endswith(".h")})
+    return sorted({name for kernel in kernels_of(app) for name in kernel.sources if is_header(name)})
 
 
 def symbol_of(kernel: Kernel, naming: Naming) -> str:
@@ -76,11 +78,27 @@ def libraries_of(kernel: Kernel, port: str) -> tuple[str, ...]:
     return by_port.get(port, by_port.get(ANY_PORT, ()))
 
 
+def _may_hold_cpp(kernel: Kernel, name: str) -> bool:
+    return is_cpp(name) or (is_header(name) and any(map(is_cpp, kernel.sources)))
+
+
+@cache
+def _external_names_in(text: str, may_hold_cpp: bool) -> frozenset[str]:
+    return frozenset(cpp_definitions_in(text) if may_hold_cpp else definitions_in(text, only_external=True))
+
+
+def external_names(kernel: Kernel) -> set[str]:
+    """Return the names that a kernel's files define for other files to link to."""
+    found = (_external_names_in(text, _may_hold_cpp(kernel, name)) for name, text in kernel.sources.items())
+    return set().union(*found)
+
+
 def warn_of_writable_variables(app: Application) -> None:
     """Warn of writable globals in the C's text. The tool's own builds look at the objects instead."""
     sources = {name: (kernel, text) for kernel in kernels_of(app) for name, text in kernel.sources.items()}
     for name, (kernel, text) in sources.items():
-        for variable in writable_variables_in(text):
+        scan = cpp_writable_variables_in if _may_hold_cpp(kernel, name) else writable_variables_in
+        for variable in scan(text):
             warn(f"{global_cause([kernel.name], variable)}: {GLOBALS_REMEDY}", name)
 
 
@@ -94,8 +112,7 @@ def _new_names(app: Application, naming: Naming, firmware_names: Collection[str]
     kernels = kernels_of(app)
     external = {kernel.function or "" for kernel in kernels}
     if naming.prefix is not None:
-        for text in {text for kernel in kernels for text in kernel.sources.values()}:
-            external |= definitions_in(text, only_external=True)
+        external.update(*map(external_names, kernels))
     new_names = {name: naming.name(name) for name in firmware_names}
     new_names |= {name: naming.kernel_name(name) for name in external}
     return {name: new for name, new in sorted(new_names.items()) if new != name}
@@ -108,7 +125,7 @@ def kernel_files(app: Application, naming: Naming, firmware_names: Collection[st
     """
     new_names = _new_names(app, naming, firmware_names)
     kernels = kernels_of(app)
-    files = {name: text for kernel in kernels for name, text in kernel.sources.items() if name.endswith(".h")}
+    files = {name: text for kernel in kernels for name, text in kernel.sources.items() if is_header(name)}
     for name, unit in kernel_file_names(app).items():
         users = [kernel for kernel in kernels if name in kernel.sources]
         used = {kernel.function for kernel in users}

@@ -10,11 +10,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from toolchain.apps.languages import is_cpp
 from toolchain.apps.model import Kernel
 from toolchain.firmware.board_ports import BoardPort
 from toolchain.firmware.emitting.c_scan import definitions_in, has_fractions, names_in
 from toolchain.firmware.emitting.c_text import is_identifier
-from toolchain.firmware.emitting.kernels import kernel_file_names, kernels_of, libraries_of, symbol_of
+from toolchain.firmware.emitting.kernels import external_names, kernel_file_names, kernels_of, libraries_of, symbol_of
 from toolchain.firmware.emitting.memories import CoreMemory, overlay_rooms, platform_rooms
 from toolchain.firmware.emitting.naming import Naming
 from toolchain.schedule.plan.plan import Plan
@@ -29,7 +30,7 @@ _STANDARD_ROUTINES = {  # the linker takes the first pattern that matches
 }
 _FLOAT_WORDS = frozenset(("float", "double"))
 _WIDE_WORDS = frozenset(("long", "int64_t", "uint64_t"))
-_MATH_HEADER = re.compile(r"#\s*include\s*[<\"](tg)?math\.h")
+_MATH_HEADER = re.compile(r"#\s*include\s*[<\"]((tg)?math\.h|cmath)")
 # Compilers put these into the names of sections, where they must not be taken for a kernel's names.
 _COMPILERS_WORDS = frozenset("cold constprop hot isra lto_priv part start startup str1 unlikely".split())
 
@@ -105,9 +106,11 @@ def script_view(
     for number, (name, unit) in enumerate(kernel_file_names(plan.app).items()):
         texts = {text for kernel in kernels if name in kernel.sources for text in kernel.sources.values()}
         words = {word for text in texts for word in names_in(text) if is_identifier(word)} - taken
-        external = {word for text in texts for word in definitions_in(text, only_external=True)}
+        external = {word for kernel in kernels if name in kernel.sources for word in external_names(kernel)}
         names = {word for word in words if not word.startswith("tc_")} | set(map(naming.kernel_name, external))
-        sources[name] = Source(f".tc_source.{number}", unit.removesuffix(".c"), sorted(names))
+        if is_cpp(name):  # a mangled name holds each of its words after that word's length
+            names |= {f"_Z*{len(word)}{word}*" for word in names}
+        sources[name] = Source(f".tc_source.{number}", Path(unit).stem, sorted(names))
 
     def sources_of(kernel: Kernel) -> list[Source]:
         return [source for name, source in sources.items() if name in kernel.sources]

@@ -64,7 +64,7 @@ class Naming:
             return own
         if own == APP_HEADER:
             return f"{self.prefix}_app.h"
-        if own.startswith("tc_") and own.endswith((".c", ".o", ".*(")):
+        if own.startswith("tc_") and own.endswith((".c", ".cpp", ".o", ".*(")):
             return f"tc_{self.prefix}{own[len('tc') :]}"
         return own
 

@@ -12,7 +12,7 @@ from toolchain.errors import InputError, MappingError
 from toolchain.firmware.board_ports import BoardPort
 from toolchain.firmware.emitting.block_code import BlockCode, block_code
 from toolchain.firmware.emitting.block_tables import BlockTables, in_record_order
-from toolchain.firmware.emitting.build_inputs import make_manifest
+from toolchain.firmware.emitting.build_inputs import CPP_FLAGS, make_manifest
 from toolchain.firmware.emitting.c_scan import names_in
 from toolchain.firmware.emitting.c_text import comment, initialiser, string_literal
 from toolchain.firmware.emitting.chip import check_chip
@@ -122,6 +122,7 @@ def _generated_files(
         "figures": _figures(plan, port, memories),
         "has_overlays": port.has_overlays,
         "manifest": manifest,
+        "cpp_flags": CPP_FLAGS,
         "script": script_view(plan, port, naming, memories, own_sources),
         "blocks": [_block_view(plan, number, naming, stores, store_of) for number in range(len(plan.blocks))],
         "runs": run_rows(plan),

@@ -5,6 +5,7 @@ import signal
 from enum import IntEnum
 from typing import NamedTuple
 
+from toolchain.apps.languages import is_compiled
 from toolchain.apps.model import Application, Node, element_bytes
 from toolchain.errors import MappingError
 
@@ -42,7 +43,7 @@ class _Fault(NamedTuple):
 
 
 def kernel_error(node: Node, what: str, remedy: str) -> MappingError:
-    source = next(name for name in node.kernel.sources if name.endswith(".c"))
+    source = next(filter(is_compiled, node.kernel.sources))
     return MappingError(f"kernel {node.kernel.name!r} (node {node.name!r}) {what}", remedy, source)
 
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from toolchain.apps.calls import Place
 from toolchain.apps.formulas import Calculator, FormulaError, UnknownNameError
+from toolchain.apps.languages import COMPILED_SUFFIXES, HEADER_SUFFIXES, is_compiled
 from toolchain.apps.model import (
     ANY_CORE,
     LEAST_ARG,
@@ -33,6 +34,7 @@ APP_MANUAL = "docs/applications.md"
 SHIPPED_CORE_TYPE = "vexriscv"  # that the shipped kernels have costs of their own for
 _NAMES_SHOWN = 5
 _NOT_FOR_WHOLE_PORTS = ("consume", "window", "before", "skip", "produce", "bottom_up", "columns")
+_SOURCE_REMEDY = f"list only files that end in {', '.join(COMPILED_SUFFIXES + HEADER_SUFFIXES)}"
 _BESIDE_THIS_FILE = "give its path from this file's folder"
 
 
@@ -230,7 +232,7 @@ class Library:
         self, sources: Iterable[str], defines: Mapping[str, str], document: Document, place: Place
     ) -> None:
         """Check that kernels which share a C file have the same defines, since it is compiled once for all of them."""
-        for source in (name for name in sources if name.endswith(".c")):
+        for source in filter(is_compiled, sources):
             for macro, value in defines.items():
                 if self._defines.setdefault((source, macro), value) != value:
                     cause = f"another kernel of {source!r} gives {macro!r} a different value"
@@ -241,8 +243,8 @@ class Library:
         sources = {}
         for name in definition.spec.source:
             path = document.path.parent / name
-            if path.suffix not in (".c", ".h") or any(sign in path.name for sign in "\0\\:"):
-                document.note(place, f"the source {name!r} is not a .c or .h file", "list C files only")
+            if path.suffix not in COMPILED_SUFFIXES + HEADER_SUFFIXES or any(sign in path.name for sign in "\0\\:"):
+                document.note(place, f"the source {name!r} is no C or C++ file", _SOURCE_REMEDY)
                 continue
             if name in definition.library.files:
                 text = definition.library.files[name]

@@ -2,6 +2,9 @@
 #ifndef TC_CHECK_H
 #define TC_CHECK_H
 
+#ifdef __cplusplus
+extern "C" {
+#endif
 const void *tc_checked_in(const tc_call *call, int port, int32_t row);
 void *tc_checked_out(const tc_call *call, int port, int32_t row);
 void *tc_checked_state(const tc_call *call);
@@ -9,6 +12,9 @@ void *tc_checked_scratch(const tc_call *call);
 int tc_checked_input(int port);
 int tc_checked_output(int port);
 int tc_checked_arg(int index);
+#ifdef __cplusplus
+}
+#endif
 
 #ifndef TC_RUNTIME_H
 #define tc_in tc_checked_in
