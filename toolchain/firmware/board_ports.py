@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import PlainValidator
+from pydantic import Field, PlainValidator
 
 from toolchain.errors import InputError, suggest
 from toolchain.formats import catalog
@@ -37,21 +37,47 @@ def _family(value: Any) -> int:
 
 
 class PortSpec(Spec):
-    compiler: Scalar = "cc"
-    flags: list[Scalar] = []  # for compiling and for linking
-    optional_flags: list[Scalar] = []  # likewise, but each only if the compiler takes it
-    link_flags: list[Scalar] = []
-    overlay_address: Annotated[int | None, PlainValidator(_address)] = None  # where each core sees its program memory
-    code_gap: BurstSize | None = None  # of zeros after an overlay's code, for a core that decodes beyond a return
-    shares: list[Scalar] = []  # PORT or PORT/FILE: the C and linker files of other ports that it has too
-    platform: Scalar | None = None  # the chip that it is for: a name, or a file in the port's folder
-    machine: Scalar | None = None  # the cycle-true machine that {machine} stands for
-    uf2_family: Annotated[int | None, PlainValidator(_family)] = None  # for a chip that is programmed with UF2 files
-    run: list[Scalar] = ["{image}"]  # a command; docs/ports.md lists what is filled in
-    profile_flags: list[Scalar] = []  # added to that command when the counter is read
-    counter: Scalar = "cycles"  # what tc_counter() counts
-    counts_cycles: bool | None = None  # whether that stands for the platform's cycles; by default, if it says "cycles"
-    c_library: Scalar | None = None  # the package to install, if a kernel needs more than the compiler's own headers
+    """The keys of a port's `port.yaml`."""
+
+    compiler: Scalar = Field(default="cc", description="The C compiler. `$CC` replaces `cc`.")
+    flags: list[Scalar] = Field(default=[], description="Flags for compiling and for linking.")
+    optional_flags: list[Scalar] = Field(default=[], description="Flags that are used only if the compiler takes them.")
+    link_flags: list[Scalar] = Field(default=[], description="Flags for linking only.")
+    overlay_address: Annotated[int | None, PlainValidator(_address)] = Field(
+        default=None, description="The address at which each core sees its program memory. Default: no overlays."
+    )
+    code_gap: BurstSize | None = Field(
+        default=None, description="Bytes of zeros after an overlay's code, for a core that decodes beyond a return."
+    )
+    shares: list[Scalar] = Field(
+        default=[], description="Other ports' C and linker files that this one has too, each as `PORT` or `PORT/FILE`."
+    )
+    platform: Scalar | None = Field(
+        default=None,
+        description="The chip that the port is for, by name or as a file in its folder. A mapping must fit it, and "
+        "`calibrate` keeps within its memories. Default: any.",
+    )
+    machine: Scalar | None = Field(default=None, description="A cycle-true machine to build, for `{machine}` in `run`.")
+    uf2_family: Annotated[int | None, PlainValidator(_family)] = Field(
+        default=None, description="The family's number, if the chip is programmed with UF2 files."
+    )
+    run: list[Scalar] = Field(
+        default=["{image}"],
+        description="The command that runs the firmware. `{image}`, `{uf2}`, `{machine}`, `{cores}`, `{megabytes}` "
+        "and `{port}`, its folder, are filled in. Default: `{image}`.",
+    )
+    profile_flags: list[Scalar] = Field(
+        default=[], description="Flags that are added to that command when the counter is read."
+    )
+    counter: Scalar = Field(default="cycles", description="What `tc_counter()` counts.")
+    counts_cycles: bool | None = Field(
+        default=None,
+        description="Whether `toolchain run` reports that count as `measured_cycles`. Default: true if `counter` is "
+        "`cycles`.",
+    )
+    c_library: Scalar | None = Field(
+        default=None, description="What to install if a kernel needs the C library. It appears in the error message."
+    )
 
 
 @dataclass(frozen=True)
@@ -121,10 +147,10 @@ def _chip(spec: PortSpec, folder: Path, document: Document) -> Machine | None:
 def load_port(name: str | PathLike[str]) -> BoardPort:
     folder = catalog.locate("ports", name)
     document = Document.read(folder / "port.yaml", [])
-    spec = document.validate(PortSpec, "docs/ports.md")
+    spec = document.validate(PortSpec, "docs/reference/platform.md")
     by_name = _shared_files(spec, document) | _sources_in(folder)
     if "tc_port.h" not in by_name:
-        document.note((), "the port has no tc_port.h", "see docs/ports.md")
+        document.note((), "the port has no tc_port.h", "see docs/guides/ports.md")
     if spec.machine is not None and spec.machine not in MACHINES:
         document.note(("machine",), f"there is no machine {spec.machine!r}", suggest(spec.machine, MACHINES))
     chip = _chip(spec, folder, document)

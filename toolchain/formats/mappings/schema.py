@@ -16,32 +16,44 @@ Index = Annotated[int, Field(ge=0, lt=2**31)]
 
 
 class BlockSpec(Spec):
-    id: Index
-    nodes: list[str] = Field(min_length=1)
-    stripes: int = Field(1, ge=1, le=MOST_STRIPES)
-    tiles: int = Field(1, ge=1, le=MOST_TILES)
+    id: Index = Field(description="The block's number, which is its place in the list.")
+    nodes: list[str] = Field(min_length=1, description="The names of its nodes.")
+    stripes: int = Field(1, ge=1, le=MOST_STRIPES, description="How many stripes it is split into.")
+    tiles: int = Field(1, ge=1, le=MOST_TILES, description="How many tiles each stripe is split into.")
 
 
 class RunSpec(Spec):
-    block: Index
-    stripe: Index = 0
-    tile: Index = 0
-    frame: Index = 0
-    core: Index
+    block: Index = Field(description="The block's number.")
+    stripe: Index = Field(0, description="The stripe, counted from 0.")
+    tile: Index = Field(0, description="The tile, counted from 0.")
+    frame: Index = Field(0, description="The frame, counted from 0.")
+    core: Index = Field(description="The core, counted from 0.")
 
 
 class MappingSpec(Spec):
     """The blocks and runs that `toolchain map` chose."""
 
-    version: Annotated[Literal[1, 2, 3], BeforeValidator(version_up_to(VERSION))]
-    model: Literal["dah", "dag"]
-    objective: Literal[OBJECTIVE_NAMES]  # type: ignore[valid-type]
-    blocks: list[BlockSpec] = Field(min_length=1)
-    runs: list[RunSpec] = Field(
-        min_length=1, description="Each after all that it waits for; a core takes its own in this order."
+    version: Annotated[Literal[1, 2, 3], BeforeValidator(version_up_to(VERSION))] = Field(
+        description="The version of the format. Files are written as version 3."
     )
-    sources: dict[str, Scalar] = Field({}, description="Where the C files were copied from, relative to this file.")
-    platform: dict[str, Any]
-    app: dict[str, Any]
-    order: list[OrderSpec] = Field([], description="From version 3 on: the order of the ports, args and streams.")
+    model: Literal["dah", "dag"] = Field(description="How the cut is counted: `dah` or `dag`.")
+    objective: Literal[OBJECTIVE_NAMES] = Field(  # type: ignore[valid-type]
+        description="The objective that the mapping was made for."
+    )
+    blocks: list[BlockSpec] = Field(min_length=1, description="The blocks.")
+    runs: list[RunSpec] = Field(
+        min_length=1,
+        description="The runs. Each stands after all that it waits for, and a core takes its own in this order.",
+    )
+    sources: dict[str, Scalar] = Field(
+        {}, description="Where the kernels' files were copied from, relative to this file."
+    )
+    platform: dict[str, Any] = Field(description="The whole platform, with the keys of its YAML file.")
+    app: dict[str, Any] = Field(
+        description="The whole application with the kernels' C, with the keys of its YAML file."
+    )
+    order: list[OrderSpec] = Field(
+        [],
+        description="The order of the ports, args and streams in `app`, since JSON gives the order of keys no meaning.",
+    )
     lenient: bool = Field(False, description="The blocks come from a file of version 1, and may overfill a memory.")

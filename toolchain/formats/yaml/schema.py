@@ -46,46 +46,65 @@ def _or_string(schema: dict[str, Any]) -> None:
 class InputColumnsSpec(Spec):
     """The columns that an input takes and sees along a line. They work like its lines."""
 
-    consume: Scalar | None = Field(None, description="Default: 1.")
-    window: Scalar | None = Field(None, description="Default: consume.")
-    before: Scalar | None = Field(None, description="Default: centred.")
-    width: Scalar | None = Field(None, description="Columns that all strides together take. Default: the line.")
+    consume: Scalar | None = Field(None, description="Columns that one stride takes. Default: 1.")
+    window: Scalar | None = Field(None, description="Columns that one stride sees. Default: `consume`.")
+    before: Scalar | None = Field(
+        None,
+        description="Columns of the window to the left of those taken. Default: half the extra columns, rounded down.",
+    )
+    width: Scalar | None = Field(
+        None,
+        description="Columns that all strides together take. The rest are left over, as in an unpadded convolution. "
+        "Default: the line.",
+    )
 
 
 class OutputColumnsSpec(Spec):
-    produce: Scalar | None = Field(None, description="Default: 1.")
+    produce: Scalar | None = Field(None, description="Columns that one stride makes. Default: 1.")
 
 
 class InputPortSpec(Spec):
     """An input of a kernel, or just its element type."""
 
     model_config = ConfigDict(json_schema_extra=_or_string)
-    type: Name
-    consume: Scalar = Field("1", description="Lines taken per firing.")
-    window: Scalar | None = Field(None, description="Lines seen per firing. Default: consume.")
-    before: Scalar | None = Field(None, description="Lines of the window before those consumed. Default: centred.")
-    width: Scalar | None = Field(None, description="The width required. Default: the first input's.")
-    skip: Scalar | None = Field(None, description="Crops so many lines off the start. Default: 0.")
-    lines: Scalar | None = Field(None, description="Lines taken per frame. Default: all the rest.")
-    whole: bool = Field(False, description="Every firing sees all of the stream, as for a table.")
-    bottom_up: bool = Field(False, description="The lines come last to first.")
-    columns: InputColumnsSpec | None = None
+    type: Name = Field(description="The element type, such as `u8` or `i16x2`.")
+    consume: Scalar = Field("1", description="Lines that one firing takes.")
+    window: Scalar | None = Field(None, description="Lines that one firing sees. Default: `consume`.")
+    before: Scalar | None = Field(
+        None, description="Lines of the window above those taken. Default: half the extra lines, rounded down."
+    )
+    width: Scalar | None = Field(None, description="The width that the stream must have. Default: the first input's.")
+    skip: Scalar | None = Field(None, description="Lines to leave out at the start of the frame. Default: 0.")
+    lines: Scalar | None = Field(None, description="Lines to take of each frame. Default: all the rest.")
+    whole: bool = Field(False, description="Every firing sees all of the stream, as it would a table.")
+    bottom_up: bool = Field(False, description="The lines come from the last to the first.")
+    columns: InputColumnsSpec | None = Field(
+        None, description="How the port goes along a line, if the kernel has `tiles`."
+    )
 
 
 class OutputPortSpec(Spec):
     """An output of a kernel, or just its element type."""
 
     model_config = ConfigDict(json_schema_extra=_or_string)
-    type: Name
-    produce: Scalar = Field("1", description="Lines made per firing.")
-    width: Scalar | None = Field(None, description="Default: the first input's.")
-    lines: Scalar | None = Field(None, description="Drops part of the last firing. Default: firings times produce.")
-    whole: bool = Field(False, description="The same memory in every firing, delivered after the last.")
-    combine: Literal["add", "min", "max", "or"] | None = Field(
-        None, description="How the whole outputs of several stripes become one."
+    type: Name = Field(description="The element type, such as `u8` or `i16x2`.")
+    produce: Scalar = Field("1", description="Lines that one firing makes.")
+    width: Scalar | None = Field(None, description="Elements in a line. Default: the first input's.")
+    lines: Scalar | None = Field(
+        None,
+        description="Lines in a frame, for odd sizes that drop a part of the last firing. Default: firings × "
+        "`produce`, or 1 if it is `whole`.",
     )
-    bottom_up: bool = Field(False, description="The lines are made last to first.")
-    columns: OutputColumnsSpec | None = None
+    whole: bool = Field(
+        False, description="The port has the same memory in every firing, which is delivered after the last."
+    )
+    combine: Literal["add", "min", "max", "or"] | None = Field(
+        None, description="How the whole outputs of several stripes become one: `add`, `min`, `max` or `or`."
+    )
+    bottom_up: bool = Field(False, description="The lines are made from the last to the first.")
+    columns: OutputColumnsSpec | None = Field(
+        None, description="How the port goes along a line, if the kernel has `tiles`."
+    )
 
 
 InputPorts = Annotated[dict[Name, Annotated[InputPortSpec, BeforeValidator(_type_as_port)]], MaybeEmpty]
@@ -93,194 +112,329 @@ OutputPorts = Annotated[dict[Name, Annotated[OutputPortSpec, BeforeValidator(_ty
 
 
 class CostSpec(Spec):
-    code: KernelSize | None = Field(None, description="Program memory.")
-    cycles: Cycles | None = Field(None, description="For each of `elements`, on a scalar core or by core type.")
-    elements: Scalar | None = Field(None, description="What `cycles` multiplies. Default: the first output's.")
-    stack: KernelSize | None = Field(None, description="The most stack that a firing takes.")
-    cycles_per_firing: Cycles | None = Field(None, description="The part that vector units do not speed up.")
+    code: KernelSize | None = Field(
+        None, description="The program memory that the kernel takes, with its library routines."
+    )
+    cycles: Cycles | None = Field(
+        None,
+        description="Cycles for each of `elements` on a scalar core, or those by core type. A core's `speedup` "
+        "divides them.",
+    )
+    elements: Scalar | None = Field(
+        None,
+        description="What `cycles` is multiplied by in one firing, such as `src.width` for a sum. Default: the first "
+        "output's elements.",
+    )
+    stack: KernelSize | None = Field(
+        None,
+        description="The most stack that a firing takes. Every core gets the largest plus 256 B, if `runtime.stack` "
+        "is less. Default: 0.",
+    )
+    cycles_per_firing: Cycles | None = Field(
+        None, description="The cycles of a firing that `speedup` does not divide. Default: 0."
+    )
 
 
 class SlicesSpec(Spec):
     """A rule that lets a node that is too large for a core become several, each of which makes some of the channels."""
 
-    of: Name = Field(description="The arg that counts the channels. Each has an equal share of every output pixel.")
-    constants: Names = Field([], description="The ports whose every line holds an equal share for each channel.")
-    pixels: Names = Field([], description="The ports whose every pixel holds a byte for each channel.")
+    of: Name = Field(
+        description="The arg that counts the channels. A slice is given its own count. Each channel has an equal "
+        "share of what a stride makes, or without `tiles` of the line.",
+    )
+    constants: Names = Field(
+        [],
+        description="The ports whose every line holds an equal share for each channel. A slice gets only its own "
+        "shares.",
+    )
+    pixels: Names = Field(
+        [],
+        description="The `i8` ports whose every pixel holds a byte for each channel. A further node picks out a "
+        "slice's bytes.",
+    )
     step: Count = Field(1, description="Channels that the kernel would rather take together.")
 
 
 class KernelSpec(CostSpec):
-    inputs: InputPorts = Field({}, alias="in", max_length=_MOST_PORTS)
-    out: OutputPorts = Field({}, max_length=_MOST_PORTS)
-    args: Annotated[dict[Name, MaybeScalar], MaybeEmpty] = Field(
-        {}, max_length=_MOST_ARGS, description="Integers for the C function, with their defaults."
+    inputs: InputPorts = Field(
+        {},
+        alias="in",
+        max_length=_MOST_PORTS,
+        description="The input ports, by name and in the order of the C. A type alone is short for `{type: ...}`.",
     )
-    state: Scalar = Field("0", description="Bytes kept between firings, zeroed at the start of each frame.")
-    keep_state: bool = Field(False, description="The state lasts from frame to frame instead.")
-    scratch: Scalar = Field("0", description="Bytes that last for one firing.")
-    tiles: bool = Field(False, description="It may be given a part of each line, as its ports' `columns` say.")
-    slices: SlicesSpec | None = None
-    sequential: bool = Field(False, description="Never stripe this kernel, even without state.")
-    firings: Scalar | None = Field(None, description="Firings per frame; needed if there is no input.")
-    core_types: Names = Field([], description="The only core types that may run it.")
-    source: Names = Field([], description="Its C files and their own headers, relative to this file.")
+    out: OutputPorts = Field({}, max_length=_MOST_PORTS, description="The output ports, likewise.")
+    args: Annotated[dict[Name, MaybeScalar], MaybeEmpty] = Field(
+        {},
+        max_length=_MOST_ARGS,
+        description="Whole numbers for the C function, each with its default. One that is left empty has no default.",
+    )
+    state: Scalar = Field(
+        "0", description="Bytes that last from firing to firing. They are zeroed at the start of each frame."
+    )
+    keep_state: bool = Field(False, description="The state lasts from frame to frame too.")
+    scratch: Scalar = Field("0", description="Bytes that last for one firing. The nodes of a block share them.")
+    tiles: bool = Field(False, description="The kernel may be given a part of each line, as its ports' `columns` say.")
+    slices: SlicesSpec | None = Field(None, description="How to split a node that fits no core by its channels.")
+    sequential: bool = Field(False, description="The kernel is never split into stripes. One with `state` never is.")
+    firings: Scalar | None = Field(
+        None, description="Firings in a frame. It is needed if there is no input, or only whole ones."
+    )
+    core_types: Names = Field([], description="The only core types that may run the kernel. Default: all.")
+    source: Names = Field(
+        [], description="Its C or C++ files and their own headers, relative to this file. Only the firmware needs them."
+    )
     function: Name | None = Field(None, description="Its C function. Default: the kernel's name.")
     include_dirs: Paths = Field([], description="Folders of other headers, relative to this file.")
     defines: Annotated[dict[Name, MaybeScalar], MaybeEmpty] = Field(
-        {}, max_length=_MOST_DEFINES, description="Macros for its C files. One without a value is 1."
+        {}, max_length=_MOST_DEFINES, description="Macros for its source files. One without a value is 1."
     )
-    libraries: PathsByPort = Field({}, description="Names as for -l, or files relative to this one; or those by port.")
+    libraries: PathsByPort = Field(
+        {},
+        description="Libraries to link: names as for `-l`, or files relative to this one. They may be given by port.",
+    )
 
 
 class LibrarySpec(Spec):
     """Kernels and costs that applications include."""
 
-    version: Version
-    include: Names = Field([], description="Library files, relative to this one.")
-    kernels: Annotated[dict[Name, KernelSpec], MaybeEmpty] = {}
-    costs: Annotated[dict[Name, CostSpec], MaybeEmpty] = Field({}, description="Replaces the costs of kernels.")
-    function_prefix: Scalar = Field("", description="Goes before the default C function names.")
-    files: Annotated[dict[Name, str], MaybeEmpty] = Field({}, description="C files given in place, by name.")
+    version: Version = Field(description="The version of the format, which is 1.")
+    include: Names = Field([], description="Library files to read first, relative to this one.")
+    kernels: Annotated[dict[Name, KernelSpec], MaybeEmpty] = Field(
+        {}, description="Kernels by name. They hide library kernels of the same name."
+    )
+    costs: Annotated[dict[Name, CostSpec], MaybeEmpty] = Field(
+        {},
+        description="Figures that replace a kernel's `code`, `cycles`, `cycles_per_firing`, `elements` or `stack`, by "
+        "its name.",
+    )
+    function_prefix: Scalar = Field("", description="Text that goes before this file's default C function names.")
+    files: Annotated[dict[Name, str], MaybeEmpty] = Field(
+        {}, description="Source files that are given in place, by name."
+    )
 
 
 class StreamSpec(Spec):
-    type: Name = Field(description="u8, i8, u16, i16, u32, i32, f32, u64, i64 or f64, optionally with lanes: u8x3.")
-    width: Scalar
-    lines: Scalar
+    type: Name = Field(description="The element type, such as `u8` or `i16x2`.")
+    width: Scalar = Field(description="Elements in a line.")
+    lines: Scalar = Field(description="Lines in a frame.")
 
 
 class ImageSpec(Spec):
     """A rule that lets `toolchain run` fill an input of u8, i8 or f32 from an image file."""
 
-    channels: Count = Field(description="1, 3 or 4, side by side in the line.")
-    black: Scalar | None = Field(None, description="Default: the type's least value, or 0 for f32.")
-    white: Scalar | None = Field(None, description="Default: the type's largest value, or 1 for f32.")
+    channels: Count = Field(description="How many channels stand side by side in a line: 1, 3 or 4.")
+    black: Scalar | None = Field(None, description="The value for black. Default: the type's least, or 0 for `f32`.")
+    white: Scalar | None = Field(None, description="The value for white. Default: the type's largest, or 1 for `f32`.")
 
 
 class InputSpec(StreamSpec):
-    image: ImageSpec | None = None
+    image: ImageSpec | None = Field(
+        None, description="How `toolchain run` fills an input of `u8`, `i8` or `f32` from an image file."
+    )
 
 
 class ConstantSpec(StreamSpec):
     """A stream with fixed content. It has one of `formula`, `values`, `file` and `base64`."""
 
-    formula: Scalar | None = Field(None, description="Of x, y, lane and the params.")
-    values: list[Any] | None = Field(None, description="All in one list, or a list for each line.")
-    file: Scalar | None = Field(None, description="A .npy, .csv, image, sound or raw file, relative to this one.")
-    base64: Scalar | None = Field(None, description="The little-endian bytes.")
-    in_place: bool = Field(False, description="Whole ports read it where it lies, if the platform's flash is mapped.")
+    formula: Scalar | None = Field(None, description="A formula of `x`, `y`, `lane` and the params.")
+    values: list[Any] | None = Field(None, description="The numbers in one list, or in a list for each line.")
+    file: Scalar | None = Field(
+        None,
+        description="A file with one frame, in any format that `toolchain run` reads. Its path is relative to this "
+        "file.",
+    )
+    base64: Scalar | None = Field(
+        None, description="The little-endian bytes. `convert` and `mapping.json` use this, so that they stand alone."
+    )
+    in_place: bool = Field(
+        False,
+        description="If only whole ports read it and the platform's flash is mapped, it is not copied into the core.",
+    )
 
 
 class DelaySpec(StreamSpec):
     """A stream as it was some frames ago, and zero before that."""
 
-    of: Name
-    frames: Scalar = "1"
+    of: Name = Field(description="The stream to delay. It must have the same type, width and lines.")
+    frames: Scalar = Field("1", description="How many frames back it looks.")
 
 
 class NodeSpec(Spec):
     """One node, or with `nodes` a group of them; either may repeat and be conditional."""
 
     loops: dict[Name, Range] = Field(
-        {}, alias="for", max_length=_MOST_LOOP_INDICES, description="Each index runs over `first..last` or a list."
+        {},
+        alias="for",
+        max_length=_MOST_LOOP_INDICES,
+        description="Repeats the entry. Each index runs over `first..last`, with both included, or over a list.",
     )
-    condition: Scalar | None = Field(None, alias="if")
-    nodes: list["NodeSpec"] | None = None
-    name: Name | None = None
-    kernel: Name | None = None
-    inputs: Names = Field([], alias="in")
-    out: Names | None = Field(None, description="Default: the node's name.")
-    args: Annotated[dict[Name, Scalar], MaybeEmpty] = {}
-    core: Scalar | None = Field(None, description="Pins the node to this core, counted from 0.")
-    together: Name | None = Field(None, description="Nodes with the same label share a block.")
+    condition: Scalar | None = Field(None, alias="if", description="Skips the entry when this formula is 0 or false.")
+    nodes: list["NodeSpec"] | None = Field(
+        None, description="Makes the entry a group of these. A group takes only `for` and `if` besides."
+    )
+    name: Name | None = Field(None, description="The node's name. Every entry but a group needs one.")
+    kernel: Name | None = Field(None, description="The kernel that it runs. Every entry but a group needs one.")
+    inputs: Names = Field([], alias="in", description="A stream for each of the kernel's input ports, in order.")
+    out: Names | None = Field(None, description="A new stream's name for each output port. Default: the node's name.")
+    args: Annotated[dict[Name, Scalar], MaybeEmpty] = Field({}, description="Values for the kernel's args, by name.")
+    core: Scalar | None = Field(
+        None, description="Pins the node to this core. Cores count from 0, in the platform's order."
+    )
+    together: Name | None = Field(
+        None, description="Nodes with the same label share a block, as does every node on a path between them."
+    )
 
 
 class AppSpec(LibrarySpec):
     """A streaming application."""
 
-    name: Name | None = None
-    params: Annotated[dict[Name, Scalar], MaybeEmpty] = Field({}, max_length=_MOST_PARAMS)
-    inputs: Annotated[dict[Name, InputSpec], MaybeEmpty] = {}
-    constants: Annotated[dict[Name, ConstantSpec], MaybeEmpty] = Field({}, max_length=_MOST_DECLARED_STREAMS)
-    delays: Annotated[dict[Name, DelaySpec], MaybeEmpty] = Field({}, max_length=_MOST_DECLARED_STREAMS)
-    nodes: list[NodeSpec]
-    outputs: Names
+    name: Name | None = Field(None, description="The name in reports. Default: the file's name.")
+    params: Annotated[dict[Name, Scalar], MaybeEmpty] = Field(
+        {},
+        max_length=_MOST_PARAMS,
+        description="Numbers by name, each a formula of the earlier ones. `-D NAME=VALUE` replaces one.",
+    )
+    inputs: Annotated[dict[Name, InputSpec], MaybeEmpty] = Field(
+        {}, description="The streams that the caller provides for each frame, by name."
+    )
+    constants: Annotated[dict[Name, ConstantSpec], MaybeEmpty] = Field(
+        {}, max_length=_MOST_DECLARED_STREAMS, description="Streams with fixed content, by name."
+    )
+    delays: Annotated[dict[Name, DelaySpec], MaybeEmpty] = Field(
+        {}, max_length=_MOST_DECLARED_STREAMS, description="Streams as they were some frames ago, by name."
+    )
+    nodes: list[NodeSpec] = Field(description="The nodes. Their order does not matter.")
+    outputs: Names = Field(description="The streams that each frame delivers.")
     max_period: Scalar | None = Field(
-        None, description="From frame to frame, in cycles or as a time. It is reported on."
+        None,
+        description="The most time that you allow from frame to frame: cycles, or a time such as `10 ms` or `1 / FPS "
+        "s`. `map` warns if it is missed.",
     )
 
 
 class CacheSpec(Spec):
-    size: MemorySize
-    refill: Scalar = Field(description="From program memory, such as 2 B/cycle.")
+    size: MemorySize = Field(description="The size of the cache, which is taken to be direct-mapped.")
+    refill: Scalar = Field(description="How fast it fills from the program memory, such as `2 B/cycle`.")
 
 
 class CoreSpec(Spec):
-    type: Name = "core"
-    count: Count = 1
-    speedup: Speedup = 1
-    clock: Clock | None = None
-    program_memory: MemorySize | None = None
-    data_memory: MemorySize | None = None
-    memory: MemorySize | None = Field(None, description="One memory for both program and data.")
-    dma_channels: Count = 1
-    active_energy: Energy | None = Field(None, description="Per cycle of the platform's clock spent computing.")
-    idle_energy: Energy = 0.0
-    instruction_cache: CacheSpec | None = None
+    type: Name = Field("core", description="The name by which kernels know this group of cores.")
+    count: Count = Field(1, description="The number of such cores.")
+    speedup: Speedup = Field(
+        1, description="How much quicker it is than the scalar core for which kernels give their `cycles`."
+    )
+    clock: Clock | None = Field(None, description="The cores' own clock. Default: the platform's.")
+    program_memory: MemorySize | None = Field(
+        None, description="Each core's memory for code. Give this and `data_memory`, or else `memory`."
+    )
+    data_memory: MemorySize | None = Field(None, description="Each core's memory for buffers and the stack.")
+    memory: MemorySize | None = Field(None, description="Each core's one memory for both code and data.")
+    dma_channels: Count = Field(1, description="The transfers that each core can have under way.")
+    active_energy: Energy | None = Field(
+        None, description="The energy for each platform cycle spent computing, such as `150 pJ`."
+    )
+    idle_energy: Energy = Field(0.0, description="The energy for each other platform cycle.")
+    instruction_cache: CacheSpec | None = Field(None, description="A cache between the core and its program memory.")
 
 
 class ExternalMemorySpec(Spec):
-    size: MemorySize
-    bandwidth: Scalar = Field(description="For all cores together, such as 16 B/cycle or 3.2 GB/s.")
-    write_bandwidth: Scalar | None = None
-    latency: Scalar = Field("0", description="Such as 100 cycles or 150 ns.")
-    burst: BurstSize = 1
-    energy_per_byte: Energy | None = None
-    arbitration: BurstSize | None = Field(None, description="What a transfer moves before the others have their turn.")
-    handover: Scalar = Field("0", description="Lost when the memory passes straight from one user to another.")
+    size: MemorySize = Field(description="The size of the memory.")
+    bandwidth: Scalar = Field(description="Its rate for all cores together, such as `16 B/cycle` or `3.2 GB/s`.")
+    write_bandwidth: Scalar | None = Field(None, description="Its rate for writing. Default: `bandwidth`.")
+    latency: Scalar = Field(
+        "0", description="The time from a request to its service, such as `100 cycles` or `150 ns`."
+    )
+    burst: BurstSize = Field(1, description="Every transfer moves a multiple of so many bytes.")
+    energy_per_byte: Energy | None = Field(None, description="The energy for each byte that is moved.")
+    arbitration: BurstSize | None = Field(
+        None,
+        description="The bytes that a transfer moves before the others have their turn, up to 64 KiB. Default: all of "
+        "it.",
+    )
+    handover: Scalar = Field(
+        "0", description="The time that is lost when the memory passes straight from one user to another."
+    )
 
 
 class FlashSpec(Spec):
     """A memory in which programs and constants lie instead of in the external memory."""
 
-    size: MemorySize
-    bandwidth: Scalar = Field(description="For all cores together, such as 0.5 B/cycle or 100 MB/s.")
-    latency: Scalar = Field("0", description="Such as 100 cycles or 150 ns.")
+    size: MemorySize = Field(description="The size of the flash.")
+    bandwidth: Scalar = Field(description="Its rate for all cores together, such as `0.5 B/cycle` or `100 MB/s`.")
+    latency: Scalar = Field(
+        "0", description="The time from a request to its service, such as `100 cycles` or `150 ns`."
+    )
     mapped: bool = Field(False, description="The cores can read it themselves, so constants may stay in place.")
 
 
 class RuntimeSpec(Spec):
-    code: Size = 2688
-    glue: GlueSize = 128
-    stack: Size = 1024
-    step: Scalar = "50"
-    dma_setup: Scalar = "20"
-    dma_turn: Scalar | None = Field(default=None, description="Default: `step`.")
-    port: Scalar = "0"
-    seek: Scalar = "0"
-    line: Scalar = "0"
-    tick: Scalar = "0"
-    poll: Scalar = "0"
-    scan: Scalar = "0"
-    run: Scalar = "0"
-    prepare: Scalar = "0"
-    prepare_dma: Scalar | None = Field(default=None, description="Default: `prepare`.")
-    prepare_port: Scalar = "0"
-    fill: Scalar = "4"
-    merge: Scalar = "7"
-    uncached_tables: bool = False
-    load: Scalar = "0"
-    signal: Scalar = "0"
-    launch: Scalar = "0"
+    code: Size = Field(
+        default=2688,
+        description="Bytes of program memory for the runtime, which stays in each core. The default is measured for "
+        "RV32IM.",
+    )
+    glue: GlueSize = Field(
+        default=128,
+        description="Bytes of program memory for a block, and for each of its nodes and DMA streams. A node with many "
+        "ports takes more, in proportion.",
+    )
+    stack: Size = Field(default=1024, description="Bytes of each core's stack.")
+    step: Scalar = Field(
+        default="50",
+        description="Cycles for each firing. The default is measured on QEMU, and includes what the keys that default "
+        "to 0 stand for in a tick.",
+    )
+    dma_setup: Scalar = Field(
+        default="20", description="Cycles for each transfer that the core starts. The default is assumed."
+    )
+    dma_turn: Scalar | None = Field(default=None, description="Cycles for each turn of a DMA stream. Default: `step`.")
+    port: Scalar = Field(default="0", description="Cycles for each port whose lines move on in a firing.")
+    seek: Scalar = Field(
+        default="0",
+        description="Cycles for each port instead, in a node's first and last firing and near the frame's edges.",
+    )
+    line: Scalar = Field(
+        default="0",
+        description="Cycles for each line of a window that reaches beyond the frame, and for each line of a buffer's "
+        "table at the start of a run.",
+    )
+    tick: Scalar = Field(default="0", description="Cycles for each tick in which anything happens.")
+    poll: Scalar = Field(default="0", description="Cycles for each node and DMA stream, in each such tick.")
+    scan: Scalar = Field(default="0", description="The same, but only in a block where none has a turn in every tick.")
+    run: Scalar = Field(default="0", description="Cycles for each run.")
+    prepare: Scalar = Field(
+        default="0", description="Cycles for each node at the start of a run. `riscv_virt` has the measured 300."
+    )
+    prepare_dma: Scalar | None = Field(
+        default=None, description="Cycles for each DMA stream at the start of a run. Default: `prepare`."
+    )
+    prepare_port: Scalar = Field(default="0", description="Cycles for each port of a node at the start of a run.")
+    fill: Scalar = Field(default="4", description="Cycles to clear each word of a whole output.")
+    merge: Scalar = Field(
+        default="7", description="Cycles to combine each scalar of a whole output with another stripe's."
+    )
+    uncached_tables: bool = Field(
+        default=False,
+        description="Each word of the run tables that a core reads waits for the external memory, as a transfer does.",
+    )
+    load: Scalar = Field(default="0", description="Cycles for each program that is loaded, besides its transfer.")
+    signal: Scalar = Field(default="0", description="Cycles for each wait for another run, once that run has ended.")
+    launch: Scalar = Field(
+        default="0", description="Cycles for `tc_run_all()` to start the cores, and to see that they are done."
+    )
 
 
 class PlatformSpec(Spec):
     """An embedded multiprocessor."""
 
-    version: Version
-    name: Name | None = None
-    clock: Clock
-    cores: list[CoreSpec] = Field(min_length=1)
-    external_memory: ExternalMemorySpec
-    flash: FlashSpec | None = None
-    runtime: Annotated[RuntimeSpec, MaybeEmpty] = Field(default_factory=RuntimeSpec)
+    version: Version = Field(description="The version of the format, which is 1.")
+    name: Name | None = Field(None, description="The name in reports. Default: the file's name.")
+    clock: Clock = Field(description="The clock, such as `500 MHz`. All counts of cycles in reports are of this clock.")
+    cores: list[CoreSpec] = Field(min_length=1, description="The groups of cores, each of one type.")
+    external_memory: ExternalMemorySpec = Field(description="The memory that all cores reach by DMA.")
+    flash: FlashSpec | None = Field(
+        None, description="A memory for the programs and the constants. Without it, they lie in the external memory."
+    )
+    runtime: Annotated[RuntimeSpec, MaybeEmpty] = Field(
+        default_factory=RuntimeSpec, description="What the firmware's own code costs on this chip."
+    )
