@@ -40,10 +40,12 @@ class Hypergraph:
 
     @property
     def nodes(self) -> int:
+        """Return the number of nodes."""
         return len(self._node_weight)
 
     @property
     def nets(self) -> int:
+        """Return the number of nets."""
         return len(self._given_nets.weight)
 
     @classmethod

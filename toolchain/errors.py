@@ -15,7 +15,12 @@ _NAMES_SHOWN = 12
 class ToolchainError(Exception):
     """An error that a user can act on.
 
-    `cause` says what is wrong, `remedy` what to do; `file` and `line` say where, if known.
+    Attributes:
+        cause: What is wrong.
+        remedy: What to do about it.
+        file: The file at fault, or None.
+        line: The line in that file, or None.
+        others: Further errors that were found in the same input.
     """
 
     exit_status = 2

@@ -44,9 +44,13 @@ class FirmwareRun:
 def emit_firmware(
     mapping: Mapping, folder: AnyPath, *, port: AnyPath = "posix", prefix: str | None = None
 ) -> list[Path]:
-    """Write the C sources, leaving unchanged files alone. Return the files written.
+    """Write the firmware's sources, and return the files that have changed. This is `toolchain emit`.
 
-    With a `prefix`, the header is `PREFIX_app.h`, and every external symbol starts with `PREFIX_`.
+    Args:
+        mapping: The mapping, from `map_app` or `load_mapping`.
+        folder: Where the sources go. Files that would not change are left alone.
+        port: A port's name or folder.
+        prefix: With one, the header is `PREFIX_app.h`, and every external symbol starts with `PREFIX_`.
     """
     plan = mapping._result.outcome.plan
     warn_of_changed_sources(plan.app)
@@ -104,10 +108,16 @@ def run_firmware(
     check: bool = False,
     dump: Sequence[str] = (),
 ) -> FirmwareRun:
-    """Build for a port, with extra compiler `flags`, and run on each input's raw frames, back to back.
+    """Build the firmware and run it. This is `toolchain run`.
 
-    There may be any multiple of the mapping's frames. Delays and kept states go on from one to the next.
-    With `check`, a fault in a kernel raises a MappingError.
+    Args:
+        mapping: The mapping, from `map_app` or `load_mapping`.
+        inputs: Each input's raw frames, back to back, by its name. There may be any multiple of the mapping's frames,
+            and delays and kept states go on through all of them.
+        flags: Further flags for the compiler.
+        port: A port's name or folder.
+        check: Whether to look for faults in the kernels. A fault raises a MappingError.
+        dump: The names of inner streams to return too.
     """
     plan = mapping._result.outcome.plan
     app = plan.app

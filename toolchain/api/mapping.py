@@ -52,6 +52,7 @@ class App:
 
     @property
     def name(self) -> str:
+        """Return the application's name."""
         return self._file.app.name
 
     @property
@@ -69,6 +70,7 @@ class Platform:
 
     @property
     def name(self) -> str:
+        """Return the platform's name."""
         return self._machine.name
 
 
@@ -80,6 +82,7 @@ class Mapping:
 
     @property
     def makespan_cycles(self) -> int:
+        """Return the simulated cycles from the start of the first run to the end of the last."""
         return self._result.outcome.makespan
 
     def summary(self) -> dict[str, Any]:
@@ -95,9 +98,12 @@ class Mapping:
 
 
 def load_app(app: AnyPath, params: Dictionary[str, float | str] | None = None, *, costs: AnyPath | None = None) -> App:
-    """Read YAML, SDF3 XML or a .tflite network, from a path or by a shipped name.
+    """Read an application.
 
-    `costs` is a file from `toolchain calibrate`.
+    Args:
+        app: The path of a YAML, SDF3 or .tflite file, or the name of a shipped application.
+        params: Values that replace those of the file's `params`, as `-D` does.
+        costs: A file of kernels' costs, as `toolchain calibrate` writes it.
     """
     return App(read_app(catalog.locate("apps", app), params or {}, Path(costs) if costs else None))
 
@@ -175,12 +181,24 @@ def map_app(
     stop: Event | None = None,
     tiles: bool = True,
 ) -> Mapping:
-    """Choose blocks, cores and order, and simulate the result.
+    """Choose blocks, cores and order, and simulate the result. This is `toolchain map`.
 
-    `tiles=False` keeps lines whole, and `stripes=False` whole frames.
-    `partition` fixes the blocks: one number for each of `app.nodes`; `repair` splits those that do not fit.
-    `progress(stage, fraction)` may be called from any thread. Setting `stop` ends the search early.
-    If there is still no mapping 3 s after that, or after `time_limit`, a MappingError says so.
+    Args:
+        app: The application, from `load_app`.
+        platform: The platform, from `load_platform`.
+        model: How the cut is counted: "dah" or "dag".
+        objective: What to minimise: "makespan", "traffic", "memory" or "cut".
+        frames: How many successive frames to schedule together.
+        preset: How hard to search: "fast", "default" or "strong".
+        seed: The same seed and inputs give the same mapping, unless there is a time limit.
+        threads: How many threads to use. None stands for all cores.
+        time_limit: Seconds after which the search ends. If there is no mapping 3 s later, a MappingError says so.
+        stripes: False keeps frames whole, so that there are neither stripes nor tiles.
+        partition: Blocks to use instead of searching for them, as one number for each of `app.nodes`.
+        repair: Whether to split the blocks of `partition` that do not fit.
+        progress: A function that is given the stage and its fraction done. It may be called from any thread.
+        stop: An event that ends the search early, as the time limit would.
+        tiles: False keeps lines whole.
     """
     _check_choice("model", model, MODELS)
     _check_choice("objective", objective, OBJECTIVE_NAMES)
@@ -240,6 +258,6 @@ def mapping_path(path: AnyPath) -> Path:
 
 
 def load_mapping(path: AnyPath, platform: Platform | None = None) -> Mapping:
-    """Read a `mapping.json` and simulate it, on another platform if one is given."""
+    """Read a `mapping.json`, or the one in a folder, and simulate it. With `platform`, its blocks and runs are put on that one."""
     with errors_in(mapping_path(path)):
         return Mapping(read_mapping(mapping_path(path), platform._machine if platform else None))

@@ -32,21 +32,34 @@ _SEARCH_SHARE = 0.97  # of a time limit; the rest is for winding down
 
 @dataclass(frozen=True, eq=False)
 class Partition:
-    """The result of partitioning a graph. `blocks` holds each node's block. No edge leads to a lower block number."""
+    """The result of partitioning a graph.
+
+    Attributes:
+        blocks: Each node's block. No edge leads to a lower block number.
+        km1: The connectivity, which counts each net's weight for each block that it touches beyond the first.
+        cut: The weight of the edges between blocks. Like `km1`, it is an `int` if all weights are whole.
+        imbalance: How much the heaviest block exceeds an even share, as a fraction.
+        seconds: The time that the search took.
+        algorithm: The name of the algorithm that ran.
+        generations: The offspring of a memetic search, or 0.
+        optimal: True only if it is proved that no partition costs less, in the model that was asked for.
+        lower_bound: A bound on that cost, or None if none was computed.
+    """
 
     blocks: NDArray[np.int32]
-    km1: float  # the connectivity: each net's weight, for each block that it touches beyond the first
-    cut: float  # the weight of the edges between blocks; like `km1`, an `int` if all weights are whole
-    imbalance: float  # how much the heaviest block exceeds an even share, as a fraction
+    km1: float
+    cut: float
+    imbalance: float
     seconds: float
     algorithm: str
-    generations: int  # the offspring of a memetic search, or 0
-    optimal: bool = False  # true only if it is proved that no partition costs less, in the model that was asked for
-    lower_bound: float | None = None  # on that cost, if one was computed
+    generations: int
+    optimal: bool = False
+    lower_bound: float | None = None
     _names: Sequence[Hashable] = field(default=(), repr=False)
 
     @property
     def k(self) -> int:
+        """Return the number of blocks."""
         return int(self.blocks.max()) + 1
 
     @cached_property
@@ -62,10 +75,13 @@ def read_graph(
     edge_weight: str | None = None,
     direction: str | None = None,
 ) -> Hypergraph:
-    """Read DOT, HyperDAG, directed hMETIS or Matrix Market, gzipped or not.
+    """Read a graph from DOT, HyperDAG, directed hMETIS or Matrix Market, gzipped or not.
 
-    `node_weight` and `edge_weight` name the DOT attributes that hold the weights. `direction` says how a matrix's
-    entries point: "row-to-column" or "column-to-row".
+    Args:
+        path: The file. Its ending says which format it has.
+        node_weight: The DOT attribute that holds a node's weight, or several that are each to be balanced.
+        edge_weight: The DOT attribute that holds an edge's weight, or "value" for a matrix's values.
+        direction: How a matrix's entries point: "row-to-column" or "column-to-row".
     """
     node_attributes = (node_weight,) if isinstance(node_weight, str) else tuple(node_weight)
     return read_hypergraph(Path(path), ReadOptions(node_attributes, edge_weight, direction))
@@ -158,13 +174,28 @@ def partition_graph(
     progress: Callable[[int, float], None] | None = None,
     stop: Event | None = None,
 ) -> Partition:
-    """Cut `graph` into `k` non-empty, balanced blocks with no cycle between them.
+    """Cut a graph into non-empty, balanced blocks with no cycle between them. This is `toolchain partition`.
 
-    With `max_weight` instead of `k`, there are as many blocks as it takes. It is one figure, or one for each column of
-    node weights.
-
-    A memetic search minimises `fitness(blocks)` if given, and calls `progress(generation, best)` after each
-    offspring. Setting `stop` ends any search early with its best valid result.
+    Args:
+        graph: The graph, from `read_graph` or one of `Hypergraph`'s `from_` methods.
+        k: The number of blocks.
+        epsilon: How much a block may weigh beyond an even share, as a fraction.
+        max_weight: Instead of `k`, the most that a block may weigh. There are then as many blocks as it takes. It is
+            one figure, or one for each column of node weights.
+        model: "dah" minimises the connectivity, and "dag" the edge cut.
+        preset: How hard to search: "fast", "default" or "strong".
+        algorithm: An algorithm to run instead of the preset's, such as "exact" or "memetic".
+        seed: The same seed and graph give the same partition, unless there is a time limit.
+        threads: How many threads to use. None stands for all cores.
+        time_limit: Seconds after which the search ends.
+        generations: How many offspring a memetic search makes.
+        cluster: The address of a Dask scheduler, whose workers then make the offspring.
+        initial: A partition to start from, as each node's block.
+        checkpoint: A file in which a memetic search saves its population, and from which it resumes.
+        fitness: A function of each node's block, which a memetic search minimises instead of the cut. Without a
+            cluster, it is called on threads of this process, and no child process starts.
+        progress: A function that is given the generation and the best value after each offspring.
+        stop: An event that ends any search early, with its best valid result.
     """
     began = time.monotonic()
     with partitioner_errors():

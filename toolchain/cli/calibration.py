@@ -67,7 +67,9 @@ def probe(
     ],
     port: Annotated[str, typer.Option(metavar="NAME", help="The folder or name of a port to that chip.")],
     output: Annotated[Path | None, typer.Option("-o", "--output", help="Write the platform here.")] = None,
-    cores: Annotated[int | None, typer.Option(min=1, max=256, help="Use at most so many at once. Default: 8.")] = None,
+    cores: Annotated[
+        int | None, typer.Option(min=1, max=256, help="Use at most so many cores at once. Default: 8.")
+    ] = None,
     cflags: FlagsOption = "",
     as_json: JsonOption = False,
 ) -> None:
@@ -91,7 +93,7 @@ def probe(
     for group, error in probed.worst_errors.items():
         if error > _POOR_ERROR:
             cause = f"the simulator stays up to {error:.0%} off on the probes of the {group}"
-            warn(f"{cause}: see docs/probing.md", chosen_port.name)
+            warn(f"{cause}: see docs/guides/platforms.md", chosen_port.name)
     text = platform_text(probed, chosen_port)
     if output:
         write_file(output, text + "\n")

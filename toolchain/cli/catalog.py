@@ -41,7 +41,7 @@ def json_schema(kind: str) -> dict[str, Any]:
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **specs[kind].model_json_schema()}
 
 
-def schema(kind: SchemaKind, as_json: JsonOption = False) -> None:
+def schema(kind: Annotated[SchemaKind, typer.Argument(help="The format.")], as_json: JsonOption = False) -> None:
     """Print the JSON Schema of a file format, for an editor."""
     print(json.dumps(json_schema(kind.value), indent=1))
 
@@ -93,7 +93,9 @@ def list_command(as_json: JsonOption = False) -> None:
     show(as_json, listing, "\n".join(lines))
 
 
-def integration(system: BuildSystem, as_json: JsonOption = False) -> None:
+def integration(
+    system: Annotated[BuildSystem, typer.Argument(help="The build system.")], as_json: JsonOption = False
+) -> None:
     """Print the path of the file that a CMake or Make build includes."""
     from toolchain.formats.catalog import PACKAGE
 

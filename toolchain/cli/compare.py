@@ -50,7 +50,7 @@ def compare(
     mappers: Annotated[
         str | None,
         typer.Option(
-            help=f"Of {', '.join((*_BASELINES, *_OWN_MAPPERS))}. Default: the first five, or {DEFAULT_OBJECTIVE} in a sweep."
+            help=f"The mappers to run, of {', '.join((*_BASELINES, *_OWN_MAPPERS))}. Default: the first five, or {DEFAULT_OBJECTIVE} in a sweep."
         ),
     ] = None,
     seeds: Annotated[
@@ -80,7 +80,7 @@ def compare(
     workloads = study.load_workloads(apps, value_lists(define, "-D"), costs)
     if bool(apps) != bool(platform) or (not apps and (define or sweep)):
         cause = "applications need --platform; saved mappings take no --platform, -D or --sweep"
-        raise InputError(cause, "see docs/reports.md")
+        raise InputError(cause, "see docs/guides/comparing.md")
     chips = study.load_chips(platform or [], value_lists(sweep, "--sweep"))
     seed_count = seeds or (1 if sweep else _USUAL_SEEDS)
     points = study.all_points(workloads, chips, mapper_names, range(seed, seed + seed_count), preset.value, frames)

@@ -66,7 +66,7 @@ def emit(
 
 
 def overlays(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="From `emit` or `build`.")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder that `emit` or `build` has written.")],
     command: Annotated[
         list[str], typer.Argument(metavar="-- CC FLAG... OBJECT...", help="The compiler, its flags and DIR's objects.")
     ],
@@ -81,7 +81,9 @@ def overlays(
 
 def image(
     mapping: MappingArgument,
-    output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help="It ends in .uf2 or .elf.")],
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="FILE", help="The file to write. Its name ends in .uf2 or .elf.")
+    ],
     port: Annotated[str, typer.Option(metavar="NAME", help="A port's folder or name.")],
     cflags: FlagsOption = "",
     as_json: JsonOption = False,
@@ -110,12 +112,14 @@ def image(
 
 def _show_build_inputs(own: "BuildInputs", port: "BoardPort", inputs: list[Path], output: Path, as_json: bool) -> None:
     """Print what a build system must know before anything is generated. Only YAML and JSON can change this list."""
+    from toolchain.apps.languages import COMPILED_SUFFIXES, HEADER_SUFFIXES
     from toolchain.firmware.board_ports import SOURCE_SUFFIXES
     from toolchain.firmware.emitting.build_inputs import CPP_FLAGS
 
     def in_output(names: list[str]) -> list[str]:
         return [(output / name).as_posix() for name in names]
 
+    code_suffixes = SOURCE_SUFFIXES + COMPILED_SUFFIXES + HEADER_SUFFIXES
     paths_by_kind = {
         "sources": in_output(own.sources),
         "cpp_flags": list(CPP_FLAGS),
@@ -126,7 +130,7 @@ def _show_build_inputs(own: "BuildInputs", port: "BoardPort", inputs: list[Path]
         "libraries": own.libraries,
         "optional_flags": own.optional_flags,
         "port_cmake": [Path(os.path.abspath(path)).as_posix() for path in port.cmake_files],
-        "inputs": [Path(os.path.abspath(path)).as_posix() for path in inputs if path.suffix not in SOURCE_SUFFIXES],
+        "inputs": [Path(os.path.abspath(path)).as_posix() for path in inputs if path.suffix not in code_suffixes],
     }
     lines = [f"{key}: {path}" for key, paths in paths_by_kind.items() for path in paths]
     show(as_json, paths_by_kind, "\n".join(lines))
@@ -134,7 +138,8 @@ def _show_build_inputs(own: "BuildInputs", port: "BoardPort", inputs: list[Path]
 
 def build(
     source: Annotated[
-        str, typer.Argument(metavar="APP|MAPPING", help="An application, with --platform; or a mapping.json.")
+        str,
+        typer.Argument(metavar="APP|MAPPING", help="A mapping.json, or an application, which also needs --platform."),
     ],
     output: FolderOption,
     platform: Annotated[str | None, PLATFORM] = None,

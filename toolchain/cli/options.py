@@ -54,7 +54,9 @@ DeadlineOption = Annotated[
 # How to search.
 PresetOption = Annotated[Preset, typer.Option(help="How hard to search.")]
 SeedOption = Annotated[int, typer.Option(min=0, help="The same seed and inputs give the same bytes.")]
-ThreadsOption = Annotated[int | None, typer.Option(min=1, max=1024, help="Default: all cores.")]
+ThreadsOption = Annotated[
+    int | None, typer.Option(min=1, max=1024, help="How many threads to use. Default: all cores.")
+]
 TimeLimitOption = Annotated[
     float | None,
     typer.Option(min=0, metavar="SECONDS", help="Stop by then, or a few seconds later. Results may then vary."),

@@ -26,7 +26,7 @@ from toolchain.progress import progress_bar
 if TYPE_CHECKING:
     from toolchain.api.partitioning import Partition
 
-_ALGORITHMS = "multilevel, memetic, exact, or the paper's mlDHGP, TopoRB, TopoKWay, mlTopoRB, mlTopoKWay, memDHGP, memTopoRB, memTopoKWay."
+_ALGORITHMS = "Run multilevel, memetic, exact, or one of the paper's mlDHGP, TopoRB, TopoKWay, mlTopoRB, mlTopoKWay, memDHGP, memTopoRB, memTopoKWay."
 _SECONDS_BETWEEN_LOG_WRITES = 1
 
 
@@ -85,16 +85,17 @@ def partition(
     k: Annotated[int | None, typer.Option("-k", "--blocks", help="The number of blocks.")] = None,
     max_weight: Annotated[
         list[float] | None,
-        typer.Option(metavar="W", help="Instead of -k: the most that a block may weigh. Repeat it for each column."),
+        typer.Option(metavar="W", help="Instead of -k, the most that a block may weigh in one column of weights."),
     ] = None,
     output: Annotated[
-        Path | None, typer.Option("-o", "--output", help="Write one block number a line, or to a .csv file node,block.")
+        Path | None,
+        typer.Option("-o", "--output", help="Write one block number a line, or node,block if it is a .csv file."),
     ] = None,
     epsilon: Annotated[float, typer.Option(help="A block may be this much heavier than its share.")] = 0.03,
     model: ModelOption = Model.dah,
     node_weight: Annotated[
         list[str] | None,
-        typer.Option(metavar="ATTR", help="The DOT attribute that weighs a node. Repeat it to balance several."),
+        typer.Option(metavar="ATTR", help="A DOT attribute that weighs a node, and is to be balanced."),
     ] = None,
     edge_weight: Annotated[
         str | None, typer.Option(metavar="ATTR", help="The DOT attribute that weighs an edge, or for a matrix `value`.")

@@ -54,7 +54,10 @@ def run(
         list[Path] | None,
         typer.Option("--input", "-i", help="An image, a sound, or a .npy, .csv or raw file for each input, in order."),
     ] = None,
-    outputs: Annotated[list[Path] | None, typer.Option("--output", "-o", help="Likewise for the outputs.")] = None,
+    outputs: Annotated[
+        list[Path] | None,
+        typer.Option("--output", "-o", help="A file for each output, in order. Its name sets its format."),
+    ] = None,
     dump: Annotated[
         list[str] | None,
         typer.Option(metavar="STREAM=FILE", help="Also write an inner stream, in any format that --output takes."),
@@ -71,7 +74,10 @@ def run(
     trace: Annotated[
         Path | None, typer.Option(help="Write Chrome trace JSON with each run's predicted and measured times.")
     ] = None,
-    report: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the HTML report, with the same.")] = None,
+    report: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the HTML report, with each run's predicted and measured times."),
+    ] = None,
     cflags: FlagsOption = "",
     as_json: JsonOption = False,
 ) -> None:

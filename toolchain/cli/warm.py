@@ -6,7 +6,7 @@ from toolchain.errors import InputError
 
 
 def warm(threads: ThreadsOption = None, as_json: JsonOption = False) -> None:
-    """Compile all kernels into the cache, for a container image or a CI step."""
+    """Compile the tool's own inner loops into the cache, for a container image or a CI step."""
     from toolchain.jit.ahead import all_kernels, compile_ahead
     from toolchain.jit.cache import cache_folder, cache_is_writable
 

@@ -42,46 +42,49 @@ typedef struct tc_call {
     const struct tc_context *context;
 } tc_call;
 
-/* Line `row` of an input's window, or of all its stream if it is whole. Beyond the frame, the edge line repeats. */
+/* Return line `row` of an input's window, or of all its stream if it is whole. Beyond the frame, the edge line repeats. */
 static inline const void *tc_in(const tc_call *call, int port, int32_t row)
 {
     return ((const tc_cursor *)(call + 1))[port].lines[row];
 }
 
-/* Line `row` of those that this firing produces: write all of each. A whole output has the same lines every time. */
+/* Return line `row` of those that this firing produces. Write all of it. A whole output has the same lines every time. */
 static inline void *tc_out(const tc_call *call, int port, int32_t row)
 {
     return call->outputs[port].lines[row];
 }
 
-/* In elements. For a kernel with `tiles`, that of the tile with its halo. */
+/* Return the elements in an input's line. For a kernel with `tiles`, that is the width of the tile with its halo. */
 static inline int32_t tc_in_width(const tc_call *call, int port)
 {
     return (int32_t)((const tc_cursor *)(call + 1))[port].width;
 }
 
+/* Return the elements in an output's line, which may likewise be a tile's. */
 static inline int32_t tc_out_width(const tc_call *call, int port)
 {
     return (int32_t)call->outputs[port].width;
 }
 
+/* Return one of the node's args. */
 static inline int32_t tc_arg(const tc_call *call, int index)
 {
     return call->args[index];
 }
 
-/* Counts from 0 in each frame. */
+/* Return the number of this firing. It counts from 0 in each frame. */
 static inline int32_t tc_firing(const tc_call *call)
 {
     return (int32_t)call->firing;
 }
 
-/* The frame's column of a line's first element. */
+/* Return the frame's column of the first element in an input's line. */
 int32_t tc_in_column(const tc_call *call, int port);
+/* Return the frame's column of the first element in an output's line. */
 int32_t tc_out_column(const tc_call *call, int port);
-/* The node's `state` bytes. They are zero at the start of each frame, or with `keep_state` of the first. */
+/* Return the node's `state` bytes. They are zero at the start of each frame, or with `keep_state` only of the first. */
 void *tc_state(const tc_call *call);
-/* The node's `scratch` bytes. Other nodes use them between its firings. */
+/* Return the node's `scratch` bytes. Other nodes use them between its firings. */
 void *tc_scratch(const tc_call *call);
 
 #ifdef __cplusplus
