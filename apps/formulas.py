@@ -22,7 +22,7 @@ Variables = Mapping[str, float]  # what a formula can name
 
 
 class FormulaError(ValueError):
-    def __init__(self, cause: str, remedy: str = "see the formulas in docs/applications.md") -> None:
+    def __init__(self, cause: str, remedy: str = "see the formulas in docs/reference/application.md") -> None:
         super().__init__(cause)
         self.cause = cause
         self.remedy = remedy

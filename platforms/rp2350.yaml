@@ -1,5 +1,5 @@
 # The RP2350, as on the Raspberry Pi Pico 2. No time here is measured: run `toolchain probe` and
-# `toolchain calibrate` on a board. See docs/rp2350.md.
+# `toolchain calibrate` on a board. See docs/guides/rp2350.md.
 # Sources: [1] Raspberry Pi's RP2350 datasheet; [2] the source of its A2 boot ROM, whose set-up of the flash both the
 # port and Pico SDK 2.2.0 leave as it is.
 # The cores share all 520 KiB of SRAM [1]. It is divided here into their data and the frames, and 24 KiB stay free for

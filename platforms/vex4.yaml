@@ -1,4 +1,4 @@
-# The cycle-true machine: four VexRiscv cores and an SRAM, in Verilator. See docs/machines.md.
+# The cycle-true machine: four VexRiscv cores and an SRAM, in Verilator. See docs/guides/platforms.md.
 # Its times and `runtime.code` are measured by `toolchain probe` on the 'vex4' port. Unit: 'cycles'.
 # With them, the simulator's worst errors on the probes are: runtime 4.0%, memory 3.7%, cache 3.1%.
 version: 1

@@ -1,4 +1,4 @@
-# The cycle-true machine: four VexRiscv cores and SDRAM behind LiteDRAM's controller, in Verilator. See docs/machines.md.
+# The cycle-true machine: four VexRiscv cores and SDRAM behind LiteDRAM's controller, in Verilator. See docs/guides/platforms.md.
 # Its times and `runtime.code` are measured by `toolchain probe` on the 'vex4_sdram' port. Unit: 'cycles'.
 # With them, the simulator's worst errors on the probes are: runtime 4.6%, memory 1.1%, cache 2.8%.
 version: 1

@@ -164,6 +164,6 @@ def check_is_application(path: Path) -> None:
         raise InputError("this is a TensorFlow Lite network, but its name does not say so", "end it in .tflite", path)
     if kind.family == Family.NETWORK:
         raise InputError(
-            f"{kind.name} is not supported; convert it to an int8 .tflite file", "see docs/networks.md", path
+            f"{kind.name} is not supported; convert it to an int8 .tflite file", "see docs/guides/networks.md", path
         )
     raise InputError(f"this is a {kind.name} file, not an application", "give a YAML, SDF3 or .tflite file", path)

@@ -36,7 +36,9 @@ def read_bytes(path: Path, most: int) -> bytes:
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read the file: {getattr(error, 'strerror', error)}", "check the path", path) from None
     if size > most:
-        raise InputError(f"the file is larger than the limit of {most // 2**20} MiB", "see docs/limits.md", path)
+        raise InputError(
+            f"the file is larger than the limit of {most // 2**20} MiB", "see docs/reference/limits.md", path
+        )
     return b"".join(chunks)
 
 

@@ -1,4 +1,4 @@
-# The layers of int8 networks, as docs/networks.md describes them. A line holds its pixels' channels side by side.
+# The layers of int8 networks, as docs/guides/networks.md describes them. A line holds its pixels' channels side by side.
 # The C knows an arg by its place, so their order matters.
 #
 # `elements` is a firing's work in innermost steps, such as a multiply-add or the copy of an aligned byte. Its numbers say

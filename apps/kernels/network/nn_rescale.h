@@ -1,4 +1,4 @@
-/* The arithmetic that all layers of an int8 network share. docs/networks.md has the rules. */
+/* The arithmetic that all layers of an int8 network share. docs/guides/networks.md has the rules. */
 #ifndef TC_NN_RESCALE_H
 #define TC_NN_RESCALE_H
 #include "tc_kernel.h"

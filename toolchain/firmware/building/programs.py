@@ -34,7 +34,7 @@ def call(command: Sequence[object], doing: str, folder: Path | None = None) -> s
         )
     except FileNotFoundError:
         cause = f"{doing} needs {command[0]}, which is not installed"
-        raise InputError(cause, "install it; docs/ports.md names the packages") from None
+        raise InputError(cause, "install it; docs/guides/ports.md names the packages") from None
     except subprocess.TimeoutExpired:
         cause = f"{doing} took longer than {_MOST_SECONDS} s"
         raise InputError(cause, "check the kernels for an endless loop") from None
@@ -70,7 +70,7 @@ def _remedy(output: str, c_library: str | None) -> str | None:
         if re.search(
             r"tc_(dma_start|dma_wait|signal|wait|load_block|print|counter)$|_(run_all|start|finish)$", symbol[1]
         ):
-            return "the port must define it; see docs/ports.md"
+            return "the port must define it; see docs/guides/ports.md"
         return f"define {symbol[1]} in a kernel's `source`, correct its `function`, or add the library to `libraries`"
     return None
 

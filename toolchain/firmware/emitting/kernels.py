@@ -25,7 +25,7 @@ def kernels_of(app: Application, nodes: Iterable[int] | None = None) -> list[Ker
 
 def _check_has_c(kernel: Kernel) -> None:
     if not any(map(is_compiled, kernel.sources)):
-        raise InputError(f"kernel {kernel.name!r} has no C source", "give it a `source`, as in docs/firmware.md")
+        raise InputError(f"kernel {kernel.name!r} has no C source", "give it a `source`, as in docs/guides/kernels.md")
     if not is_identifier(kernel.function or ""):
         cause = f"kernel {kernel.name!r} cannot have a C function called {kernel.function!r}"
         raise InputError(cause, "name its function with `function`")

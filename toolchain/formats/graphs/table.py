@@ -14,7 +14,7 @@ from toolchain.jit.types import Array, Bytes, Int32s, Int64s, int32s
 _NEWLINE, _SPACE, _PERCENT, _ZERO, _NINE = b"\n %09"
 _LARGEST_COUNT = 2**53
 _WORD = re.compile(rb"[^\0- %]+")
-_MANUAL = "see docs/partition.md for the format"
+_MANUAL = "see docs/reference/files.md for the format"
 
 
 @kernel

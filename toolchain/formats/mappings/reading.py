@@ -27,7 +27,7 @@ from toolchain.schedule.plan.frames import Run
 
 def _open(path: Path) -> tuple[JsonDocument, MappingSpec, AppFile]:
     document = read_json(path)
-    spec = document.validate(MappingSpec, "docs/mapping.md")
+    spec = document.validate(MappingSpec, "docs/reference/json.md")
     upgrades.put_keys_in_order(document, spec)
     document.raise_if_faulty()
     app_file = build_app(document.part("app"), {}, with_shipped_kernels=False)

@@ -43,7 +43,7 @@ class Element:
             else:
                 yield from child.find_all(*tags)
 
-    def error(self, cause: str, remedy: str = "see docs/sdf3.md") -> InputError:
+    def error(self, cause: str, remedy: str = "see docs/guides/sdf3.md") -> InputError:
         return InputError(cause, remedy, self.path, self.line)
 
     def descendants(self) -> Iterator["Element"]:

@@ -41,7 +41,7 @@ _CONTROL_FLOW = {"IF", "WHILE", "CALL", "CALL_ONCE", "STABLEHLO_WHILE"}
 _AT_THE_ENDS = {"QUANTIZE", "DEQUANTIZE", "RESHAPE", "EXPAND_DIMS", "SQUEEZE"}  # these may see floats and uint8
 _OTHER_ARITHMETIC = {"FLOAT32": "float", "FLOAT16": "float", "FLOAT64": "float", "INT16": "16-bit", "UINT8": "uint8"}
 _LAYERS_SHOWN = 40
-_SEE_MANUAL = "docs/networks.md lists what is supported"
+_SEE_MANUAL = "docs/guides/networks.md lists what is supported"
 _QUANTISE = "export it with full integer quantisation to int8"
 
 

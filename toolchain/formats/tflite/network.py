@@ -174,7 +174,7 @@ class _Reader:
     def _check_limit(self, count: int, most: int, what: str) -> None:
         if count > most:
             cause = f"the network has more than the limit of {most:,} {what}"
-            raise InputError(cause, "see docs/limits.md", self._path)
+            raise InputError(cause, "see docs/reference/limits.md", self._path)
 
     def _text(self, text: bytes | None) -> str:
         self._count(len(text or b""))

@@ -30,7 +30,7 @@ from toolchain.formats.yaml.schema import CostSpec, KernelSpec, LibrarySpec
 
 MOST_FILES = 64
 MOST_SOURCE_BYTES = 4 * 2**20
-APP_MANUAL = "docs/applications.md"
+APP_MANUAL = "docs/reference/application.md"
 SHIPPED_CORE_TYPE = "vexriscv"  # that the shipped kernels have costs of their own for
 _NAMES_SHOWN = 5
 _NOT_FOR_WHOLE_PORTS = ("consume", "window", "before", "skip", "produce", "bottom_up", "columns")

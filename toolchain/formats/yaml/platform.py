@@ -51,7 +51,7 @@ class _ClockedFigures:
         try:
             figure = parse(text, self._spec.clock)
         except ValueError as error:
-            self._document.note(place, f"{place[-1]}: {error}", "see docs/platforms.md")
+            self._document.note(place, f"{place[-1]}: {error}", "see docs/reference/platform.md")
             return least
         try:
             quantities.check_limits(figure, text, least, most)
@@ -158,7 +158,7 @@ def _flash(spec: PlatformSpec, clocked: _ClockedFigures, near: tuple[str, ...]) 
 
 
 def build_platform(document: Document) -> Machine:
-    spec = document.validate(PlatformSpec, "docs/platforms.md")
+    spec = document.validate(PlatformSpec, "docs/reference/platform.md")
     clocked = _ClockedFigures(spec, document)
     core_types = _core_types(spec, clocked, document)
     local = [memory for core in spec.cores for memory in _local_memories(core)]
