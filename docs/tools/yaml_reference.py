@@ -1,0 +1,70 @@
+"""The reference for the files' keys, from their schemas, and for the library's kernels, from their declarations."""
+
+import re
+
+from markdown_tables import table
+from pydantic.fields import FieldInfo
+
+from toolchain.apps.model import Kernel
+from toolchain.firmware import board_ports
+from toolchain.formats import catalog
+from toolchain.formats.mappings import schema as mapping_schema
+from toolchain.formats.yaml import schema
+from toolchain.formats.yaml.library import Library
+
+_DESCRIBED_KERNEL = re.compile(r"^  # (.*)\n  (\w+):", re.MULTILINE)
+# These come first in a table, in this order. A schema has the keys that it inherits before its own.
+_FIRST_KEYS = ("version", "name", "kernel", "params", "inputs", "constants", "delays", "source", "in", "out", "args")
+_FIRST_AT_THE_TOP_LEVEL = ("nodes", "outputs")
+
+
+def _default_text(field: FieldInfo) -> str:
+    if field.is_required():
+        return "required"
+    if isinstance(field.default, bool):
+        return f"`{str(field.default).lower()}`"
+    return f"`{field.default}`" if isinstance(field.default, str | int | float) and field.default != "" else ""
+
+
+def keys(spec_name: str) -> str:
+    """Return a table of a schema's keys. A description may end in a sentence `Default: ...`."""
+    modules = (schema, mapping_schema, board_ports)
+    spec = next(getattr(module, spec_name) for module in modules if hasattr(module, spec_name))
+    fields = {field.alias or name: field for name, field in spec.model_fields.items()}
+    first = {
+        schema.AppSpec: _FIRST_KEYS + _FIRST_AT_THE_TOP_LEVEL,
+        schema.KernelSpec: _FIRST_KEYS,
+        schema.NodeSpec: _FIRST_KEYS,
+    }
+    rows = []
+    for key in dict.fromkeys([*(key for key in first.get(spec, ()) if key in fields), *fields]):
+        field = fields[key]
+        if not field.description:
+            raise ValueError(f"the key {key!r} of {spec_name} has no description")
+        meaning, _, default = field.description.partition(" Default: ")
+        rows.append([f"`{key}`", meaning, default.removesuffix(".") or _default_text(field)])
+    return table(["key", "meaning", "default"], rows)
+
+
+def _ports(ports: tuple) -> str:
+    return ", ".join(f"{port.name}: {'whole ' if port.whole else ''}`{port.type}`" for port in ports)
+
+
+def _args(kernel: Kernel) -> str:
+    return ", ".join(f"`{name}`" if value is None else f"`{name}` = {value}" for name, value in kernel.args.items())
+
+
+def library(folder: str) -> str:
+    """Return a table of the kernels in one folder of the library. The comment above each says what it does."""
+    path = catalog.LIBRARY.parent / folder / "kernels.yaml"
+    own = Library([])
+    own.add_file(path)
+    with_costs = Library([])
+    with_costs.include(catalog.LIBRARY)
+    meanings = {name: meaning for meaning, name in _DESCRIBED_KERNEL.findall(path.read_text(encoding="utf-8"))}
+    rows = []
+    for name in own.names:
+        kernel = with_costs.kernel(name)
+        meaning = meanings[name].replace("*", r"\*")
+        rows.append([f"`{name}`", meaning, f"{_ports(kernel.inputs)} → {_ports(kernel.outputs)}", _args(kernel)])
+    return table(["kernel", "what it does", "ports", "args"], rows)
