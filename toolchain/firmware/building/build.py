@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from toolchain.apps.languages import is_cpp
 from toolchain.errors import InputError
 from toolchain.firmware.board_ports import BoardPort
 from toolchain.firmware.building.audit import Objects, check_stacks, warn_of_globals, writable_globals
@@ -73,7 +74,8 @@ def compile_firmware(
         if done.returncode == 0:
             return output
         done.stderr = done.stderr.replace(str(folder / source), original or source).replace(f"{folder}/", "")
-        otherwise = f"check the code of {original}" if original else f"check the port {port.name!r}, and --cflags"
+        language = "C++" if is_cpp(source) else "C"
+        otherwise = f"check the {language} of {original}" if original else f"check the port {port.name!r}, and --cflags"
         raise build_error(done, f"compiling {original or source}", otherwise, port.spec.c_library)
 
     sources = [*manifest.sources, *mains]
