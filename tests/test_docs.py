@@ -39,7 +39,7 @@ def has_the_manuals_compiler():
     return version.startswith(MANUALS_COMPILER)
 
 
-@pytest.mark.parametrize("page", map(with_its_needs, pages_with_examples()))
+@pytest.mark.parametrize("page", [with_its_needs(page) for page in pages_with_examples()])
 def test_the_examples_print_what_the_page_shows(page, tmp_path):
     outputs = list(follow(text_of(page), tmp_path))
     assert len(outputs) == text_of(page).count("```text")
