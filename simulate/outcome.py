@@ -1,6 +1,7 @@
 """The results of a simulation."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -37,6 +38,14 @@ class Timing(NamedTuple):
     def wait(self) -> int:
         """Return the cycles spent waiting for lines."""
         return self.end - self.start - self.load - self.compute
+
+
+def cycles_by_node(timings: Iterable[Timing]) -> Counter[int]:
+    """Return the cycles that each node's kernel takes in these runs together."""
+    cycles: Counter[int] = Counter()
+    for timing in timings:
+        cycles.update(timing.kernels)
+    return cycles
 
 
 class Measured(NamedTuple):

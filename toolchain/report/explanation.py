@@ -3,8 +3,6 @@
 Keys are public: they are added, never renamed. `explanation_text.py` prints the same facts.
 """
 
-from collections import Counter
-
 from toolchain.apps.model import WHOLE
 from toolchain.errors import InputError, suggest
 from toolchain.report.memory_use import data_by_purpose, program_by_purpose
@@ -12,7 +10,7 @@ from toolchain.report.summary import Summary, block_row
 from toolchain.schedule.lines.blocks import Block
 from toolchain.schedule.lines.workspace import Action
 from toolchain.schedule.plan.plan import Plan
-from toolchain.simulate.outcome import Outcome, Timing
+from toolchain.simulate.outcome import Outcome, Timing, cycles_by_node
 
 
 def _role(block: Block, stream: int) -> str:
@@ -90,9 +88,7 @@ def _explained_block(outcome: Outcome, number: int, only_node: int | None) -> Su
     block = plan.blocks[number]
     runs = [place for place, run in enumerate(plan.runs) if run.block == number]
     timings = [outcome.timings[place] for place in runs]
-    node_cycles: Counter[int] = Counter()
-    for timing in timings:
-        node_cycles.update(timing.kernels)
+    node_cycles = cycles_by_node(timings)
 
     nodes = block.nodes if only_node is None else (only_node,)
     streams = {use.stream for node in nodes for use in plan.app.nodes[node].inputs}

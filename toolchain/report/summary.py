@@ -1,6 +1,5 @@
 """The figures of a simulated mapping, as `map --json` prints them. Keys are public: they are added, never renamed."""
 
-from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,7 +20,7 @@ from toolchain.schedule.lines.workspace import Action
 from toolchain.schedule.plan.estimate import estimate_plan
 from toolchain.schedule.plan.frames import Run
 from toolchain.schedule.plan.plan import Plan
-from toolchain.simulate.outcome import Outcome, Timing
+from toolchain.simulate.outcome import Outcome, Timing, cycles_by_node
 
 Summary = dict[str, Any]
 _STREAMS_LISTED = 10
@@ -109,11 +108,8 @@ def _costliest_streams(outcome: Outcome) -> list[Summary]:
 def _kernel_rows(outcome: Outcome) -> list[Summary]:
     """Return each kernel's cycles in all runs, the largest first."""
     nodes = outcome.plan.app.nodes
-    node_cycles: Counter[int] = Counter()
-    for timing in outcome.timings:
-        node_cycles.update(timing.kernels)
     rows: dict[str, Summary] = {}
-    for number, cycles in node_cycles.most_common():
+    for number, cycles in cycles_by_node(outcome.timings).most_common():
         node = nodes[number]
         first_row = {"name": node.kernel.name, "compute_cycles": 0, "nodes": 0, "slowest_node": node.name}
         row = rows.setdefault(node.kernel.name, first_row)
