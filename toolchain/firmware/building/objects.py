@@ -13,8 +13,8 @@ from elftools.elf.sections import Section, Symbol
 
 _ELF_MAGIC = b"\x7fELF"
 _CONSTANT_ONCE_LOADED = ".data.rel.ro"  # a table of pointers in position-independent code
-_COMPILERS_OWN = ("__", ".", "$")  # such as a sanitizer's or a profiler's counters
-_GUARD = "_ZGV"  # begins the name of the flag that says whether a C++ static has been set up
+# Such as a sanitizer's or a profiler's counters, or the flag that says whether a C++ static has been set up.
+_COMPILERS_OWN = ("__", ".", "$", "_ZGV")
 _CONSTRUCTOR_SECTIONS = (".init_array", ".ctors")
 _LENGTH = re.compile(r"[1-9][0-9]*")
 _UNNAMED_NAMESPACE = "_GLOBAL__N"
@@ -56,12 +56,19 @@ def source_name(symbol: str) -> str:
     return "::".join(word for word in words if not word.startswith(_UNNAMED_NAMESPACE)) or name
 
 
+def _symbols(elf: ELFFile) -> list[Symbol]:
+    table = elf.get_section_by_name(".symtab")
+    return list(table.iter_symbols()) if table else []
+
+
+def _function_symbols(elf: ELFFile) -> list[Symbol]:
+    return [own for own in _symbols(elf) if own["st_info"]["type"] == "STT_FUNC" and own["st_shndx"] != "SHN_UNDEF"]
+
+
 def defined_functions(path: Path) -> set[str]:
     """Return the symbols of the functions that an object defines."""
     with path.open("rb") as file:
-        table = ELFFile(file).get_section_by_name(".symtab")
-        symbols = table.iter_symbols() if table else []
-        return {own.name for own in symbols if own["st_info"]["type"] == "STT_FUNC" and own["st_shndx"] != "SHN_UNDEF"}
+        return {symbol.name for symbol in _function_symbols(ELFFile(file))}
 
 
 def has_constructors(path: Path) -> bool:
@@ -89,14 +96,11 @@ def writable_variables(path: Path) -> list[Variable]:
     with path.open("rb") as file:
         elf = ELFFile(file)
         sections = list(elf.iter_sections())
-        table = elf.get_section_by_name(".symtab")
-        symbols = list(table.iter_symbols()) if table else []
+        symbols = _symbols(elf)
 
         def is_variable(symbol: Symbol) -> bool:
             place = symbol["st_shndx"]
-            if symbol["st_info"]["type"] not in ("STT_OBJECT", "STT_TLS") or symbol.name.startswith(
-                (*_COMPILERS_OWN, _GUARD)
-            ):
+            if symbol["st_info"]["type"] not in ("STT_OBJECT", "STT_TLS") or symbol.name.startswith(_COMPILERS_OWN):
                 return False
             return place == "SHN_COMMON" or (isinstance(place, int) and _is_writable(sections[place]))
 
@@ -127,12 +131,7 @@ def writable_variables(path: Path) -> list[Variable]:
 def frames(path: Path) -> Frames:
     with path.open("rb") as file:
         elf = ELFFile(file)
-        table = elf.get_section_by_name(".symtab")
-        functions = {
-            (symbol["st_shndx"], symbol["st_value"])
-            for symbol in (table.iter_symbols() if table else [])
-            if symbol["st_info"]["type"] == "STT_FUNC" and symbol["st_shndx"] != "SHN_UNDEF"
-        }
+        functions = {(symbol["st_shndx"], symbol["st_value"]) for symbol in _function_symbols(elf)}
         dwarf = elf.get_dwarf_info(relocate_dwarf_sections=False)
         if dwarf.has_CFI():
             entries = dwarf.CFI_entries()
