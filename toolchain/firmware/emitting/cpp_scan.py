@@ -15,6 +15,10 @@ def _as_c(text: str) -> str:
     return re.sub(r"\bconstexpr\b", "const", code_of(_LINKAGE.sub(" ", text)))
 
 
+def _is_function(head: list[str]) -> bool:
+    return "(" in head and ("=" not in head or "operator" in head or "template" in head)
+
+
 def _declarations(code: str) -> list[list[str]]:
     """Return the declarations at file scope. The body of a function or a namespace ends one, as a semicolon does."""
     declarations: list[list[str]] = [[]]
@@ -22,8 +26,7 @@ def _declarations(code: str) -> list[list[str]]:
         current = declarations[-1]
         if token != ";":
             current.append(token)
-        is_function = "(" in current and ("=" not in current or "operator" in current or "template" in current)
-        if token == ";" or (token == "{" and (is_function or "namespace" in current)):
+        if token == ";" or (token == "{" and (_is_function(current) or "namespace" in current)):
             declarations.append([])
     return [declaration for declaration in declarations if declaration]
 
