@@ -1,10 +1,9 @@
 """Draw the pictures that show the README's and the tutorial's results. It needs Chromium, for the one of the report."""
 
-import os
-import subprocess
 import tempfile
 from pathlib import Path
 
+from browser import open_in_chromium
 from matplotlib.patches import Patch
 from PIL import Image
 
@@ -14,7 +13,6 @@ from toolchain.report.drawing import GREEN, ORANGE, SKY, legend_above, new_figur
 
 IMAGES = ROOT / "docs/images"
 _BLOCK_COLOURS = (SKY, ORANGE, GREEN)
-_QUIET_BROWSER = "--headless --disable-gpu --no-first-run --disable-background-networking --disable-component-update"
 _REPORT_WINDOW = "900,1425"
 
 
@@ -55,10 +53,8 @@ def draw_tutorial(scratch: Path) -> None:
     both.paste(Image.open(folder / "relief.png"), (left.width, 0))
     both.save(IMAGES / "tutorial.jpg", quality=80)
 
-    flags = [*_QUIET_BROWSER.split(), "--hide-scrollbars", f"--user-data-dir={scratch / 'profile'}"]
-    flags += ["--no-sandbox"] if os.geteuid() == 0 else []
-    flags += [f"--window-size={_REPORT_WINDOW}", f"--screenshot={IMAGES / 'report.png'}"]
-    subprocess.run(["chromium", *flags, (folder / "out/report.html").as_uri()], check=True, capture_output=True)
+    flags = ["--hide-scrollbars", f"--window-size={_REPORT_WINDOW}", f"--screenshot={IMAGES / 'report.png'}"]
+    open_in_chromium(folder / "out/report.html", *flags)
 
 
 if __name__ == "__main__":

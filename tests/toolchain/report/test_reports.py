@@ -2,13 +2,13 @@ import csv
 import html
 import itertools
 import json
-import os
 import re
 import subprocess
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+from browser import open_in_chromium
 from random_apps import random_app, random_platform, save
 
 from toolchain import load_app, load_platform, map_app, read_graph
@@ -50,11 +50,7 @@ def seen_in_browser(page, width):
     probed.write_text(re.sub("<meta http-equiv.*>", "", page.read_text()).replace("</body>", PROBE + "</body>"))
     framed = page.with_name("framed.html")
     framed.write_text(FRAME.format(width=width))
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync".split()
-    flags += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    flags += [f"--user-data-dir={page.parent / 'profile'}", "--window-size=1300,1000", "--virtual-time-budget=5000"]
-    command = ["chromium", *flags, "--dump-dom", framed.as_uri()]
-    dom = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
+    dom = open_in_chromium(framed, "--window-size=1300,1000", "--virtual-time-budget=5000", "--dump-dom")
     return json.loads(html.unescape(re.search(r"<body>(.*)</body>", dom, re.S)[1]))
 
 
