@@ -152,6 +152,7 @@ def _draw_memory(axes: Axes, plan: Plan, blocks: list[Summary], content: Content
     for purpose, colour in colours.items():
         kib = np.array([own[purpose] for own in contents]) / 1024
         if kib.any():
+            # One collection draws far more quickly than a patch for each of hundreds of blocks.
             boxes = [_box(*bar) for bar in zip(numbers.tolist(), below_kib, kib, strict=True)]
             axes.add_collection(PolyCollection(boxes, facecolors=colour, label=CONTENT_TITLES[purpose]))
         below_kib += kib

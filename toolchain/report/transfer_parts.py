@@ -1,6 +1,7 @@
 """The steps from the cut that a partitioner counts to the bytes that the DMA really moves.
 
-Each part is counted from the runs' scripts, and none is a remainder. So their sum checks the simulator's total.
+The streams' parts are counted from the runs' scripts, and none is what is left of the total. So their sum checks the
+simulator's count. `unread` is the difference between the reads that were counted and the cut that is reported.
 """
 
 from collections import Counter, defaultdict
