@@ -6,10 +6,10 @@
  *   multiply(), which makes `rounds` times `pixels` output pixels. */
 #ifndef TC_NN_PATCHES_H
 #define TC_NN_PATCHES_H
+#include "nn_rounds.h"
 #include "nn_window.h"
 
-#define NN_MOST_PIXELS 3 /* that share each load of the weights */
-#define NN_TALL_LINES 3  /* of a firing in the variants for short lines, whose `at_once` says the same */
+#define NN_TALL_LINES 3 /* of a firing in the variants for short lines, whose `at_once` says the same */
 
 /* What stays the same for all pixels of a firing. */
 typedef struct {
@@ -77,12 +77,6 @@ APART void nn_make_patches(int8_t *patch, int32_t pitch, int32_t pixels, const n
 {
     for (; pixels; pixels--, patch += pitch, start += step)
         nn_make_patch(patch, source, start);
-}
-
-/* Return how many of the pixels that are left to take next. Four are quicker as two and two than as three and one. */
-INLINE int32_t nn_next_pixels(int32_t left)
-{
-    return left == 4 ? 2 : left < NN_MOST_PIXELS ? left : NN_MOST_PIXELS;
 }
 
 /* Make `pixels` output pixels from patches. Their windows start `step` bytes apart, and the first at `start`.

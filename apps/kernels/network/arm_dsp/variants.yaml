@@ -5,7 +5,7 @@ variants:
   nn_conv:
     - isa: arm_dsp
       source: &conv
-        [nn_dsp_conv.c, ../nn_patches.h, ../nn_window.h, nn_dsp_rescale.h, ../nn_rescale.h,
+        [nn_dsp_conv.c, ../nn_patches.h, ../nn_rounds.h, ../nn_window.h, nn_dsp_rescale.h, ../nn_rescale.h,
          ../../include/ops_arm_dsp.h, ../../include/ops_common.h, ../../include/fixed.h]
       function: tc_nn_conv_dsp
       layout: arm_dsp_conv

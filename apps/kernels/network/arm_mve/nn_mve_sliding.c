@@ -2,10 +2,10 @@
  * each input is loaded once for all of them, and not once for each. The depth and the channels fill whole vectors.
  * apps/layouts/arm_mve.py lays the weights out. */
 #include "nn_mve_pixels.h"
+#include "nn_rounds.h"
 #include "nn_window.h"
 
 #define TAPS 3 /* along a line */
-#define MOST_PIXELS 3
 
 enum { CHANNELS = NN_OWN_ARGS, IS_EXACT };
 
@@ -14,10 +14,10 @@ enum { CHANNELS = NN_OWN_ARGS, IS_EXACT };
 INLINE void sum_pair(vector *sums, const int is_odd, const int8_t **weights, const int8_t *strip, uint32_t steps,
                      const int32_t pixels)
 {
-    uint32_t first[MOST_PIXELS] = {0, 0, 0};
-    uint32_t second[MOST_PIXELS] = {0, 0, 0};
+    uint32_t first[NN_MOST_PIXELS] = {0, 0, 0};
+    uint32_t second[NN_MOST_PIXELS] = {0, 0, 0};
     do {
-        vector columns[MOST_PIXELS + TAPS - 1];
+        vector columns[NN_MOST_PIXELS + TAPS - 1];
         FOR_EACH_PIXEL(if (pixel) columns[pixel - 1] = NEXT(strip);)
         _Pragma("GCC unroll 3") for (int32_t tap = 0; tap < TAPS; tap++) {
             columns[tap + pixels - 1] = NEXT(strip);
@@ -70,8 +70,8 @@ INLINE void multiply_pixels(const tc_call *call, int8_t *out, const int8_t *stri
     int is_exact = tc_arg(call, IS_EXACT);
     const int32_t *range_args = call->args + NN_OUT_RANGE;
     for (const int8_t *end = out + channels; out != end;) {
-        vector sums[MOST_PIXELS] = {unset_vector(), unset_vector(), unset_vector()};
-        if (pixels == MOST_PIXELS) {
+        vector sums[NN_MOST_PIXELS] = {unset_vector(), unset_vector(), unset_vector()};
+        if (pixels == NN_MOST_PIXELS) {
             sum_three_pixels(sums, &weights, strip, steps);
         } else {
             sum_pair(sums, 0, &weights, strip, steps, pixels);
@@ -119,7 +119,7 @@ APART void make_inner_strip(int8_t *strip, const int8_t **lines, const int8_t **
     do {
         const int8_t *from = *lines + start;
         for (uint32_t left = (uint32_t)depth / VECTOR_BYTES; left; left--, from += VECTOR_BYTES)
-            _Pragma("GCC unroll 5") for (int32_t column = 0; column < MOST_PIXELS + TAPS - 1; column++)
+            _Pragma("GCC unroll 5") for (int32_t column = 0; column < NN_MOST_PIXELS + TAPS - 1; column++)
                 store_s8_next(&strip, load_s8(from + column * depth, VECTOR_BYTES), VECTOR_BYTES);
     } while (++lines != end);
 }
@@ -131,7 +131,7 @@ void tc_nn_conv_sliding_mve(const tc_call *call)
     int32_t channels = tc_arg(call, CHANNELS);
     const int8_t **lines = tc_scratch(call);
     int8_t *strip = (int8_t *)(lines + rows);
-    int32_t last_inner_start = tc_in_width(call, 0) - (MOST_PIXELS + TAPS - 1) * depth;
+    int32_t last_inner_start = tc_in_width(call, 0) - (NN_MOST_PIXELS + TAPS - 1) * depth;
     for (int32_t row = 0; row < rows; row++)
         if (!(lines[row] = nn_window_row(call, row)))
             last_inner_start = -1;
@@ -140,8 +140,8 @@ void tc_nn_conv_sliding_mve(const tc_call *call)
     int8_t *out = tc_out(call, 0, 0);
     int32_t start = nn_window_start(call, 0);
     for (int32_t left = tc_out_width(call, 0) / channels, pixels; left; left -= pixels) {
-        pixels = left == 4 ? 2 : left < MOST_PIXELS ? left : MOST_PIXELS; /* two and two are quicker than three and one */
-        if (pixels == MOST_PIXELS && start >= 0 && start <= last_inner_start)
+        pixels = nn_next_pixels(left);
+        if (pixels == NN_MOST_PIXELS && start >= 0 && start <= last_inner_start)
             make_inner_strip(strip, lines, lines + rows, start, depth);
         else
             make_strip(strip, call, lines, start, pixels + TAPS - 1);

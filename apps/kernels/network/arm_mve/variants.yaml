@@ -5,7 +5,7 @@ variants:
   nn_conv:
     - isa: arm_mve
       source: &conv
-        [nn_mve_conv.c, nn_mve_pixels.h, ../nn_patches.h, ../nn_window.h, nn_mve_rescale.h, ../nn_rescale.h,
+        [nn_mve_conv.c, nn_mve_pixels.h, ../nn_patches.h, ../nn_rounds.h, ../nn_window.h, nn_mve_rescale.h, ../nn_rescale.h,
          ../../include/ops_arm_mve.h, ../../include/ops_common.h, ../../include/fixed.h]
       function: tc_nn_conv_mve
       layout: arm_mve_conv
@@ -29,7 +29,7 @@ variants:
     - isa: arm_mve
       name: arm_mve_sliding
       source:
-        [nn_mve_sliding.c, nn_mve_pixels.h, ../nn_window.h, nn_mve_rescale.h, ../nn_rescale.h,
+        [nn_mve_sliding.c, nn_mve_pixels.h, ../nn_rounds.h, ../nn_window.h, nn_mve_rescale.h, ../nn_rescale.h,
          ../../include/ops_arm_mve.h, ../../include/ops_common.h, ../../include/fixed.h]
       function: tc_nn_conv_sliding_mve
       layout: arm_mve_conv_sliding
