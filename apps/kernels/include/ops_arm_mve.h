@@ -214,8 +214,6 @@ OP2(vqrdmulh_s32, "vqrdmulh.s32", s32, at_most(rounded((int64_t)a.s32[i] * b.s32
 OP1_N(vqrdmulh_s32_n, "vqrdmulh.s32", s32, at_most(rounded((int64_t)a.s32[i] * n, -31), INT32_MAX))
 OP2(vmullb_s16, "vmullb.s16", s32, a.s16[2 * i] * b.s16[2 * i])
 OP2(vmullt_s16, "vmullt.s16", s32, a.s16[2 * i + 1] * b.s16[2 * i + 1])
-OP2(vmullb_u16, "vmullb.u16", u32, (uint32_t)a.u16[2 * i] * b.u16[2 * i])
-OP2(vmullt_u16, "vmullt.u16", u32, (uint32_t)a.u16[2 * i + 1] * b.u16[2 * i + 1])
 
 /* Shifts to the left, or by a negative count to the right. With an r they round halves up. */
 OP2(vshl_s32, "vshl.s32", s32, shifted(a.s32[i], b.s32[i]))

@@ -2,11 +2,12 @@
 #include "nn_dsp_rescale.h"
 #include "nn_stretches.h"
 
-/* As nn_scaled without its shift to the left, of a value that is given doubled. `one` is 2^shift. */
-INLINE int32_t scaled_down(int32_t doubled, int32_t multiplier, word one, int32_t shift)
+/* As nn_scaled without its shift to the left, of a value that is given doubled. */
+INLINE int32_t scaled_down(int32_t doubled, nn_factor factor)
 {
+    word one = 1u << factor.right;
     word half = (one + (word)(doubled >> 31)) >> 1; /* 1 less for a negative value, unless nothing is shifted */
-    return (int32_t)smmlar((word)doubled, (word)multiplier, half) >> shift;
+    return (int32_t)smmlar((word)doubled, (word)factor.multiplier, half) >> factor.right;
 }
 
 APART void add(const tc_call *call, int8_t *out, int32_t count, const nn_operand *scaled, const nn_operand *halved)
@@ -20,10 +21,9 @@ APART void add(const tc_call *call, int8_t *out, int32_t count, const nn_operand
     nn_factor a_factor = scaled->factor;
     nn_factor factor = nn_factor_at(call, FACTOR);
     do {
-        int32_t x = scaled_down((*a++ - a_zero) * 2 * HEADROOM, a_factor.multiplier, 1u << a_factor.right,
-                                a_factor.right);
+        int32_t x = scaled_down((*a++ - a_zero) * 2 * HEADROOM, a_factor);
         int32_t doubled = 2 * x + (*b++ - b_zero) * HEADROOM;
-        *out++ = (int8_t)ssat(scaled_down(doubled, factor.multiplier, 1u << factor.right, factor.right) + zero, 8);
+        *out++ = (int8_t)ssat(scaled_down(doubled, factor) + zero, 8);
     } while (out != end);
 }
 
@@ -38,7 +38,7 @@ APART void multiply(const tc_call *call, int8_t *out, int32_t count, const nn_op
     nn_factor factor = first->factor;
     do {
         int32_t doubled = (*a++ - a_zero) * (*b++ - b_zero) * (2 << factor.left);
-        *out++ = (int8_t)ssat(scaled_down(doubled, factor.multiplier, 1u << factor.right, factor.right) + zero, 8);
+        *out++ = (int8_t)ssat(scaled_down(doubled, factor) + zero, 8);
     } while (out != end);
 }
 
