@@ -75,7 +75,6 @@ FlagsOption = Annotated[
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object on stdout, and all else on stderr.")]
 
-_APP_SUFFIXES = (".yaml", ".yml", ".xml", ".tflite")
 _COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^()]*\))")
 
 
@@ -101,11 +100,12 @@ def value_lists(words: list[str] | None, flag: str) -> dict[str, list[str]]:
 def check_is_mapping(source: str, has_app_options: bool) -> None:
     """Refuse an application that comes without a platform, and a mapping that comes with the options of one."""
     from toolchain.formats import catalog
+    from toolchain.formats.apps import is_named_as_app
 
-    is_app = Path(source).suffix.lower() in _APP_SUFFIXES or (
-        source in catalog.shipped("apps") and not Path(source).exists()
-    )
-    if has_app_options or (is_app and not Path(source).is_dir()):
+    path = Path(source)
+    is_apps_file = is_named_as_app(path) and not path.is_dir()
+    is_shipped_app = source in catalog.shipped("apps") and not path.exists()
+    if has_app_options or is_apps_file or is_shipped_app:
         cause = "an application needs --platform, and a mapping takes neither -D, --costs nor --no-variants"
         raise InputError(cause, file=source)
 

@@ -10,10 +10,16 @@ from toolchain.formats.yaml.app import AppFile, build_app
 from toolchain.formats.yaml.document import Document
 
 _SDF3_SUFFIXES = (".xml", ".sdf3")
+_YAML_SUFFIXES = (".yaml", ".yml")
 
 
 def is_network(path: Path) -> bool:
     return format_suffix(path) == ".tflite"
+
+
+def is_named_as_app(path: Path) -> bool:
+    """Return whether a file's name is that of an application, in any of its formats."""
+    return is_network(path) or format_suffix(path) in (*_YAML_SUFFIXES, *_SDF3_SUFFIXES)
 
 
 def read_app(path: Path, overrides: Mapping[str, float | str], costs: Path | None = None) -> AppFile:

@@ -108,7 +108,7 @@ def test_a_pinned_node_stays_plain_beside_a_variant_with_the_same_function(tmp_p
     app = app_with(
         tmp_path,
         {"isa": "arm_mve", "source": "quick.c", "cycles": 1},
-        nodes=[nodes[0], nodes[1]],
+        nodes=nodes,
         outputs=["slow", "fast"],
     )
     variant_c(tmp_path, PLAIN_BODY.replace("+ 1", "+ 0"), function="own")  # wrong, to show which one ran
@@ -284,5 +284,5 @@ def test_run_maps_an_application_first(cli, tmp_path):
     )
     assert quick["checksum"] == plain["checksum"] and quick["makespan_cycles"] < plain["makespan_cycles"]
     cli("map", "app.yaml", "-p", "cortex_m55", "-o", "out")
-    for words in (["app.yaml"], ["harris"], ["out", "--no-variants"]):
+    for words in (["app.yaml"], ["app.sdf3"], ["net.tflite.gz"], ["harris"], ["out", "--no-variants"]):
         assert "an application needs --platform" in cli("run", *words, status=2).stderr
