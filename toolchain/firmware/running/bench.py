@@ -10,8 +10,9 @@ from toolchain.formats.yaml.document import Document
 from toolchain.formats.yaml.platform import build_platform, platform_tree
 from toolchain.platforms.memories import Content
 from toolchain.platforms.model import Machine, Runtime
+from toolchain.schedule.arrays import ProblemArrays
 from toolchain.schedule.flatten import make_arrays
-from toolchain.schedule.lines.blocks import plan_block
+from toolchain.schedule.lines.blocks import Block, plan_block
 from toolchain.schedule.lines.workspace import new_block_workspace
 from toolchain.schedule.plan.frames import Run
 from toolchain.schedule.plan.plan import Plan, make_plan
@@ -88,7 +89,20 @@ def with_room_to_count(plan: Plan, port: BoardPort) -> Plan:
     return replace(plan, machine=_with_ample_cores(plan.machine))
 
 
-def with_ample_memories(machine: Machine, port: BoardPort) -> Machine:
+def _with_ample_memories(machine: Machine, port: BoardPort) -> Machine:
     """Return the machine with room for any frames and programs, and with ample cores unless the port is a real chip's."""
     roomy = machine.with_sizes({memory.name: _AMPLE_FOR_FRAMES for memory in machine.shared_memories})
     return roomy if port.chip else _with_ample_cores(roomy)
+
+
+def blocks_for_twin(plan: Plan, app: Application, port: BoardPort) -> tuple[Machine, ProblemArrays, list[Block]]:
+    """Plan a mapping's blocks again for a changed application, on its machine with ample memories.
+
+    They keep their nodes, stripes and tiles. Each node that the application has gained gets a block of its own.
+    """
+    machine = _with_ample_memories(plan.machine, port)
+    arrays = make_arrays(app, machine)
+    workspace = new_block_workspace(arrays)
+    blocks = [plan_block(arrays, workspace, block.nodes, block.stripes, block.tiles) for block in plan.blocks]
+    blocks += [plan_block(arrays, workspace, [node]) for node in range(len(plan.app.nodes), len(app.nodes))]
+    return machine, arrays, blocks

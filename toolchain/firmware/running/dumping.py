@@ -20,12 +20,10 @@ from toolchain.apps.shapes import NodeBuilder
 from toolchain.errors import InputError, ToolchainWarning, listed, suggest
 from toolchain.firmware.board_ports import BoardPort
 from toolchain.firmware.emitting.chip import check_chip
-from toolchain.firmware.running.bench import with_ample_memories
+from toolchain.firmware.running.bench import blocks_for_twin
 from toolchain.firmware.running.execution import Feed, run_on, write_feed
 from toolchain.firmware.running.pattern import pattern_frames
-from toolchain.schedule.flatten import make_arrays
-from toolchain.schedule.lines.blocks import Block, plan_block
-from toolchain.schedule.lines.workspace import new_block_workspace
+from toolchain.schedule.lines.blocks import Block
 from toolchain.schedule.plan.frames import Run
 from toolchain.schedule.plan.plan import Plan, make_plan
 
@@ -81,11 +79,7 @@ def _in_order(app: Application, blocks: Sequence[Block]) -> list[int]:
 def dumping_plan(plan: Plan, names: Sequence[str], port: BoardPort) -> Dumping:
     """Return a plan that delivers these streams too. Raise a MappingError if that outgrows the port's chip."""
     app, delivered = _with_outputs(plan.app, names)
-    machine = with_ample_memories(plan.machine, port)
-    arrays = make_arrays(app, machine)
-    workspace = new_block_workspace(arrays)
-    blocks = [plan_block(arrays, workspace, block.nodes, block.stripes, block.tiles) for block in plan.blocks]
-    blocks += [plan_block(arrays, workspace, [copy]) for copy in range(len(plan.app.nodes), len(app.nodes))]
+    machine, arrays, blocks = blocks_for_twin(plan, app, port)
 
     # A block may now need lines that a crop left out, so the mapping's order of the runs need not hold.
     core_of = {(run.block, run.stripe, run.tile, run.frame): run.core for run in plan.runs}

@@ -14,10 +14,7 @@ from toolchain.firmware.building.objects import defined_functions, is_elf
 from toolchain.firmware.emitting.kernels import kernels_of
 from toolchain.firmware.emitting.naming import Naming
 from toolchain.firmware.emitting.sources import make_firmware
-from toolchain.firmware.running.bench import with_ample_memories
-from toolchain.schedule.flatten import make_arrays
-from toolchain.schedule.lines.blocks import plan_block
-from toolchain.schedule.lines.workspace import new_block_workspace
+from toolchain.firmware.running.bench import blocks_for_twin
 from toolchain.schedule.plan.plan import Plan, make_plan
 
 # A compiler that only warns of an unknown intrinsic would leave the failure to the linker.
@@ -63,8 +60,5 @@ def plan_for_host(plan: Plan, folder: Path, flags: Sequence[str]) -> Plan:
         cause = f"the variant {kernel.name!r} does not compile on this computer"
         warn(f"{cause}, so the plain kernel runs here in its place", next(iter(kernel.sources)))
     app = as_plain(plan.app, foreign)
-    machine = with_ample_memories(plan.machine, load_port("posix"))  # a plain kernel may need more scratch
-    arrays = make_arrays(app, machine)
-    workspace = new_block_workspace(arrays)
-    blocks = [plan_block(arrays, workspace, block.nodes, block.stripes, block.tiles) for block in plan.blocks]
+    machine, arrays, blocks = blocks_for_twin(plan, app, load_port("posix"))  # a plain kernel may need more scratch
     return replace(make_plan(app, machine, arrays, blocks, plan.runs), may_overfill=plan.may_overfill)
