@@ -156,10 +156,10 @@ class Jury:
         lowered = self._job.lowered
         return shared_memory_error(lowered.app, lowered.machine, min(self._failures, key=lambda error: error.needed))
 
-    def _winner(self) -> tuple[Candidate, Outcome]:
+    def _winner(self) -> tuple[_Finalist, Outcome]:
         for finalist in self._ranked(self._finalists) if self._finalists else ():
             if finalist.outcome:
-                return finalist.candidate, finalist.outcome
+                return finalist, finalist.outcome
         raise self.nearest_miss or AssertionError("no candidate was judged")
 
     def best(self) -> Outcome:
@@ -168,12 +168,11 @@ class Jury:
 
     def best_score(self) -> Score:
         """Return the score of the best simulated mapping, by which the objective can compare it with another search's."""
-        outcome = self.best()
-        return next(self._score(finalist) for finalist in self._finalists if finalist.outcome is outcome)
+        return self._score(self._winner()[0])
 
     def caveats(self) -> list[str]:
         """Return a sentence for each of the tool's limits that may have kept the winner from being better."""
-        caveats = list(self._winner()[0].caveats)
+        caveats = list(self._winner()[0].candidate.caveats)
         if self.over_limit:
             caveats.append(f"a candidate that might be better was passed over, since {self.over_limit.cause}")
         return caveats
