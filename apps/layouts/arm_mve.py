@@ -39,10 +39,9 @@ def _for_products(channels: Channels, args: Args) -> tuple[bytes, Args]:
 
 def _for_sliding(channels: Channels, args: Args) -> tuple[bytes, Args]:
     """Lay out a convolution whose window slides. For each row and vector of the depth, the columns follow each other."""
-    by_column = padded_along(
-        channels.weights.reshape(channels.size, args["rows"], args["columns"], -1), 3, _VECTOR_BYTES
-    )
-    by_vector = by_column.reshape(*by_column.shape[:3], -1, _VECTOR_BYTES).transpose(0, 1, 3, 2, 4)
+    taps = (channels.size, args["rows"], args["columns"])
+    by_tap = padded_along(channels.weights.reshape(*taps, -1), 3, _VECTOR_BYTES)
+    by_vector = by_tap.reshape(*taps, -1, _VECTOR_BYTES).transpose(0, 1, 3, 2, 4)
     return _for_products(channels._replace(weights=by_vector.reshape(channels.size, -1)), args)
 
 

@@ -36,9 +36,8 @@ _PRINTED_OUTPUT = re.compile(r"^output:([0-9a-f]+)\s*$", re.MULTILINE)
 _OWN_LINE = re.compile(r"^(tc_(cycles|run_times|digest)( [0-9]+)+|output:[0-9a-f]+)\s*$", re.MULTILINE)
 _NOT_INSTALLED = 127  # the status with which a port's `run` says that, and then prints these two lines
 _MISSING = re.compile(r"^error: (.*)\nhelp: (.*)", re.MULTILINE)
-_UNPLUGGED_NETWORK = re.compile(
-    r"^qemu-system-\w+: warning: nic \S+ has no peer$", re.MULTILINE
-)  # as it is meant to be
+# The ports leave the board's network unplugged on purpose, and QEMU warns of that.
+_UNPLUGGED_NETWORK = re.compile(r"^qemu-system-\w+: warning: nic \S+ has no peer$", re.MULTILINE)
 _TRAP = re.compile(r"^trap: (a stack overflowed): (.*)", re.MULTILINE)
 
 Frames = Iterable[Sequence[bytes]]  # each has the bytes of every input

@@ -22,12 +22,11 @@ def tables_not_worth_a_copy(app: Application, machine: Machine, frames: int) -> 
     movable = movable_tables(app, machine)
     room = sum(local.buffers.size for local in machine.local)
     can_stay_copied = sum(app.streams[table].frame_bytes for table in movable) <= room
+    frames_for_a_copy = frames if can_stay_copied else 1
     links = link_rows(machine)
 
     def is_worth_a_copy(table: int) -> bool:
-        readings = sum(app.nodes[reader].firings for reader in app.consumers[table]) * (
-            frames if can_stay_copied else 1
-        )
+        readings = frames_for_a_copy * sum(app.nodes[reader].firings for reader in app.consumers[table])
         stream = app.streams[table]
         return copying_cycles(stream, machine, links) < readings * reading_cycles(stream, machine, links)
 
