@@ -6,8 +6,9 @@ from collections.abc import Collection, Container, Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from itertools import islice
 
-from toolchain.apps.calls import AppError, Call, Delay, Fault, Place
-from toolchain.apps.delays import connect_delays
+from toolchain.apps.calls import AppError, Call, Delay, Fault, Place, View
+from toolchain.apps.connecting import as_views, connect_views, with_copies
+from toolchain.apps.copies import keep_kernel
 from toolchain.apps.formulas import FormulaError
 from toolchain.apps.model import Application, Node, Stream
 from toolchain.apps.periods import find_periods
@@ -29,33 +30,43 @@ def build(
     calls: Sequence[Call],
     outputs: Sequence[tuple[str, Place]],
     delays: Sequence[Delay] = (),
+    views: Sequence[View] = (),
 ) -> Application:
     """Raise an AppError with all faults.
 
-    `inputs` has the constants and the delays too. Where one of them or a kernel is None, what depends on it is left
-    out.
+    `inputs` has the constants, the delays and the views too. Where one of them or a kernel is None, what depends on it
+    is left out.
     """
     faults: list[Fault] = []
     producer_of = _producers(calls, inputs, faults)
     _check_inputs_exist(calls, producer_of, faults)
-    for delay in delays:
-        if delay.of not in producer_of and len(faults) < _MOST_FAULTS:
-            faults.append(_unknown_stream(delay.of, producer_of, (*delay.place, "of")))
+    named = [(delay.of, (*delay.place, "of")) for delay in delays]
+    named += [(source, view.place) for view in views for source in view.sources]
+    for source, place in named:
+        if source not in producer_of and len(faults) < _MOST_FAULTS:
+            faults.append(_unknown_stream(source, producer_of, place))
+    views = as_views(delays, views, inputs, faults)
+    views, copies = with_copies(views, calls, inputs, {stream for stream, _ in outputs})
+    producer_of |= {copy.name: number for number, copy in enumerate(copies, start=len(calls))}
+    copy_names = {copy.name for copy in copies}
 
     builder = NodeBuilder(params, [stream for stream in inputs.values() if stream])
     places = []
-    for call in _in_order(calls, producer_of, faults):
+    for call in _in_order([*calls, *copies], producer_of, views, faults):
         heed_cutoff()
-        has_inputs = all(stream in builder.stream_number for stream in call.inputs)
-        if call.kernel is None or not has_inputs or len(faults) >= _MOST_FAULTS:
+        if any(stream not in builder.stream_number for stream in call.inputs) or len(faults) >= _MOST_FAULTS:
+            continue
+        is_copy = call.name in copy_names
+        kernel = keep_kernel(builder.streams[builder.stream_number[call.inputs[0]]].type) if is_copy else call.kernel
+        if kernel is None:
             continue
         try:
-            builder.add(call, call.kernel)
+            builder.add(call, kernel)
             places.append(call.place)
         except FormulaError as error:
             faults.append(Fault(f"node {call.name!r}: {error.cause}", error.remedy, call.place))
 
-    places += connect_delays(builder, delays, {stream for stream, _ in outputs}, faults)
+    connect_views(builder, views, faults)
     _check_outputs(outputs, inputs, calls, faults)
     if not calls and not faults:
         faults.append(Fault("the application has no nodes", "add one, or check the loops' ranges", ("nodes",)))
@@ -116,11 +127,18 @@ def _cycle_fault(cycle: list[Call]) -> Fault:
     return Fault(cause, remedy, cycle[0].place)
 
 
-def _in_order(calls: Sequence[Call], producer_of: Mapping[str, int | None], faults: list[Fault]) -> list[Call]:
+def _sources_in_this_frame(view: View) -> list[str]:
+    return [part.source for part in view.parts if part.highest >= 0]
+
+
+def _in_order(
+    calls: Sequence[Call], producer_of: Mapping[str, int | None], views: Sequence[View], faults: list[Fault]
+) -> list[Call]:
     """Return the calls in topological order, and otherwise in the file's. Calls on or behind a cycle are left out."""
     sorter: graphlib.TopologicalSorter[int] = graphlib.TopologicalSorter()
+    shown_by = {view.name: _sources_in_this_frame(view) for view in views}
     for number, call in enumerate(calls):
-        producers = [producer_of.get(stream) for stream in call.inputs]
+        producers = [producer_of.get(source) for stream in call.inputs for source in shown_by.get(stream, [stream])]
         sorter.add(number, *(producer for producer in producers if producer is not None))
     try:
         sorter.prepare()
@@ -146,7 +164,9 @@ def _check_outputs(
     produced = dict.fromkeys(stream for call in calls for stream in call.outputs)
     for stream, place in outputs:
         if stream in inputs:
-            faults.append(Fault(f"output {stream!r} is an input, a constant or a delay", "name a node's output", place))
+            faults.append(
+                Fault(f"output {stream!r} is an input, a constant, a delay or a view", "name a node's output", place)
+            )
         elif stream not in produced and len(faults) < _MOST_FAULTS:
             faults.append(_unknown_stream(stream, produced, place))
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from toolchain.apps.model import Kernel
+from toolchain.apps.views import Part
 
 Place = tuple[str | int, ...]  # the keys that lead to a value in the file
 
@@ -30,6 +31,23 @@ class Delay:
     of: str
     frames: int
     place: Place = ()
+
+
+@dataclass(frozen=True)
+class View:
+    """A stream that shows lines of others. Its shape is stated, as a delay's is."""
+
+    name: str
+    parts: Sequence[Part[str]]
+    first_column: int = 0
+    place: Place = ()
+    is_delay: bool = False  # its file lists it as one, so it must have its source's shape
+
+    @property
+    def sources(self) -> list[str]:
+        """Return all streams that it names."""
+        names = (name for part in self.parts for name in (part.source, part.earlier) if name is not None)
+        return list(dict.fromkeys(names))
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from toolchain.apps.views import Origin, Part, origins_of
+
 Formula = str | float  # arithmetic on params, a node's args and its inputs' shapes
 SCALAR_BYTES = {"u8": 1, "i8": 1, "u16": 2, "i16": 2, "u32": 4, "i32": 4, "f32": 4, "u64": 8, "i64": 8, "f64": 8}
 ANY_CORE = "default"  # in a kernel's costs, stands for the core types that are not named
@@ -170,16 +172,17 @@ class ImageFormat(NamedTuple):
 
 @dataclass(frozen=True)
 class Stream:
-    """An input, a constant, a node's output, or a view of another stream.
+    """An input, a constant, a node's output, or a view of other streams.
 
-    A view is read from its source's frames in external memory. It is a delay, or has its lines in the other order.
+    A view has no frames of its own, and is read from those of its sources. A delay is a view, and so is a stream with
+    its lines in the other order.
     """
 
     name: str
     type: str
     width: int  # elements a line
     lines: int  # a frame
-    producer: int | None = None  # the node that must make it first, in the same frame
+    producer: int | None = None  # the node that makes it
     produce: int = 1  # lines for each firing of the producer, or WHOLE
     combine: str | None = None
     columns_made: int = 1  # for each stride of the producer
@@ -187,12 +190,12 @@ class Stream:
     content: bytes | None = field(default=None, repr=False)  # of a constant, little-endian
     in_place: bool = False  # a constant that whole ports read where it lies, if the cores can address that memory
     image: ImageFormat | None = None  # of an input
-    source: int | None = None  # of a view; never a view itself
-    delay: int = 0  # of a view, in frames
+    parts: tuple[Part[int], ...] = ()  # of a view, from the top down; no source is a view itself
+    first_column: int = 0  # of a view, in its sources' lines
 
     @property
     def is_input(self) -> bool:
-        return self.producer is None and self.content is None and self.source is None
+        return self.producer is None and self.content is None and not self.parts
 
     @cached_property
     def line_bytes(self) -> int:
@@ -274,6 +277,7 @@ class Net(NamedTuple):
     producer: int
     consumers: tuple[int, ...]
     frame_bytes: int
+    stream: int = 0  # that the consumers read; a view has a net for each of its sources
 
 
 class Duration(NamedTuple):
@@ -291,7 +295,7 @@ class Application:
     name: str
     params: Mapping[str, float]
     nodes: tuple[Node, ...]  # in topological order
-    streams: tuple[Stream, ...]  # the inputs, constants and delays, and then those of each node in turn
+    streams: tuple[Stream, ...]  # the inputs, constants, delays and views, and then those of each node in turn
     outputs: tuple[int, ...]  # the streams that a frame delivers
     periods: tuple[int, ...]  # by node: ticks between firings, such that every stream's two ends keep pace
     max_period: Duration | None = None  # the most time from frame to frame that its author allows
@@ -305,17 +309,53 @@ class Application:
     @cached_property
     def stream_numbers(self) -> dict[str, int]:
         """Return the streams by the names that a file can use. A kept state, or a view that is turned over, has none."""
-        states = {node.kept_state for node in self.nodes}
         numbers: dict[str, int] = {}
         for number, stream in enumerate(self.streams):
-            if number not in states:
+            if number not in self.kept_states:
                 numbers.setdefault(stream.name, number)  # a turned view comes later, with its source's name
         return numbers
 
-    def stored(self, stream: int) -> int:
-        """Return the stream whose frames in external memory hold this one's lines."""
-        source = self.streams[stream].source
-        return stream if source is None else source
+    @cached_property
+    def kept_states(self) -> frozenset[int]:
+        return frozenset(node.kept_state for node in self.nodes if node.kept_state is not None)
+
+    def origins_of_lines(self, number: int, first: int, end: int) -> list[Origin]:
+        """Return the stored frames from which some lines of a stream are read. The lines count as a block sees them."""
+        stream = self.streams[number]
+        if stream.bottom_up:
+            first, end = stream.lines - end, stream.lines - first
+        if not stream.parts:
+            return [Origin(number, int(number in self.kept_states), range(first, end), end - first)]
+        return origins_of(stream.parts, [self.streams[part.source].lines for part in stream.parts], first, end)
+
+    @cached_property
+    def origins(self) -> tuple[list[Origin], ...]:
+        """Return, for each stream, the stored frames from which it is read."""
+        return tuple(self.origins_of_lines(number, 0, stream.lines) for number, stream in enumerate(self.streams))
+
+    def sources(self, stream: int) -> list[int]:
+        """Return the streams whose frames in a shared memory hold this one's lines."""
+        return list(dict.fromkeys(origin.stream for origin in self.origins[stream]))
+
+    def frames_back(self, stream: int) -> int:
+        """Return how many frames ago the oldest line was made that is read of a stream."""
+        return max(origin.frames_back for origin in self.origins[stream])
+
+    def is_gathered(self, number: int) -> bool:
+        """Return whether a stream is a view whose lines must be found one by one, as it shows no frame just as it is."""
+        stream = self.streams[number]
+        if not stream.parts:
+            return False
+        part = stream.parts[0]
+        source = self.streams[part.source]
+        whole_frame = Part(part.source, first=part.first - part.first % source.lines, count=source.lines)
+        return stream.parts != (whole_frame,) or stream.width != source.width
+
+    @cached_property
+    def shown(self) -> frozenset[int]:
+        """Return the streams that views read, which are therefore stored whatever the blocks are."""
+        parts = [part for stream in self.streams for part in stream.parts]
+        return frozenset(number for part in parts for number in (part.source, part.earlier) if number is not None)
 
     def firings_inside(self, node: Node) -> list[range]:
         """Return, for each of a node's inputs, the firings whose window does not reach beyond the frame."""
@@ -330,21 +370,23 @@ class Application:
         return ranges
 
     def is_constant(self, stream: int) -> bool:
-        return self.streams[self.stored(stream)].content is not None
+        """Return whether a stream is a constant, or a view of constants."""
+        return self.streams[self.origins[stream][0].stream].content is not None
 
     @cached_property
     def tables(self) -> frozenset[int]:
         """Return the constants that only whole ports read."""
-        by_lines = {self.stored(use.stream) for node in self.nodes for use in node.inputs if use.consume != WHOLE}
+        by_lines = self.shown.union(use.stream for node in self.nodes for use in node.inputs if use.consume != WHOLE)
         return frozenset(number for number, stream in enumerate(self.streams) if stream.content is not None) - by_lines
 
     @cached_property
     def history(self) -> dict[int, int]:
         """Return, for each stream that is read in later frames, how many frames later it is read at most."""
-        frames = {node.kept_state: 1 for node in self.nodes if node.kept_state is not None}
-        for stream in self.streams:
-            if stream.delay and stream.source is not None:
-                frames[stream.source] = max(frames.get(stream.source, 0), stream.delay)
+        frames: dict[int, int] = {}
+        for origins in self.origins:
+            for stream, frames_back, _, _ in origins:
+                if frames_back:
+                    frames[stream] = max(frames.get(stream, 0), frames_back)
         return frames
 
     @property
@@ -364,13 +406,17 @@ class Application:
                 users[stream].append(number)
         return tuple(map(tuple, users))
 
+    def nets_of(self, stream: int) -> list[Net]:
+        """Return the nets by which a stream's readers depend on nodes of the same frame."""
+        return [
+            Net(producer, self.consumers[stream], origin.taken * self.streams[stream].line_bytes, stream)
+            for origin in self.origins[stream]
+            if not origin.frames_back and (producer := self.streams[origin.stream].producer) is not None
+        ]
+
     @cached_property
     def nets(self) -> tuple[Net, ...]:
-        return tuple(
-            Net(stream.producer, consumers, stream.frame_bytes)
-            for stream, consumers in zip(self.streams, self.consumers, strict=True)
-            if consumers and stream.producer is not None
-        )
+        return tuple(net for stream, readers in enumerate(self.consumers) if readers for net in self.nets_of(stream))
 
     def cut_bytes(self, block_of: Mapping[int, int], model: str) -> int:
         """Return the bytes a frame that cross between blocks.

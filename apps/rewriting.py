@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from toolchain.apps.build import build
-from toolchain.apps.calls import Call, Delay
+from toolchain.apps.calls import Call, View
 from toolchain.apps.model import Application, Node, Stream
 
 _NAME_KEPT = 160  # characters; a file takes no more than 200
@@ -33,7 +33,7 @@ def call_of(app: Application, node: Node) -> Call:
 
 def _as_declared(stream: Stream) -> Stream:
     return replace(
-        stream, producer=None, produce=1, combine=None, columns_made=1, bottom_up=False, source=None, delay=0
+        stream, producer=None, produce=1, combine=None, columns_made=1, bottom_up=False, parts=(), first_column=0
     )
 
 
@@ -41,23 +41,39 @@ def _by_name(streams: Iterable[Stream]) -> dict[str, Stream]:
     return {stream.name: _as_declared(stream) for stream in streams}
 
 
+def views_of(app: Application) -> list[View]:
+    """Return the views that would make an application's views and delays as they are."""
+
+    def name_of(number: int | None) -> str | None:
+        return None if number is None else app.streams[number].name
+
+    views = []
+    for name, number in app.stream_numbers.items():
+        stream = app.streams[number]
+        if stream.parts:
+            parts = [part.of(app.streams[part.source].name, name_of(part.earlier)) for part in stream.parts]
+            is_delay = not app.is_gathered(number) and app.frames_back(number) > 0
+            views.append(View(name, parts, stream.first_column, is_delay=is_delay))
+    return views
+
+
 def built_alone(app: Application, node: Node, call: Call, new_streams: Mapping[str, Stream]) -> Application:
-    """Return an application of one call, which reads the node's inputs or the new streams."""
-    sources = _by_name(app.streams[app.stored(use.stream)] for use in node.inputs) | dict(new_streams)
-    sources |= _by_name(app.streams[use.stream] for use in node.inputs if app.streams[use.stream].delay)
+    """Return an application of one call, which reads the node's inputs or the new streams. A view becomes an input."""
+    named = (app.stream_numbers[app.streams[use.stream].name] for use in node.inputs)
+    sources = _by_name(app.streams[number] for number in named) | dict(new_streams)
     used = {name: sources[name] for name in call.inputs}
     return build(app.name, app.params, used, [call], [(name, ()) for name in call.outputs])
 
 
 def built_again(app: Application, calls: Sequence[Call], new_constants: Mapping[str, Stream]) -> Application:
     """Return the application with these calls for its nodes. The constants that nothing reads any more are dropped."""
-    delayed = {stream.name: stream for stream in app.streams if stream.delay}
-    read = {name for call in calls for name in call.inputs}
+    views = views_of(app)
+    read = {name for call in calls for name in call.inputs}.union(*(view.sources for view in views))
     constants = _by_name(stream for stream in app.streams if stream.content is not None and stream.name in read)
-    sources = _by_name(app.input_streams) | constants | dict(new_constants) | _by_name(delayed.values())
-    delays = [Delay(name, app.streams[view.source or 0].name, view.delay) for name, view in delayed.items()]
+    sources = _by_name(app.input_streams) | constants | dict(new_constants)
+    sources |= _by_name(app.streams[app.stream_numbers[view.name]] for view in views)
     outputs = [(stream.name, ()) for stream in app.output_streams]
-    result = build(app.name, app.params, sources, calls, outputs, delays)
+    result = build(app.name, app.params, sources, calls, outputs, views=views)
     return replace(
         result, max_period=app.max_period, source_paths=app.source_paths, slicing_kernels=app.slicing_kernels
     )

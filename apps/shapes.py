@@ -3,7 +3,6 @@
 import math
 from collections import ChainMap
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 from toolchain.apps.calls import Call
 from toolchain.apps.formulas import Calculator, FormulaError, Variables
@@ -22,6 +21,7 @@ from toolchain.apps.model import (
     Use,
 )
 from toolchain.apps.tiling import count_strides, input_columns, output_columns, scratch_when_halved
+from toolchain.apps.views import Part
 
 MOST_LINES = 2**22
 _MOST_STATE_BYTES = 2**31
@@ -139,8 +139,9 @@ class NodeBuilder:
             return number
         if number not in self.turned:
             self.turned[number] = len(self.streams)
-            view = replace(stream, bottom_up=bottom_up, source=number, produce=1, content=None, combine=None)
-            self.streams.append(replace(view, in_place=False, image=None))
+            parts = stream.parts or (Part(number, first=0, count=stream.lines),)
+            shape = stream.name, stream.type, stream.width, stream.lines
+            self.streams.append(Stream(*shape, bottom_up=bottom_up, parts=parts, first_column=stream.first_column))
         return self.turned[number]
 
     def _skipped(self, port: InputPort, stream: Stream, variables: Variables) -> int:

@@ -53,10 +53,11 @@ class PortRow(Record):
 
 
 class StreamRow(Record):
-    producer: int  # the node that must make it first, in the same frame, or NO_PRODUCER
+    producer: int  # the node that makes it, or NO_PRODUCER
     produce: int  # lines for each firing of the producer, or WHOLE
-    earlier_producer: int  # of a delay or a kept state: the node that made it some frames ago; or NO_PRODUCER
-    frames_back: int  # how many
+    first_origin: int  # a block that reads it waits for the `origins` from here
+    end_origin: int  # up to here
+    frames_back: int  # how long ago its oldest line was made, if it is a view or a kept state
     lines: int  # a frame
     width: int  # elements
     element_bytes: int
@@ -68,7 +69,16 @@ class StreamRow(Record):
     first_use: int  # the ports that read it stand in `uses` from here
     end_use: int  # up to here
     link: int  # over which its lines come and go
+    first_byte: int  # of a view, in its sources' lines
+    is_gathered: bool  # a view whose lines are found one by one
     merge_cycles: int  # of a whole output: to combine it with another stripe's
+
+
+class OriginRow(Record):
+    """A node that makes lines which are read through a stream."""
+
+    producer: int
+    frames_back: int
 
 
 class CoreRow(Record):
@@ -102,6 +112,8 @@ class RuntimeRow(Record):
     code_bytes: int
     glue_bytes: int
     stack_bytes: int  # for this application
+    gathering_bytes: int  # of code, in a block that has gathered views
+    gathered_glue_bytes: int  # and for each of those, besides `glue_bytes`
     step_cycles: int
     dma_setup_cycles: int
     dma_turn_cycles: int
@@ -130,6 +142,7 @@ class ProblemArrays(NamedTuple):
     nodes: Annotated[Array, NodeRow]
     ports: Annotated[Array, PortRow]
     streams: Annotated[Array, StreamRow]
+    origins: Annotated[Array, OriginRow]  # grouped by stream
     uses: Int64s  # the ports' numbers, grouped by stream
     cycles: Int64Table  # nodes × core types: one firing, with the runtime's step
     fixed_cycles: Int64Table  # likewise: the part of that which a narrower tile does not save

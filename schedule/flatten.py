@@ -16,6 +16,7 @@ from toolchain.schedule.arrays import (
     CoreTypeRow,
     LinkRow,
     NodeRow,
+    OriginRow,
     PortRow,
     ProblemArrays,
     RuntimeRow,
@@ -26,6 +27,8 @@ from toolchain.schedule.lines.footprint import (
     aligned,
     call_words,
     edge_words,
+    gathered_glue_bytes,
+    gathering_bytes,
     glue_bytes,
     home_of,
     is_in_place,
@@ -101,24 +104,41 @@ def _producer(stream: Stream) -> int:
     return NO_PRODUCER if stream.producer is None else stream.producer
 
 
-def _stream_rows(app: Application, machine: Machine, ports: Array) -> Array:
+def _origin_rows(app: Application) -> tuple[Array, Array]:
+    """Return the rows, and the end of each stream's. A source that no node makes has none."""
+    by_stream = [
+        [
+            (producer, origin.frames_back)
+            for origin in own
+            if (producer := app.streams[origin.stream].producer) is not None
+        ]
+        for own in app.origins
+    ]
+    pairs = [pair for own in by_stream for pair in own]
+    rows = OriginRow.rows(
+        len(pairs), producer=[producer for producer, _ in pairs], frames_back=[frames for _, frames in pairs]
+    )
+    return rows, np.cumsum([len(own) for own in by_stream], dtype=np.int64)
+
+
+def _stream_rows(app: Application, machine: Machine, ports: Array, end_origin: Array) -> Array:
     streams = app.streams
     use_counts = np.bincount(ports["stream"], minlength=len(streams))
     end_use = np.cumsum(use_counts)
-
-    kept_states = {node.kept_state for node in app.nodes}
-    frames_back = [1 if number in kept_states else stream.delay for number, stream in enumerate(streams)]
-    stored_producers = [_producer(streams[app.stored(number)]) for number in range(len(streams))]
-    always_stored = {*app.outputs, *app.history, *(stream.source for stream in streams)}
+    element_bytes = [stream.line_bytes // stream.width for stream in streams]
+    always_stored = {*app.outputs, *app.history, *app.shown}
     return StreamRow.rows(
         len(streams),
         producer=[_producer(stream) for stream in streams],
-        earlier_producer=np.where(frames_back, stored_producers, NO_PRODUCER),
-        frames_back=frames_back,
+        first_origin=end_origin - np.diff(end_origin, prepend=0),
+        end_origin=end_origin,
+        frames_back=[app.frames_back(number) for number in range(len(streams))],
+        first_byte=[stream.first_column * size for stream, size in zip(streams, element_bytes, strict=True)],
+        is_gathered=[app.is_gathered(number) for number in range(len(streams))],
         produce=[stream.produce for stream in streams],
         lines=[stream.lines for stream in streams],
         width=[stream.width for stream in streams],
-        element_bytes=[stream.line_bytes // stream.width for stream in streams],
+        element_bytes=element_bytes,
         columns_made=[stream.columns_made for stream in streams],
         pitch=[aligned(stream.line_bytes) for stream in streams],
         is_stored=[number in always_stored for number in range(len(streams))],
@@ -197,6 +217,8 @@ def _runtime_row(app: Application, machine: Machine) -> RuntimeRow:
     """Return the runtime's figures. A field of `Runtime` that `RuntimeRow` lacks is an error, so none is forgotten."""
     return RuntimeRow.new(
         **asdict(machine.runtime) | {"stack_bytes": stack_bytes(app, machine)},
+        gathering_bytes=gathering_bytes(machine),
+        gathered_glue_bytes=gathered_glue_bytes(machine),
         program_link=machine.link_number(machine.home(Content.PROGRAMS)),
         run_table_link=machine.link_number(machine.run_table_memory),
         run_table_latency=machine.run_table_memory.latency,
@@ -205,12 +227,14 @@ def _runtime_row(app: Application, machine: Machine) -> RuntimeRow:
 
 def make_arrays(app: Application, machine: Machine, tiles: bool = True) -> ProblemArrays:
     ports = _port_rows(app)
+    origins, end_origin = _origin_rows(app)
     links = link_rows(machine)
     cycles, fixed_cycles, allowed = _cycles_and_allowed_cores(app, machine, links)
     return ProblemArrays(
         nodes=_node_rows(app, machine, allowed),
         ports=ports,
-        streams=_stream_rows(app, machine, ports),
+        streams=_stream_rows(app, machine, ports, end_origin),
+        origins=origins,
         uses=np.argsort(ports["stream"], kind="stable"),
         cycles=cycles,
         fixed_cycles=fixed_cycles,

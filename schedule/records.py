@@ -13,6 +13,7 @@ MOST_TILES = 255  # of a block; the firmware multiplies this by a width, in 32 b
 MOST_HELD = 32  # tables that a core can keep from one run to the next
 MOST_RUNS = 20_000
 MOST_FRAMES = 256
+MOST_FRAME_CYCLE = 2**30  # the runtime counts frames to twice this, and a little more, in 32 bits
 MOST_DMA_STREAMS = 2**16  # of a block
 
 
@@ -52,6 +53,8 @@ PROGRAM = CRecord("tc_program", 12, 24)
 CORE = CRecord("tc_core", 28, 56)
 COUNTS = CRecord("tc_counts", 32, 32)
 STORE = CRecord("tc_store", 16, 24)
+VIEW = CRecord("tc_view", 12, 16)
+VIEW_PART = CRecord("tc_view_part", 36, 48)
 FRAME_ADDRESS = _in_words("*tc_stores->frames", 1)
 FRAME = CRecord("tc_frame", 28, 40)
 BINDING = _in_words("tc_binding", 2)

@@ -20,7 +20,7 @@ from toolchain.schedule.costs.model import (
 from toolchain.schedule.costs.script import Script
 from toolchain.schedule.lines.blocks import Span, Step
 from toolchain.schedule.lines.workspace import Action
-from toolchain.schedule.plan.frames import Run, lines_in_memory
+from toolchain.schedule.plan.frames import Run, lines_in_memory, reads_of
 from toolchain.schedule.plan.plan import Plan
 from toolchain.schedule.records import WORD_BYTES
 from toolchain.simulate.dma import DmaEngine, Process, until_ended, wake_waiter
@@ -120,15 +120,11 @@ class _Simulation:
 
     def _check_inputs(self, run: Run) -> None:
         app = self.plan.app
-        for step in self.plan.blocks[run.block].steps_that(Action.READ):
-            number = app.stored(step.subject)
-            stream = app.streams[number]
-            frame = run.frame - step.frames_back
-            if stream.producer is None or frame < 0:
-                continue
-            needed = self._region(run, step)
-            if sum(_common_area(needed, part) for part in self._written[number, frame]) < _common_area(needed, needed):
-                raise DependencyError(f"block {run.block} starts before stream {stream.name!r} is complete")
+        for stream, frame, lines, columns in reads_of(app, self.plan.blocks[run.block], run):
+            needed = lines, columns
+            if sum(_common_area(needed, part) for part in self._written[stream, frame]) < _common_area(needed, needed):
+                name = app.streams[stream].name
+                raise DependencyError(f"block {run.block} starts before stream {name!r} is complete")
 
     def _load_program(self, core: int, script: Script, dma: DmaEngine) -> Process:
         arrays = self.plan.arrays
@@ -148,7 +144,7 @@ class _Simulation:
         makers: dict[int, Callable[[], Transfer]] = {}
         for number, (step, (size, busy)) in enumerate(zip(steps, lines, strict=True)):
             if step.is_dma:
-                stream = self.plan.app.stored(step.subject)
+                stream = step.subject
                 link = int(self.plan.arrays.streams["link"][stream])
                 makers[number] = partial(Transfer, run.core, stream, link, step.action == Action.WRITE, size, busy)
         return makers
@@ -160,7 +156,7 @@ class _Simulation:
         """
         env = self.env
         steps = self.plan.blocks[run.block].steps
-        setup_cycles = self.plan.machine.runtime.dma_setup_cycles
+        setup_cycles = script.costs["setup_cycles"].tolist()  # by step
         copies_itself = self.plan.machine.cores[run.core].copies_itself
         new_line = self._line_makers(run, script)
         last_started: dict[int, Transfer] = {}  # by step
@@ -181,7 +177,7 @@ class _Simulation:
                     yield from until_ended(env, previous)
                     owed = 0
             for _ in range(lines):
-                yield env.timeout(owed + setup_cycles)
+                yield env.timeout(owed + setup_cycles[step_number])
                 owed = 0
                 transfer = new_line[step_number]()
                 dma.start(transfer)

@@ -66,7 +66,7 @@ def _play(arrays: ProblemArrays, script: Script, free_at: _FreeAt, core_type: in
         began = now
         now = max(now, cost.last_end)
         for _ in range(turn.lines):
-            now += arrays.runtime.dma_setup_cycles
+            now += cost.setup_cycles
             cost.last_end = _start_transfer(free_at, link, arrays.links[link].latency, cost.busy_cycles, now)
             if arrays.core_types[core_type].copies_itself:
                 now = cost.last_end

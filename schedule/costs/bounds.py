@@ -9,11 +9,12 @@ Only needed firings count. A crop leaves some out, which no mapping has to fire.
 """
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.apps.model import WHOLE, Application, Use
+from toolchain.apps.model import WHOLE, Application, Stream, Use
 from toolchain.jit.types import Array
 from toolchain.schedule.arrays import ProblemArrays
 from toolchain.schedule.costs.cycle_ratio import Dependency, cycle_ratio
@@ -48,19 +49,23 @@ def lower_bounds(app: Application, arrays: ProblemArrays, frames: int) -> Bounds
     )
 
 
-def _firings_for(app: Application, stream: int, lines: range) -> range:
-    """Return the firings of a stream's producer that make these lines."""
-    made = app.streams[app.stored(stream)]
-    firings = range(app.nodes[made.producer or 0].firings)
-    if made.produce == WHOLE:
-        return firings
-    if app.streams[stream].bottom_up != made.bottom_up:
-        lines = range(made.lines - lines.stop, made.lines - lines.start)
-    return range(lines.start // made.produce, (lines.stop - 1) // made.produce + 1)
-
-
 def _lines_seen(app: Application, use: Use, firings: range) -> range:
     return use.lines_seen(firings.start, firings.stop, app.streams[use.stream].lines)
+
+
+def _awaited_firings(app: Application, use: Use, firings: range) -> Iterator[tuple[int, range, int]]:
+    """Yield each node that makes what these firings see at a port, with its own firings and how many frames ago."""
+    seen = _lines_seen(app, use, firings)
+    for stream, frames_back, lines, _ in app.origins_of_lines(use.stream, seen.start, seen.stop):
+        made = app.streams[stream]
+        if made.producer is None:
+            continue
+        if made.bottom_up:
+            lines = range(made.lines - lines.stop, made.lines - lines.start)
+        if made.produce == WHOLE:
+            yield made.producer, range(app.nodes[made.producer].firings), frames_back
+        else:
+            yield made.producer, range(lines.start // made.produce, (lines.stop - 1) // made.produce + 1), frames_back
 
 
 def _needed_firings(app: Application) -> list[range]:
@@ -68,7 +73,7 @@ def _needed_firings(app: Application) -> list[range]:
 
     A node fires least if all its consumers share its block, and then from the first line needed to the last.
     """
-    stored = {*app.outputs, *app.history, *(stream.source for stream in app.streams)}
+    stored = {*app.outputs, *app.history, *app.shown}
     wanted: list[list[range]] = [[] for _ in app.nodes]
     needed = []
     for node, parts in zip(reversed(app.nodes), reversed(wanted), strict=True):
@@ -78,10 +83,16 @@ def _needed_firings(app: Application) -> list[range]:
             firings = range(first, max(part.stop for part in parts))
         needed.append(firings)
         for use in node.inputs:
-            producer = app.streams[use.stream].producer
-            if producer is not None:
-                wanted[producer].append(_firings_for(app, use.stream, _lines_seen(app, use, firings)))
+            for producer, awaited, frames_back in _awaited_firings(app, use, firings):
+                if frames_back == 0:
+                    wanted[producer].append(awaited)
     return needed[::-1]
+
+
+def _may_skip_lines(stream: Stream) -> bool:
+    """Return whether a view may leave out lines of a frame between its lowest and its highest there."""
+    sources = {part.source for part in stream.parts}
+    return len(sources) < len(stream.parts) or any(abs(part.step) > 1 or part.repeats > 1 for part in stream.parts)
 
 
 def _dependencies(app: Application, needed: list[range]) -> list[Dependency]:
@@ -92,11 +103,9 @@ def _dependencies(app: Application, needed: list[range]) -> list[Dependency]:
     dependencies = []
     for number, node in enumerate(app.nodes):
         for use in node.inputs:
-            producer = app.streams[app.stored(use.stream)].producer
-            if producer is None:
-                continue
-            if _firings_for(app, use.stream, _lines_seen(app, use, needed[number])) == needed[producer]:
-                dependencies.append(Dependency(producer, number, app.streams[use.stream].delay))
+            for producer, awaited, frames_back in _awaited_firings(app, use, needed[number]):
+                if awaited == needed[producer] and not _may_skip_lines(app.streams[use.stream]):
+                    dependencies.append(Dependency(producer, number, frames_back))
         if node.kept_state is not None:
             dependencies.append(Dependency(number, number, frames_back=1))
     return dependencies
@@ -135,7 +144,7 @@ def _priced_times(node_cycles: Array, allowed: Array) -> Array:
 def _traffic(app: Application, arrays: ProblemArrays, needed: list[range], frames: int) -> int:
     """Return the least time for which the busiest link is occupied.
 
-    The lines that a port sees of an input or a delay are read at least once a frame, and those of a constant once.
+    The lines that a port sees of an input or a view are read at least once a frame, and those of a constant once.
     Each line of an output or a history is written. A link serves one such transfer at a time.
     """
     lines_read = np.zeros(len(app.streams), np.int64)

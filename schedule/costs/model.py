@@ -26,8 +26,18 @@ WORDS_FOR_A_WAIT = 4
 WORDS_FOR_A_LOAD = 11
 
 
-# Transfers. The core spends `dma_setup` on each. It then holds a channel for the link's latency and its busy cycles.
+# Transfers. The core first sets each up. It then holds a channel for the link's latency and its busy cycles.
 # A core without DMA is itself that channel.
+
+
+@rule
+def setup_cycles(arrays: ProblemArrays, stream: int) -> int:
+    """Return the cycles in which a core starts the transfer of one line of a stream.
+
+    A gathered view must find the line first. That is about the work of seeking a port's lines.
+    """
+    runtime = arrays.runtime
+    return runtime.dma_setup_cycles + (runtime.seek_cycles if arrays.streams[stream].is_gathered else 0)
 
 
 @rule
@@ -49,7 +59,8 @@ def line_transfer(arrays: ProblemArrays, need: BlockNeed, step: StepRow, tile: i
     stream = arrays.streams[step.subject]
     link = arrays.links[stream.link]
     first_column, end_column = moved_columns(need, step.action, step.per_unit, stream.width, tile)
-    size = burst_bytes(link, first_column * stream.element_bytes, end_column * stream.element_bytes)
+    first_byte = stream.first_byte + first_column * stream.element_bytes
+    size = burst_bytes(link, first_byte, stream.first_byte + end_column * stream.element_bytes)
     return size, busy_cycles(link, size, step.action == Action.WRITE)
 
 

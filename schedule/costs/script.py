@@ -17,6 +17,7 @@ from toolchain.schedule.costs.model import (
     firing_refill_cycles,
     line_transfer,
     preparing_cycles,
+    setup_cycles,
     tick_cycles,
 )
 from toolchain.schedule.lines.blocks import Block
@@ -41,7 +42,8 @@ class StepCost(Record):
     turn_cycles: int  # of a firing, or of a DMA stream's turn
     refill_cycles: float  # of the cache, in a firing
     kernel_cycles: int  # of a node: in its kernel, in all firings
-    line_bytes: int  # of a DMA stream: one transfer, in whole bursts
+    setup_cycles: int  # of a DMA stream: to start one transfer
+    line_bytes: int  # that transfer, in whole bursts
     busy_cycles: int  # and how long that occupies its link
     # The rest is working space.
     turn: int  # its next
@@ -87,6 +89,7 @@ def _price_steps(arrays: ProblemArrays, script: Script, tile: int, core_type: in
             script.totals.preparing_cycles += node.fill_cycles
         else:
             cost.turn_cycles = arrays.runtime.dma_turn_cycles
+            cost.setup_cycles = setup_cycles(arrays, step.subject)
             cost.line_bytes, cost.busy_cycles = line_transfer(arrays, script.need, step, tile)
 
 
@@ -114,8 +117,8 @@ def _take_turn(arrays: ProblemArrays, script: Script, number: int) -> None:
     listed.cycles = _cycles_since_the_last_turn(totals)
     listed.step = number
     listed.lines = max(min((turn + 1) * step.chunk, step.end) - max(turn * step.chunk, step.first), 0)
-    totals.dma_cycles += cost.turn_cycles + listed.lines * arrays.runtime.dma_setup_cycles
-    totals.compute_cycles += listed.lines * arrays.runtime.dma_setup_cycles
+    totals.dma_cycles += cost.turn_cycles + listed.lines * cost.setup_cycles
+    totals.compute_cycles += listed.lines * cost.setup_cycles
     if step.action == Action.MERGE and cost.turn == cost.end_turn:  # the other runs' part has now arrived
         totals.elapsed += arrays.streams[step.subject].merge_cycles
 

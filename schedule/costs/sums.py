@@ -15,6 +15,7 @@ from toolchain.schedule.costs.model import (
     firing_refill_cycles,
     line_transfer,
     preparing_cycles,
+    setup_cycles,
     tick_cycles,
 )
 from toolchain.schedule.costs.run_costs import Part, PieceCosts, add_transfers, part_of
@@ -46,7 +47,7 @@ def stripe_overhead(arrays: ProblemArrays, need: BlockNeed, steps: Steps) -> flo
         if step.action == Action.FIRE:
             cycles += cursor_cycles(arrays, step, step.first, step.end)
         else:
-            cycles += turns * runtime.dma_turn_cycles + (step.end - step.first) * runtime.dma_setup_cycles
+            cycles += turns * runtime.dma_turn_cycles + (step.end - step.first) * setup_cycles(arrays, step.subject)
     if all_turns == 0:
         return 0.0
     ticks = min((last_tick - first_tick) // need.tick_unit + 1, all_turns)
@@ -54,10 +55,10 @@ def stripe_overhead(arrays: ProblemArrays, need: BlockNeed, steps: Steps) -> flo
 
 
 @inlined
-def _batch_cycles(arrays: ProblemArrays, link: int, core: CoreTypeRow, lines: int, busy: int) -> float:
+def _batch_cycles(arrays: ProblemArrays, stream: int, core: CoreTypeRow, lines: int, busy: int) -> float:
     """Return the time from the start of a DMA stream's turn to the end of the lines that it starts."""
-    setup = arrays.runtime.dma_setup_cycles
-    latency = arrays.links[link].latency
+    setup = setup_cycles(arrays, stream)
+    latency = arrays.links[arrays.streams[stream].link].latency
     channels = core.dma_channels
     by_core = lines * (setup + latency + busy) if core.copies_itself else lines * setup + latency + busy
     by_link = setup + latency + lines * float(busy)
@@ -73,8 +74,8 @@ def _whole_transfer_cycles(arrays: ProblemArrays, step: StepRow, core: CoreTypeR
     runtime = arrays.runtime
     stream = arrays.streams[step.subject]
     lines = step.end - step.first
-    on_core = lines * runtime.dma_setup_cycles + runtime.dma_turn_cycles
-    cycles = runtime.dma_turn_cycles + max(float(on_core), _batch_cycles(arrays, stream.link, core, lines, busy))
+    on_core = lines * setup_cycles(arrays, step.subject) + runtime.dma_turn_cycles
+    cycles = runtime.dma_turn_cycles + max(float(on_core), _batch_cycles(arrays, step.subject, core, lines, busy))
     return cycles + stream.merge_cycles if step.action == Action.MERGE else cycles
 
 
@@ -126,10 +127,10 @@ def sum_piece(
             turns = end_turn - first_turn - 1
             most_turns = max(most_turns, turns)
             demand.waits = max(demand.waits, turns)
-            one_turn = _batch_cycles(arrays, stream.link, core, min(count, step.chunk), busy)
+            one_turn = _batch_cycles(arrays, step.subject, core, min(count, step.chunk), busy)
             slowest_stream = max(slowest_stream, one_turn * max(count / step.chunk, 1.0))
             on_channels += count * float(arrays.links[stream.link].latency + busy) / core.dma_channels
-            exposed = one_turn - min(count, step.chunk) * runtime.dma_setup_cycles - runtime.dma_turn_cycles
+            exposed = one_turn - min(count, step.chunk) * setup_cycles(arrays, step.subject) - runtime.dma_turn_cycles
             if step.action == Action.READ:
                 first_read = max(first_read, exposed)
             else:

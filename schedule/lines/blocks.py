@@ -18,14 +18,20 @@ from toolchain.schedule.records import MOST_TILES
 Span = tuple[int, int]  # first and end
 
 
-def covered(spans: Iterable[Span]) -> int:
-    """Return how many places lie in at least one of the spans."""
-    count = 0
+def merged(spans: Iterable[Span]) -> list[Span]:
+    """Return the places that lie in at least one of the spans, as spans that do not overlap."""
+    apart: list[Span] = []
     reached = 0
     for first, end in sorted(spans):
-        count += max(end - max(first, reached), 0)
-        reached = max(reached, end)
-    return count
+        if end > max(first, reached):
+            apart.append((max(first, reached), end))
+            reached = end
+    return apart
+
+
+def covered(spans: Iterable[Span]) -> int:
+    """Return how many places lie in at least one of the spans."""
+    return sum(end - first for first, end in merged(spans))
 
 
 @dataclass(frozen=True)
@@ -39,7 +45,6 @@ class Step:
     offset: int
     chunk: int  # lines a turn; 1 for a node
     spans: tuple[Span, ...]  # by stripe: the firings, or for DMA the lines
-    frames_back: int = 0  # of a read
 
     @property
     def is_dma(self) -> bool:
@@ -111,13 +116,12 @@ def _step_rows(arrays: ProblemArrays, workspace: BlockWorkspace, members: Array,
     return rows
 
 
-def _steps(arrays: ProblemArrays, rows: Array) -> tuple[Step, ...]:
+def _steps(rows: Array) -> tuple[Step, ...]:
     steps = []
     all_spans = rows[["first", "end"]].T.tolist()
     fields = rows[0][["action", "phase", "subject", "period", "offset", "chunk"]].tolist()
     for (action, phase, subject, period, offset, chunk), spans in zip(fields, all_spans, strict=True):
-        frames_back = int(arrays.streams["frames_back"][subject]) if action == Action.READ else 0
-        steps.append(Step(Action(action), Phase(phase), subject, period, offset, chunk, tuple(spans), frames_back))
+        steps.append(Step(Action(action), Phase(phase), subject, period, offset, chunk, tuple(spans)))
     return tuple(steps)
 
 
@@ -130,7 +134,7 @@ def plan_block(
     step_rows = _step_rows(arrays, workspace, members, stripes)
     return Block(
         nodes=tuple(members.tolist()),
-        steps=_steps(arrays, step_rows),
+        steps=_steps(step_rows),
         memory=lay_out_memory(arrays, workspace, members),
         cores=tuple(cores.tolist()),
         need=BlockNeed.copy_of(workspace.need),

@@ -13,6 +13,8 @@ _GLUE_UNIT = 128
 _CALLING_CODE_BYTES = 24
 _COMBINING_CODE_BYTES = 264  # that fills and merges an output
 _KEEPING_CODE_BYTES = 40  # that brings a kept state back
+_GATHERING_CODE_BYTES = 896  # tc_gathering_turn, with the port's start of a transfer
+_GATHERING_CALL_BYTES = 32
 _NODE_BYTES = NODE_STEP.size + _CALLING_CODE_BYTES
 _COMBINING_BYTES = BUFFER.size + TRANSFER_STEP.size + _COMBINING_CODE_BYTES
 _KEEPING_BYTES = BUFFER.size + TRANSFER_STEP.size + _KEEPING_CODE_BYTES
@@ -55,6 +57,16 @@ def glue_bytes(node: Node, machine: Machine) -> int:
     if node.kept_state is not None:
         size += _KEEPING_BYTES
     return math.ceil(machine.runtime.glue_bytes * max(size / _GLUE_UNIT, 1))
+
+
+def gathering_bytes(machine: Machine) -> int:
+    """Return the code with which a block finds the lines of all its gathered views."""
+    return math.ceil(machine.runtime.glue_bytes * _GATHERING_CODE_BYTES / _GLUE_UNIT)
+
+
+def gathered_glue_bytes(machine: Machine) -> int:
+    """Return what a gathered view adds to a block's program, beyond any other DMA stream."""
+    return math.ceil(machine.runtime.glue_bytes * _GATHERING_CALL_BYTES / _GLUE_UNIT)
 
 
 def stack_bytes(app: Application, machine: Machine) -> int:

@@ -11,7 +11,7 @@ last. A table in place counts as a whole buffer that is read, but has only its p
 from toolchain.apps.model import WHOLE
 from toolchain.jit.decorators import inlined, kernel, subroutine
 from toolchain.jit.types import Int64s
-from toolchain.schedule.arrays import NO_PRODUCER, ProblemArrays
+from toolchain.schedule.arrays import ProblemArrays
 from toolchain.schedule.lines.workspace import NEVER, BlockWorkspace, NodePlan
 from toolchain.schedule.records import TRANSFER_WORDS, WORD_BYTES
 
@@ -78,8 +78,9 @@ def _list_buffers(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int
             buffer = workspace.buffers[port.stream]
             if buffer.stamp != need.stamp:  # a producer in the block would have come earlier
                 _add_buffer(workspace, port.stream, stream.lines, True)
-                if stream.producer != NO_PRODUCER and workspace.nodes[stream.producer].stamp == need.stamp:
-                    need.is_possible = False
+                for origin in arrays.origins[stream.first_origin : stream.end_origin]:
+                    if origin.frames_back == 0 and workspace.nodes[origin.producer].stamp == need.stamp:
+                        need.is_possible = False
             if port.consume == WHOLE:
                 continue
             buffer.reach = max(buffer.reach, port.window)
@@ -245,6 +246,7 @@ def _count_bytes(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int6
         edge_words = max(edge_words, node.edge_words)
 
     need.staging_bytes = 0
+    gathered_views = 0
     for number in workspace.streams[: need.buffer_count]:
         buffer = workspace.buffers[number]
         stream = arrays.streams[number]
@@ -256,10 +258,13 @@ def _count_bytes(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int6
         if buffer.is_read or buffer.is_written:
             need.program_bytes += runtime.glue_bytes
             words += 0 if stream.is_in_place else TRANSFER_WORDS
+        gathered_views += stream.is_gathered
         if buffer.is_merged:
             need.staging_bytes = max(need.staging_bytes, size)
         if buffer.is_merged or (stream.frames_back and not buffer.is_read):  # it is read as well as written
             words += TRANSFER_WORDS
+    if gathered_views:
+        need.program_bytes += runtime.gathering_bytes + gathered_views * runtime.gathered_glue_bytes
     need.lasting_bytes = runtime.stack_bytes + lasting_bytes + (words + edge_words) * WORD_BYTES
 
 

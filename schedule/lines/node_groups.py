@@ -60,12 +60,16 @@ def _merge_cycles(arrays: ProblemArrays, group_of: Array) -> Array:
     """
     import networkx as nx  # slow to import, and most applications never get here
 
-    producers = arrays.streams["producer"][arrays.ports["stream"]]
-    between_nodes = producers != NO_PRODUCER
-    tails = group_of[producers[between_nodes]].tolist()
-    heads = group_of[arrays.ports["node"][between_nodes]].tolist()
+    origins = arrays.origins[["producer", "frames_back"]].tolist()
+    read = arrays.streams[["first_origin", "end_origin"]][arrays.ports["stream"]].tolist()  # by port
+    arcs = [
+        (group_of[producer], group_of[node])
+        for node, (first, end) in zip(arrays.ports["node"].tolist(), read, strict=True)
+        for producer, frames_back in origins[first:end]
+        if frames_back == 0
+    ]
     merged_into = np.arange(len(group_of))
-    for groups in nx.strongly_connected_components(nx.DiGraph(zip(tails, heads, strict=True))):
+    for groups in nx.strongly_connected_components(nx.DiGraph(arcs)):
         merged_into[list(groups)] = min(groups)
     return merged_into[group_of]
 

@@ -79,7 +79,7 @@ class BlockNeed(Record):
 
     stamp: int  # a new one for each block planned, which saves clearing the workspace
     buffer_count: int
-    is_possible: bool  # false if it reads one of its own streams in the other order
+    is_possible: bool  # false if it reads a view of what it makes in the same frame
     program_bytes: int
     kernel_bytes: int  # of that: the kernels' code
     lasting_bytes: int  # of data memory, whatever the tiles are

@@ -1,9 +1,10 @@
 """Place each frame of each stream in its shared memory, and add the waits that keep it intact."""
 
 import functools
+import itertools
 import operator
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from toolchain.platforms.model import Machine
 from toolchain.schedule.lines.blocks import Block, Span, Step
 from toolchain.schedule.lines.workspace import Action
 from toolchain.schedule.plan.placement import place
-from toolchain.schedule.plan.resident import frame_size, resident_bytes
+from toolchain.schedule.plan.resident import frame_size, old_frames, resident_bytes
 
 
 class Run(NamedTuple):
@@ -86,17 +87,17 @@ def _slots(app: Application, machine: Machine, blocks: Sequence[Block], runs: Se
             slots[stream, frame] = Slot(stream, frame, frame_size(app, machine, stream), writers=[], readers=[])
         return slots[stream, frame]
 
-    for frame in sorted({run.frame for run in runs}):
+    frames = 1 + max(run.frame for run in runs)
+    for frame in range(frames):
         for stream in app.inputs:  # even one that nothing reads
             slot(stream, frame)
-    for stream, frames_back in app.history.items():
+    for stream, frames_back in old_frames(app, frames).items():
         for frame in range(-frames_back, 0):
             slot(stream, frame)
     for number, run in enumerate(runs):
-        for step in blocks[run.block].steps_that(Action.READ):
-            stream = app.stored(step.subject)
-            if app.streams[stream].content is None:
-                slot(stream, run.frame - step.frames_back).readers.append(number)
+        for stream in blocks[run.block].streams(Action.READ):
+            for origin in app.origins[stream] if not app.is_constant(stream) else ():
+                slot(origin.stream, run.frame - origin.frames_back).readers.append(number)
         for stream in blocks[run.block].streams(Action.WRITE):
             slot(stream, run.frame).writers.append(number)
     return list(slots.values())
@@ -107,6 +108,26 @@ def lines_in_memory(app: Application, step: Step, stripe: int) -> Span:
     first, end = step.spans[stripe]
     stream = app.streams[step.subject]
     return (stream.lines - end, stream.lines - first) if stream.bottom_up else (first, end)
+
+
+class Read(NamedTuple):
+    """The part of one stored frame that a run reads."""
+
+    stream: int
+    frame: int
+    lines: Span
+    columns: Span
+
+
+def reads_of(app: Application, block: Block, run: Run) -> Iterator[Read]:
+    """Yield what a run reads of the frames that other runs write."""
+    for step in block.steps_that(Action.READ):
+        stream = app.streams[step.subject]
+        first, end = block.columns(step, run.tile, stream.width)
+        columns = stream.first_column + first, stream.first_column + end
+        for source, frames_back, lines, _ in app.origins_of_lines(step.subject, *step.spans[run.stripe]):
+            if app.streams[source].producer is not None and run.frame >= frames_back:
+                yield Read(source, run.frame - frames_back, (lines.start, lines.stop), columns)
 
 
 def _overlapping(span: Span, others: list[Span]) -> list[int]:
@@ -126,15 +147,10 @@ def waits_for_data(app: Application, blocks: Sequence[Block], runs: Sequence[Run
     waits: list[set[int]] = [set() for _ in runs]
     for run, awaited in zip(runs, waits, strict=True):
         heed_cutoff()
-        block = blocks[run.block]
-        for step in block.steps_that(Action.READ):
-            frame = run.frame - step.frames_back
-            if app.stored(step.subject) not in written or frame < 0:
-                continue
-            writer, lines, columns = written[app.stored(step.subject)]
-            stripes = _overlapping(lines_in_memory(app, step, run.stripe), lines)
-            tiles = _overlapping(block.columns(step, run.tile, app.streams[step.subject].width), columns)
-            awaited.update(number_of[writer, stripe, tile, frame] for stripe in stripes for tile in tiles)
+        for read in reads_of(app, blocks[run.block], run):
+            writer, lines, columns = written[read.stream]
+            pieces = itertools.product(_overlapping(read.lines, lines), _overlapping(read.columns, columns))
+            awaited.update(number_of[writer, stripe, tile, read.frame] for stripe, tile in pieces)
     return waits
 
 

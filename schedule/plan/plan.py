@@ -86,7 +86,7 @@ class Plan:
         """Return whether such a transfer writes an output of the application, or reads an input or a constant."""
         if writing:
             return stream in self.app.outputs
-        return self.app.streams[self.app.stored(stream)].producer is None
+        return all(self.app.streams[source].producer is None for source in self.app.sources(stream))
 
     def _skipped_steps(self, run: int) -> frozenset[int]:
         """Return the steps of its block that a run has no need of."""

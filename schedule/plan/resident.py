@@ -17,11 +17,14 @@ from toolchain.schedule.records import (
     COUNTS,
     FRAME,
     FRAME_ADDRESS,
+    MOST_FRAME_CYCLE,
     PROGRAM,
     RUN,
     RUN_NUMBER,
     SPAN,
     STORE,
+    VIEW,
+    VIEW_PART,
     WORD_BYTES,
 )
 
@@ -67,6 +70,19 @@ def frame_size(app: Application, machine: Machine, stream: int) -> int:
     return rounded_up(stored_pitch(app, machine, stream) * app.streams[stream].lines, multiple)
 
 
+def old_frames(app: Application, frames: int) -> dict[int, int]:
+    """Return the places that each stream's ring has for the frames before those of one `tc_run_all()`.
+
+    The firmware's count of frames must start again when all rings are back where they were. If that would take too
+    long, the rings grow to powers of two.
+    """
+    if math.lcm(frames, *(frames + frames_back for frames_back in app.history.values())) <= MOST_FRAME_CYCLE:
+        return app.history
+    return {
+        stream: 2 ** (frames + frames_back - 1).bit_length() - frames for stream, frames_back in app.history.items()
+    }
+
+
 def zero_line_bytes(app: Application) -> int:
     """Return the size of the constant line of zeros, which stands for all frames before the first."""
     return aligned(max((app.streams[stream].line_bytes for stream in app.history), default=0))
@@ -87,14 +103,18 @@ def most_table_bytes(
     cores = len(machine.cores)
     size = _LIST_END_BYTES + cores * _CORE_BYTES + blocks * _PROGRAM_BYTES + spans * SPAN.size
     size += runs * (_RUN_BYTES + RUN_NUMBER.size * (min(cores, runs) - 1))
-    size += stores * (STORE.size + frames * FRAME_ADDRESS.size) + sum(app.history.values()) * FRAME_ADDRESS.size
+    size += (
+        stores * (STORE.size + frames * FRAME_ADDRESS.size) + sum(old_frames(app, frames).values()) * FRAME_ADDRESS.size
+    )
+    for number in filter(app.is_gathered, range(len(app.streams))):
+        size += VIEW.size + len(app.streams[number].parts) * VIEW_PART.size
     for stream in (*app.input_streams, *app.output_streams):
         size += frames * _FRAME_BYTES + aligned(len(stream.name.encode()) + 1)
     return size
 
 
 def _table_bytes(app: Application, machine: Machine, blocks: Sequence[Block], frames: int) -> int:
-    moved = {app.stored(step.subject) for block in blocks for step in block.steps if step.is_dma}
+    moved = {source for block in blocks for step in block.steps if step.is_dma for source in app.sources(step.subject)}
     constants = {number for number, stream in enumerate(app.streams) if stream.content is not None}
     return most_table_bytes(
         app,
@@ -103,7 +123,7 @@ def _table_bytes(app: Application, machine: Machine, blocks: Sequence[Block], fr
         blocks=len(blocks),
         runs=frames * sum(block.pieces for block in blocks),
         spans=sum(block.stripes * len(block.steps) for block in blocks),
-        stores=len({*moved, *constants, *app.inputs}),
+        stores=len({*moved, *constants, *app.inputs, *app.shown}),
     )
 
 

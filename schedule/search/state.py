@@ -4,7 +4,7 @@ from typing import Annotated, NamedTuple
 
 from toolchain.jit.decorators import inlined, kernel
 from toolchain.jit.types import Array, Int64s, Record, int64s
-from toolchain.schedule.arrays import NO_PRODUCER, ProblemArrays
+from toolchain.schedule.arrays import ProblemArrays
 from toolchain.schedule.costs.run_costs import RunCosts, new_run_costs
 from toolchain.schedule.lines.workspace import BlockWorkspace, new_block_workspace
 from toolchain.schedule.search.contention import Replay, new_replay
@@ -48,7 +48,8 @@ class SearchState(NamedTuple):
 def new_search_state(
     arrays: ProblemArrays, frames: int, most_pieces: int, most_runs: int, most_blocks: int
 ) -> SearchState:
-    most_arcs = len(arrays.ports) + len(arrays.nodes)  # a kept state has one too
+    origin_counts = arrays.streams["end_origin"] - arrays.streams["first_origin"]
+    most_arcs = int(origin_counts[arrays.ports["stream"]].sum()) + len(arrays.nodes)  # a kept state has one too
     rows = most_blocks + SPARE_ROWS
     tasks = new_tasks(rows, most_arcs, most_pieces, arrays.cores["core_type"])
     return SearchState(
@@ -93,13 +94,13 @@ def is_empty(member_start: Int64s, block: int) -> bool:
 
 @inlined
 def _link_if_delayed(arrays: ProblemArrays, state: SearchState, stream: int, arcs: int) -> int:
-    """Add an arc from the block that made the stream in an earlier frame, if one did. Return the new count of arcs."""
-    producer = arrays.streams[stream].earlier_producer
-    if producer == NO_PRODUCER:
-        return arcs
-    state.tasks.predecessor[arcs] = state.block_of[producer]
-    state.tasks.frames_back[arcs] = arrays.streams[stream].frames_back
-    return arcs + 1
+    """Add an arc from each block that made lines of the stream in an earlier frame. Return the new count of arcs."""
+    for origin in arrays.origins[arrays.streams[stream].first_origin : arrays.streams[stream].end_origin]:
+        if origin.frames_back:
+            state.tasks.predecessor[arcs] = state.block_of[origin.producer]
+            state.tasks.frames_back[arcs] = origin.frames_back
+            arcs += 1
+    return arcs
 
 
 @kernel
@@ -125,15 +126,14 @@ def link_blocks(arrays: ProblemArrays, state: SearchState) -> None:
         for member in members:
             node = arrays.nodes[member]
             for port in range(node.first_port, node.end_port):
-                producer = arrays.streams[arrays.ports[port].stream].producer
-                if producer == NO_PRODUCER:
-                    continue
-                source = state.block_of[producer]
-                if state.linked_to[source] != block:
-                    state.linked_to[source] = block
-                    tasks.predecessor[arcs] = source
-                    tasks.frames_back[arcs] = 0
-                    arcs += 1
+                stream = arrays.streams[arrays.ports[port].stream]
+                for number in range(stream.first_origin, stream.end_origin):
+                    source = state.block_of[arrays.origins[number].producer]
+                    if arrays.origins[number].frames_back == 0 and state.linked_to[source] != block:
+                        state.linked_to[source] = block
+                        tasks.predecessor[arcs] = source
+                        tasks.frames_back[arcs] = 0
+                        arcs += 1
         tasks.end_arc[block] = arcs
         if len(state.timetable.placed) > 1:  # with one frame, nothing waits for an earlier one
             for member in members:

@@ -89,6 +89,37 @@ def _output_port(rng, firings, is_bottom_up):
     return kind, port if kind == "in order" else port | {"combine": kind}
 
 
+def _part(rng, name, shape):
+    """Draw some lines of a stream, of this frame and perhaps of those before."""
+    part = {"count": rng.randint(1, 6), "step": rng.choice([1, 1, 0, 2, -1, -3])}
+    part |= {"repeats": rng.choice([1, 1, 2, 4]), "repeat_step": rng.randint(-4, 4)}
+    highest = shape.lines - 1 - rng.choice([0, 0, rng.randrange(shape.lines), rng.randrange(3 * shape.lines)])
+    return part | {"of": name, "first": highest - max(_lines_of(part | {"first": 0}))}
+
+
+def _lines_of(part):
+    runs = range(part["repeats"])
+    return [
+        part["first"] + run * part["repeat_step"] + at * part["step"] for run in runs for at in range(part["count"])
+    ]
+
+
+def _add_view(rng, tree, streams, name):
+    stored = [stream for stream in streams if stream not in (*tree["delays"], *tree["views"])]
+    sources = rng.choices(stored, k=rng.choice([1, 1, 2, 3]))
+    parts = [_part(rng, source, streams[source]) for source in sources]
+    for number, part in enumerate(parts):
+        if part["first"] < 0 and rng.random() < 0.6:
+            shape = Shape(streams[part["of"]].width, rng.randint(1, 5))
+            part["earlier"] = f"before_{name}_{number}"
+            values = [rng.randint(-99, 99) for _ in range(shape.width * shape.lines)]
+            tree["constants"][part["earlier"]] = shape.tree() | {"values": values}
+    narrowest = min(streams[source].width for source in sources)
+    first_column = rng.choice([0, rng.randrange(narrowest)])
+    streams[name] = Shape(narrowest - first_column, sum(len(_lines_of(part)) for part in parts))
+    tree["views"][name] = streams[name].tree() | {"first_column": first_column, "parts": parts}
+
+
 def random_streams(seed, nodes):
     rng = random.Random(seed)
     lines = rng.randint(1, 30)
@@ -100,16 +131,19 @@ def random_streams(seed, nodes):
         "inputs": {"input": streams["input"].tree()},
         "constants": {"fixed": streams["fixed"].tree() | {"values": values}},
         "delays": {},
+        "views": {},
         "kernels": {},
         "nodes": [],
     }
     open_loops = []  # delays that are read before their source is made
     for number in range(nodes):
         if rng.random() < 0.3:
-            source = rng.choice(list(streams))
+            source = rng.choice([name for name in streams if name not in tree["views"]])
             streams[f"old{number}"] = streams[source]
             tree["delays"][f"old{number}"] = streams[source].tree() | {"of": source, "frames": rng.choice([1, 1, 2, 4])}
             open_loops.append(f"old{number}")
+        if rng.random() < 0.3:
+            _add_view(rng, tree, streams, f"view{number}")
         is_bottom_up = rng.random() < 0.12
         names, inputs, firings = _input_ports(rng, streams, is_bottom_up)
         outputs = [_output_port(rng, firings, is_bottom_up) for _ in range(rng.choice([1, 1, 2]))]
@@ -193,18 +227,38 @@ def _run_node(kernel, sources, state):
     return frames, state
 
 
+def _constant(tree, name):
+    constant = tree["constants"][name]
+    return np.array(constant["values"], np.int16).reshape(constant["lines"], -1)
+
+
+def _viewed(tree, view, frames):
+    """Return a view's lines, from all frames so far. It has none until its sources are made."""
+    if any(part["of"] not in frames[-1] for part in view["parts"]):
+        return None
+    lines = []
+    for part in view["parts"]:
+        since_the_start = np.concatenate([frame[part["of"]] for frame in frames])
+        earlier = _constant(tree, part["earlier"]) if "earlier" in part else 0 * since_the_start
+        for line in _lines_of(part):
+            line += len(since_the_start) - len(frames[-1][part["of"]])
+            whole = since_the_start[line] if line >= 0 else earlier[line % len(earlier)]
+            lines.append(whole[view["first_column"] :][: view["width"]])
+    return np.array(lines)
+
+
 def interpret(tree, input_frames):
     """Run an application in numpy, and return all frames of each output."""
-    fixed = tree["constants"]["fixed"]
     history = []
     states = dict.fromkeys(tree["kernels"], 0)
     for input_frame in input_frames:
-        now = {"input": input_frame, "fixed": np.array(fixed["values"], np.int16).reshape(fixed["lines"], -1)}
+        now = {"input": input_frame, "fixed": _constant(tree, "fixed")}
         for name, delay in tree["delays"].items():
             has_begun = len(history) >= delay["frames"]
             zero = np.zeros((delay["lines"], delay["width"]), np.int16)
             now[name] = history[-delay["frames"]][delay["of"]] if has_begun else zero
         for node in tree["nodes"]:
+            now |= {name: _viewed(tree, view, [*history, now]) for name, view in tree["views"].items()}
             kernel = tree["kernels"][node["kernel"]]
             state = states[node["kernel"]] if kernel["keep_state"] else 0
             frames, states[node["kernel"]] = _run_node(kernel, [now[name] for name in node["in"]], state)

@@ -61,7 +61,13 @@ def _frugal_order(
     size = [stream.frame_bytes for stream in app.streams]
     noise_bytes = noise * max(size)
     reads = [
-        {app.stored(step.subject) for step in block.steps_that(Action.READ) if not step.frames_back} for block in blocks
+        {
+            origin.stream
+            for stream in block.streams(Action.READ)
+            for origin in app.origins[stream]
+            if not origin.frames_back
+        }
+        for block in blocks
     ]
     writes = [set(block.streams(Action.WRITE)) for block in blocks]
     readers_left = Counter(stream for streams in reads for stream in streams)

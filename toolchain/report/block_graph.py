@@ -45,8 +45,9 @@ def drawn_edges(plan: Plan) -> dict[Edge, int]:
     edges = Counter({(tail, head): size for (tail, head), size in block_edges(plan).items() if tail != head})
     for number, block in enumerate(plan.blocks):
         for stream in block.streams(Action.READ):
-            if streams[plan.app.stored(stream)].is_input:
-                edges[_INPUTS, number] += streams[stream].frame_bytes
+            for origin in plan.app.origins[stream]:
+                if streams[origin.stream].is_input:
+                    edges[_INPUTS, number] += origin.taken * streams[stream].line_bytes
         for stream in block.streams(Action.WRITE):
             if stream in plan.app.outputs:
                 edges[number, _OUTPUTS] += streams[stream].frame_bytes

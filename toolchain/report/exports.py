@@ -27,10 +27,10 @@ def app_dot(app: Application, node_weights: Sequence[int]) -> str:
     for number, node in enumerate(app.nodes):
         attributes = f"label={quote(node.name)}, tooltip={quote(node.kernel.name)}, work_weight={node_weights[number]}"
         statements.append(f"{number} [{attributes}]")
-    for number, (stream, consumers) in enumerate(zip(app.streams, app.consumers, strict=True)):
-        if stream.producer is not None:
-            attributes = f"tooltip={quote(stream.name)}, comm_weight={stream.frame_bytes}, {NET_ATTRIBUTE}={number}"
-            statements += [f"{stream.producer}->{consumer} [{attributes}]" for consumer in consumers]
+    for number, net in enumerate(app.nets):
+        name = quote(app.streams[net.stream].name)
+        attributes = f"tooltip={name}, comm_weight={net.frame_bytes}, {NET_ATTRIBUTE}={number}"
+        statements += [f"{net.producer}->{consumer} [{attributes}]" for consumer in net.consumers]
     return digraph(app.name, statements)
 
 
@@ -49,10 +49,9 @@ def block_edges(plan: Plan) -> dict[tuple[int, int], int]:
     block_of = plan.block_of
     edges: Counter[tuple[int, int]] = Counter()
     for reader, block in enumerate(plan.blocks):
-        for number in block.streams(Action.READ):
-            stream = plan.app.streams[number]
-            if stream.producer is not None:
-                edges[block_of[stream.producer], reader] += stream.frame_bytes
+        for stream in block.streams(Action.READ):
+            for net in plan.app.nets_of(stream):
+                edges[block_of[net.producer], reader] += net.frame_bytes
     return edges
 
 

@@ -57,10 +57,10 @@ def _loop_period(outcome: Outcome) -> float:
     block_of = plan.block_of
     dependencies = []
     for number, block in enumerate(plan.blocks):
-        for step in block.steps_that(Action.READ):
-            producer = plan.app.streams[plan.app.stored(step.subject)].producer
-            if producer is not None:
-                dependencies.append(Dependency(block_of[producer], number, step.frames_back))
+        for stream in block.streams(Action.READ):
+            for origin in plan.app.origins[stream]:
+                if (producer := plan.app.streams[origin.stream].producer) is not None:
+                    dependencies.append(Dependency(block_of[producer], number, origin.frames_back))
     quickest = np.full(len(plan.blocks), np.inf)
     for run, timing in zip(plan.runs, outcome.timings, strict=True):
         quickest[run.block] = min(quickest[run.block], timing.end - timing.start - timing.load)

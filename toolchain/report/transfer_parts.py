@@ -8,8 +8,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from toolchain.apps.model import element_bytes
-from toolchain.schedule.lines.blocks import Span, Step, covered
+from toolchain.apps.model import Application, element_bytes
+from toolchain.apps.views import Origin
+from toolchain.schedule.lines.blocks import Span, Step, covered, merged
 from toolchain.schedule.lines.workspace import Action, Phase
 from toolchain.schedule.plan.plan import Plan
 from toolchain.simulate.outcome import Outcome
@@ -69,34 +70,47 @@ def _regions(plan: Plan) -> Iterator[tuple[Step, list[_Region]]]:
         yield plan.blocks[block_number].steps[step_number], regions
 
 
-def _purpose(plan: Plan, step: Step, read_in_the_same_frame: set[int]) -> str:
-    """Return the part that a stream counts for when it is moved once."""
-    is_written = step.action == Action.WRITE
-    if step.action == Action.MERGE:
-        return "repeats"
-    if plan.is_io(step.subject, is_written):
-        return "constants" if plan.app.is_constant(step.subject) else "io"
-    if is_written:
-        return "writes" if step.subject in read_in_the_same_frame else "delays"
-    return "delays" if step.frames_back else "cut"
+def _reading_purpose(app: Application, origin: Origin) -> str:
+    if app.streams[origin.stream].producer is None:
+        return "constants" if app.is_constant(origin.stream) else "io"
+    return "delays" if origin.frames_back else "cut"
+
+
+def _lines_by_purpose(plan: Plan, step: Step, spans: list[Span], read_in_the_same_frame: set[int]) -> Counter[str]:
+    """Share out the lines that a DMA stream moves to the parts that they count for. A view may have several kinds."""
+    lines: Counter[str] = Counter()
+    for span in spans:
+        if step.action == Action.READ:
+            for origin in plan.app.origins_of_lines(step.subject, *span):
+                lines[_reading_purpose(plan.app, origin)] += origin.taken
+        elif step.action == Action.MERGE:
+            lines["repeats"] += _length(span)
+        elif plan.is_io(step.subject, writing=True):
+            lines["io"] += _length(span)
+        else:
+            lines["writes" if step.subject in read_in_the_same_frame else "delays"] += _length(span)
+    return lines
 
 
 def transfer_parts(outcome: Outcome, model: str) -> dict[str, int]:
     """Return the bytes of each of PARTS, for all frames. They add up to all that the DMA moves."""
     plan = outcome.plan
     app = plan.app
-    reads = [step for block in plan.blocks for step in block.steps_that(Action.READ)]
-    read_in_the_same_frame = {app.stored(step.subject) for step in reads if not step.frames_back}
+    origins = [
+        origin for block in plan.blocks for stream in block.streams(Action.READ) for origin in app.origins[stream]
+    ]
+    read_in_the_same_frame = {origin.stream for origin in origins if not origin.frames_back}
 
     parts: Counter[str] = Counter(programs=outcome.transfer_bytes["program"])
     for step, regions in _regions(plan):
         pixel_bytes = element_bytes(app.streams[step.subject].type) or 0
         moved = sum(_length(region.lines) * region.line_bytes for region in regions)
         useful = sum(_length(region.lines) * _length(region.columns) for region in regions) * pixel_bytes
-        lines = covered(region.lines for region in regions)
-        columns = covered(region.columns for region in regions)
-        once = lines * columns * pixel_bytes
-        parts[_purpose(plan, step, read_in_the_same_frame)] += once
+        line_bytes = covered(region.columns for region in regions) * pixel_bytes
+        spans = merged(region.lines for region in regions)
+        once = covered(spans) * line_bytes
+        for purpose, lines in _lines_by_purpose(plan, step, spans, read_in_the_same_frame).items():
+            parts[purpose] += lines * line_bytes
         parts["halos" if step.phase == Phase.DURING else "repeats"] += useful - once
         parts["padding"] += moved - useful
 

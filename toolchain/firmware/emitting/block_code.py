@@ -7,6 +7,7 @@ from toolchain.apps.model import SCALAR_BYTES, Stream, scalar_of
 from toolchain.firmware.emitting.block_tables import BlockTables
 from toolchain.firmware.emitting.kernels import symbol_of
 from toolchain.firmware.emitting.naming import Naming
+from toolchain.firmware.emitting.stores import Stores
 from toolchain.schedule.lines.blocks import Block, Step
 from toolchain.schedule.lines.workspace import Action, Phase
 from toolchain.schedule.plan.plan import Plan
@@ -24,6 +25,7 @@ class Turn(NamedTuple):
     text: str  # for a comment
     function: str | None = None  # of a node
     node: int = 0  # its place among the block's nodes
+    view: int | None = None  # of a gathered view: its row of tc_views
 
 
 class Fill(NamedTuple):
@@ -65,6 +67,10 @@ class BlockCode(NamedTuple):
     during: list[Turn]
     merges: list[Merge]
     after: list[Turn]
+
+    @property
+    def gathers(self) -> bool:
+        return any(turn.view is not None for turn in (*self.before, *self.during))
 
 
 def _c_type(stream: Stream) -> str:
@@ -127,8 +133,9 @@ def _tables_in_place(block: Block, tables: BlockTables, offsets: Mapping[int, in
     ]
 
 
-def block_code(plan: Plan, block: Block, tables: BlockTables, naming: Naming, offsets: Mapping[int, int]) -> BlockCode:
-    """Return the statements of a block's function. `offsets` says where each constant lies in tc_constants."""
+def block_code(plan: Plan, block: Block, tables: BlockTables, naming: Naming, stores: Stores) -> BlockCode:
+    """Return the statements of a block's function."""
+    view_rows = {stream: row for row, stream in enumerate(stores.views)}
     turns: dict[Phase, list[Turn]] = {phase: [] for phase in Phase}
     merges = []
     transfer_rows = iter(tables.transfers)
@@ -147,8 +154,8 @@ def block_code(plan: Plan, block: Block, tables: BlockTables, naming: Naming, of
             merges.append(_merge(plan, block, step, word))
         else:
             text = f"{step.action.name.lower()} {row.name}{_pace_text(row.period, row.offset)}"
-            turns[step.phase].append(Turn(word, text))
-    in_place = _tables_in_place(block, tables, offsets)
+            turns[step.phase].append(Turn(word, text, view=view_rows.get(step.subject)))
+    in_place = _tables_in_place(block, tables, stores.offsets)
     return BlockCode(
         in_place, _fills(plan, block), turns[Phase.BEFORE], turns[Phase.DURING], merges, turns[Phase.AFTER]
     )

@@ -149,14 +149,15 @@ class BlockTables:
             self.buffers.append(staging._replace(name=f"{stream.name}, from the stripes before"))
         direction = _DIRECTIONS[step.action]
         period, offset = self._period_and_offset(step)
+        origin = app.origins[step.subject][0]  # a gathered view has more, which tc_views lists
         return TransferRow(
             name=stream.name,
             period=period,
             offset=offset,
             buffer=buffer,
-            store=self._store_of[app.stored(step.subject)],
+            store=self._store_of[origin.stream],
             chunk=step.chunk,
-            frames_back=step.frames_back,
+            frames_back=origin.frames_back if step.action == Action.READ else 0,
             direction=f"{direction} | TC_BOTTOM_UP" if stream.bottom_up else direction,
             traffic="TC_IO" if self._plan.is_io(step.subject, writing) else "TC_STREAMS",
         )

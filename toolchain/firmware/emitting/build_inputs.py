@@ -25,7 +25,7 @@ CALL_GRAPH_FLAG = "-fcallgraph-info=su"  # GCC then writes each function's stack
 # With these, C++ needs no runtime library, so the C compiler can link it.
 CPP_FLAGS = ("-std=c++17", "-fno-exceptions", "-fno-rtti", "-fno-threadsafe-statics")
 _OWN_SOURCES = ("tc_blocks.c", "tc_runs.c", "tc_runtime.c")
-_OWN_HEADERS = (APP_HEADER, "tc_kernel.h", "tc_report.h", "tc_runtime.h")
+_OWN_HEADERS = (APP_HEADER, "tc_counting.h", "tc_kernel.h", "tc_report.h", "tc_runtime.h", "tc_views.h")
 
 
 class BuildInputs(NamedTuple):

@@ -55,12 +55,12 @@ class _BlockView(NamedTuple):
     spans: list[list[Span]]  # by stripe and record
 
 
-def _block_view(plan: Plan, number: int, naming: Naming, stores: Stores, store_of: dict[int, int]) -> _BlockView:
+def _block_view(plan: Plan, number: int, naming: Naming, stores: Stores) -> _BlockView:
     block = plan.blocks[number]
-    tables = BlockTables(plan, block, store_of)
+    tables = BlockTables(plan, block, stores.row_of)
     return _BlockView(
         tables=tables,
-        code=block_code(plan, block, tables, naming, stores.offsets),
+        code=block_code(plan, block, tables, naming, stores),
         program_bytes=block.program_bytes,
         data_bytes=block.data_bytes,
         image_bytes=image_bytes(block, plan.machine),
@@ -114,7 +114,6 @@ def _generated_files(
 ) -> dict[str, str]:
     app = plan.app
     stores = stores_of(plan)
-    store_of = {stream: row for row, stream in enumerate(stores.rows)}
     memories = core_memories(plan, port.has_overlays)
     own_sources = {name: text for name, text in copied.items() if name.endswith(".c")}
     context = {
@@ -124,7 +123,7 @@ def _generated_files(
         "manifest": manifest,
         "cpp_flags": CPP_FLAGS,
         "script": script_view(plan, port, naming, memories, own_sources),
-        "blocks": [_block_view(plan, number, naming, stores, store_of) for number in range(len(plan.blocks))],
+        "blocks": [_block_view(plan, number, naming, stores) for number in range(len(plan.blocks))],
         "runs": run_rows(plan),
         "cores": core_tables(plan, memories),
         "inputs": frame_rows(plan, app.inputs),

@@ -1,15 +1,12 @@
-"""The streams in external memory, as the rows of tc_stores, and the bytes of tc_constants."""
+"""The streams in external memory, as the rows of tc_stores and tc_views, and the bytes of tc_constants."""
 
 import math
 from collections import defaultdict
 from typing import NamedTuple
 
-from toolchain.apps.model import MOST_DELAY
-from toolchain.errors import MappingError
+from toolchain.apps.model import MOST_DELAY, Application, Stream
 from toolchain.schedule.plan.plan import Plan
-from toolchain.schedule.plan.resident import frame_size, stored_pitch, zero_line_bytes
-
-_MOST_FRAME_CYCLE = 2**30  # the runtime counts to twice this, and a little more, in 32 bits
+from toolchain.schedule.plan.resident import frame_size, old_frames, stored_pitch, zero_line_bytes
 
 
 class StoreRow(NamedTuple):
@@ -19,8 +16,28 @@ class StoreRow(NamedTuple):
     first_binding: int | None = None  # of an input's or an output's frames
 
 
+class PartRow(NamedTuple):
+    store: str  # in C
+    earlier: str
+    start: int
+    first: int
+    run_lines: int
+    step: int
+    repeat_step: int
+    source_lines: int
+    earlier_lines: int
+
+
+class ViewRow(NamedTuple):
+    name: str
+    parts: list[PartRow]
+    first_column: int
+
+
 class Stores(NamedTuple):
     rows: dict[int, StoreRow]  # by stream
+    row_of: dict[int, int]  # by stream: its place among those
+    views: dict[int, ViewRow]  # by stream, for the gathered views
     constants: bytes
     offsets: dict[int, int]  # by constant stream: its first byte among those
 
@@ -28,6 +45,19 @@ class Stores(NamedTuple):
 def first_bindings(plan: Plan) -> dict[int, int]:
     """Return the first row in `bindings` of each input and output, which has one for each of its frames."""
     return {stream: place * plan.frames for place, stream in enumerate((*plan.app.inputs, *plan.app.outputs))}
+
+
+def _view_row(app: Application, view: Stream, row_of: dict[int, int]) -> ViewRow:
+    parts = []
+    start = 0
+    for part in view.parts:
+        earlier = "0" if part.earlier is None else f"tc_stores + {row_of[part.earlier]}"
+        earlier_lines = 0 if part.earlier is None else app.streams[part.earlier].lines
+        runs = part.first, part.count, part.step, part.repeat_step
+        source_lines = app.streams[part.source].lines
+        parts.append(PartRow(f"tc_stores + {row_of[part.source]}", earlier, start, *runs, source_lines, earlier_lines))
+        start += part.length
+    return ViewRow(view.name, parts, view.first_column)
 
 
 def stores_of(plan: Plan) -> Stores:
@@ -49,12 +79,13 @@ def stores_of(plan: Plan) -> Stores:
             starts = range(0, stream.frame_bytes, stream.line_bytes)
             lines = (stream.content[start : start + stream.line_bytes].ljust(pitch, b"\0") for start in starts)
             constants += b"".join(lines).ljust(frame_size(app, plan.machine, number), b"\0")
-    return Stores(rows, bytes(constants), offsets)
+    row_of = {stream: row for row, stream in enumerate(rows)}
+    gathered = [number for number, readers in enumerate(app.consumers) if readers and app.is_gathered(number)]
+    views = {number: _view_row(app, app.streams[number], row_of) for number in gathered}
+    return Stores(rows, row_of, views, bytes(constants), offsets)
 
 
 def frame_cycle(plan: Plan) -> int:
     """Return a count of frames, no less than any delay, after which every stream's ring is where it was."""
-    cycle = math.lcm(plan.frames, *(plan.frames + frames_back for frames_back in plan.app.history.values()))
-    if cycle > _MOST_FRAME_CYCLE:
-        raise MappingError("the delays have too many different lengths for the firmware", "give some the same `frames`")
+    cycle = math.lcm(plan.frames, *(plan.frames + old for old in old_frames(plan.app, plan.frames).values()))
     return cycle * math.ceil(MOST_DELAY / cycle)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from toolchain.apps.calls import AppError
-from toolchain.apps.delays import KEEP_FUNCTION
+from toolchain.apps.copies import KEEP_FUNCTION
 from toolchain.apps.model import Application, Kernel
 from toolchain.apps.variants import with_variants
 from toolchain.errors import InputError, listed, warn

@@ -13,7 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from toolchain.apps.delays import add_copy
+from toolchain.apps.copies import add_copy
 from toolchain.apps.model import Application, Stream
 from toolchain.apps.periods import find_periods
 from toolchain.apps.shapes import NodeBuilder

@@ -1,7 +1,7 @@
 /* What the blocks' functions and the ports call. It needs no heap and no C library. */
 #include "tc_runtime.h"
 
-#include "tc_port.h"
+#include "tc_counting.h"
 
 #define NO_BLOCK UINT32_MAX
 
@@ -57,11 +57,6 @@ static inline void tile_span(tc_context *restrict context, const tc_layout *layo
     context->all_units.end = end + layout->halo_right; /* columns_in() stops at the frame's edge */
 }
 
-static inline uint32_t whole_bursts(uint32_t bytes)
-{
-    return (bytes + TC_BURST - 1) / TC_BURST * TC_BURST;
-}
-
 static inline uint8_t **words_as_lines(tc_word *words, uint32_t word)
 {
     return (uint8_t **)(void *)(words + word);
@@ -109,19 +104,6 @@ const tc_call *tc_next_firing(tc_word *step)
     }
     return call;
 }
-
-/* Each call of tc_dma_start() below adds its own bytes to the record `dma`, so the count is of what was really started. */
-#define COUNT_BYTES(bytes) (dma->moved += whole_bursts(bytes) + dma->straddles * TC_BURST)
-#ifndef tc_dma_start
-#define tc_dma_start(core, tag, to, from, bytes) (COUNT_BYTES(bytes), tc_dma_start(core, tag, to, from, bytes))
-#else
-static inline void start_by_the_ports_macro(unsigned core, unsigned tag, void *to, const void *from, uint32_t bytes)
-{
-    tc_dma_start(core, tag, to, from, bytes);
-}
-#undef tc_dma_start
-#define tc_dma_start(core, tag, to, from, bytes) (COUNT_BYTES(bytes), start_by_the_ports_macro(core, tag, to, from, bytes))
-#endif
 
 RARE static void finish_transfer(tc_transfer *dma)
 {
@@ -213,7 +195,7 @@ static inline void begin_transfer(tc_transfer *restrict dma, const tc_transfer_s
     dma->turns.next = &dma[1].turns;
     dma->step = step;
     dma->core = (uint8_t)run->core;
-    dma->straddles = whole_bursts(first_byte % TC_BURST + bytes) != whole_bursts(bytes);
+    dma->straddles = tc_straddles(first_byte, bytes);
     dma->tag = (uint16_t)number;
     dma->moved = 0;
     dma->local = ring + (uint32_t)(first % buffer->depth) * buffer->pitch + halo_bytes;
@@ -305,7 +287,7 @@ RARE void tc_core_main(unsigned core)
         if (resident != run->block_number) {
             resident = run->block_number;
             const tc_program *program = &tc_programs[resident];
-            uint32_t bytes = program->image ? whole_bursts((uint32_t)(program->end - program->image)) : program->planned_bytes;
+            uint32_t bytes = program->image ? tc_whole_bursts((uint32_t)(program->end - program->image)) : program->planned_bytes;
             tc_load_block(core, resident, bytes);
             own->counts->traffic[TC_PROGRAM] += bytes;
         }

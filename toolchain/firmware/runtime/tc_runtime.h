@@ -53,6 +53,26 @@ typedef struct {
     const tc_binding *bindings; /* of an input or output: by frame, where the caller has it instead */
 } tc_store;
 
+/* Some lines of a view: runs of `count` lines of one stream. The line before its line 0 is the last of the frame before. */
+typedef struct {
+    const tc_store *store;
+    const tc_store *earlier; /* a constant that ends with the lines before the first frame, or null if they are zero */
+    int32_t start;           /* the view's line with which this part begins */
+    int32_t first;           /* the stream's line for that */
+    int32_t count;
+    int32_t step;        /* from line to line in a run */
+    int32_t repeat_step; /* from the start of one run to that of the next */
+    int32_t source_lines; /* in a frame of the stream */
+    int32_t earlier_lines;
+} tc_view_part;
+
+/* A stream whose lines lie here and there in the frames of others. tc_views.h reads it. */
+typedef struct {
+    const tc_view_part *parts;
+    uint32_t part_count;
+    uint32_t first_column; /* in its sources' lines */
+} tc_view;
+
 enum { TC_READ = 0, TC_WRITE = 1, TC_MERGE_READ = 2, TC_BOTTOM_UP = 4 };
 enum { TC_STREAMS, TC_IO, TC_PROGRAM, TC_TRAFFIC_KINDS };
 
@@ -167,6 +187,7 @@ extern const tc_program tc_programs[];
 extern const tc_run tc_runs[TC_RUNS];
 extern const tc_core tc_cores[TC_CORES];
 extern const tc_store tc_stores[];
+extern const tc_view tc_views[];
 extern const uint8_t tc_constants[]; /* they begin with a line of zeros, if anything is delayed */
 
 /* A port calls this once on each core. */

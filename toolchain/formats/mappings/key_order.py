@@ -24,7 +24,7 @@ _STREAM_KEYS = ("type", "width", "lines")
 _NODE_KEYS = ("name", "kernel", "in")
 
 # The objects whose keys are the user's names, and whose order counts.
-_ORDERED_IN_APP = ("params", "inputs", "constants", "delays")
+_ORDERED_IN_APP = ("params", "inputs", "constants", "delays", "views")
 _ORDERED_IN_KERNEL = ("in", "out", "args", "defines")
 
 

@@ -74,7 +74,8 @@ def build_app(
         outputs = expander.outputs(spec)
         if expander.lacks_nodes:  # going on would only cause false reports of unknown streams
             raise GiveUp
-        app = build(spec.name or document.path.stem, params, inputs, expander.calls, outputs, expander.delays(spec))
+        name = spec.name or document.path.stem
+        app = build(name, params, inputs, expander.calls, outputs, expander.delays(spec), expander.views(spec))
         app = replace(app, max_period=expander.max_period(spec), source_paths=library.source_paths)
         if with_shipped_kernels and any(node.kernel.slices for node in app.nodes):
             kernels = {name: kernel for name in slicing_kernels() if (kernel := library.kernel(name))}

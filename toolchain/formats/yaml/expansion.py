@@ -6,7 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NoReturn
 
-from toolchain.apps.calls import Call, Delay, Place
+from toolchain.apps.calls import Call, Delay, Place, View
 from toolchain.apps.formulas import Calculator, FormulaError, UnknownNameError, Variables, is_formula
 from toolchain.apps.model import (
     IMAGE_CHANNELS,
@@ -20,12 +20,13 @@ from toolchain.apps.model import (
     Stream,
 )
 from toolchain.apps.shapes import MOST_LINES
+from toolchain.apps.views import MOST_PARTS, Part
 from toolchain.errors import InputError, suggest
 from toolchain.formats.yaml.constants import ConstantReader
 from toolchain.formats.yaml.document import MOST_ERRORS, Document
 from toolchain.formats.yaml.library import Library, check_type
 from toolchain.formats.yaml.quantities import split_time_unit
-from toolchain.formats.yaml.schema import AppSpec, ImageSpec, NodeSpec, StreamSpec
+from toolchain.formats.yaml.schema import AppSpec, ImageSpec, NodeSpec, PartSpec, StreamSpec
 
 MOST_NODES = 20_000
 MOST_PORTS = 100_000
@@ -89,9 +90,9 @@ class Expander:
         return self._params
 
     def inputs(self, spec: AppSpec) -> dict[str, Stream | None]:
-        """Return the inputs, the constants and the delays, with None for one that has a fault."""
+        """Return the inputs, the constants, the delays and the views, with None for one that has a fault."""
         streams: dict[str, Stream | None] = {}
-        for key in ("inputs", "constants", "delays"):
+        for key in ("inputs", "constants", "delays", "views"):
             for name, shape in getattr(spec, key).items():
                 if name in streams:
                     self._note((key, name), f"stream {name!r} is defined twice", "rename one")
@@ -138,6 +139,35 @@ class Expander:
             except FormulaError as error:
                 self._note(place, error.cause, error.remedy)
         return delays
+
+    def views(self, spec: AppSpec) -> list[View]:
+        if sum(len(view.parts) for view in spec.views.values()) > MOST_PARTS:
+            self._note(("views",), f"the views have more parts than the limit of {MOST_PARTS:,}", "use `repeats`")
+            raise GiveUp
+        views = []
+        for name, view in spec.views.items():
+            place = ("views", name)
+            try:
+                column = self._calculator.whole(view.first_column, self._params, "`first_column`", 0, MOST_WIDTH)
+                views.append(View(name, [self._part(part) for part in view.parts], column, place))
+            except FormulaError as error:
+                self._note(place, f"view {name!r}: {error.cause}", error.remedy)
+        return views
+
+    def _part(self, spec: PartSpec) -> Part[str]:
+        def whole(key: str, least: int, most: int) -> int:
+            return self._calculator.whole(getattr(spec, key), self._params, f"`{key}`", least, most)
+
+        furthest = MOST_DELAY * MOST_LINES
+        return Part(
+            source=self._calculator.text(spec.of, self._params),
+            first=whole("first", -furthest, MOST_LINES),
+            count=whole("count", 1, MOST_LINES),
+            step=whole("step", -furthest, furthest),
+            repeats=whole("repeats", 1, MOST_LINES),
+            repeat_step=whole("repeat_step", -furthest, furthest),
+            earlier=spec.earlier and self._calculator.text(spec.earlier, self._params),
+        )
 
     def max_period(self, spec: AppSpec) -> Duration | None:
         """Read a formula that may have a unit after it, as in `1000 / FPS ms`."""

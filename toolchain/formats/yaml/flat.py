@@ -10,6 +10,7 @@ from typing import Any
 
 import yaml
 
+from toolchain.apps.calls import View
 from toolchain.apps.formulas import literal
 from toolchain.apps.model import (
     ANY_CORE,
@@ -25,6 +26,8 @@ from toolchain.apps.model import (
     Stream,
     Variant,
 )
+from toolchain.apps.rewriting import views_of
+from toolchain.apps.views import Part
 from toolchain.formats.yaml.dependencies import dependencies_tree
 from toolchain.formats.yaml.fields import VERSION
 from toolchain.formats.yaml.tree import MOST_BYTES
@@ -139,16 +142,30 @@ def _constant_tree(stream: Stream, content: bytes) -> dict[str, Any]:
     return tree | {"base64": base64.b64encode(content).decode()}
 
 
-def _constants_and_delays(app: Application) -> dict[str, Any]:
-    constants = {}
+def view_tree(view: View) -> dict[str, Any]:
+    """Return the keys of a view, but for its shape. Defaults are left out."""
+    parts = []
+    for part in view.parts:
+        plain = Part(part.source, first=0, count=0)
+        keys = {key: value for key, value in vars(part).items() if value != getattr(plain, key)}
+        earlier = _without_empty({"earlier": part.earlier and literal(part.earlier)})
+        parts.append({"of": literal(part.source)} | keys | earlier)
+    return _without_empty({"first_column": view.first_column, "parts": parts})
+
+
+def _declared_streams(app: Application) -> dict[str, Any]:
+    """Return the keys `constants`, `delays` and `views`."""
+    constants = {stream.name: _constant_tree(stream, stream.content) for stream in app.streams if stream.content}
     delays = {}
-    for stream in app.streams:
-        if stream.content is not None:
-            constants[stream.name] = _constant_tree(stream, stream.content)
-        elif stream.delay and stream.source is not None:
-            [source] = _stream_names(app, [stream.source])
-            delays[stream.name] = _shape_tree(stream) | {"of": source, "frames": stream.delay}
-    return {"constants": constants, "delays": delays}
+    views = {}
+    for view in views_of(app):
+        number = app.stream_numbers[view.name]
+        shape = _shape_tree(app.streams[number])
+        if view.is_delay:
+            delays[view.name] = shape | {"of": literal(view.parts[0].source), "frames": app.frames_back(number)}
+        else:
+            views[view.name] = shape | view_tree(view)
+    return {"constants": constants, "delays": delays, "views": views}
 
 
 def app_tree(app: Application, folder: Path) -> dict[str, Any]:
@@ -163,9 +180,7 @@ def app_tree(app: Application, folder: Path) -> dict[str, Any]:
         "params": dict(app.params),
         "kernels": {name: _kernel_tree(kernel, folder) for name, kernel in kernels.items()},
         "inputs": {stream.name: _input_tree(stream) for stream in app.input_streams},
-        **_without_empty(
-            _constants_and_delays(app) | {"max_period": app.max_period and _duration_tree(app.max_period)}
-        ),
+        **_without_empty(_declared_streams(app) | {"max_period": app.max_period and _duration_tree(app.max_period)}),
         "nodes": [_node_tree(app, node) for node in app.nodes],
         "outputs": _stream_names(app, app.outputs),
         "files": {name: text for kernel in kernels.values() for name, text in _files_of(kernel).items()},

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Field
 
+from toolchain.apps.views import MOST_PARTS
 from toolchain.formats.yaml.fields import (
     BurstSize,
     Clock,
@@ -33,7 +34,7 @@ _MOST_ARGS = 256
 _MOST_DEFINES = 256
 _MOST_VARIANTS = 16  # of a kernel, and as many instruction sets of a core
 _MOST_PARAMS = 1000
-_MOST_DECLARED_STREAMS = 20_000  # constants, and as many delays
+_MOST_DECLARED_STREAMS = 20_000  # constants, and as many delays and views
 _MOST_LOOP_INDICES = 16  # in one `for`
 
 
@@ -302,6 +303,29 @@ class DelaySpec(StreamSpec):
     frames: Scalar = Field("1", description="How many frames back it looks.")
 
 
+class PartSpec(Spec):
+    """Some lines of one stream. They count straight through the frames, so line -1 is the last of the frame before."""
+
+    of: Name = Field(description="The stream that it shows: an input, a constant or a node's output.")
+    first: Scalar = Field("0", description="The line of that stream with which it begins.")
+    count: Scalar = Field(description="The lines in a run.")
+    step: Scalar = Field("1", description="How far it goes on from one line of a run to the next.")
+    repeats: Scalar = Field("1", description="How many runs it has.")
+    repeat_step: Scalar = Field("0", description="How far it goes on from the start of one run to that of the next.")
+    earlier: Name | None = Field(
+        None,
+        description="A constant that ends with the lines before the first frame, and repeats further back. "
+        "Default: those lines are zero.",
+    )
+
+
+class ViewSpec(StreamSpec):
+    """A stream that shows lines of others, which the DMA reads where they lie."""
+
+    parts: list[PartSpec] = Field(min_length=1, max_length=MOST_PARTS, description="Its lines, from the top down.")
+    first_column: Scalar = Field("0", description="The column of the streams' lines with which its own lines begin.")
+
+
 class NodeSpec(Spec):
     """One node, or with `nodes` a group of them; either may repeat and be conditional."""
 
@@ -345,6 +369,9 @@ class AppSpec(LibrarySpec):
     )
     delays: Annotated[dict[Name, DelaySpec], MaybeEmpty] = Field(
         {}, max_length=_MOST_DECLARED_STREAMS, description="Streams as they were some frames ago, by name."
+    )
+    views: Annotated[dict[Name, ViewSpec], MaybeEmpty] = Field(
+        {}, max_length=_MOST_DECLARED_STREAMS, description="Streams that show lines of other streams, by name."
     )
     nodes: list[NodeSpec] = Field(description="The nodes. Their order does not matter.")
     outputs: Names = Field(description="The streams that each frame delivers.")
@@ -446,7 +473,8 @@ class RuntimeSpec(Spec):
     port: Scalar = Field(default="0", description="Cycles for each port whose lines move on in a firing.")
     seek: Scalar = Field(
         default="0",
-        description="Cycles for each port instead, in a node's first and last firing and near the frame's edges.",
+        description="Cycles for each port instead, in a node's first and last firing and near the frame's edges. "
+        "Finding a line of a view takes as many.",
     )
     line: Scalar = Field(
         default="0",

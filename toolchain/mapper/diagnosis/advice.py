@@ -20,7 +20,7 @@ from toolchain.mapper.options import Options
 from toolchain.parallel import thread_map
 from toolchain.platforms.memories import Content, Memory
 from toolchain.platforms.model import Machine
-from toolchain.schedule.plan.resident import frame_size, most_table_bytes, resident_by_memory
+from toolchain.schedule.plan.resident import frame_size, most_table_bytes, old_frames, resident_by_memory
 
 Attempt = Callable[[Application, Machine], object]  # raises if the application does not fit
 Rebuild = Callable[[Mapping[str, int], Mapping[str, int]], Application]  # with other params, and inputs' widths
@@ -65,8 +65,9 @@ def _fits_shared_memories_anyhow(lowered: Lowered, frames: int) -> bool:
         stores=len(app.streams),
     )
     needed = resident_by_memory(app, machine, frames, images, tables).everything
+    history = old_frames(app, frames)
     for stream in range(len(app.streams)):
-        copies = 0 if app.is_constant(stream) else frames + app.history.get(stream, 0)
+        copies = 0 if app.is_constant(stream) else frames + history.get(stream, 0)
         needed[machine.home(Content.FRAMES).name] += copies * frame_size(app, machine, stream)
     return all(needed[memory.name] <= memory.size for memory in machine.shared_memories)
 

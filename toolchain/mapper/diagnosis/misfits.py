@@ -94,9 +94,8 @@ def block_error(
     nodes = [app.nodes[number] for number in block.nodes]
     cores = [number for number in allowed_cores(arrays, block) if core in (None, number)]
     if not block.need.is_possible:
-        cause = (
-            f"{_describe(nodes)} reads one of its own streams in the other order, which needs all of its lines first"
-        )
+        how = "in the other order or through a view"
+        cause = f"{_describe(nodes)} reads one of its own streams {how}, which needs all of its lines first"
         is_grouped = any(node.group is not None for node in nodes)
         error = DoesNotFit(cause, "give the two nodes different `together`" if is_grouped else "put them in two blocks")
     elif cores:

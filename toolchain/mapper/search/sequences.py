@@ -95,15 +95,17 @@ class NodeOrder:
         """
         app = self._lowered.app
         arrays = self._lowered.arrays
-        stored = np.array([app.stored(number) for number in range(len(app.streams))], np.int64)
-        size = int64s(len(stored))
-        for number in np.unique(stored).tolist():
-            if not app.is_constant(number) and number not in app.history:
+        size = int64s(len(app.streams))
+        for number, stream in enumerate(app.streams):
+            if not stream.parts and stream.content is None and number not in app.history:
                 size[number] = frame_size(app, self._lowered.machine, number)
         producer = arrays.streams["producer"]
         made = np.where(producer == NO_PRODUCER, -1, self._place_of[producer])
         last_read = made.copy()
-        np.maximum.at(last_read, stored[arrays.ports["stream"]], self._place_of[arrays.ports["node"]])
+        np.maximum.at(last_read, arrays.ports["stream"], self._place_of[arrays.ports["node"]])
+        for number, stream in enumerate(app.streams):
+            for part in stream.parts:
+                last_read[part.source] = max(last_read[part.source], last_read[number])
         last_read[list(app.outputs)] = self._borders
 
         waiting = int64s(self._borders)  # by border

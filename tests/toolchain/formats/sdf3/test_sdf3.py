@@ -180,7 +180,10 @@ def test_a_loop_with_an_iteration_of_tokens_is_a_delay_and_bounds_the_period(tmp
     )
     path = sdf3(tmp_path, channels, time_properties({"a": 100_000, "b": 20_000, "c": 180_000}) + constraint)
     app = load_app(path)
-    assert [(stream.name, stream.delay) for stream in app._file.app.streams if stream.delay] == [("ca'", 2)]
+    model = app._file.app
+    assert [(view.name, model.frames_back(number)) for number, view in enumerate(model.streams) if view.parts] == [
+        ("ca'", 2)
+    ]
     with pytest.warns(ToolchainWarning, match="a frame is required every 100,000 cycles"):
         mapping = map_app(app, load_platform("gml"), frames=8)
     summary = mapping.summary()
