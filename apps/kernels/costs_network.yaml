@@ -29,3 +29,26 @@ costs:
   "nn_reshape": {"code": 232, "stack": 0, "cycles": 1.25, "cycles_per_firing": 108}
   "nn_softmax": {"code": 840, "stack": 48, "cycles": 53.02, "cycles_per_firing": 92}
   "nn_upsample": {"code": 216, "stack": 0, "cycles": 1.17, "cycles_per_firing": 0}
+  "nn_move": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
+  "nn_move_lines": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
+  "nn_take": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
+  "nn_take_lines": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
+  "nn_subtract": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
+  "nn_squared_difference": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
+  "nn_prelu": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
+  "nn_extreme": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
+  "nn_subtract_repeated": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
+  "nn_squared_difference_repeated": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
+  "nn_prelu_repeated": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
+  "nn_extreme_repeated": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
+  "nn_arg_max": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
+  "nn_bilinear": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
+  "nn_softmax_to_i16": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
+  "nn_requantise_from_i16": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
+  "nn_requantise_to_i16": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
+  "nn_requantise_to_i32": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
+  "nn_requantise_i16_to_i32": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
+  "nn_wide_dense": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
+  "nn_lstm": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
+  "nn_lstm_in_turns": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
+  "nn_svdf": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}

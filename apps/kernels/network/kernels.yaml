@@ -174,7 +174,52 @@ kernels:
     out: &whole_repeats {dst: {type: i8, width: a.width if a.width % b.width == 0 else 0, columns: {produce: b.width}}}
   nn_add_repeated: {<<: *add, function: tc_nn_add, in: *repeated, out: *whole_repeats}
 
-  nn_softmax:
+  nn_subtract: &subtract
+    <<: *multiply
+    source: &pairs [nn_pairs.c, nn_binary.h, nn_rescale.h]
+    args:
+      {a_zero: 0, b_zero: 0, multiplier: , shift: , out_zero: 0, low: -128, high: 127,
+       a_multiplier: , a_shift: , b_multiplier: , b_shift: , sign: 1}
+  nn_squared_difference: &squared_difference {<<: *add, source: *pairs}
+  nn_prelu: &prelu
+    <<: *subtract
+    args:
+      {a_zero: 0, b_zero: 0, multiplier: , shift: , out_zero: 0, low: -128, high: 127, slope_multiplier: , slope_shift: }
+  nn_extreme: &extreme {<<: *subtract, args: {takes_larger: }}
+  nn_subtract_repeated: {<<: *subtract, function: tc_nn_subtract, in: *repeated, out: *whole_repeats}
+  nn_squared_difference_repeated:
+    {<<: *squared_difference, function: tc_nn_squared_difference, in: *repeated, out: *whole_repeats}
+  nn_prelu_repeated: {<<: *prelu, function: tc_nn_prelu, in: *repeated, out: *whole_repeats}
+  nn_extreme_repeated: {<<: *extreme, function: tc_nn_extreme, in: *repeated, out: *whole_repeats}
+
+  nn_arg_max:
+    source: [nn_arg_max.c]
+    tiles: true
+    args: {depth: , pixels: }
+    in: {src: {type: i8, columns: {consume: pixels * depth}}}
+    out: {dst: {type: i32, width: src.width / pixels, columns: {produce: depth}}}
+    elements: src.width + 2 * src.width // pixels
+
+  # Each axis has the input's size, the position of the first output pixel in 1024ths, and the step to the next.
+  nn_bilinear:
+    source: [nn_bilinear.c]
+    tiles: true
+    args:
+      {depth: , down_size: , down_start: , down_step: , across_size: , across_start: , across_step: ,
+       out_rows: , in_rows: , before: 0, is_gathered: 0, height: , window: in_rows,
+       in_pixels: , out_pixels: , left: 0, right: 0}
+    in:
+      src:
+        type: i8
+        consume: in_rows
+        window: window
+        before: before
+        columns: {consume: in_pixels * depth, window: (left + in_pixels + right) * depth, before: left * depth}
+    out:
+      dst: {type: i8, produce: out_rows, width: src.width / in_pixels * out_pixels, columns: {produce: out_pixels * depth}}
+    elements: out_rows * (3 + src.width // in_pixels // depth * out_pixels * (depth + 2))
+
+  nn_softmax: &softmax
     source: [nn_softmax.c, nn_rescale.h]
     tiles: true
     args: {depth: src.width}
@@ -183,6 +228,9 @@ kernels:
       exponentials: {type: i32, whole: true, lines: 1, width: 256}
     out: {dst: {type: i8, width: src.width if src.width % depth == 0 else 0, columns: {produce: depth}}}
     elements: src.width + 3 * src.width // depth
+  nn_softmax_to_i16:
+    <<: *softmax
+    out: {dst: {type: i16, width: src.width if src.width % depth == 0 else 0, columns: {produce: depth}}}
 
   # The table is in the order of the input's bytes: 0 to 127, and then -128 to -1.
   nn_lookup: &lookup
@@ -201,6 +249,27 @@ kernels:
     in: {src: f32}
     out: {dst: i8}
   nn_dequantise: {<<: *quantise, in: {src: i8}, out: {dst: f32}}
+  nn_requantise_from_i16: &requantise
+    source: [nn_requantise.c, nn_rescale.h]
+    function: tc_nn_requantise
+    tiles: true
+    args: {in_bytes: 2, out_bytes: 1, in_zero: 0, multiplier: , shift: , out_zero: 0, low: -128, high: 127}
+    in: {src: i16}
+    out: {dst: i8}
+  nn_requantise_to_i16:
+    <<: *requantise
+    args: {in_bytes: 1, out_bytes: 2, in_zero: 0, multiplier: , shift: , out_zero: 0, low: -32768, high: 32767}
+    in: {src: i8}
+    out: {dst: i16}
+  nn_requantise_to_i32:
+    <<: *requantise
+    args: {in_bytes: 1, out_bytes: 4, in_zero: 0, multiplier: , shift: , out_zero: 0, low: -2**31, high: 2**31 - 1}
+    in: {src: i8}
+    out: {dst: i32}
+  nn_requantise_i16_to_i32:
+    <<: *requantise
+    args: {in_bytes: 2, out_bytes: 4, in_zero: 0, multiplier: , shift: , out_zero: 0, low: -2**31, high: 2**31 - 1}
+    out: {dst: i32}
   nn_from_grey: &from_pixels
     source: [nn_ends.c]
     function: tc_nn_from_pixels
@@ -211,76 +280,3 @@ kernels:
     <<: *from_pixels
     in: {src: u8x3}
     out: {dst: {type: i8, width: 3 * src.width, columns: {produce: 3}}}
-
-  nn_reshape:
-    source: &move [nn_move.c, nn_bytes.h]
-    args: {in_rows: 1, out_rows: 1}
-    in: {src: {type: i8, consume: in_rows}}
-    out: {dst: {type: i8, produce: out_rows, width: src.width * in_rows / out_rows}}
-    elements: in_rows * src.width * (1 if src.width % 4 == 0 else 4)
-  nn_upsample:
-    source: *move
-    tiles: true
-    args: {depth: , rows: , columns: rows}
-    in: {src: {type: i8, columns: {consume: depth}}}
-    out: {dst: {type: i8, produce: rows, width: src.width * columns, columns: {produce: depth * columns}}}
-    elements: rows * columns * src.width // depth * (17 + depth * (1 if depth % 4 == 0 else 4))
-  nn_gather: &gather
-    source: *move
-    args: {piece_bytes: , padding: 0, out_rows: 1, in_rows: 1, window: in_rows, before: 0}
-    in:
-      src: {type: i8, consume: in_rows, window: window, before: before}
-      lines: &line_places {type: i32x2, width: 1, consume: out_rows}
-      pieces: &piece_places {type: i32x2, whole: true, lines: 1}
-    out: {dst: {type: i8, produce: out_rows, width: pieces.width * piece_bytes}}
-    elements: out_rows * pieces.width * (22 + piece_bytes * (1 if piece_bytes % 4 == 0 else 4))
-  nn_gather_whole:
-    <<: *gather
-    function: tc_nn_gather
-    args: {piece_bytes: , padding: 0, out_rows: 1}
-    in: {src: {type: i8, whole: true}, lines: *line_places, pieces: *piece_places}
-
-  nn_pick:
-    source: *move
-    tiles: true
-    args: {depth: , first: , channels: }
-    in: {src: {type: i8, columns: {consume: depth}}}
-    out:
-      dst:
-        type: i8
-        width: src.width / depth * channels if 0 <= first <= depth - channels else 0  # 0 is refused
-        columns: {produce: channels}
-    elements: src.width // depth * (12 + channels * (4 if depth % 4 or first % 4 or channels % 4 else 1))
-  nn_join2: &join
-    source: *move
-    function: tc_nn_join
-    tiles: true
-    args: {inputs: 2, a_depth: , b_depth: }
-    in:
-      a: &a {type: i8, columns: {consume: a_depth}}
-      b: &b {type: i8, width: a.width / a_depth * b_depth, columns: {consume: b_depth}}
-    out: {dst: {type: i8, width: a.width + b.width, columns: {produce: a_depth + b_depth}}}
-    elements: (a.width + b.width) * (4 if a_depth % 4 or b_depth % 4 else 1) + 44 * a.width // a_depth
-  nn_join3:
-    <<: *join
-    args: {inputs: 3, a_depth: , b_depth: , c_depth: }
-    in:
-      a: *a
-      b: *b
-      c: &c {type: i8, width: a.width / a_depth * c_depth, columns: {consume: c_depth}}
-    out: {dst: {type: i8, width: a.width + b.width + c.width, columns: {produce: a_depth + b_depth + c_depth}}}
-    elements: (a.width + b.width + c.width) * (4 if a_depth % 4 or b_depth % 4 else 1) + 66 * a.width // a_depth
-  nn_join4:
-    <<: *join
-    args: {inputs: 4, a_depth: , b_depth: , c_depth: , d_depth: }
-    in:
-      a: *a
-      b: *b
-      c: *c
-      d: {type: i8, width: a.width / a_depth * d_depth, columns: {consume: d_depth}}
-    out:
-      dst:
-        type: i8
-        width: a.width + b.width + c.width + d.width
-        columns: {produce: a_depth + b_depth + c_depth + d_depth}
-    elements: (a.width + b.width + c.width + d.width) * (4 if a_depth % 4 or b_depth % 4 else 1) + 88 * a.width // a_depth

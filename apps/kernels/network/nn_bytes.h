@@ -16,6 +16,13 @@ static inline void nn_copy(int8_t *to, const int8_t *from, int32_t count)
         *to++ = *from++;
 }
 
+/* Copy single bytes that lie so far apart. */
+static inline void nn_copy_apart(int8_t *to, int32_t to_step, const int8_t *from, int32_t from_step, int32_t count)
+{
+    for (int32_t i = 0; i < count; i++)
+        to[i * to_step] = from[i * from_step];
+}
+
 static inline void nn_fill(int8_t *to, int32_t value, int32_t count)
 {
     for (int32_t i = 0; i < count; i++)

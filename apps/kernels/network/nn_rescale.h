@@ -1,4 +1,4 @@
-/* The arithmetic that all layers of an int8 network share. docs/guides/networks.md has the rules. */
+/* The arithmetic that all layers of an int8 network share. docs/reference/operators.md has the rules. */
 #ifndef TC_NN_RESCALE_H
 #define TC_NN_RESCALE_H
 #include "tc_kernel.h"
@@ -52,10 +52,16 @@ static inline int32_t nn_scaled(int32_t value, nn_factor factor)
     return nn_rounded_shift(nn_fraction_product(widened, factor.multiplier), factor.right);
 }
 
-static inline int8_t nn_limited(int32_t value, nn_range range)
+/* Add the zero, and apply the limits. */
+static inline int32_t nn_within(int32_t value, nn_range range)
 {
     value = (int32_t)((uint32_t)value + (uint32_t)range.zero);
-    return (int8_t)(value < range.low ? range.low : value > range.high ? range.high : value);
+    return value < range.low ? range.low : value > range.high ? range.high : value;
+}
+
+static inline int8_t nn_limited(int32_t value, nn_range range)
+{
+    return (int8_t)nn_within(value, range);
 }
 
 /* sum / count, with halves rounded away from zero. */

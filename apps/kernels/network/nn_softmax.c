@@ -1,9 +1,8 @@
-/* Softmax over each pixel's channels. The output counts 256ths from -128 on.
+/* Softmax over each pixel's channels. The output counts 256ths from -128 on, or 65,536ths from -32,768 on.
  * The table holds, for each distance below the largest input, its exponential as a fraction of 2^31. */
 #include "nn_rescale.h"
 
 #define SUM_BITS 12 /* before the point, in the sum of the exponentials */
-#define OUTPUT_BITS 8
 #define NEWTON_STEPS 3
 /* The reciprocal works with 2 bits before the point. Its first guess is 48/17 - 32/17 x. */
 #define ONE (1 << 29)
@@ -30,7 +29,8 @@ static inline int32_t reciprocal(uint32_t x)
     return saturating_shift(guess, 1);
 }
 
-static inline void one_pixel(int8_t *out, const int8_t *src, int32_t depth, const int32_t *exponentials)
+__attribute__((always_inline)) static inline void one_pixel(void *out, const int8_t *src, int32_t depth,
+                                                            const int32_t *exponentials, uint32_t out_bits)
 {
     int32_t largest = INT8_MIN;
     for (int32_t i = 0; i < depth; i++)
@@ -40,14 +40,19 @@ static inline void one_pixel(int8_t *out, const int8_t *src, int32_t depth, cons
         total += (uint32_t)nn_rounded_shift(exponentials[largest - src[i]], SUM_BITS);
 
     uint32_t sum = total > UINT32_MAX || total == 0 ? UINT32_MAX : (uint32_t)total;
-    uint32_t shift = 31 - OUTPUT_BITS + SUM_BITS;
+    uint32_t shift = 31 - out_bits + SUM_BITS;
     for (; sum <= INT32_MAX; sum <<= 1)
         shift--;
     int32_t share = reciprocal(sum);
-    nn_range range = {INT8_MIN, INT8_MIN, INT8_MAX};
+    int32_t least = -(1 << (out_bits - 1));
+    nn_range range = {least, least, -least - 1};
     for (int32_t i = 0; i < depth; i++) {
         int32_t product = nn_fraction_product(share, exponentials[largest - src[i]]);
-        out[i] = nn_limited(shift > 31 ? 0 : nn_rounded_shift(product, shift), range);
+        int32_t value = nn_within(shift > 31 ? 0 : nn_rounded_shift(product, shift), range);
+        if (out_bits == 8)
+            ((int8_t *)out)[i] = (int8_t)value;
+        else
+            ((int16_t *)out)[i] = (int16_t)value;
     }
 }
 
@@ -57,5 +62,14 @@ void tc_nn_softmax(const tc_call *call)
     int8_t *out = tc_out(call, 0, 0);
     int32_t depth = tc_arg(call, DEPTH);
     for (int32_t byte = 0; byte < tc_out_width(call, 0); byte += depth)
-        one_pixel(out + byte, src + byte, depth, tc_in(call, 1, 0));
+        one_pixel(out + byte, src + byte, depth, tc_in(call, 1, 0), 8);
+}
+
+void tc_nn_softmax_to_i16(const tc_call *call)
+{
+    const int8_t *src = tc_in(call, 0, 0);
+    int16_t *out = tc_out(call, 0, 0);
+    int32_t depth = tc_arg(call, DEPTH);
+    for (int32_t x = 0; x < tc_out_width(call, 0); x += depth)
+        one_pixel(out + x, src + x, depth, tc_in(call, 1, 0), 16);
 }
