@@ -23,7 +23,7 @@ from toolchain.firmware.measuring.calibrate import profile
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
 from firmware import plan_of, self_test
-from networks import assert_runs_as_the_oracle
+from oracle import assert_runs_as_the_oracle
 
 RECORDED = Path(__file__).parent / "results" / "cmsis_nn.csv"
 CORES = {"cortex_m33": "M33", "cortex_m55": "M55"}

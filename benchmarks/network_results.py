@@ -22,7 +22,7 @@ from toolchain import MappingError, load_platform
 from toolchain.formats.yaml.platform import platform_tree
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
-from networks import assert_runs_as_the_oracle, map_network
+from oracle import assert_runs_as_the_oracle, map_network
 
 VISION = ("vww96", "person_detect", "resnet8")
 

@@ -1,21 +1,27 @@
-"""Int8 networks for the tests, written with TensorFlow Lite Micro's own schema, and that interpreter as the oracle."""
+"""Int8 networks for the tests, written with TensorFlow Lite Micro's own schema."""
 
 import math
 
 import numpy as np
 import pytest
 
-from toolchain import load_app, load_platform, map_app, run_firmware
-
 _WHY = "not installed: tflite-micro"
-runtime = pytest.importorskip("tflite_micro.python.tflite_micro.runtime", reason=_WHY)
 schema = pytest.importorskip("tflite_micro.tensorflow.lite.micro.python.schema_py_generated", reason=_WHY)
 flatbuffers = pytest.importorskip("flatbuffers")
 
 NONE, RELU, RELU_N1_TO_1, RELU6, TANH = range(5)
 SAME, VALID = range(2)
+INT32 = schema.TensorType.INT32
 TYPICAL_VALUE = 74  # the root mean square of random int8
-ARENA_BYTES = 32 * 2**20
+
+
+def empty_graph():
+    graph = schema.SubGraphT()
+    graph.tensors = []
+    graph.operators = []
+    graph.inputs = []
+    graph.outputs = []
+    return graph
 
 
 class Net:
@@ -26,11 +32,7 @@ class Net:
 
     def __init__(self, seed=0):
         self.rng = np.random.default_rng(seed)
-        self.graph = schema.SubGraphT()
-        self.graph.tensors = []
-        self.graph.operators = []
-        self.graph.inputs = []
-        self.graph.outputs = []
+        self.graph = empty_graph()
         self.model = schema.ModelT()
         self.model.version = 3
         self.model.subgraphs = [self.graph]
@@ -98,7 +100,7 @@ class Net:
         operator = schema.OperatorT()
         operator.opcodeIndex = len(self.model.operatorCodes)
         operator.inputs = inputs
-        operator.outputs = [output]
+        operator.outputs = output if isinstance(output, list) else [output]
         if table:
             operator.builtinOptionsType = getattr(schema.BuiltinOptions, table)
             operator.builtinOptions = getattr(schema, f"{table}T")()
@@ -127,7 +129,11 @@ class Net:
         if padding == VALID:
             sizes -= (np.array(taps) - 1) * dilation
         stride_h, stride_w = np.broadcast_to(stride, 2).tolist()
-        return [1, *-(-sizes // stride)], {"padding": padding, "strideH": stride_h, "strideW": stride_w}
+        return [self.shape(source)[0], *-(-sizes // stride)], {
+            "padding": padding,
+            "strideH": stride_h,
+            "strideW": stride_w,
+        }
 
     def conv(
         self, source, channels, taps=3, stride=1, dilation=1, padding=SAME, activation=NONE, multiplier=None, **keys
@@ -150,6 +156,21 @@ class Net:
     def depthwise(self, source, multiplier=1, **keys):
         return self.conv(source, None, multiplier=multiplier, **keys)
 
+    def transposed_conv(self, source, channels, taps=3, stride=2, padding=SAME, activation=NONE, extra=0, **keys):
+        """Add a TRANSPOSE_CONV layer. `extra` chooses among the sizes that a convolution would bring back to the input's."""
+        taps, stride = (np.broadcast_to(pair, 2) for pair in (taps, stride))
+        _, *sizes, depth = self.shape(source)
+        shape = [1, *(np.array(sizes) - 1) * stride + (1 if padding == SAME else taps) + extra % stride, channels]
+        (_, weights, *biases), output = self._weighted(source, [channels, *taps, depth], 0, shape, **keys)
+        options = {
+            "padding": padding,
+            "strideH": stride[0],
+            "strideW": stride[1],
+            "fusedActivationFunction": activation,
+        }
+        inputs = [self.integers(shape), weights, source, *biases]
+        return self.layer("TRANSPOSE_CONV", inputs, output, "TransposeConvOptions", **options)
+
     def pool(self, source, kind, taps=2, stride=2, padding=VALID, activation=NONE):
         taps = np.broadcast_to(taps, 2).tolist()
         shape, options = self._windowed(source, taps, stride, 1, padding)
@@ -166,24 +187,121 @@ class Net:
         )
 
     def add(self, a, b, activation=NONE):
-        output = self.tensor(
-            np.broadcast_shapes(self.shape(a), self.shape(b)), self.around(self.scale(a) + self.scale(b))
-        )
+        output = self.tensor(self._broadcast(a, b), self.around(self.scale(a) + self.scale(b)))
         return self.layer("ADD", [a, b], output, "AddOptions", fusedActivationFunction=activation)
 
     def multiply(self, a, b, activation=NONE):
         scale = self.around(self.scale(a) * self.scale(b) * TYPICAL_VALUE)
-        output = self.tensor(np.broadcast_shapes(self.shape(a), self.shape(b)), scale)
+        output = self.tensor(self._broadcast(a, b), scale)
         return self.layer("MUL", [a, b], output, "MulOptions", fusedActivationFunction=activation)
+
+    def subtract(self, a, b, activation=NONE):
+        output = self.tensor(self._broadcast(a, b), self.around(self.scale(a) + self.scale(b)))
+        return self.layer("SUB", [a, b], output, "SubOptions", fusedActivationFunction=activation)
+
+    def squared_difference(self, a, b):
+        scale = self.around((self.scale(a) + self.scale(b)) ** 2 * TYPICAL_VALUE)
+        return self.layer("SQUARED_DIFFERENCE", [a, b], self.tensor(self._broadcast(a, b), scale))
+
+    def extreme(self, operator, a, b):
+        return self.layer(operator, [a, b], self.like(a, self._broadcast(a, b)))
+
+    def prelu(self, source, slopes):
+        output = self.tensor(self._broadcast(source, slopes), self.around(self.scale(source)))
+        return self.layer("PRELU", [source, slopes], output)
+
+    def _broadcast(self, a, b):
+        return np.broadcast_shapes(self.shape(a), self.shape(b))
+
+    def largest(self, source, axes, keep=False):
+        shape = np.zeros(self.shape(source)).max(axis=tuple(axes), keepdims=keep).shape
+        inputs = [source, self.integers(axes)]
+        return self.layer("REDUCE_MAX", inputs, self.like(source, shape), "ReducerOptions", keepDims=keep)
+
+    def place_of_largest(self, source, axis):
+        output = self.tensor(np.zeros(self.shape(source)).max(axis=axis).shape, kind="INT32")
+        return self.layer("ARG_MAX", [source, self.integers([axis])], output, "ArgMaxOptions", outputType=INT32)
 
     def mean(self, source, axes, keep=False, same_scale=False):
         shape = np.zeros(self.shape(source)).mean(axis=tuple(axes), keepdims=keep).shape
         output = self.like(source, shape) if same_scale else self.tensor(shape, self.around(self.scale(source) / 2))
         return self.layer("MEAN", [source, self.integers(axes)], output, "ReducerOptions", keepDims=keep)
 
-    def pad(self, source, amounts):
-        shape = np.array(self.shape(source)) + np.sum(amounts, axis=1)
-        return self.layer("PAD", [source, self.integers(amounts)], self.like(source, shape))
+    def pad(self, source, amounts, value=None):
+        output = self.like(source, np.array(self.shape(source)) + np.sum(amounts, axis=1))
+        if value is None:
+            return self.layer("PAD", [source, self.integers(amounts)], output)
+        padding = self.tensor([], self.scale(source), self.zero(source), values=value)
+        return self.layer("PADV2", [source, self.integers(amounts), padding], output)
+
+    def strided_slice(self, source, *index):
+        """Add a STRIDED_SLICE layer for a slice or a number along each axis."""
+        output = self.like(source, np.zeros(self.shape(source))[index].shape)
+        spans = [slice(entry, entry + 1) if isinstance(entry, int) else entry for entry in index]
+        numbers = [
+            [span.start or 0 for span in spans],
+            [span.stop or 0 for span in spans],
+            [span.step or 1 for span in spans],
+        ]
+        masks = {
+            "beginMask": [span.start is None for span in spans],
+            "endMask": [span.stop is None for span in spans],
+            "shrinkAxisMask": [isinstance(entry, int) for entry in index],
+        }
+        options = {name: sum(is_set << axis for axis, is_set in enumerate(bits)) for name, bits in masks.items()}
+        return self.layer(
+            "STRIDED_SLICE", [source, *map(self.integers, numbers)], output, "StridedSliceOptions", **options
+        )
+
+    def slice(self, source, begins, sizes):
+        shape = np.where(np.array(sizes) < 0, np.subtract(self.shape(source), begins), sizes)
+        return self.layer("SLICE", [source, self.integers(begins), self.integers(sizes)], self.like(source, shape))
+
+    def split(self, source, sizes, axis):
+        """Add a SPLIT layer into so many parts, or for a list of sizes a SPLIT_V layer. Return the parts."""
+        is_even = isinstance(sizes, int)
+        parts = np.split(np.zeros(self.shape(source)), sizes if is_even else np.cumsum(sizes[:-1], dtype=int), axis)
+        outputs = [self.like(source, part.shape) for part in parts]
+        if is_even:
+            return self.layer("SPLIT", [self.integers(axis), source], outputs, "SplitOptions", numSplits=sizes)
+        inputs = [source, self.integers([*sizes[:-1], self.one_of(-1, sizes[-1])]), self.integers(axis)]
+        return self.layer("SPLIT_V", inputs, outputs, "SplitVOptions", numSplits=len(sizes))
+
+    def pack(self, parts, axis):
+        output = self.like(parts[0], np.stack([np.zeros(self.shape(part)) for part in parts], axis).shape)
+        return self.layer("PACK", parts, output, "PackOptions", axis=axis, valuesCount=len(parts))
+
+    def unpack(self, source, axis):
+        outputs = [self.like(source, part.shape) for part in np.moveaxis(np.zeros(self.shape(source)), axis, 0)]
+        return self.layer("UNPACK", [source], outputs, "UnpackOptions", axis=axis, num=len(outputs))
+
+    def gather(self, source, indices, axis, batch_axes=0):
+        shape = self.shape(source)
+        output = self.like(source, [*shape[:axis], *np.shape(indices)[batch_axes:], *shape[axis:][1:]])
+        inputs = [source, self.integers(indices)]
+        return self.layer("GATHER", inputs, output, "GatherOptions", axis=axis, batchDims=batch_axes)
+
+    def depth_to_space(self, source, block):
+        batch, height, width, depth = self.shape(source)
+        output = self.like(source, [batch, height * block, width * block, depth // block**2])
+        return self.layer("DEPTH_TO_SPACE", [source], output, "DepthToSpaceOptions", blockSize=block)
+
+    def space_to_depth(self, source, block):
+        batch, height, width, depth = self.shape(source)
+        output = self.like(source, [batch, height // block, width // block, depth * block**2])
+        return self.layer("SPACE_TO_DEPTH", [source], output, "SpaceToDepthOptions", blockSize=block)
+
+    def space_to_batch(self, source, block, paddings):
+        batch, *sizes, depth = self.shape(source)
+        output = self.like(source, [batch * math.prod(block), *(sizes + np.sum(paddings, axis=1)) // block, depth])
+        return self.layer("SPACE_TO_BATCH_ND", [source, self.integers(block), self.integers(paddings)], output)
+
+    def batch_to_space(self, source, block, crops):
+        batch, *sizes, depth = self.shape(source)
+        output = self.like(
+            source, [batch // math.prod(block), *np.multiply(sizes, block) - np.sum(crops, axis=1), depth]
+        )
+        return self.layer("BATCH_TO_SPACE_ND", [source, self.integers(block), self.integers(crops)], output)
 
     def join(self, parts, axis):
         shape = np.concatenate([np.zeros(self.shape(part)) for part in parts], axis).shape
@@ -196,11 +314,13 @@ class Net:
         shape = [self.shape(source)[axis] for axis in order]
         return self.layer("TRANSPOSE", [source, self.integers(order)], self.like(source, shape))
 
-    def resize(self, source, size, corners=False, half=False):
+    def resize(self, source, size, corners=False, half=False, bilinear=False):
         batch, _, _, depth = self.shape(source)
         inputs = [source, self.integers(size)]
         output = self.like(source, [batch, *size, depth])
         options = {"alignCorners": corners, "halfPixelCenters": half}
+        if bilinear:
+            return self.layer("RESIZE_BILINEAR", inputs, output, "ResizeBilinearOptions", **options)
         return self.layer("RESIZE_NEAREST_NEIGHBOR", inputs, output, "ResizeNearestNeighborOptions", **options)
 
     def softmax(self, source, beta=1.0):
@@ -210,6 +330,92 @@ class Net:
 
     def logistic(self, source):
         return self.layer("LOGISTIC", [source], self.tensor(self.shape(source), 1 / 256, -128))
+
+    def tanh(self, source):
+        return self.layer("TANH", [source], self.tensor(self.shape(source), 1 / 128, 0))
+
+    def leaky_relu(self, source, slope):
+        output = self.tensor(self.shape(source), self.around(self.scale(source)))
+        return self.layer("LEAKY_RELU", [source], output, "LeakyReluOptions", alpha=slope)
+
+    def hard_swish(self, source):
+        return self.unary("HARD_SWISH", source, scale=self.around(self.scale(source) / 2))
+
+    def _state(self, shape, scale, zero, kind):
+        state = self.tensor(shape, scale, zero, kind)
+        self.graph.tensors[state].isVariable = True
+        return state
+
+    def lstm(self, source, units, time_major=False, clip=10.0, cell_bits=11):
+        *leading, depth = self.shape(source)
+        batches = leading[time_major]
+        outputs = self._state([batches, units], self.around(1 / 128, 1.3), self.between(-20, 20), "INT8")
+        cells = self._state([batches, units], 2.0**-cell_bits, 0, "INT16")
+
+        def weights(of, count):  # so that a gate's sum is about 1
+            scale = self.around(1 / (self.scale(of) * TYPICAL_VALUE**2 * math.sqrt(count)))
+            return self.tensor([units, count], scale, 0, values=self.rng.integers(-127, 128, [units, count]))
+
+        from_input = [weights(source, depth) for _ in range(4)]
+        scales = [self.scale(own) * self.scale(source) for own in from_input]
+        biases = [self.tensor([units], scale, 0, "INT32", self.rng.normal(size=units) / scale) for scale in scales]
+        inputs = [source, *from_input, *(weights(outputs, units) for _ in range(4)), -1, -1, -1, *biases]
+        inputs += [-1, -1, outputs, cells, -1, -1, -1, -1]
+        options = {"fusedActivationFunction": TANH, "cellClip": clip, "timeMajor": time_major}
+        output = self.like(outputs, [*leading, units])
+        return self.layer(
+            "UNIDIRECTIONAL_SEQUENCE_LSTM", inputs, output, "UnidirectionalSequenceLSTMOptions", **options
+        )
+
+    def svdf(self, source, units, moments, rank=1, kind="INT8", zero=0):
+        batches, depth = self.shape(source)
+        features = units * rank
+        most = np.iinfo(kind.lower()).max
+        (_, to_features), _ = self._weighted(source, [features, depth], 0, [1], per_channel=False, has_bias=False)
+        state = self._state([batches, moments * features], self.around(self.scale(source) * 127 / most), zero, kind)
+        values = self.rng.integers(-127, 128, [features, moments]) * (1 if kind == "INT8" else 16)
+        scale = 1 / (math.sqrt(rank * moments) * values.std())
+        over_time = self.tensor(values.shape, scale, 0, kind, values)
+        bias_scale = np.float32(self.scale(state)) * np.float32(scale)
+        biases = self.tensor([units], bias_scale, 0, "INT32", self.rng.normal(size=units) * most / scale / 4)
+        output = self.tensor([batches, units], self.around(self.scale(source)))
+        options = {"rank": rank, "fusedActivationFunction": self.one_of(NONE, RELU)}
+        return self.layer("SVDF", [source, to_features, over_time, biases, state], output, "SVDFOptions", **options)
+
+    def _handle(self, name):
+        handle = self.tensor([], kind="RESOURCE")
+        return self.layer("VAR_HANDLE", [], handle, "VarHandleOptions", container="", sharedName=name)
+
+    def variable(self, like, shape, first_value=None):
+        """Return the handle of a new variable with a tensor's quantisation, and what it holds. CALL_ONCE may set it."""
+        name = f"variable{len(self.graph.tensors)}"
+        if first_value is not None:
+            self._set_at_first(name, shape, self.scale(like), self.zero(like), np.broadcast_to(first_value, shape))
+        handle = self._handle(name)
+        return handle, self.layer("READ_VARIABLE", [handle], self.like(like, shape))
+
+    def _set_at_first(self, name, shape, scale, zero, values):
+        main = self.graph
+        if len(self.model.subgraphs) == 1:
+            self.model.subgraphs.append(empty_graph())
+            self.layer("CALL_ONCE", [], [], "CallOnceOptions", initSubgraphIndex=1)
+            main.operators.insert(0, main.operators.pop())
+        self.graph = self.model.subgraphs[1]
+        self.assign(self._handle(name), self.tensor(shape, scale, zero, values=values))
+        self.graph = main
+
+    def assign(self, handle, value):
+        self.layer("ASSIGN_VARIABLE", [handle, value], [])
+
+    def with_history(self, source, count, axis=1, first_value=None):
+        """Return a tensor behind so many of its earlier entries along an axis, as a streaming network keeps them."""
+        shape = self.shape(source)
+        shape[axis] = count
+        handle, old = self.variable(source, shape, first_value)
+        both = self.join([old, source], axis)
+        index = [slice(-count, None) if own == axis else slice(None) for own in range(len(shape))]
+        self.assign(handle, self.strided_slice(both, *index))
+        return both
 
     def unary(self, operator, source, **keys):
         return self.layer(operator, [source], self.tensor(self.shape(source), **keys))
@@ -222,45 +428,6 @@ class Net:
     def save(self, folder, name="net.tflite"):
         (folder / name).write_bytes(self.to_bytes())
         return folder / name
-
-
-def random_inputs(path, seed=0):
-    interpreter = runtime.Interpreter.from_file(str(path), arena_size=ARENA_BYTES)
-    rng = np.random.default_rng(seed)
-    inputs = []
-    for number in range(schema.Model.GetRootAs(path.read_bytes()).Subgraphs(0).InputsLength()):
-        details = interpreter.get_input_details(number)
-        if details["dtype"] == np.float32:
-            inputs.append(rng.normal(size=details["shape"]).astype(np.float32))
-        else:
-            inputs.append(rng.integers(256, size=details["shape"]).astype(details["dtype"]))
-    return inputs
-
-
-def expected_outputs(path, inputs):
-    interpreter = runtime.Interpreter.from_file(str(path), arena_size=ARENA_BYTES)
-    for number, values in enumerate(inputs):
-        interpreter.set_input(values, number)
-    interpreter.invoke()
-    count = schema.Model.GetRootAs(path.read_bytes()).Subgraphs(0).OutputsLength()
-    return [interpreter.get_output(number).tobytes() for number in range(count)]
-
-
-def map_network(path, platform="gml", **options):
-    return map_app(load_app(path), load_platform(platform), **{"preset": "fast"} | options)
-
-
-def assert_runs_as_the_oracle(path, mapping, inputs=None, **options):
-    """Assert that the firmware gives the oracle's bytes, and moves those that the simulator counts. Return the run."""
-    inputs = random_inputs(path) if inputs is None else inputs
-    names = [stream.name for stream in mapping._result.outcome.plan.app.input_streams]
-    done = run_firmware(
-        mapping, {name: values.tobytes() for name, values in zip(names, inputs, strict=True)}, **options
-    )
-    pairs = zip(done.outputs.items(), expected_outputs(path, inputs), strict=True)
-    assert [name for (name, ours), theirs in pairs if ours != theirs] == []
-    assert done.transfer_bytes == mapping.summary()["transfer_bytes"]
-    return done
 
 
 def residual_network(seed=0, size=16, channels=8):

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 from firmware import STRICT, on_arm_qemu, on_arm_rp2350js
-from networks import NONE, RELU, RELU6, RELU_N1_TO_1, SAME, VALID, Net, expected_outputs, random_inputs
+from networks import NONE, RELU, RELU6, RELU_N1_TO_1, SAME, VALID, Net
+from oracle import expected_outputs, random_inputs
 from variants import ON_THEIR_CORES, forced, kernels_with_variants, left_plain, outputs_of
 
 from toolchain import load_app

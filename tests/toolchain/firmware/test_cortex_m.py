@@ -14,7 +14,8 @@ from firmware import (
     shell,
     sizes_in,
 )
-from networks import assert_runs_as_the_oracle, map_network, residual_network, separable_network
+from networks import residual_network, separable_network
+from oracle import assert_runs_as_the_oracle, map_network
 from random_apps import save
 
 from toolchain import InputError, MappingError, emit_firmware, load_app, load_platform, map_app, run_firmware

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 import yaml
 from firmware import plan_of
-from networks import Net, assert_runs_as_the_oracle, map_network
+from networks import Net
+from oracle import assert_runs_as_the_oracle, map_network
 from random_apps import save
 
 from toolchain import InputError, MappingError, load_app, load_mapping, load_platform, map_app, run_firmware

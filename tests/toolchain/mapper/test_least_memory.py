@@ -2,7 +2,8 @@ import itertools
 
 import pytest
 from firmware import plan_of, self_test
-from networks import assert_runs_as_the_oracle, map_network, residual_network, separable_network
+from networks import residual_network, separable_network
+from oracle import assert_runs_as_the_oracle, map_network
 from random_apps import load, random_app, random_platform, save
 
 from toolchain import load_app, load_mapping, load_platform, map_app

@@ -79,7 +79,8 @@ def test_tables_that_a_core_cannot_keep_are_named(tmp_path):
 
 @pytest.mark.needs("cc")
 def test_a_network_with_prime_channel_counts_keeps_its_tiles(tmp_path):
-    from networks import Net, assert_runs_as_the_oracle, map_network
+    from networks import Net
+    from oracle import assert_runs_as_the_oracle, map_network
 
     net = Net()
     tensor = net.input(1, 2, 384, 5)

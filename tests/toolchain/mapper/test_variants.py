@@ -5,7 +5,8 @@ import warnings
 import pytest
 import yaml
 from firmware import kernel_app, on_arm_qemu, plan_of
-from networks import Net, assert_runs_as_the_oracle, map_network
+from networks import Net
+from oracle import assert_runs_as_the_oracle, map_network
 from random_apps import save
 
 from toolchain import (

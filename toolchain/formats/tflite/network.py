@@ -21,11 +21,12 @@ MOST_ELEMENTS = 2**26  # of a tensor
 _MOST_OPERANDS = 256  # of a layer, or of the network
 _IDENTIFIER = b"TFL3"
 _IDENTIFIER_AT = 4
-_NUMPY_TYPES = {"INT8": "i1", "UINT8": "u1", "INT32": "<i4", "INT64": "<i8", "FLOAT32": "<f4"}
+NUMPY_TYPES = {"INT8": "i1", "UINT8": "u1", "INT16": "<i2", "INT32": "<i4", "INT64": "<i8", "FLOAT32": "<f4"}
 _DAMAGED = (struct.error, IndexError, KeyError, ValueError, TypeError, AttributeError, OverflowError)
 
 _STRIDES = ("Padding", "StrideH", "StrideW", "FusedActivationFunction")
 _DILATIONS = ("DilationHFactor", "DilationWFactor")
+_MASKS = ("BeginMask", "EndMask", "EllipsisMask", "NewAxisMask", "ShrinkAxisMask")
 _POOLING = ("Pool2DOptions", (*_STRIDES, "FilterHeight", "FilterWidth"))
 # By operator: its table of options in the schema, and the fields that matter.
 _OPTIONS = {
@@ -38,7 +39,24 @@ _OPTIONS = {
     "MUL": ("MulOptions", ("FusedActivationFunction",)),
     "CONCATENATION": ("ConcatenationOptions", ("FusedActivationFunction", "Axis")),
     "RESIZE_NEAREST_NEIGHBOR": ("ResizeNearestNeighborOptions", ("AlignCorners", "HalfPixelCenters")),
+    "RESIZE_BILINEAR": ("ResizeBilinearOptions", ("AlignCorners", "HalfPixelCenters")),
     "SOFTMAX": ("SoftmaxOptions", ("Beta",)),
+    "TRANSPOSE_CONV": ("TransposeConvOptions", _STRIDES),
+    "SUB": ("SubOptions", ("FusedActivationFunction",)),
+    "LEAKY_RELU": ("LeakyReluOptions", ("Alpha",)),
+    "STRIDED_SLICE": ("StridedSliceOptions", (*_MASKS, "Offset")),
+    "PACK": ("PackOptions", ("Axis",)),
+    "UNPACK": ("UnpackOptions", ("Axis",)),
+    "GATHER": ("GatherOptions", ("Axis", "BatchDims")),
+    "DEPTH_TO_SPACE": ("DepthToSpaceOptions", ("BlockSize",)),
+    "SPACE_TO_DEPTH": ("SpaceToDepthOptions", ("BlockSize",)),
+    "UNIDIRECTIONAL_SEQUENCE_LSTM": (
+        "UnidirectionalSequenceLSTMOptions",
+        ("FusedActivationFunction", "CellClip", "TimeMajor", "DiagonalRecurrentTensors"),
+    ),
+    "SVDF": ("SVDFOptions", ("Rank",)),
+    "VAR_HANDLE": ("VarHandleOptions", ("Container", "SharedName")),
+    "CALL_ONCE": ("CallOnceOptions", ("InitSubgraphIndex",)),
 }
 
 
@@ -52,7 +70,8 @@ class Tensor:
     type: str  # as the schema calls it
     shape: tuple[int, ...]
     is_dynamic: bool  # some axis other than the batch has no fixed size
-    is_plain: bool  # neither sparse nor a variable
+    is_sparse: bool
+    is_variable: bool  # it is the state of a layer
     scales: Array  # one, one for each channel, or none
     zeros: Array
     data: bytes | None  # of a constant
@@ -60,6 +79,10 @@ class Tensor:
     @property
     def size(self) -> int:
         return math.prod(self.shape)
+
+    @property
+    def is_empty(self) -> bool:
+        return min(self.shape, default=1) < 1
 
     @property
     def scale(self) -> float:
@@ -74,7 +97,7 @@ class Tensor:
     def _check_has_one_scale(self) -> None:
         if len(self.scales) != 1 or len(self.zeros) != 1:
             raise Unsupported(f"needs one scale and one zero point for {self.name!r}")
-        limits = np.iinfo(np.uint8 if self.type == "UINT8" else np.int8)
+        limits = np.iinfo(NUMPY_TYPES[self.type] if self.type in ("UINT8", "INT16", "INT32") else "i1")
         if not 0 < self.scales[0] < math.inf or not limits.min <= self.zeros[0] <= limits.max:
             raise Unsupported(f"has an impossible scale or zero point for {self.name!r}")
 
@@ -92,7 +115,7 @@ class Tensor:
         self.expect(*types)
         if self.data is None:
             raise Unsupported(f"needs {self.name!r} to be a constant")
-        element = np.dtype(_NUMPY_TYPES[self.type])
+        element = np.dtype(NUMPY_TYPES[self.type])
         if len(self.data) != self.size * element.itemsize:
             raise Unsupported(f"has {len(self.data):,} B for {self.name!r}, which does not suit its shape")
         return np.frombuffer(self.data, element).reshape(self.shape)
@@ -105,6 +128,7 @@ class Layer:
     inputs: tuple[Tensor | None, ...]  # None for one that is left out
     outputs: tuple[Tensor, ...]
     options: Mapping[str, Any]  # by their names in the schema; empty if the file has none
+    subgraph: tuple["Layer", ...] = ()  # that a CALL_ONCE runs
 
     @property
     def output(self) -> Tensor:
@@ -118,13 +142,18 @@ class Layer:
     def optional_input(self, place: int) -> Tensor | None:
         return self.inputs[place] if place < len(self.inputs) else None
 
+    def numbers(self, place: int) -> list[int]:
+        """Return an input that must be a constant of integers, such as a shape or some axes."""
+        return list(self.input(place).values("INT32", "INT64").ravel().tolist())
+
     def option(self, name: str) -> Any:
         return self.options.get(name, 0)
 
-    def expect_shape(self, shape: tuple[int, ...]) -> None:
-        """Raise an error unless the layer's output has this shape. Axes of size 1 do not matter."""
-        if [size for size in shape if size != 1] != [size for size in self.output.shape if size != 1]:
-            raise Unsupported(f"makes the shape {list(shape)}, but its output has {list(self.output.shape)}")
+    def expect_shape(self, shape: tuple[int, ...], place: int = 0) -> None:
+        """Raise an error unless an output of the layer has this shape. Axes of size 1 do not matter."""
+        own = self.outputs[place].shape
+        if [size for size in shape if size != 1] != [size for size in own if size != 1]:
+            raise Unsupported(f"makes the shape {list(shape)}, but its output has {list(own)}")
 
 
 @dataclass(frozen=True)
@@ -155,6 +184,8 @@ class _Reader:
         self._operator_names = _names_of(tflite.BuiltinOperator)
         self._buffers: dict[int, bytes | None] = {}
         self._bytes_read = 0
+        self._tensors_read = 0
+        self._layers_read = 0
 
     def _numbers(self, vector: Any, element: type) -> Array:
         """Return a vector as an array. An accessor gives 0 for a vector that is missing."""
@@ -205,8 +236,9 @@ class _Reader:
             name=self._text(tensor.Name()),
             type=self._type_names.get(tensor.Type(), "UNKNOWN"),
             shape=tuple(shape),
-            is_dynamic=min(shape, default=1) < 1 or bool((signature[1:] < 0).any()),
-            is_plain=not tensor.IsVariable() and tensor.Sparsity() is None,
+            is_dynamic=bool((signature[1:] < 0).any()),
+            is_sparse=tensor.Sparsity() is not None,
+            is_variable=tensor.IsVariable(),
             scales=scales,
             zeros=self._numbers(quantisation and quantisation.ZeroPointAsNumpy(), np.int64),
             data=self._buffer(tensor.Buffer()),
@@ -227,23 +259,27 @@ class _Reader:
             return {}
         options = getattr(self._schema, kind)()
         options.Init(table.Bytes, table.Pos)
-        return {field: getattr(options, field)() for field in fields}
+        values = {field: getattr(options, field)() for field in fields}
+        self._count(sum(len(value) for value in values.values() if isinstance(value, bytes)))
+        return values
 
     def _operands(self, vector: Any) -> list[int]:
         numbers = self._numbers(vector, np.int64)
         self._check_limit(len(numbers), _MOST_OPERANDS, "inputs or outputs in one place")
         return list(numbers.tolist())
 
-    def network(self) -> Network:
-        """Read the first subgraph.
+    def network(self, subgraph: int = 0) -> Network:
+        """Read the first subgraph, and those that its CALL_ONCE layers run.
 
         Further ones are reached only through control flow, which is refused as an operator.
         """
-        if self._model.SubgraphsLength() == 0:
+        if not 0 <= subgraph < self._model.SubgraphsLength():
             raise IndexError
-        graph = self._model.Subgraphs(0)
-        self._check_limit(graph.TensorsLength(), MOST_TENSORS, "tensors")
-        self._check_limit(graph.OperatorsLength(), MOST_LAYERS, "layers")
+        graph = self._model.Subgraphs(subgraph)
+        self._tensors_read += graph.TensorsLength()
+        self._layers_read += graph.OperatorsLength()
+        self._check_limit(self._tensors_read, MOST_TENSORS, "tensors")
+        self._check_limit(self._layers_read, MOST_LAYERS, "layers")
         tensors = {number: self._tensor(graph.Tensors(number)) for number in range(graph.TensorsLength())}
         layers = []
         for number in range(graph.OperatorsLength()):
@@ -251,7 +287,10 @@ class _Reader:
             name = self._operator_name(operator.OpcodeIndex())
             inputs = [None if index == -1 else tensors[index] for index in self._operands(operator.InputsAsNumpy())]
             outputs = [tensors[index] for index in self._operands(operator.OutputsAsNumpy())]
-            layers.append(Layer(number, name, tuple(inputs), tuple(outputs), self._options(operator, name)))
+            layer = Layer(number, name, tuple(inputs), tuple(outputs), self._options(operator, name))
+            if name == "CALL_ONCE" and subgraph == 0:
+                layer = replace(layer, subgraph=tuple(self.network(layer.option("InitSubgraphIndex") or -1).layers))
+            layers.append(layer)
         return Network(
             layers,
             inputs=[tensors[index] for index in self._operands(graph.InputsAsNumpy())],

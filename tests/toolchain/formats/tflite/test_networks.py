@@ -7,17 +7,8 @@ import numpy as np
 import pytest
 import yaml
 from firmware import STRICT, on_qemu, on_rp2350js, on_verilator, plan_of
-from networks import (
-    VALID,
-    Net,
-    assert_runs_as_the_oracle,
-    expected_outputs,
-    map_network,
-    orientation_network,
-    random_inputs,
-    residual_network,
-    separable_network,
-)
+from networks import VALID, Net, orientation_network, residual_network, separable_network
+from oracle import assert_runs_as_the_oracle, expected_outputs, map_network, random_inputs
 from PIL import Image
 from random_apps import save
 

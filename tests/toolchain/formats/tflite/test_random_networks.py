@@ -4,7 +4,8 @@ import math
 import os
 
 import pytest
-from networks import SAME, VALID, Net, assert_runs_as_the_oracle, map_network
+from networks import SAME, VALID, Net
+from oracle import assert_runs_as_the_oracle, map_network
 from random_apps import save
 
 pytestmark = pytest.mark.needs("cc")

@@ -3,20 +3,20 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from toolchain.formats.tflite.builder import Builder, Stream
+from toolchain.formats.tflite.building.builder import Builder
+from toolchain.formats.tflite.building.graph import Stream
 from toolchain.formats.tflite.fixed_point import output_range
+from toolchain.formats.tflite.layers.reductions import AVERAGE, LARGEST
+from toolchain.formats.tflite.layers.weights import Channels, channels_of, weights_in
 from toolchain.formats.tflite.network import Layer, Tensor, Unsupported
-from toolchain.formats.tflite.reductions import AVERAGE, LARGEST
-from toolchain.formats.tflite.weights import records, weights_of
+from toolchain.jit.types import Array
 
-_SAME = 0  # the schema's numbers for padding
-_VALID = 1
+SAME = 0  # the schema's numbers for padding
+VALID = 1
 _MOST_SPAN = 2**12  # of a window or a stride, along one axis
 
 
-class _Axis(NamedTuple):
+class Axis(NamedTuple):
     """The way in which a window goes along the lines, or along the columns."""
 
     size: int  # of the input, without any padding
@@ -40,18 +40,24 @@ class _Axis(NamedTuple):
         return math.ceil(self.size / self.stride)
 
 
-class _Window(NamedTuple):
+class Window(NamedTuple):
     source: Tensor
-    down: _Axis
-    across: _Axis
-    has_border: bool  # from a PAD layer
+    down: Axis
+    across: Axis
+    border: int | None = None  # the value of the padding, if that comes from a PAD layer
 
     @property
     def depth(self) -> int:
         return self.source.shape[-1]
 
+    def along_a_signal(self) -> "Window":
+        """Return the window such that a signal in one dimension streams along that."""
+        is_one_line = self.down.size == 1 and self.down.taps == 1
+        return self._replace(down=self.across, across=self.down) if is_one_line else self
+
     def args(self) -> dict[str, int]:
         return {
+            "in_zero": self.source.zero if self.border is None else self.border,
             "depth": self.depth,
             "rows": self.down.taps,
             "columns": self.across.taps,
@@ -66,31 +72,39 @@ class _Window(NamedTuple):
         }
 
     def add_node(
-        self, builder: Builder, kernel: str, tables: list[Stream], args: dict[str, int], channels: int
+        self, builder: Builder, kernel: str, tables: list[Stream], args: dict[str, int], channels: int, part: str = ""
     ) -> Stream:
         inputs = [builder.stream(self.source, self.down.size), *tables]
-        return builder.node(kernel, inputs, args, self.down.steps, self.across.steps * channels, self.down.stride)
+        width = self.across.steps * channels
+        return builder.node(kernel, inputs, args, self.down.steps, width, self.down.stride, part=part)
 
 
-def _axis(size: int, taps: int, stride: int, dilation: int, padding: int) -> _Axis:
+def axis_for(size: int, taps: int, stride: int, dilation: int, padding: int) -> Axis:
     span = (taps - 1) * dilation + 1
-    if min(taps, stride, dilation) < 1 or padding not in (_SAME, _VALID):
+    if min(taps, stride, dilation) < 1 or padding not in (SAME, VALID):
         raise Unsupported("has an impossible stride, dilation, window or padding")
     if max(span, stride) > max(size, _MOST_SPAN):
         raise Unsupported(f"has a window or a stride past the limit of {_MOST_SPAN:,}")
-    steps = math.ceil((size if padding == _SAME else size - span + 1) / stride)
+    steps = math.ceil((size if padding == SAME else size - span + 1) / stride)
     if steps < 1:
         raise Unsupported("has a window that is larger than its input")
     if taps == 1:
         dilation = 1
     all_padding = max((steps - 1) * stride + span - size, 0)
-    return _Axis(size, taps, stride, dilation, all_padding // 2, steps)
+    return Axis(size, taps, stride, dilation, all_padding // 2, steps)
 
 
-def _without_border(builder: Builder, window: _Window) -> _Window:
-    """Fold a PAD layer into the window, if it only adds lines and columns, and few enough."""
-    padded = builder.padded.get(window.source)
-    if padded is None or padded.amounts[[0, -1]].any():
+def _without_border(builder: Builder, window: Window, pads_with_zero: bool) -> Window:
+    """Fold a PAD layer into the window, if it only adds lines and columns, and few enough.
+
+    A node has one kind of padding. A convolution's own is the zero point, while a pooling leaves its own out.
+    """
+    padded = builder.borders.get(builder.original(window.source))
+    if padded is None or padded.shape != window.source.shape or padded.amounts[[0, -1]].any():
+        return window
+    if (window.down.is_padded or window.across.is_padded) and not (
+        pads_with_zero and padded.value == window.source.zero
+    ):
         return window
     down, across = (
         axis._replace(size=size, before=axis.before + int(before))
@@ -100,16 +114,16 @@ def _without_border(builder: Builder, window: _Window) -> _Window:
     )
     if down.steps > down.most_steps or across.steps > across.most_steps:
         return window
-    return _Window(padded.inner, down, across, has_border=True)
+    return Window(padded.inner, down, across, padded.value)
 
 
-def _window(builder: Builder, layer: Layer, taps: tuple[int, int], channels: int | None) -> _Window:
+def _window(builder: Builder, layer: Layer, taps: tuple[int, int], channels: int | None) -> Window:
     """Return a layer's window. `channels` is None for a pooling."""
     source = layer.input().expect("INT8")
     if len(source.shape) != 4 or source.shape[0] != 1:
         raise Unsupported(f"needs an input of the shape [1, H, W, C], and has {list(source.shape)}")
     down, across = (
-        _axis(
+        axis_for(
             size,
             count,
             layer.option(f"Stride{side}"),
@@ -120,37 +134,37 @@ def _window(builder: Builder, layer: Layer, taps: tuple[int, int], channels: int
     )
     layer.expect_shape((down.steps, across.steps, channels or source.shape[-1]))
     layer.output.expect("INT8")
-    window = _Window(source, down, across, has_border=False)
-    # A pooling leaves its own padding out but counts a PAD layer's, so it cannot have both.
-    if channels is not None or not (down.is_padded or across.is_padded):
-        window = _without_border(builder, window)
-    if window.down.size == 1 and window.down.taps == 1:  # a signal in one dimension streams along that
-        return window._replace(down=window.across, across=window.down)
-    return window
+    return _without_border(builder, Window(source, down, across), pads_with_zero=channels is not None).along_a_signal()
 
 
-def _convolve(builder: Builder, layer: Layer, weights: np.ndarray) -> None:
+def add_convolution(builder: Builder, layer: Layer, window: Window, channels: Channels, part: str = "") -> Stream:
+    """Add the node of a convolution, and return its output."""
+    table = builder.constant("weights", "i8", channels.records())
+    kernel = "nn_conv"
+    args = window.args()
+    axes = window.down, window.across
+    if all(axis.taps == 1 and axis.steps == axis.most_steps for axis in axes) and window.border is None:
+        kernel = "nn_pointwise"
+        args = {key: args[key] for key in ("depth", "row_stride", "column_stride")}
+    args |= output_range(layer) | {"channels": len(channels.weights)}
+    return window.add_node(builder, kernel, [table], args, len(channels.weights), part)
+
+
+def _convolve(builder: Builder, layer: Layer, weights: Array) -> None:
     """Add a convolution. `weights` is channels × rows × columns × depth."""
     channels, rows, columns, depth = weights.shape
     window = _window(builder, layer, (rows, columns), channels)
     if depth != window.depth:
         raise Unsupported("is a grouped convolution")
-    table = builder.constant("weights", "i8", records(layer, weights.reshape(channels, -1)))
-    kernel = "nn_conv"
-    args = window.args() | {"in_zero": layer.input().zero}
-    if rows == columns == 1 and not window.has_border:
-        kernel = "nn_pointwise"
-        args = {key: args[key] for key in ("depth", "row_stride", "column_stride")}
-    args |= output_range(layer) | {"channels": channels}
-    builder.define(layer.output, window.add_node(builder, kernel, [table], args, channels))
+    builder.define(layer.output, add_convolution(builder, layer, window, channels_of(layer, weights)))
 
 
 def convolution(builder: Builder, layer: Layer) -> None:
-    _convolve(builder, layer, weights_of(layer, axes=4))
+    _convolve(builder, layer, weights_in(layer.input(1), axes=4))
 
 
 def depthwise_convolution(builder: Builder, layer: Layer) -> None:
-    weights = weights_of(layer, axes=4).transpose(3, 1, 2, 0)
+    weights = weights_in(layer.input(1), axes=4).transpose(3, 1, 2, 0)
     channels, rows, columns, one = weights.shape
     window = _window(builder, layer, (rows, columns), channels)
     multiplier = layer.option("DepthMultiplier")
@@ -159,8 +173,8 @@ def depthwise_convolution(builder: Builder, layer: Layer) -> None:
     if window.depth == 1:  # then it is an ordinary one, which is quicker
         _convolve(builder, layer, weights)
         return
-    table = builder.constant("weights", "i8", records(layer, weights.reshape(channels, -1)))
-    args = window.args() | output_range(layer) | {"in_zero": layer.input().zero, "multiplier": multiplier}
+    table = builder.constant("weights", "i8", channels_of(layer, weights).records())
+    args = window.args() | output_range(layer) | {"multiplier": multiplier}
     builder.define(layer.output, window.add_node(builder, "nn_depthwise", [table], args, channels))
 
 
@@ -169,7 +183,7 @@ def pooling(builder: Builder, layer: Layer) -> None:
     window = _window(builder, layer, (layer.option("FilterHeight"), layer.option("FilterWidth")), channels=None)
     is_average = layer.operator == "AVERAGE_POOL_2D"
     limits = output_range(layer) | {"out_zero": 0}
-    if window.down.steps == window.across.steps == 1 and not window.has_border:  # no need to hold the whole window
+    if window.down.steps == window.across.steps == 1 and window.border is None:  # no need to hold the whole window
         lines, pixels = (min(axis.taps - axis.before, axis.size) for axis in (window.down, window.across))
         args = {
             "depth": window.depth,
@@ -180,7 +194,7 @@ def pooling(builder: Builder, layer: Layer) -> None:
         source = builder.stream(window.source, window.down.size)
         output = builder.node("nn_reduce_frame", [source], args | limits, 1, window.depth, pace=None)
     else:
-        args = window.args() | {"in_zero": layer.input().zero, "counts_padding": window.has_border}
+        args = window.args() | {"counts_padding": window.border is not None}
         kernel = "nn_average_pool" if is_average else "nn_max_pool"
         output = window.add_node(builder, kernel, [], args | limits, window.depth)
     builder.define(layer.output, output)

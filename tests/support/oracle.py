@@ -1,0 +1,65 @@
+"""TensorFlow Lite Micro as the oracle for a network's firmware."""
+
+import numpy as np
+import pytest
+from networks import schema
+
+from toolchain import load_app, load_platform, map_app, run_firmware
+
+runtime = pytest.importorskip("tflite_micro.python.tflite_micro.runtime", reason="not installed: tflite-micro")
+
+ARENA_BYTES = 32 * 2**20
+
+
+def _graph_of(path):
+    return schema.Model.GetRootAs(path.read_bytes()).Subgraphs(0)
+
+
+def random_inputs(path, seed=0, frames=1):
+    """Return an array for each input. With several frames, those follow each other along its first axis."""
+    interpreter = runtime.Interpreter.from_file(str(path), arena_size=ARENA_BYTES)
+    rng = np.random.default_rng(seed)
+    inputs = []
+    for number in range(_graph_of(path).InputsLength()):
+        details = interpreter.get_input_details(number)
+        first, *others = details["shape"].tolist() or [1]
+        shape = frames * first, *others
+        if details["dtype"] == np.float32:
+            inputs.append(rng.normal(size=shape).astype(np.float32))
+        else:
+            inputs.append(rng.integers(256 ** np.dtype(details["dtype"]).itemsize, size=shape).astype(details["dtype"]))
+    return inputs
+
+
+def expected_outputs(path, inputs):
+    """Return each output's bytes, of as many invocations in a row as the inputs have frames."""
+    interpreter = runtime.Interpreter.from_file(str(path), arena_size=ARENA_BYTES)
+    by_frame = [
+        values.reshape(-1, *interpreter.get_input_details(number)["shape"]) for number, values in enumerate(inputs)
+    ]
+    outputs = [b""] * _graph_of(path).OutputsLength()
+    for frame in zip(*by_frame, strict=True):
+        for number, values in enumerate(frame):
+            interpreter.set_input(values, number)
+        interpreter.invoke()
+        outputs = [so_far + interpreter.get_output(number).tobytes() for number, so_far in enumerate(outputs)]
+    return outputs
+
+
+def map_network(path, platform="gml", **options):
+    return map_app(load_app(path), load_platform(platform), **{"preset": "fast"} | options)
+
+
+def assert_runs_as_the_oracle(path, mapping, inputs=None, **options):
+    """Assert that the firmware gives the oracle's bytes, and moves those that the simulator counts. Return the run."""
+    inputs = random_inputs(path) if inputs is None else inputs
+    streams = mapping._result.outcome.plan.app.input_streams
+    done = run_firmware(
+        mapping, {stream.name: values.tobytes() for stream, values in zip(streams, inputs, strict=True)}, **options
+    )
+    pairs = zip(done.outputs.items(), expected_outputs(path, inputs), strict=True)
+    assert [name for (name, ours), theirs in pairs if ours != theirs] == []
+    summary = mapping.summary()
+    rounds = inputs[0].nbytes // streams[0].frame_bytes // summary["frames"]
+    assert done.transfer_bytes == {kind: size * rounds for kind, size in summary["transfer_bytes"].items()}
+    return done
