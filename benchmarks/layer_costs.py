@@ -8,6 +8,7 @@ extra, QEMU and Verilator.
 
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 from toolchain import load_app
@@ -16,6 +17,7 @@ from toolchain.firmware.measuring.calibrate import costs_text, measure_costs
 from toolchain.formats import catalog
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
+import random_layers
 from networks import RELU, VALID, Net
 
 KERNELS = catalog.LIBRARY.parent
@@ -33,6 +35,22 @@ nodes:
   - {name: b, kernel: nn_from_rgb, in: rgb}
   - {name: c, kernel: nn_pick, in: b, args: {depth: 48, first: 4, channels: W // 4}}
 outputs: [a, c]
+"""
+
+# The kernels of earlier.yaml, which no network turns into any more. The tables are all zeros.
+EARLIER = """
+version: 1
+params: {W: 16}
+inputs: {x: {type: i8, width: W, lines: 8}}
+constants:
+  lines: {type: i32x2, width: 1, lines: 8, values: [[0, 0], [0, 0], [0, 0], [0, 0], [0, 0], [0, 0], [0, 0], [0, 0]]}
+  pieces: {type: i32x2, width: 4, lines: 1, values: [[0, 0, 0, 0, 0, 0, 0, 0]]}
+nodes:
+  - {name: a, kernel: nn_reshape, in: x, args: {in_rows: 2}}
+  - {name: b, kernel: nn_upsample, in: x, args: {depth: W // 4, rows: 2}}
+  - {name: c, kernel: nn_gather, in: [x, lines, pieces], args: {piece_bytes: W // 4}}
+  - {name: d, kernel: nn_gather_whole, in: [x, lines, pieces], args: {piece_bytes: W // 4}}
+outputs: [a, b, c, d]
 """
 
 
@@ -78,14 +96,46 @@ def other_layers(net, draw):
     ]
 
 
+def rarer_layers(net, draw):
+    """Add the layers with state, and those that few networks have. They grow with the draw."""
+    depth = 8 << draw
+    shape = 1, 3, 3 + 2 * draw, depth
+
+    def source(**keys):
+        return net.input(*shape, **keys)
+
+    def settled():
+        return net.unary("RELU", source())
+
+    on_pairs = net.subtract, net.squared_difference, net.prelu, partial(net.extreme, "MAXIMUM")
+    types = ("INT16", "INT8"), ("INT8", "INT16"), ("INT8", "INT32"), ("INT16", "INT32")
+    return [
+        *(combine(source(), other) for combine in on_pairs for other in (source(), net.input(depth))),
+        *(net.unary("QUANTIZE", source(kind=old, scale=0.1), kind=new, scale=0.1) for old, new in types),
+        *(net.lstm(net.input(1, 2, depth + 3 * draw), units) for units in (8 + 4 * draw, 40 + 16 * draw)),
+        *(net.svdf(net.input(1, depth), depth, 8, 2, kind) for kind in ("INT8", "INT16")),
+        net.place_of_largest(source(), axis=3),
+        net.resize(source(), [6, 2 * shape[2]], bilinear=True),
+        net.gather(settled(), net.rng.permutation(depth), axis=3),
+        net.gather(settled(), net.rng.integers(shape[2], size=7), axis=2),
+        net.pad(settled(), [[0, 0], [0, 0], [0, 0], [0, 5]]),
+        net.strided_slice(settled(), slice(None), slice(None), slice(None, None, -1), slice(None)),
+        random_layers.wide_softmax(net),
+    ]
+
+
 def sample_apps(folder):
-    (folder / "pixels.yaml").write_text(PIXELS)
-    apps = [load_app(folder / "pixels.yaml", {"W": width}) for width in (16, 128)]
+    apps = []
+    for text in (PIXELS, EARLIER):
+        (folder / "sample.yaml").write_text(text)
+        apps += [load_app(folder / "sample.yaml", {"W": width}) for width in (16, 128)]
     for draw in range(DRAWS):
         net = Net(draw)
         for _ in range(WINDOWED_LAYERS):
             net.output(*windowed_layers(net))
         apps.append(load_app(net.output(*other_layers(net, draw)).save(folder)))
+        net = Net(draw)
+        apps.append(load_app(net.output(*rarer_layers(net, draw)).save(folder)))
     return [app._file.app for app in apps]
 
 

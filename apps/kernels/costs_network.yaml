@@ -1,54 +1,54 @@
 # Measured by `toolchain calibrate` on the 'riscv-virt' port. Unit: 'RV32IM instructions on QEMU, not cycles'.
 version: 1
 costs:
-  "nn_add": {"code": 780, "stack": 96, "cycles": 70.07, "cycles_per_firing": 104}
-  "nn_add_repeated": {"code": 780, "stack": 96, "cycles": 69.98, "cycles_per_firing": 144}
-  "nn_average_pool": {"code": 648, "stack": 48, "cycles": 6.89, "cycles_per_firing": 62}
-  "nn_conv": {"code": 2036, "stack": 176, "cycles": 3.48, "cycles_per_firing": 104}
-  "nn_dense": {"code": 1448, "stack": 128, "cycles": 3.46, "cycles_per_firing": 54}
-  "nn_depthwise": {"code": 1488, "stack": 160, "cycles": 6.08, "cycles_per_firing": 0}
+  "nn_add": {"code": 728, "stack": 96, "cycles": 69.05, "cycles_per_firing": 101}
+  "nn_add_repeated": {"code": 728, "stack": 96, "cycles": 68.99, "cycles_per_firing": 136}
+  "nn_arg_max": {"code": 164, "stack": 0, "cycles": 5.17, "cycles_per_firing": 29}
+  "nn_average_pool": {"code": 620, "stack": 48, "cycles": 6.89, "cycles_per_firing": 58}
+  "nn_bilinear": {"code": 784, "stack": 80, "cycles": 28.96, "cycles_per_firing": 0}
+  "nn_conv": {"code": 1992, "stack": 160, "cycles": 3.47, "cycles_per_firing": 100}
+  "nn_dense": {"code": 1428, "stack": 128, "cycles": 3.45, "cycles_per_firing": 53}
+  "nn_depthwise": {"code": 1392, "stack": 144, "cycles": 6.03, "cycles_per_firing": 0}
   "nn_dequantise": {"code": 1600, "stack": 64, "cycles": 160.73, "cycles_per_firing": 33}
+  "nn_extreme": {"code": 140, "stack": 0, "cycles": 9.51, "cycles_per_firing": 22}
+  "nn_extreme_repeated": {"code": 140, "stack": 0, "cycles": 9.59, "cycles_per_firing": 33}
   "nn_from_grey": {"code": 60, "stack": 0, "cycles": 6.0, "cycles_per_firing": 11}
   "nn_from_rgb": {"code": 60, "stack": 0, "cycles": 6.0, "cycles_per_firing": 11}
-  "nn_gather": {"code": 296, "stack": 0, "cycles": 1.21, "cycles_per_firing": 32}
-  "nn_gather_whole": {"code": 296, "stack": 0, "cycles": 1.17, "cycles_per_firing": 23}
+  "nn_gather": {"code": 296, "stack": 0, "cycles": 1.25, "cycles_per_firing": 12}
+  "nn_gather_whole": {"code": 296, "stack": 0, "cycles": 1.25, "cycles_per_firing": 12}
   "nn_join2": {"code": 200, "stack": 0, "cycles": 1.19, "cycles_per_firing": 0}
   "nn_join3": {"code": 200, "stack": 0, "cycles": 1.17, "cycles_per_firing": 0}
   "nn_join4": {"code": 200, "stack": 0, "cycles": 1.16, "cycles_per_firing": 0}
   "nn_lookup": {"code": 72, "stack": 0, "cycles": 7.0, "cycles_per_firing": 13}
   "nn_lookup_from_u8": {"code": 72, "stack": 0, "cycles": 7.0, "cycles_per_firing": 13}
   "nn_lookup_to_u8": {"code": 72, "stack": 0, "cycles": 7.0, "cycles_per_firing": 13}
-  "nn_max_pool": {"code": 600, "stack": 48, "cycles": 6.46, "cycles_per_firing": 152}
-  "nn_mean": {"code": 408, "stack": 32, "cycles": 3.95, "cycles_per_firing": 5}
-  "nn_multiply": {"code": 388, "stack": 32, "cycles": 32.8, "cycles_per_firing": 51}
-  "nn_multiply_repeated": {"code": 388, "stack": 32, "cycles": 32.71, "cycles_per_firing": 59}
+  "nn_lstm": {"code": 2620, "stack": 160, "cycles": 3.44, "cycles_per_firing": 96}
+  "nn_lstm_in_turns": {"code": 2620, "stack": 160, "cycles": 3.44, "cycles_per_firing": 109}
+  "nn_max_pool": {"code": 572, "stack": 48, "cycles": 6.46, "cycles_per_firing": 148}
+  "nn_mean": {"code": 372, "stack": 32, "cycles": 3.96, "cycles_per_firing": 0}
+  "nn_move": {"code": 1696, "stack": 144, "cycles": 0.99, "cycles_per_firing": 1}
+  "nn_move_lines": {"code": 1696, "stack": 144, "cycles": 1.0, "cycles_per_firing": 0}
+  "nn_multiply": {"code": 360, "stack": 32, "cycles": 31.92, "cycles_per_firing": 47}
+  "nn_multiply_repeated": {"code": 360, "stack": 32, "cycles": 31.84, "cycles_per_firing": 56}
   "nn_pick": {"code": 180, "stack": 0, "cycles": 1.17, "cycles_per_firing": 15}
-  "nn_pointwise": {"code": 1632, "stack": 160, "cycles": 3.63, "cycles_per_firing": 41}
+  "nn_pointwise": {"code": 1560, "stack": 160, "cycles": 3.57, "cycles_per_firing": 93}
+  "nn_prelu": {"code": 516, "stack": 48, "cycles": 33.56, "cycles_per_firing": 55}
+  "nn_prelu_repeated": {"code": 516, "stack": 48, "cycles": 33.32, "cycles_per_firing": 96}
   "nn_quantise": {"code": 3044, "stack": 80, "cycles": 196.17, "cycles_per_firing": 70}
-  "nn_reduce_frame": {"code": 592, "stack": 32, "cycles": 5.02, "cycles_per_firing": 50}
-  "nn_reshape": {"code": 232, "stack": 0, "cycles": 1.25, "cycles_per_firing": 108}
-  "nn_softmax": {"code": 840, "stack": 48, "cycles": 53.02, "cycles_per_firing": 92}
-  "nn_upsample": {"code": 216, "stack": 0, "cycles": 1.17, "cycles_per_firing": 0}
-  "nn_move": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
-  "nn_move_lines": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
-  "nn_take": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
-  "nn_take_lines": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
-  "nn_subtract": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
-  "nn_squared_difference": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
-  "nn_prelu": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
-  "nn_extreme": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
-  "nn_subtract_repeated": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
-  "nn_squared_difference_repeated": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
-  "nn_prelu_repeated": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
-  "nn_extreme_repeated": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
-  "nn_arg_max": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
-  "nn_bilinear": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
-  "nn_softmax_to_i16": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
-  "nn_requantise_from_i16": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
-  "nn_requantise_to_i16": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
-  "nn_requantise_to_i32": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
-  "nn_requantise_i16_to_i32": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
-  "nn_wide_dense": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
-  "nn_lstm": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
-  "nn_lstm_in_turns": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
-  "nn_svdf": {"code": 1500, "stack": 160, "cycles": 3, "cycles_per_firing": 100}
+  "nn_reduce_frame": {"code": 532, "stack": 32, "cycles": 5.02, "cycles_per_firing": 45}
+  "nn_requantise_from_i16": {"code": 388, "stack": 48, "cycles": 31.06, "cycles_per_firing": 53}
+  "nn_requantise_i16_to_i32": {"code": 388, "stack": 48, "cycles": 33.0, "cycles_per_firing": 57}
+  "nn_requantise_to_i16": {"code": 388, "stack": 48, "cycles": 35.0, "cycles_per_firing": 57}
+  "nn_requantise_to_i32": {"code": 388, "stack": 48, "cycles": 34.0, "cycles_per_firing": 57}
+  "nn_reshape": {"code": 232, "stack": 0, "cycles": 1.25, "cycles_per_firing": 77}
+  "nn_softmax": {"code": 844, "stack": 48, "cycles": 51.05, "cycles_per_firing": 112}
+  "nn_softmax_to_i16": {"code": 860, "stack": 64, "cycles": 51.06, "cycles_per_firing": 79}
+  "nn_squared_difference": {"code": 732, "stack": 96, "cycles": 69.85, "cycles_per_firing": 113}
+  "nn_squared_difference_repeated": {"code": 732, "stack": 96, "cycles": 70.12, "cycles_per_firing": 131}
+  "nn_subtract": {"code": 744, "stack": 96, "cycles": 70.97, "cycles_per_firing": 113}
+  "nn_subtract_repeated": {"code": 744, "stack": 96, "cycles": 70.66, "cycles_per_firing": 148}
+  "nn_svdf": {"code": 588, "stack": 32, "cycles": 9.9, "cycles_per_firing": 62}
+  "nn_take": {"code": 408, "stack": 16, "cycles": 1.24, "cycles_per_firing": 31}
+  "nn_take_lines": {"code": 408, "stack": 16, "cycles": 1.25, "cycles_per_firing": 26}
+  "nn_upsample": {"code": 216, "stack": 0, "cycles": 1.15, "cycles_per_firing": 0}
+  "nn_wide_dense": {"code": 1504, "stack": 144, "cycles": 3.51, "cycles_per_firing": 64}

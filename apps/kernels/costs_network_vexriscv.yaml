@@ -1,31 +1,54 @@
 # Measured by `toolchain calibrate` on the 'vex4' port. Unit: 'cycles'.
 version: 1
 costs:
-  "nn_add": {"code": 780, "stack": 96, "cycles": {"vexriscv": 115.27}, "cycles_per_firing": {"vexriscv": 296}}
-  "nn_add_repeated": {"code": 780, "stack": 96, "cycles": {"vexriscv": 114.92}, "cycles_per_firing": {"vexriscv": 416}}
-  "nn_average_pool": {"code": 648, "stack": 48, "cycles": {"vexriscv": 17.76}, "cycles_per_firing": {"vexriscv": 228}}
-  "nn_conv": {"code": 2036, "stack": 176, "cycles": {"vexriscv": 7.45}, "cycles_per_firing": {"vexriscv": 404}}
-  "nn_dense": {"code": 1448, "stack": 128, "cycles": {"vexriscv": 7.72}, "cycles_per_firing": {"vexriscv": 219}}
-  "nn_depthwise": {"code": 1488, "stack": 160, "cycles": {"vexriscv": 13.37}, "cycles_per_firing": {"vexriscv": 0}}
-  "nn_dequantise": {"code": 1600, "stack": 64, "cycles": {"vexriscv": 233.93}, "cycles_per_firing": {"vexriscv": 207}}
+  "nn_add": {"code": 728, "stack": 96, "cycles": {"vexriscv": 103.0}, "cycles_per_firing": {"vexriscv": 327}}
+  "nn_add_repeated": {"code": 728, "stack": 96, "cycles": {"vexriscv": 103.92}, "cycles_per_firing": {"vexriscv": 380}}
+  "nn_arg_max": {"code": 164, "stack": 0, "cycles": {"vexriscv": 12.6}, "cycles_per_firing": {"vexriscv": 38}}
+  "nn_average_pool": {"code": 620, "stack": 48, "cycles": {"vexriscv": 17.01}, "cycles_per_firing": {"vexriscv": 254}}
+  "nn_bilinear": {"code": 784, "stack": 80, "cycles": {"vexriscv": 46.35}, "cycles_per_firing": {"vexriscv": 773}}
+  "nn_conv": {"code": 1992, "stack": 160, "cycles": {"vexriscv": 7.42}, "cycles_per_firing": {"vexriscv": 357}}
+  "nn_dense": {"code": 1428, "stack": 128, "cycles": {"vexriscv": 7.72}, "cycles_per_firing": {"vexriscv": 224}}
+  "nn_depthwise": {"code": 1392, "stack": 144, "cycles": {"vexriscv": 13.11}, "cycles_per_firing": {"vexriscv": 0}}
+  "nn_dequantise": {"code": 1600, "stack": 64, "cycles": {"vexriscv": 233.93}, "cycles_per_firing": {"vexriscv": 211}}
+  "nn_extreme": {"code": 140, "stack": 0, "cycles": {"vexriscv": 17.98}, "cycles_per_firing": {"vexriscv": 97}}
+  "nn_extreme_repeated": {"code": 140, "stack": 0, "cycles": {"vexriscv": 18.2}, "cycles_per_firing": {"vexriscv": 109}}
   "nn_from_grey": {"code": 60, "stack": 0, "cycles": {"vexriscv": 10.0}, "cycles_per_firing": {"vexriscv": 42}}
   "nn_from_rgb": {"code": 60, "stack": 0, "cycles": {"vexriscv": 10.0}, "cycles_per_firing": {"vexriscv": 42}}
-  "nn_gather": {"code": 296, "stack": 0, "cycles": {"vexriscv": 2.55}, "cycles_per_firing": {"vexriscv": 72}}
-  "nn_gather_whole": {"code": 296, "stack": 0, "cycles": {"vexriscv": 2.5}, "cycles_per_firing": {"vexriscv": 67}}
-  "nn_join2": {"code": 200, "stack": 0, "cycles": {"vexriscv": 2.26}, "cycles_per_firing": {"vexriscv": 63}}
-  "nn_join3": {"code": 200, "stack": 0, "cycles": {"vexriscv": 2.23}, "cycles_per_firing": {"vexriscv": 50}}
+  "nn_gather": {"code": 296, "stack": 0, "cycles": {"vexriscv": 2.25}, "cycles_per_firing": {"vexriscv": 106}}
+  "nn_gather_whole": {"code": 296, "stack": 0, "cycles": {"vexriscv": 2.25}, "cycles_per_firing": {"vexriscv": 103}}
+  "nn_join2": {"code": 200, "stack": 0, "cycles": {"vexriscv": 2.26}, "cycles_per_firing": {"vexriscv": 60}}
+  "nn_join3": {"code": 200, "stack": 0, "cycles": {"vexriscv": 2.23}, "cycles_per_firing": {"vexriscv": 51}}
   "nn_join4": {"code": 200, "stack": 0, "cycles": {"vexriscv": 2.22}, "cycles_per_firing": {"vexriscv": 37}}
-  "nn_lookup": {"code": 72, "stack": 0, "cycles": {"vexriscv": 16.0}, "cycles_per_firing": {"vexriscv": 55}}
-  "nn_lookup_from_u8": {"code": 72, "stack": 0, "cycles": {"vexriscv": 16.0}, "cycles_per_firing": {"vexriscv": 55}}
-  "nn_lookup_to_u8": {"code": 72, "stack": 0, "cycles": {"vexriscv": 16.0}, "cycles_per_firing": {"vexriscv": 55}}
-  "nn_max_pool": {"code": 600, "stack": 48, "cycles": {"vexriscv": 15.21}, "cycles_per_firing": {"vexriscv": 376}}
-  "nn_mean": {"code": 408, "stack": 32, "cycles": {"vexriscv": 7.1}, "cycles_per_firing": {"vexriscv": 27}}
-  "nn_multiply": {"code": 388, "stack": 32, "cycles": {"vexriscv": 47.18}, "cycles_per_firing": {"vexriscv": 186}}
-  "nn_multiply_repeated": {"code": 388, "stack": 32, "cycles": {"vexriscv": 47.09}, "cycles_per_firing": {"vexriscv": 201}}
+  "nn_lookup": {"code": 72, "stack": 0, "cycles": {"vexriscv": 16.01}, "cycles_per_firing": {"vexriscv": 57}}
+  "nn_lookup_from_u8": {"code": 72, "stack": 0, "cycles": {"vexriscv": 16.0}, "cycles_per_firing": {"vexriscv": 54}}
+  "nn_lookup_to_u8": {"code": 72, "stack": 0, "cycles": {"vexriscv": 16.0}, "cycles_per_firing": {"vexriscv": 54}}
+  "nn_lstm": {"code": 2620, "stack": 160, "cycles": {"vexriscv": 6.9}, "cycles_per_firing": {"vexriscv": 940}}
+  "nn_lstm_in_turns": {"code": 2620, "stack": 160, "cycles": {"vexriscv": 7.04}, "cycles_per_firing": {"vexriscv": 1251}}
+  "nn_max_pool": {"code": 572, "stack": 48, "cycles": {"vexriscv": 14.46}, "cycles_per_firing": {"vexriscv": 368}}
+  "nn_mean": {"code": 372, "stack": 32, "cycles": {"vexriscv": 6.59}, "cycles_per_firing": {"vexriscv": 12}}
+  "nn_move": {"code": 1696, "stack": 144, "cycles": {"vexriscv": 1.97}, "cycles_per_firing": {"vexriscv": 89}}
+  "nn_move_lines": {"code": 1696, "stack": 144, "cycles": {"vexriscv": 2.16}, "cycles_per_firing": {"vexriscv": 112}}
+  "nn_multiply": {"code": 360, "stack": 32, "cycles": {"vexriscv": 43.28}, "cycles_per_firing": {"vexriscv": 179}}
+  "nn_multiply_repeated": {"code": 360, "stack": 32, "cycles": {"vexriscv": 43.28}, "cycles_per_firing": {"vexriscv": 199}}
   "nn_pick": {"code": 180, "stack": 0, "cycles": {"vexriscv": 1.98}, "cycles_per_firing": {"vexriscv": 56}}
-  "nn_pointwise": {"code": 1632, "stack": 160, "cycles": {"vexriscv": 7.42}, "cycles_per_firing": {"vexriscv": 300}}
-  "nn_quantise": {"code": 3044, "stack": 80, "cycles": {"vexriscv": 437.02}, "cycles_per_firing": {"vexriscv": 308}}
-  "nn_reduce_frame": {"code": 592, "stack": 32, "cycles": {"vexriscv": 9.84}, "cycles_per_firing": {"vexriscv": 190}}
-  "nn_reshape": {"code": 232, "stack": 0, "cycles": {"vexriscv": 2.25}, "cycles_per_firing": {"vexriscv": 302}}
-  "nn_softmax": {"code": 840, "stack": 48, "cycles": {"vexriscv": 92.92}, "cycles_per_firing": {"vexriscv": 58}}
-  "nn_upsample": {"code": 216, "stack": 0, "cycles": {"vexriscv": 2.14}, "cycles_per_firing": {"vexriscv": 46}}
+  "nn_pointwise": {"code": 1560, "stack": 160, "cycles": {"vexriscv": 7.22}, "cycles_per_firing": {"vexriscv": 509}}
+  "nn_prelu": {"code": 516, "stack": 48, "cycles": {"vexriscv": 48.37}, "cycles_per_firing": {"vexriscv": 194}}
+  "nn_prelu_repeated": {"code": 516, "stack": 48, "cycles": {"vexriscv": 47.48}, "cycles_per_firing": {"vexriscv": 306}}
+  "nn_quantise": {"code": 3044, "stack": 80, "cycles": {"vexriscv": 437.03}, "cycles_per_firing": {"vexriscv": 323}}
+  "nn_reduce_frame": {"code": 532, "stack": 32, "cycles": {"vexriscv": 9.72}, "cycles_per_firing": {"vexriscv": 165}}
+  "nn_requantise_from_i16": {"code": 388, "stack": 48, "cycles": {"vexriscv": 47.03}, "cycles_per_firing": {"vexriscv": 223}}
+  "nn_requantise_i16_to_i32": {"code": 388, "stack": 48, "cycles": {"vexriscv": 42.0}, "cycles_per_firing": {"vexriscv": 225}}
+  "nn_requantise_to_i16": {"code": 388, "stack": 48, "cycles": {"vexriscv": 51.0}, "cycles_per_firing": {"vexriscv": 226}}
+  "nn_requantise_to_i32": {"code": 388, "stack": 48, "cycles": {"vexriscv": 46.0}, "cycles_per_firing": {"vexriscv": 227}}
+  "nn_reshape": {"code": 232, "stack": 0, "cycles": {"vexriscv": 2.25}, "cycles_per_firing": {"vexriscv": 203}}
+  "nn_softmax": {"code": 844, "stack": 48, "cycles": {"vexriscv": 90.95}, "cycles_per_firing": {"vexriscv": 75}}
+  "nn_softmax_to_i16": {"code": 860, "stack": 64, "cycles": {"vexriscv": 90.98}, "cycles_per_firing": {"vexriscv": 251}}
+  "nn_squared_difference": {"code": 732, "stack": 96, "cycles": {"vexriscv": 106.3}, "cycles_per_firing": {"vexriscv": 396}}
+  "nn_squared_difference_repeated": {"code": 732, "stack": 96, "cycles": {"vexriscv": 106.88}, "cycles_per_firing": {"vexriscv": 450}}
+  "nn_subtract": {"code": 744, "stack": 96, "cycles": {"vexriscv": 111.01}, "cycles_per_firing": {"vexriscv": 408}}
+  "nn_subtract_repeated": {"code": 744, "stack": 96, "cycles": {"vexriscv": 111.63}, "cycles_per_firing": {"vexriscv": 459}}
+  "nn_svdf": {"code": 588, "stack": 32, "cycles": {"vexriscv": 20.72}, "cycles_per_firing": {"vexriscv": 229}}
+  "nn_take": {"code": 408, "stack": 16, "cycles": {"vexriscv": 2.48}, "cycles_per_firing": {"vexriscv": 189}}
+  "nn_take_lines": {"code": 408, "stack": 16, "cycles": {"vexriscv": 2.25}, "cycles_per_firing": {"vexriscv": 166}}
+  "nn_upsample": {"code": 216, "stack": 0, "cycles": {"vexriscv": 2.22}, "cycles_per_firing": {"vexriscv": 0}}
+  "nn_wide_dense": {"code": 1504, "stack": 144, "cycles": {"vexriscv": 7.23}, "cycles_per_firing": {"vexriscv": 597}}

@@ -373,8 +373,9 @@ class Net:
         most = np.iinfo(kind.lower()).max
         (_, to_features), _ = self._weighted(source, [features, depth], 0, [1], per_channel=False, has_bias=False)
         state = self._state([batches, moments * features], self.around(self.scale(source) * 127 / most), zero, kind)
-        values = self.rng.integers(-127, 128, [features, moments]) * (1 if kind == "INT8" else 16)
-        scale = 1 / (math.sqrt(rank * moments) * values.std())
+        gain = 1 if kind == "INT8" else 16
+        values = self.rng.integers(-127, 128, [features, moments]) * gain
+        scale = 1 / (math.sqrt(rank * moments) * TYPICAL_VALUE * gain)
         over_time = self.tensor(values.shape, scale, 0, kind, values)
         bias_scale = np.float32(self.scale(state)) * np.float32(scale)
         biases = self.tensor([units], bias_scale, 0, "INT32", self.rng.normal(size=units) * most / scale / 4)

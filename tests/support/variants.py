@@ -42,12 +42,16 @@ def left_plain(app, isa):
     return [own.name for own, new in pairs if _variants_for(own, isa) and not new.kernel.isa]
 
 
-def outputs_of(app, inputs, port="posix", tiles=1, check=False, flags=STRICT):
-    """Run each node of an application in a block of its own, on one frame of each input. Return the outputs by name."""
+def outputs_of(app, inputs, port="posix", stripes=1, tiles=1, check=False, flags=STRICT):
+    """Run each node of an application in a block of its own, on the bytes of each input. Return the outputs by name."""
     board = load_port(port)
-    plan = node_by_node(app, most_tiles=tiles, bench=bench_on(board.chip))
+    plan = node_by_node(app, most_stripes=stripes, most_tiles=tiles, bench=bench_on(board.chip))
+    by_stream = [
+        [data[start : start + stream.frame_bytes] for start in range(0, len(data), stream.frame_bytes)]
+        for stream, data in zip(app.input_streams, inputs, strict=True)
+    ]
     with tempfile.TemporaryDirectory() as folder:
-        ran = run_plan(plan, board, [inputs], Path(folder), flags, check)
+        ran = run_plan(plan, board, list(zip(*by_stream, strict=True)), Path(folder), flags, check)
         return {name: path.read_bytes() for name, path in ran.files.items()}
 
 

@@ -157,10 +157,12 @@ STREAM(load_u8_in_32, store_u8_from_32, uint8_t, "b", "u", 32, u32, 4, "l")
 STREAM(load_s16_in_32, store_s16_from_32, int16_t, "h", "s", 32, s32, 8, "l")
 
 /* Loads and stores at a vector of offsets in bytes. A core takes a cycle or so for each lane of these. */
+PLACES(gather_u8, scatter_u8, uint8_t, "b", 8, u8)
 PLACES(gather_u8_in_16, scatter_u8_from_16, uint8_t, "b", 16, u16)
 PLACES(gather_u8_in_32, scatter_u8_from_32, uint8_t, "b", 32, u32)
 PLACES(gather_u16, scatter_u16, uint16_t, "h", 16, u16)
 PLACES(gather_u16_in_32, scatter_u16_from_32, uint16_t, "h", 32, u32)
+PLACES(gather_u32, scatter_u32, uint32_t, "w", 32, u32)
 
 OP0_N(vdup_8, "vdup.8", s8, n)
 OP0_N(vdup_16, "vdup.16", s16, n)
@@ -184,6 +186,7 @@ OP2(vrhadd_u8, "vrhadd.u8", u8, (a.u8[i] + b.u8[i] + 1) >> 1)
 OP2(vrhadd_s16, "vrhadd.s16", s16, (a.s16[i] + b.s16[i] + 1) >> 1)
 OP2(vrhadd_u16, "vrhadd.u16", u16, (a.u16[i] + b.u16[i] + 1) >> 1)
 OP1(vabs_s16, "vabs.s16", s16, magnitude(a.s16[i]))
+OP1(vabs_s32, "vabs.s32", u32, a.s32[i] < 0 ? 0 - a.u32[i] : a.u32[i])
 OP2(vabd_u8, "vabd.u8", u8, magnitude(a.u8[i] - b.u8[i]))
 OP2(vabd_s16, "vabd.s16", u16, magnitude(a.s16[i] - b.s16[i]))
 

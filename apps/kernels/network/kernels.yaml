@@ -198,7 +198,7 @@ kernels:
     args: {depth: , pixels: }
     in: {src: {type: i8, columns: {consume: pixels * depth}}}
     out: {dst: {type: i32, width: src.width / pixels, columns: {produce: depth}}}
-    elements: src.width + 2 * src.width // pixels
+    elements: src.width + 3 * src.width // pixels
 
   # Each axis has the input's size, the position of the first output pixel in 1024ths, and the step to the next.
   nn_bilinear:
@@ -217,7 +217,7 @@ kernels:
         columns: {consume: in_pixels * depth, window: (left + in_pixels + right) * depth, before: left * depth}
     out:
       dst: {type: i8, produce: out_rows, width: src.width / in_pixels * out_pixels, columns: {produce: out_pixels * depth}}
-    elements: out_rows * (3 + src.width // in_pixels // depth * out_pixels * (depth + 2))
+    elements: ceil(out_rows * (4 + src.width // in_pixels // depth * out_pixels * (depth + 1.4)))
 
   nn_softmax: &softmax
     source: [nn_softmax.c, nn_rescale.h]

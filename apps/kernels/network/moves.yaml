@@ -59,11 +59,14 @@ kernels:
           before: left
           width: min(src.width, ceil(out_width / out_stride) * in_stride)
     out: {dst: &moved {type: i8, produce: out_rows, width: out_width, columns: {produce: out_stride}}}
+    # In instructions. The innermost loop is one copy if its pieces lie together, and aligned pieces go in words.
     elements: >-
-      ceil(fills * out_rows * out_width + turns_1 * turns_2 * turns_3 * (60 + turns_0 * (piece_bytes
-      * (1 if (piece_bytes * (turns_0 if from_bytes_0 == to_bytes_0 == piece_bytes else 1)) % 4 == 0 else 4)
-      + (0 if from_bytes_0 == to_bytes_0 == piece_bytes else 1 if piece_bytes == 1 else 12)
-      + (12 if from_rows_0 or to_rows_0 else 0))))
+      ceil(26 * loops + fills * out_rows * (33 + 0.68 * out_width) + turns_1 * turns_2 * turns_3 * (83 + turns_0
+      * (12 * (from_rows_0 != 0 or to_rows_0 != 0)
+      + (piece_bytes * (5 if turns_0 * piece_bytes % 4 or to_byte % 4 or from_byte % 4 else 1.26)
+      if from_bytes_0 == to_bytes_0 == piece_bytes
+      else 6 if piece_bytes == 1
+      else 13 + piece_bytes * (4.7 if piece_bytes % 4 or to_bytes_0 % 4 else 1.15)))))
   # The same, where no loop goes along both lines.
   nn_move_lines:
     <<: *move
@@ -83,7 +86,9 @@ kernels:
       src: {<<: *rows, columns: {consume: in_stride}}
       places: &places {type: i32, whole: true, lines: 1, width: out_rows * out_stride / piece_bytes}
     out: {dst: *moved}
-    elements: out_rows * out_width // piece_bytes * (20 + piece_bytes * (1 if piece_bytes % 4 == 0 else 4))
+    elements: >-
+      out_rows * (14 + out_width // out_stride * 7
+      + out_width // piece_bytes * (17 + piece_bytes * (1 if piece_bytes % 4 == 0 else 4)))
   nn_take_lines:
     <<: *take
     function: tc_nn_take

@@ -3,8 +3,7 @@
 
 #define SQUARING_HEADROOM (1 << 7) /* by which values grow before their difference is squared */
 
-enum { SIGN = B_FACTOR + 2 };       /* of a difference: -1 if the first port has the subtrahend */
-enum { SLOPE_FACTOR = A_FACTOR };   /* of a PRELU, for negative values */
+enum { SLOPE_FACTOR = A_FACTOR }; /* of a PRELU, for negative values */
 typedef enum { SUBTRACT, SQUARED_DIFFERENCE, PRELU } operation;
 
 __attribute__((always_inline)) static inline void combine_rescaled(const tc_call *call, operation kind)

@@ -1,4 +1,4 @@
-/* What the kernels of an LSTM share with their variants. Include this after four_dots, which does as nn_four_dots.
+/* What the kernels of an LSTM share with their variants.
  *
  * nn_wide_dense works out what the input adds to each gate, for all steps at once. nn_lstm then takes the steps in turn.
  * Both have four channels for each unit, one for each gate, and each of those is a number of 16 bits. */
@@ -7,6 +7,12 @@
 #include "nn_weights.h"
 
 typedef int16_t nn_half __attribute__((may_alias)); /* such numbers lie in lines of bytes, so that they can be sliced */
+
+/* What a variant brings along, in place of nn_four_dots and nn_copy. */
+typedef void nn_dots_function(uint32_t *sums, const int8_t *input, const int8_t *weights, int32_t pitch, int32_t count);
+typedef void nn_copy_function(int8_t *to, const int8_t *from, int32_t count);
+
+enum { DEPTH, CHANNELS }; /* the args of nn_wide_dense */
 
 static inline int32_t nn_saturated(int32_t value)
 {
@@ -19,9 +25,8 @@ static inline int32_t nn_finished_wide(uint32_t sum, const int8_t *record)
     return nn_saturated(nn_scaled((int32_t)(sum + channel->bias), channel->factor));
 }
 
-static inline void nn_wide_dense(const tc_call *call)
+static inline void nn_wide_dense(const tc_call *call, nn_dots_function *four_dots)
 {
-    enum { DEPTH, CHANNELS };
     const int8_t *src = tc_in(call, 0, 0);
     nn_half *out = tc_out(call, 0, 0);
     nn_half *end = out + tc_out_width(call, 0) / 2;
@@ -58,6 +63,15 @@ enum {
 #define TABLE_STEPS 3 /* the table has the logistic function at every 24th, which is a third of an eighth */
 #define LAST_ENTRY 255
 
+/* For each function: the bits after the point of a place in the table, and then what stands for 1, and for the result
+ * beyond the table's end. */
+#define LOGISTIC_BITS 9
+#define LOGISTIC_ONE (1 << 25)
+#define MOST_LOGISTIC (INT16_MAX << 10)
+#define TANH_BITS 8
+#define TANH_ONE (1 << 23)
+#define MOST_TANH (UINT16_MAX << 8)
+
 /* Return the table's value at a place that has so many bits after the point, with those bits more. */
 static inline int32_t nn_interpolated(const uint16_t *table, uint32_t place, int bits, int32_t beyond)
 {
@@ -72,15 +86,15 @@ static inline int32_t nn_interpolated(const uint16_t *table, uint32_t place, int
 static inline int32_t nn_logistic(const uint16_t *table, int32_t value)
 {
     uint32_t place = (uint32_t)(value < 0 ? -value : value) * TABLE_STEPS;
-    int32_t result = nn_interpolated(table, place, 9, INT16_MAX << 10);
-    return ((value < 0 ? (1 << 25) - 1 - result : result) + (1 << 9)) >> 10;
+    int32_t result = nn_interpolated(table, place, LOGISTIC_BITS, MOST_LOGISTIC);
+    return ((value < 0 ? LOGISTIC_ONE - 1 - result : result) + (1 << LOGISTIC_BITS)) >> (LOGISTIC_BITS + 1);
 }
 
 /* From a number with 12 bits after the point, times TABLE_STEPS, to one with 15. It is 2 logistic(2 x) - 1. */
 static inline int32_t nn_tanh(const uint16_t *table, int32_t tripled)
 {
-    int32_t result = nn_interpolated(table, (uint32_t)(tripled < 0 ? -tripled : tripled), 8, UINT16_MAX << 8) - (1 << 23);
-    return ((tripled < 0 ? -1 - result : result) + (1 << 7)) >> 8;
+    int32_t result = nn_interpolated(table, (uint32_t)(tripled < 0 ? -tripled : tripled), TANH_BITS, MOST_TANH) - TANH_ONE;
+    return ((tripled < 0 ? -1 - result : result) + (1 << (TANH_BITS - 1))) >> TANH_BITS;
 }
 
 /* An LSTM's state. For each batch, the cells follow it. Then come the outputs of the last step, and this step's. */
@@ -118,12 +132,12 @@ static inline nn_lstm_turn nn_begin_turn(const tc_call *call)
 }
 
 /* Hand a firing's outputs on, to the next node and at the end of a step to the next step. */
-static inline void nn_end_turn(const tc_call *call, nn_lstm_turn turn)
+static inline void nn_end_turn(const tc_call *call, nn_lstm_turn turn, nn_copy_function *copy)
 {
     int32_t width = tc_out_width(call, 0);
-    copy_bytes(tc_out(call, 0, 0), turn.outputs, width);
+    copy(tc_out(call, 0, 0), turn.outputs, width);
     if (turn.is_last)
-        copy_bytes(turn.last_outputs, turn.outputs + width - tc_arg(call, UNITS), tc_arg(call, UNITS));
+        copy(turn.last_outputs, turn.outputs + width - tc_arg(call, UNITS), tc_arg(call, UNITS));
 }
 
 static inline int8_t nn_step_of_a_unit(const tc_call *call, const int32_t *gates, int16_t *cell)
@@ -141,7 +155,7 @@ static inline int8_t nn_step_of_a_unit(const tc_call *call, const int32_t *gates
     return nn_limited(output, nn_range_at(call, OUTPUT_RANGE));
 }
 
-static inline void nn_lstm(const tc_call *call)
+static inline void nn_lstm(const tc_call *call, nn_dots_function *four_dots, nn_copy_function *copy)
 {
     const nn_half *from_input = tc_in(call, 0, 0);
     const int8_t *record = tc_in(call, 1, 0);
@@ -156,6 +170,6 @@ static inline void nn_lstm(const tc_call *call)
             gates[gate] = nn_saturated(*from_input++ + nn_finished_wide(sums[gate], record));
         turn.outputs[unit] = nn_step_of_a_unit(call, gates, turn.cells + unit);
     }
-    nn_end_turn(call, turn);
+    nn_end_turn(call, turn, copy);
 }
 #endif

@@ -1,4 +1,4 @@
-/* A sum or a product of two tensors, for its variants, as stretches of a line that are worth a loop each.
+/* A sum, a difference or a product of two tensors, for its variants, as stretches of a line that are worth a loop each.
  * Include this after the operations of an instruction set. */
 #ifndef TC_NN_STRETCHES_H
 #define TC_NN_STRETCHES_H
@@ -16,7 +16,19 @@ typedef struct {
 
 typedef void nn_combiner(const tc_call *call, int8_t *out, int32_t count, const nn_operand *a, const nn_operand *b);
 
-/* Do a firing. Of a sum's operands, `combine` gets that one second whose factor is a half, as one always is. */
+INLINE int nn_is_half(nn_factor factor)
+{
+    return factor.multiplier == NN_HALF && factor.right == 0;
+}
+
+/* Return 1 if a difference is the operand that is scaled less the one that is halved, or -1 if it is the other way. */
+INLINE int32_t nn_sign_of_the_scaled(const tc_call *call)
+{
+    return nn_is_half(nn_factor_at(call, B_FACTOR)) ? tc_arg(call, SIGN) : -tc_arg(call, SIGN);
+}
+
+/* Do a firing. Of the operands of a sum or a difference, `combine` gets that one second whose factor is a half, as
+ * one always is. */
 INLINE void nn_by_stretches(const tc_call *call, nn_combiner *combine, int is_sum)
 {
     nn_operand a = {tc_in(call, 0, 0), tc_arg(call, A_ZERO), nn_factor_at(call, is_sum ? A_FACTOR : FACTOR)};
@@ -31,7 +43,7 @@ INLINE void nn_by_stretches(const tc_call *call, nn_combiner *combine, int is_su
             copy_bytes(repeated + period, repeated, period);
         b.values = repeated;
     }
-    int is_in_order = !is_sum || (b.factor.multiplier == NN_HALF && b.factor.right == 0);
+    int is_in_order = !is_sum || nn_is_half(b.factor);
     for (int32_t done = 0; done < width; done += period) {
         nn_operand part = {a.values + done, a.zero, a.factor};
         int32_t count = period < width - done ? period : width - done;

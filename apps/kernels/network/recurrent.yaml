@@ -12,7 +12,7 @@ kernels:
       weights: {type: i8, whole: true, lines: 1, width: channels * (12 + ceil(depth / 4) * 4)}
     out: {dst: {type: i8, width: src.width / depth * 2 * channels, columns: {produce: 2 * channels}}}
     slices: {of: channels, step: 4, constants: [weights]}
-    elements: src.width // depth * (depth * (channels + channels % 4) + channels * (13 + depth % 8 // 2))
+    elements: src.width // depth * (12 + depth * (channels + channels % 4 * 2 // 3) + channels * (13 + depth % 8 // 2))
 
   # One firing is one step. `gates` has what the input adds to the four gates of each unit.
   nn_lstm: &steps
@@ -42,7 +42,7 @@ kernels:
     out: {dst: {type: i8, width: gates.width / 8}}
     state: 4 + (3 * batches + 1) * units
     keep_state: true
-    elements: gates.width // 8 * (4 * units + 2 * (units % 8) + 110)
+    elements: gates.width // 8 * (4 * units + 2 * (units % 8) + 130)
   # One firing is some of the units of a step, and their weights stream past.
   nn_lstm_in_turns:
     <<: *steps
@@ -62,4 +62,4 @@ kernels:
       records: {type: i8, whole: true, lines: 1, width: features / rank * 12}
     out: {dst: {type: i8, whole: true, width: src.width / feature_bytes / rank}}
     state: 4 * src.width // feature_bytes
-    elements: ceil(src.width // feature_bytes * (1 + (0.6 + 4 / rank) / moments))
+    elements: ceil(src.width // feature_bytes * (1 + (0.55 + 4.6 / rank) / moments))

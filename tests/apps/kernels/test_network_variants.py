@@ -2,14 +2,16 @@
 
 import numpy as np
 import pytest
+import random_layers
 from firmware import STRICT, on_arm_qemu, on_arm_rp2350js
 from networks import NONE, RELU, RELU6, RELU_N1_TO_1, SAME, VALID, Net
-from oracle import expected_outputs, random_inputs
+from oracle import assert_equal_outputs, expected_outputs, random_inputs
 from variants import ON_THEIR_CORES, forced, kernels_with_variants, left_plain, outputs_of
 
 from toolchain import load_app
 
 LAYERS = 12  # of each kind, in one network
+FRAMES = 6  # for the layers with state
 MOST_VARIANTS = 3  # of a layer, for one instruction set
 
 
@@ -67,9 +69,15 @@ def window(net, most_taps):
     return (least[0] + net.between(0, 4), least[1] + net.between(0, 16)), keys | {"dilation": dilation}
 
 
+def bordered(net, source):
+    """Return the source, now and then with a border whose value is not its zero point."""
+    amounts = [[0, 0], [1, 0], [1, 1], [0, 0]]
+    return net.pad(source, amounts, net.one_of(-128, 0, 127)) if net.between(0, 3) == 0 else source
+
+
 def conv(net):
     size, keys = window(net, 4)
-    source = net.input(1, *size, net.one_of(1, 3, 8, net.between(1, 20)))
+    source = bordered(net, net.input(1, *size, net.one_of(1, 3, 8, net.between(1, 20))))
     return net.conv(source, net.one_of(8, net.between(1, 13)), activation=activation(net), **keys)
 
 
@@ -87,7 +95,7 @@ def pointwise(net):
 
 def depthwise(net):
     size, keys = window(net, 6)
-    source = net.input(1, *size, net.one_of(8, 16, net.between(1, 21)))
+    source = bordered(net, net.input(1, *size, net.one_of(8, 16, net.between(1, 21))))
     return net.depthwise(source, net.one_of(1, 1, 1, 2, 3, 8), activation=activation(net), **keys)
 
 
@@ -119,32 +127,46 @@ def combined(net):
     scale = net.one_of(None, None, 1e-5, 0.03)
     a = net.input(*shape, scale=scale)
     b = net.input(*net.one_of(shape, shape, shape[3:], (1,)), scale=net.one_of(None, scale))
-    output = net.one_of(net.add, net.multiply)(*net.one_of((a, b), (b, a)), activation(net))
+    output = net.one_of(net.add, net.subtract, net.multiply)(*net.one_of((a, b), (b, a)), activation(net))
     net.graph.tensors[output].quantization.scale *= np.float32(net.one_of(1, 1, 1 / 200, 500))
     return output
 
 
-def assert_variants_match_the_oracle(net, folder, isa, port, flags=STRICT):
+def lookup(net):
+    before, after = net.one_of(("INT8", "INT8"), ("UINT8", "INT8"), ("INT8", "UINT8"))
+    return net.unary("QUANTIZE", net.input(3, net.between(1, 70), kind=before), kind=after)
+
+
+def assert_variants_match_the_oracle(net, folder, isa, port, flags=STRICT, frames=1):
     path = net.save(folder)
     app = load_app(path)._file.app
     assert left_plain(app, isa) == []
-    inputs = random_inputs(path)
+    inputs = random_inputs(path, frames=frames)
     expected = expected_outputs(path, inputs)
-    frames = [values.tobytes() for values in inputs]
+    given = [values.tobytes() for values in inputs]
     is_host = port == "posix"  # where the check tries tiles too
     for place in range(MOST_VARIANTS):
         chosen = forced(app, isa, place)
         if not any(node.kernel.isa for node in chosen.nodes):
             break
-        ours = outputs_of(chosen, frames, port, tiles=1 if is_host else net.one_of(1, 2), check=is_host, flags=flags)
-        assert [name for (name, own), theirs in zip(ours.items(), expected, strict=True) if own != theirs] == []
+        ours = outputs_of(chosen, given, port, tiles=1 if is_host else net.one_of(1, 2), check=is_host, flags=flags)
+        assert_equal_outputs(ours, expected)
 
 
-KINDS = [conv, sliding_conv, pointwise, depthwise, dense, pool, whole_frame_pool, combined]
+KINDS = [conv, sliding_conv, pointwise, depthwise, dense, pool, whole_frame_pool, combined, combined, lookup]
+KINDS += [random_layers.transpose, random_layers.pad, random_layers.shuffle]
+KINDS_WITH_STATE = [random_layers.lstm, random_layers.svdf]
 
 
-def with_layers(net, count):
-    return net.output(*(kind(net) for kind in KINDS for _ in range(count)))
+def with_layers(net, count, kinds=KINDS):
+    return random_layers.with_layers(net, kinds, count)
+
+
+def assert_all_match_the_oracle(net, count, folder, isa, port, flags=STRICT):
+    """Check so many layers of each kind. Those with state have a network of their own, which runs for longer."""
+    assert_variants_match_the_oracle(with_layers(net, count), folder, isa, port, flags)
+    with_state = with_layers(Net(net.between(0, 99)), count, KINDS_WITH_STATE)
+    assert_variants_match_the_oracle(with_state, folder, isa, port, flags, FRAMES)
 
 
 @pytest.mark.quick_cases(2)
@@ -153,20 +175,20 @@ def with_layers(net, count):
 @pytest.mark.parametrize("seed", range(3))
 def test_random_layers_equal_the_oracle(tmp_path, isa, port, seed):
     net = Net(seed) if seed % 2 else ExtremeNet(seed)
-    assert_variants_match_the_oracle(with_layers(net, LAYERS), tmp_path, isa, port)
+    assert_all_match_the_oracle(net, LAYERS, tmp_path, isa, port)
 
 
 @pytest.mark.slow
 @pytest.mark.needs("cc")
 @pytest.mark.parametrize("isa", ["arm_dsp", "arm_mve"])
 def test_they_do_as_plain_c_too_and_keep_within_their_memory(tmp_path, isa):
-    assert_variants_match_the_oracle(with_layers(ExtremeNet(4), LAYERS), tmp_path, isa, "posix", [*STRICT, "-O1"])
+    assert_all_match_the_oracle(ExtremeNet(4), LAYERS, tmp_path, isa, "posix", [*STRICT, "-O1"])
 
 
 @pytest.mark.slow
 @on_arm_rp2350js
 def test_they_do_on_the_rp2350s_emulator(tmp_path):
-    assert_variants_match_the_oracle(with_layers(ExtremeNet(5), 3), tmp_path, "arm_dsp", "rp2350_arm")
+    assert_all_match_the_oracle(ExtremeNet(5), 3, tmp_path, "arm_dsp", "rp2350_arm")
 
 
 @pytest.mark.slow
@@ -174,12 +196,12 @@ def test_they_do_on_the_rp2350s_emulator(tmp_path):
 @pytest.mark.parametrize(("isa", "port"), ON_THEIR_CORES)
 @pytest.mark.parametrize("flags", ["-O0", "-Os -fno-omit-frame-pointer"])
 def test_the_assembly_holds_with_other_flags(tmp_path, isa, port, flags):
-    assert_variants_match_the_oracle(with_layers(ExtremeNet(9), LAYERS // 2), tmp_path, isa, port, flags.split())
+    assert_all_match_the_oracle(ExtremeNet(9), LAYERS // 2, tmp_path, isa, port, flags.split())
 
 
 @pytest.mark.parametrize("isa", ["arm_dsp", "arm_mve"])
 def test_the_random_layers_reach_every_variant(tmp_path, isa):
-    app = load_app(with_layers(ExtremeNet(0), LAYERS).save(tmp_path))._file.app
+    app = load_app(with_layers(Net(0), LAYERS, KINDS + KINDS_WITH_STATE).save(tmp_path))._file.app
     reached = {
         node.kernel.name for place in range(MOST_VARIANTS) for node in forced(app, isa, place).nodes if node.kernel.isa
     }

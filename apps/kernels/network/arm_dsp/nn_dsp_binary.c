@@ -2,14 +2,6 @@
 #include "nn_dsp_rescale.h"
 #include "nn_stretches.h"
 
-/* As nn_scaled without its shift to the left, of a value that is given doubled. */
-INLINE int32_t scaled_down(int32_t doubled, nn_factor factor)
-{
-    word one = 1u << factor.right;
-    word half = (one + (word)(doubled >> 31)) >> 1; /* 1 less for a negative value, unless nothing is shifted */
-    return (int32_t)smmlar((word)doubled, (word)factor.multiplier, half) >> factor.right;
-}
-
 APART void add(const tc_call *call, int8_t *out, int32_t count, const nn_operand *scaled, const nn_operand *halved)
 {
     const int8_t *a = scaled->values;

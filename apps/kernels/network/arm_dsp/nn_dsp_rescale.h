@@ -57,4 +57,12 @@ INLINE void limit_line(int8_t *line, int32_t count, nn_range range)
     for (; count; count--, line++)
         *line = (int8_t)clamp(*line, range.low, range.high);
 }
+
+/* As nn_scaled without its shift to the left, of a value that is given doubled. */
+INLINE int32_t scaled_down(int32_t doubled, nn_factor factor)
+{
+    word one = 1u << factor.right;
+    word half = (one + (word)(doubled >> 31)) >> 1; /* 1 less for a negative value, unless nothing is shifted */
+    return (int32_t)smmlar((word)doubled, (word)factor.multiplier, half) >> factor.right;
+}
 #endif

@@ -139,5 +139,40 @@ variants:
         and max(abs(a_zero + 0.5), abs(b_zero + 0.5), abs(out_zero + 0.5)) < 128
         and (a_multiplier == 2**30 and a_shift == 0 or b_multiplier == 2**30 and b_shift == 0)
       elements: ceil(a.width * (24 + 2.3 * (low > -128 or high < 127)))
+  nn_subtract:
+    - &subtract
+      <<: *add
+      source:
+        [nn_dsp_subtract.c, ../nn_binary.h, ../nn_stretches.h, nn_dsp_rescale.h, ../nn_rescale.h,
+         ../../include/ops_arm_dsp.h, ../../include/ops_common.h, ../../include/fixed.h]
+      function: tc_nn_subtract_dsp
+      elements: ceil(a.width * (25 + 2.3 * (low > -128 or high < 127)))
   nn_multiply_repeated: [{<<: *multiply, scratch: &stretch 128}]
   nn_add_repeated: [{<<: *add, scratch: *stretch}]
+  nn_subtract_repeated: [{<<: *subtract, scratch: *stretch}]
+
+  nn_move: &move
+    - isa: arm_dsp
+      source:
+        [nn_dsp_move.c, ../nn_moving.h, ../nn_bytes.h, ../../include/ops_arm_dsp.h, ../../include/ops_common.h,
+         ../../include/fixed.h]
+      function: tc_nn_move_dsp
+      elements: >-
+        ceil(16 * loops + fills * out_rows * (31 + 0.76 * out_width) + turns_1 * turns_2 * turns_3 * (84 + turns_0
+        * (17 * (from_rows_0 != 0 or to_rows_0 != 0) + (piece_bytes if from_bytes_0 == to_bytes_0 == piece_bytes
+        else 20 + piece_bytes if piece_bytes > 1 else 0 if from_rows_0 or to_rows_0 else 6.6))))
+  nn_move_lines: *move
+
+  nn_wide_dense:
+    - isa: arm_dsp
+      source: &lstm
+        [nn_dsp_lstm.c, ../nn_recurrent.h, ../nn_weights.h, ../nn_rescale.h, ../../include/ops_arm_dsp.h,
+         ../../include/ops_common.h, ../../include/fixed.h]
+      function: tc_nn_wide_dense_dsp
+      elements: ceil(src.width // depth * (37 + depth * (1.57 * channels + 2.3 * (channels % 4)) + 54 * channels))
+  nn_lstm: &steps
+    - isa: arm_dsp
+      source: *lstm
+      function: tc_nn_lstm_dsp
+      elements: ceil(gates.width // 8 * (6.1 * units + 430))
+  nn_lstm_in_turns: *steps

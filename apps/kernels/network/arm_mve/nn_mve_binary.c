@@ -2,9 +2,6 @@
 #include "nn_mve_rescale.h"
 #include "nn_stretches.h"
 
-/* Return the next values of an operand, less its zero and shifted left. */
-#define NEXT(values, zero, bits) vadd_32_n(vshl_32(load_s8_in_32_next(&values, lanes), bits), -(zero) * (1 << (bits)))
-
 APART void add(const tc_call *call, int8_t *out, int32_t count, const nn_operand *scaled, const nn_operand *halved)
 {
     const int8_t *a = scaled->values;
@@ -15,8 +12,8 @@ APART void add(const tc_call *call, int8_t *out, int32_t count, const nn_operand
     nn_factor factor = nn_factor_at(call, FACTOR);
     output_range range = range_of(call->args + OUT_RANGE);
     FOR_EACH_VECTOR(count, LANES, {
-        vector sums = scaled_down(NEXT(a, a_zero, HEADROOM_BITS), a_factor);
-        sums = vadd_32(sums, NEXT(b, b_zero, HEADROOM_BITS - 1));
+        vector sums = scaled_down(NEXT_SHIFTED(a, a_zero, HEADROOM_BITS), a_factor);
+        sums = vadd_32(sums, NEXT_SHIFTED(b, b_zero, HEADROOM_BITS - 1));
         store_s8_from_32_next(&out, limited(scaled_down(sums, factor), range), lanes);
     });
 }

@@ -39,4 +39,8 @@ INLINE vector scaled_down(vector values, nn_factor factor)
     values = vmla_32_n(values, vshr_s32(values, 31), factor.right > 0);
     return vrshl_s32_n(values, -factor.right);
 }
+
+/* Return the next values of an operand, less its zero and shifted left. It stands within FOR_EACH_VECTOR. */
+#define NEXT_SHIFTED(values, zero, bits) \
+    vadd_32_n(vshl_32(load_s8_in_32_next(&values, lanes), bits), -(zero) * (1 << (bits)))
 #endif

@@ -93,7 +93,7 @@ variants:
   nn_dense:
     - isa: arm_mve
       source:
-        [nn_mve_dense.c, ../nn_dense.h, ../nn_weights.h, nn_mve_rescale.h, ../nn_rescale.h,
+        [nn_mve_dense.c, ../nn_dense.h, ../nn_weights.h, nn_mve_dots.h, ../nn_rescale.h,
          ../../include/ops_arm_mve.h, ../../include/ops_common.h, ../../include/fixed.h]
       function: tc_nn_dense_mve
       elements: >-
@@ -151,5 +151,56 @@ variants:
         and max(abs(a_zero + 0.5), abs(b_zero + 0.5), abs(out_zero + 0.5)) < 128
         and (a_multiplier == 2**30 and a_shift == 0 or b_multiplier == 2**30 and b_shift == 0)
       elements: ceil(a.width * 5.5)
+  nn_subtract:
+    - &subtract
+      <<: *add
+      source:
+        [nn_mve_subtract.c, ../nn_binary.h, ../nn_stretches.h, nn_mve_rescale.h, ../nn_rescale.h,
+         ../../include/ops_arm_mve.h, ../../include/ops_common.h, ../../include/fixed.h]
+      function: tc_nn_subtract_mve
+      elements: ceil(a.width * 5.75)
   nn_multiply_repeated: [{<<: *multiply, scratch: &stretch 128}]
   nn_add_repeated: [{<<: *add, scratch: *stretch}]
+  nn_subtract_repeated: [{<<: *subtract, scratch: *stretch}]
+
+  nn_lookup: &lookup
+    - isa: arm_mve
+      source: [nn_mve_lookup.c, ../../include/ops_arm_mve.h, ../../include/ops_common.h, ../../include/fixed.h]
+      function: tc_nn_lookup_mve
+      elements: ceil(src.width / 16) * 4
+  nn_lookup_from_u8: *lookup
+  nn_lookup_to_u8: *lookup
+
+  nn_move: &move
+    - isa: arm_mve
+      source:
+        [nn_mve_move.c, ../nn_moving.h, ../nn_bytes.h, ../../include/ops_arm_mve.h, ../../include/ops_common.h,
+         ../../include/fixed.h]
+      function: tc_nn_move_mve
+      elements: >-
+        ceil(22 * loops + fills * out_rows * (10 + 0.15 * out_width) + turns_1 * turns_2 * turns_3 * (70 + turns_0
+        * (17 * (from_rows_0 != 0 or to_rows_0 != 0) + (0.16 * piece_bytes if from_bytes_0 == to_bytes_0 == piece_bytes
+        else 9 + 2.5 * ceil(piece_bytes / 16) if piece_bytes > 1 else 0 if from_rows_0 or to_rows_0 else 1.25))))
+  nn_move_lines: *move
+
+  nn_wide_dense:
+    - isa: arm_mve
+      source: &lstm
+        [nn_mve_lstm.c, nn_mve_dots.h, ../nn_recurrent.h, ../nn_weights.h, nn_mve_rescale.h, ../nn_rescale.h,
+         ../../include/ops_arm_mve.h, ../../include/ops_common.h, ../../include/fixed.h]
+      function: tc_nn_wide_dense_mve
+      elements: src.width // depth * (53 + channels // 4 * (depth // 16 * 10 + 19 * (depth % 16 > 0) + 44) + channels % 4 * 53)
+  nn_lstm: &steps
+    - isa: arm_mve
+      source: *lstm
+      function: tc_nn_lstm_mve
+      scratch: 32 * ceil(gates.width / 32)
+      elements: ceil(gates.width // 8 * (units // 16 * 9.3 + 19 * (units % 16 > 0) + 49)) + 316 * ceil(gates.width / 32)
+  nn_lstm_in_turns: *steps
+  nn_svdf:
+    - isa: arm_mve
+      source:
+        [nn_mve_svdf.c, ../nn_svdf.h, ../nn_weights.h, ../nn_rescale.h, ../../include/ops_arm_mve.h,
+         ../../include/ops_common.h, ../../include/fixed.h]
+      function: tc_nn_svdf_mve
+      elements: ceil(src.width // feature_bytes * (1.65 + (1.9 + 56 / rank) / moments + 13 / features))
