@@ -18,7 +18,6 @@ from toolchain.formats.tflite.fixed_point import (
     rounded,
     rounded_shift,
     scaled,
-    single,
 )
 from toolchain.formats.tflite.network import Unsupported
 from toolchain.jit.types import Array
@@ -132,8 +131,8 @@ def hard_swish(steps: int, scale: float, output_scale: float) -> int:
     """
     fine = steps << _SWISH_FINER_BITS
     fine_scale = scale / 2**_SWISH_FINER_BITS
-    to_output = _short_factor(single(fine_scale / output_scale), most_shift=0)
-    to_thirds = _short_factor(single(fine_scale / (3 / 2**_SHORT_BITS)), most_shift=BITS - 1)
+    to_output = _short_factor(fine_scale / output_scale, most_shift=0)
+    to_thirds = _short_factor(fine_scale / (3 / 2**_SHORT_BITS), most_shift=BITS - 1)
 
     third = _saturated_short(fine << max(to_thirds.shift - 1, 0))  # x / 3, kept within ±1
     third = product(third, to_thirds.multiplier, _SHORT_BITS)

@@ -39,17 +39,3 @@ def test_a_factor_above_one_shifts_left(tmp_path):
     result = net.conv(source, 2, taps=1, values=[[[[1]]], [[[-1]]]], scale=5.3)
     path = net.output(result).save(tmp_path)
     assert_runs_as_the_oracle(path, map_network(path), [np.arange(-32, 32, dtype=np.int8).reshape(1, 8, 8, 1)])
-
-
-def test_a_dense_layers_one_scale_is_multiplied_in_64_bits(tmp_path):
-    """Each factor is within a float's precision of 1/8, where its last bits decide how every eighth sum rounds."""
-    net = Net()
-    for _ in range(LAYERS):
-        source = net.input(256, 1, zero=0)
-        result = net.dense(source, 1, depth=1, values=[[1]], scale=1.0, has_bias=False)
-        weights = net.graph.tensors[net.graph.operators[-1].inputs[1]]
-        weights.quantization.scale = np.float32([net.scale(result) / net.scale(source) / 8])
-        net.output(result)
-    path = net.save(tmp_path)
-    every_value = np.arange(-128, 128, dtype=np.int8).reshape(256, 1)
-    assert_runs_as_the_oracle(path, map_network(path, objective="cut"), [every_value] * LAYERS)

@@ -7,7 +7,7 @@ import numpy as np
 
 from toolchain.formats.tflite.building.builder import Builder
 from toolchain.formats.tflite.building.graph import Stream
-from toolchain.formats.tflite.fixed_point import factor_for, output_range, single
+from toolchain.formats.tflite.fixed_point import factor_for, output_range
 from toolchain.formats.tflite.layers.movement import define_by_places
 from toolchain.formats.tflite.network import Layer, Tensor, Unsupported
 
@@ -80,23 +80,19 @@ def _rescaling(
     )
 
 
-def add(builder: Builder, layer: Layer) -> None:
-    def factors(a: Tensor, b: Tensor) -> Args:
-        common = 2 * max(a.scale, b.scale)
-        args = factor_for(a.scale / common).args("a_") | factor_for(b.scale / common).args("b_")
-        return args | factor_for(common / (_HEADROOM * layer.output.scale), most_shift=0).args()
+def _factors_of_a_sum(layer: Layer, a: Tensor, b: Tensor) -> Args:
+    common = 2 * max(a.scale, b.scale)
+    args = factor_for(a.scale / common).args("a_") | factor_for(b.scale / common).args("b_")
+    return args | factor_for(common / (_HEADROOM * layer.output.scale), most_shift=0).args()
 
-    _rescaling(builder, layer, "nn_add", _larger_first(layer), factors)
+
+def add(builder: Builder, layer: Layer) -> None:
+    _rescaling(builder, layer, "nn_add", _larger_first(layer), lambda a, b: _factors_of_a_sum(layer, a, b))
 
 
 def subtract(builder: Builder, layer: Layer) -> None:
-    """Add a SUB layer. Unlike for ADD, TensorFlow Lite Micro works its factors out in 32 bits."""
-
     def factors(a: Tensor, b: Tensor) -> Args:
-        common = 2 * max(a.scale, b.scale)
-        args = factor_for(single(a.scale / common)).args("a_") | factor_for(single(b.scale / common)).args("b_")
-        args |= factor_for(single(common / (_HEADROOM * layer.output.scale)), most_shift=0).args()
-        return args | {"sign": 1 if a is layer.input() else -1}
+        return _factors_of_a_sum(layer, a, b) | {"sign": 1 if a is layer.input() else -1}
 
     _rescaling(builder, layer, "nn_subtract", _larger_first(layer), factors)
 

@@ -7,7 +7,7 @@ import numpy as np
 from toolchain.formats.tflite import curves
 from toolchain.formats.tflite.building.builder import STREAM_TYPES, Builder
 from toolchain.formats.tflite.building.graph import Stream
-from toolchain.formats.tflite.fixed_point import LEAST, LEVELS, factor_for, quantised, scaled, single
+from toolchain.formats.tflite.fixed_point import LEAST, LEVELS, factor_for, quantised, scaled
 from toolchain.formats.tflite.network import Layer, Tensor, Unsupported
 
 # By the types of the input and the output.
@@ -57,7 +57,7 @@ def _ends(layer: Layer) -> tuple[Tensor, Tensor]:
 
 def relu(builder: Builder, layer: Layer) -> None:
     source, output = _ends(layer)
-    factor = factor_for(single(source.scale / output.scale))
+    factor = factor_for(source.scale / output.scale)
     _look_up(builder, layer, lambda value: output.zero + max(scaled(value - source.zero, factor), 0))
 
 
@@ -70,8 +70,8 @@ def relu6(builder: Builder, layer: Layer) -> None:
 def leaky_relu(builder: Builder, layer: Layer) -> None:
     source, output = _ends(layer)
     slope = layer.option("Alpha")
-    for_positives = factor_for(single(source.scale / output.scale))
-    for_negatives = factor_for(single(single(source.scale * abs(slope)) / output.scale))
+    for_positives = factor_for(source.scale / output.scale)
+    for_negatives = factor_for(source.scale * abs(slope) / output.scale)
 
     def function(value: int) -> int:
         steps = value - source.zero

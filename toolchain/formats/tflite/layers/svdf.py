@@ -9,7 +9,7 @@ from toolchain.apps.model import MOST_DELAY
 from toolchain.formats.tflite.building.builder import Builder
 from toolchain.formats.tflite.building.graph import Stream, as_int8
 from toolchain.formats.tflite.building.moves import in_other_lines
-from toolchain.formats.tflite.fixed_point import LEAST, LEVELS, single
+from toolchain.formats.tflite.fixed_point import LEAST, LEVELS
 from toolchain.formats.tflite.layers.elementwise import lookup_table
 from toolchain.formats.tflite.layers.lstm import wide_dense
 from toolchain.formats.tflite.layers.weights import Channels, biases_in, weights_in
@@ -19,7 +19,7 @@ _FEATURE_WEIGHTS, TIME_WEIGHTS, _BIASES, STATE = range(1, 5)  # the places of th
 
 
 def _factor(source: Tensor, weights: Tensor, result: Tensor) -> float:
-    return single(single(source.scale * weights.scale) / result.scale)
+    return source.scale * weights.scale / result.scale
 
 
 def _features(builder: Builder, layer: Layer, state: Tensor) -> Stream:
