@@ -11,6 +11,7 @@ from typing import Any
 import yaml
 
 from toolchain.apps.calls import View
+from toolchain.apps.copies import KEEP_FUNCTION
 from toolchain.apps.formulas import literal
 from toolchain.apps.model import (
     ANY_CORE,
@@ -196,9 +197,12 @@ def app_files(app: Application, path: Path, with_kernels: bool) -> dict[Path, st
 
     If its constants would make that too large to read, they get a folder beside it.
     """
-    tree = {key: value for key, value in app_tree(app, path.parent).items() if value or key == "outputs"}
-    if not with_kernels:
-        del tree["kernels"], tree["files"]
+    tree = app_tree(app, path.parent)
+    if not with_kernels:  # but for those that the tool has added itself, which no library has
+        added = [node.kernel for node in app.nodes if node.kernel.function == KEEP_FUNCTION]
+        tree["kernels"] = {kernel.name: tree["kernels"][kernel.name] for kernel in added}
+        tree["files"] = {name: text for kernel in added for name, text in kernel.sources.items()}
+    tree = {key: value for key, value in tree.items() if value or key == "outputs"}
     constants = tree.get("constants", {})
     files: dict[Path, str | bytes] = {}
     if sum(len(constant["base64"]) for constant in constants.values()) > _MOST_BASE64:
