@@ -294,7 +294,7 @@ def shuffle(net):
             lambda: net.reshape(tensor, *net.rng.permutation(shape)),  # noqa: B023
             lambda: net.strided_slice(
                 tensor, *(slice(net.between(0, size // 2), None, net.between(1, 2)) for size in shape)
-            ),  # noqa: B023
+            ),
             lambda: net.pad(tensor, [[net.one_of(0, 0, 1), net.one_of(0, 0, 2)] for _ in shape], net.one_of(None, 9)),  # noqa: B023
         ]
         tensor = net.one_of(*steps)()

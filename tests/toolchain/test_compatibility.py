@@ -94,6 +94,21 @@ def test_version_2_files_give_the_checksums_of_their_release(tmp_path, name, che
 
 
 @pytest.mark.needs("cc")
+def test_a_network_that_an_earlier_release_converted_still_maps():
+    """It names the kernels that rearranged then."""
+    mapping = mapped(STORED / "2", "rearranging.yaml", "gml")
+    x = np.arange(12, dtype=np.int8).reshape(2, 3, 2)
+    doubled = x.repeat(2, axis=0).repeat(2, axis=1)
+    assert toolchain.run_firmware(mapping, {"x": x.tobytes()}).outputs == {
+        "turned": x.transpose(1, 0, 2).tobytes(),
+        "padded": np.pad(x, [[0, 0], [0, 0], [0, 1]], constant_values=5).tobytes(),
+        "doubled": doubled.tobytes(),
+        "stretched": doubled.reshape(2, 12, 2).repeat(2, axis=1).tobytes(),
+        "joined": np.tile(x, 2).tobytes(),
+    }
+
+
+@pytest.mark.needs("cc")
 def test_a_version_2_block_whose_state_moved_between_cores_is_settled_on_one():
     with pytest.warns(toolchain.ToolchainWarning, match=r"echoes.json:\d+: block 1 keeps a state.*stay on core 1"):
         mapping = toolchain.load_mapping(STORED / "2/echoes.json")

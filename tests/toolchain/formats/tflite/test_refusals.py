@@ -4,7 +4,8 @@ import sys
 from contextlib import suppress
 
 import pytest
-from networks import TANH, Net, residual_network, separable_network
+from networks import TANH, Net, residual_network, schema, separable_network
+from random_networks import STEPS, RandomNet
 
 from toolchain import InputError, ToolchainError, load_app, load_platform
 from toolchain.api.mapping import check_fit
@@ -23,16 +24,69 @@ def causes(path):
 def test_all_unsupported_operators_are_listed_with_their_layers(cli, tmp_path):
     net = Net()
     tensor = net.input(1, 8)
-    for name in ("TANH", "RELU", "HARD_SWISH", "TANH", "WHILE", "CUSTOM"):
+    for name in ("ELU", "RELU", "ABS", "ELU", "WHILE", "CUSTOM"):
         tensor = net.unary(name, tensor)
     net.model.operatorCodes[-1].customCode = "Mine"
     assert causes(net.output(tensor).save(tmp_path)) == [
-        "the operator TANH is not supported: layers 0, 3",
-        "the operator HARD_SWISH is not supported: layer 2",
+        "the operator ELU is not supported: layers 0, 3",
+        "the operator ABS is not supported: layer 2",
         "control flow (WHILE) is not supported: layer 4",
         "the operator CUSTOM 'Mine' is not supported: layer 5",
     ]
     assert cli("map", "net.tflite", "--platform", "gml", status=2).stderr.count("is not supported") == 4
+
+
+def test_an_unsupported_operator_is_not_also_blamed_for_its_state_or_its_types(tmp_path):
+    net = Net()
+    net.output(net.lstm(net.input(1, 3, 4), 5))
+    code = net.model.operatorCodes[0]
+    code.builtinCode = code.deprecatedBuiltinCode = schema.BuiltinOperator.BIDIRECTIONAL_SEQUENCE_LSTM
+    assert causes(net.save(tmp_path)) == ["the operator BIDIRECTIONAL_SEQUENCE_LSTM is not supported: layer 0"]
+
+
+def lstm_with_peepholes(net):
+    result = net.lstm(net.input(1, 3, 4), 5)
+    net.graph.operators[0].inputs[10] = net.constant(5)
+    return result
+
+
+def gather_by_an_input(net):
+    source = net.input(4, 3)
+    return net.layer("GATHER", [source, net.input(2, kind="INT32", name="picks")], net.like(source, [2, 3]))
+
+
+def cast_of_an_input(net):
+    return net.unary("CAST", net.input(4), kind="INT32")
+
+
+def call_once_that_computes(net):
+    source = net.input(1, 1, 1, 4)
+    result = net.with_history(source, 2, first_value=3)
+    main = net.graph
+    net.graph = net.model.subgraphs[1]
+    net.unary("RELU", net.constant(4))
+    net.graph = main
+    return result
+
+
+def long_svdf(net):
+    return net.svdf(net.input(1, 4), 2, moments=300)
+
+
+@pytest.mark.parametrize(
+    ("layer", "cause"),
+    [
+        (lstm_with_peepholes, "(UNIDIRECTIONAL_SEQUENCE_LSTM) has peepholes"),
+        (gather_by_an_input, "(GATHER) needs 'picks' to be a constant"),
+        (cast_of_an_input, "CAST is supported only on shapes and other constants"),
+        (call_once_that_computes, "(CALL_ONCE) does more than give variables constant values: it has a layer RELU"),
+        (long_svdf, "(SVDF) looks back more than the limit of 256 invocations"),
+    ],
+)
+def test_an_unsupported_form_gets_one_error_with_its_cause(tmp_path, layer, cause):
+    net = Net()
+    [only] = causes(net.output(layer(net)).save(tmp_path))
+    assert cause in only
 
 
 @pytest.mark.parametrize(("kind", "word"), [("FLOAT32", "float"), ("INT16", "16-bit"), ("UINT8", "uint8")])
@@ -118,8 +172,19 @@ def network_of_many_kinds():
     return net.output(net.logistic(net.reshape(net.mean(scaled, [2]), 1, 18)), net.unary("RELU6", joined))
 
 
-def test_damaged_files_give_an_application_or_a_plain_error(tmp_path):
-    networks = [residual_network(size=4, channels=1), separable_network(size=4, stages=[2]), network_of_many_kinds()]
+def whole_networks():
+    return [residual_network(size=4, channels=1), separable_network(size=4, stages=[2]), network_of_many_kinds()]
+
+
+def single_steps():
+    """Return a small network for each step of the random networks."""
+    networks = [RandomNet(seed=1, shape=(1, 3, 4, 2)) for _ in STEPS]
+    return [net.output(step(net, net.tensors[0])) for net, step in zip(networks, STEPS, strict=True)]
+
+
+@pytest.mark.parametrize("make_networks", [whole_networks, single_steps])
+def test_damaged_files_give_an_application_or_a_plain_error(tmp_path, make_networks):
+    networks = make_networks()
     originals = [net.to_bytes() for net in networks]
     machine = load_platform("gap8")._machine
     accepted = 0
