@@ -284,20 +284,24 @@ def large_transpose(net):
     return net.transpose(source_of(net, *shape), net.rng.permutation(len(shape)).tolist())
 
 
+def any_rearrangement(net, tensor):
+    shape = net.shape(tensor)
+    steps = [
+        lambda: net.transpose(tensor, net.rng.permutation(4).tolist()),
+        lambda: net.reshape(tensor, *net.rng.permutation(shape)),
+        lambda: net.strided_slice(
+            tensor, *(slice(net.between(0, size // 2), None, net.between(1, 2)) for size in shape)
+        ),
+        lambda: net.pad(tensor, [[net.one_of(0, 0, 1), net.one_of(0, 0, 2)] for _ in shape], net.one_of(None, 9)),
+    ]
+    return net.one_of(*steps)()
+
+
 def shuffle(net):
     """Draw several rearrangements in a row."""
     tensor = source_of(net, 1, *[net.one_of(4, 6, 12) for _ in "HWC"])
     for _ in range(net.between(2, 4)):
-        shape = net.shape(tensor)
-        steps = [
-            lambda: net.transpose(tensor, net.rng.permutation(4).tolist()),  # noqa: B023
-            lambda: net.reshape(tensor, *net.rng.permutation(shape)),  # noqa: B023
-            lambda: net.strided_slice(
-                tensor, *(slice(net.between(0, size // 2), None, net.between(1, 2)) for size in shape)
-            ),
-            lambda: net.pad(tensor, [[net.one_of(0, 0, 1), net.one_of(0, 0, 2)] for _ in shape], net.one_of(None, 9)),  # noqa: B023
-        ]
-        tensor = net.one_of(*steps)()
+        tensor = any_rearrangement(net, tensor)
     return tensor
 
 
