@@ -54,6 +54,7 @@ nav:
   - Reference:
       - reference/application.md
       - reference/library.md
+      - reference/operators.md
       - reference/platform.md
       - reference/cli.md
       - reference/json.md

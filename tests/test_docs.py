@@ -11,6 +11,7 @@ from refresh import with_generated_text
 
 import toolchain
 from examples import ROOT, all_pages, follow, pages_with_examples
+from toolchain.formats.tflite.operators import SUPPORTED
 
 DOCS = ROOT / "docs"
 FOR_NEWCOMERS = (ROOT / "README.md", DOCS / "tutorial.md")
@@ -143,6 +144,11 @@ def test_the_site_builds_with_strict_links(tmp_path):
     command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0 and (tmp_path / "tutorial.html").exists(), done.stderr
+
+
+def test_the_table_of_operators_has_those_that_are_supported():
+    rows = re.findall(r"^\| (`.*?`) \|", (DOCS / "reference" / "operators.md").read_text(), re.MULTILINE)
+    assert sorted(name for row in rows for name in re.findall(r"\w+", row)) == sorted(SUPPORTED)
 
 
 def test_the_pages_that_the_source_names_exist():

@@ -477,3 +477,20 @@ def orientation_network():
     )
     scores = net.tensor([1, 4], 1 / 256, -128, name="scores")
     return net.output(net.layer("SOFTMAX", [totals], scores, "SoftmaxOptions", beta=64.0))
+
+
+def onset_network():
+    """Return the network of examples/onset.
+
+    It is not trained: it says by how much each of four bands is louder than its mean over the three moments before.
+    """
+    net = Net()
+    loudness = net.input(1, 1, 1, 4, scale=1.0, zero=0, name="loudness")
+    moments = net.with_history(loudness, 3, first_value=10)
+    weights = net.tensor([1, 4, 1, 4], 1 / 3, 0, values=np.repeat([-1, -1, -1, 3], 4), axis=3)
+    biases = net.tensor([4], 1 / 3, 0, "INT32", np.zeros(4))
+    options = {"padding": VALID, "strideH": 1, "strideW": 1, "depthMultiplier": 1, "fusedActivationFunction": RELU}
+    onsets = net.tensor([1, 1, 1, 4], 1.0, 0, name="onsets")
+    return net.output(
+        net.layer("DEPTHWISE_CONV_2D", [moments, weights, biases], onsets, "DepthwiseConv2DOptions", **options)
+    )

@@ -1,8 +1,10 @@
 """Networks that remember something from one invocation to the next."""
 
+from pathlib import Path
+
 import pytest
 from firmware import on_arm_qemu
-from networks import VALID, Net
+from networks import VALID, Net, onset_network
 from oracle import (
     assert_runs_as_the_oracle,
     assert_runs_as_the_oracle_before_and_after_a_reset,
@@ -14,6 +16,7 @@ from toolchain import load_app, load_mapping
 from toolchain.apps.model import MOST_DELAY
 
 pytestmark = pytest.mark.needs("cc")
+EXAMPLE = Path(__file__).parents[4] / "examples" / "onset" / "onset.tflite"
 CHANNELS = 64  # a burst of gml
 
 
@@ -103,3 +106,7 @@ def test_the_state_survives_convert_and_a_stored_mapping(cli, tmp_path, network)
     cli("convert", path, "-o", "net.yaml")
     map_network(tmp_path / "net.yaml").save(tmp_path / "mapping.json")
     assert_runs_as_the_oracle(path, load_mapping(tmp_path), random_inputs(path, frames=20))
+
+
+def test_the_example_is_the_onset_network(tmp_path):
+    assert_runs_as_the_oracle_before_and_after_a_reset(onset_network().save(tmp_path), map_network(EXAMPLE))
