@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from toolchain.apps.model import IMAGE_CHANNELS
-from toolchain.errors import InputError, listed, size_text
+from toolchain.errors import InputError, listed, size_text, warn
 from toolchain.formats.tflite.building.builder import STREAM_TYPES, Builder
 from toolchain.formats.tflite.building.graph import Tree
 from toolchain.formats.tflite.dilations import with_dilations
@@ -47,6 +47,19 @@ def _check_is_supported(network: Network, path: Path) -> None:
         errors.append(InputError("the network has no output, or lists an input twice", "export it again", path))
     if errors:
         raise_all(errors)
+
+
+def _warn_of_unequal_scales(network: Network, path: Path) -> None:
+    """Warn of the joins whose inputs mean other numbers once they are part of the output."""
+    numbers = [
+        layer.number
+        for layer in network.layers
+        if layer.operator == "CONCATENATION"
+        and len({(*own.scales, *own.zeros) for own in (*layer.inputs, layer.output) if own}) > 1
+    ]
+    if numbers:
+        cause = f"the tensors of a CONCATENATION differ in scale or zero point, in {_layers_text(numbers)}"
+        warn(f"{cause}. Their bytes are joined as they are: export the network with one scale for them", path)
 
 
 def _image_channels(tensor: Tensor) -> int | None:
@@ -134,6 +147,7 @@ def read_tflite(path: Path) -> Tree:
             builder.deliver(tensor)
     with _blaming("a variable", path):
         variables.close()
+    _warn_of_unequal_scales(network, path)
 
     tree = {"version": VERSION, "name": path.name.partition(".tflite")[0][:LONGEST_NAME] or "network", **builder.tree()}
     for tensor, stream in image_streams.items():
