@@ -1,10 +1,11 @@
 """Each operator alone, over random shapes and scales. One network holds many, side by side, to spare compiling."""
 
+import itertools
 import os
 
 import numpy as np
 import pytest
-from networks import Net
+from networks import SAME, VALID, Net
 from oracle import assert_runs_as_the_oracle, map_network, random_inputs
 from random_layers import WITH_STATE, WITHOUT_STATE, with_layers
 
@@ -21,6 +22,14 @@ def test_an_operator_equals_the_oracle_whole_in_stripes_and_in_tiles(tmp_path, o
     path = with_layers(Net(seed), [operator], LAYERS).save(tmp_path)
     inputs = random_inputs(path, frames=FRAMES if operator in WITH_STATE else 1)
     assert_runs_as_the_oracle(path, map_network(path, objective="cut"), inputs, check=True)
+
+
+def test_a_transposed_convolution_of_one_line_whose_phases_have_different_windows(tmp_path):
+    net = Net()
+    for taps, stride, padding in itertools.product((1, 2, 3, 4), (2, 3), (SAME, VALID)):
+        net.output(net.transposed_conv(net.input(1, 1, 3, 2), 3, (taps, 3), (stride, 2), padding, extra=-1))
+    path = net.save(tmp_path)
+    assert_runs_as_the_oracle(path, map_network(path, objective="cut"))
 
 
 def test_floats_round_as_in_the_oracle(tmp_path):

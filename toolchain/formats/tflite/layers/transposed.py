@@ -97,6 +97,7 @@ def transposed_convolution(builder: Builder, layer: Layer) -> None:
     steps = [math.ceil(axis.size / axis.stride) for axis in forwards]
     roomy = _with_room(builder, source, steps)
     channels = channels_of(layer, weights)
+    is_signal = roomy.shape[1] == 1 and all(rows.weights.shape[1] == 1 for rows in groups[0])  # for all nodes alike
 
     def convolve(rows: _Phases, columns: _Phases) -> Stream:
         down, across = (
@@ -106,7 +107,8 @@ def transposed_convolution(builder: Builder, layer: Layer) -> None:
         own = _phase_channels(weights, rows, columns)
         biases, factors = (np.resize(values, len(own)) for values in (channels.biases, channels.factors))
         own_channels = channels._replace(weights=own.reshape(len(own), -1), biases=biases, factors=factors)
-        return add_convolution(builder, layer, Window(roomy, down, across).along_a_signal(), own_channels, "phases")
+        window = Window(roomy, down, across)
+        return add_convolution(builder, layer, window.along_a_signal() if is_signal else window, own_channels, "phases")
 
     streams = [convolve(rows, columns) for rows, columns in itertools.product(*groups)]
     phased = output.in_shape((1, *steps, math.prod(strides) * len(weights)))
