@@ -6,7 +6,7 @@ from firmware import plan_of
 from networks import VALID, Net
 from oracle import assert_runs_as_the_oracle, map_network
 
-from toolchain import load_app, run_firmware
+from toolchain import ToolchainWarning, load_app, run_firmware
 
 pytestmark = pytest.mark.needs("cc")
 
@@ -36,6 +36,23 @@ def test_the_heads_of_a_detector_are_joined_line_by_line(tmp_path):
     boxes = [net.reshape(head, 1, np.prod(net.shape(head)) // 4, 4) for head in heads]
     path = net.output(net.join(boxes, axis=1)).save(tmp_path)
     assert_runs_as_the_oracle(path, map_network(path, "gap8"))
+
+
+@pytest.mark.parametrize(("width", "depth"), [(20, 273), (7, 900), (600, 8)])
+@pytest.mark.quick_cases(1)
+def test_lines_that_are_too_long_for_a_core_are_cut_in_strips(tmp_path, width, depth):
+    net = Net()
+    features = net.depthwise(net.input(1, 3, width, depth), taps=1)
+    path = net.output(net.depthwise(net.reshape(features, 1, 3 * width, 1, depth), taps=(2, 1))).save(tmp_path)
+    assert_runs_as_the_oracle(path, map_network(path, "gap8"))
+
+
+def test_tensors_of_different_scales_are_joined_as_bytes_with_a_warning(tmp_path):
+    net = Net()
+    parts = [net.input(1, 2, name="a", scale=0.1, zero=0), net.input(1, 3, name="b", scale=0.2, zero=0)]
+    with pytest.warns(ToolchainWarning, match="differ in scale or zero point, in layer 0"):
+        mapping = map_network(net.output(net.join(parts, axis=1)).save(tmp_path))
+    assert list(run_firmware(mapping, {"a": b"12", "b": b"345"}).outputs.values()) == [b"12345"]
 
 
 @pytest.mark.parametrize("platform", ["gml", "rp2350"])

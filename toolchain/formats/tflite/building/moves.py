@@ -18,6 +18,8 @@ from toolchain.formats.tflite.network import Unsupported
 from toolchain.jit.types import Array
 
 _SMALL = 5 * 2**10  # bytes of buffers that leave room in the smallest cores
+_MOST_FOR_CUTTING = 6 * 2**10  # bytes of buffers for a node that cuts lines; more would not fit those cores
+_MOST_STRIPS = 32
 _PLANS_COMPARED = 6  # of the most promising ones that work
 _STEP_NAMES = ("from_rows", "from_bytes", "to_rows", "to_bytes")
 
@@ -152,11 +154,42 @@ def _follow(graph: Graph, source: Stream, plan: MovePlan, padding: int, part: st
         if plan.order is None:
             return output
     assert plan.order is not None
-    if (plan.order == PADDING).any():
-        made.append(
-            _padding_line(graph, plan.first_column + plan.out_width, padding)
-        )  # it is the last, as PADDING says
+    if (plan.order == PADDING).any():  # as an index, that takes the last line
+        made.append(_padding_line(graph, plan.first_column + plan.out_width, padding))
     return graph.view((made[line] for line in plan.order.tolist()), plan.out_width, plan.first_column, part)
+
+
+def _cut_into_strips(graph: Graph, stream: Stream, width: int, part: str) -> Stream | None:
+    """Return a stream in shorter lines of this width, or None unless its own are too long for a small core.
+
+    A node that cuts lines takes no tiles. So each of a few nodes reads only a strip of the columns, through a view, and
+    another view puts their lines in order.
+    """
+    pieces = stream.width // width
+
+    def memory(strips: int) -> int:
+        return relining_cost(stream.size, stream.width // strips, width)[0]
+
+    strips = next(strips for strips in reversed(divisors(pieces)) if memory(strips) <= _MOST_FOR_CUTTING)
+    if not 1 < strips <= _MOST_STRIPS:
+        return None
+    strip_width = stream.width // strips
+    rows = pieces // strips  # that a strip makes of each line
+    made = []
+    for first_column in range(0, stream.width, strip_width):
+        strip = graph.view(stream.all_lines(), strip_width, first_column, part="strip")
+        made.append(in_other_lines(graph, strip, strip.lines * rows, "cut") if rows > 1 else graph.copy(strip, "cut"))
+    shown = ((own, line * rows + row) for line in range(stream.lines) for own in made for row in range(rows))
+    return graph.view(shown, width, part=part)
+
+
+def _relined(graph: Graph, stream: Stream, width: int, part: str) -> Stream:
+    """Return a stream in lines of another width. One of the two divides the other."""
+    if width < stream.width and (cut := _cut_into_strips(graph, stream, width, part)):
+        return cut
+    plan = plan_move(np.arange(stream.size, dtype=np.int32).reshape(-1, width), stream.width, False)
+    assert plan is not None
+    return _follow(graph, stream, plan, padding=0, part=part)
 
 
 def in_other_lines(graph: Graph, stream: Stream, lines: int, part: str = "lines") -> Stream:
@@ -164,9 +197,7 @@ def in_other_lines(graph: Graph, stream: Stream, lines: int, part: str = "lines"
     width = stream.size // lines
     for new_width in dict.fromkeys((math.gcd(stream.width, width), width)):
         if new_width != stream.width:
-            plan = plan_move(np.arange(stream.size, dtype=np.int32).reshape(-1, new_width), stream.width, False)
-            assert plan is not None
-            stream = _follow(graph, stream, plan, padding=0, part=part)
+            stream = _relined(graph, stream, new_width, part)
     return stream
 
 
