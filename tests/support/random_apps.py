@@ -158,6 +158,9 @@ def reference(tree, inputs):
     return {plain(name): frames[plain(name)] for name in tree["outputs"]}
 
 
+GATHERING_CODE_BYTES = 896
+
+
 def random_platform(seed, cores=None):
     rng = random.Random(seed)
     groups = [
@@ -179,6 +182,13 @@ def random_platform(seed, cores=None):
         "burst": rng.choice([1, 8, 24, 64]),
     }
     return {"version": 1, "clock": "100 MHz", "cores": groups, "external_memory": memory}
+
+
+def with_room_for_views(platform, app):
+    """Return a random platform on which each node still fits if it needs the code that gathers a view's lines."""
+    small, *others = platform["cores"]
+    extra = GATHERING_CODE_BYTES if app.get("views") else 0
+    return platform | {"cores": [small | {"program_memory": small["program_memory"] + extra}, *others]}
 
 
 def detailed_platform(seed, cores=None):

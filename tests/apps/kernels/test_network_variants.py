@@ -129,6 +129,8 @@ def combined(net):
     b = net.input(*net.one_of(shape, shape, shape[3:], (1,)), scale=net.one_of(None, scale))
     output = net.one_of(net.add, net.subtract, net.multiply)(*net.one_of((a, b), (b, a)), activation(net))
     net.graph.tensors[output].quantization.scale *= np.float32(net.one_of(1, 1, 1 / 200, 500))
+    if 6 / net.scale(output) >= 2**31:  # the oracle refuses a limit that has no 32 bits
+        net.graph.operators[-1].builtinOptions.fusedActivationFunction = RELU
     return output
 
 

@@ -5,7 +5,7 @@ from statistics import fmean
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from random_apps import MOST_RUNTIME_CYCLES, detailed_platform, load, random_app
+from random_apps import MOST_RUNTIME_CYCLES, detailed_platform, load, random_app, with_room_for_views
 from random_streams import random_streams
 from random_tiles import random_tiles
 
@@ -20,7 +20,7 @@ GENERATORS = (random_app, random_streams, random_tiles)
 def random_outcome(folder, seed, platform):
     app = GENERATORS[seed % len(GENERATORS)](seed, 3 + seed % 17)
     frames = 3 if seed % 4 == 0 else 1
-    return map_app(*load(folder, app, platform), preset="fast", frames=frames)._result.outcome
+    return map_app(*load(folder, app, with_room_for_views(platform, app)), preset="fast", frames=frames)._result.outcome
 
 
 def test_the_random_platforms_use_every_time_of_the_runtime():

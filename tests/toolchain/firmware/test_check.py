@@ -7,7 +7,7 @@ import pytest
 import random_streams
 import random_tiles
 from firmware import STRICT, copy_case, edit, kernel_app, mapped, on_qemu
-from random_apps import load, random_platform, save
+from random_apps import load, random_platform, save, with_room_for_views
 
 from toolchain import MappingError, ToolchainWarning, emit_firmware, load_app, load_platform, map_app, run_firmware
 
@@ -134,7 +134,9 @@ def test_the_shipped_kernels_pass(tmp_path, cli, app):
 @pytest.mark.parametrize("make", [random_streams.random_streams, random_tiles.random_tiles])
 @pytest.mark.quick_cases(1)
 def test_random_sound_applications_pass(tmp_path, make, seed):
-    mapping = map_app(*load(tmp_path, make(seed, 6), random_platform(seed)), preset="fast", frames=1 + seed % 2)
+    app = make(seed, 6)
+    platform = with_room_for_views(random_platform(seed), app)
+    mapping = map_app(*load(tmp_path, app, platform), preset="fast", frames=1 + seed % 2)
     inputs, checked = check(mapping)
     assert checked == run_firmware(mapping, inputs, flags=["-O0"])
 

@@ -35,9 +35,9 @@ def test_random_mappings_fit_and_keep_their_dependencies(tmp_path_factory, seed,
     block_of = {name: block["id"] for block in summary["blocks"] for name in block["nodes"]}
     assert sorted(name for block in summary["blocks"] for name in block["nodes"]) == sorted(app.nodes)
     edges = {
-        (block_of[graph.nodes[producer].name], block_of[graph.nodes[n].name])
-        for producer, consumers, _ in graph.nets
-        for n in consumers
+        (block_of[graph.nodes[net.producer].name], block_of[graph.nodes[n].name])
+        for net in graph.nets
+        for n in net.consumers
     }
     assert all(tail <= head for tail, head in edges)
     for run in summary["runs"]:
