@@ -51,6 +51,10 @@ def expected_outputs(path, inputs):
     return outputs
 
 
+def kernels_of(path):
+    return [node.kernel.name for node in load_app(path)._file.app.nodes]
+
+
 def map_network(path, platform="gml", **options):
     return map_app(load_app(path), load_platform(platform), **{"preset": "fast"} | options)
 

@@ -8,6 +8,7 @@ import yaml
 
 import toolchain
 from toolchain.apps.formulas import literal
+from toolchain.schedule.lines.footprint import _GATHERING_CODE_BYTES
 
 AWKWARD = [
     "int",
@@ -158,9 +159,6 @@ def reference(tree, inputs):
     return {plain(name): frames[plain(name)] for name in tree["outputs"]}
 
 
-GATHERING_CODE_BYTES = 896
-
-
 def random_platform(seed, cores=None):
     rng = random.Random(seed)
     groups = [
@@ -187,7 +185,7 @@ def random_platform(seed, cores=None):
 def with_room_for_views(platform, app):
     """Return a random platform on which each node still fits if it needs the code that gathers a view's lines."""
     small, *others = platform["cores"]
-    extra = GATHERING_CODE_BYTES if app.get("views") else 0
+    extra = _GATHERING_CODE_BYTES if app.get("views") else 0
     return platform | {"cores": [small | {"program_memory": small["program_memory"] + extra}, *others]}
 
 

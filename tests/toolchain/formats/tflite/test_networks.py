@@ -8,7 +8,7 @@ import pytest
 import yaml
 from firmware import STRICT, on_qemu, on_rp2350js, on_verilator, plan_of
 from networks import VALID, Net, orientation_network, residual_network, separable_network
-from oracle import assert_runs_as_the_oracle, expected_outputs, map_network, random_inputs
+from oracle import assert_runs_as_the_oracle, expected_outputs, kernels_of, map_network, random_inputs
 from PIL import Image
 from random_apps import save
 
@@ -17,10 +17,6 @@ from toolchain.formats.yaml.platform import platform_tree
 
 pytestmark = pytest.mark.needs("cc")
 EXAMPLE = Path(__file__).parents[4] / "examples" / "orientation"
-
-
-def kernels_of(path):
-    return [node.kernel.name for node in load_app(path)._file.app.nodes]
 
 
 def on_one_core(folder, platform):

@@ -4,15 +4,11 @@ import numpy as np
 import pytest
 from firmware import plan_of
 from networks import VALID, Net
-from oracle import assert_runs_as_the_oracle, map_network
+from oracle import assert_runs_as_the_oracle, kernels_of, map_network
 
 from toolchain import ToolchainWarning, load_app, run_firmware
 
 pytestmark = pytest.mark.needs("cc")
-
-
-def kernels_of(path):
-    return [node.kernel.name for node in load_app(path)._file.app.nodes]
 
 
 def most_data_bytes(mapping):

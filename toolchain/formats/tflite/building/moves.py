@@ -7,6 +7,7 @@ large matrix, the source is first cut into shorter lines, or the result is made 
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -83,7 +84,7 @@ def _best_plan(source: Source, places: Array, width: int) -> MovePlan:
     if direct and direct.memory <= _SMALL:
         return direct
     plans = [direct] if direct else []
-    plans += [plan for _, plan in zip(range(_PLANS_COMPARED), _other_plans(source, places, width), strict=False)]
+    plans += islice(_other_plans(source, places, width), _PLANS_COMPARED)
     return min(plans, key=lambda plan: _plan_cost(source, len(places), width, plan))
 
 
