@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -54,6 +55,19 @@ def check_type(document: Document, place: Place, name: str) -> bool:
 
 def _is_shipped(path: Path) -> bool:
     return path.is_relative_to(catalog.LIBRARY.parent)
+
+
+def _read_file(path: Path, errors: list[InputError]) -> tuple[LibrarySpec, Document]:
+    document = Document.read(path, errors)
+    return document.validate(LibrarySpec, APP_MANUAL), document
+
+
+@cache
+def _read_shipped_file(path: Path, changed_at: int) -> tuple[LibrarySpec, Document]:
+    """Parse a shipped file only once for each time of change, since that takes longer than most applications do."""
+    spec, document = _read_file(path, [])
+    document.raise_if_faulty()
+    return spec, document
 
 
 class _Definition(NamedTuple):
@@ -115,8 +129,11 @@ class Library:
     def add_file(self, path: Path) -> None:
         """Add a library file. Unlike `include`, this also adds one again that was added before."""
         self.files.append(path)
-        document = Document.read(path, self._errors)
-        self.add(document.validate(LibrarySpec, APP_MANUAL), document)
+        if _is_shipped(path) and path.is_file():
+            spec, document = _read_shipped_file(path, path.stat().st_mtime_ns)
+        else:
+            spec, document = _read_file(path, self._errors)
+        self.add(spec, replace(document, errors=self._errors))
 
     def add(self, spec: LibrarySpec, document: Document) -> None:
         for number, name in enumerate(spec.include):
@@ -138,12 +155,13 @@ class Library:
                 self._add_variants(name, variants, spec, document, ("variants", name))
             else:
                 document.note(("variants", name), f"unknown kernel {name!r}", suggest(name, self.names))
+        is_shipped = _is_shipped(document.path)
         for name, cost in spec.costs.items():
             layers = self._costs.setdefault(name, [])
-            if not _is_shipped(document.path) and ANY_CORE in (cost.cycles or {}):
+            if not is_shipped and ANY_CORE in (cost.cycles or {}):
                 # The user's figure for every core would otherwise lose to the shipped one for a particular core.
                 layers[:] = [layer for layer in layers if layer not in self._shipped_for_one_core]
-            elif _is_shipped(document.path) and ANY_CORE not in (cost.cycles or {}):
+            elif is_shipped and ANY_CORE not in (cost.cycles or {}):
                 self._shipped_for_one_core.append(cost)
             layers.append(cost)
             self._costs_origin[name] = document
