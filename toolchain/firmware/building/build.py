@@ -26,6 +26,16 @@ COMMON_FLAGS = ("-std=c99", "-fno-strict-aliasing", "-ffunction-sections", "-fda
 _OBJECT_SUFFIXES = (".o", ".obj")
 
 
+class FileFlags(NamedTuple):
+    """Flags that only some of the firmware's files get, after all others."""
+
+    kernels: Sequence[str] = ()
+    others: Sequence[str] = ()
+
+
+NO_FILE_FLAGS = FileFlags()
+
+
 class Compiled(NamedTuple):
     folder: Path
     port: BoardPort
@@ -56,15 +66,15 @@ def prepared_compiler(firmware: Firmware, port: BoardPort, folder: Path, flags: 
 
 
 def compile_sources(
-    sources: Sequence[str], manifest: Manifest, port: BoardPort, compiler: Compiler, kernel_flags: Sequence[str]
+    sources: Sequence[str], manifest: Manifest, port: BoardPort, compiler: Compiler, file_flags: FileFlags
 ) -> Objects:
-    """Compile files that lie in the compiler's folder. `kernel_flags` are only for the kernels' files."""
+    """Compile files that lie in the compiler's folder."""
     folder = compiler.scratch
 
     def compile_one(source: str) -> Path:
         output = (folder / source).with_suffix(".o")
         original = manifest.original_names.get(source)
-        own_flags = kernel_flags if original else ()
+        own_flags = file_flags.kernels if original else file_flags.others
         done = call(
             [*compiler.command_for(source), *own_flags, "-c", folder / source, "-o", output], "compiling the firmware"
         )
@@ -85,12 +95,12 @@ def compile_firmware(
     folder: Path,
     flags: Sequence[str] = (),
     mains: Sequence[str] = (MAIN_SOURCE,),
-    kernel_flags: Sequence[str] = (),
+    file_flags: FileFlags = NO_FILE_FLAGS,
 ) -> Compiled:
     """Write the files into the folder, and compile them. `mains` are the C files that the manifest does not list."""
     manifest = firmware.manifest
     compiler = prepared_compiler(firmware, port, folder, flags)
-    objects = compile_sources([*manifest.sources, *mains], manifest, port, compiler, kernel_flags)
+    objects = compile_sources([*manifest.sources, *mains], manifest, port, compiler, file_flags)
     check_cpp_objects(manifest, objects)
     return Compiled(compiler.scratch, port, manifest, compiler, objects)
 

@@ -15,7 +15,7 @@ from toolchain.apps.model import WHOLE, Application, Node
 from toolchain.errors import MappingError, listed, warn
 from toolchain.firmware.board_ports import BoardPort, load_port
 from toolchain.firmware.building.audit import writable_globals
-from toolchain.firmware.building.build import compile_firmware
+from toolchain.firmware.building.build import FileFlags, compile_firmware
 from toolchain.firmware.building.compiler import program_of
 from toolchain.firmware.building.programs import call
 from toolchain.firmware.emitting.c_text import initialiser, string_literal
@@ -36,7 +36,8 @@ _KERNELS_SHOWN = 5
 _CHECKER = "tc_check.c"
 _NODE_TABLES = "tc_checked_nodes.c"
 _MOST_GUARDED = 24_000  # lines at once; Linux allows a process 65,530 mappings, and each line takes two
-_FIND_MISALIGNMENT = "-fsanitize=alignment"
+# Only the kernels are on trial. The rest is built anew for each run, and -Og halves the time that this takes.
+_GUARDED_FLAGS = FileFlags(kernels=["-fsanitize=alignment"], others=["-Og"])
 _SIGNED_CHAR = "-fsigned-char"
 _UNSIGNED_CHAR = "-funsigned-char"
 _CHAR_FLAGS = {_SIGNED_CHAR, _UNSIGNED_CHAR, "-fno-signed-char", "-fno-unsigned-char"}
@@ -109,9 +110,7 @@ def _run_guarded(plan: Plan, feed: Feed, parent: Path, flags: Sequence[str], twi
     all_flags = [*(f"-DTC_CHECK_{name}={value}" for name, value in macros.items()), *flags]
     port = load_port("posix")
     folder = Path(tempfile.mkdtemp(dir=parent))
-    image = build_for(
-        feed, _guarded_firmware(plan), port, folder, all_flags, [_CHECKER, _NODE_TABLES], [_FIND_MISALIGNMENT]
-    )
+    image = build_for(feed, _guarded_firmware(plan), port, folder, all_flags, [_CHECKER, _NODE_TABLES], _GUARDED_FLAGS)
     done = launch(plan, port, image)
     raise_any_fault(app, done.stderr)
     printed = [line.numbers for line in printed_figures(done) if line.name == "tc_digest"]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from toolchain.errors import InputError, MappingError
 from toolchain.firmware.board_ports import BoardPort
-from toolchain.firmware.building.build import compile_firmware, link_firmware
+from toolchain.firmware.building.build import NO_FILE_FLAGS, FileFlags, compile_firmware, link_firmware
 from toolchain.firmware.building.programs import call, failure_text
 from toolchain.firmware.emitting.memories import core_memories
 from toolchain.firmware.emitting.naming import MAIN_SOURCE, Naming
@@ -96,7 +96,7 @@ def build_for(
     folder: Path,
     flags: Sequence[str],
     more_sources: Sequence[str] = (),
-    kernel_flags: Sequence[str] = (),
+    file_flags: FileFlags = NO_FILE_FLAGS,
 ) -> Path:
     """Return the image."""
     own_flags = [COUNT_CYCLES] if port.counts_cycles else []
@@ -108,7 +108,7 @@ def build_for(
         if folder != feed.file.parent:
             (folder / INPUT_FILE).hardlink_to(feed.file)
     mains = [main, *more_sources]
-    return link_firmware(compile_firmware(firmware, port, folder, [*own_flags, *flags], mains, kernel_flags))
+    return link_firmware(compile_firmware(firmware, port, folder, [*own_flags, *flags], mains, file_flags))
 
 
 def self_test_image(plan: Plan, port: BoardPort, flags: Sequence[str], as_uf2: bool) -> bytes:

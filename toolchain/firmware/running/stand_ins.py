@@ -9,7 +9,7 @@ from toolchain.apps.model import Application, Kernel
 from toolchain.apps.variants import with_plain_c
 from toolchain.errors import InputError, warn
 from toolchain.firmware.board_ports import load_port
-from toolchain.firmware.building.build import compile_sources, prepared_compiler
+from toolchain.firmware.building.build import FileFlags, compile_sources, prepared_compiler
 from toolchain.firmware.building.objects import defined_functions, is_elf
 from toolchain.firmware.emitting.kernels import kernels_of
 from toolchain.firmware.emitting.naming import Naming
@@ -18,7 +18,7 @@ from toolchain.firmware.running.bench import blocks_for_twin
 from toolchain.schedule.plan.plan import Plan, make_plan
 
 # A compiler that only warns of an unknown intrinsic would leave the failure to the linker.
-_REFUSE_UNKNOWN_FUNCTIONS = "-Werror=implicit-function-declaration"
+_REFUSE_UNKNOWN_FUNCTIONS = FileFlags(kernels=["-Werror=implicit-function-declaration"])
 
 
 def replaceable_kernels(app: Application) -> list[Kernel]:
@@ -42,7 +42,7 @@ def _not_compiling(plan: Plan, suspects: Sequence[Kernel], parent: Path, flags: 
     def compiles(kernel: Kernel) -> bool:
         entry = entries[kernel.name]
         try:
-            objects = compile_sources(entry.units, firmware.manifest, port, compiler, [_REFUSE_UNKNOWN_FUNCTIONS])
+            objects = compile_sources(entry.units, firmware.manifest, port, compiler, _REFUSE_UNKNOWN_FUNCTIONS)
         except InputError:
             return False
         return any(not is_elf(path) or entry.symbol in defined_functions(path) for path in objects.values())
