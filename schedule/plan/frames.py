@@ -200,6 +200,23 @@ def _history_addresses(slots: list[Slot]) -> tuple[dict[tuple[int, int], int], i
     return addresses, size
 
 
+class _Lifetimes(NamedTuple):
+    """When the slots are in use, if the runs happen one at a time in the order of their list."""
+
+    born: Array  # by slot: its first writer, or -1
+    dead: Array  # by slot: its last user
+    alive: Array  # [a, b]: slot a is alive when slot b is born
+    bytes_alive: Array  # by slot: of all that are alive when it is born
+
+    @classmethod
+    def of(cls, slots: list[Slot], size: Array, is_output: Array, runs: int) -> "_Lifetimes":
+        born = np.array([min(slot.writers, default=-1) for slot in slots])
+        dead = np.where(is_output, runs, [max(slot.users, default=-1) for slot in slots])
+        alive = (born[:, None] <= born) & (born <= dead[:, None])
+        bytes_alive = np.einsum("a,ab->b", size, alive)  # unlike `@`, this makes no wide copy of the matrix
+        return cls(born, dead, alive, bytes_alive)
+
+
 def lay_out_frames(
     app: Application, machine: Machine, blocks: Sequence[Block], runs: Sequence[Run], tight: bool
 ) -> FrameLayout:
@@ -211,7 +228,6 @@ def lay_out_frames(
     apart, with waits added to keep them so. If even that is not, raise MemoryFull.
     """
     slots = _slots(app, machine, blocks, runs)
-    waits = waits_for_data(app, blocks, runs)
     history = [slot for slot in slots if slot.stream in app.history]
     slots = [slot for slot in slots if slot.stream not in app.history]
     addresses, history_bytes = _history_addresses(history)
@@ -226,10 +242,24 @@ def lay_out_frames(
     if not slots:
         if room < 0:
             raise MemoryFull(home, fixed_bytes, history)
-        return FrameLayout(addresses, history_bytes, waits, added_waits=False)
+        return FrameLayout(addresses, history_bytes, waits_for_data(app, blocks, runs), added_waits=False)
 
     size = np.array([slot.size for slot in slots], np.int64)
     is_output = np.array([slot.stream in app.outputs for slot in slots])  # it stays to the end
+    born, dead, alive, bytes_alive = _Lifetimes.of(slots, size, is_output, len(runs))
+    fewest = int(bytes_alive.max())
+
+    def place_by_lifetimes() -> tuple[Array, int]:
+        address, used = place(size, alive | alive.T, fewest if tight else room, thorough=fewest <= room)
+        if used > room:
+            fullest = np.flatnonzero(alive[:, bytes_alive.argmax()])
+            raise MemoryFull(home, used + fixed_bytes, history + [slots[number] for number in fullest])
+        return address, used
+
+    if fewest > room:
+        place_by_lifetimes()  # it must fail, and does so before the waits, which take far longer to find
+
+    waits = waits_for_data(app, blocks, runs)
     before = _surely_before(slots, runs, waits) & ~is_output[:, None]
     is_input = np.array([app.streams[slot.stream].is_input for slot in slots])
     for may_share in (before & ~is_input[:, None], before):
@@ -239,15 +269,7 @@ def lay_out_frames(
 
     needs_waits = used > room
     if needs_waits or tight:
-        born = np.array([min(slot.writers, default=-1) for slot in slots])
-        dead = np.where(is_output, len(runs), [max(slot.users, default=-1) for slot in slots])
-        alive = (born[:, None] <= born) & (born <= dead[:, None])  # [a, b]: a is alive when b is born
-        bytes_alive = np.einsum("a,ab->b", size, alive)  # unlike `@`, this makes no wide copy of the matrix
-        fewest = int(bytes_alive.max())
-        address, used = place(size, alive | alive.T, fewest if tight else room, thorough=fewest <= room)
-        if used > room:
-            fullest = np.flatnonzero(alive[:, bytes_alive.argmax()])
-            raise MemoryFull(home, used + fixed_bytes, history + [slots[number] for number in fullest])
+        address, used = place_by_lifetimes()
         end = address + size
         overlap = (address[:, None] < end) & (address < end[:, None])
         for earlier, later in np.argwhere(overlap & (dead[:, None] < born) & ~before):

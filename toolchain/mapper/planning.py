@@ -73,10 +73,11 @@ def _frugal_order(
     readers_left = Counter(stream for streams in reads for stream in streams)
     readers_left.update([*app.outputs, *app.history])  # the caller reads those, or a later frame does
 
+    written = [sum(size[stream] for stream in streams) for streams in writes]
+
     def growth(block: int) -> float:
-        written = sum(size[stream] for stream in writes[block])
         freed = sum(size[stream] for stream in reads[block] if readers_left[stream] == 1)
-        return written - freed + noise_bytes * rng.random()
+        return written[block] - freed + noise_bytes * rng.random()
 
     available = {number for number, stream in enumerate(app.streams) if stream.producer is None}
     place_of: dict[int, int] = {}
