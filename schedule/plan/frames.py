@@ -11,7 +11,7 @@ import numpy as np
 
 from toolchain.apps.model import Application
 from toolchain.cutoff import heed_cutoff
-from toolchain.jit.types import Array, bools
+from toolchain.jit.types import Array, bools, int64s
 from toolchain.platforms.memories import Content, Memory
 from toolchain.platforms.model import Machine
 from toolchain.schedule.lines.blocks import Block, Span, Step
@@ -200,21 +200,31 @@ def _history_addresses(slots: list[Slot]) -> tuple[dict[tuple[int, int], int], i
     return addresses, size
 
 
-class _Lifetimes(NamedTuple):
+class _Lifetimes:
     """When the slots are in use, if the runs happen one at a time in the order of their list."""
 
-    born: Array  # by slot: its first writer, or -1
-    dead: Array  # by slot: its last user
-    alive: Array  # [a, b]: slot a is alive when slot b is born
-    bytes_alive: Array  # by slot: of all that are alive when it is born
+    def __init__(self, slots: list[Slot], size: Array, is_output: Array, runs: int) -> None:
+        self._size = size
+        self.born = np.array([min(slot.writers, default=-1) for slot in slots])
+        self.dead = np.where(is_output, runs, [max(slot.users, default=-1) for slot in slots])
 
-    @classmethod
-    def of(cls, slots: list[Slot], size: Array, is_output: Array, runs: int) -> "_Lifetimes":
-        born = np.array([min(slot.writers, default=-1) for slot in slots])
-        dead = np.where(is_output, runs, [max(slot.users, default=-1) for slot in slots])
-        alive = (born[:, None] <= born) & (born <= dead[:, None])
-        bytes_alive = np.einsum("a,ab->b", size, alive)  # unlike `@`, this makes no wide copy of the matrix
-        return cls(born, dead, alive, bytes_alive)
+        # A run's moment is its number plus one, since the inputs are born before the first.
+        change = int64s(runs + 3)
+        np.add.at(change, self.born + 1, size)
+        np.subtract.at(change, self.dead + 2, size)
+        bytes_at_birth = np.cumsum(change)[self.born + 1]
+        self.peak_bytes = int(bytes_at_birth.max())
+        self._peak_run = self.born[bytes_at_birth.argmax()]
+
+    def alive_at_the_peak(self) -> Array:
+        """Return the numbers of the slots that make up `peak_bytes`."""
+        return np.flatnonzero((self.born <= self._peak_run) & (self._peak_run <= self.dead))
+
+    def place(self, room: int, tight: bool) -> tuple[Array, int]:
+        """Return addresses at which only slots with separate lifetimes overlap, and the bytes used."""
+        alive = (self.born[:, None] <= self.born) & (self.born <= self.dead[:, None])  # [a, b]: when b is born
+        goal = self.peak_bytes if tight else room
+        return place(self._size, alive | alive.T, goal, thorough=self.peak_bytes <= room)
 
 
 def lay_out_frames(
@@ -246,18 +256,15 @@ def lay_out_frames(
 
     size = np.array([slot.size for slot in slots], np.int64)
     is_output = np.array([slot.stream in app.outputs for slot in slots])  # it stays to the end
-    born, dead, alive, bytes_alive = _Lifetimes.of(slots, size, is_output, len(runs))
-    fewest = int(bytes_alive.max())
+    lifetimes = _Lifetimes(slots, size, is_output, len(runs))
 
-    def place_by_lifetimes() -> tuple[Array, int]:
-        address, used = place(size, alive | alive.T, fewest if tight else room, thorough=fewest <= room)
-        if used > room:
-            fullest = np.flatnonzero(alive[:, bytes_alive.argmax()])
-            raise MemoryFull(home, used + fixed_bytes, history + [slots[number] for number in fullest])
-        return address, used
+    def memory_full(used: int) -> MemoryFull:
+        fullest = [slots[number] for number in lifetimes.alive_at_the_peak()]
+        return MemoryFull(home, used + fixed_bytes, history + fullest)
 
-    if fewest > room:
-        place_by_lifetimes()  # it must fail, and does so before the waits, which take far longer to find
+    if lifetimes.peak_bytes > room:  # no layout fits, so spare the waits, which take far longer to find
+        _, used = lifetimes.place(room, tight)
+        raise memory_full(used)
 
     waits = waits_for_data(app, blocks, runs)
     before = _surely_before(slots, runs, waits) & ~is_output[:, None]
@@ -269,10 +276,12 @@ def lay_out_frames(
 
     needs_waits = used > room
     if needs_waits or tight:
-        address, used = place_by_lifetimes()
+        address, used = lifetimes.place(room, tight)
+        if used > room:
+            raise memory_full(used)
         end = address + size
         overlap = (address[:, None] < end) & (address < end[:, None])
-        for earlier, later in np.argwhere(overlap & (dead[:, None] < born) & ~before):
+        for earlier, later in np.argwhere(overlap & (lifetimes.dead[:, None] < lifetimes.born) & ~before):
             heed_cutoff()
             for writer in slots[later].writers:
                 waits[writer].update(slots[earlier].users)
