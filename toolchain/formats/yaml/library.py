@@ -64,7 +64,7 @@ def _read_file(path: Path, errors: list[InputError]) -> tuple[LibrarySpec, Docum
 
 @cache
 def _read_shipped_file(path: Path, changed_at: int) -> tuple[LibrarySpec, Document]:
-    """Parse a shipped file only once for each time of change, since that takes longer than most applications do."""
+    """Parse a shipped file once, and again only if it changes. The library takes longer than most applications."""
     spec, document = _read_file(path, [])
     document.raise_if_faulty()
     return spec, document
