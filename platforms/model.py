@@ -81,12 +81,6 @@ class Runtime:
     signal_cycles: int = 0  # from the end of a run until a core that waits for it goes on
     launch_cycles: int = 0  # for tc_run_all() to start the cores, and to see that they are done
 
-    @property
-    def has_tick_costs(self) -> bool:
-        return any(
-            (self.port_cycles, self.seek_cycles, self.line_cycles, self.tick_cycles, self.poll_cycles, self.scan_cycles)
-        )
-
 
 # The keys of `runtime` in a platform file that are times. `Runtime` has each with `_cycles` appended.
 RUNTIME_TIMES = tuple(each.name.removesuffix("_cycles") for each in fields(Runtime) if each.name.endswith("_cycles"))

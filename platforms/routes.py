@@ -21,7 +21,7 @@ class Hop:
     @property
     def limited_memories(self) -> list[Memory]:
         """Return those of the two memories that have a bandwidth of their own."""
-        return [memory for memory in (self.far, self.near) if memory.bandwidth is not None]
+        return [memory for memory in dict.fromkeys((self.far, self.near)) if memory.bandwidth is not None]
 
     def rate(self, writing: bool) -> float:
         """Return the bytes a cycle that a transfer moves here if it is alone."""
@@ -51,6 +51,10 @@ class Route:
 
     def cycles_per_byte(self, writing: bool) -> float:
         return sum(1 / hop.rate(writing) for hop in self.hops)
+
+    @property
+    def joins_cores(self) -> bool:
+        return any(hop.link.joins_cores for hop in self.hops)
 
     @property
     def slowest_hop(self) -> Hop:
