@@ -21,6 +21,7 @@ MOST_ARG = 2**31 - 1
 WHOLE = 0  # in place of the lines a firing: the port has all of its stream at every firing
 COMBINATIONS = ("add", "min", "max", "or")
 MOST_DELAY = 256  # frames
+MOST_LINE_PERIOD = 2**32  # cycles
 MOST_WIDTH = 2**24
 OWN_PREFIX = "tc_"  # of the names in the firmware's C, and of the shipped kernels' functions
 VARIANT_MARK = "@"  # between the names of a kernel and of its variant
@@ -293,6 +294,13 @@ class Duration(NamedTuple):
         return max(round(self.amount * hertz), 1) if self.is_in_seconds else int(self.amount)
 
 
+class Outside(NamedTuple):
+    """The inputs and outputs whose lines pass through the user's program one by one, so that they have no frames."""
+
+    names: tuple[str, ...] = ()
+    line_period: Duration | None = None  # from one line of an input to the next, if its source does not wait
+
+
 @dataclass(frozen=True, eq=False)
 class Application:
     name: str
@@ -303,10 +311,39 @@ class Application:
     periods: tuple[int, ...]  # by node: ticks between firings, such that every stream's two ends keep pace
     max_period: Duration | None = None  # the most time from frame to frame that its author allows
     source_paths: Mapping[str, str] = field(default_factory=dict)  # by name: where its author's C files were read
+    outside: Outside = field(default_factory=Outside)
 
     @cached_property
     def inputs(self) -> tuple[int, ...]:
         return tuple(number for number, stream in enumerate(self.streams) if stream.is_input)
+
+    @cached_property
+    def by_lines(self) -> frozenset[int]:
+        """Return the inputs and outputs that pass line by line."""
+        return frozenset(self.stream_numbers[name] for name in self.outside.names)
+
+    def by_lines_at(self, node: Node) -> frozenset[int]:
+        """Return the inputs by lines that a node reads, and the outputs by lines that it makes."""
+        read = (use.stream for use in node.inputs if self.streams[use.stream].is_input)
+        return self.by_lines.intersection((*read, *node.outputs))
+
+    @cached_property
+    def framed_inputs(self) -> tuple[int, ...]:
+        """Return the inputs that lie in a shared memory as whole frames."""
+        return tuple(number for number in self.inputs if number not in self.by_lines)
+
+    @cached_property
+    def framed_outputs(self) -> tuple[int, ...]:
+        """Return the outputs that are delivered as whole frames in a shared memory."""
+        return tuple(number for number in self.outputs if number not in self.by_lines)
+
+    @cached_property
+    def paced_inputs(self) -> tuple[int, ...]:
+        """Return the inputs whose source does not wait: of those by lines, the ones with the most lines."""
+        if self.outside.line_period is None:
+            return ()
+        lines = {number: self.streams[number].lines for number in self.inputs if number in self.by_lines}
+        return tuple(number for number, count in lines.items() if count == max(lines.values()))
 
     @cached_property
     def stream_numbers(self) -> dict[str, int]:

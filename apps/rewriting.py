@@ -74,4 +74,4 @@ def built_again(app: Application, calls: Sequence[Call], new_constants: Mapping[
     sources |= _by_name(app.streams[app.stream_numbers[view.name]] for view in views)
     outputs = [(stream.name, ()) for stream in app.output_streams]
     result = build(app.name, app.params, sources, calls, outputs, views=views)
-    return replace(result, max_period=app.max_period, source_paths=app.source_paths)
+    return replace(result, max_period=app.max_period, source_paths=app.source_paths, outside=app.outside)
