@@ -16,7 +16,8 @@ from saga.schedulers.heft import HeftScheduler
 from tables import print_header, print_row
 
 from toolchain.mapper.options import EFFORTS
-from toolchain.schedule.search.list_scheduling import Tasks, best_list_schedule, new_tasks, new_timetable
+from toolchain.schedule.search.list_scheduling import best_list_schedule
+from toolchain.schedule.search.timetable import Tasks, new_tasks, new_timetable
 
 
 def heft(data: dict[str, Any]) -> float:

@@ -33,11 +33,12 @@ class NodeRow(Record):
     fill_cycles: int  # to give its whole outputs their first content
     is_sequential: bool
     keeps_state: bool  # from frame to frame
+    meets_outside: bool  # it reads an input by lines, or makes such an output
     is_restricted: bool  # some core cannot run it
     stripeable: bool
     channels: int  # that slices can share out; 0 if it cannot be sliced
     slice_step: int  # channels that its kernel would rather take together
-    group: int  # the first node with its `together` label, or else itself
+    group: int  # the first node with its `together` label or on its input by lines, or else itself
 
 
 class PortRow(Record):
@@ -70,6 +71,8 @@ class StreamRow(Record):
     columns_made: int  # in a stride of the producer
     pitch: int  # bytes of a whole line in a core's data memory
     is_stored: bool  # in a shared memory, whatever the blocks are
+    is_by_lines: bool  # an input or an output that passes through the user's program, line by line
+    line_period: int  # of such an input: cycles from line to line, or 0 if its source waits
     is_combined: bool
     is_in_place: bool  # a table that kernels read where it lies
     is_fetched: bool  # a table that is brought into the memory for buffers apart from any block, and read there
@@ -111,7 +114,10 @@ class RouteRow(Record):
     """A platform's `Route`. The rates and the arbitration are those of its slowest hop."""
 
     exists: bool
-    link: int  # at which the estimate lets its transfers queue, or NO_LINK if the core copies
+    link: int  # at which the estimate lets its transfers queue, or NO_LINK if they never do
+    joins_cores: (
+        bool  # a link between cores, which each core has to itself; otherwise NO_LINK says that the core copies
+    )
     read_rate: float
     write_rate: float
     latency: int
@@ -142,6 +148,12 @@ class RuntimeRow(Record):
     sliced_glue_bytes: int  # for each sliced stream, besides `glue_bytes`
     fetching_bytes: int  # of code in every block, if tables are fetched
     fetched_glue_bytes: int  # and for each such table
+    queueing_bytes: int  # of code, in a stage
+    outside_bytes: int  # of code, in a block that passes lines through the user's program
+    queue_glue_bytes: int  # for each end of a queue, besides `glue_bytes`
+    has_queue_rings: bool  # queues lie in a shared memory, and not in the receivers' buffers
+    queue_source: int  # the row of `routes` for lines between stages
+    outside_source: int  # and that for lines from and to the user's program
     alignment: int  # of every line and every state in a core's data memory
     step_cycles: int
     dma_setup_cycles: int
@@ -184,7 +196,7 @@ class ProblemArrays(NamedTuple):
     allowed: BoolTable  # nodes × cores
     cores: Annotated[Array, CoreRow]
     core_types: Annotated[Array, CoreTypeRow]
-    routes: Annotated[Array, RouteRow, 2]  # memories × core types: to the core's buffers
+    routes: Annotated[Array, RouteRow, 2]  # sources × core types: to the core's buffers. Memories come first.
     program_routes: Annotated[Array, RouteRow]  # by core type; none exists where code runs in place
     links: Annotated[Array, LinkRow]
     runtime: RuntimeRow

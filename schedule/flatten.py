@@ -1,6 +1,6 @@
 """Turn an application and a machine into the records of `arrays.py`."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict
 
@@ -13,6 +13,7 @@ from toolchain.apps.tiling import SCRATCH_HALVINGS
 from toolchain.jit.types import Array, int64s
 from toolchain.platforms.memories import Memory, rounded_up
 from toolchain.platforms.model import Machine
+from toolchain.platforms.queues import QueueWay, queue_way
 from toolchain.schedule.arrays import (
     NO_PRODUCER,
     CoreRow,
@@ -35,9 +36,22 @@ from toolchain.schedule.lines.footprint import (
     with_stack_for,
 )
 from toolchain.schedule.records import MOST_TILES
-from toolchain.schedule.route_rows import RouteRows
+from toolchain.schedule.route_rows import RouteRows, queue_sources
 
 Slicings = Sequence[Slicing | None]  # by node
+
+
+def _groups(app: Application) -> list[int]:
+    """Return the first node of each node's group. An input's lines come only once, so its readers form a group too."""
+    labelled = defaultdict(list)
+    for number, node in enumerate(app.nodes):
+        if node.group:
+            labelled[node.group].append(number)
+    first = np.arange(len(app.nodes))
+    for tied in (*labelled.values(), *(app.consumers[stream] for stream in app.by_lines.intersection(app.inputs))):
+        joined = first[list(tied)]
+        first[np.isin(first, joined)] = joined.min()
+    return first.tolist()
 
 
 def _node_rows(app: Application, machine: Machine, allowed: Array, slicings: Slicings) -> Array:
@@ -47,12 +61,9 @@ def _node_rows(app: Application, machine: Machine, allowed: Array, slicings: Sli
     first_output = np.array([node.made[0] if node.made else 0 for node in nodes])
     inside = [app.firings_inside(node) for node in nodes]
     first_with_kernel: dict[str, int] = {}
-    first_in_group: dict[str, int] = {}
-    kernels = []
-    groups = []
-    for number, node in enumerate(nodes):
-        kernels.append(first_with_kernel.setdefault(node.kernel.name, number))
-        groups.append(first_in_group.setdefault(node.group, number) if node.group else number)
+    kernels = [first_with_kernel.setdefault(node.kernel.name, number) for number, node in enumerate(nodes)]
+    meets_outside = [bool(app.by_lines_at(node)) for node in nodes]
+    is_divisible = [node.stripeable and not meets for node, meets in zip(nodes, meets_outside, strict=True)]
     return NodeRow.rows(
         len(nodes),
         firings=[node.firings for node in nodes],
@@ -66,7 +77,7 @@ def _node_rows(app: Application, machine: Machine, allowed: Array, slicings: Sli
         glue_bytes=[glue_bytes(node, machine) for node in nodes],
         state_bytes=[_own_state_bytes(node, node.state_bytes, machine) for node in nodes],
         strides_across=[node.strides for node in nodes],
-        column_ticks=[pace.numerator if node.stripeable else 0 for node, pace in zip(nodes, paces, strict=True)],
+        column_ticks=[pace.numerator if divides else 0 for divides, pace in zip(is_divisible, paces, strict=True)],
         column_tick_divisor=[pace.denominator for pace in paces],
         call_words=[call_words(node) for node in nodes],
         edge_words=[edge_words(app, node) for node in nodes],
@@ -80,10 +91,11 @@ def _node_rows(app: Application, machine: Machine, allowed: Array, slicings: Sli
         is_sequential=[node.is_sequential for node in nodes],
         is_restricted=~allowed.all(axis=1),
         keeps_state=[node.kept_state is not None for node in nodes],
-        stripeable=[node.stripeable for node in nodes],
-        channels=[slicing.channels if slicing else 0 for slicing in slicings],
+        meets_outside=meets_outside,
+        stripeable=is_divisible,
+        channels=np.where(meets_outside, 0, [slicing.channels if slicing else 0 for slicing in slicings]),
         slice_step=[slicing.step if slicing else 1 for slicing in slicings],
-        group=groups,
+        group=_groups(app),
     )
 
 
@@ -154,7 +166,8 @@ def _stream_rows(
     use_counts = np.bincount(ports["stream"], minlength=len(streams))
     end_use = np.cumsum(use_counts)
     element_bytes = [stream.line_bytes // stream.width for stream in streams]
-    always_stored = {*app.outputs, *app.history, *app.shown}
+    always_stored = {*app.framed_outputs, *app.history, *app.shown}
+    line_period = app.outside.line_period.cycles(machine.hertz) if app.outside.line_period else 0
     alignment = buffer_alignment(machine)
     is_fetched = [fetches_tables and is_fetchable(app, machine, number) for number in numbers]
     has_direct_frames = any(map(machine.is_at_full_speed, machine.shared_memories))
@@ -177,6 +190,8 @@ def _stream_rows(
         columns_made=[stream.columns_made for stream in streams],
         pitch=[rounded_up(stream.line_bytes, alignment) for stream in streams],
         is_stored=[number in always_stored for number in numbers],
+        is_by_lines=[number in app.by_lines for number in numbers],
+        line_period=[line_period if number in app.paced_inputs else 0 for number in numbers],
         is_combined=[stream.combine is not None for stream in streams],
         is_in_place=[is_in_place(app, machine, number) for number in numbers],
         is_fetched=is_fetched,
@@ -246,6 +261,8 @@ def _runtime_row(machine: Machine, fetches_tables: bool) -> RuntimeRow:
     return RuntimeRow.new(
         **asdict(machine.runtime),
         **optional_code_bytes(machine, fetches_tables),
+        **queue_sources(machine),
+        has_queue_rings=queue_way(machine) == QueueWay.RING,
         alignment=buffer_alignment(machine),
         run_table_memory=machine.memories.index(machine.run_table_memory),
         run_table_latency=machine.run_table_memory.latency,

@@ -33,7 +33,7 @@ def home_groups(app: Application, machine: Machine) -> list[HomeGroup]:
     The inputs and outputs lie in one array. A view is read over one route, so its sources lie together. So do all
     streams with a history, with the one line of zeros that stands for their frames before the first.
     """
-    callers = [*app.inputs, *app.outputs]
+    callers = [*app.framed_inputs, *app.framed_outputs]
     ties = [callers, list(app.history)]
     first_values_follow = _stated_home_of_first_values(machine) is None
     for number, stream in enumerate(app.streams):
@@ -75,7 +75,7 @@ def home_of(app: Application, machine: Machine, stream: int) -> Memory:
 
 def io_home(app: Application, machine: Machine) -> Memory:
     """Return the memory of the application's inputs and outputs."""
-    callers = (*app.inputs, *app.outputs)
+    callers = (*app.framed_inputs, *app.framed_outputs)
     return home_of(app, machine, callers[0]) if callers else machine.home(Content.IO)
 
 
@@ -111,7 +111,7 @@ def _may_be_pointed_at(app: Application, stream: int) -> bool:
 
 def is_direct(app: Application, machine: Machine, stream: int) -> bool:
     """Return whether kernels may work on a stream's lines where they lie. A block's split may still call for a copy."""
-    if stream in app.tables or not machine.is_at_full_speed(home_of(app, machine, stream)):
+    if stream in app.tables or stream in app.by_lines or not machine.is_at_full_speed(home_of(app, machine, stream)):
         return False
     room = min(local.buffer_room for local in machine.local_by_type)
     has_few_lines = app.streams[stream].lines * WORD_BYTES <= room * _MOST_POINTERS_SHARE

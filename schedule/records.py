@@ -12,6 +12,8 @@ ALIGNMENT = 8  # of every line and every state in a core's data memory, at least
 
 MOST_TILES = 255  # of a block; the firmware multiplies this by a width, in 32 bits
 MOST_SLICES = 4096  # likewise
+MOST_STAGES = 32  # of a block; the search keeps sets of them as the bits of one number
+MOST_PROGRESS = 2**32 - 1  # ticks of all runs of stages together, which the cores count in 32 bits
 MOST_HELD = 32  # tables that a core can keep from one run to the next
 MOST_RUNS = 20_000
 MOST_ENTRIES = 2 * MOST_RUNS  # of tc_runs: each run may have a prologue
@@ -47,6 +49,7 @@ KERNEL_PORT = CRecord("tc_kernel_port", 16, 24)
 NODE_STEP = CRecord("tc_node_step", 24, 40)
 TRANSFER_STEP = CRecord("tc_transfer_step", 24, 32)
 LAYOUT = CRecord("tc_layout", 64, 80)
+QUEUE = CRecord("tc_queue", 20, 20)
 ARG = CRecord("*((tc_node_step *)0)->args", 4, 4)
 
 # In the run tables.
@@ -63,6 +66,7 @@ FRAME_ADDRESS = _in_words("*tc_stores->frames", 1)
 FRAME = CRecord("tc_frame", 28, 40)
 BINDING = _in_words("tc_binding", 2)
 DETAILS = CRecord("tc_details", 16, 24)
+STAGE_RUN = _in_words("tc_stage_run", 3)
 FETCH = CRecord("tc_fetch", 32, 40)
 ROUTE = CRecord("tc_route", 8, 8)
 ERRAND = CRecord("tc_errand", 4, 4)

@@ -3,9 +3,12 @@
 import math
 from collections.abc import Container
 
+import numpy as np
+
 from toolchain.jit.types import Array
 from toolchain.platforms.memories import WORD_BYTES, Memory, rounded_up
 from toolchain.platforms.model import Machine
+from toolchain.platforms.queues import copying_route, queue_route
 from toolchain.platforms.routes import Route
 from toolchain.schedule.arrays import NO_LINK, LinkRow, RouteRow
 
@@ -34,6 +37,11 @@ def _own_work(machine: Machine, route: Route, writing: bool) -> float:
     return lines * machine.runtime.maintain_cycles
 
 
+def queue_sources(machine: Machine) -> dict[str, int]:
+    """Return the rows of routes that follow the memories', by their fields of `RuntimeRow`."""
+    return {"queue_source": len(machine.memories), "outside_source": len(machine.memories) + 1}
+
+
 class RouteRows:
     """A maker of the rows of routes. It numbers the links at which they queue."""
 
@@ -60,7 +68,8 @@ class RouteRows:
         others = [hop for hop in route.hops if hop is not slowest]
         return RouteRow.new(
             exists=True,
-            link=list(self._first_route).index(_queue_of(route)),
+            link=NO_LINK if route.joins_cores else list(self._first_route).index(_queue_of(route)),
+            joins_cores=route.joins_cores,
             read_rate=slowest.rate(writing=False),
             write_rate=slowest.rate(writing=True),
             latency=route.latency,
@@ -72,15 +81,14 @@ class RouteRows:
         )
 
     def to_buffers(self) -> Array:
-        """Return the routes from each memory to the buffers of each type of core."""
+        """Return the routes from each memory to the buffers of each type of core, and then those of `queue_sources`."""
         machine = self._machine
-        rows = RouteRow.zeros((len(machine.memories), len(machine.core_types)))
-        for number, memory in enumerate(machine.memories):
-            for core_type in range(len(machine.core_types)):
-                rows[number, core_type] = self.row(
-                    None if memory.is_per_core else machine.route_to_core(memory, core_type)
-                )
-        return rows
+        by_core_type = []
+        for core_type in range(len(machine.core_types)):
+            routes = [None if own.is_per_core else machine.route_to_core(own, core_type) for own in machine.memories]
+            routes += [queue_route(machine, core_type), copying_route(machine, core_type)]
+            by_core_type.append([*map(self.row, routes)])
+        return np.array(by_core_type, RouteRow.dtype).T.copy()
 
     def of_programs(self, staged_in: Container[Memory]) -> Array:
         """Return the route of each type of core's programs. They come from their last stop if they are staged there."""

@@ -6,6 +6,7 @@ from functools import partial
 
 import simpy
 
+from toolchain.platforms.queues import queue_route
 from toolchain.platforms.routes import Route
 from toolchain.schedule.costs.model import (
     WORDS_FOR_A_LOAD,
@@ -17,9 +18,10 @@ from toolchain.schedule.costs.model import (
     starting_refill_cycles,
     table_word_access,
 )
-from toolchain.schedule.costs.script import Script
+from toolchain.schedule.costs.script import POSTING, Script
 from toolchain.schedule.homes import home_of
-from toolchain.schedule.lines.workspace import Action
+from toolchain.schedule.lines.blocks import Step
+from toolchain.schedule.lines.workspace import OUTSIDE, Action
 from toolchain.schedule.plan.entries import Entry
 from toolchain.schedule.plan.estimate import fetch_cost
 from toolchain.schedule.plan.fetches import PROGRAM, Errand
@@ -32,6 +34,7 @@ from toolchain.simulate.interconnect import OWN_PORT, Interconnect, Transfer
 from toolchain.simulate.memories import directly_accessed_bytes
 from toolchain.simulate.outcome import Timing
 from toolchain.simulate.progress import Progress
+from toolchain.simulate.queues import PacedFrame
 
 _RUN_TABLES = -2  # in place of a stream
 
@@ -66,6 +69,7 @@ class Core:
         self._resident_program: int | None = None
         self._fetching: dict[int, list[Transfer]] = {}  # by fetch
         self._errand_cycles = 0  # of the present run
+        self._paced_frames: dict[int, PacedFrame] = {}  # by input: the latest
 
     @property
     def _now(self) -> int:
@@ -140,15 +144,16 @@ class Core:
         yield from self._read_tables(int(preparing_words(script.need)), cycles)
         return 0
 
-    def _transfer_maker(self, stream: int, route: Route, writing: bool, cost: TransferCost) -> NewTransfer | None:
+    def _transfer_maker(
+        self, stream: int, route: Route, writing: bool, cost: TransferCost, is_queued: bool = False
+    ) -> NewTransfer | None:
         """Return a function that makes one such transfer, or None if the core copies without a link."""
         if not route.hops:
             return None
         legs = self._links.legs(route, self._number, cost.size, writing)
         on_other_links = sum(leg.busy for leg in legs) - cost.busy_cycles  # the cost model counts those in the tail
-        return partial(
-            Transfer, self._number, stream, writing, cost.size, legs, max(cost.tail_cycles - on_other_links, 0)
-        )
+        tail = max(cost.tail_cycles - on_other_links, 0)
+        return partial(Transfer, self._number, stream, writing, cost.size, legs, tail, is_queued)
 
     def _load_program(self, number: int) -> Generator[simpy.Event, None, bool]:
         """Load a run's program, unless the core has it or runs it in place. Return whether it ran another one last."""
@@ -201,11 +206,18 @@ class Core:
         """Return, for each DMA stream's step, a function that makes the transfer of one of its lines."""
         app, machine = self._plan.app, self._plan.machine
         costs = script.costs[["line_bytes", "setup_cycles", "busy_cycles", "tail_cycles"]].tolist()
-        makers = {}
+        makers: dict[int, NewTransfer | None] = {}
         for number, step in enumerate(self._plan.blocks[run.block].steps):
-            if step.is_dma and (route := machine.route_to_core(home_of(app, machine, step.subject), self._type)):
-                writing = step.action == Action.WRITE
-                makers[number] = self._transfer_maker(step.subject, route, writing, TransferCost(*costs[number]))
+            cost = TransferCost(*costs[number])
+            writing = step.action in (Action.WRITE, Action.SEND)
+            if not cost.size:
+                makers[number] = None
+            elif step.is_queue_end:
+                makers[number] = self._transfer_maker(
+                    step.subject, queue_route(machine, self._type), writing, cost, True
+                )
+            elif route := machine.route_to_core(home_of(app, machine, step.subject), self._type):
+                makers[number] = self._transfer_maker(step.subject, route, writing, cost)
         return makers
 
     def _contended_computing(self, run: Run, script: Script) -> Computing | None:
@@ -233,6 +245,48 @@ class Core:
 
         return computing if shares else None
 
+    def _post(self, number: int, progress: int, sent: list[Transfer]) -> Process:
+        """Post a run's progress, once the lines that it has sent have arrived."""
+        while sent:
+            yield from until_ended(self._env, sent.pop())
+        self._progress.posts.post(number, progress)
+
+    def _await_stage(self, number: int, stage: int, progress: int) -> Process:
+        posts = self._progress.posts
+        other = self._plan.team_of(number)[stage]
+        if not posts.has_reached(other, progress):
+            yield posts.reaching(other, progress)
+            yield from self._spend(self._runtime.signal_cycles)
+
+    def _pass_outside(self, run: Run, stream: int, lines: range, cycles: int) -> Process:
+        """Pass lines through the user's program, each in so many cycles. Wait for those of a source with its own pace."""
+        row = self._plan.arrays.streams[stream]
+        if not row.line_period:
+            yield from self._spend(len(lines) * cycles)
+            return
+        if lines.start == 0:
+            self._paced_frames[stream] = PacedFrame(stream, run.frame, row, self._now)
+            self._progress.paced_frames.append(self._paced_frames[stream])
+        frame = self._paced_frames[stream]
+        for line in lines:
+            yield from self._spend(max(frame.arrival(line) - self._now, 0) + cycles)
+            frame.note_taken(line, self._now)
+
+    def _pass_lines(
+        self, step: Step, lines: int, setup: int, new_transfer: NewTransfer | None, sent: list[Transfer]
+    ) -> Process:
+        """Send lines to another stage, or receive them. Received lines must be there before the core goes on."""
+        under_way = sent if step.action == Action.SEND else []
+        for _ in range(lines):
+            yield from self._spend(setup)
+            if new_transfer:
+                under_way.append(new_transfer())
+                self._dma.start(under_way[-1])
+                if self._copies_itself:
+                    yield from until_ended(self._env, under_way[-1])
+        for transfer in under_way if step.action == Action.RECEIVE else ():
+            yield from until_ended(self._env, transfer)
+
     def _follow(self, entry: Entry, script: Script, owed: int) -> Process:
         """Play a run's script. In each turn, a DMA stream waits for its previous lines and starts the next.
 
@@ -248,12 +302,26 @@ class Core:
         computing = self._contended_computing(run, script)
         errands_at = int(script.totals.turns_before_errands) if entry.errands else None
         last_started: dict[int, Transfer] = {}  # by step
-        for turn, (cycles, step_number, lines) in enumerate(script.turns.tolist()):
+        sent: list[Transfer] = []  # to other stages, in this tick
+        for turn, (cycles, step_number, first_line, lines, progress) in enumerate(script.turns.tolist()):
             if turn == errands_at:
                 yield env.timeout(owed)
                 yield from self._do(entry.errands)
                 owed = 0
             owed += computing(self._now + owed, cycles) if computing else cycles
+            if step_number == POSTING or steps[step_number].is_queue_end:  # other cores see these, so time must be told
+                yield from self._spend(owed)
+                owed = 0
+                step = steps[step_number]
+                setup = setup_cycles[step_number]
+                if step_number == POSTING:
+                    yield from self._post(entry.run, progress, sent)
+                elif step.peer == OUTSIDE:
+                    yield from self._pass_outside(run, step.subject, range(first_line, first_line + lines), setup)
+                else:
+                    yield from self._await_stage(entry.run, step.peer, progress)
+                    yield from self._pass_lines(step, lines, setup, new_line[step_number], sent)
+                continue
             if merges_after is not None and steps[step_number].action == Action.MERGE:
                 yield env.timeout(owed)
                 yield self._progress.ended[plan.entry_of[merges_after]]

@@ -37,6 +37,7 @@ class Transfer:
     size: int  # bytes, in whole bursts
     legs: tuple[Leg, ...]  # in the order in which it takes them
     tail: int = 0  # cycles for which it holds its channel after those
+    is_queued: bool = False  # it goes from one stage to another
     channel: int = NOT_YET  # this and the next are known once it has one
     start: int = NOT_YET
     end: int = NOT_YET  # may be known before that time has come
@@ -59,7 +60,11 @@ class Interconnect:
 
     def __init__(self, env: simpy.Environment, machine: Machine) -> None:
         self._env = env
-        self._links = [shared_link(env, link) for link in machine.links]
+        cores = len(machine.cores)
+        self._links = [  # by link and core: each core sends to the others at the full bandwidth
+            [shared_link(env, link) for _ in range(cores)] if link.joins_cores else [shared_link(env, link)] * cores
+            for link in machine.links
+        ]
         self._calendars = defaultdict[tuple[str, int | None], Calendar](Calendar)  # by memory, and whose copy
         self.passages: list[list[Passage]] = [[] for _ in machine.links]  # of the DMA, by link
 
@@ -101,4 +106,4 @@ class Interconnect:
         passage = Passage(
             transfer.core, transfer.channel, transfer.writing, transfer.size, leg.busy, int(self._env.now)
         )
-        self._links[leg.link].serve(passage, leg.latency, arrive)
+        self._links[leg.link][transfer.core].serve(passage, leg.latency, arrive)

@@ -36,4 +36,5 @@ def simulate(plan: Plan) -> Outcome:
     if len(timings) < len(plan.runs):
         raise DependencyError("the cores wait for each other")
     booked = Counter({memory: round(links.calendar(memory).busy_cycles) for memory in plan.machine.shared_memories})
-    return Outcome(plan, [timings[run] for run in range(len(plan.runs))], transfers, links.passages, booked)
+    in_order = [timings[run] for run in range(len(plan.runs))]
+    return Outcome(plan, in_order, transfers, links.passages, booked, progress.paced_frames)

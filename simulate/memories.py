@@ -57,7 +57,7 @@ def directly_accessed_bytes(plan: Plan, run: Run, script: Script) -> Counter[Mem
         if not step.is_dma:
             streams = (use.stream for use in app.nodes[step.subject].inputs)
             sizes = {table: app.streams[table].frame_bytes for table in streams if is_in_place(app, machine, table)}
-        elif step.phase != Phase.IN_PLACE and not moved:
+        elif step.phase != Phase.IN_PLACE and not step.is_queue_end and not moved:
             stream = app.streams[step.subject]
             left, right = block.columns(step, run.tile, stream.width)
             sizes = {step.subject: (right - left) * stream.line_bytes // stream.width}

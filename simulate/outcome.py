@@ -13,6 +13,7 @@ from toolchain.schedule.plan.fetches import PROGRAM
 from toolchain.schedule.plan.plan import Plan
 from toolchain.simulate.interconnect import Transfer
 from toolchain.simulate.links import Passage
+from toolchain.simulate.queues import PacedFrame
 
 
 class Timing(NamedTuple):
@@ -52,7 +53,7 @@ class Timing(NamedTuple):
 
     @property
     def wait(self) -> int:
-        """Return the cycles spent waiting for lines."""
+        """Return the cycles spent waiting for lines, and for other stages."""
         return self.end - self.start - self.load - self.compute
 
 
@@ -80,6 +81,12 @@ class Outcome:
     transfers: list[Transfer]  # of the DMA, in the order in which they ended
     passages: list[list[Passage]]  # of those, by link
     booked_cycles: Counter[Memory]  # of each shared memory that has a bandwidth of its own
+    paced_frames: list[PacedFrame]  # of the inputs whose source does not wait
+
+    @property
+    def first_loss(self) -> PacedFrame | None:
+        """Return the first frame of which a line is lost, if any is."""
+        return next((frame for frame in self.paced_frames if frame.first_lost_line is not None), None)
 
     @cached_property
     def makespan(self) -> int:
@@ -111,19 +118,23 @@ class Outcome:
     @cached_property
     def bytes_by_stream(self) -> Counter[tuple[int, bool]]:
         """Return the bytes moved, by (stream, writing). Programs count as the stream PROGRAM."""
+        return self._bytes_of(self.transfers)
+
+    @staticmethod
+    def _bytes_of(transfers: Iterable[Transfer]) -> Counter[tuple[int, bool]]:
         moved: Counter[tuple[int, bool]] = Counter()
-        for transfer in self.transfers:
+        for transfer in transfers:
             moved[transfer.stream, transfer.writing] += transfer.size
         return moved
 
     @cached_property
     def transfer_bytes(self) -> dict[str, int]:
         totals = {"streams": 0, "io": 0, "program": 0}
-        for (stream, writing), size in self.bytes_by_stream.items():
+        unqueued = self.bytes_by_stream - self._bytes_of(transfer for transfer in self.transfers if transfer.is_queued)
+        for (stream, writing), size in unqueued.items():
             if stream == PROGRAM:
                 totals["program"] += size
             elif self.plan.is_io(stream, writing):
                 totals["io"] += size
-            else:
-                totals["streams"] += size
+        totals["streams"] = self.bytes_by_stream.total() - sum(totals.values())
         return totals | {"total": sum(totals.values())}

@@ -8,6 +8,7 @@ from toolchain.schedule.lines.blocks import Span, Step
 from toolchain.schedule.lines.workspace import Action
 from toolchain.schedule.plan.plan import Plan
 from toolchain.schedule.plan.runs import Run, lines_in_memory, reads_of
+from toolchain.simulate.queues import PacedFrame, Posts
 
 Region = tuple[Span, Span]  # lines and columns
 
@@ -24,6 +25,8 @@ def _common_area(one: Region, other: Region) -> int:
 class Progress:
     def __init__(self, env: simpy.Environment, plan: Plan) -> None:
         self.ended = [env.event() for _ in plan.timeline.entries]
+        self.posts = Posts(env)
+        self.paced_frames: list[PacedFrame] = []  # in the order in which they began
         self._plan = plan
         self._written = defaultdict[tuple[int, int], list[Region]](list)  # by stream and frame
         self._slices = {stream: block.slices for block in plan.blocks for stream in block.streams(Action.WRITE)}

@@ -7,16 +7,17 @@ import math
 from typing import NamedTuple
 
 from toolchain.jit.decorators import rule
-from toolchain.schedule.arrays import NO_LINK, CoreTypeRow, ProblemArrays, RouteRow, RuntimeRow
+from toolchain.schedule.arrays import NO_LINK, CoreTypeRow, ProblemArrays, RouteRow, RuntimeRow, StreamRow
 from toolchain.schedule.lines.slices import channels_in, piece_of
 from toolchain.schedule.lines.tiles import divided_up, moved_columns, tile_units
-from toolchain.schedule.lines.workspace import Action, BlockNeed, StepRow
+from toolchain.schedule.lines.workspace import NOBODY, OUTSIDE, Action, BlockNeed, StepRow
 from toolchain.schedule.records import WORD_BYTES
 
 MOST_CYCLES = 2**38  # of one firing or one transfer, so that sums over a frame stay within 64 bits
 
 # Code that runs in every tick, in bytes on RV32IM. It lies at the runtime's end, right before the block's.
 _HOT_RUNTIME_BYTES = 480  # tc_next_firing, tc_transfer_turn and tc_next_busy_tick
+_HOT_QUEUE_BYTES = 640  # of a stage: tc_queue_turn, and the end of a tick
 _BLOCK_FUNCTION_BYTES = 96
 _CALL_BYTES = 32  # of each step, in the block's function
 
@@ -57,7 +58,7 @@ def transfer_cost(arrays: ProblemArrays, route: RouteRow, size: int, writing: bo
     """Return the cost of one transfer of so many bytes, which are whole bursts."""
     own_work = math.ceil(min(size * (route.write_work if writing else route.read_work), MOST_CYCLES))
     tail = math.ceil(min(size * (route.write_delay if writing else route.read_delay), MOST_CYCLES))
-    counted = 0 if route.link == NO_LINK else size
+    counted = 0 if route.link == NO_LINK and not route.joins_cores else size
     return TransferCost(counted, arrays.runtime.dma_setup_cycles + own_work, busy_cycles(route, size, writing), tail)
 
 
@@ -74,6 +75,14 @@ def _bytes_of_pieces(route: RouteRow, step: StepRow, first_byte: int, pixels: in
 
 
 @rule
+def _queued_line_transfer(arrays: ProblemArrays, route: RouteRow, step: StepRow, size: int) -> TransferCost:
+    """Return the cost of one line at the end of a queue. Without a ring between two stages, the sender does it all."""
+    if step.action == Action.RECEIVE and step.peer != OUTSIDE and not arrays.runtime.has_queue_rings:
+        return TransferCost(0, 0, 0, 0)
+    return transfer_cost(arrays, route, burst_bytes(route, 0, size), step.action == Action.SEND)
+
+
+@rule
 def line_transfer(
     arrays: ProblemArrays, need: BlockNeed, step: StepRow, tile: int, slice_number: int, core_type: int
 ) -> TransferCost:
@@ -84,8 +93,10 @@ def line_transfer(
     """
     runtime = arrays.runtime
     stream = arrays.streams[step.subject]
-    route = arrays.routes[stream.source, core_type]
+    route = arrays.routes[step.source, core_type]
     first_column, end_column = moved_columns(need, step.action, step.per_unit, stream.width, tile)
+    if step.peer != NOBODY:
+        return _queued_line_transfer(arrays, route, step, (end_column - first_column) * stream.element_bytes)
     first_byte = stream.first_byte + first_column * stream.element_bytes
     end_byte = stream.first_byte + end_column * stream.element_bytes
     further_pieces = 0
@@ -125,13 +136,40 @@ def table_word_access(arrays: ProblemArrays) -> tuple[int, int]:
     return runtime.run_table_latency, busy_cycles(arrays.routes[runtime.run_table_memory, 0], WORD_BYTES, False)
 
 
+# Queues.
+
+
+@rule
+def turn_cycles(runtime: RuntimeRow, step: StepRow) -> int:
+    """Return the cycles of a DMA stream's turn, without the set-up of its transfers.
+
+    A queue's end must first find its place in the queue, and the other stage. That is about the work of seeking a port.
+    """
+    return runtime.dma_turn_cycles if step.peer == NOBODY else runtime.dma_turn_cycles + runtime.seek_cycles
+
+
+@rule
+def posting_cycles(runtime: RuntimeRow) -> int:
+    """Return the cycles in which a stage sees that a tick's lines are sent, and posts its progress. It is one more turn."""
+    return runtime.dma_turn_cycles
+
+
+@rule
+def line_arrival(stream: StreamRow, line: int) -> int:
+    """Return when a line of an input by lines is complete, counted from when the frame's first line is asked for.
+
+    The source keeps it until the next is complete.
+    """
+    return (line + 1) * stream.line_period
+
+
 # The instruction cache.
 
 
 @rule
-def _block_code_bytes(kernel_bytes: int, steps: int) -> int:
+def _block_code_bytes(kernel_bytes: int, steps: int, is_staged: bool) -> int:
     """Return the part of a block's program that is instructions, and not tables."""
-    return kernel_bytes + _BLOCK_FUNCTION_BYTES + steps * _CALL_BYTES
+    return kernel_bytes + _BLOCK_FUNCTION_BYTES + steps * _CALL_BYTES + is_staged * _HOT_QUEUE_BYTES
 
 
 @rule
@@ -151,7 +189,7 @@ def starting_refill_cycles(runtime: RuntimeRow, core: CoreTypeRow, need: BlockNe
 
     Loading a program empties it. Otherwise it lacks only what the last run has pushed out.
     """
-    size = runtime.code_bytes + _block_code_bytes(need.kernel_bytes, need.step_count)
+    size = runtime.code_bytes + _block_code_bytes(need.kernel_bytes, need.step_count, need.is_staged)
     return round((size if is_cold else _evicted_bytes(core, size)) / core.refill_rate)
 
 
@@ -163,10 +201,11 @@ def firing_refill_cycles(core: CoreTypeRow, need: BlockNeed, kernel_bytes: int) 
     """
     if core.cache_bytes == 0:
         return 0.0
-    lost_in_a_tick = _evicted_bytes(core, _HOT_RUNTIME_BYTES + _block_code_bytes(need.kernel_bytes, need.step_count))
+    code_bytes = _block_code_bytes(need.kernel_bytes, need.step_count, need.is_staged)
+    lost_in_a_tick = _evicted_bytes(core, _HOT_RUNTIME_BYTES + code_bytes)
     own_share = lost_in_a_tick * kernel_bytes / max(need.node_code_bytes, 1)
     # What a kernel loses on its own is part of its calibrated cycles.
-    lost_alone = _evicted_bytes(core, _HOT_RUNTIME_BYTES + _block_code_bytes(kernel_bytes, 1))
+    lost_alone = _evicted_bytes(core, _HOT_RUNTIME_BYTES + _block_code_bytes(kernel_bytes, 1, False))
     return max(own_share - lost_alone, 0.0) / core.refill_rate
 
 

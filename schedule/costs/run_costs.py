@@ -19,7 +19,7 @@ from toolchain.schedule.costs.model import (
     starting_refill_cycles,
     table_word_access,
 )
-from toolchain.schedule.lines.steps import turns_of
+from toolchain.schedule.lines.steps import chunks_of
 from toolchain.schedule.lines.tiles import divided_up
 from toolchain.schedule.lines.workspace import BlockNeed, Phase, StepRow
 
@@ -97,8 +97,7 @@ def add_dma_stream(demands: Demands, route: RouteRow, step: StepRow, cost: Trans
     """Add the lines of a DMA stream to a part's demand, or a share of them."""
     add_transfers(demands, route, (step.end - step.first) * share, cost, 0.0 if step.phase == Phase.DURING else share)
     if step.phase == Phase.DURING and route.link != NO_LINK:
-        first_turn, end_turn = turns_of(step)
-        demands[route.link].waits = max(demands[route.link].waits, end_turn - first_turn - 1)
+        demands[route.link].waits = max(demands[route.link].waits, chunks_of(step))
 
 
 @subroutine

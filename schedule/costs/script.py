@@ -6,8 +6,6 @@ Firings touch nothing that another core can see, so all that lie between two tur
 from collections.abc import Collection
 from typing import Annotated, NamedTuple
 
-import numpy as np
-
 from toolchain.jit.decorators import inlined, kernel, subroutine
 from toolchain.jit.types import Array, Record
 from toolchain.schedule.arrays import ProblemArrays
@@ -17,22 +15,30 @@ from toolchain.schedule.costs.model import (
     firing_refill_cycles,
     line_transfer,
     pointing_cycles,
+    posting_cycles,
     preparing_cycles,
     tick_cycles,
+    turn_cycles,
 )
 from toolchain.schedule.lines.blocks import Block, Piece
 from toolchain.schedule.lines.steps import turns_of
 from toolchain.schedule.lines.workspace import NEVER, Action, BlockNeed, Phase, StepRow
 
+POSTING = -1  # in place of a step
 _EXTRA_TURNS = 3  # of a DMA stream, at most: one that is ragged at either end, and one that only waits
 
 
 class DmaTurn(Record):
-    """A turn in which a DMA stream waits for its previous lines, and starts the next."""
+    """A turn in which a DMA stream waits for its previous lines, and starts the next.
+
+    The end of a queue waits for the other stage instead. A stage also has a turn to post its progress.
+    """
 
     cycles: int  # since the turn before, without the set-up of transfers
-    step: int
+    step: int  # or POSTING
+    first_line: int
     lines: int
+    progress: int  # a tick: the one that is posted, or the one that the other stage must have posted
 
 
 class StepCost(Record):
@@ -50,6 +56,7 @@ class StepCost(Record):
     end_turn: int
     tick: int  # of its next turn, or NEVER
     last_end: int  # of its latest transfer
+    first_asked: int  # when the first line of an input by lines was
 
 
 class RunTotals(Record):
@@ -90,7 +97,7 @@ def _price_steps(arrays: ProblemArrays, script: Script, tile: int, slice_number:
         elif step.phase == Phase.IN_PLACE:
             script.totals.preparing_cycles += pointing_cycles(arrays.runtime, step)
         else:
-            cost.turn_cycles = arrays.runtime.dma_turn_cycles
+            cost.turn_cycles = turn_cycles(arrays.runtime, step)
             line = line_transfer(arrays, script.need, step, tile, slice_number, core_type)
             cost.line_bytes, cost.setup_cycles, cost.busy_cycles, cost.tail_cycles = line
 
@@ -118,11 +125,24 @@ def _take_turn(arrays: ProblemArrays, script: Script, number: int) -> None:
     totals.turn_count += 1
     listed.cycles = _cycles_since_the_last_turn(totals)
     listed.step = number
-    listed.lines = max(min((turn + 1) * step.chunk, step.end) - max(turn * step.chunk, step.first), 0)
+    listed.first_line = max(turn * step.chunk, step.first)
+    listed.lines = max(min((turn + 1) * step.chunk, step.end) - listed.first_line, 0)
+    listed.progress = step.offset + turn * step.period - step.lag
     totals.dma_cycles += cost.turn_cycles + listed.lines * cost.setup_cycles
     totals.compute_cycles += listed.lines * cost.setup_cycles
     if step.action == Action.MERGE and cost.turn == cost.end_turn:  # the other runs' part has now arrived
         totals.elapsed += arrays.streams[step.subject].merge_cycles
+
+
+@inlined
+def _post(arrays: ProblemArrays, script: Script, next_tick: int) -> None:
+    totals = script.totals
+    totals.elapsed += posting_cycles(arrays.runtime)
+    listed = script.turns[totals.turn_count]
+    totals.turn_count += 1
+    listed.cycles = _cycles_since_the_last_turn(totals)
+    listed.step = POSTING
+    listed.progress = next_tick
 
 
 @inlined
@@ -135,6 +155,8 @@ def _take_ticks(arrays: ProblemArrays, script: Script) -> None:
         tick = NEVER
         for cost in script.costs:
             tick = min(tick, cost.tick)
+        if need.is_staged:
+            _post(arrays, script, tick)
         if tick == NEVER:
             return
         script.totals.overhead += tick_cycles(arrays.runtime, need, 1, tick != paced_tick)
@@ -155,12 +177,13 @@ def _take_ticks(arrays: ProblemArrays, script: Script) -> None:
 def _write_script(arrays: ProblemArrays, script: Script, tile: int, slice_number: int, core_type: int) -> None:
     totals = script.totals
     _price_steps(arrays, script, tile, slice_number, core_type)
-    has_work = False
+    has_work = has_ticked = False
     for number in range(len(script.steps)):
         cost = script.costs[number]
         has_work |= script.steps[number].first < script.steps[number].end
-        if script.steps[number].phase == Phase.DURING:
-            _take_ticks(arrays, script)  # the first such step takes them all
+        if script.steps[number].phase == Phase.DURING and not has_ticked:
+            _take_ticks(arrays, script)
+            has_ticked = True
         while cost.turn < cost.end_turn:
             _take_turn(arrays, script, number)
     totals.preparing_cycles = totals.preparing_cycles + preparing_cycles(arrays.runtime, script.need) if has_work else 0
@@ -168,15 +191,24 @@ def _write_script(arrays: ProblemArrays, script: Script, tile: int, slice_number
     totals.compute_cycles += totals.preparing_cycles + totals.noted
 
 
+def most_postings(block: Block, stripe: int) -> int:
+    """Return the most times that a run posts its progress: at its start, and after each tick in which it has a turn."""
+    if block.stages == 1:
+        return 0
+    steps = block.step_rows[stripe]
+    steps = steps[steps["phase"] == Phase.DURING]
+    turns = (steps["end"] - steps["first"]) // steps["chunk"] + _EXTRA_TURNS
+    first_ticks = steps["offset"] + steps["first"] // steps["chunk"] * steps["period"]
+    ticks = ((first_ticks + turns * steps["period"]).max() - first_ticks.min()) // block.need.tick_unit
+    return 1 + int(min(ticks, turns.sum()))
+
+
 def make_script(arrays: ProblemArrays, block: Block, piece: Piece, core_type: int, skipped: Collection[int]) -> Script:
     """Return the script of one piece of a block on one type of core. The `skipped` steps move nothing."""
     steps = block.step_rows[piece.stripe].copy()
     steps["end"][list(skipped)] = steps["first"][list(skipped)]
-    most_turns = np.where(
-        steps["action"] == Action.FIRE, 0, (steps["end"] - steps["first"]) // steps["chunk"] + _EXTRA_TURNS
-    )
-    script = Script(
-        block.need, steps, StepCost.zeros(len(steps)), DmaTurn.zeros(int(most_turns.sum())), RunTotals.new()
-    )
+    turns = (steps["end"] - steps["first"]) // steps["chunk"] + _EXTRA_TURNS
+    most_turns = int(turns[steps["action"] != Action.FIRE].sum()) + most_postings(block, piece.stripe)
+    script = Script(block.need, steps, StepCost.zeros(len(steps)), DmaTurn.zeros(most_turns), RunTotals.new())
     _write_script(arrays, script, piece.tile, piece.slice, core_type)
     return script._replace(turns=script.turns[: script.totals.turn_count])

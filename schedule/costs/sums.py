@@ -15,16 +15,21 @@ from toolchain.schedule.costs.model import (
     cursor_cycles,
     firing_cycles,
     firing_refill_cycles,
+    line_arrival,
     line_transfer,
     pointing_cycles,
+    posting_cycles,
     preparing_cycles,
     tick_cycles,
     transfer_cost,
+    turn_cycles,
 )
 from toolchain.schedule.costs.run_costs import Part, PieceCosts, add_dma_stream, add_transfers, part_of
-from toolchain.schedule.lines.steps import turns_of
+from toolchain.schedule.lines.steps import chunks_of, turns_of
 from toolchain.schedule.lines.tiles import divided_up
-from toolchain.schedule.lines.workspace import NEVER, Action, BlockNeed, Phase, StepRow
+from toolchain.schedule.lines.workspace import NEVER, NOBODY, Action, BlockNeed, Phase, StepRow
+
+_SENDING_NOT_HIDDEN = 0.5  # of the time that lines are on their way, for which no later node of the tick fires
 
 Steps = Annotated[Array, StepRow]  # of one stripe
 
@@ -60,10 +65,12 @@ def stripe_overhead(arrays: ProblemArrays, need: BlockNeed, steps: Steps) -> flo
         if step.action == Action.FIRE:
             cycles += cursor_cycles(arrays, step, step.first, step.end)
         else:
-            cycles += turns * runtime.dma_turn_cycles
+            cycles += turns * turn_cycles(runtime, step)
     if all_turns == 0:
         return 0.0
     ticks = min((last_tick - first_tick) // need.tick_unit + 1, all_turns)
+    if need.is_staged:
+        cycles += ticks * posting_cycles(runtime)
     return cycles + tick_cycles(runtime, need, ticks, max(ticks - paced_ticks, 1))
 
 
@@ -87,8 +94,17 @@ def _whole_transfer_cycles(
     arrays: ProblemArrays, route: RouteRow, core: CoreTypeRow, lines: int, line: TransferCost
 ) -> float:
     """Return the cycles in which a whole buffer is moved. Nothing else goes on meanwhile."""
-    turn_cycles = arrays.runtime.dma_turn_cycles
-    return turn_cycles + max(float(lines * line.setup_cycles + turn_cycles), _batch_cycles(route, core, lines, line))
+    one_turn = arrays.runtime.dma_turn_cycles
+    return one_turn + max(float(lines * line.setup_cycles + one_turn), _batch_cycles(route, core, lines, line))
+
+
+@inlined
+def _waiting_for_a_queue(core: CoreTypeRow, step: StepRow, line: TransferCost, one_turn: float) -> float:
+    """Return the cycles for which a core waits for the transfers at one end of a queue."""
+    if line.size == 0:
+        return 0.0
+    waiting = chunks_of(step) * (one_turn - min(step.end - step.first, step.chunk) * line.setup_cycles)
+    return waiting if step.action == Action.RECEIVE or core.copies_itself else waiting * _SENDING_NOT_HIDDEN
 
 
 @inlined
@@ -151,7 +167,7 @@ def sum_piece(
                 cycles[Part.PREPARING.value] += pointing_cycles(runtime, step)
                 continue
             stream = arrays.streams[step.subject]
-            route = arrays.routes[stream.source, core_type]
+            route = arrays.routes[step.source, core_type]
             line = line_transfer(arrays, need, step, tile, slice_number, core_type)
             part = part_of(step)
             share = 1.0
@@ -164,9 +180,13 @@ def sum_piece(
                 cycles[part] += share * _whole_transfer_cycles(arrays, route, core, count, line)
                 cycles[part] += stream.merge_cycles if step.action == Action.MERGE else 0
                 continue
-            first_turn, end_turn = turns_of(step)
-            most_turns = max(most_turns, end_turn - first_turn - 1)
+            most_turns = max(most_turns, chunks_of(step))
             one_turn = _batch_cycles(route, core, min(count, step.chunk), line)
+            if step.peer != NOBODY:
+                on_core += count * line.setup_cycles + _waiting_for_a_queue(core, step, line, one_turn)
+                slowest_stream = max(slowest_stream, float(line_arrival(stream, count - 1)))
+                on_channels += 0 if core.copies_itself else count * line.busy_cycles / core.dma_channels
+                continue
             slowest_stream = max(slowest_stream, one_turn * max(count / step.chunk, 1.0))
             on_core += count * line.setup_cycles
             on_channels += count * float(route.latency + line.busy_cycles + line.tail_cycles) / core.dma_channels

@@ -3,7 +3,8 @@
 Start at `line_schedule.py`, which fills a `workspace.py` with the ticks and the ring buffers. `tiles.py` cuts the
 lines into tiles, and `slices.py` the channels into slices. `fitting.py` says whether the block then fits a core.
 `steps.py` lists what the block does, and `stripes.py` gives each step its part in one stripe. `footprint.py` has the
-sizes of the firmware's own tables.
+sizes of the firmware's own tables. If the block has several stages, `stage_order.py` puts them in order, and `stages.py`
+gives each its part of the schedule and its queues.
 
 The search needs no more than that. For a finished mapping, `blocks.py` copies the workspace into a `Block`, with the
 addresses of `layout.py`. The partitioner gets the `node_groups.py` that must stay together, and their `node_sizes.py`.

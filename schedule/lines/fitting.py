@@ -34,10 +34,10 @@ def _stays_in_place(workspace: BlockWorkspace, buffer: BufferPlan, stream: Strea
     is_tiled = need.tiles > 1 and buffer.columns_per_unit > 0
     if buffer.piece_bytes or (is_tiled and buffer.columns_per_unit * stream.element_bytes % ALIGNMENT):
         return False
-    if buffer.is_read:
-        return True
+    if not buffer.is_written:
+        return buffer.is_read
     has_halo = workspace.nodes[stream.producer].is_used or (is_tiled and need.halo_left + need.halo_right > 0)
-    return buffer.is_written and not buffer.is_whole and not has_halo and stream.lines % buffer.chunk == 0
+    return not buffer.is_whole and not has_halo and stream.lines % buffer.chunk == 0
 
 
 @inlined
@@ -104,7 +104,7 @@ def _count_data(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64
         buffer = workspace.buffers[number]
         stream = arrays.streams[number]
         size = buffer.depth * buffer.pitch
-        words += buffer.table_words
+        words += buffer.table_words + buffer.queue_ends * TRANSFER_WORDS
         if stream.is_fetched:
             need.fetched_bytes += size
             need.fetched_lines += buffer.depth

@@ -6,7 +6,17 @@ from dataclasses import replace
 from toolchain.apps.model import Application, Node
 from toolchain.platforms.memories import rounded_up
 from toolchain.platforms.model import Machine
-from toolchain.schedule.records import ALIGNMENT, ARG, BUFFER, CALL, CURSOR, KERNEL_PORT, NODE_STEP, TRANSFER_STEP
+from toolchain.schedule.records import (
+    ALIGNMENT,
+    ARG,
+    BUFFER,
+    CALL,
+    CURSOR,
+    KERNEL_PORT,
+    NODE_STEP,
+    QUEUE,
+    TRANSFER_STEP,
+)
 
 # In program memory, in bytes on RV32IM. The platform's `runtime.glue` stands for _GLUE_UNIT of them.
 # The parts that are code have no size in C. The link checks their sum for each block.
@@ -20,6 +30,9 @@ _SLICING_CALL_BYTES = 48  # that finds the run's slice of a stream
 _SLICING_CODE_BYTES = 576  # tc_slicing_turn, likewise
 _FETCHING_CODE_BYTES = 80  # that starts the fetches for later runs
 _POINTING_CODE_BYTES = 48  # that points a buffer at a fetched table
+_QUEUEING_CODE_BYTES = 1024  # tc_queue_turn and the end of a tick, with the port's functions
+_OUTSIDE_CODE_BYTES = 320  # tc_outside_turn
+_QUEUE_CALL_BYTES = 16
 _NODE_BYTES = NODE_STEP.size + _CALLING_CODE_BYTES
 _COMBINING_BYTES = BUFFER.size + TRANSFER_STEP.size + _COMBINING_CODE_BYTES
 _KEEPING_BYTES = BUFFER.size + TRANSFER_STEP.size + _KEEPING_CODE_BYTES
@@ -66,6 +79,9 @@ def optional_code_bytes(machine: Machine, fetches_tables: bool) -> dict[str, int
         "gathered_glue_bytes": _GATHERING_CALL_BYTES,
         "slicing_bytes": _SLICING_CODE_BYTES,
         "sliced_glue_bytes": _SLICING_CALL_BYTES,
+        "queueing_bytes": _QUEUEING_CODE_BYTES,
+        "outside_bytes": _OUTSIDE_CODE_BYTES,
+        "queue_glue_bytes": QUEUE.size + _QUEUE_CALL_BYTES,
         "fetching_bytes": _FETCHING_CODE_BYTES if fetches_tables else 0,
         "fetched_glue_bytes": BUFFER.size + _POINTING_CODE_BYTES,
     }

@@ -6,13 +6,15 @@ overlap, and its buffer is double without any special case.
 
 A whole buffer takes no part in that. It holds all of its stream, and is read before the first tick or written after the
 last. A table in place counts as a whole buffer that is read, but has only its pointers in the core, and no transfer.
+
+Lines that are received, from outside or from another stage, count as made in the block: they are there within the tick.
 """
 
 from toolchain.apps.model import WHOLE
 from toolchain.jit.decorators import inlined, subroutine
 from toolchain.jit.types import Int64s
-from toolchain.schedule.arrays import ProblemArrays
-from toolchain.schedule.lines.workspace import NEVER, BlockWorkspace, NodePlan
+from toolchain.schedule.arrays import NO_PRODUCER, ProblemArrays
+from toolchain.schedule.lines.workspace import NEVER, NOBODY, OUTSIDE, BlockWorkspace, BufferPlan, NodePlan
 
 
 @inlined
@@ -27,6 +29,9 @@ def _add_buffer(workspace: BlockWorkspace, stream: int, lines: int, is_read: boo
     buffer.is_written = False
     buffer.is_whole = is_read
     buffer.is_merged = False
+    buffer.sender = NOBODY
+    buffer.receivers = buffer.queue_ends = buffer.head_start = 0
+    buffer.leaves = False
     buffer.chunk = lines
     buffer.period = 1
     buffer.reach = 1
@@ -54,19 +59,30 @@ def _add_outputs(arrays: ProblemArrays, workspace: BlockWorkspace, member: int) 
                 planned.is_used = True
             else:
                 buffer.is_written = True
-        planned.is_written |= buffer.is_written
+        buffer.leaves = stream.is_by_lines
+        buffer.queue_ends = int(buffer.leaves)
+        planned.is_written |= buffer.is_written or buffer.leaves
     for output in range(node.first_output, node.end_output):
         buffer = workspace.buffers[output]
         buffer.is_merged = arrays.streams[output].is_combined and buffer.is_written and not planned.is_used
 
 
+@inlined
+def receive_from(buffer: BufferPlan, sender: int) -> None:
+    """Let a buffer's lines come through a queue, instead of from a shared memory."""
+    buffer.is_read = False
+    buffer.sender = sender
+    buffer.queue_ends = 1
+
+
 @subroutine
-def _list_buffers(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> None:
+def list_buffers(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> None:
     """List every stream that the block touches, with its pace, and whether it comes from or goes to a shared memory."""
     need = workspace.need
     need.stamp += 1
     need.buffer_count = 0
     need.is_possible = True
+    need.is_staged = False
     for member in members:
         workspace.nodes[member].stamp = need.stamp
     for member in members:
@@ -88,10 +104,15 @@ def _list_buffers(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int
                 buffer.chunk = port.consume  # a read keeps pace with its fastest consumer
                 buffer.period = node.period
         _add_outputs(arrays, workspace, member)
+    for number in workspace.streams[: need.buffer_count]:
+        buffer = workspace.buffers[number]
+        if arrays.streams[number].is_by_lines and arrays.streams[number].producer == NO_PRODUCER:
+            receive_from(buffer, OUTSIDE)
+            buffer.is_whole = False  # if only whole ports read it, its one chunk has all lines
 
 
 @subroutine
-def _find_earliest_ticks(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> None:
+def find_earliest_ticks(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> None:
     """Find each port's lag, and each node's first possible tick if all reads begin at tick 0."""
     for member in members:
         node = arrays.nodes[member]
@@ -111,7 +132,9 @@ def _find_earliest_ticks(arrays: ProblemArrays, workspace: BlockWorkspace, membe
             elif not buffer.is_read:
                 lag = (arrays.nodes[stream.producer].firings - 1) * buffer.period
             workspace.lag[port_number] = lag
-            buffer_begins = 0 if buffer.is_read else workspace.nodes[stream.producer].earliest
+            buffer_begins = (
+                0 if buffer.is_read or buffer.sender != NOBODY else workspace.nodes[stream.producer].earliest
+            )
             earliest = max(earliest, buffer_begins + lag)
         workspace.nodes[member].earliest = earliest
 
@@ -137,7 +160,7 @@ def _set_offsets(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int6
 
 
 @subroutine
-def _size_buffers(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> int:
+def size_buffers(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> int:
     """Make each buffer just deep enough for the offsets. Return the bytes of all."""
     streams = workspace.streams[: workspace.need.buffer_count]
     for stream in streams:
@@ -167,7 +190,7 @@ def _size_buffers(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int
             firings_at_the_edge = max(port.before, 0) // port.consume + 1
             for firing in range(min(node.firings, firings_at_the_edge + buffer.chunk)):  # then the pattern repeats
                 tick = workspace.nodes[member].offset + firing * node.period
-                turns_so_far = (tick - buffer.offset) // buffer.period + 1
+                turns_so_far = (tick + buffer.head_start - buffer.offset) // buffer.period + 1
                 end_line = min(turns_so_far * buffer.chunk, most_lines)
                 oldest_line = max(firing * port.consume - port.before, 0)
                 buffer.ring_depth = max(buffer.ring_depth, end_line - oldest_line)
@@ -184,17 +207,17 @@ def _schedule(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s)
 
     Sinks that share an early input are best early, and those that share a late one late.
     """
-    _find_earliest_ticks(arrays, workspace, members)
+    find_earliest_ticks(arrays, workspace, members)
     latest = 0
     for member in members:
         latest = max(latest, workspace.nodes[member].earliest)
     _set_offsets(arrays, workspace, members, latest)
-    with_late_sinks = _size_buffers(arrays, workspace, members)
+    with_late_sinks = size_buffers(arrays, workspace, members)
     _set_offsets(arrays, workspace, members, 0)
-    with_early_sinks = _size_buffers(arrays, workspace, members)
+    with_early_sinks = size_buffers(arrays, workspace, members)
     if with_late_sinks < with_early_sinks:
         _set_offsets(arrays, workspace, members, latest)
-        _size_buffers(arrays, workspace, members)
+        size_buffers(arrays, workspace, members)
 
 
 @inlined
@@ -221,7 +244,7 @@ def _count_stripes(arrays: ProblemArrays, workspace: BlockWorkspace, members: In
 
 
 @subroutine
-def _count_bytes(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> None:
+def count_bytes(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> None:
     """Count the block's program and its nodes' records. `fit_split` adds all that depends on the split."""
     need = workspace.need
     runtime = arrays.runtime
@@ -240,11 +263,15 @@ def _count_bytes(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int6
     need.node_words += edge_words
 
     gathered_views = 0
+    meets_outside = False
     for number in workspace.streams[: need.buffer_count]:
         buffer = workspace.buffers[number]
         if buffer.is_read or buffer.is_written:
             glue_bytes += runtime.fetched_glue_bytes if arrays.streams[number].is_fetched else runtime.glue_bytes
         gathered_views += arrays.streams[number].is_gathered
+        glue_bytes += buffer.queue_ends * (runtime.glue_bytes + runtime.queue_glue_bytes)
+        meets_outside |= buffer.leaves or buffer.sender == OUTSIDE
+    glue_bytes += need.is_staged * runtime.queueing_bytes + meets_outside * runtime.outside_bytes
     if gathered_views:
         glue_bytes += runtime.gathering_bytes + gathered_views * runtime.gathered_glue_bytes
     need.unsliced_program_bytes = runtime.code_bytes + need.kernel_bytes + glue_bytes
@@ -253,7 +280,7 @@ def _count_bytes(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int6
 @subroutine
 def plan_lines(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> None:
     """Fill the workspace for a block of the nodes `members`, which are in ascending order."""
-    _list_buffers(arrays, workspace, members)
+    list_buffers(arrays, workspace, members)
     _schedule(arrays, workspace, members)
-    _count_bytes(arrays, workspace, members)
+    count_bytes(arrays, workspace, members)
     workspace.need.most_stripes = _count_stripes(arrays, workspace, members)

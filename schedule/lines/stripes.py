@@ -1,14 +1,14 @@
 """The part of a block's line schedule that one stripe of the frame takes."""
 
-from toolchain.jit.decorators import inlined, kernel
+from toolchain.jit.decorators import inlined, kernel, subroutine
 from toolchain.jit.types import Int64s
-from toolchain.schedule.arrays import ProblemArrays
+from toolchain.schedule.arrays import PortRow, ProblemArrays
 from toolchain.schedule.lines.line_schedule import owns_firings
-from toolchain.schedule.lines.workspace import NEVER, Action, BlockWorkspace
+from toolchain.schedule.lines.workspace import NEVER, OUTSIDE, Action, BlockWorkspace, NodePlan, StepRow
 
 
 @inlined
-def _plan_firings(arrays: ProblemArrays, workspace: BlockWorkspace, member: int, stripe: int, stripes: int) -> None:
+def _plan_node(arrays: ProblemArrays, workspace: BlockWorkspace, member: int, stripe: int, stripes: int) -> None:
     """Find a node's firings from the lines that are needed of its outputs. Those then become the lines to write out."""
     node = arrays.nodes[member]
     planned = workspace.nodes[member]
@@ -36,18 +36,23 @@ def _plan_firings(arrays: ProblemArrays, workspace: BlockWorkspace, member: int,
     planned.end = end
 
 
-@kernel
-def plan_stripe(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s, stripe: int, stripes: int) -> None:
-    """Give each step the firings of one stripe, halo included, or the lines that it moves. Call `list_steps` first.
+@inlined
+def lines_seen(arrays: ProblemArrays, port: PortRow, planned: NodePlan) -> tuple[int, int]:
+    """Return the first and the end of the lines that a port sees in its node's planned firings."""
+    first_line = planned.first * port.consume - port.before
+    end_line = (planned.end - 1) * port.consume - port.before + port.window
+    return max(first_line, 0), min(end_line, arrays.streams[port.stream].lines)
 
-    It goes from consumers to producers.
-    """
+
+@subroutine
+def plan_firings(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s, stripe: int, stripes: int) -> None:
+    """Give each node the firings of one stripe, and each buffer the lines that move. It goes from consumers to producers."""
     streams = workspace.streams[: workspace.need.buffer_count]
     for stream in streams:
         workspace.buffers[stream].first = NEVER
         workspace.buffers[stream].end = 0
     for member in members[::-1]:
-        _plan_firings(arrays, workspace, member, stripe, stripes)
+        _plan_node(arrays, workspace, member, stripe, stripes)
         planned = workspace.nodes[member]
         if planned.first >= planned.end:
             continue  # this stripe needs nothing from the node
@@ -55,14 +60,28 @@ def plan_stripe(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64
         for port_number in range(node.first_port, node.end_port):
             port = arrays.ports[port_number]
             buffer = workspace.buffers[port.stream]
-            first_line = planned.first * port.consume - port.before
-            end_line = (planned.end - 1) * port.consume - port.before + port.window
-            buffer.first = min(buffer.first, max(first_line, 0))
-            buffer.end = max(buffer.end, min(end_line, arrays.streams[port.stream].lines))
+            first_line, end_line = lines_seen(arrays, port, planned)
+            buffer.first = min(buffer.first, first_line)
+            buffer.end = max(buffer.end, end_line)
+
+
+@inlined
+def take_part_in_stripe(arrays: ProblemArrays, workspace: BlockWorkspace, step: StepRow) -> None:
+    """Give a step its firings or its lines, as `plan_firings` has left them in the workspace."""
+    if step.action == Action.FIRE:
+        step.first = workspace.nodes[step.subject].first
+        step.end = workspace.nodes[step.subject].end
+    elif step.peer == OUTSIDE:  # every line passes, even one that a crop drops
+        step.first = 0
+        step.end = arrays.streams[step.subject].lines
+    else:
+        step.end = workspace.buffers[step.subject].end
+        step.first = min(workspace.buffers[step.subject].first, step.end)
+
+
+@kernel
+def plan_stripe(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s, stripe: int, stripes: int) -> None:
+    """Give each step the firings of one stripe, halo included, or the lines that it moves. Call `list_steps` first."""
+    plan_firings(arrays, workspace, members, stripe, stripes)
     for step in workspace.steps[: workspace.need.step_count]:
-        if step.action == Action.FIRE:
-            step.first = workspace.nodes[step.subject].first
-            step.end = workspace.nodes[step.subject].end
-        else:
-            step.end = workspace.buffers[step.subject].end
-            step.first = min(workspace.buffers[step.subject].first, step.end)
+        take_part_in_stripe(arrays, workspace, step)

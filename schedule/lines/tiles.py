@@ -155,8 +155,8 @@ def tile_units(need: BlockNeed, tile: int, with_halo: bool) -> tuple[int, int]:
 
 @rule
 def moved_columns(need: BlockNeed, action: int, columns_per_unit: int, width: int, tile: int) -> tuple[int, int]:
-    """Return the first and the end of the columns that a DMA stream moves. The halo is read, but not written."""
+    """Return the first and the end of the columns that a DMA stream moves. The halo moves too, but is not written out."""
     if columns_per_unit == 0:
         return 0, width
-    first, end = tile_units(need, tile, action == Action.READ)
+    first, end = tile_units(need, tile, action != Action.WRITE)
     return first * columns_per_unit, min(end * columns_per_unit, width)

@@ -7,7 +7,9 @@ from toolchain.jit.types import Array, Int64s, Record, int64s
 from toolchain.schedule.arrays import ProblemArrays
 
 NEVER = 2**62  # later than any tick, and more than any count
-_MOST_STEPS_OF_A_STREAM = 2  # a kept state or a merged output is both read and written
+NOBODY = -1  # in place of a stage
+OUTSIDE = -2  # likewise: the user's program
+_MOST_STEPS_OF_A_STREAM = 3  # a merged output is read and written, and may also leave by lines
 
 
 class Action(IntEnum):
@@ -15,6 +17,8 @@ class Action(IntEnum):
     FIRE = 1
     WRITE = 2
     MERGE = 3  # read what the stripes before have made of a whole output, and combine that with this one's
+    RECEIVE = 4  # from the queue of another stage, or from outside
+    SEND = 5
 
 
 class Phase(IntEnum):
@@ -26,6 +30,7 @@ class Phase(IntEnum):
 
 class NodePlan(Record):
     stamp: int  # that of the block, if the node is in it
+    stage: int
     earliest: int  # the first tick at which it could fire
     offset: int  # the tick at which it does
     is_used: bool  # a node of the block reads one of its outputs
@@ -45,11 +50,16 @@ class BufferPlan(Record):
     stamp: int  # that of the block, if it has this buffer
     is_read: bool  # from external memory
     is_written: bool  # to external memory
+    sender: int  # the stage from which its lines come, OUTSIDE or NOBODY
+    receivers: int  # the stages to which they go, as bits
+    leaves: bool  # they go to the outside
+    queue_ends: int  # the steps for those three
     is_whole: bool  # a whole output, or a read that only whole ports see
     is_merged: bool  # each stripe has a part of it, and combines that with those of the stripes before
     chunk: int
     period: int
     offset: int
+    head_start: int  # ticks by which a sender may fill it earlier than that
     ring_depth: int  # the lines that the schedule needs
     reach: int  # the most lines that a port sees which moves along it
     columns_per_unit: int  # see tiles.py; 0 if it holds whole lines
@@ -77,6 +87,10 @@ class StepRow(Record):
     period: int
     offset: int
     chunk: int  # lines a turn; 1 for a node
+    source: int  # of lines: their row of `routes`
+    peer: int  # of a queue's end: the stage at the other, or OUTSIDE; otherwise NOBODY
+    lag: int  # a turn at tick t waits until that stage has no tick before t − lag left to do
+    queue_lines: int  # of a queue that is a ring in a shared memory
     per_unit: int  # a node's strides in a tile's unit, or a stream's columns; 0 for whole lines
     pixel_bytes: int  # of a sliced stream
     piece_bytes: int  # that each slice but the last has of those; 0 if the stream is not sliced
@@ -90,6 +104,7 @@ class BlockNeed(Record):
 
     stamp: int  # a new one for each block planned, which saves clearing the workspace
     buffer_count: int
+    is_staged: bool  # this is one stage of a block that has several
     is_possible: bool  # false if it reads a view of what it makes in the same frame
     unsliced_program_bytes: int
     kernel_bytes: int  # of that: the kernels' code
@@ -145,6 +160,6 @@ def new_block_workspace(arrays: ProblemArrays) -> BlockWorkspace:
         lag=int64s(len(arrays.ports)),
         streams=int64s(len(arrays.streams)),
         kernel_stamp=int64s(len(arrays.nodes)),
-        steps=StepRow.zeros(len(arrays.nodes) + _MOST_STEPS_OF_A_STREAM * len(arrays.streams)),
+        steps=StepRow.zeros(len(arrays.nodes) + len(arrays.ports) + _MOST_STEPS_OF_A_STREAM * len(arrays.streams)),
         need=BlockNeed.new(),
     )

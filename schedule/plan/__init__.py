@@ -6,5 +6,7 @@ Start at `plan.py`. `resident.py` counts what lies in the shared memories all th
 `entries.py` then walks the runs. It gives each its place among the `lanes.py` of a memory that cores share, and plans
 the `fetches.py` that bring its tables near. Both lie in `arenas.py`.
 
+`queues.py` has what the stages of a block need besides. `overwriting.py` finds the delays that can do with a frame less.
+
 `estimate.py` predicts a plan's makespan and traffic, without the simulator.
 """

@@ -4,7 +4,8 @@ A prologue loads the run's program before the run waits for its input, and ends 
 that read the same copy wait for that prologue. A fetch starts as early as its room is free, which is during an earlier
 run of the same core, once that has started its own first reads. Only if there is no such run does the prologue start it.
 
-The runs are listed by their estimated start. So a run's place in the list stands for a time here.
+The runs are listed by their estimated start. So a run's place in the list stands for a time here. The runs of a
+team go on together, so none may wait for the end of another. Their lanes and their tables must all lie side by side.
 """
 
 import operator
@@ -33,10 +34,10 @@ from toolchain.schedule.plan.fetches import (
     table_cargoes,
     table_route,
 )
-from toolchain.schedule.plan.lanes import Lanes, LaneUse, arena_of
+from toolchain.schedule.plan.lanes import Lane, LaneUse, arena_of
 from toolchain.schedule.plan.programs import program_numbers
 from toolchain.schedule.plan.resident import alignment_in
-from toolchain.schedule.plan.runs import Run, last_on_each_core
+from toolchain.schedule.plan.runs import Run, each_team, last_on_each_core
 
 # A fetch starts at most so many runs of its core before the one that needs it. Earlier, it would hold up more urgent ones.
 _RUNS_AHEAD_FOR_A_TABLE = 1
@@ -102,7 +103,7 @@ class _Walk:
         machine: Machine,
         blocks: Sequence[Block],
         runs: Sequence[Run],
-        lanes: Mapping[ArenaName, tuple[Arena, dict[int, Lanes]]],
+        lanes: Mapping[ArenaName, tuple[Arena, dict[int, Lane]]],
         staging: Mapping[ArenaName, _Staging],
     ) -> None:
         self._app = app
@@ -116,6 +117,7 @@ class _Walk:
         self._runs_of_core = defaultdict[int, list[int]](list)  # so far
         self._next_on_core: dict[int, int] = {}  # by run
         self._last_staging_start = 0
+        self._team = range(0)  # that is being taken
         self.prologues = [_Draft() for _ in runs]
         self.bodies = [_Draft() for _ in runs]
         self.fetches: list[Fetch] = []
@@ -128,7 +130,15 @@ class _Walk:
     def _program_of_run(self, number: int) -> int:
         return self._program_of[self._runs[number].block]
 
-    def take(self, number: int) -> None:
+    def take(self, team: range) -> None:
+        self._team = team
+        for number in team:
+            self._take_program_and_lane(number)
+        for number in team:
+            self.table_addresses.append(self._provide_tables(number))
+            self._runs_of_core[self._runs[number].core].append(number)
+
+    def _take_program_and_lane(self, number: int) -> None:
         run = self._runs[number]
         earlier = self._runs_of_core[run.core]
         if earlier:
@@ -139,20 +149,15 @@ class _Walk:
             self._stage_program(number)
         address: int | None = None
         is_intact = True
-        tables: tuple[int, ...] = ()
         name = arena_of(self._machine, run.core)
         if name in self._lanes:
-            arena, lanes_by_block = self._lanes[name]
-            lanes = lanes_by_block[run.block]
-            address = lanes.address[run.core]
-            lane = Occupant(address, lanes.size, key=(run.core, address, lanes.size), users={run.core: number})
+            arena, lanes = self._lanes[name]
+            address, size, _ = lanes[number]
+            lane = Occupant(address, size, key=(run.core, address, size), users={run.core: number})
             is_intact = arena.copy_of(lane.key) is not None
             self.bodies[number].ended_runs |= arena.put(lane)
-            tables = self._provide_tables(number, name, arena, lanes.end)
         self.lane_addresses.append(address)
         self.intact_lanes.append(is_intact and (not earlier or self.lane_addresses[earlier[-1]] == address))
-        self.table_addresses.append(tables)
-        earlier.append(number)
 
     def _has_ended_by(self, earlier: int, later: int) -> bool:
         """Return whether one run is estimated to end before another starts."""
@@ -175,7 +180,9 @@ class _Walk:
         is_done_by = operator.le if is_freed_early else self._has_ended_by
         host = next((host for host in hosts if all(is_done_by(user, host) for user in earlier_users)), None)
         starter = self.prologues[number] if host is None else self.bodies[host]
-        (starter.prologues if is_freed_early else starter.ended_runs).update(earlier_users)
+        for user in earlier_users:
+            # A team's own run is done with a staged program once it has loaded that.
+            (starter.prologues if is_freed_early or user in self._team else starter.ended_runs).add(user)
         starter.starts.append(Errand(len(self.fetches), starts=True, precedes_load=is_staging and host is None))
         self.prologues[number].ends.append(Errand(len(self.fetches), starts=False, precedes_load=is_staging))
         self.fetches.append(fetch)
@@ -229,12 +236,22 @@ class _Walk:
         kept.append(copy)
         return Place(name, copy.address, pitch)
 
-    def _provide_tables(self, number: int, name: ArenaName, arena: Arena, lowest: int) -> tuple[int, ...]:
-        """See that a run's tables lie in its arena, and return their addresses."""
+    def _pitches(self, number: int) -> dict[Cargo, int]:
+        """Return a run's fetched tables, each with the bytes from line to line."""
+        block = self._blocks[self._runs[number].block]
+        cargoes = table_cargoes(self._app, block, self._runs[number].slice)
+        return {cargo: block.buffers[cargo.stream].pitch for cargo in cargoes}
+
+    def _provide_tables(self, number: int) -> tuple[int, ...]:
+        """See that a run's tables lie in its arena, and return their addresses. A team's first run there fetches for all."""
         run = self._runs[number]
-        block = self._blocks[run.block]
-        cargoes = table_cargoes(self._app, block, run.slice)
-        pitch = {cargo: block.buffers[cargo.stream].pitch for cargo in cargoes}
+        name = arena_of(self._machine, run.core)
+        if name not in self._lanes:
+            return ()
+        arena, lanes = self._lanes[name]
+        lowest = lanes[number].tables_from
+        pitch = {cargo: own for other in self._team if other in lanes for cargo, own in self._pitches(other).items()}
+        cargoes = list(pitch)
         copies = {cargo: copy for cargo in cargoes if (copy := arena.copy_of((cargo, pitch[cargo])))}
         missing = [cargo for cargo in cargoes if cargo not in copies]
         addresses = (
@@ -256,15 +273,17 @@ class _Walk:
                 cargo, route.from_the_last_stop if source else route, source, Place(name, address, pitch[cargo])
             )
             self._plan_fetch(number, fetch, arena.put(copies[cargo]), may_start_from=number if source else 0)
-        for copy in copies.values():
+        own_copies = [copies[cargo] for cargo in self._pitches(number)]
+        for copy in own_copies:
             self._use(number, copy, self.bodies[number])
-        return tuple(copies[cargo].address for cargo in cargoes)
+        return tuple(copy.address for copy in own_copies)
 
 
 def _entries(walk: _Walk, runs: Sequence[Run], loads_ahead: bool) -> tuple[Entry, ...]:
     entries: list[Entry] = []
     entry_of_run: list[int] = []
     entry_of_prologue: dict[int, int] = {}
+    awaited_prologues = set().union(*(draft.prologues for draft in walk.prologues))
 
     def waits(draft: _Draft) -> tuple[int, ...]:
         awaited = [
@@ -275,7 +294,7 @@ def _entries(walk: _Walk, runs: Sequence[Run], loads_ahead: bool) -> tuple[Entry
 
     for number, (run, prologue, body) in enumerate(zip(runs, walk.prologues, walk.bodies, strict=True)):
         waits_for_others = any(runs[other].core != run.core for other in (*body.ended_runs, *body.prologues))
-        if prologue.ends or (loads_ahead and walk.loads[number] and waits_for_others):
+        if prologue.ends or number in awaited_prologues or (loads_ahead and walk.loads[number] and waits_for_others):
             entry_of_prologue[number] = len(entries)
             entries.append(Entry(number, True, waits(prologue), prologue.errands()))
         else:
@@ -301,10 +320,11 @@ def make_timeline(
     lanes = {name: (arenas[name], use.lanes(arenas[name].size)) for name, use in uses.items()}
     staging = {name: _staging(machine, name, wish, sizes[name]) for name, wish in wishes.items()}
     walk = _Walk(app, machine, blocks, runs, lanes, staging)
-    for number, awaited in enumerate(waits):
+    for body, awaited in zip(walk.bodies, waits, strict=True):
+        body.ended_runs.update(awaited)
+    for team in each_team(blocks, runs):
         heed_cutoff()
-        walk.bodies[number].ended_runs.update(awaited)
-        walk.take(number)
+        walk.take(team)
 
     arena_bytes = {name: rounded_up(arena.used, arena.alignment) for name, arena in arenas.items()}
     for name, (programs, tables, _) in staging.items():

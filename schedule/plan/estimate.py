@@ -9,22 +9,25 @@ from typing import NamedTuple
 import numpy as np
 
 from toolchain.cutoff import heed_cutoff
+from toolchain.jit.types import Array
 from toolchain.schedule.arrays import NO_LINK, ProblemArrays, RouteRow
 from toolchain.schedule.costs.alone import cost_alone
 from toolchain.schedule.costs.model import TransferCost, burst_bytes, transfer_cost
 from toolchain.schedule.costs.run_costs import Part, PieceCosts, RunCosts, add_transfers, new_run_costs
+from toolchain.schedule.costs.together import waiting_cycles
 from toolchain.schedule.plan.fetches import Fetch
 from toolchain.schedule.plan.plan import Plan
+from toolchain.schedule.plan.runs import each_team
 from toolchain.schedule.route_rows import RouteRows
 from toolchain.schedule.search.contention import estimate_makespan, new_replay
-from toolchain.schedule.search.list_scheduling import NO_RUN, Tasks, Timetable, new_tasks, new_timetable
+from toolchain.schedule.search.timetable import NO_RUN, Tasks, Timetable, new_tasks, new_timetable
 
 _KINDS_OF_FETCH = 2  # those that stage, and the others
 
 
 class Estimate(NamedTuple):
     makespan: int  # cycles
-    moved_bytes: int  # exactly what the simulator would count
+    moved_bytes: int  # exactly what the simulator would count, without those from core to core
 
 
 class _Task(NamedTuple):
@@ -47,6 +50,7 @@ def _tasks(plan: Plan) -> list[_Task]:
     tasks = [_Task(plan.runs[entry.run].core, list(entry.waits)) for entry in entries]
     of_fetches: dict[int, _Task] = {}
     last_on_core: dict[int, list[int]] = {}
+    earlier_on_core: dict[int, list[int]] = {}  # by entry
     for number, entry in enumerate(entries):
         core = tasks[number].core
         for errand in entry.errands:
@@ -56,8 +60,23 @@ def _tasks(plan: Plan) -> list[_Task]:
                 of_fetches[errand.fetch] = _Task(fetching_core, [*last_on_core.get(core, []), *entry.waits, *staged])
             else:
                 tasks[number].waits.append(len(entries) + errand.fetch)
+        earlier_on_core[number] = last_on_core.get(core, [])
         last_on_core[core] = [number]
+    for team in (team for team in each_team(plan.blocks, plan.runs) if len(team) > 1):  # here it starts as one
+        members = [plan.entry_of[run] for run in team]
+        awaited = {earlier for member in members for earlier in (*tasks[member].waits, *earlier_on_core[member])}
+        for member in members:
+            tasks[member].waits[:] = sorted(awaited)
     return tasks + [of_fetches[fetch] for fetch in range(len(fetches))]
+
+
+def _add_waiting_for_stages(plan: Plan, team: range, costs: RunCosts, turn_times: list[Array]) -> None:
+    heed_cutoff()
+    cycles = [costs.cycles[plan.entry_of[run], 0, plan.machine.type_of_core[plan.runs[run].core]] for run in team]
+    times = [times + round(own[: Part.TABLES].sum()) for times, own in zip(turn_times, cycles, strict=True)]
+    waited = waiting_cycles([plan.scripts[run] for run in team], times, plan.machine.runtime.signal_cycles)
+    for own, waiting in zip(cycles, waited, strict=True):
+        own[Part.LINES] += waiting
 
 
 def _costs(plan: Plan, arrays: ProblemArrays) -> RunCosts:
@@ -65,14 +84,14 @@ def _costs(plan: Plan, arrays: ProblemArrays) -> RunCosts:
     costs = new_run_costs(arrays, len(entries) + len(fetches), most_shapes=1)
     routes = RouteRows(plan.machine)
     resident_program: dict[int, int] = {}  # by core
+    turn_times: dict[int, Array] = {}  # by run
     for number, entry in enumerate(entries):
         heed_cutoff()
         run = plan.runs[entry.run]
         core_type = plan.machine.type_of_core[run.core]
         cycles, demand = costs.cycles[number, 0, core_type], costs.demand[number, 0, core_type]
-        cost_alone(
-            arrays, plan.scripts[entry.run], core_type, PieceCosts(costs.cycles[number, 0], costs.demand[number, 0])
-        )
+        own_costs = PieceCosts(costs.cycles[number, 0], costs.demand[number, 0])
+        turn_times[entry.run] = cost_alone(arrays, plan.scripts[entry.run], core_type, own_costs)
         if entry.is_prologue:
             cycles[Part.PREPARING :] = demand[Part.PREPARING :] = 0
         if resident_program.get(run.core) == plan.program_of[run.block]:
@@ -91,6 +110,8 @@ def _costs(plan: Plan, arrays: ProblemArrays) -> RunCosts:
                     route.latency + line.busy_cycles + line.tail_cycles
                 )
                 add_transfers(costs.demand[task, 0, core_type, Part.TABLES], route, lines, line, lines)
+    for team in (team for team in each_team(plan.blocks, plan.runs) if len(team) > 1):
+        _add_waiting_for_stages(plan, team, costs, [turn_times[run] for run in team])
     return costs
 
 

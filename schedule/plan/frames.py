@@ -16,9 +16,10 @@ from toolchain.platforms.model import Machine
 from toolchain.schedule.homes import homes_of
 from toolchain.schedule.lines.blocks import Block
 from toolchain.schedule.lines.workspace import Action
+from toolchain.schedule.plan.overwriting import overwritten_delays
 from toolchain.schedule.plan.placement import place
 from toolchain.schedule.plan.resident import frame_size, old_frames
-from toolchain.schedule.plan.runs import Run, last_on_each_core, predecessors_on_cores, waits_for_data
+from toolchain.schedule.plan.runs import Run, last_on_each_core, predecessors_on_cores, team_of, waits_for_data
 
 
 class Slot(NamedTuple):
@@ -77,7 +78,7 @@ def _slots(app: Application, machine: Machine, blocks: Sequence[Block], runs: Se
 
     frames = 1 + max(run.frame for run in runs)
     for frame in range(frames):
-        for stream in app.inputs:  # even one that nothing reads
+        for stream in app.framed_inputs:  # even one that nothing reads
             slot(stream, frame)
     for stream, frames_back in old_frames(app, frames).items():
         for frame in range(-frames_back, 0):
@@ -125,7 +126,7 @@ def _history_addresses(slots: list[Slot]) -> tuple[dict[tuple[int, int], int], i
     """Return the addresses in each stream's ring, from address 0 on, and the bytes of all.
 
     A ring has a place for each frame of one `tc_run_all()`, and for those before it that are still read. So nothing in
-    it is overwritten while it is needed, and no run waits for that.
+    it is overwritten while it is needed, and no run waits for that. `overwriting.py` may spare it one place.
     """
     addresses = {}
     places: Counter[int] = Counter()
@@ -138,12 +139,14 @@ def _history_addresses(slots: list[Slot]) -> tuple[dict[tuple[int, int], int], i
 
 
 class _Lifetimes:
-    """When the slots are in use, if the runs happen one at a time in the order of their list."""
+    """When the slots are in use, if the teams of runs happen one at a time in the order of their list."""
 
-    def __init__(self, slots: list[Slot], size: Array, is_output: Array, runs: int) -> None:
+    def __init__(self, slots: list[Slot], size: Array, is_output: Array, teams: Sequence[range]) -> None:
+        """Find the lifetimes. `teams` has each run's."""
+        runs = len(teams)
         self._size = size
-        self.born = np.array([min(slot.writers, default=-1) for slot in slots])
-        self.dead = np.where(is_output, runs, [max(slot.users, default=-1) for slot in slots])
+        self.born = np.array([teams[min(slot.writers)][0] if slot.writers else -1 for slot in slots])
+        self.dead = np.where(is_output, runs, [teams[max(slot.users)][-1] if slot.users else -1 for slot in slots])
 
         # A run's moment is its number plus one, since the inputs are born before the first.
         change = int64s(runs + 3)
@@ -167,7 +170,9 @@ class _Lifetimes:
 class _MemoryOfFrames:
     """One shared memory, with the frames that lie in it."""
 
-    def __init__(self, app: Application, memory: Memory, slots: list[Slot], room: FrameRoom, runs: int) -> None:
+    def __init__(
+        self, app: Application, memory: Memory, slots: list[Slot], room: FrameRoom, teams: Sequence[range]
+    ) -> None:
         self._app = app
         self._memory = memory
         self._history = [slot for slot in slots if slot.stream in app.history]
@@ -178,8 +183,8 @@ class _MemoryOfFrames:
         self._room = memory.size - self._fixed_bytes
         self._modest_room = self._room - room.wanted
         self._size = np.array([slot.size for slot in self._slots], np.int64)
-        self._is_output = np.array([slot.stream in app.outputs for slot in self._slots])  # it stays to the end
-        self._lifetimes = _Lifetimes(self._slots, self._size, self._is_output, runs) if self._slots else None
+        self._is_output = np.array([slot.stream in app.framed_outputs for slot in self._slots])  # it stays to the end
+        self._lifetimes = _Lifetimes(self._slots, self._size, self._is_output, teams) if self._slots else None
 
     def _memory_full(self, used: int) -> MemoryFull:
         at_the_peak = self._lifetimes.alive_at_the_peak() if self._lifetimes else ()
@@ -240,17 +245,23 @@ def lay_out_frames(
     If that is not enough, or if it is to be `tight`, they also do wherever their lifetimes in the list of runs are
     apart, with waits added to keep them so. If even that is not, raise MemoryFull.
     """
+    waits = functools.cache(lambda: waits_for_data(app, blocks, runs))
+    ancestors = functools.cache(lambda: _ancestors(runs, waits()))
+    overwritten = overwritten_delays(app, blocks, runs, lambda earlier, later: bool(ancestors()[later] >> earlier & 1))
     slots = _slots(app, machine, blocks, runs)
+    slots = [slot for slot in slots if slot.stream not in overwritten or slot.frame > -app.history[slot.stream]]
+    teams = [team_of(blocks, runs, number) for number in range(len(runs))]
     homes = homes_of(app, machine)
     memories = {
         memory.name: _MemoryOfFrames(
-            app, memory, [slot for slot in slots if homes[slot.stream] == memory], rooms[memory.name], len(runs)
+            app, memory, [slot for slot in slots if homes[slot.stream] == memory], rooms[memory.name], teams
         )
         for memory in sorted(machine.shared_memories, key=lambda memory: Content.FRAMES in memory.holds)
     }
     for own in memories.values():
         own.check_peak(tight)
-    waits = waits_for_data(app, blocks, runs)
-    added_waits = [own.lay_out(runs, waits, tight) for own in memories.values()]
+    added_waits = [own.lay_out(runs, waits(), tight) for own in memories.values()]
     addresses = {key: address for own in memories.values() for key, address in own.addresses.items()}
-    return FrameLayout(addresses, Counter({name: own.used for name, own in memories.items()}), waits, any(added_waits))
+    return FrameLayout(
+        addresses, Counter({name: own.used for name, own in memories.items()}), waits(), any(added_waits)
+    )

@@ -11,11 +11,12 @@ from toolchain.apps.model import Application
 from toolchain.cutoff import heed_cutoff
 from toolchain.platforms.memories import LocalMemories, Memory
 from toolchain.platforms.model import Machine
+from toolchain.platforms.queues import ring_memory
 from toolchain.platforms.routes import Route
 from toolchain.schedule.arrays import ProblemArrays
 from toolchain.schedule.costs.script import Script, make_script
 from toolchain.schedule.homes import homes_of, io_home
-from toolchain.schedule.lines.blocks import Block, Piece, Span, covered
+from toolchain.schedule.lines.blocks import Block, Piece, Span, block_name, covered, whole_blocks
 from toolchain.schedule.lines.fitting import lane_bytes
 from toolchain.schedule.lines.workspace import Action, Phase
 from toolchain.schedule.plan.arenas import ArenaName
@@ -24,6 +25,7 @@ from toolchain.schedule.plan.fetches import staging_wishes
 from toolchain.schedule.plan.frames import MemoryFull, lay_out_frames
 from toolchain.schedule.plan.lanes import arena_of, lane_uses
 from toolchain.schedule.plan.programs import any_share_a_program, program_numbers
+from toolchain.schedule.plan.queues import ring_bytes_by_core
 from toolchain.schedule.plan.resident import Resident, frame_size, resident_bytes
 from toolchain.schedule.plan.rooms import (
     all_ram,
@@ -33,7 +35,7 @@ from toolchain.schedule.plan.rooms import (
     frame_rooms,
     private_data_bytes,
 )
-from toolchain.schedule.plan.runs import Run, predecessors_on_cores
+from toolchain.schedule.plan.runs import Run, predecessors_on_cores, team_of
 from toolchain.schedule.records import MOST_HELD
 from toolchain.schedule.route_rows import RouteRows
 
@@ -45,13 +47,15 @@ class Plan:
     app: Application
     machine: Machine
     arrays: ProblemArrays
-    blocks: tuple[Block, ...]
+    blocks: tuple[Block, ...]  # with one for each stage
     runs: tuple[Run, ...]  # each after all that it waits for; a core takes its own in this order
     timeline: Timeline  # the runs with their prologues and their waits, and the fetches
     merges_after: tuple[int | None, ...]  # by run: the stripe whose whole outputs it awaits at its end, to add its own
     held: tuple[frozenset[int], ...]  # by run: the steps that would read a table that the core still has
     address: dict[tuple[int, int], int]  # in its memory, by stream and frame, or place in a history's ring
-    frame_bytes: Counter[str]  # of all frames, by the name of the memory; the arenas and what is resident come on top
+    frame_bytes: Counter[
+        str
+    ]  # of all frames and queues, by the memory's name; the arenas and what is resident come on top
     short_of_memory: bool  # runs wait for each other, or were reordered, to free a shared memory
     ram_limit: int | None = None  # that it was made for
     may_overfill: bool = False  # a memory that is too small gets only a warning
@@ -60,9 +64,42 @@ class Plan:
     def frames(self) -> int:
         return 1 + max(run.frame for run in self.runs)
 
+    @cached_property
+    def whole_blocks(self) -> list[range]:
+        """Return, for each block as the user counts them, the places of its stages in `blocks`."""
+        return whole_blocks(self.blocks)
+
+    @cached_property
+    def block_numbers(self) -> list[int]:
+        """Return the number by which the user knows each of `blocks`. The stages of a block have the same."""
+        return [number for number, whole in enumerate(self.whole_blocks) for _ in whole]
+
     @property
     def block_of(self) -> dict[int, int]:
-        return {node: number for number, block in enumerate(self.blocks) for node in block.nodes}
+        """Return each node's block, as the user counts them."""
+        return {
+            node: number for number, block in zip(self.block_numbers, self.blocks, strict=True) for node in block.nodes
+        }
+
+    def block_name(self, place: int) -> str:
+        """Return the words for one of `blocks`."""
+        return block_name(self.block_numbers[place], self.blocks[place].stage, self.blocks[place].stages)
+
+    def run_keys(self, run: Run) -> dict[str, int]:
+        """Return the keys by which files and reports know a run."""
+        return run._asdict() | {"block": self.block_numbers[run.block], "stage": self.blocks[run.block].stage}
+
+    def team_of(self, run: int) -> range:
+        return team_of(self.blocks, self.runs, run)
+
+    @property
+    def has_stages(self) -> bool:
+        return len(self.whole_blocks) < len(self.blocks)
+
+    @cached_property
+    def ring_bytes(self) -> list[int]:
+        """Return the bytes of each core's queues, if those are rings. They end the frames of their memory."""
+        return ring_bytes_by_core(self.machine, self.blocks, self.runs)
 
     @cached_property
     def program_of(self) -> list[int]:
@@ -168,7 +205,7 @@ class Plan:
     def is_io(self, stream: int, writing: bool) -> bool:
         """Return whether such a transfer writes an output of the application, or reads an input or a constant."""
         if writing:
-            return stream in self.app.outputs
+            return stream in self.app.framed_outputs
         return all(self.app.streams[source].producer is None for source in self.app.sources(stream))
 
     def _skipped_steps(self, run: int) -> frozenset[int]:
@@ -210,6 +247,8 @@ def _laid_out(
     uses = lane_uses(machine, arrays, blocks, runs)
     wishes = staging_wishes(app, machine, blocks, runs) if fetches_tables else {}
     claims = claims_of(uses, wishes, is_frugal=tight and ram_limit is None)
+    rings = Counter({ring_memory(machine).name: sum(ring_bytes_by_core(machine, blocks, runs))})
+    resident += rings
     rooms = frame_rooms(machine, resident, claims)
     layout = lay_out_frames(app, machine, blocks, runs, rooms, tight or ram_limit is not None)
 
@@ -229,7 +268,7 @@ def _laid_out(
         merges_after=_merge_chains(blocks, runs),
         held=_held_tables(app, machine, blocks, runs, timeline),
         address=layout.address,
-        frame_bytes=layout.size,
+        frame_bytes=layout.size + rings,
         short_of_memory=layout.added_waits,
         ram_limit=ram_limit,
     )

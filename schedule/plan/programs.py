@@ -1,6 +1,7 @@
 """Blocks may share one program, so that a core which runs one after the other loads nothing in between.
 
 Such a program holds the glue of all its blocks, and each of their kernels once. Programs are known by their first block.
+A stage always has a program of its own.
 """
 
 from collections import Counter
@@ -110,6 +111,8 @@ def fewest_loaded_bytes(app: Application, machine: Machine, blocks: Sequence[Blo
 
     def fits(numbers: list[int]) -> bool:
         size = image_bytes(numbers)
+        if any(blocks[number].stages > 1 for number in numbers):
+            return False
         return all(loads.cores[number] <= set(_cores_with_room(machine, blocks[number], size)) for number in numbers)
 
     for program in list(range(len(blocks))) * _PASSES:

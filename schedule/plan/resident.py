@@ -28,6 +28,7 @@ from toolchain.schedule.records import (
     RUN,
     RUN_NUMBER,
     SPAN,
+    STAGE_RUN,
     STORE,
     VIEW,
     VIEW_PART,
@@ -36,6 +37,8 @@ from toolchain.schedule.records import (
 
 # The rows of tc_runs.c in bytes, with the gaps that aligning them may leave.
 _RUN_BYTES = rounded_up(RUN.size + RUN_NUMBER.size, WORD_BYTES)  # with its number in its core's list
+# For a run and for its prologue, with the run's number in its team's list.
+_STAGE_RUN_BYTES = 2 * STAGE_RUN.size + WORD_BYTES
 _PROGRAM_BYTES = PROGRAM.size + WORD_BYTES  # with the gap after its image
 _PROGRAM_NUMBER_BYTES = 2  # in tc_program_numbers
 _CORE_BYTES = aligned(CORE.size + COUNTS.size)
@@ -229,6 +232,10 @@ def resident_bytes(
         images += _LOADING_CODE_BYTES
     if shares_programs:
         tables += aligned(len(blocks) * _PROGRAM_NUMBER_BYTES)
+    if any(step.is_queue_end for block in blocks for step in block.steps):
+        tables += STORE.size + FRAME_ADDRESS.size
+    if any(block.stages > 1 for block in blocks):
+        tables += frames * sum(block.pieces for block in blocks) * _STAGE_RUN_BYTES
     if has_details:
         tables += frames * sum(block.pieces for block in blocks) * DETAILS.size
     if has_routes or fetches_tables or any(block.need.has_frames_in_place for block in blocks):

@@ -12,9 +12,13 @@ from toolchain.schedule.lines.workspace import Action
 
 
 class Run(NamedTuple):
-    """One tile of one stripe of one slice of one block, for one frame, on one core."""
+    """One tile of one stripe of one slice of one block, for one frame, on one core.
 
-    block: int
+    If the block has stages, each has a run for that piece. Those runs are a *team*: they go on at the same time, on
+    different cores. In a list they follow each other, by stage.
+    """
+
+    block: int  # a place in the list of blocks, in which each stage has one
     stripe: int
     frame: int
     core: int
@@ -28,6 +32,16 @@ class Run(NamedTuple):
     @property
     def piece(self) -> Piece:
         return Piece(self.stripe, self.tile, self.slice)
+
+
+def team_of(blocks: Sequence[Block], runs: Sequence[Run], number: int) -> range:
+    """Return the runs of a run's team, by stage. A block without stages has teams of one."""
+    block = blocks[runs[number].block]
+    return range(number - block.stage, number - block.stage + block.stages)
+
+
+def each_team(blocks: Sequence[Block], runs: Sequence[Run]) -> list[range]:
+    return [team_of(blocks, runs, number) for number, run in enumerate(runs) if blocks[run.block].stage == 0]
 
 
 def predecessors_on_cores(runs: Sequence[Run]) -> list[list[int]]:
@@ -81,7 +95,10 @@ def _overlapping(span: Span, others: list[Span]) -> list[int]:
 
 
 def waits_for_data(app: Application, blocks: Sequence[Block], runs: Sequence[Run]) -> list[set[int]]:
-    """Return, for each run, the runs that write a part of what it reads. Of a tile's slices, each core's last will do."""
+    """Return, for each run, the runs that write a part of what it reads. Of a tile's slices, each core's last will do.
+
+    Lines from and to the outside must pass in order, so such a run also waits for its own in the frame before.
+    """
     writers = defaultdict[tuple[int, int, int, int], dict[int, int]](dict)  # by block, stripe, tile and frame; by core
     for number, run in enumerate(runs):
         writers[run.block, run.stripe, run.tile, run.frame][run.core] = number
@@ -100,4 +117,6 @@ def waits_for_data(app: Application, blocks: Sequence[Block], runs: Sequence[Run
             pieces = itertools.product(_overlapping(read.lines, lines), _overlapping(read.columns, columns))
             for stripe, tile in pieces:
                 awaited.update(writers[writer, stripe, tile, read.frame].values())
+        if run.frame and blocks[run.block].meets_outside:
+            awaited.update(writers[run.block, run.stripe, run.tile, run.frame - 1].values())
     return waits

@@ -11,6 +11,7 @@ from toolchain.schedule.lines.steps import list_steps
 from toolchain.schedule.lines.stripes import plan_stripe
 from toolchain.schedule.lines.tiles import divided_up
 from toolchain.schedule.search.splits import Wish, choose_split
+from toolchain.schedule.search.stage_costs import cost_stages
 from toolchain.schedule.search.state import SearchState
 
 
@@ -81,6 +82,13 @@ def cost_block(arrays: ProblemArrays, state: SearchState, block: int) -> bool:
     workspace = state.workspace
     need = workspace.need
     plan_splits(arrays, workspace, members)
+    tasks.is_settled[block] = False
+    has_stages = False
+    for member in members:
+        tasks.is_settled[block] |= arrays.nodes[member].keeps_state  # it may hold pointers into this core's memory
+        has_stages |= state.label_of[member] != state.label_of[members[0]]
+    if has_stages:
+        return cost_stages(arrays, state, block)
     wish = Wish(state.wanted_pieces[block], state.wanted_tiles[block], state.wanted_slices[block])
     stripes = choose_split(arrays, workspace, members, wish, tasks.usable[block])
     if stripes == 0:
@@ -88,15 +96,15 @@ def cost_block(arrays: ProblemArrays, state: SearchState, block: int) -> bool:
 
     tiles = need.tiles
     summary = state.summaries[block]
+    summary.stages = tasks.stages[block] = 1
+    summary.lacking_bytes = summary.strain_cycles = 0.0
+    summary.stripes = stripes
     summary.tiles = tiles
     summary.slices = need.slices
     summary.most_pieces = need.most_stripes * need.most_tiles * need.most_slices
     summary.most_slices = need.most_slices
     tasks.shapes[block] = stripes * tiles
     tasks.pieces[block] = stripes * tiles * need.slices
-    tasks.is_settled[block] = False
-    for member in members:
-        tasks.is_settled[block] |= arrays.nodes[member].keeps_state  # it may hold pointers into this core's memory
     cores = 0
     for is_usable in tasks.usable[block]:
         cores += is_usable
@@ -135,9 +143,11 @@ def copy_costs(state: SearchState, source: int, target: int) -> None:
     if state.is_rough:
         return
     tasks.is_settled[target] = tasks.is_settled[source]
+    tasks.stages[target] = tasks.stages[source]
     tasks.merges[target] = tasks.merges[source]
     for core in range(len(tasks.type_of_core)):
         tasks.usable[target, core] = tasks.usable[source, core]
+        tasks.usable_for[target, core] = tasks.usable_for[source, core]
     for core_type in range(tasks.duration.shape[2]):
         tasks.load_time[target, core_type] = tasks.load_time[source, core_type]
     tasks.shapes[target] = tasks.shapes[source]

@@ -13,8 +13,8 @@ from toolchain.jit.types import Array, Floats, FloatTable, Int64s, Int64Table, i
 from toolchain.schedule.arrays import LinkRow, ProblemArrays
 from toolchain.schedule.costs.model import WORDS_FOR_A_WAIT, table_word_access
 from toolchain.schedule.costs.run_costs import PARTS, LinkDemand, Part, RunCosts
-from toolchain.schedule.search.list_scheduling import NO_RUN, WHICHEVER_STARTS_BEFORE, Tasks, TimedRun, Timetable
 from toolchain.schedule.search.sharing import CoreActivity, LinkUse, share_links
+from toolchain.schedule.search.timetable import NO_RUN, WHICHEVER_STARTS_BEFORE, Tasks, TimedRun, Timetable
 
 _NO_TASK = -1
 _NOT_ENDED = -1.0
@@ -54,6 +54,17 @@ def _inputs_are_complete(tasks: Tasks, replay: Replay, run: TimedRun) -> bool:
     for arc in range(tasks.first_arc[run.task], tasks.end_delayed_arc[run.task]):
         frame = run.frame - tasks.frames_back[arc]
         if frame >= 0 and replay.unfinished[frame, tasks.predecessor[arc]]:
+            return False
+    return True
+
+
+@inlined
+def _team_is_free(tasks: Tasks, timetable: Timetable, number: int) -> bool:
+    """Return whether each core of a run's team has ended its earlier runs."""
+    run = timetable.runs[number]
+    first = number - run.piece_shape
+    for member in timetable.runs[first : first + tasks.stages[run.task]]:
+        if member.previous != NO_RUN and timetable.runs[member.previous].end == _NOT_ENDED:
             return False
     return True
 
@@ -185,9 +196,13 @@ def _try_to_go_on(
     if activity.next_part == 0:
         if not _inputs_are_complete(tasks, replay, run):
             return
+        stage = run.piece_shape if tasks.stages[run.task] > 1 else 0
+        if tasks.stages[run.task] > 1 and not _team_is_free(tasks, timetable, activity.run):
+            return
         activity.cycles_alone = max(_end_of_waits(arrays, tasks, replay, run, activity.free_since) - now, 0.0)
-        activity.is_cold = activity.resident != run.task
+        activity.is_cold = activity.resident != run.task or activity.resident_stage != stage
         activity.resident = run.task
+        activity.resident_stage = stage
         run.start = now
         if run.merges_after == WHICHEVER_STARTS_BEFORE:
             run.merges_after = replay.last_started[run.frame, run.task] if tasks.merges[run.task] else NO_RUN

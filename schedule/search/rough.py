@@ -44,11 +44,11 @@ def _hashed(key: int, number: int) -> int:
 
 @inlined
 def block_key(state: SearchState, block: int) -> int:
-    """Return a hash of all that a block's costs depend on: its nodes, and the split that was asked for."""
+    """Return a hash of all that a block's costs depend on: its nodes, their stages, and the split that was asked for."""
     key = _hashed(_hashed(0, state.wanted_pieces[block]), state.wanted_tiles[block])
     key = _hashed(key, state.wanted_slices[block])
     for member in state.members[state.member_start[block] : state.member_start[block + 1]]:
-        key = _hashed(key, member)
+        key = _hashed(key, member + state.label_of[member] * len(state.label_of))
     return key
 
 

@@ -28,6 +28,7 @@ class CoreActivity(Record):
     is_running: bool
     is_cold: bool  # the run has to load its program
     resident: int  # the task whose program it holds
+    resident_stage: int
     free_since: float  # the end of its last run
     left: float  # the fraction of the part that is still to do
     cycles_alone: float  # that the whole part would take, had it the links to itself

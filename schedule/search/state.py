@@ -2,20 +2,27 @@
 
 from typing import Annotated, NamedTuple
 
+import numpy as np
+
 from toolchain.jit.decorators import inlined, kernel
-from toolchain.jit.types import Array, Int64s, Record, int64s
+from toolchain.jit.types import Array, FloatTable, Int64s, Record, int64s
 from toolchain.schedule.arrays import ProblemArrays
 from toolchain.schedule.costs.run_costs import RunCosts, new_run_costs
+from toolchain.schedule.lines.stage_order import StageWorkspace, new_stage_workspace
 from toolchain.schedule.lines.workspace import BlockWorkspace, new_block_workspace
+from toolchain.schedule.records import MOST_STAGES
 from toolchain.schedule.search.contention import Replay, new_replay
-from toolchain.schedule.search.list_scheduling import Tasks, Timetable, new_tasks, new_timetable
+from toolchain.schedule.search.timetable import Tasks, Timetable, new_tasks, new_timetable
 
+_PHASES = 32  # into which the time of a block with stages is divided, to see how far they overlap
 SPARE_ROWS = 2  # of the blocks' costs, beyond the blocks: a move keeps the old costs of the two that it changes there
 
 
 class BlockSummary(Record):
     """The split of a block, and the sums over its pieces in one frame."""
 
+    stages: int
+    stripes: int
     tiles: int
     slices: int
     most_pieces: int  # that are worth asking for
@@ -26,24 +33,30 @@ class BlockSummary(Record):
     busy_cycles: float  # of the links, without loading
     loading_busy_cycles: float
     moved_bytes: float
+    # The rest is for a block with stages, and guides the search where its makespan has no slope.
+    lacking_bytes: float  # by which its stages overfill their memories; the search may pass through such states
+    strain_cycles: float  # a mean of its stages' times, in which the slow ones count most
 
 
 class SearchState(NamedTuple):
     """A division into blocks, and what is derived from it. Block numbers are task numbers; some blocks are empty."""
 
     block_of: Int64s  # by node
+    label_of: Int64s  # by node: those of a block that have the same label form a stage
     member_start: Int64s  # by block: its first place in `members`
     members: Int64s  # the nodes, grouped by block
     wanted_pieces: Int64s  # by block: what the search asks for. These are the pieces of each slice.
     wanted_tiles: Int64s
     wanted_slices: Int64s
     summaries: Annotated[Array, BlockSummary]  # by block
-    costs: RunCosts  # shape s of a block is tile s mod tiles of stripe s ÷ tiles
+    costs: RunCosts  # shape s of a block is tile s mod tiles of stripe s ÷ tiles, or with stages any piece of stage s
     tasks: Tasks  # the blocks, for the list scheduler
     timetable: Timetable
     is_rough: bool  # only the summaries are kept up, and they rest on a sample of each block's stripes
     # The rest is working space.
     workspace: BlockWorkspace
+    stages: StageWorkspace
+    stage_cycles: FloatTable  # stages × phases of a run
     linked_to: Int64s  # by block: the last block that was given an arc from it
     replay: Replay
 
@@ -52,11 +65,15 @@ def new_search_state(
     arrays: ProblemArrays, frames: int, most_pieces: int, most_runs: int, most_blocks: int
 ) -> SearchState:
     origin_counts = arrays.streams["end_origin"] - arrays.streams["first_origin"]
-    most_arcs = int(origin_counts[arrays.ports["stream"]].sum()) + len(arrays.nodes)  # a kept state has one too
+    most_arcs = int(origin_counts[arrays.ports["stream"]].sum()) + 2 * len(
+        arrays.nodes
+    )  # a kept state and the outside have one too
     rows = most_blocks + SPARE_ROWS
+    most_pieces = max(most_pieces, min(len(arrays.cores), MOST_STAGES))  # each stage takes a shape
     tasks = new_tasks(rows, most_arcs, most_pieces, arrays.cores["core_type"])
     return SearchState(
         block_of=int64s(len(arrays.nodes)),
+        label_of=int64s(len(arrays.nodes)),
         member_start=int64s(most_blocks + 2),
         members=int64s(len(arrays.nodes)),
         wanted_pieces=int64s(most_blocks, 1),
@@ -68,6 +85,8 @@ def new_search_state(
         timetable=new_timetable(tasks, frames, most_runs),
         is_rough=False,
         workspace=new_block_workspace(arrays),
+        stages=new_stage_workspace(arrays),
+        stage_cycles=np.zeros((MOST_STAGES, _PHASES)),
         linked_to=int64s(most_blocks),
         replay=new_replay(arrays, frames, most_blocks),
     )
@@ -146,4 +165,8 @@ def link_blocks(arrays: ProblemArrays, state: SearchState) -> None:
                     arcs = _link_if_delayed(arrays, state, arrays.ports[port].stream, arcs)
                 for output in range(node.first_output, node.end_output):
                     arcs = _link_if_delayed(arrays, state, output, arcs)
+                if node.meets_outside:  # its lines pass in order
+                    tasks.predecessor[arcs] = block
+                    tasks.frames_back[arcs] = 1
+                    arcs += 1
         tasks.end_delayed_arc[block] = arcs

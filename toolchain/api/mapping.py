@@ -1,7 +1,7 @@
 """Applications, platforms and mappings."""
 
 import warnings
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from collections.abc import Mapping as Dictionary
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
@@ -15,7 +15,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from toolchain.api.partitioning import deadline_for
-from toolchain.apps.model import Application
+from toolchain.apps.model import MOST_LINE_PERIOD, Application, Duration, Outside
+from toolchain.apps.outside import objection_to
 from toolchain.cutoff import OutOfTime
 from toolchain.errors import DoesNotFit, InputError, ToolchainWarning, errors_in, suggest, warn
 from toolchain.formats import catalog
@@ -167,6 +168,27 @@ def _ram_bytes(ram: int | str) -> int:
     return size
 
 
+def _line_period(line_period: int | str, machine: Machine) -> Duration:
+    text = f"{line_period} cycles" if isinstance(line_period, int) else line_period
+    try:
+        if text.strip()[-1:].isdigit():
+            raise ValueError(f"{text} needs a unit")
+        cycles = quantities.cycles(text, machine.hertz)
+        quantities.check_limits(cycles, text, 1, MOST_LINE_PERIOD)
+    except ValueError as error:
+        raise InputError(f"--line-period: {error}", "give a time such as 64us or 9600cycles") from None
+    return Duration(cycles / machine.hertz, is_in_seconds=True)
+
+
+def outside_of(app_file: AppFile, machine: Machine, by_lines: Sequence[str], line_period: int | str | None) -> Outside:
+    """Return the streams that pass by lines. Raise an InputError if they cannot."""
+    names = tuple(dict.fromkeys([by_lines] if isinstance(by_lines, str) else by_lines))
+    outside = Outside(names, None if line_period is None else _line_period(line_period, machine))
+    if objection := objection_to(app_file.app, outside):
+        raise InputError(*objection, app_file.path)
+    return outside
+
+
 def map_app(
     app: App,
     platform: Platform,
@@ -186,6 +208,9 @@ def map_app(
     tiles: bool = True,
     variants: bool = True,
     ram: int | str | None = None,
+    stages: bool = True,
+    by_lines: Sequence[str] = (),
+    line_period: int | str | None = None,
 ) -> Mapping:
     """Choose blocks, cores and order, and simulate the result. This is `toolchain map`.
 
@@ -207,6 +232,9 @@ def map_app(
         tiles: False keeps lines whole.
         variants: False keeps every kernel plain, whatever instruction sets the cores have.
         ram: The most that the summary's `ram_bytes` may be, in bytes or as a size such as "24 KiB".
+        stages: False keeps each run of a block on one core.
+        by_lines: The names of the inputs and outputs whose lines pass through your program one by one.
+        line_period: The time from line to line of a source that does not wait, in cycles or as a time such as "64 us".
     """
     _check_choice("model", model, MODELS)
     _check_choice("objective", objective, OBJECTIVE_NAMES)
@@ -228,13 +256,14 @@ def map_app(
         + (SLICES if stripes else ()),
         partition=None if partition is None else _checked_partition(partition, len(app.nodes)),
         repair=repair,
+        stages=stages,
         variants=variants,
         ram_limit=None if ram is None else _ram_bytes(ram),
         progress=progress or no_progress,
         warn=partial(warn, file=app._file.path),
     )
-    app_file = app._file
     machine = platform._machine
+    app_file = app._file.with_outside(outside_of(app._file, machine, by_lines, line_period))
     _warn_of_doubtful_cores(app_file, machine)
     with (
         errors_in(app_file.path, app_file.lines),

@@ -11,12 +11,14 @@ from toolchain.cli.mapping import checked_summary, search
 from toolchain.cli.options import (
     PLATFORM,
     USUAL_OBJECTIVE,
+    ByLinesOption,
     CostsOption,
     DeadlineOption,
     DefinesOption,
     FlagsOption,
     FramesOption,
     JsonOption,
+    LinePeriodOption,
     MappingArgument,
     Model,
     ModelOption,
@@ -27,6 +29,7 @@ from toolchain.cli.options import (
     RamOption,
     SeedOption,
     SourceArgument,
+    StagesOption,
     StripesOption,
     ThreadsOption,
     TilesOption,
@@ -154,7 +157,10 @@ def build(
     frames: FramesOption = 1,
     stripes: StripesOption = True,
     tiles: TilesOption = True,
+    stages: StagesOption = True,
     variants: VariantsOption = True,
+    by_lines: ByLinesOption = None,
+    line_period: LinePeriodOption = None,
     costs: CostsOption = None,
     preset: PresetOption = Preset.default,
     seed: SeedOption = 0,
@@ -180,8 +186,16 @@ def build(
 
     if not platform:
         check_is_mapping(source, has_app_options=bool(define or costs or not variants))
-        if ram is not None:
-            raise InputError("--ram cannot change a stored mapping", "give the application and --platform", file=source)
+        is_given = {
+            "--ram": ram is not None,
+            "--no-stages": not stages,
+            "--by-lines": by_lines,
+            "--line-period": line_period,
+        }
+        for flag in filter(is_given.get, is_given):
+            raise InputError(
+                f"{flag} cannot change a stored mapping", "give the application and --platform", file=source
+            )
     chosen_port = load_port(port)
     naming = Naming(prefix)
     if platform:
@@ -215,7 +229,10 @@ def build(
             threads=threads,
             stripes=stripes,
             tiles=tiles,
+            stages=stages and chosen_port.has_stage_hooks,
             variants=variants,
+            by_lines=by_lines or (),
+            line_period=line_period,
         )
     else:
         mapping = load_mapping(source)

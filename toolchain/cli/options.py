@@ -56,6 +56,17 @@ StripesOption = Annotated[
     bool, typer.Option(help="Let a block run as stripes of the frame. Without, it has no tiles either.")
 ]
 TilesOption = Annotated[bool, typer.Option(help="Let a block run on a part of each line at a time.")]
+StagesOption = Annotated[bool, typer.Option(help="Let a block run as a pipeline of stages, on several cores at once.")]
+ByLinesOption = Annotated[
+    list[str] | None,
+    typer.Option("--by-lines", metavar="NAME", help="Pass this input or output through your program, line by line."),
+]
+LinePeriodOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="TIME", help="The source sends a line so often, as in 64us, and does not wait. Fail if one is lost."
+    ),
+]
 VariantsOption = Annotated[bool, typer.Option(help="Let a kernel run as its variant for the cores' instruction sets.")]
 DeadlineOption = Annotated[
     str | None, typer.Option("--deadline", metavar="TIME", help="Fail if the makespan is longer, as in 33ms.")

@@ -197,7 +197,8 @@ def _show_run(outcome: "Outcome", ran: "Ran", port: "BoardPort", was_checked: bo
             lines[-1] += f", so the error is {outcome.makespan / ran.cycles - 1:+.1%}"
     if ran.run_times:
         figures["runs"] = [
-            run._asdict() | {"start": timing.start, "end": timing.end, "measured_start": start, "measured_end": end}
+            outcome.plan.run_keys(run)
+            | {"start": timing.start, "end": timing.end, "measured_start": start, "measured_end": end}
             for run, timing, (start, end) in zip(outcome.plan.runs, outcome.timings, ran.run_times, strict=True)
         ]
     if was_checked:

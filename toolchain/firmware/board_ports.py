@@ -116,6 +116,10 @@ class BoardPort:
         return any(b"tc_cache_clean" in path.read_bytes() for path in self.files)
 
     @property
+    def has_stage_hooks(self) -> bool:
+        return any(b"tc_await_progress" in path.read_bytes() for path in self.files)
+
+    @property
     def counts_links(self) -> bool:
         """Return whether it counts the bytes between the memories, as `posix` and its copies do."""
         return (self.folder / "tc_links.h").is_file()

@@ -14,8 +14,9 @@ from toolchain.schedule.lines.blocks import Block
 from toolchain.schedule.records import MOST_RUNS
 from toolchain.schedule.search.block_costs import cost_block
 from toolchain.schedule.search.contention import estimate_makespan
-from toolchain.schedule.search.list_scheduling import NO_PREFERENCE, best_list_schedule, list_schedule, new_timetable
+from toolchain.schedule.search.list_scheduling import best_list_schedule, list_schedule
 from toolchain.schedule.search.state import SearchState, group_members, link_blocks, new_search_state
+from toolchain.schedule.search.timetable import NO_PREFERENCE, new_timetable
 
 
 class Score(NamedTuple):
@@ -39,6 +40,7 @@ class Candidate:
     """A mapping as the search decides it. The list scheduler derives the cores and the order from it."""
 
     block_of: Array  # by node; blocks count from 0, without gaps
+    label_of: Array  # by node: those of a block that have the same label form a stage
     pieces: Array  # by block: those of each slice, which are stripes times tiles, as far as it can have them
     tiles: Array  # by block: the fewest; it gets more if it would not fit otherwise
     slices: Array  # likewise
@@ -57,6 +59,7 @@ class Candidate:
         blocks = len(numbers)
         return cls(
             block_of=block_of,
+            label_of=int64s(len(block_of)),
             pieces=int64s(blocks, 1),
             tiles=int64s(blocks, 1),
             slices=int64s(blocks, 1),
@@ -66,11 +69,14 @@ class Candidate:
 
     @classmethod
     def of_blocks(cls, blocks: Sequence[Block]) -> "Candidate":
-        """Return these blocks with their stripes, tiles and slices, and without preferences."""
+        """Return these blocks with their stages, stripes, tiles and slices, and without preferences."""
         block_of = int64s(sum(len(block.nodes) for block in blocks))
-        for number, block in enumerate(blocks):
-            block_of[list(block.nodes)] = number
-        candidate = cls.plain(block_of)
+        label_of = block_of.copy()
+        for place, block in enumerate(blocks):
+            block_of[list(block.nodes)] = place - block.stage
+            label_of[list(block.nodes)] = block.stage
+        candidate = replace(cls.plain(block_of), label_of=label_of)
+        blocks = [block for block in blocks if block.stage == 0]
         candidate.pieces[:] = [block.stripes * block.tiles for block in blocks]
         candidate.tiles[:] = [block.tiles for block in blocks]
         candidate.slices[:] = [block.slices for block in blocks]
@@ -81,10 +87,14 @@ class Candidate:
         return len(self.pieces)
 
     @property
+    def has_stages(self) -> bool:
+        return len(set(zip(self.block_of.tolist(), self.label_of.tolist(), strict=True))) > self.blocks
+
+    @property
     def identity(self) -> tuple[object, ...]:
         """Return what is equal for two candidates that would be planned alike."""
         return (
-            *(array.tobytes() for array in (self.block_of, self.pieces, self.tiles, self.slices)),
+            *(array.tobytes() for array in (self.block_of, self.label_of, self.pieces, self.tiles, self.slices)),
             self.shares_programs,
             self.score,
             self.lowered,
@@ -107,6 +117,7 @@ def search_state_of(
     most_pieces = max(most_pieces, int(candidate.pieces.max()), arrays.most_tiles)
     state = new_search_state(arrays, frames, most_pieces, 0, blocks)
     state.block_of[:] = candidate.block_of
+    state.label_of[:] = candidate.label_of
     state.wanted_pieces[: candidate.blocks] = candidate.pieces
     state.wanted_tiles[: candidate.blocks] = candidate.tiles
     state.wanted_slices[: candidate.blocks] = candidate.slices
@@ -127,7 +138,7 @@ def split_as_for(arrays: ProblemArrays, candidate: Candidate) -> Candidate:
     """Return a candidate that asks for the very splits which it gets with these arrays."""
     state = search_state_of(arrays, candidate, frames=1)
     summaries = state.summaries[: candidate.blocks]
-    pieces = state.tasks.shapes[: candidate.blocks]
+    pieces = summaries["stripes"] * summaries["tiles"]
     return replace(candidate, pieces=pieces, tiles=summaries["tiles"].copy(), slices=summaries["slices"].copy())
 
 

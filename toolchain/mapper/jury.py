@@ -9,6 +9,7 @@ from statistics import fmean
 
 from toolchain.errors import DoesNotFit, MappingError, OverLimit
 from toolchain.mapper.candidates import UNSCORED, BlockFitsNoCore, Candidate, Score
+from toolchain.mapper.diagnosis.lost_lines import lost_line_error
 from toolchain.mapper.diagnosis.misfits import shared_memory_error
 from toolchain.mapper.job import Job
 from toolchain.mapper.objectives.objective import Objective
@@ -42,6 +43,7 @@ class Jury:
         self._finalists: list[_Finalist] = []
         self._seen: set[tuple[object, ...]] = set()
         self._failures: list[MemoryFull] = []
+        self._too_slow: list[Outcome] = []  # for a source that does not wait
         self._corrections: list[float] = []  # of each simulated finalist: its makespan over its estimate
         self.trade_offs: list[TradeOff] = []  # of all candidates that it was shown
         self.short_of_memory = False  # a shared memory has refused a finalist, or held one back
@@ -143,7 +145,11 @@ class Jury:
         while finalist := self._next_to_simulate(transfers):
             finalist.outcome = simulate(finalist.plan)
             self._corrections.append(finalist.outcome.makespan / max(finalist.estimate.makespan, 1))
-            transfers += 1 + check_transfer_limit(finalist.plan)
+            if finalist.outcome.first_loss:
+                self._finalists.remove(finalist)
+                self._too_slow.append(finalist.outcome)
+            else:
+                transfers += 1 + check_transfer_limit(finalist.plan)
 
     @property
     def has_winner(self) -> bool:
@@ -151,7 +157,9 @@ class Jury:
 
     @property
     def nearest_miss(self) -> MappingError | None:
-        """Return what kept the finalists from winning: the least shortage of a shared memory, or else a limit."""
+        """Return what kept the finalists from winning: a lost line, the least shortage of a shared memory, or a limit."""
+        if self._too_slow:
+            return lost_line_error(self._too_slow)
         if not self._failures:
             return self.over_limit
         lowered = self._job.lowered

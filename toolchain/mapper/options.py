@@ -27,6 +27,7 @@ class Effort:
     chains: int
     steps_per_node: int
     work_budget: float  # of one chain, in steps times `cost_of_one_estimate`
+    stage_chains: int  # of the search for stages
     # For the search along sequences.
     orders: int  # of the nodes, each of which is cut exactly
 
@@ -44,6 +45,7 @@ EFFORTS = {
         chains=2,
         steps_per_node=300,
         work_budget=1.2e7,
+        stage_chains=2,
         orders=2,
     ),
     "default": Effort(
@@ -56,6 +58,7 @@ EFFORTS = {
         chains=2,
         steps_per_node=1000,
         work_budget=6e7,
+        stage_chains=4,
         orders=8,
     ),
     "strong": Effort(
@@ -68,6 +71,7 @@ EFFORTS = {
         chains=6,
         steps_per_node=4000,
         work_budget=2.5e8,
+        stage_chains=12,
         orders=48,
     ),
 }
@@ -95,6 +99,7 @@ class Options:
     moves: tuple[int, ...] = CONTENTS + STRIPES + TILES + ORDER + SLICES  # the annealer's mix
     partition: Array | None = None  # by node: blocks chosen elsewhere
     repair: bool = False  # split those of them that do not fit
+    stages: bool = True  # blocks may be split into stages
     variants: bool = True  # kernels' variants may be chosen
     ram_limit: int | None = None  # bytes
     progress: ReportProgress = no_progress  # may be called from any thread

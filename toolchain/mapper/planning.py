@@ -14,7 +14,7 @@ from toolchain.errors import OverLimit
 from toolchain.mapper.candidates import BlockFitsNoCore, Candidate, score_of, search_state_of
 from toolchain.mapper.lowering.lowered import Lowered
 from toolchain.mapper.lowering.placement import farther
-from toolchain.schedule.lines.blocks import Block, plan_block
+from toolchain.schedule.lines.blocks import Block, Piece, plan_in_stages, whole_blocks
 from toolchain.schedule.lines.workspace import Action
 from toolchain.schedule.plan.frames import MemoryFull
 from toolchain.schedule.plan.plan import Plan, make_plan
@@ -43,20 +43,22 @@ def _list_scheduled(lowered: Lowered, candidate: Candidate, frames: int) -> Sche
     state = search_state_of(arrays, candidate, frames)
     if len(state.timetable.runs) > MOST_RUNS:
         raise too_many_runs(frames)
+    if state.summaries["lacking_bytes"][: candidate.blocks].any():
+        raise BlockFitsNoCore
     score_of(arrays, state)
     timed = state.timetable.runs[: state.timetable.run_count[0]]
     timed = timed[np.argsort(timed["start"], kind="stable")]
-    new_number = {task: number for number, task in enumerate(dict.fromkeys(timed["task"].tolist()))}
-    blocks = []
-    for task in new_number:
-        tiles, slices = state.summaries[["tiles", "slices"]][task].tolist()
-        stripes = int(state.tasks.shapes[task]) // tiles
-        blocks.append(
-            plan_block(arrays, state.workspace, np.flatnonzero(state.block_of == task), stripes, tiles, slices)
-        )
-    pieces = [block.each_piece() for block in blocks]
+    blocks: list[Block] = []
+    # By task, as the list scheduler counts them. Each has the place of its stage in `blocks`.
+    pieces: dict[int, list[tuple[int, Piece]]] = {}
+    for task in dict.fromkeys(timed["task"].tolist()):
+        label_of = {node: int(state.label_of[node]) for node in np.flatnonzero(state.block_of == task).tolist()}
+        split = state.summaries[["stripes", "tiles", "slices"]][task].tolist()
+        stages = plan_in_stages(arrays, state.workspace, label_of, *split)
+        pieces[task] = [(len(blocks) + own.stage, piece) for piece in stages[0].each_piece() for own in stages]
+        blocks += stages
     runs = [
-        Run.of(new_number[task], pieces[new_number[task]][piece], frame, core)
+        Run.of(*pieces[task][piece], frame, core)
         for task, piece, frame, core in timed[["task", "piece", "frame", "core"]].tolist()
     ]
     if candidate.shares_programs:
@@ -71,18 +73,20 @@ def _frugal_order(
     """Order the runs frame by frame, each time taking the block that adds the least to the frames that are alive."""
     size = [stream.frame_bytes for stream in app.streams]
     noise_bytes = noise * max(size)
+    wholes = whole_blocks(blocks)
     reads = [
         {
             origin.stream
-            for stream in block.streams(Action.READ)
+            for place in whole
+            for stream in blocks[place].streams(Action.READ)
             for origin in app.origins[stream]
             if not origin.frames_back
         }
-        for block in blocks
+        for whole in wholes
     ]
-    writes = [set(block.streams(Action.WRITE)) for block in blocks]
+    writes = [{stream for place in whole for stream in blocks[place].streams(Action.WRITE)} for whole in wholes]
     readers_left = Counter(stream for streams in reads for stream in streams)
-    readers_left.update([*app.outputs, *app.history])  # the caller reads those, or a later frame does
+    readers_left.update([*app.framed_outputs, *app.history])  # the caller reads those, or a later frame does
 
     written = [sum(size[stream] for stream in streams) for streams in writes]
 
@@ -92,14 +96,15 @@ def _frugal_order(
 
     available = {number for number, stream in enumerate(app.streams) if stream.producer is None}
     place_of: dict[int, int] = {}
-    while len(place_of) < len(blocks):
+    while len(place_of) < len(wholes):
         heed_cutoff()
-        ready = [block for block in range(len(blocks)) if block not in place_of and reads[block] <= available]
+        ready = [block for block in range(len(wholes)) if block not in place_of and reads[block] <= available]
         chosen = min(ready, key=growth)
         place_of[chosen] = len(place_of)
         available |= writes[chosen]
         readers_left.subtract(reads[chosen])
-    return sorted(runs, key=lambda run: (run.frame, place_of[run.block]))
+    rank_of = [place_of[number] for number, whole in enumerate(wholes) for _ in whole]
+    return sorted(runs, key=lambda run: (run.frame, rank_of[run.block]))
 
 
 def quick_then_frugal(lowered: Lowered, candidate: Candidate, frames: int) -> Iterator[Schedule]:

@@ -8,11 +8,13 @@ from toolchain.apps.model import Application
 from toolchain.errors import OverLimit
 from toolchain.mapper.objectives.objective import Objective
 from toolchain.platforms.model import Machine
+from toolchain.schedule.costs.script import most_postings
 from toolchain.schedule.homes import home_of
 from toolchain.schedule.lines.blocks import Block
 from toolchain.schedule.lines.workspace import Phase
 from toolchain.schedule.plan.plan import Plan
-from toolchain.schedule.records import MOST_FETCHES
+from toolchain.schedule.plan.queues import progress_counts
+from toolchain.schedule.records import MOST_FETCHES, MOST_PROGRESS
 from toolchain.simulate.outcome import Outcome
 
 MOST_STRIPES = 64
@@ -46,6 +48,7 @@ def count_transfers(app: Application, machine: Machine, blocks: Sequence[Block],
             shares = sum(line_bytes // hop.link.arbitration for hop in hops if hop.link.arbitration)
             of_a_line = block.tiles * block.slices * max(len(hops), 1) + shares // _SHARES_IN_A_TRANSFER
             count += of_a_line * sum(end - first for first, end in step.spans)
+        count += block.tiles * sum(most_postings(block, stripe) for stripe in range(block.stripes))
     return frames * count
 
 
@@ -56,6 +59,8 @@ def check_transfer_limit(plan: Plan) -> int:
     if len(plan.timeline.fetches) > MOST_FETCHES:
         remedy = "lower --frames" if plan.frames > 1 else "give the cores more memory, so that slices are fewer"
         raise OverLimit(f"the mapping fetches tables more often than the limit of {MOST_FETCHES:,} times", remedy)
+    if plan.has_stages and progress_counts(plan.blocks, plan.runs)[-1].stop > MOST_PROGRESS:
+        raise OverLimit(f"the stages' runs have more ticks than the limit of {MOST_PROGRESS:,}", "map with --no-stages")
     if transfers > MOST_TRANSFERS:
         cause = f"the mapping takes more DMA transfers than the simulator's limit of {MOST_TRANSFERS:,}"
         raise OverLimit(cause, "lower --frames" if plan.frames > 1 else "give the streams fewer lines")

@@ -13,7 +13,7 @@ from toolchain.report.drawing import BLUE, GREY, new_figure
 from toolchain.report.exports import block_edges
 from toolchain.report.layers import Edge, Layout, Spot, lay_out
 from toolchain.report.summary import Summary
-from toolchain.schedule.lines.workspace import Action
+from toolchain.schedule.lines.workspace import OUTSIDE, Action
 from toolchain.schedule.plan.plan import Plan
 
 MOST_BLOCKS_DRAWN = 400
@@ -43,14 +43,17 @@ def drawn_edges(plan: Plan) -> dict[Edge, int]:
     """
     streams = plan.app.streams
     edges = Counter({(tail, head): size for (tail, head), size in block_edges(plan).items() if tail != head})
-    for number, block in enumerate(plan.blocks):
+    for number, block in zip(plan.block_numbers, plan.blocks, strict=True):
         for stream in block.streams(Action.READ):
             for origin in plan.app.origins[stream]:
                 if streams[origin.stream].is_input:
                     edges[_INPUTS, number] += origin.taken * streams[stream].line_bytes
         for stream in block.streams(Action.WRITE):
-            if stream in plan.app.outputs:
+            if stream in plan.app.framed_outputs:
                 edges[number, _OUTPUTS] += streams[stream].frame_bytes
+        for step in (step for step in block.steps if step.peer == OUTSIDE):
+            edge = (number, _OUTPUTS) if step.action == Action.SEND else (_INPUTS, number)
+            edges[edge] += streams[step.subject].frame_bytes
     return edges
 
 
@@ -91,10 +94,10 @@ def _draw_box(axes: Axes, layout: Layout, vertex: int, is_critical: bool) -> Non
 
 def block_graph(plan: Plan, summary: Summary) -> Figure | None:
     """Draw the blocks in layers, from the inputs down. Return None if they are too many to make out."""
-    if len(plan.blocks) > MOST_BLOCKS_DRAWN:
+    if len(plan.whole_blocks) > MOST_BLOCKS_DRAWN:
         return None
     edges = drawn_edges(plan)
-    vertices = sorted({*range(len(plan.blocks)), *itertools.chain(*edges)})
+    vertices = sorted({*range(len(plan.whole_blocks)), *itertools.chain(*edges)})
     layout = lay_out(vertices, edges)
     layers = max(layout.layer_of.values()) + 1
     left = min(x - layout.width_of(spot) / 2 for spot, x in layout.x.items())

@@ -28,7 +28,7 @@ from toolchain.report.drawing import (
     width_inches,
 )
 from toolchain.report.memory_use import CONTENT_TITLES, block_contents
-from toolchain.report.summary import Summary
+from toolchain.report.summary import Summary, fullest_stage
 from toolchain.schedule.plan.plan import Plan
 from toolchain.simulate.links import Passage
 from toolchain.simulate.outcome import Outcome
@@ -151,10 +151,12 @@ def schedule_chart(summary: Summary) -> Figure:
 
 
 def _draw_memory(axes: Axes, plan: Plan, blocks: list[Summary], content: Content) -> None:
-    """Draw a bar for each block, stacked by purpose, under the limit of its cores."""
+    """Draw a bar for each block, stacked by purpose, under the limit of its cores. Its fullest stage stands for it."""
     memory, colours = _MEMORY_PANELS[content]
     numbers = np.arange(len(blocks))
-    contents = [block_contents(plan, block, content) for block in plan.blocks]
+    contents = [
+        block_contents(plan, plan.blocks[fullest_stage(plan, whole, memory)], content) for whole in plan.whole_blocks
+    ]
     below_kib = np.zeros(len(blocks))
     for purpose, colour in colours.items():
         kib = np.array([own[purpose] for own in contents]) / 1024

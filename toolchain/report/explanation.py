@@ -6,7 +6,7 @@ Keys are public: they are added, never renamed. `explanation_text.py` prints the
 from toolchain.apps.model import WHOLE
 from toolchain.errors import InputError, suggest
 from toolchain.report.memory_use import data_by_purpose, program_by_purpose
-from toolchain.report.summary import Summary, block_row
+from toolchain.report.summary import Summary, block_row, fullest_stage, size_keys
 from toolchain.schedule.lines.blocks import Block
 from toolchain.schedule.lines.workspace import Action
 from toolchain.schedule.plan.plan import Plan
@@ -19,6 +19,8 @@ def _role(block: Block, stream: int) -> str:
         return "fetched"
     if block.buffers[stream].is_in_place:
         return "in place"
+    if stream in block.streams(Action.RECEIVE):
+        return "received"
     is_read = stream in block.streams(Action.READ)
     is_written = stream in block.streams(Action.WRITE)
     if is_read and is_written:
@@ -27,7 +29,9 @@ def _role(block: Block, stream: int) -> str:
         return "merged"
     if is_read:
         return "read"
-    return "written" if is_written else "inner"
+    if is_written:
+        return "written"
+    return "sent" if stream in block.streams(Action.SEND) else "inner"
 
 
 def _lines_by_purpose(plan: Plan, block: Block, stream: int) -> dict[str, int]:
@@ -36,13 +40,16 @@ def _lines_by_purpose(plan: Plan, block: Block, stream: int) -> dict[str, int]:
     buffer = block.buffers[stream]
     uses = [use for node in block.nodes for use in app.nodes[node].inputs if use.stream == stream]
     if buffer.is_whole or buffer.is_in_place or any(use.consume == WHOLE for use in uses):
-        return {"whole": buffer.depth, "window": 0, "dma": 0, "delay": 0}
+        return {"whole": buffer.depth, "window": 0, "dma": 0, "queue": 0, "delay": 0}
     is_made_here = any(stream in app.nodes[node].outputs for node in block.nodes)
     heights = [use.window for use in uses] + ([app.streams[stream].produce] if is_made_here else [])
     window = min(max(heights), buffer.depth)
-    under_way = max((step.chunk for step in block.steps if step.is_dma and step.subject == stream), default=0)
+    steps = [step for step in block.steps if step.is_dma and step.subject == stream]
+    if any(step.action == Action.RECEIVE and step.peer >= 0 and not step.queue_lines for step in steps):
+        return {"whole": 0, "window": window, "dma": 0, "queue": buffer.depth - window, "delay": 0}
+    under_way = max((step.chunk for step in steps if not step.is_queue_end), default=0)
     dma = min(under_way, buffer.depth - window)
-    return {"whole": 0, "window": window, "dma": dma, "delay": buffer.depth - window - dma}
+    return {"whole": 0, "window": window, "dma": dma, "queue": 0, "delay": buffer.depth - window - dma}
 
 
 def _buffer_row(plan: Plan, block: Block, stream: int) -> Summary:
@@ -85,7 +92,8 @@ def _node_row(plan: Plan, block: Block, number: int, cycles: int) -> Summary:
     }
 
 
-def _explained_block(outcome: Outcome, number: int, only_node: int | None) -> Summary:
+def _explained_stage(outcome: Outcome, number: int, only_node: int | None) -> Summary:
+    """Explain what one core does: one of the plan's blocks, or one stage."""
     plan = outcome.plan
     block = plan.blocks[number]
     runs = [place for place, run in enumerate(plan.runs) if run.block == number]
@@ -95,7 +103,8 @@ def _explained_block(outcome: Outcome, number: int, only_node: int | None) -> Su
     nodes = block.nodes if only_node is None else (only_node,)
     streams = {use.stream for node in nodes for use in plan.app.nodes[node].inputs}
     streams.update(stream for node in nodes for stream in plan.app.nodes[node].made)
-    return block_row(plan, number) | {
+    return size_keys(plan, number) | {
+        "stage": block.stage,
         "runs": len(runs),
         "cores": sorted({plan.runs[place].core for place in runs}),
         "nodes": [_node_row(plan, block, node, node_cycles[node]) for node in nodes],
@@ -105,8 +114,29 @@ def _explained_block(outcome: Outcome, number: int, only_node: int | None) -> Su
     }
 
 
+def _explained_block(outcome: Outcome, whole: range, only_node: int | None) -> Summary:
+    """Explain a block. With stages, its memory is that of the fullest, and all else is that of all together."""
+    plan = outcome.plan
+    stages = [
+        _explained_stage(outcome, place, only_node) for place in whole if only_node in (None, *plan.blocks[place].nodes)
+    ]
+    memory = {
+        "data": data_by_purpose(plan, plan.blocks[fullest_stage(plan, whole, "data")]),
+        "program": program_by_purpose(plan, plan.blocks[fullest_stage(plan, whole, "program")]),
+    }
+    return block_row(plan, whole) | {
+        "runs": sum(stage["runs"] for stage in stages),
+        "cores": sorted({core for stage in stages for core in stage["cores"]}),
+        "nodes": [node for stage in stages for node in stage["nodes"]],
+        "buffers": [buffer for stage in stages for buffer in stage["buffers"]],
+        "memory": memory,
+        "time": {purpose: sum(stage["time"][purpose] for stage in stages) for purpose in stages[0]["time"]},
+        "by_stage": stages if len(whole) > 1 else [],
+    }
+
+
 def _chosen_blocks(plan: Plan, block: int | None, node: int | None) -> list[int]:
-    count = len(plan.blocks)
+    count = len(plan.whole_blocks)
     if block is not None and not 0 <= block < count:
         raise InputError(f"there is no block {block}", f"give a number from 0 to {count - 1}")
     if node is None:
@@ -130,5 +160,7 @@ def explanation(outcome: Outcome, block: int | None = None, node_name: str | Non
         "platform": plan.machine.name,
         "frames": plan.frames,
         "makespan_cycles": outcome.makespan,
-        "blocks": [_explained_block(outcome, number, node) for number in _chosen_blocks(plan, block, node)],
+        "blocks": [
+            _explained_block(outcome, plan.whole_blocks[number], node) for number in _chosen_blocks(plan, block, node)
+        ],
     }

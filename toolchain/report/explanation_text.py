@@ -10,6 +10,7 @@ _LINE_PURPOSES = {
     "whole": "for the whole stream",
     "window": "for a firing",
     "dma": "for the DMA",
+    "queue": "of queue",
     "delay": "of delay",
 }
 _PURPOSE_NAMES = {
@@ -72,22 +73,33 @@ def _buffer_table(block: Summary) -> Iterator[str]:
     return table_lines(["buffers", "role", "bytes", "a line", "lines"], rows, numeric=[False, False, True, True, False])
 
 
-def _block_text(block: Summary) -> str:
-    split = f"{counted(block['stripes'], 'stripe')} of {counted(block['tiles'], 'tile')}"
-    if block["slices"] > 1:
-        split = f"{block['slices']} slices, each in {split}"
+def _runs_text(block: Summary) -> str:
     cores = ("core " if len(block["cores"]) == 1 else "cores ") + ", ".join(map(str, block["cores"]))
+    return f"{counted(block['runs'], 'run')} on {cores}"
+
+
+def _tables(block: Summary) -> list[str]:
+    """Return the tables of a block, or of one of its stages."""
     data_title = f"data memory: {block['data_bytes']:,} of {block['data_limit']:,} B"
     program_title = f"program memory: {block['program_bytes']:,} of {block['program_limit']:,} B"
-    lines = [
-        f"block {block['id']}: {split}, {counted(block['runs'], 'run')} on {cores}",
+    return [
         *_node_table(block),
         *_buffer_table(block),
         *_purpose_table(data_title, "bytes", block["memory"]["data"]),
         *_purpose_table(program_title, "bytes", block["memory"]["program"]),
         *_purpose_table(f"time in all runs: {sum(block['time'].values()):,}", "cycles", block["time"]),
     ]
-    return "\n".join(lines)
+
+
+def _block_text(block: Summary) -> str:
+    split = f"{counted(block['stripes'], 'stripe')} of {counted(block['tiles'], 'tile')}"
+    for kind in ("slices", "stages"):
+        if block[kind] > 1:
+            split = f"{block[kind]} {kind}, each in {split}"
+    lines = [f"block {block['id']}: {split}, {_runs_text(block)}"]
+    for stage in block["by_stage"]:
+        lines += [f"stage {stage['stage']} of block {block['id']}: {_runs_text(stage)}", *_tables(stage)]
+    return "\n".join(lines if block["by_stage"] else lines + _tables(block))
 
 
 def explanation_text(explained: Summary) -> str:

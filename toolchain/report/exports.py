@@ -11,6 +11,7 @@ from toolchain.formats.graphs.dot.writer import digraph, quote
 from toolchain.formats.graphs.hmetis import hmetis_text
 from toolchain.formats.graphs.hyperdag import hyperdag_text
 from toolchain.formats.graphs.matrix_market import matrix_market_text
+from toolchain.schedule.lines.blocks import stage_by_node
 from toolchain.schedule.lines.workspace import Action
 from toolchain.schedule.plan.plan import Plan
 
@@ -48,24 +49,26 @@ def block_edges(plan: Plan) -> dict[tuple[int, int], int]:
     """Return the bytes a frame that go from one block to another."""
     block_of = plan.block_of
     edges: Counter[tuple[int, int]] = Counter()
-    for reader, block in enumerate(plan.blocks):
-        for stream in block.streams(Action.READ):
+    for reader, whole in enumerate(plan.whole_blocks):
+        for stream in dict.fromkeys(stream for place in whole for stream in plan.blocks[place].streams(Action.READ)):
             for net in plan.app.nets_of(stream):
                 edges[block_of[net.producer], reader] += net.frame_bytes
     return edges
 
 
 def _block_label(plan: Plan, number: int) -> str:
-    block = plan.blocks[number]
-    splits = [f"{count} {noun}" for count, noun in ((block.stripes, "stripes"), (block.tiles, "tiles")) if count > 1]
+    block = plan.blocks[plan.whole_blocks[number].start]
+    nodes = list(stage_by_node(plan.blocks, plan.whole_blocks[number]))
+    counts = {"stages": block.stages, "stripes": block.stripes, "tiles": block.tiles}
+    splits = [f"{count} {noun}" for noun, count in counts.items() if count > 1]
     lines = [", ".join([f"block {number}", *splits])]
-    lines += [plan.app.nodes[node].name for node in block.nodes[:_NAMES_IN_A_BLOCK]]
-    if len(block.nodes) > _NAMES_IN_A_BLOCK:
-        lines.append(f"and {len(block.nodes) - _NAMES_IN_A_BLOCK} more")
+    lines += [plan.app.nodes[node].name for node in nodes[:_NAMES_IN_A_BLOCK]]
+    if len(nodes) > _NAMES_IN_A_BLOCK:
+        lines.append(f"and {len(nodes) - _NAMES_IN_A_BLOCK} more")
     return "\n".join(lines)
 
 
 def blocks_dot(plan: Plan) -> str:
-    blocks = [f"{number} [label={quote(_block_label(plan, number))}]" for number in range(len(plan.blocks))]
+    blocks = [f"{number} [label={quote(_block_label(plan, number))}]" for number in range(len(plan.whole_blocks))]
     edges = [f"{tail}->{head} [label={quote(size_text(size))}]" for (tail, head), size in block_edges(plan).items()]
     return digraph(plan.app.name, blocks + edges)

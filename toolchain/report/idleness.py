@@ -12,7 +12,7 @@ import numpy as np
 from toolchain.apps.model import WHOLE, Node
 from toolchain.jit.types import Array
 from toolchain.report.critical_path import critical_path
-from toolchain.schedule.lines.blocks import Block, allowed_cores
+from toolchain.schedule.lines.blocks import allowed_cores, stage_by_node
 from toolchain.schedule.plan.plan import Plan
 from toolchain.simulate.outcome import Outcome
 
@@ -25,6 +25,7 @@ class Obstacle(Enum):
 
     CONFINED = auto()
     NO_ROOM = auto()
+    BY_LINES = auto()
     SEQUENTIAL = auto()
     WHOLE_RESULT = auto()
     FEW_LINES = auto()
@@ -36,6 +37,7 @@ class Obstacle(Enum):
 _REASONS = {
     Obstacle.CONFINED: "only some cores may run {nodes}",
     Obstacle.NO_ROOM: "the others have too little memory for the block of {nodes}",
+    Obstacle.BY_LINES: "the block of {nodes} cannot be split into stripes: it passes lines from or to the outside, in order",
     Obstacle.SEQUENTIAL: "{nodes} cannot be split into stripes: a kernel with state, or a sequential one, takes its lines in order",
     Obstacle.WHOLE_RESULT: "the block of {nodes} must gather a whole result on one core",
     Obstacle.FEW_LINES: "there are too few lines in {nodes} to share out",
@@ -69,11 +71,12 @@ def _gathers(plan: Plan, node: Node) -> bool:
     return node.firings > 1 and any(plan.app.streams[stream].produce == WHOLE for stream in node.outputs)
 
 
-def _obstacle(plan: Plan, block: Block) -> tuple[Obstacle, list[int]]:
-    """Return what keeps a block from more cores, and the nodes to blame."""
+def _obstacle(plan: Plan, place: int) -> tuple[Obstacle, list[int]]:
+    """Return what keeps a block from more cores, and the nodes to blame. They may be in any of its stages."""
     nodes = plan.app.nodes
-    everyone = list(block.nodes)
-    if block.pieces >= len(plan.machine.cores) == len(block.cores):
+    block = plan.blocks[place]
+    everyone = list(stage_by_node(plan.blocks, plan.whole_blocks[plan.block_numbers[place]]))
+    if block.pieces * block.stages >= len(plan.machine.cores) == len(block.cores):
         return Obstacle.WAITING, everyone
     if len(block.cores) < len(plan.machine.cores) and block.pieces >= len(block.cores):
         if len(allowed_cores(plan.arrays, block)) > len(block.cores):
@@ -81,6 +84,8 @@ def _obstacle(plan: Plan, block: Block) -> tuple[Obstacle, list[int]]:
         return Obstacle.CONFINED, [number for number in everyone if not plan.arrays.allowed[number].all()]
     if block.pieces < block.need.most_stripes * block.need.most_tiles * block.need.most_slices:
         return Obstacle.UNSPLIT, everyone
+    if passing := [number for number in everyone if plan.app.by_lines_at(nodes[number])]:
+        return Obstacle.BY_LINES, passing
     if sequential := [number for number in everyone if nodes[number].is_sequential]:
         return Obstacle.SEQUENTIAL, sequential
     gathering = [number for number in everyone if _gathers(plan, nodes[number])]
@@ -115,14 +120,17 @@ def why_idle(outcome: Outcome, why_unsplit: str | None) -> str:
     path = critical_path(outcome)
     ends = np.array([0, *(outcome.timings[run].end for run in path)])
     idle_cycles = np.diff(_idle_cycles_until(outcome, ends))
-    obstacles = {block: _obstacle(plan, plan.blocks[block]) for block in {plan.runs[run].block for run in path}}
+    obstacles = {block: _obstacle(plan, block) for block in {plan.runs[run].block for run in path}}
 
     idle_by_obstacle: Counter[Obstacle] = Counter()
     cycles_by_node: dict[Obstacle, Counter[int]] = {obstacle: Counter() for obstacle in Obstacle}
     for run, idle in zip(path, idle_cycles, strict=True):
         obstacle, nodes = obstacles[plan.runs[run].block]
         idle_by_obstacle[obstacle] += int(idle)
-        cycles_by_node[obstacle].update({node: outcome.timings[run].kernels[node] for node in nodes})
+        in_kernels = {
+            node: cycles for own in plan.team_of(run) for node, cycles in outcome.timings[own].kernels.items()
+        }
+        cycles_by_node[obstacle].update({node: in_kernels[node] for node in nodes})
 
     [(obstacle, _)] = idle_by_obstacle.most_common(1)
     if obstacle == Obstacle.UNSPLIT and why_unsplit:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from toolchain.platforms.memories import Content, Memory
+from toolchain.platforms.queues import ring_memory
 from toolchain.schedule.homes import home_of
 from toolchain.schedule.lines.blocks import Block, covered
 from toolchain.schedule.plan.plan import Plan
@@ -30,6 +31,7 @@ CONTENT_TITLES = {
     "io": "inputs and outputs",
     "frames": "frames between blocks",
     "delays": "delays and kept state",
+    "queues": "queues between stages",
     "constants": "constants",
     "programs": "programs",
     "run_tables": "run tables",
@@ -88,7 +90,12 @@ def _local_row(plan: Plan, memory: Memory) -> Row:
     if arenas := plan.arenas_in(memory):  # beside a block's data, they hold the tables for the next ones
         beyond = max(arenas.values()) + plan.stack_bytes - sum(contents.values())
         contents["fetched_tables"] += max(beyond, 0)
-    return {"bytes": sum(contents.values()), "contents": contents, "block": fullest, "largest": []}
+    return {
+        "bytes": sum(contents.values()),
+        "contents": contents,
+        "block": None if fullest is None else plan.block_numbers[fullest],
+        "largest": [],
+    }
 
 
 def _frame_contents(plan: Plan, memory: Memory) -> dict[str, int]:
@@ -99,10 +106,16 @@ def _frame_contents(plan: Plan, memory: Memory) -> dict[str, int]:
         for (stream, _), start in plan.address.items()
         if home_of(app, machine, stream) == memory
     ]
-    callers = {*app.inputs, *app.outputs}
+    callers = {*app.framed_inputs, *app.framed_outputs}
     io = covered(span for stream, span in places if stream in callers)
     delays = covered(span for stream, span in places if stream in app.history)
-    return {"io": io, "frames": plan.frame_bytes[memory.name] - io - delays, "delays": delays}
+    queues = sum(plan.ring_bytes) if memory == ring_memory(machine) else 0
+    return {
+        "io": io,
+        "frames": plan.frame_bytes[memory.name] - io - delays - queues,
+        "delays": delays,
+        "queues": queues,
+    }
 
 
 def _shared_contents(plan: Plan, memory: Memory) -> dict[str, int]:
@@ -133,7 +146,11 @@ def _items(plan: Plan, memory: Memory) -> Iterator[Row]:
             yield {"name": stream.name, "kind": kind, "bytes": frame_size(app, machine, number)}
     if plan.resident.programs[memory.name]:
         for number in dict.fromkeys(plan.program_of):
-            yield {"name": f"block {number}", "kind": "program", "bytes": image_bytes(plan.blocks[number], machine)}
+            yield {
+                "name": plan.block_name(number),
+                "kind": "program",
+                "bytes": image_bytes(plan.blocks[number], machine),
+            }
 
 
 def _shared_row(plan: Plan, memory: Memory) -> Row:

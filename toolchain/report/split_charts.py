@@ -82,6 +82,8 @@ def tiles_chart(plan: Plan, summary: Summary) -> Figure | None:
     }
     drawn = [(number, step) for number, step in reads.items() if step]
     drawn.sort(key=lambda pair: (-plan.app.streams[pair[1].subject].frame_bytes, -plan.blocks[pair[0]].tiles))
+    largest_of_block = {plan.block_numbers[number]: number for number, _ in reversed(drawn)}  # of its stages
+    drawn = [(number, step) for number, step in drawn if number in largest_of_block.values()]
     if not drawn:
         return None
     count = min(len(drawn), _BLOCKS_DRAWN)
@@ -92,7 +94,8 @@ def tiles_chart(plan: Plan, summary: Summary) -> Figure | None:
         block = plan.blocks[number]
         _draw_pieces(axes, plan, block, step)
         axes.set_title(
-            f"{block_title(summary['blocks'][number])}\nstripes: {block.stripes}, tiles: {block.tiles}", size=9
+            f"{block_title(summary['blocks'][plan.block_numbers[number]])}\nstripes: {block.stripes}, tiles: {block.tiles}",
+            size=9,
         )
         axes.set_ylabel("lines")
     handles = [Patch(color=SKY, label="one run's part"), Patch(color=ORANGE, label="its halo")]

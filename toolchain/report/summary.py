@@ -17,11 +17,13 @@ from toolchain.report.verdict import verdict
 from toolchain.schedule.costs.bounds import Bounds, lower_bounds
 from toolchain.schedule.costs.cycle_ratio import Dependency, cycle_ratio
 from toolchain.schedule.homes import io_home
+from toolchain.schedule.lines.blocks import stage_by_node
 from toolchain.schedule.lines.workspace import Action
 from toolchain.schedule.plan.estimate import estimate_plan
 from toolchain.schedule.plan.plan import Plan
 from toolchain.schedule.plan.runs import Run
 from toolchain.simulate.outcome import Outcome, Timing, cycles_by_node
+from toolchain.simulate.queues import longest_pause
 
 Summary = dict[str, Any]
 _STREAMS_LISTED = 10
@@ -57,16 +59,21 @@ def _loop_period(outcome: Outcome) -> float:
     """Return the period that the loops among the blocks allow, if each block takes as long as its quickest run."""
     plan = outcome.plan
     block_of = plan.block_of
+    quickest = np.full(len(plan.whole_blocks), np.inf)
+    for run, timing in zip(plan.runs, outcome.timings, strict=True):
+        number = plan.block_numbers[run.block]
+        in_the_run = (
+            timing.end - timing.start - timing.load if plan.blocks[run.block].stages == 1 else 0
+        )  # stages overlap
+        quickest[number] = min(quickest[number], in_the_run)
     dependencies = []
-    for number, block in enumerate(plan.blocks):
+    for number, block in zip(plan.block_numbers, plan.blocks, strict=True):
         for stream in block.streams(Action.READ):
             for origin in plan.app.origins[stream]:
                 if (producer := plan.app.streams[origin.stream].producer) is not None:
-                    dependencies.append(Dependency(block_of[producer], number, origin.frames_back))
-    quickest = np.full(len(plan.blocks), np.inf)
-    for run, timing in zip(plan.runs, outcome.timings, strict=True):
-        quickest[run.block] = min(quickest[run.block], timing.end - timing.start - timing.load)
-    return cycle_ratio(dependencies, quickest)
+                    tail = block_of[producer]
+                    dependencies.append(Dependency(tail, number, origin.frames_back, float(quickest[tail])))
+    return cycle_ratio(dependencies)
 
 
 def _period(outcome: Outcome, times: list[CoreTime], bounds: Bounds) -> int:
@@ -155,18 +162,11 @@ def _core_row(number: int, core: CoreType, time: CoreTime) -> Summary:
     }
 
 
-def block_row(plan: Plan, number: int) -> Summary:
-    block = plan.blocks[number]
-    nodes = [plan.app.nodes[node] for node in block.nodes]
-    smallest = min(plan.memories_of(number), key=lambda local: local.buffers.size)
+def size_keys(plan: Plan, place: int) -> Summary:
+    """Return what one core needs for one of the plan's blocks or stages, and what the smallest that runs it has."""
+    block = plan.blocks[place]
+    smallest = min(plan.memories_of(place), key=lambda local: local.buffers.size)
     return {
-        "id": number,
-        "nodes": [node.name for node in nodes],
-        "variants": {node.name: node.kernel.isa for node in nodes if node.kernel.isa},
-        "stripes": block.stripes,
-        "tiles": block.tiles,
-        "slices": block.slices,
-        "program": plan.program_of[number],
         "program_bytes": block.program_bytes,
         "data_bytes": block.data_bytes,
         "program_limit": smallest.program_room(block.data_bytes),
@@ -174,8 +174,39 @@ def block_row(plan: Plan, number: int) -> Summary:
     }
 
 
-def _run_row(run: Run, timing: Timing) -> Summary:
-    return run._asdict() | {
+def fullest_stage(plan: Plan, whole: range, memory: str) -> int:
+    """Return the place of the stage that has least of its "program" or its "data" memory to spare."""
+    sizes = {place: size_keys(plan, place) for place in whole}
+    return min(whole, key=lambda place: sizes[place][f"{memory}_limit"] - sizes[place][f"{memory}_bytes"])
+
+
+def block_row(plan: Plan, whole: range) -> Summary:
+    """Describe a block. With stages, its sizes are those of the fullest."""
+    block = plan.blocks[whole.start]
+    number = plan.block_numbers[whole.start]
+    stage_of = stage_by_node(plan.blocks, whole)
+    nodes = [plan.app.nodes[node] for node in stage_of]
+    program = size_keys(plan, fullest_stage(plan, whole, "program"))
+    data = size_keys(plan, fullest_stage(plan, whole, "data"))
+    return {
+        "id": number,
+        "nodes": [node.name for node in nodes],
+        "variants": {node.name: node.kernel.isa for node in nodes if node.kernel.isa},
+        "stripes": block.stripes,
+        "tiles": block.tiles,
+        "slices": block.slices,
+        "stages": block.stages,
+        "stage_of": list(stage_of.values()),
+        "program": plan.block_numbers[plan.program_of[whole.start]],
+        "program_bytes": program["program_bytes"],
+        "data_bytes": data["data_bytes"],
+        "program_limit": program["program_limit"],
+        "data_limit": data["data_limit"],
+    }
+
+
+def _run_row(plan: Plan, run: Run, timing: Timing) -> Summary:
+    return plan.run_keys(run) | {
         "start": timing.start,
         "end": timing.end,
         "load_cycles": timing.load,
@@ -195,6 +226,7 @@ def summarise(result: Result) -> Summary:
     times = _core_times(outcome)
     period = _period(outcome, times, bounds)
     max_period = app.max_period.cycles(machine.hertz) if app.max_period else None
+    line_period = app.outside.line_period
     return {
         "app": app.name,
         "platform": machine.name,
@@ -214,6 +246,9 @@ def summarise(result: Result) -> Summary:
         "frames_per_second": machine.hertz / period,
         "max_period_cycles": max_period,
         "period_met": None if max_period is None else period <= max_period,
+        "by_lines": list(app.outside.names),
+        "line_period_cycles": line_period.cycles(machine.hertz) if line_period else None,
+        "frame_pause_cycles": longest_pause(outcome.paced_frames, outcome.makespan) if line_period else None,
         "limited_by": verdict(outcome, bounds, result.objective),
         "energy_joules_per_frame": _joules_per_frame(outcome, times),
         "cut_bytes": app.cut_bytes(plan.block_of, result.model),
@@ -227,7 +262,7 @@ def summarise(result: Result) -> Summary:
         "kernels": _kernel_rows(outcome),
         "idle_share": idle_share(outcome),
         "cores": [_core_row(number, core, times[number]) for number, core in enumerate(machine.cores)],
-        "blocks": [block_row(plan, number) for number in range(len(plan.blocks))],
-        "runs": [_run_row(run, timing) for run, timing in zip(plan.runs, outcome.timings, strict=True)],
+        "blocks": [block_row(plan, whole) for whole in plan.whole_blocks],
+        "runs": [_run_row(plan, run, timing) for run, timing in zip(plan.runs, outcome.timings, strict=True)],
         "critical_path": critical_path(outcome),
     }

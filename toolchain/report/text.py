@@ -38,6 +38,9 @@ def _time_lines(summary: Summary) -> Iterator[Line]:
         verdict = "met" if summary["period_met"] else "NOT met"
         needed = f"a frame every {summary['max_period_cycles']:,} cycles is required"
         yield "throughput", f"{needed}: {verdict}, with one every {summary['period_cycles']:,}"
+    if summary["line_period_cycles"]:
+        pause = f"between frames, the source must pause for {summary['frame_pause_cycles']:,}"
+        yield "lines", f"one every {summary['line_period_cycles']:,} cycles, and none is lost; {pause}"
     yield "lower bound", lower_bound_text(summary)
 
 
@@ -93,6 +96,8 @@ def _memory_lines(summary: Summary) -> Iterator[Line]:
 def summary_text(summary: Summary) -> str:
     nodes = counted(summary["nodes"], "node")
     blocks = counted(len(summary["blocks"]), "block")
+    if staged := [block["stages"] for block in summary["blocks"] if block["stages"] > 1]:
+        blocks += f" in {staged[0]} stages" if len(summary["blocks"]) == 1 else f" ({len(staged)} in stages)"
     runs = counted(len(summary["runs"]), "run")
     heading = f"{summary['app']} on {summary['platform']}: {nodes}, {blocks}, {runs}"
     lines = [

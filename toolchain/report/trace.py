@@ -48,32 +48,34 @@ def _times(start: int, end: int, machine: Machine) -> TraceEvent:
     return {"ts": begin, "dur": round(finish - begin, _NANOSECOND_DIGITS)}
 
 
-def _run_event(run: Run, timing: Timing, machine: Machine) -> TraceEvent:
+def _run_event(run: Run, timing: Timing, plan: Plan) -> TraceEvent:
     details = {"frame": run.frame, "stripe": run.stripe, "tile": run.tile, "slice": run.slice}
     details |= {"compute_cycles": timing.compute, "wait_cycles": timing.wait}
     return {
         "ph": "X",
-        "name": f"block {run.block}",
+        "name": plan.block_name(run.block),
         "cat": "run",
         **_place(run.core, _RUN_TRACK),
-        **_times(timing.start, timing.end, machine),
+        **_times(timing.start, timing.end, plan.machine),
         "args": details,
     }
 
 
-def _prologue_event(run: Run, timing: Timing, machine: Machine) -> TraceEvent:
+def _prologue_event(run: Run, timing: Timing, plan: Plan) -> TraceEvent:
     return {
         "ph": "X",
-        "name": f"prologue of block {run.block}",
+        "name": f"prologue of {plan.block_name(run.block)}",
         "cat": "prologue",
         **_place(run.core, _RUN_TRACK),
-        **_times(timing.prologue.start, timing.prologue.stop, machine),
+        **_times(timing.prologue.start, timing.prologue.stop, plan.machine),
     }
 
 
 def _transfer_event(transfer: Transfer, plan: Plan) -> TraceEvent:
     if transfer.stream == PROGRAM:
         name = "load program"
+    elif transfer.is_queued:
+        name = f"{'send' if transfer.writing else 'receive'} {plan.app.streams[transfer.stream].name}"
     else:
         name = f"{'write' if transfer.writing else 'read'} {plan.app.streams[transfer.stream].name}"
     return {
@@ -88,7 +90,8 @@ def _transfer_event(transfer: Transfer, plan: Plan) -> TraceEvent:
 
 def _measured_events(outcome: Outcome, measured: Measured) -> Iterator[TraceEvent]:
     """Yield the measured runs on a track of their own, right below each core's predicted runs."""
-    machine = outcome.plan.machine
+    plan = outcome.plan
+    machine = plan.machine
     for core in range(len(machine.cores)):
         name = f"core {core}, measured"
         yield {"ph": "M", "name": "thread_name", **_place(core, _MEASURED_TRACK), "args": {"name": name}}
@@ -100,7 +103,7 @@ def _measured_events(outcome: Outcome, measured: Measured) -> Iterator[TraceEven
         details |= {"measured_start": start, "measured_end": end}
         yield {
             "ph": "X",
-            "name": f"block {run.block}",
+            "name": plan.block_name(run.block),
             "cat": "measured",
             **_place(run.core, _MEASURED_TRACK),
             **_times(start, end, machine),
@@ -112,8 +115,8 @@ def chrome_trace(outcome: Outcome, measured: Measured | None = None) -> str:
     plan = outcome.plan
     events = list(_names(plan.machine, any(name.is_for_staging for name in plan.timeline.arena_bytes)))
     timed_runs = list(zip(plan.runs, outcome.timings, strict=True))
-    events += [_run_event(run, timing, plan.machine) for run, timing in timed_runs]
-    events += [_prologue_event(run, timing, plan.machine) for run, timing in timed_runs if timing.prologue]
+    events += [_run_event(run, timing, plan) for run, timing in timed_runs]
+    events += [_prologue_event(run, timing, plan) for run, timing in timed_runs if timing.prologue]
     events += [_transfer_event(transfer, plan) for transfer in outcome.transfers]
     if measured:
         events += _measured_events(outcome, measured)

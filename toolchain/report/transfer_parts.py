@@ -35,6 +35,9 @@ PARTS = {
     ),
     "writes": Part("writes", "A stream is written before it can be read, and the cut counts only the reads."),
     "delays": Part("delays and kept state", "Data that passes from one frame to a later one.", is_rare=True),
+    "queues": Part(
+        "queues", "Lines from one stage of a block to another. Through a ring, each moves twice.", is_rare=True
+    ),
     "halos": Part("halos", "Lines and columns that several stripes or tiles of a block each read."),
     "slices": Part("inputs of further slices", "Each slice of a convolution reads all of its input.", is_rare=True),
     "repeats": Part(
@@ -141,6 +144,9 @@ def transfer_parts(outcome: Outcome, model: str) -> dict[str, int]:
     for step, slices, regions in _regions(plan):
         pixel_bytes = element_bytes(app.streams[step.subject].type) or 0
         moved = sum(_length(region.lines) * region.line_bytes for region in regions)
+        if step.is_queue_end:
+            parts["queues"] += moved
+            continue
         useful = sum(_useful_bytes(region, pixel_bytes) for region in regions)
         line_bytes = covered(region.columns for region in regions) * pixel_bytes
         spans = merged(region.lines for region in regions)

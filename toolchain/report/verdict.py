@@ -20,6 +20,14 @@ def _transferring_share(outcome: Outcome) -> float:
     return on_their_way / len(outcome.plan.machine.cores) / outcome.makespan
 
 
+def _waiting_in_stages(outcome: Outcome) -> float:
+    plan = outcome.plan
+    waiting = sum(
+        timing.wait for run, timing in zip(plan.runs, outcome.timings, strict=True) if plan.blocks[run.block].stages > 1
+    )
+    return waiting / len(plan.machine.cores) / outcome.makespan
+
+
 def _saturated_memory(outcome: Outcome) -> Memory | None:
     least_busy_cycles = max(_SATURATED, _computing_share(outcome)) * outcome.makespan
     return next((memory for memory, cycles in outcome.busy_cycles.items() if cycles > least_busy_cycles), None)
@@ -30,6 +38,8 @@ def _what_limits(outcome: Outcome, bounds: Bounds) -> str:
     computing = _computing_share(outcome)
     idle = idle_share(outcome)
     waiting = 1 - computing - idle
+    if sum(frame.end - frame.start for frame in outcome.paced_frames) * _NEAR_BOUND > makespan:
+        return "The source's line period limits this mapping."
     if memory := _saturated_memory(outcome):
         busy = outcome.busy_cycles[memory] / makespan
         if memory.title == memory.name:
@@ -44,6 +54,10 @@ def _what_limits(outcome: Outcome, bounds: Bounds) -> str:
         return "A chain of dependent nodes limits this mapping."
     if bounds.cycle_ratio * _NEAR_BOUND > makespan:
         return "A loop through a delay or a kept state limits this mapping: each frame waits for an earlier one."
+    if waiting > idle and _waiting_in_stages(outcome) > waiting / 2:
+        return (
+            f"The slowest stages limit this mapping: the cores wait {waiting:.0%} of the time, mostly for each other."
+        )
     if waiting > idle and _transferring_share(outcome) < waiting / 2:
         return (
             f"A slow memory limits this mapping: the cores wait {waiting:.0%} of the time for what they read in place."

@@ -4,7 +4,8 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from toolchain.schedule.search.list_scheduling import best_list_schedule, list_schedule, new_tasks, new_timetable
+from toolchain.schedule.search.list_scheduling import best_list_schedule, list_schedule
+from toolchain.schedule.search.timetable import new_tasks, new_timetable
 
 
 def problem(durations, preds, cores, frames=1, stripes=1):

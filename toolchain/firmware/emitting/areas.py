@@ -7,6 +7,7 @@ from toolchain.firmware.emitting.arrays import ArrayRow, arena_offset
 from toolchain.firmware.emitting.memories import CoreMemory
 from toolchain.platforms.memories import Memory
 from toolchain.platforms.model import Machine
+from toolchain.platforms.queues import queue_route
 from toolchain.schedule.plan.arenas import ArenaName
 from toolchain.schedule.plan.plan import Plan
 from toolchain.schedule.plan.resident import zero_line_bytes
@@ -46,7 +47,11 @@ def area_rows(
 
 def burst_rows(machine: Machine) -> list[list[int]]:
     """Return the burst of the route from each memory to each other, or 0 where there is none."""
-    return [
+    rows = [
         [route.burst if (route := machine.route(far, near)) else 0 for near in machine.memories]
         for far in machine.memories
     ]
+    if (route := queue_route(machine, 0)).joins_cores:
+        number = machine.memories.index(route.source)
+        rows[number][number] = route.burst
+    return rows

@@ -1,5 +1,6 @@
 """The statements of one block's function in tc_blocks.c."""
 
+import itertools
 from typing import NamedTuple
 
 from toolchain.apps.model import SCALAR_BYTES, Stream, scalar_of
@@ -10,7 +11,7 @@ from toolchain.firmware.emitting.stores import Stores
 from toolchain.schedule.homes import is_in_place
 from toolchain.schedule.lines.blocks import Block, Step
 from toolchain.schedule.lines.slices import moves_pixel_by_pixel
-from toolchain.schedule.lines.workspace import Action, Phase
+from toolchain.schedule.lines.workspace import OUTSIDE, Action, Phase
 from toolchain.schedule.plan.plan import Plan
 
 _MERGE_FORMULAS = {
@@ -29,6 +30,8 @@ class Turn(NamedTuple):
     view: int | None = None  # of a gathered view: its row of tc_views
     # Of a stream that moves pixel by pixel: the bytes of one, and of a slice's piece.
     pieces: tuple[int, int] | None = None
+    queue: int | None = None  # of lines between stages: their row of the block's queues
+    frame: str | None = None  # of lines from or to the outside: the C for their row of tc_inputs or tc_outputs
 
 
 class Skip(NamedTuple):
@@ -92,6 +95,10 @@ class BlockCode(NamedTuple):
         return any(turn.view is not None and not turn.pieces for turn in self._turns)
 
     @property
+    def meets_outside(self) -> bool:
+        return any(turn.frame for turn in self.during)
+
+    @property
     def moves_pieces(self) -> bool:
         return any(turn.pieces for turn in self._turns)
 
@@ -152,6 +159,11 @@ def _pace_text(period: int, offset: int) -> str:
     return f", every {'tick' if period == 1 else f'{period} ticks'} from tick {offset}"
 
 
+def _frame_row(plan: Plan, step: Step) -> str:
+    kind, streams = ("outputs", plan.app.outputs) if step.action == Action.SEND else ("inputs", plan.app.inputs)
+    return f"tc_{kind} + tc_the_run->frame * {len(streams)} + {streams.index(step.subject)}"
+
+
 def _tables_in_place(plan: Plan, block: Block, tables: BlockTables, stores: Stores) -> list[InPlace]:
     statements = []
     fetched = 0
@@ -177,6 +189,7 @@ def block_code(plan: Plan, block: Block, tables: BlockTables, naming: Naming, st
     skips = []
     delivered = []
     transfer_rows = iter(tables.transfers)
+    queue_rows = itertools.count()
     node_rows = enumerate(tables.nodes)
     for step in block.steps:
         word = tables.word_of[step]
@@ -190,7 +203,11 @@ def block_code(plan: Plan, block: Block, tables: BlockTables, naming: Naming, st
         buffer = block.buffers[step.subject]
         text = f"{step.action.name.lower()} {row.name}{_pace_text(row.period, row.offset)}"
         turn = Turn(word, text, view=view_rows.get(step.subject))
-        if buffer.piece_bytes and moves_pixel_by_pixel(plan.arrays.streams[step.subject], buffer.pixel_bytes):
+        if step.peer == OUTSIDE:
+            turn = turn._replace(frame=_frame_row(plan, step))
+        elif step.is_queue_end:
+            turn = turn._replace(queue=next(queue_rows))
+        elif buffer.piece_bytes and moves_pixel_by_pixel(plan.arrays.streams[step.subject], buffer.pixel_bytes):
             turn = turn._replace(pieces=(buffer.pixel_bytes, buffer.piece_bytes))
         elif buffer.piece_bytes:
             skips.append(Skip(row.name, word, buffer.piece_bytes))
@@ -198,7 +215,7 @@ def block_code(plan: Plan, block: Block, tables: BlockTables, naming: Naming, st
             merges.append(_merge(plan, block, step, turn))
         else:
             turns[step.phase].append(turn)
-        if step.phase == Phase.IN_PLACE and step.action == Action.WRITE and step.subject in app.outputs:
+        if step.phase == Phase.IN_PLACE and step.action == Action.WRITE and step.subject in app.framed_outputs:
             delivered.append(turn)
     return BlockCode(
         in_place=_tables_in_place(plan, block, tables, stores),

@@ -5,6 +5,8 @@ from typing import NamedTuple
 from toolchain.apps.model import WHOLE
 from toolchain.errors import MappingError
 from toolchain.firmware.emitting.memories import data_bytes
+from toolchain.firmware.emitting.stores import NOWHERE
+from toolchain.platforms.queues import ring_memory
 from toolchain.schedule.homes import home_of
 from toolchain.schedule.lines.blocks import Block, Step
 from toolchain.schedule.lines.footprint import aligned, call_words, edge_words
@@ -14,7 +16,13 @@ from toolchain.schedule.plan.plan import Plan
 from toolchain.schedule.plan.resident import needs_routes
 from toolchain.schedule.records import MOST_DMA_STREAMS, TRANSFER_WORDS
 
-_DIRECTIONS = {Action.READ: "TC_READ", Action.WRITE: "TC_WRITE", Action.MERGE: "TC_MERGE_READ"}
+_DIRECTIONS = {
+    Action.READ: "TC_READ",
+    Action.WRITE: "TC_WRITE",
+    Action.MERGE: "TC_MERGE_READ",
+    Action.RECEIVE: "TC_READ",
+    Action.SEND: "TC_WRITE",
+}
 _FINISHED = 2**32 - 1  # TC_FINISHED
 _MOST_TICKS = _FINISHED - 1  # the runtime looks one tick ahead
 
@@ -76,8 +84,8 @@ class BlockTables:
         self._store_of = store_of
         # Ticks count from the block's first, in the largest unit that keeps them whole.
         ticking = [step for step in block.steps if step.phase == Phase.DURING]
-        self._first_tick = min(step.offset for step in ticking)
-        self._tick_unit = int(block.need.tick_unit)
+        self.first_tick = min(step.offset for step in ticking)
+        self.tick_unit = int(block.need.tick_unit)
 
         self.words = 0  # of data memory, so far
         self.word_of = {step: self._take_words(self._record_words(step)) for step in in_record_order(block)}
@@ -139,8 +147,8 @@ class BlockTables:
     def _period_and_offset(self, step: Step) -> tuple[int, int]:
         if step.phase != Phase.DURING:
             return 0, _FINISHED
-        offset = (step.offset - self._first_tick) // self._tick_unit
-        period = step.period // self._tick_unit
+        offset = (step.offset - self.first_tick) // self.tick_unit
+        period = step.period // self.tick_unit
         most_turns = max(end for _, end in step.spans) // step.chunk + 2  # with a ragged one, and one to wait
         if offset + most_turns * period >= _MOST_TICKS:
             cause = "a block's line schedule is longer than the firmware's limit of 2^32 ticks"
@@ -159,16 +167,17 @@ class BlockTables:
         direction = _DIRECTIONS[step.action]
         period, offset = self._period_and_offset(step)
         origin = app.origins[step.subject][0]  # a gathered view has more, which tc_views lists
-        traffic = "TC_IO" if self._plan.is_io(step.subject, writing) else "TC_STREAMS"
+        traffic = "TC_IO" if not step.is_queue_end and self._plan.is_io(step.subject, writing) else "TC_STREAMS"
         machine = self._plan.machine
         if needs_routes(machine):
-            traffic += f" | TC_IN_MEMORY({machine.memories.index(home_of(app, machine, step.subject))})"
+            memory = ring_memory(machine) if step.is_queue_end else home_of(app, machine, step.subject)
+            traffic += f" | TC_IN_MEMORY({machine.memories.index(memory)})"
         return TransferRow(
             name=stream.name,
             period=period,
             offset=offset,
             buffer=buffer,
-            store=self._store_of[origin.stream],
+            store=self._store_of[NOWHERE if step.is_queue_end else origin.stream],
             chunk=step.chunk,
             frames_back=origin.frames_back if step.action == Action.READ else 0,
             direction=f"{direction} | TC_BOTTOM_UP" if stream.bottom_up else direction,

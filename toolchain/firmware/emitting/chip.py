@@ -4,6 +4,7 @@ from toolchain.errors import MappingError, size_text
 from toolchain.firmware.board_ports import BoardPort
 from toolchain.platforms.memories import Content
 from toolchain.platforms.model import Machine
+from toolchain.platforms.queues import QueueWay, queue_way
 from toolchain.schedule.plan.plan import Plan
 
 
@@ -44,6 +45,9 @@ def _misfit(plan: Plan, chip: Machine) -> str | None:
     cores = plan.machine.cores
     if len(cores) > len(chip.cores):
         return f"{len(cores)} cores, and its chip has {len(chip.cores)}"
+    way = queue_way(plan.machine)
+    if plan.has_stages and way == QueueWay.LINK and queue_way(chip) == QueueWay.RING:
+        return "links between its cores, and its chip has none"
     for block, core in sorted({(run.block, run.core) for run in plan.runs}):
         if misfit := _misfit_in_a_core(plan, chip, block, core):
             return misfit

@@ -47,6 +47,7 @@ class Source(NamedTuple):
 
 
 class ProgramBudget(NamedTuple):
+    name: str  # of its first block
     blocks: list[int]  # more than one, if they share it
     sections: list[str]  # of its kernels, if they are in place
     routines: list[str]  # likewise of the library routines that they may call
@@ -150,7 +151,9 @@ def script_view(
         planned_bytes = plan.blocks[number].program_bytes - plan.machine.runtime.code_bytes
         place = plan.timeline.program_addresses.get(number)
         staged = (arena_address(plan, place.arena, place.address), place.pitch) if place else None
-        programs[number] = ProgramBudget(members, list(sections), list(routines), room, planned_bytes, staged)
+        programs[number] = ProgramBudget(
+            plan.block_name(number), members, list(sections), list(routines), room, planned_bytes, staged
+        )
 
     all_routines = {section: patterns for own in routines_of.values() for section, patterns in own.items()}
     return ScriptView(

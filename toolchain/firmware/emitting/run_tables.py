@@ -20,7 +20,7 @@ class FrameRow(NamedTuple):
     pitch: int
     line_bytes: int
     lines: int
-    binding: int  # a row of `bindings`
+    binding: int | None  # a row of `bindings`; None if it passes by lines
 
 
 class RunRow(NamedTuple):
@@ -45,9 +45,18 @@ class CoreTable(NamedTuple):
 def frame_rows(plan: Plan, streams: Sequence[int]) -> list[FrameRow]:
     first_binding = first_bindings(plan)
     rows = []
+    bytes_by_lines = 0  # so far; the tool's own main() holds such frames one after another
     for frame in range(plan.frames):
         for number in streams:
             stream = plan.app.streams[number]
+            if number in plan.app.by_lines:
+                rows.append(
+                    FrameRow(
+                        stream.name, frame, bytes_by_lines, stream.line_bytes, stream.line_bytes, stream.lines, None
+                    )
+                )
+                bytes_by_lines += stream.frame_bytes
+                continue
             pitch = stored_pitch(plan.app, plan.machine, number)
             address = plan.address[number, frame]
             binding = first_binding[number] + frame

@@ -1,14 +1,16 @@
 """The streams in the shared memories, as the rows of tc_stores and tc_views, and the bytes of the constants."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from toolchain.apps.model import MOST_DELAY, Application, Stream
 from toolchain.firmware.emitting.arrays import ArrayRow, constant_array, constants_row, written_array
 from toolchain.schedule.homes import homes_of, zero_line_home
 from toolchain.schedule.plan.plan import Plan
-from toolchain.schedule.plan.resident import frame_size, old_frames, stored_pitch, zero_line_bytes
+from toolchain.schedule.plan.resident import frame_size, stored_pitch, zero_line_bytes
+
+NOWHERE = -1  # in place of a stream: the store of the queues' ends, which only the start of a run looks at
 
 
 class StoreRow(NamedTuple):
@@ -42,11 +44,14 @@ class Stores(NamedTuple):
     views: dict[int, ViewRow]  # by stream, for the gathered views
     constants: list[ArrayRow]  # tc_constants first
     addresses: dict[int, str]  # by constant stream, in C
+    bindings: int  # their count
 
 
 def first_bindings(plan: Plan) -> dict[int, int]:
-    """Return the first row in `bindings` of each input and output, which has one for each of its frames."""
-    return {stream: place * plan.frames for place, stream in enumerate((*plan.app.inputs, *plan.app.outputs))}
+    """Return the first row in `bindings` of each input and output that has frames. It has one row for each."""
+    return {
+        stream: place * plan.frames for place, stream in enumerate((*plan.app.framed_inputs, *plan.app.framed_outputs))
+    }
 
 
 def _view_row(app: Application, view: Stream, row_of: dict[int, int]) -> ViewRow:
@@ -83,14 +88,16 @@ def stores_of(plan: Plan) -> Stores:
             starts = range(0, stream.frame_bytes, stream.line_bytes)
             lines = (stream.content[start : start + stream.line_bytes].ljust(pitch, b"\0") for start in starts)
             constants += b"".join(lines).ljust(frame_size(app, plan.machine, number), b"\0")
+    if any(step.is_queue_end for block in plan.blocks for step in block.steps):
+        rows[NOWHERE] = StoreRow("for the queues", ["tc_external"], pitch=0)
     row_of = {stream: row for row, stream in enumerate(rows)}
     gathered = [number for number, readers in enumerate(app.consumers) if readers and app.is_gathered(number)]
     views = {number: _view_row(app, app.streams[number], row_of) for number in gathered}
     arrays = [constants_row(plan, home, constant_array(plan, home), bytes(own)) for home, own in contents.items()]
-    return Stores(rows, row_of, views, arrays, addresses)
+    return Stores(rows, row_of, views, arrays, addresses, len(first_binding) * plan.frames)
 
 
 def frame_cycle(plan: Plan) -> int:
     """Return a count of frames, no less than any delay, after which every stream's ring is where it was."""
-    cycle = math.lcm(plan.frames, *(plan.frames + old for old in old_frames(plan.app, plan.frames).values()))
+    cycle = math.lcm(plan.frames, *Counter(stream for stream, _ in plan.address).values())
     return cycle * math.ceil(MOST_DELAY / cycle)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from toolchain.apps.model import Application
+from toolchain.apps.model import Application, Outside
 from toolchain.firmware.board_ports import BoardPort
 from toolchain.formats.platforms.common import core_tree
 from toolchain.formats.platforms.files import build_platform
@@ -65,6 +65,7 @@ def node_by_node(
     app: Application, frames: int = 1, most_stripes: int = 1, most_tiles: int = 1, bench: Machine | None = None
 ) -> Plan:
     """Plan each node in a block of its own, which has the node's number. Unsplit, a node fires as often as it says."""
+    app = replace(app, outside=Outside())
     bench = _with_isas_of(app, bench or bench_on(None))
     arrays = make_arrays(app, bench)
     workspace = new_block_workspace(arrays)
@@ -108,6 +109,6 @@ def blocks_for_twin(plan: Plan, app: Application, port: BoardPort) -> tuple[Mach
     machine = _with_ample_memories(plan.machine, port)
     arrays = make_arrays(app, machine, fetches_tables=plan.arrays.fetches_tables)
     workspace = new_block_workspace(arrays)
-    blocks = [planned_again(arrays, workspace, block) for block in plan.blocks]
+    blocks = planned_again(arrays, plan.blocks)
     blocks += [plan_block(arrays, workspace, [node]) for node in range(len(plan.app.nodes), len(app.nodes))]
     return machine, arrays, blocks

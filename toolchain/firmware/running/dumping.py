@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from toolchain.apps.copies import add_copy
-from toolchain.apps.model import Application, Stream
+from toolchain.apps.model import Application, Outside, Stream
 from toolchain.apps.periods import find_periods
 from toolchain.apps.shapes import NodeBuilder
 from toolchain.errors import InputError, ToolchainWarning, listed, suggest
@@ -23,7 +23,7 @@ from toolchain.firmware.emitting.chip import check_chip
 from toolchain.firmware.running.bench import blocks_for_twin
 from toolchain.firmware.running.execution import Feed, run_on, write_feed
 from toolchain.firmware.running.pattern import pattern_frames
-from toolchain.schedule.lines.blocks import Block
+from toolchain.schedule.lines.blocks import Block, stage_by_node, whole_blocks
 from toolchain.schedule.plan.plan import Plan, make_plan
 from toolchain.schedule.plan.runs import Run
 
@@ -62,14 +62,15 @@ def _with_outputs(app: Application, names: Sequence[str]) -> tuple[Application, 
         streams=tuple(builder.streams),
         outputs=tuple(dict.fromkeys([*app.outputs, *delivered.values()])),
         periods=find_periods(builder.nodes, builder.streams, places=[()] * len(builder.nodes)),
+        outside=Outside(tuple(name for name in app.outside.names if name not in names)),  # a copy needs the frame
     )
     return extended, delivered
 
 
-def _in_order(app: Application, blocks: Sequence[Block]) -> list[int]:
-    """Return the blocks' numbers, each after those that make its inputs."""
-    block_of = {node: number for number, block in enumerate(blocks) for node in block.nodes}
-    before: dict[int, set[int]] = {number: set() for number in range(len(blocks))}
+def _in_order(app: Application, blocks: Sequence[Block]) -> list[range]:
+    """Return the places of each block's stages, each block after those that make its inputs."""
+    block_of = {node: whole for whole in whole_blocks(blocks) for node in stage_by_node(blocks, whole)}
+    before: dict[range, set[range]] = {whole: set() for whole in whole_blocks(blocks)}
     for net in app.nets:
         for reader in {block_of[node] for node in net.consumers} - {block_of[net.producer]}:
             before[reader].add(block_of[net.producer])
@@ -85,8 +86,9 @@ def dumping_plan(plan: Plan, names: Sequence[str], port: BoardPort) -> Dumping:
     core_of = {(run.block, run.piece, run.frame): run.core for run in plan.runs}
     runs = [
         Run.of(number, piece, frame, core_of.get((number, piece, frame), 0))
-        for frame, number in itertools.product(range(plan.frames), _in_order(app, blocks))
-        for piece in blocks[number].each_piece()
+        for frame, whole in itertools.product(range(plan.frames), _in_order(app, blocks))
+        for piece in blocks[whole.start].each_piece()
+        for number in whole
     ]
     twin = make_plan(app, machine, arrays, blocks, runs, tight=port.chip is not None)
     check_chip(twin, port, "dump fewer streams, or leave out --port to dump them on this computer")

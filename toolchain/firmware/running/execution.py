@@ -18,6 +18,7 @@ from toolchain.firmware.emitting.naming import MAIN_SOURCE, Naming
 from toolchain.firmware.emitting.sources import Firmware, make_firmware
 from toolchain.firmware.running.pattern import checksum_of, pattern_frames
 from toolchain.formats.uf2 import uf2_of
+from toolchain.platforms.queues import queue_route
 from toolchain.rtl.building import machine_program
 from toolchain.schedule.lines.blocks import Span
 from toolchain.schedule.plan.plan import Plan
@@ -179,7 +180,8 @@ def _link_bytes(plan: Plan, printed: Sequence[Printed]) -> list[int]:
     for name, numbers in printed:
         route = None
         if name == "tc_moved":
-            route = machine.route(machine.memories[numbers[0]], machine.memories[numbers[1]])
+            far, near = (machine.memories[number] for number in numbers[:2])
+            route = queue_route(machine, 0) if far == near else machine.route(far, near)
         elif name == "tc_loaded":
             route = plan.loading_route(machine.type_of_core[numbers[0]])
         for hop in route.hops if route else ():

@@ -2,6 +2,7 @@
  * `firmware IN OUT` streams raw frames through instead, for as many calls of tc_run_all() as IN holds.
  * Either way it prints the bytes that the DMA moved.
  * With TC_PROFILE, one core does all runs in turn and prints what the port's counter counted. */
+#include "tc_held_frames.h"
 #include "tc_report.h"
 
 #ifndef TC_SELF_TEST_ROUNDS
@@ -20,26 +21,72 @@
 #define FNV_OFFSET_BASIS 2166136261u
 #define FNV_PRIME 16777619u
 
-/* Return the generator's new state. */
-static uint32_t fill_inputs(uint32_t random)
+/* The frames that pass by lines. Without these arrays, the pattern is made and the checksum is taken as they pass. */
+static uint8_t *tc_held_inputs;
+static uint8_t *tc_held_outputs;
+static uint32_t tc_pattern_states[TC_INPUT_BYTES_BY_LINES ? TC_INPUTS * TC_FRAMES : 1]; /* by row of tc_inputs */
+static uint32_t tc_checksum;
+
+/* Return the generator's new state. Without a line, it only goes on. */
+static uint32_t tc_fill_line(uint8_t *line, uint32_t bytes, uint32_t random)
 {
-    for (const tc_frame *frame = tc_inputs; frame->lines; frame++)
-        for (uint32_t line = 0; line < frame->lines; line++)
-            for (uint32_t byte = 0; byte < frame->line_bytes; byte++) {
-                random = random * PATTERN_MULTIPLIER + PATTERN_INCREMENT;
-                tc_line(frame, line)[byte] = (uint8_t)(random >> 24);
-            }
+    for (uint32_t byte = 0; byte < bytes; byte++) {
+        random = random * PATTERN_MULTIPLIER + PATTERN_INCREMENT;
+        if (line)
+            line[byte] = (uint8_t)(random >> 24);
+    }
     return random;
 }
 
-static uint32_t checksum_outputs(uint32_t hash)
+static void tc_add_to_checksum(const uint8_t *line, uint32_t bytes)
+{
+    uint32_t hash = tc_checksum;
+    for (uint32_t byte = 0; line && byte < bytes; byte++)
+        hash = (hash ^ line[byte]) * FNV_PRIME;
+    tc_checksum = hash;
+}
+
+/* Return the generator's new state. */
+static uint32_t fill_inputs(uint32_t random)
+{
+    for (const tc_frame *frame = tc_inputs; frame->lines; frame++) {
+        if (TC_INPUT_BYTES_BY_LINES)
+            tc_pattern_states[frame - tc_inputs] = random;
+        for (uint32_t line = 0; line < frame->lines; line++)
+            random = tc_fill_line(tc_held_line(frame, line, tc_held_inputs), frame->line_bytes, random);
+    }
+    return random;
+}
+
+static void checksum_outputs(void)
 {
     for (const tc_frame *frame = tc_outputs; frame->lines; frame++)
         for (uint32_t line = 0; line < frame->lines; line++)
-            for (uint32_t byte = 0; byte < frame->line_bytes; byte++)
-                hash = (hash ^ tc_line(frame, line)[byte]) * FNV_PRIME;
-    return hash;
+            tc_add_to_checksum(tc_held_line(frame, line, tc_held_outputs), frame->line_bytes);
 }
+
+#if TC_BY_LINES
+void tc_receive_line(const tc_frame *frame, uint32_t line, void *to)
+{
+    uint32_t *state = &tc_pattern_states[TC_INPUT_BYTES_BY_LINES ? frame - tc_inputs : 0];
+    if (tc_held_inputs)
+        tc_copy(to, tc_held_line(frame, line, tc_held_inputs), frame->line_bytes);
+    else
+        *state = tc_fill_line(to, frame->line_bytes, *state);
+}
+
+void tc_send_line(const tc_frame *frame, uint32_t line, const void *from)
+{
+    if (tc_held_outputs)
+        tc_copy(tc_held_line(frame, line, tc_held_outputs), from, frame->line_bytes);
+    else
+        tc_add_to_checksum(from, frame->line_bytes);
+}
+#endif
+
+#if defined TC_PROFILE && TC_HAS_STAGES
+#error "one core cannot do the runs of stages in turn: map with --no-stages"
+#endif
 
 #ifdef TC_PROFILE
 static void profile(unsigned core)
@@ -78,19 +125,24 @@ static void run(void)
 static int self_test(void)
 {
     uint32_t random = 1;
-    uint32_t hash = FNV_OFFSET_BASIS;
+    tc_checksum = FNV_OFFSET_BASIS;
+#if TC_OUTPUT_BYTES_BY_LINES && TC_HOLDS_OUTPUTS
+    static uint8_t outputs[TC_OUTPUT_BYTES_BY_LINES];
+    tc_held_outputs = outputs;
+#endif
     for (int round = 0; round < TC_SELF_TEST_ROUNDS; round++) {
         random = fill_inputs(random);
         run();
-        hash = checksum_outputs(hash);
+        checksum_outputs();
     }
     print_traffic();
-    print_figure("checksum", hash);
+    print_figure("checksum", tc_checksum);
     return 0;
 }
 
 #if __STDC_HOSTED__
 #include <stdio.h>
+#include <stdlib.h>
 
 enum { READING, WRITING };
 
@@ -100,7 +152,7 @@ static int transfer(FILE *file, const tc_frame *frame, int writing)
     int whole = 1;
     for (; whole && frame->lines; frame++)
         for (uint32_t line = 0; whole && line < frame->lines; line++) {
-            uint8_t *bytes = tc_line(frame, line);
+            uint8_t *bytes = tc_held_line(frame, line, writing ? tc_held_outputs : tc_held_inputs);
             if (writing)
                 whole = fwrite(bytes, frame->line_bytes, 1, file) == 1;
             else
@@ -122,6 +174,12 @@ static int failure(const char *path, const char *verb)
 
 static int stream_through(const char *in_path, const char *out_path)
 {
+#if TC_BY_LINES
+    tc_held_inputs = malloc(TC_INPUT_BYTES_BY_LINES + TC_OUTPUT_BYTES_BY_LINES);
+    if (!tc_held_inputs)
+        return failure(in_path, "hold");
+    tc_held_outputs = tc_held_inputs + TC_INPUT_BYTES_BY_LINES;
+#endif
     FILE *in = fopen(in_path, "rb");
     if (!in || !transfer(in, tc_inputs, READING))
         return failure(in_path, "read");

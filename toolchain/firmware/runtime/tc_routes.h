@@ -2,6 +2,7 @@
  * Only tc_runs.c includes this, so that it takes none of the cores' program memory. */
 #ifndef TC_ROUTES_H
 #define TC_ROUTES_H
+#include "tc_copying.h"
 #include "tc_port.h"
 #include "tc_runtime.h"
 
@@ -10,17 +11,6 @@ static inline uint32_t tc_in_bursts(const tc_route *route, uint32_t first_byte, 
 {
     uint32_t burst = route->burst;
     return burst ? (first_byte % burst + bytes + burst - 1) / burst * burst : 0;
-}
-
-/* The accesses are volatile, or the loops would become memcpy. */
-static inline void tc_copy(uint8_t *to, const uint8_t *from, uint32_t bytes)
-{
-    uint32_t at = 0;
-    if (((uintptr_t)to | (uintptr_t)from) % 4 == 0)
-        for (; at + 4 <= bytes; at += 4)
-            *(volatile uint32_t *)(void *)(to + at) = *(const uint32_t *)(const void *)(from + at);
-    for (; at < bytes; at++)
-        *(volatile uint8_t *)(to + at) = from[at];
 }
 
 static inline int tc_has_cached_target(const tc_route *route, int is_write)

@@ -43,11 +43,9 @@ int32_t tc_out_column(const tc_call *call, int port)
     return tc_in_column(call, call->step->inputs + port);
 }
 
-/* How many of a buffer's columns lie in these units. */
 RARE static int32_t columns_in(const tc_buffer *buffer, const tc_span *units)
 {
-    int32_t end = units->end * buffer->columns_per_unit;
-    return (end && end < buffer->width ? end : buffer->width) - units->first * buffer->columns_per_unit;
+    return tc_columns_in(buffer, units);
 }
 
 static inline void tile_span(tc_context *restrict context, const tc_layout *layout, uint32_t tile)

@@ -78,7 +78,7 @@ enum { TC_STREAMS, TC_IO, TC_PROGRAM, TC_TRAFFIC_KINDS };
 #define TC_TRAFFIC_BITS 2
 #define TC_IN_MEMORY(number) ((number) << TC_TRAFFIC_BITS)
 
-/* A DMA stream. Its turn t comes at tick offset + t * period, and starts the lines from t * chunk on. */
+/* A DMA stream, or the end of a queue. Its turn t comes at tick offset + t * period, and starts the lines from t * chunk on. */
 typedef struct {
     uint32_t period; /* 0 for a whole buffer, which moves outside the ticks; its offset is TC_FINISHED */
     uint32_t offset;
@@ -185,6 +185,22 @@ typedef struct {
     uint16_t errand_count;
 } tc_details;
 
+/* One end of a queue between two stages. In the receiver's `queues`, line l lies at address + (l % depth) * pitch. */
+typedef struct {
+    uint32_t stage;   /* at the other end */
+    uint32_t awaited; /* a turn at tick 0 waits for this progress of that stage, counted from its run's first */
+    uint32_t address;
+    uint32_t pitch;
+    uint32_t depth;
+} tc_queue;
+
+/* More about a run, for a mapping that has stages. */
+typedef struct {
+    uint8_t *queues;      /* its own data, or else its rings in a shared memory */
+    const uint16_t *team; /* by stage: the runs that go on together with it */
+    tc_word progress;     /* from which the team counts */
+} tc_stage_run;
+
 /* A run while it goes on. */
 typedef struct tc_context {
     const tc_layout *layout;
@@ -236,6 +252,7 @@ extern const tc_store tc_stores[];
 extern const tc_view tc_views[];
 extern TC_CONSTANT uint8_t tc_constants[]; /* they begin with a line of zeros, if anything is delayed */
 extern const tc_details tc_run_details[];
+extern const tc_stage_run tc_stage_runs[];
 extern const tc_fetch tc_fetches[];
 extern const tc_route tc_routes[];
 /* A core's places in tc_routes: for each memory, and last for its programs. */
@@ -299,6 +316,13 @@ uint32_t tc_before_run(const tc_run *run, const tc_core *own, unsigned core, uin
 void tc_start_on_route(tc_transfer *dma, uint8_t *to, const uint8_t *from, uint32_t bytes);
 void tc_wait_on_route(unsigned core, unsigned tag);
 uint8_t tc_straddles_on_route(const tc_transfer *dma, uint32_t first_byte, uint32_t bytes);
+
+/* Return how many of a buffer's columns lie in these units. */
+static inline int32_t tc_columns_in(const tc_buffer *buffer, const tc_span *units)
+{
+    int32_t end = units->end * buffer->columns_per_unit;
+    return (end && end < buffer->width ? end : buffer->width) - units->first * buffer->columns_per_unit;
+}
 
 static inline tc_word tc_tick_after(tc_context *context, tc_word tick)
 {

@@ -7,7 +7,8 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from toolchain.apps.model import Application
+from toolchain.apps.model import Application, Duration, Outside
+from toolchain.apps.outside import objection_to
 from toolchain.errors import DoesNotFit, InputError, ToolchainError, listed, suggest, warn
 from toolchain.formats.mappings import upgrades
 from toolchain.formats.mappings.document import JsonDocument, read_json
@@ -21,7 +22,7 @@ from toolchain.formats.yaml.library import MOST_SOURCE_BYTES
 from toolchain.mapper.diagnosis.advice import memory_advice
 from toolchain.mapper.objectives import objective_named
 from toolchain.mapper.result import Result
-from toolchain.mapper.stored import Decisions, StoredBlock, checked_plan, simulated
+from toolchain.mapper.stored import Decisions, StoredBlock, checked_plan, first_places, simulated
 from toolchain.platforms.memories import Memory
 from toolchain.platforms.model import Machine
 from toolchain.schedule.homes import home_of, with_homes
@@ -37,7 +38,13 @@ def _open(path: Path) -> tuple[JsonDocument, MappingSpec, AppFile]:
     document.raise_if_faulty()
     app_file = build_app(document.part("app"), {}, with_shipped_kernels=False)
     source_paths = {name: absolute_path(source, path.parent) for name, source in spec.sources.items()}
-    return document, spec, replace(app_file, app=replace(app_file.app, source_paths=source_paths))
+    outside = Outside(
+        tuple(dict.fromkeys(spec.by_lines)), Duration(spec.line_period, True) if spec.line_period else None
+    )
+    if objection := objection_to(app_file.app, outside):
+        document.note(("by_lines",), *objection)
+        document.raise_if_faulty()
+    return document, spec, replace(app_file, app=replace(app_file.app, source_paths=source_paths, outside=outside))
 
 
 def warn_of_changed_sources(app: Application) -> None:
@@ -75,11 +82,28 @@ def _blocks(spec: MappingSpec, app: Application, document: Document) -> list[Sto
                 document.note(
                     ("blocks", number, "nodes", index), f"{rule}, but {name!r} is unknown or repeated", remedy
                 )
-        blocks.append(StoredBlock(nodes, block.stripes, block.tiles, block.slices, block.program))
+        stage_of = block.stage_of or [0] * len(block.nodes)
+        if len(stage_of) != len(block.nodes) or set(stage_of) != set(range(max(stage_of) + 1)):
+            cause = "each node must have a stage, and the stages must be numbered from 0"
+            document.note(("blocks", number, "stage_of"), cause, remedy)
+        blocks.append(StoredBlock(nodes, block.stripes, block.tiles, block.slices, block.program, stage_of))
     if unplaced:
         document.note(("blocks",), f"{rule}, but {next(iter(unplaced))!r} is in none", remedy)
     document.raise_if_faulty()
     return blocks
+
+
+def _runs(spec: MappingSpec, blocks: list[StoredBlock], document: Document) -> list[Run]:
+    """Return the runs, which know a block by the place of their stage among all blocks' stages."""
+    places = first_places(blocks)
+    runs = []
+    for number, run in enumerate(spec.runs):
+        if run.block >= len(blocks) or run.stage >= blocks[run.block].stages:
+            missing = f"stage {run.stage} of block {run.block}" if run.stage else f"block {run.block}"
+            document.note(("runs", number), f"{missing} does not exist", "map the application again")
+            document.raise_if_faulty()
+        runs.append(Run(places[run.block] + run.stage, run.stripe, run.frame, run.core, run.tile, run.slice))
+    return runs
 
 
 def _with_stored_homes(
@@ -113,7 +137,7 @@ def read_mapping(path: Path, machine: Machine | None = None) -> Result:
     """Check the mapping and simulate it, on another machine if one is given."""
     document, spec, app_file = _open(path)
     blocks = _blocks(spec, app_file.app, document)
-    runs = [Run(run.block, run.stripe, run.frame, run.core, run.tile, run.slice) for run in spec.runs]
+    runs = _runs(spec, blocks, document)
     is_on_its_own_machine = machine is None
     machine = machine or build_platform(document.part("platform"))
     app = _with_stored_homes(spec, app_file.app, machine, document, is_on_its_own_machine)

@@ -14,7 +14,7 @@ from toolchain.formats.mappings.document import JsonDocument
 from toolchain.formats.mappings.key_order import check_order_is_as_written, restore_order
 from toolchain.formats.mappings.schema import MappingSpec
 from toolchain.mapper.diagnosis.misfits import block_error
-from toolchain.mapper.stored import Decisions, checked_plan, planned_blocks
+from toolchain.mapper.stored import Decisions, checked_plan, first_places, planned_blocks
 from toolchain.platforms.memories import Content, rounded_up
 from toolchain.platforms.model import Machine
 from toolchain.schedule.lines.blocks import Block
@@ -38,11 +38,12 @@ def with_kept_states_settled(decisions: Decisions, document: JsonDocument) -> De
     On another core, the pointers would aim at the first one's memory.
     """
     must_stay = {
-        number
-        for number, block in enumerate(decisions.blocks)
-        if any(decisions.app.nodes[node].kernel.may_keep_pointers for node in block.nodes)
+        first + stage: number
+        for number, (first, block) in enumerate(zip(first_places(decisions.blocks), decisions.blocks, strict=True))
+        for node, stage in block.stage_by_node.items()
+        if decisions.app.nodes[node].kernel.may_keep_pointers
     }
-    home: dict[int, int] = {}  # by block
+    home: dict[int, int] = {}  # by block or stage
     runs = [
         run._replace(core=home.setdefault(run.block, run.core)) if run.block in must_stay else run
         for run in decisions.runs
@@ -50,7 +51,7 @@ def with_kept_states_settled(decisions: Decisions, document: JsonDocument) -> De
     moved = [number for number, run in enumerate(runs) if run != decisions.runs[number]]
     if moved:
         run = runs[moved[0]]
-        cause = f"block {run.block} keeps a state, which may hold pointers, so all its runs now stay on core {run.core}"
+        cause = f"block {must_stay[run.block]} keeps a state, which may hold pointers, so all its runs now stay on core {run.core}"
         line = document.line(("runs", moved[0]))
         warn(f"{cause}. That may be slower: map the application again", document.path, line)
     return decisions._replace(runs=runs)

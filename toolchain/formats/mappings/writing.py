@@ -11,6 +11,7 @@ from toolchain.formats.yaml.dependencies import relative_path
 from toolchain.formats.yaml.flat import app_tree
 from toolchain.mapper.result import Result
 from toolchain.schedule.homes import home_groups, home_of
+from toolchain.schedule.lines.blocks import stage_by_node
 from toolchain.schedule.plan.plan import Plan
 
 _LEVELS_SPREAD = 3  # of the JSON; deeper values stay on one line
@@ -41,31 +42,37 @@ def _homes_tree(plan: Plan) -> dict[str, list[str]]:
     return homes
 
 
+def _block_tree(plan: Plan, whole: range) -> dict[str, Any]:
+    block = plan.blocks[whole.start]
+    stage_of = stage_by_node(plan.blocks, whole)
+    return {
+        "id": plan.block_numbers[whole.start],
+        "stripes": block.stripes,
+        "tiles": block.tiles,
+        "slices": block.slices,
+        "program": plan.block_numbers[plan.program_of[whole.start]],
+        "nodes": [plan.app.nodes[node].name for node in stage_of],
+        **({"stage_of": list(stage_of.values())} if block.stages > 1 else {}),
+    }
+
+
 def mapping_text(result: Result, folder: Path) -> str:
     """Return the text of a `mapping.json` that is to lie in this folder."""
     plan = result.outcome.plan
-    blocks = [
-        {
-            "id": number,
-            "stripes": block.stripes,
-            "tiles": block.tiles,
-            "slices": block.slices,
-            "program": plan.program_of[number],
-            "nodes": [plan.app.nodes[node].name for node in block.nodes],
-        }
-        for number, block in enumerate(plan.blocks)
-    ]
+    outside = plan.app.outside
     app = app_tree(plan.app, folder)
     tree = {
         "version": VERSION,
         **({"lenient": True} if plan.may_overfill else {}),
         "model": result.model,
         "objective": result.objective.name,
-        "blocks": blocks,
-        "runs": [run._asdict() for run in plan.runs],
+        "blocks": [_block_tree(plan, whole) for whole in plan.whole_blocks],
+        "runs": [plan.run_keys(run) for run in plan.runs],
         "homes": _homes_tree(plan),
         "fetches_tables": plan.arrays.fetches_tables,
         "ram_limit": plan.ram_limit,
+        "by_lines": list(outside.names),
+        "line_period": outside.line_period.amount if outside.line_period else None,
         "sources": {name: relative_path(path, folder) for name, path in sorted(plan.app.source_paths.items())},
         "platform": platform_tree(plan.machine),
         "app": app,

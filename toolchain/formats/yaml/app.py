@@ -7,7 +7,7 @@ from typing import Any
 
 from toolchain.apps.build import build
 from toolchain.apps.calls import AppError, Fault, Place
-from toolchain.apps.model import Application
+from toolchain.apps.model import Application, Outside
 from toolchain.formats import catalog
 from toolchain.formats.yaml.document import Document, raise_all
 from toolchain.formats.yaml.expansion import Expander, GiveUp
@@ -25,6 +25,16 @@ class AppFile:
     files: list[Path]  # all that it was made from
     # With other params, and inputs' widths. None for an imported file, whose user can change neither.
     rebuild: Callable[[Mapping[str, int], Mapping[str, int]], Application] | None
+
+    def with_outside(self, outside: Outside) -> "AppFile":
+        """Return the same, but with these streams by lines."""
+        rebuild = self.rebuild
+
+        def rebuild_alike(params: Mapping[str, int], widths: Mapping[str, int]) -> Application:
+            assert rebuild is not None
+            return replace(rebuild(params, widths), outside=outside)
+
+        return replace(self, app=replace(self.app, outside=outside), rebuild=rebuild and rebuild_alike)
 
 
 def _library_of(spec: AppSpec, document: Document, costs: Path | None, with_shipped_kernels: bool) -> Library:

@@ -89,7 +89,12 @@ def plainest_job(job: Job) -> Job:
     """Return the same job for a quick search that depends on no seed, preset or clock."""
     asked = job.options
     options = Options(
-        preset="fast", frames=asked.frames, moves=asked.moves, partition=asked.partition, repair=asked.repair
+        preset="fast",
+        stages=asked.stages,
+        frames=asked.frames,
+        moves=asked.moves,
+        partition=asked.partition,
+        repair=asked.repair,
     )
     return Job.new(job.lowered, options, job.parallel_map)
 

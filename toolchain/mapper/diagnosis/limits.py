@@ -44,7 +44,7 @@ def _tables_loaded_again(plan: Plan) -> Iterator[str]:
     runs_on_a_core = Counter((run.block, run.core) for run in plan.runs)
     for number in sorted({block for (block, _), runs in runs_on_a_core.items() if runs > 1}):
         if any(step.phase == Phase.BEFORE for step in plan.blocks[number].steps[MOST_HELD:]):
-            yield f"block {number} has more tables than the {MOST_HELD} that a core can keep, so each run loads the rest again"
+            yield f"{plan.block_name(number)} has more tables than the {MOST_HELD} that a core can keep, so each run loads the rest again"
 
 
 def limits_reached(plan: Plan) -> list[str]:

@@ -14,6 +14,7 @@ from toolchain.platforms.memories import STREAM_CONTENTS, Content, Memory
 from toolchain.platforms.model import Machine
 from toolchain.schedule.homes import home_groups, home_of, with_homes
 from toolchain.schedule.plan.frames import MemoryFull
+from toolchain.schedule.plan.overwriting import plain_delays
 from toolchain.schedule.plan.plan import Plan
 from toolchain.schedule.plan.resident import shared_stack_bytes
 
@@ -36,7 +37,9 @@ class _Group(NamedTuple):
 
 def _size(app: Application, streams: list[int]) -> int:
     stored = [number for number in streams if not app.streams[number].parts]
-    return sum(app.streams[number].frame_bytes * (1 + app.history.get(number, 0)) for number in stored)
+    overwritten = plain_delays(app)  # most likely
+    copies = {number: 1 + app.history.get(number, 0) - (number in overwritten) for number in stored}
+    return sum(app.streams[number].frame_bytes * count for number, count in copies.items())
 
 
 def _groups(app: Application, machine: Machine, *contents: Content) -> list[_Group]:

@@ -24,14 +24,26 @@ from toolchain.mapper.search.chains import (
 from toolchain.mapper.search.crowding import in_even_shares, sure_to_fit, with_less_traffic
 from toolchain.mapper.search.finishing import FINISHING_TOUCHES
 from toolchain.mapper.search.in_sequence import cuts_in_sequence, with_fewest_frames
-from toolchain.mapper.search.starts import chain_starts, starts_in_sequence, starts_on_all_cores
+from toolchain.mapper.search.in_stages import annealed_in_stages, job_and_divisions
+from toolchain.mapper.search.starts import USUAL_PRICES, chain_starts, starts_in_sequence, starts_on_all_cores
 from toolchain.platforms.model import Machine
+from toolchain.schedule.costs.bounds import lower_bounds
 
 _AS_GOOD = 1.01  # a makespan or a traffic within this factor of the least counts as equal to it
+
+_WORTH_STAGES = 1.03  # the least gain, as a factor
+_ROOM_FOR_STAGES = 1.05  # times the lower bound; pipelines hardly come nearer, as they must fill and drain
+_GAIN_BY_ANNEALING = 1.3  # at most, from a start with stages
 
 _LARGEST_COPIES = (math.inf, 1 / 8, 0)  # of a table that could stay in place, as shares of a limit on the RAM
 _VARIANT_SLOWDOWNS = (0, 0.03, 0.1, 0.2, 0.4, 0.8, 1.6, 4)
 _WAYS_FOR_ANY_LIMIT = ((math.inf, 0), (0, 0), (0, 0.03), (0, 0.4))  # the largest copy, and the slowdown
+
+
+def _finished(job: Job, standings: Standings) -> Iterator[list[Candidate]]:
+    for touch in FINISHING_TOUCHES:
+        if standings.has_winner and not job.options.deadline.passed:
+            yield from touch(job, standings)
 
 
 class ShortestMakespan(Objective):
@@ -66,9 +78,31 @@ class ShortestMakespan(Objective):
             yield [*sure_to_fit(job, partial(self.plan, job)), *first_cuts]
             yield from with_less_traffic(job, starts, standings, unhindered)
         yield from in_even_shares(job, standings, unhindered)
-        for touch in FINISHING_TOUCHES:
-            if standings.has_winner and not job.options.deadline.passed:
-                yield from touch(job, standings)
+        yield from _finished(job, standings)
+        yield from self._in_stages(job, first_cuts, standings)
+
+    def _in_stages(self, job: Job, first_cuts: list[Candidate], standings: Standings) -> Iterator[list[Candidate]]:
+        """Yield mappings with stages that promise to be clearly quicker than the best so far. Not every port has them."""
+        to_beat = standings.best().makespan / _WORTH_STAGES if standings.has_winner else math.inf
+        lowered, frames = job.lowered, job.options.frames
+        if not job.options.stages or to_beat < _ROOM_FOR_STAGES * max(
+            lower_bounds(lowered.app, lowered.machine, lowered.arrays, frames)
+        ):
+            return
+        job, divisions = job_and_divisions(job, first_cuts, standings)
+
+        def is_promising(start: Score) -> bool:
+            return start.makespan * frames < _GAIN_BY_ANNEALING * to_beat
+
+        for keeps_blocks in (False, True):  # further blocks have frames between them, for which there may be no room
+            found = annealed_in_stages(job, divisions, USUAL_PRICES, is_promising, keeps_blocks)
+            quicker = [own for own in found if own.score.makespan * job.options.frame_scale < to_beat]
+            yield shortest_first(quicker)
+            if standings.has_winner and standings.best().plan.has_stages:
+                yield from _finished(job, standings)
+                return
+            if not quicker:
+                return
 
     def last_resort(self, job: Job) -> list[Candidate]:
         plain = plainest_job(job)
@@ -118,6 +152,7 @@ class ShortestWithinRam(ShortestMakespan):
 
     def search(self, job: Job, first_cuts: list[Candidate], standings: Standings) -> Iterator[list[Candidate]]:
         yield first_cuts
+        yield from self._in_stages(job, first_cuts, standings)
 
     def last_resort(self, job: Job) -> list[Candidate]:
         return []

@@ -1,4 +1,4 @@
-"""The fewest bytes moved. The makespan only breaks ties, so cores may stay idle."""
+"""The fewest bytes moved to and from the shared memories. The makespan only breaks ties, so cores may stay idle."""
 
 from collections.abc import Iterator, Sequence
 
@@ -8,6 +8,8 @@ from toolchain.mapper.job import Job
 from toolchain.mapper.objectives.objective import Objective, Standings
 from toolchain.mapper.search.acceptance import Prices
 from toolchain.mapper.search.chains import CUTTING_TIME_SHARE, ChainStart, annealed, in_pieces, until_one_fits
+from toolchain.mapper.search.in_stages import annealed_in_stages, job_and_divisions
+from toolchain.platforms.queues import QueueWay, queue_way
 
 _TRAFFIC_OVER_MAKESPAN = 300  # all of a cut's bytes count for so many times its makespan
 _HEAT = 10  # one stream more or less is a far larger share of the traffic than of the makespan
@@ -30,6 +32,9 @@ class LeastTraffic(Objective):
         unsplit = self.best_first(in_pieces(job, first_cuts + tiled, 1))
         found = annealed(job, [ChainStart(start, prices, _HEAT) for start in unsplit[:_STARTS]])
         yield self.best_first(found + unsplit)
+        if queue_way(job.lowered.machine) != QueueWay.RING:  # a ring moves as much as a frame does
+            job, divisions = job_and_divisions(job, first_cuts, standings)
+            yield self.best_first(annealed_in_stages(job, divisions, prices, is_promising=lambda start: True))
 
     def ranking(self, scores: Sequence[Score]) -> list[int]:
         return sorted(range(len(scores)), key=lambda place: (scores[place].moved_bytes, scores[place].makespan))

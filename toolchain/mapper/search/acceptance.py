@@ -11,7 +11,8 @@ import numpy as np
 from toolchain.jit.decorators import inlined, kernel, subroutine
 from toolchain.jit.random import random_fraction
 from toolchain.jit.types import Floats, Int64s, Record
-from toolchain.mapper.search.moves import RECORE, REORDER, Mover, make_change, take_back
+from toolchain.mapper.search.change import Mover, take_back
+from toolchain.mapper.search.moves import RECORE, REORDER, make_change
 from toolchain.schedule.arrays import ProblemArrays
 from toolchain.schedule.search.block_costs import copy_costs, cost_block, has_same_split
 from toolchain.schedule.search.contention import estimate_makespan
@@ -29,12 +30,15 @@ class Prices(NamedTuple):
     per_core_cycle: float  # for the mean over the cores
     per_link_cycle: float
     per_byte: float = 0.0  # that is moved; when it is large, the makespan only breaks ties
+    per_strain_cycle: float = 0.0  # these two as in `BlockSummary`
+    per_lacking_byte: float = 0.0
 
 
 class Energy(Record):
     """The cycles that a chain minimises: the estimated makespan, plus the work and the traffic at its prices."""
 
     current: float
+    lacking_bytes: float  # of the current state; only one that lacks none can be the best
     best: float
     makespan_of_best: float
     bytes_of_best: float
@@ -44,6 +48,7 @@ class BestState(NamedTuple):
     """The decisions of the state with the least energy so far."""
 
     block_of: Int64s  # by node
+    label_of: Int64s
     pieces: Int64s  # these five by block
     tiles: Int64s
     slices: Int64s
@@ -65,6 +70,7 @@ class Chain(NamedTuple):
 def _keep_as_best(state: SearchState, best: BestState) -> None:
     for node in range(len(state.block_of)):
         best.block_of[node] = state.block_of[node]
+        best.label_of[node] = state.label_of[node]
     for block in range(len(best.pieces)):
         best.pieces[block] = state.wanted_pieces[block]
         best.tiles[block] = state.wanted_tiles[block]
@@ -105,10 +111,15 @@ def _accept_below(arrays: ProblemArrays, state: SearchState, chain: Chain, thres
     priced = 0.0
     least_makespan = 0.0
     moved_bytes = 0.0
+    lacking_bytes = 0.0
     for block in tasks.active[: tasks.active_count[0]]:
         summary = state.summaries[block]
         priced += prices.per_core_cycle * summary.core_cycles * frames_per_core
         priced += (prices.per_link_cycle * summary.busy_cycles + prices.per_byte * summary.moved_bytes) * frames
+        priced += (
+            prices.per_strain_cycle * summary.strain_cycles * frames + prices.per_lacking_byte * summary.lacking_bytes
+        )
+        lacking_bytes += summary.lacking_bytes
         least_makespan += summary.least_cycles * frames_per_core
         moved_bytes += summary.moved_bytes * frames
 
@@ -121,7 +132,8 @@ def _accept_below(arrays: ProblemArrays, state: SearchState, chain: Chain, thres
 
     energy = chain.energy
     energy.current = makespan + priced
-    if energy.current < energy.best:
+    energy.lacking_bytes = lacking_bytes
+    if energy.current < energy.best and lacking_bytes == 0:
         energy.best = energy.current
         energy.makespan_of_best = makespan
         energy.bytes_of_best = moved_bytes
@@ -133,7 +145,7 @@ def _accept_below(arrays: ProblemArrays, state: SearchState, chain: Chain, thres
 def _try_change(arrays: ProblemArrays, state: SearchState, chain: Chain, threshold: float) -> bool:
     """Score the change that was just made. If it is refused, leave the blocks' costs as they were."""
     change = chain.mover.change
-    moves_nodes = change.moved_count > 0
+    moves_nodes = change.source != change.target
     if moves_nodes and not order_tasks(state.tasks, state.timetable):
         return False
 
@@ -147,7 +159,7 @@ def _try_change(arrays: ProblemArrays, state: SearchState, chain: Chain, thresho
         copy_costs(state, blocks[costed], spare_row + costed)
         fits = _cost(arrays, state, chain, blocks[costed])
         costed += 1
-    if fits and to_cost == 1 and has_same_split(state, change.target, spare_row):
+    if fits and to_cost == 1 and change.moved_count == 0 and has_same_split(state, change.target, spare_row):
         return True  # the block cannot follow the wish, so the score is the same
     if fits and _accept_below(arrays, state, chain, threshold):
         return True
@@ -166,10 +178,10 @@ def take_steps(arrays: ProblemArrays, state: SearchState, chain: Chain, steps: i
     for _ in range(steps):
         if not make_change(arrays, state, chain.mover):
             continue
-        if change.moved_count or not is_linked:
+        if change.source != change.target or not is_linked:
             link_blocks(arrays, state)
         threshold = chain.energy.current * (1 - temperature * np.log(random_fraction(chain.mover.random)))
         is_kept = _try_change(arrays, state, chain, threshold)
         if not is_kept:
             take_back(state, chain.mover)
-        is_linked = is_kept or change.moved_count == 0
+        is_linked = is_kept or change.source == change.target

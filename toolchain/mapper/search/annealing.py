@@ -1,4 +1,4 @@
-"""Simulated annealing over blocks, stripes, tiles, slices, priorities and cores together: one chain, from hot to cold."""
+"""Simulated annealing over blocks, their splits, priorities and cores together: one chain, from hot to cold."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -10,16 +10,17 @@ from toolchain.jit.types import int64s
 from toolchain.mapper.candidates import Candidate, Score, search_state_of
 from toolchain.mapper.lowering.lowered import Lowered
 from toolchain.mapper.search.acceptance import BestState, Chain, Energy, Prices, take_steps
-from toolchain.mapper.search.moves import Change, Mover
+from toolchain.mapper.search.change import Change, Mover
 from toolchain.partition.deadline import Deadline
 from toolchain.partition.structures.graph import rings
 from toolchain.schedule.search.rough import new_block_memo
 from toolchain.schedule.search.state import SearchState
 
-_STAGES = 24
+_ROUNDS = 24
 _HOTTEST = 0.001  # as fractions of the energy
 _COLDEST = 0.00002
 _HOTTER_BELOW_NODES = 300  # in a small application, every move is a large change
+_DEARER_LACK = 1.3  # the factor on the price of lacking memory, after each round that ends with some
 _STEPS_BETWEEN_CLOCK_READS = 500
 
 # A chain may add a few blocks, and as many again as it starts with, up to a point.
@@ -29,7 +30,7 @@ _MOST_FURTHER_BLOCKS = 64
 
 class CoolingSchedule(NamedTuple):
     moves: tuple[int, ...]  # the mix to draw from
-    steps: int  # in all stages together
+    steps: int  # in all rounds together
     frames: int
     most_pieces: int
     prices: Prices
@@ -44,11 +45,13 @@ def _new_chain(lowered: Lowered, state: SearchState, schedule: CoolingSchedule, 
         most_pieces=schedule.most_pieces,
         next_in_group=next_in_group.astype(np.int64),
         moved=int64s(len(lowered.group_of)),
+        old_labels=int64s(len(lowered.group_of)),
         change=Change.new(),
         random=new_random(rng),
     )
     best = BestState(
         block_of=state.block_of.copy(),
+        label_of=state.label_of.copy(),
         pieces=state.wanted_pieces.copy(),
         tiles=state.wanted_tiles.copy(),
         slices=state.wanted_slices.copy(),
@@ -64,6 +67,7 @@ def _best_candidate(chain: Chain) -> Candidate:
     used, block_of = np.unique(best.block_of, return_inverse=True)
     return Candidate(
         block_of=block_of,
+        label_of=best.label_of.copy(),
         pieces=best.pieces[used],
         tiles=best.tiles[used],
         slices=best.slices[used],
@@ -81,7 +85,7 @@ def anneal(
     deadline: Deadline,
     advance: Callable[[float], None],
 ) -> list[Candidate]:
-    """Return the best candidate after each stage that found a better one.
+    """Return the best candidate after each round that found a better one. Each round has one temperature.
 
     `advance` is told each fraction of the work done.
     """
@@ -90,21 +94,24 @@ def anneal(
     state = state._replace(is_rough=schedule.is_rough)
     chain = _new_chain(lowered, state, schedule, rng)
     hottest = schedule.heat * _HOTTEST * max(1, _HOTTER_BELOW_NODES / len(lowered.group_of))
-    stage_ends = [deadline.share((stage + 1) / _STAGES) for stage in range(_STAGES)]
+    round_ends = [deadline.share((number + 1) / _ROUNDS) for number in range(_ROUNDS)]
 
     found = []
     best_energy = np.inf
-    for stage, stage_end in enumerate(stage_ends):
-        temperature = hottest * (_COLDEST / _HOTTEST) ** (stage / (_STAGES - 1))
-        steps_left = 0 if deadline.passed else schedule.steps // _STAGES
+    for number, round_end in enumerate(round_ends):
+        temperature = hottest * (_COLDEST / _HOTTEST) ** (number / (_ROUNDS - 1))
+        steps_left = 0 if deadline.passed else schedule.steps // _ROUNDS
         while True:  # once even without steps, which rates the start
             steps = min(steps_left, _STEPS_BETWEEN_CLOCK_READS)
             take_steps(lowered.arrays, state, chain, steps, temperature)
             steps_left -= steps
-            if steps_left == 0 or stage_end.passed:
+            if steps_left == 0 or round_end.passed:
                 break
+        if chain.energy.lacking_bytes:
+            price = chain.prices.per_lacking_byte * _DEARER_LACK
+            chain = chain._replace(prices=chain.prices._replace(per_lacking_byte=price))
         if chain.energy.best < best_energy:
             best_energy = chain.energy.best
             found.append(_best_candidate(chain))
-        advance(1 / _STAGES)
+        advance(1 / _ROUNDS)
     return found

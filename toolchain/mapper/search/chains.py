@@ -48,7 +48,7 @@ def cost_of_one_estimate(nodes: int, runs: int, cores: int) -> float:
     return 200 + nodes + runs * (cores + 4) / 2
 
 
-class _SharedProgress:
+class SharedProgress:
     """The sum of several threads' progress."""
 
     def __init__(self, report: ReportProgress, stage: str, parts: int) -> None:
@@ -74,7 +74,7 @@ def in_pieces(job: Job, cuts: list[Candidate], pieces: int) -> list[Candidate]:
     return [scored(job.lowered.arrays, cut.in_pieces(pieces), job.options.searched_frames) for cut in cuts]
 
 
-def _most_pieces(job: Job, blocks: int) -> int:
+def most_pieces_for(job: Job, blocks: int) -> int:
     """Return the most pieces that a block may be asked for, in a chain that starts with so many blocks."""
     cores = len(job.lowered.machine.cores)
     if cores == 1 or not job.options.has_stripes:
@@ -87,7 +87,7 @@ def _most_pieces(job: Job, blocks: int) -> int:
 def reachable_cores(job: Job, blocks: int) -> int:
     """Return over how many cores one of so many blocks may be spread, and warn if a limit keeps it from all."""
     cores = len(job.lowered.machine.cores)
-    pieces = _most_pieces(job, blocks)
+    pieces = most_pieces_for(job, blocks)
     if pieces < cores and job.options.has_stripes:
         limit = f"{MOST_STRIPES} stripes" if pieces == MOST_STRIPES else f"{MOST_RUNS:,} runs"
         job.options.warn(
@@ -96,7 +96,7 @@ def reachable_cores(job: Job, blocks: int) -> int:
     return min(pieces, cores)
 
 
-def _allowed_moves(job: Job) -> tuple[int, ...]:
+def allowed_moves(job: Job) -> tuple[int, ...]:
     barred = (() if job.options.moves_nodes else CONTENTS) + (() if job.lowered.can_be_sliced else SLICES)
     return tuple(move for move in job.options.moves if move not in barred)
 
@@ -148,18 +148,16 @@ def annealed(job: Job, starts: Sequence[ChainStart]) -> list[Candidate]:
     options = job.options
     cores = len(job.lowered.machine.cores)
     blocks = [start.candidate.blocks for start in starts]
-    pieces = _most_pieces(job, max(blocks))
+    pieces = most_pieces_for(job, max(blocks))
     runs = min(blocks) * min(cores, pieces) + _runs_of_further_slices(job, starts[0].candidate)
     runs *= options.searched_frames
     steps, chains = _steps_and_chains(options.effort, len(job.lowered.app.nodes), runs, cores)
     deadline = options.deadline.share(_ANNEALING_TIME_SHARE)
-    progress = _SharedProgress(options.progress, "searching", parts=chains)
+    progress = SharedProgress(options.progress, "searching", parts=chains)
 
     def run_chain(task: tuple[ChainStart, Search]) -> list[Candidate]:
         start, fork = task
-        schedule = CoolingSchedule(
-            _allowed_moves(job), steps, options.searched_frames, pieces, start.prices, start.heat
-        )
+        schedule = CoolingSchedule(allowed_moves(job), steps, options.searched_frames, pieces, start.prices, start.heat)
         if start.begins_roughly:
             return _roughly_then_finely(job, start.candidate, schedule, fork, deadline, progress.advance)
         return anneal(job.lowered, start.candidate, schedule, fork.rng, deadline, progress.advance)

@@ -36,7 +36,7 @@ def _heaviest_first(outcome: Outcome) -> list[Block]:
     return [block for block, _ in computing.most_common()]
 
 
-def _winner_again(job: Job, standings: Standings) -> Candidate:
+def winner_again(job: Job, standings: Standings) -> Candidate:
     """Return the best mapping's blocks as they are split, for its streams as they lie."""
     plan = standings.best().plan
     winner = standings.best_candidates()[0]
@@ -106,7 +106,7 @@ def _with_thinner_slices(job: Job, standings: Standings) -> Rounds:
         counts = {min(block.slices * factor, int(block.need.most_slices)) for factor in _THINNER_SLICES}
         candidates = []
         for slices in sorted(counts - {block.slices}):
-            candidates.append(candidate := _winner_again(job, standings))
+            candidates.append(candidate := winner_again(job, standings))
             candidate.slices[candidate.block_of[block.nodes[0]]] = slices
             runs_left -= len(standings.best().plan.runs)
         yield candidates
@@ -123,8 +123,8 @@ def _spread_over_idle_cores(job: Job, standings: Standings) -> Rounds:
         return
     for turn, block in enumerate(_heaviest_first(standings.best())[:_MOST_BLOCKS_SPREAD]):
         stripes = min(block.need.most_stripes, math.ceil(cores / block.tiles), MOST_STRIPES)
-        if stripes >= block.stripes * _LEAST_GAIN_IN_STRIPES and not job.options.deadline.passed:
-            candidate = _winner_again(job, standings)
+        if block.stages == 1 and stripes >= block.stripes * _LEAST_GAIN_IN_STRIPES and not job.options.deadline.passed:
+            candidate = winner_again(job, standings)
             candidate.pieces[candidate.block_of[block.nodes[0]]] = stripes * block.tiles
             yield [replace(candidate, preference=turn + 1)]
 

@@ -52,7 +52,7 @@ def _pools(job: Job, order: NodeOrder) -> list[_Pool]:
     """Return the shared memories, and then any limit on the RAM. Frames that could move to a roomier memory count as none."""
     app, machine = job.lowered.app, job.lowered.machine
     taken = lasting_bytes(app, machine, job.options.frames)
-    for stream in {*app.inputs, *app.outputs}:  # the segments count one frame of these
+    for stream in {*app.framed_inputs, *app.framed_outputs}:  # the segments count one frame of these
         taken[home_of(app, machine, stream).name] -= app.streams[stream].frame_bytes
     last_homes = {machine.home(Content.FRAMES), machine.home(Content.IO)}
     pools = []

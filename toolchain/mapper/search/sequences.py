@@ -118,6 +118,7 @@ class NodeOrder:
         size = int64s(len(app.streams))
         for number, stream in enumerate(app.streams):
             is_a_frame = not stream.parts and stream.content is None and number not in app.history
+            is_a_frame &= not (stream.is_input and number in app.by_lines)
             if is_a_frame and home_of(app, machine, number) in memories:
                 size[number] = frame_size(app, machine, number)
         producer = arrays.streams["producer"]
@@ -127,7 +128,7 @@ class NodeOrder:
         for number, stream in enumerate(app.streams):
             for part in stream.parts:
                 last_read[part.source] = max(last_read[part.source], last_read[number])
-        last_read[list(app.outputs)] = self._borders
+        last_read[list(app.framed_outputs)] = self._borders
 
         waiting = int64s(self._borders)  # by border
         result = int64s(len(self._first))

@@ -17,8 +17,8 @@ from toolchain.mapper.search.in_sequence import cuts_in_sequence
 from toolchain.schedule.costs.bounds import lower_bounds
 from toolchain.schedule.plan.plan import Plan
 
-_USUAL_PRICES = Prices(per_core_cycle=0.5, per_link_cycle=0.3)
-_GENTLE_PRICES = Prices(_USUAL_PRICES.per_core_cycle / 20, _USUAL_PRICES.per_link_cycle / 20)
+USUAL_PRICES = Prices(per_core_cycle=0.5, per_link_cycle=0.3)
+_GENTLE_PRICES = Prices(USUAL_PRICES.per_core_cycle / 20, USUAL_PRICES.per_link_cycle / 20)
 _THRIFTY_PRICES = Prices(per_core_cycle=0.5, per_link_cycle=0.5)
 _NEARLY_THE_WORK = 1.07  # times the lower bound from the kernels' work
 
@@ -32,7 +32,7 @@ def starts_in_sequence(job: Job, plan: Callable[[Candidate], Plan] | None = None
 def chain_starts(job: Job, starts: list[Candidate]) -> list[ChainStart]:
     """Return how the chains begin. The first of `starts` has the least traffic, as far as that is known."""
     options = job.options
-    usual = [ChainStart(start, _USUAL_PRICES) for start in starts]
+    usual = [ChainStart(start, USUAL_PRICES) for start in starts]
     gentle = [ChainStart(start, _GENTLE_PRICES) for start in starts]
     work = lower_bounds(job.lowered.app, job.lowered.machine, job.lowered.arrays, options.searched_frames).work
     if shortest_first(starts)[0].score.makespan > _NEARLY_THE_WORK * work or not options.moves_nodes:

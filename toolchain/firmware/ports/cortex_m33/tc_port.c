@@ -13,6 +13,7 @@ static uint64_t stacks[TC_CORES][STACK_WORDS];
 /* Each run of all cores is a round. A flag holds the round in which it was last set, so none needs clearing. */
 static volatile uint32_t round_number;
 static volatile uint32_t ended_in[TC_RUNS];
+static volatile uint32_t progress_of[TC_CORES]; /* in this round */
 static volatile uint32_t second_core_finished_in;
 
 /* In tc_cortex.S. */
@@ -48,6 +49,18 @@ void tc_wait(unsigned run)
     sleep_until(&ended_in[run], round_number);
 }
 
+void tc_post_progress(unsigned core, uint32_t progress)
+{
+    publish(&progress_of[core], progress);
+}
+
+void tc_await_progress(unsigned core, uint32_t progress)
+{
+    while (progress_of[core] < progress)
+        __asm__ volatile("wfe");
+    __asm__ volatile("dmb" ::: "memory");
+}
+
 static void second_core_main(void)
 {
     for (uint32_t round = 1;; round++) {
@@ -69,6 +82,8 @@ void tc_start(void)
         is_launched = 1;
         tc_launch_second_core(second_core_main);
     }
+    for (int core = 0; TC_HAS_STAGES && core < TC_CORES; core++)
+        progress_of[core] = 0;
     publish(&round_number, round_number + 1);
 }
 

@@ -10,6 +10,7 @@
 
 #define STACK_WORDS (TC_STACK_BYTES / sizeof(StackType_t) + 1 + TC_SPARE_STACK_WORDS)
 #define NO_RUN TC_RUNS
+#define NO_CORE TC_CORES
 
 static TaskHandle_t tasks[TC_CORES];
 
@@ -21,6 +22,8 @@ static SemaphoreHandle_t finished; /* given by the last task to end a round */
 static volatile uint32_t round_number;
 static volatile uint32_t ended_in[TC_RUNS];
 static volatile uint32_t awaited[TC_CORES]; /* the run that a task is blocked on, or NO_RUN */
+static volatile uint32_t progress_of[TC_CORES];  /* in this round */
+static volatile uint32_t awaited_core[TC_CORES]; /* whose progress a task is blocked on, or NO_CORE */
 static volatile unsigned busy_tasks;
 
 /* A notification that comes before the task blocks is kept, so none is lost. One too many only makes it look again. */
@@ -42,15 +45,42 @@ void tc_signal(unsigned run)
             (void)xTaskNotifyGive(tasks[core]);
 }
 
-void tc_wait(unsigned run)
+static unsigned own_core(void)
 {
     TaskHandle_t self = xTaskGetCurrentTaskHandle();
     unsigned core = 0;
     while (core + 1 < TC_CORES && tasks[core] != self)
         core++;
+    return core;
+}
+
+void tc_wait(unsigned run)
+{
+    unsigned core = own_core();
     awaited[core] = run;
     block_until(&ended_in[run], round_number);
     awaited[core] = NO_RUN;
+}
+
+void tc_post_progress(unsigned core, uint32_t progress)
+{
+    __sync_synchronize();
+    progress_of[core] = progress;
+    __sync_synchronize();
+    for (unsigned other = 0; other < TC_CORES; other++)
+        if (awaited_core[other] == core)
+            (void)xTaskNotifyGive(tasks[other]);
+}
+
+void tc_await_progress(unsigned core, uint32_t progress)
+{
+    unsigned own = own_core();
+    awaited_core[own] = core;
+    __sync_synchronize();
+    while (progress_of[core] < progress)
+        (void)ulTaskNotifyTake(pdTRUE, portMAX_DELAY);
+    __sync_synchronize();
+    awaited_core[own] = NO_CORE;
 }
 
 static void do_rounds(void *parameter)
@@ -114,6 +144,7 @@ static void set_up_once(void)
         (void)xSemaphoreGive(turn);
         for (unsigned core = 0; core < TC_CORES; core++) {
             awaited[core] = NO_RUN;
+            awaited_core[core] = NO_CORE;
             if (tc_cores[core].run_count)
                 insist_on(tasks[core] = new_task(core));
         }
@@ -136,6 +167,8 @@ void tc_start(void)
     for (unsigned core = 0; core < TC_CORES; core++)
         count += tasks[core] != NULL;
     busy_tasks = count;
+    for (int core = 0; TC_HAS_STAGES && core < TC_CORES; core++)
+        progress_of[core] = 0;
     __sync_synchronize();
     round_number++;
     for (unsigned core = 0; core < TC_CORES; core++)

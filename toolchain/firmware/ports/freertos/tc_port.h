@@ -28,6 +28,8 @@ static inline void tc_dma_wait(unsigned core, unsigned tag)
 
 void tc_signal(unsigned run);
 void tc_wait(unsigned run);
+void tc_post_progress(unsigned core, uint32_t progress);
+void tc_await_progress(unsigned core, uint32_t progress);
 
 static inline void tc_load_block(unsigned core, unsigned block, uint32_t bytes)
 {

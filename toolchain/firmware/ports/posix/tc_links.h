@@ -28,6 +28,8 @@ static void count_transfer(unsigned core, const uint8_t *to, const uint8_t *from
     if (!far->bytes || !near->bytes || !burst) /* a buffer that the caller has bound, or a link that the chip lacks */
         return;
     uint32_t first_byte = (uint32_t)((is_write ? to : from) - far->start);
+    if (far->memory == near->memory) /* from core to core, a burst starts with the line */
+        first_byte = 0;
     moved_bytes[core][far->memory][near->memory] += (first_byte % burst + bytes + burst - 1) / burst * burst;
 }
 

@@ -19,6 +19,10 @@ void tc_dma_wait(unsigned core, unsigned tag);
 void tc_signal(unsigned run);
 /* Return once a run has been signalled. */
 void tc_wait(unsigned run);
+/* For stages: set this core's progress, once all that it has read and written is done. It is 0 when a round starts. */
+void tc_post_progress(unsigned core, uint32_t progress);
+/* For stages: return once another core's progress is at least this, with all that it wrote before then visible. */
+void tc_await_progress(unsigned core, uint32_t progress);
 
 /* Write the changed lines that hold any of these bytes from the data cache to the memory. */
 void tc_cache_clean(const void *address, uint32_t bytes);

@@ -15,6 +15,7 @@ static volatile uint32_t next_run[TC_CORES] TC_IN_L1;
 
 /* Each call of tc_run_all() is a round. */
 static volatile uint32_t round_number TC_IN_L1;
+static volatile uint32_t progress_of[TC_CORES] TC_IN_L1; /* in this round */
 static volatile uint32_t finished_round[TC_CORES] TC_IN_L1;
 
 void tc_on_core(void (*function)(unsigned), unsigned core)
@@ -56,6 +57,18 @@ void tc_wait(unsigned run)
     TC_BARRIER();
 }
 
+void tc_post_progress(unsigned core, uint32_t progress)
+{
+    publish(&progress_of[core], progress);
+}
+
+void tc_await_progress(unsigned core, uint32_t progress)
+{
+    while (progress_of[core] < progress)
+        tc_sleep();
+    TC_BARRIER();
+}
+
 void tc_serve_rounds(unsigned core)
 {
     for (uint32_t round = 1;; round++) {
@@ -69,6 +82,8 @@ void tc_start(void)
 {
     for (unsigned core = 0; core < TC_CORES; core++)
         next_run[core] = 0;
+    for (int core = 0; TC_HAS_STAGES && core < TC_CORES; core++)
+        progress_of[core] = 0;
     publish(&round_number, round_number + 1);
 }
 

@@ -26,6 +26,7 @@
 /* Each run of all cores is a round. A flag holds the round in which it was last set, so none needs clearing. */
 static volatile uint32_t round_number;
 static volatile uint32_t ended_in[TC_RUNS];
+static volatile uint32_t progress_of[TC_CORES]; /* in this round */
 static volatile uint32_t finished_in[TC_CORES];
 
 int main(void);
@@ -47,18 +48,35 @@ static void publish(volatile uint32_t *flag, uint32_t value)
         SOFTWARE_INTERRUPT[hart] = 1;
 }
 
-static void sleep_until(volatile uint32_t *flag, uint32_t value)
+/* Return once a word is from `least` to `most`. */
+static void sleep_until_within(volatile uint32_t *word, uint32_t least, uint32_t most)
 {
     uint32_t hart;
     __asm__ volatile("csrr %0, sscratch" : "=r"(hart));
     for (;;) {
         SOFTWARE_INTERRUPT[hart] = 0;
         __asm__ volatile("fence" ::: "memory");
-        if (*flag == value)
+        uint32_t value = *word;
+        if (least <= value && value <= most)
             break;
         tc_sleep();
     }
     __sync_synchronize();
+}
+
+static void sleep_until(volatile uint32_t *flag, uint32_t value)
+{
+    sleep_until_within(flag, value, value);
+}
+
+void tc_post_progress(unsigned core, uint32_t progress)
+{
+    publish(&progress_of[core], progress);
+}
+
+void tc_await_progress(unsigned core, uint32_t progress)
+{
+    sleep_until_within(&progress_of[core], progress, UINT32_MAX);
 }
 
 void tc_signal(unsigned run)
@@ -92,6 +110,8 @@ USED void tc_hart_main(unsigned hart)
 
 void tc_start(void)
 {
+    for (int core = 0; TC_HAS_STAGES && core < TC_CORES; core++)
+        progress_of[core] = 0;
     publish(&round_number, round_number + 1);
 }
 

@@ -29,6 +29,7 @@ static int is_set_up;
 /* Each run of all cores is a round. A flag holds the round in which it was last set, so none needs clearing. */
 static volatile uint32_t round_number;
 static volatile uint32_t ended_in[TC_RUNS];
+static volatile uint32_t progress_of[TC_CORES]; /* in this round */
 static volatile uint32_t second_core_finished_in;
 
 static void wait_until_idle(unsigned channel)
@@ -92,6 +93,18 @@ void tc_wait(unsigned run)
     sleep_until(&ended_in[run], round_number);
 }
 
+void tc_post_progress(unsigned core, uint32_t progress)
+{
+    publish(&progress_of[core], progress);
+}
+
+void tc_await_progress(unsigned core, uint32_t progress)
+{
+    while (progress_of[core] < progress)
+        tc_sleep_until_event();
+    __sync_synchronize();
+}
+
 static void second_core_main(void)
 {
     for (uint32_t round = 1;; round++) {
@@ -134,6 +147,8 @@ void tc_start(void)
 {
     if (!is_set_up)
         set_up();
+    for (int core = 0; TC_HAS_STAGES && core < TC_CORES; core++)
+        progress_of[core] = 0;
     publish(&round_number, round_number + 1);
 }
 

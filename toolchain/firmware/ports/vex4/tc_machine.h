@@ -21,6 +21,7 @@ typedef struct {
     uint32_t round;                  /* calls of tc_start() so far */
     uint32_t finished_in[VEX_CORES]; /* the last round in which each core has done all its runs */
     uint32_t next_run[VEX_CORES];    /* in this round, the core's runs of a lower number have ended */
+    uint32_t progress[VEX_CORES];    /* in this round */
 } vex_mailbox;
 #define VEX_MAILBOX ((volatile vex_mailbox *)0xB0000000)
 

@@ -90,6 +90,8 @@ void tc_start(void)
 {
     for (int core = 0; core < TC_CORES; core++)
         VEX_MAILBOX->next_run[core] = 0;
+    for (int core = 0; TC_HAS_STAGES && core < TC_CORES; core++)
+        VEX_MAILBOX->progress[core] = 0;
     TC_BARRIER();
     VEX_MAILBOX->round++;
 }

@@ -48,6 +48,19 @@ static inline void tc_wait(unsigned run)
     TC_BARRIER();
 }
 
+static inline void tc_post_progress(unsigned core, uint32_t progress)
+{
+    TC_BARRIER();
+    VEX_MAILBOX->progress[core] = progress;
+}
+
+static inline void tc_await_progress(unsigned core, uint32_t progress)
+{
+    while (VEX_MAILBOX->progress[core] < progress)
+        continue;
+    TC_BARRIER();
+}
+
 static inline void tc_load_program(const tc_program *program, uint32_t address)
 {
     tc_dma_start(0, 0, (void *)address, program->image, (uint32_t)(program->end - program->image));

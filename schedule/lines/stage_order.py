@@ -1,0 +1,172 @@
+"""The order of a block's stages, and how far each runs behind the others.
+
+A search gives each node a *label*, and the nodes of one label form a stage. Lines must flow one way among the stages,
+which are then numbered in that order.
+
+All stages follow the block's one line schedule. To work at the same time, each must be some ticks behind those that
+feed it. Think of a clock that ticks at the pace of the slowest stage. A stage begins its tick t at t + `delay` on that
+clock. It has ended it `burst` later at most, even if all its nodes fire in that tick. A stage that it feeds can begin
+then. So a sender is never held up if it may be `lead_of` ticks ahead of its receiver, and the queues are made that deep.
+"""
+
+import math
+from typing import Annotated, NamedTuple
+
+from toolchain.jit.decorators import inlined, subroutine
+from toolchain.jit.types import Array, Int64s, Record, int64s
+from toolchain.schedule.arrays import NO_PRODUCER, ProblemArrays
+from toolchain.schedule.lines.workspace import NOBODY, BlockWorkspace, new_block_workspace
+from toolchain.schedule.records import MOST_STAGES
+
+_ROUNDING_SLACK = 1e-6  # ticks
+
+
+class StageRow(Record):
+    first_member: int  # its nodes stand in `members` from here
+    end_member: int  # up to here
+    delay: float  # in ticks
+    burst: float
+    # The rest is working space, in which the rows go by label.
+    feeders: int  # the labels from which lines come, as bits
+    number: int  # of the stage with this label
+
+
+class StageWorkspace(NamedTuple):
+    """The working space for planning a block's stages, beside that of the block as a whole."""
+
+    rows: Annotated[Array, StageRow]
+    members: Int64s  # the block's nodes, stage by stage
+    part: BlockWorkspace  # describes the stage last planned
+
+
+def new_stage_workspace(arrays: ProblemArrays) -> StageWorkspace:
+    return StageWorkspace(StageRow.zeros(MOST_STAGES), int64s(len(arrays.nodes)), new_block_workspace(arrays))
+
+
+@inlined
+def _is_member(block: BlockWorkspace, node: int) -> bool:
+    return node != NO_PRODUCER and block.nodes[node].stamp == block.need.stamp
+
+
+@inlined
+def maker_of(arrays: ProblemArrays, block: BlockWorkspace, number: int) -> int:
+    """Return the stage in which a stream's lines first appear, or NOBODY if they come from a shared memory.
+
+    An input by lines comes only once, so the first stage that reads it passes it on.
+    """
+    stream = arrays.streams[number]
+    if _is_member(block, stream.producer):
+        return block.nodes[stream.producer].stage
+    if not stream.is_by_lines or stream.producer != NO_PRODUCER:
+        return NOBODY
+    first = MOST_STAGES
+    for use in arrays.uses[stream.first_use : stream.end_use]:
+        if _is_member(block, arrays.ports[use].node):
+            first = min(first, block.nodes[arrays.ports[use].node].stage)
+    return first
+
+
+@inlined
+def readers_of(arrays: ProblemArrays, block: BlockWorkspace, number: int) -> int:
+    """Return the stages that read a stream, as bits."""
+    readers = 0
+    for use in arrays.uses[arrays.streams[number].first_use : arrays.streams[number].end_use]:
+        if _is_member(block, arrays.ports[use].node):
+            readers |= 1 << block.nodes[arrays.ports[use].node].stage
+    return readers
+
+
+@inlined
+def lead_of(stages: StageWorkspace, sender: int, receiver: int) -> int:
+    """Return the ticks by which a sender may be ahead: at its tick t, the receiver need only have ended t − lead."""
+    ticks = stages.rows[receiver].delay + stages.rows[receiver].burst - stages.rows[sender].delay
+    return max(math.ceil(ticks - _ROUNDING_SLACK), 1)
+
+
+@inlined
+def _number_stages(
+    arrays: ProblemArrays, block: BlockWorkspace, stages: StageWorkspace, members: Int64s, label_of: Int64s
+) -> int:
+    """Give each label its stage, the lowest first where there is a choice. Return their count, or 0 for a cycle."""
+    rows = stages.rows
+    for row in rows:
+        row.feeders = 0
+    labels_left = 0
+    for member in members:
+        label = label_of[member]
+        labels_left |= 1 << label
+        for port in arrays.ports[arrays.nodes[member].first_port : arrays.nodes[member].end_port]:
+            producer = arrays.streams[port.stream].producer
+            if _is_member(block, producer) and label_of[producer] != label:
+                rows[label].feeders |= 1 << label_of[producer]
+    count = 0
+    while labels_left:
+        label = 0
+        while not labels_left >> label & 1 or rows[label].feeders & labels_left:
+            label += 1
+            if label == MOST_STAGES:
+                return 0
+        rows[label].number = count
+        labels_left &= ~(1 << label)
+        count += 1
+    return count
+
+
+@inlined
+def _list_members(block: BlockWorkspace, stages: StageWorkspace, members: Int64s, label_of: Int64s, count: int) -> None:
+    """List the nodes stage by stage. This is a counting sort, so each stage's stay in ascending order."""
+    rows = stages.rows[:count]
+    for row in rows:
+        row.end_member = 0
+    for member in members:
+        block.nodes[member].stage = stages.rows[label_of[member]].number
+        rows[block.nodes[member].stage].end_member += 1
+    first = 0
+    for row in rows:
+        size = row.end_member
+        row.first_member = row.end_member = first
+        first += size
+    for member in members:
+        row = rows[block.nodes[member].stage]
+        stages.members[row.end_member] = member
+        row.end_member += 1
+
+
+@inlined
+def _find_delays(arrays: ProblemArrays, block: BlockWorkspace, stages: StageWorkspace, count: int) -> None:
+    frame_ticks = 1
+    slowest = 1.0  # cycles of a stage in a frame
+    for stage in range(count):
+        stages.rows[stage].burst = 0.0
+        in_a_frame = 0.0
+        for member in stages.members[stages.rows[stage].first_member : stages.rows[stage].end_member]:
+            node = arrays.nodes[member]
+            firing = 0.0
+            for cycles in arrays.cycles[member]:
+                firing = max(firing, float(cycles))
+            stages.rows[stage].burst += firing
+            in_a_frame += firing * node.firings
+            frame_ticks = max(frame_ticks, node.firings * node.period)
+        slowest = max(slowest, in_a_frame)
+
+    for stage in range(count):
+        row = stages.rows[stage]
+        row.burst *= frame_ticks / slowest
+        row.delay = 0.0
+        for member in stages.members[stages.rows[stage].first_member : stages.rows[stage].end_member]:
+            for port in arrays.ports[arrays.nodes[member].first_port : arrays.nodes[member].end_port]:
+                maker = maker_of(arrays, block, port.stream)
+                if maker not in (NOBODY, stage):
+                    row.delay = max(row.delay, stages.rows[maker].delay + stages.rows[maker].burst)
+
+
+@subroutine
+def order_stages(
+    arrays: ProblemArrays, block: BlockWorkspace, stages: StageWorkspace, members: Int64s, label_of: Int64s
+) -> int:
+    """Form a block's stages from its nodes' labels, after `plan_splits`. Return their count, or 0 if they form a cycle."""
+    count = _number_stages(arrays, block, stages, members, label_of)
+    if count:
+        _list_members(block, stages, members, label_of, count)
+        _find_delays(arrays, block, stages, count)
+    return count
