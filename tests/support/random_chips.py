@@ -53,10 +53,10 @@ def _near_memories(rng, types, cores, buffer_bytes):
     return memories, "code"
 
 
-def random_chip(seed, buffer_bytes=16384):
+def random_chip(seed, buffer_bytes=16384, core_counts=(1, 2, 3, 8)):
     """Return a platform's tree. Each core has about so many bytes for buffers, or shares them with others."""
     rng = random.Random(f"chip {seed}")
-    groups = [{"type": "small", "count": rng.choice([1, 2, 3, 8]), "speedup": 1}]
+    groups = [{"type": "small", "count": rng.choice(core_counts), "speedup": 1}]
     if rng.random() < 0.25:
         groups.append({"type": "big", "count": 1, "speedup": 3})
     for group in groups:
@@ -89,3 +89,12 @@ def random_chip(seed, buffer_bytes=16384):
     if loaded_into is None:
         memories["flash"] |= {"cores": types, "holds": [*stored, "code"]}
     return {"version": 2, "clock": "100 MHz", "cores": groups, "memories": memories, "links": links}
+
+
+def chip_for_stages(seed, buffer_bytes):
+    """Return a random platform of several cores. If they have memories of their own, a link may join those."""
+    tree = random_chip(seed, buffer_bytes, core_counts=(2, 3, 4, 8))
+    rng = random.Random(f"mesh {seed}")
+    if tree["memories"]["near"].get("per") == "core" and rng.random() < 0.5:
+        tree["links"].append(_link(rng, "near", "near"))
+    return tree
