@@ -61,6 +61,7 @@ def _summarise(state: SearchState, block: int, cores: int) -> None:
                     summary.loading_busy_cycles += demand.busy_cycles * loads
                     summary.moved_bytes += demand.moved_bytes * loads
     summary.span_cycles = summary.span_cycles * divided_up(tasks.pieces[block], cores) + quickest_load
+    summary.strain_cycles = summary.span_cycles - quickest_load
 
 
 @inlined
@@ -97,7 +98,7 @@ def cost_block(arrays: ProblemArrays, state: SearchState, block: int) -> bool:
     tiles = need.tiles
     summary = state.summaries[block]
     summary.stages = tasks.stages[block] = 1
-    summary.lacking_bytes = summary.strain_cycles = 0.0
+    summary.lacking_bytes = 0.0
     summary.stripes = stripes
     summary.tiles = tiles
     summary.slices = need.slices

@@ -33,9 +33,9 @@ class BlockSummary(Record):
     busy_cycles: float  # of the links, without loading
     loading_busy_cycles: float
     moved_bytes: float
-    # The rest is for a block with stages, and guides the search where its makespan has no slope.
+    # The rest guides the search for stages, where the makespan has no slope.
     lacking_bytes: float  # by which its stages overfill their memories; the search may pass through such states
-    strain_cycles: float  # a mean of its stages' times, in which the slow ones count most
+    strain_cycles: float  # a mean of its stages' spans, in which the slow ones count most
 
 
 class SearchState(NamedTuple):

@@ -28,7 +28,7 @@ def _perhaps_slow(rng, memory):
     return memory
 
 
-def _near_memories(rng, types, cores, buffer_bytes):
+def _near_memories(rng, types, cores, buffer_bytes, code_bytes):
     """Return the memories for buffers and code, and the name of the one into which programs are loaded, if any."""
     is_shared = rng.random() < 0.5
     near = {"size": buffer_bytes * (rng.randint(1, cores) if is_shared else 1), "cores": types, "holds": ["buffers"]}
@@ -43,17 +43,17 @@ def _near_memories(rng, types, cores, buffer_bytes):
     place = rng.choice(["own", "own", "shared", "beside the buffers", "in place"])
     if place == "beside the buffers":
         near["holds"].append("code")
-        near["size"] += 16384 * (cores if is_shared else 1)
+        near["size"] += code_bytes * (cores if is_shared else 1)
         return memories, "near"
     if place == "in place":
         return memories, None
-    memories["code"] = {"size": 16384 * (cores if place == "shared" else 1), "cores": types, "holds": ["code"]}
+    memories["code"] = {"size": code_bytes * (cores if place == "shared" else 1), "cores": types, "holds": ["code"]}
     if place == "own":
         memories["code"]["per"] = "core"
     return memories, "code"
 
 
-def random_chip(seed, buffer_bytes=16384, core_counts=(1, 2, 3, 8)):
+def random_chip(seed, buffer_bytes=16384, code_bytes=16384, core_counts=(1, 2, 3, 8)):
     """Return a platform's tree. Each core has about so many bytes for buffers, or shares them with others."""
     rng = random.Random(f"chip {seed}")
     groups = [{"type": "small", "count": rng.choice(core_counts), "speedup": 1}]
@@ -62,7 +62,8 @@ def random_chip(seed, buffer_bytes=16384, core_counts=(1, 2, 3, 8)):
     for group in groups:
         group["dma_channels"] = rng.randint(0, 2)
     types = [group["type"] for group in groups]
-    memories, loaded_into = _near_memories(rng, types, sum(group["count"] for group in groups), buffer_bytes)
+    cores = sum(group["count"] for group in groups)
+    memories, loaded_into = _near_memories(rng, types, cores, buffer_bytes, code_bytes)
     links = []
 
     def connect(name, targets):
@@ -91,9 +92,12 @@ def random_chip(seed, buffer_bytes=16384, core_counts=(1, 2, 3, 8)):
     return {"version": 2, "clock": "100 MHz", "cores": groups, "memories": memories, "links": links}
 
 
-def chip_for_stages(seed, buffer_bytes):
-    """Return a random platform of several cores. If they have memories of their own, a link may join those."""
-    tree = random_chip(seed, buffer_bytes, core_counts=(2, 3, 4, 8))
+def chip_for_stages(seed, size):
+    """Return a random platform of several cores, each with so many bytes for buffers and for code.
+
+    If they have memories of their own, a link may join those.
+    """
+    tree = random_chip(seed, size, size, core_counts=(2, 3, 4, 8))
     rng = random.Random(f"mesh {seed}")
     if tree["memories"]["near"].get("per") == "core" and rng.random() < 0.5:
         tree["links"].append(_link(rng, "near", "near"))
