@@ -49,7 +49,7 @@ KERNEL_PORT = CRecord("tc_kernel_port", 16, 24)
 NODE_STEP = CRecord("tc_node_step", 24, 40)
 TRANSFER_STEP = CRecord("tc_transfer_step", 24, 32)
 LAYOUT = CRecord("tc_layout", 64, 80)
-QUEUE = CRecord("tc_queue", 20, 20)
+QUEUE = CRecord("tc_queue", 28, 28)
 ARG = CRecord("*((tc_node_step *)0)->args", 4, 4)
 
 # In the run tables.

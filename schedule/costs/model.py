@@ -94,7 +94,8 @@ def line_transfer(
     runtime = arrays.runtime
     stream = arrays.streams[step.subject]
     route = arrays.routes[step.source, core_type]
-    first_column, end_column = moved_columns(need, step.action, step.per_unit, stream.width, tile)
+    units = tile_units(need, tile, step.halo_left, step.halo_right)
+    first_column, end_column = moved_columns(units, step.per_unit, stream.width)
     if step.peer != NOBODY:
         return _queued_line_transfer(arrays, route, step, (end_column - first_column) * stream.element_bytes)
     first_byte = stream.first_byte + first_column * stream.element_bytes
@@ -230,7 +231,7 @@ def firing_cycles(
     if need.slices > 1:
         cycles = _in_a_slice(need, slice_number, cycles, arrays.repeated_cycles[node, core_type])
         fixed = _in_a_slice(need, slice_number, fixed, arrays.repeated_fixed_cycles[node, core_type])
-    first_unit, end_unit = tile_units(need, tile, True)
+    first_unit, end_unit = tile_units(need, tile, need.halo_left, need.halo_right)
     strides_across = arrays.nodes[node].strides_across
     strides = min(end_unit * step.per_unit, strides_across) - first_unit * step.per_unit
     if step.per_unit == 0 or strides == strides_across:

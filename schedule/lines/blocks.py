@@ -11,14 +11,14 @@ import numpy as np
 from toolchain.cutoff import heed_cutoff
 from toolchain.jit.types import Array, bools, int64s
 from toolchain.schedule.arrays import ProblemArrays
-from toolchain.schedule.lines.fitting import usable_cores, usable_when_smallest
+from toolchain.schedule.lines.fitting import plan_splits, usable_cores, usable_when_smallest
 from toolchain.schedule.lines.layout import Buffer, MemoryLayout, lay_out_memory
 from toolchain.schedule.lines.slices import piece_of
 from toolchain.schedule.lines.stage_order import new_stage_workspace
 from toolchain.schedule.lines.stages import fit_stage, plan_stage_stripe, plan_stages
 from toolchain.schedule.lines.steps import list_steps
 from toolchain.schedule.lines.stripes import plan_stripe
-from toolchain.schedule.lines.tiles import moved_columns
+from toolchain.schedule.lines.tiles import moved_columns, tile_units
 from toolchain.schedule.lines.workspace import (
     NOBODY,
     OUTSIDE,
@@ -69,6 +69,8 @@ class Step:
     offset: int
     chunk: int  # lines a turn; 1 for a node
     spans: tuple[Span, ...]  # by stripe: the firings, or for DMA the lines
+    halo_left: int  # of lines: the units beyond a tile's own that move too
+    halo_right: int
     peer: int  # these three are for the end of a queue, as in `StepRow`
     lag: int
     queue_lines: int
@@ -152,7 +154,8 @@ class Block:
 
     def columns(self, step: Step, tile: int, width: int) -> Span:
         """Return the columns that a DMA stream of this width moves."""
-        first, end = moved_columns(self.need, step.action, self.buffers[step.subject].columns_per_unit, width, tile)
+        units = tile_units(self.need, tile, step.halo_left, step.halo_right)
+        first, end = moved_columns(units, self.buffers[step.subject].columns_per_unit, width)
         return int(first), int(end)
 
     @property
@@ -170,9 +173,11 @@ class Block:
 def _steps(rows: Array) -> tuple[Step, ...]:
     steps = []
     all_spans = rows[["first", "end"]].T.tolist()
-    fields = rows[0][["action", "phase", "subject", "period", "offset", "chunk", "peer", "lag", "queue_lines"]].tolist()
-    for (action, phase, subject, period, offset, chunk, *of_a_queue), spans in zip(fields, all_spans, strict=True):
-        steps.append(Step(Action(action), Phase(phase), subject, period, offset, chunk, tuple(spans), *of_a_queue))
+    first_fields = rows[0][["action", "phase", "subject", "period", "offset", "chunk"]].tolist()
+    last_fields = rows[0][["halo_left", "halo_right", "peer", "lag", "queue_lines"]].tolist()
+    for (action, phase, *first), spans, last in zip(first_fields, all_spans, last_fields, strict=True):
+        subject, period, offset, chunk = first
+        steps.append(Step(Action(action), Phase(phase), subject, period, offset, chunk, tuple(spans), *last))
     return tuple(steps)
 
 
@@ -233,6 +238,7 @@ def plan_in_stages(
     labels = int64s(len(arrays.nodes))
     labels[list(label_of)] = list(label_of.values())
     stages = new_stage_workspace(arrays)
+    plan_splits(arrays, workspace, members)
     count = plan_stages(arrays, workspace, stages, members, labels)
     assert count, "the stages form a cycle"
     planned = []

@@ -26,6 +26,8 @@ class StageRow(Record):
     end_member: int  # up to here
     delay: float  # in ticks
     burst: float
+    halo_left: int  # see stage_halos.py
+    halo_right: int
     # The rest is working space, in which the rows go by label.
     feeders: int  # the labels from which lines come, as bits
     number: int  # of the stage with this label
@@ -164,7 +166,7 @@ def _find_delays(arrays: ProblemArrays, block: BlockWorkspace, stages: StageWork
 def order_stages(
     arrays: ProblemArrays, block: BlockWorkspace, stages: StageWorkspace, members: Int64s, label_of: Int64s
 ) -> int:
-    """Form a block's stages from its nodes' labels, after `plan_splits`. Return their count, or 0 if they form a cycle."""
+    """Number a block's stages, list their nodes and find their delays. Return their count, or 0 for a cycle."""
     count = _number_stages(arrays, block, stages, members, label_of)
     if count:
         _list_members(block, stages, members, label_of, count)

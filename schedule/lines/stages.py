@@ -12,7 +12,7 @@ That is an order of all turns, and no deadlock is possible.
 from toolchain.jit.decorators import inlined, kernel, subroutine
 from toolchain.jit.types import Bools, Int64s
 from toolchain.schedule.arrays import ProblemArrays
-from toolchain.schedule.lines.fitting import fit_split, plan_splits
+from toolchain.schedule.lines.fitting import fit_split
 from toolchain.schedule.lines.line_schedule import (
     count_bytes,
     find_earliest_ticks,
@@ -20,6 +20,7 @@ from toolchain.schedule.lines.line_schedule import (
     receive_from,
     size_buffers,
 )
+from toolchain.schedule.lines.stage_halos import find_stage_halos
 from toolchain.schedule.lines.stage_order import StageWorkspace, lead_of, maker_of, order_stages, readers_of
 from toolchain.schedule.lines.steps import list_steps
 from toolchain.schedule.lines.stripes import lines_seen, plan_firings, take_part_in_stripe
@@ -37,8 +38,6 @@ def _take_split_of_block(block: BlockWorkspace, part: BlockWorkspace, members: I
     own.most_slices = own.channels = own.slice_step = own.slice_quantum = 1
     own.units = whole.units
     own.spare_units = whole.spare_units
-    own.halo_left = whole.halo_left
-    own.halo_right = whole.halo_right
     for member in members:
         part.nodes[member].is_used = block.nodes[member].is_used
         part.nodes[member].offset = block.nodes[member].offset
@@ -85,11 +84,13 @@ def _time_arrivals(arrays: ProblemArrays, block: BlockWorkspace, stages: StageWo
 
 
 @inlined
-def _time_queue_end(
+def _describe_queue_end(
     arrays: ProblemArrays, block: BlockWorkspace, stages: StageWorkspace, stage: int, step: StepRow
 ) -> None:
     if step.action == Action.SEND:
         step.lag = lead_of(stages, stage, step.peer) - 1
+        step.halo_left = stages.rows[step.peer].halo_left
+        step.halo_right = stages.rows[step.peer].halo_right
         return
     on_its_way = stages.part.buffers[step.subject].offset - block.buffers[step.subject].offset  # ticks
     step.lag = on_its_way - 1
@@ -102,9 +103,11 @@ def _time_queue_end(
 def plan_stages(
     arrays: ProblemArrays, block: BlockWorkspace, stages: StageWorkspace, members: Int64s, label_of: Int64s
 ) -> int:
-    """Plan the lines of a block whose nodes have these labels. Return the count of its stages, or 0 for a cycle."""
-    plan_splits(arrays, block, members)
-    return order_stages(arrays, block, stages, members, label_of)
+    """Form a block's stages from its nodes' labels, after `plan_splits`. Return their count, or 0 for a cycle."""
+    count = order_stages(arrays, block, stages, members, label_of)
+    if count:
+        find_stage_halos(arrays, block, stages, members, count)
+    return count
 
 
 @kernel
@@ -116,6 +119,8 @@ def fit_stage(
     members = stages.members[stages.rows[stage].first_member : stages.rows[stage].end_member]
     list_buffers(arrays, part, members)
     _take_split_of_block(block, part, members)
+    part.need.halo_left = stages.rows[stage].halo_left
+    part.need.halo_right = stages.rows[stage].halo_right
     _add_queues(arrays, block, part, stage)
     find_earliest_ticks(arrays, part, members)
     _time_arrivals(arrays, block, stages, stage)
@@ -125,7 +130,7 @@ def fit_stage(
     list_steps(arrays, part, members)
     for step in part.steps[: part.need.step_count]:
         if step.peer >= 0:
-            _time_queue_end(arrays, block, stages, stage, step)
+            _describe_queue_end(arrays, block, stages, stage, step)
 
 
 @inlined

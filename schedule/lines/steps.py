@@ -56,6 +56,8 @@ def _add_line_step(workspace: BlockWorkspace, stream: int, action: int, phase: i
     step.offset = buffer.offset
     step.chunk = buffer.chunk
     step.per_unit = buffer.columns_per_unit
+    step.halo_left = 0 if action == Action.WRITE else workspace.need.halo_left
+    step.halo_right = 0 if action == Action.WRITE else workspace.need.halo_right
     step.pixel_bytes = buffer.pixel_bytes
     step.piece_bytes = buffer.piece_bytes
 
@@ -114,7 +116,7 @@ def _add_firing(arrays: ProblemArrays, workspace: BlockWorkspace, member: int) -
     step.peer = NOBODY
     step.source = step.lag = step.queue_lines = 0
     step.per_unit = workspace.nodes[member].strides_per_unit
-    step.pixel_bytes = step.piece_bytes = 0
+    step.halo_left = step.halo_right = step.pixel_bytes = step.piece_bytes = 0
     step.moving_ports = 0
     for port in arrays.ports[node.first_port : node.end_port]:
         if port.consume != WHOLE:

@@ -17,7 +17,7 @@ from toolchain.jit.decorators import rule, subroutine
 from toolchain.jit.types import Int64s
 from toolchain.schedule.arrays import ProblemArrays
 from toolchain.schedule.lines.line_schedule import owns_firings
-from toolchain.schedule.lines.workspace import Action, BlockNeed, BlockWorkspace
+from toolchain.schedule.lines.workspace import BlockNeed, BlockWorkspace
 
 _LARGEST_NUMBER = 2**62
 
@@ -141,22 +141,19 @@ def plan_tiles(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s
 
 
 @rule
-def tile_units(need: BlockNeed, tile: int, with_halo: bool) -> tuple[int, int]:
-    """Return a tile's first unit and its end, which may lie beyond the frame.
+def tile_units(need: BlockNeed, tile: int, halo_left: int, halo_right: int) -> tuple[int, int]:
+    """Return the first unit of a tile with this halo, and its end, which may lie beyond the frame.
 
     `tile_span` in tc_runtime.c does the same.
     """
     first = need.units * tile // need.tiles
     end = need.units * (tile + 1) // need.tiles
-    if with_halo:
-        return max(first - need.halo_left, 0), end + need.halo_right
-    return first, end
+    return max(first - halo_left, 0), end + halo_right
 
 
 @rule
-def moved_columns(need: BlockNeed, action: int, columns_per_unit: int, width: int, tile: int) -> tuple[int, int]:
-    """Return the first and the end of the columns that a DMA stream moves. The halo moves too, but is not written out."""
+def moved_columns(units: tuple[int, int], columns_per_unit: int, width: int) -> tuple[int, int]:
+    """Return the first and the end of a stream's columns in these units."""
     if columns_per_unit == 0:
         return 0, width
-    first, end = tile_units(need, tile, action != Action.WRITE)
-    return first * columns_per_unit, min(end * columns_per_unit, width)
+    return units[0] * columns_per_unit, min(units[1] * columns_per_unit, width)

@@ -65,6 +65,8 @@ class BufferPlan(Record):
     columns_per_unit: int  # see tiles.py; 0 if it holds whole lines
     spoilt_left: int  # in columns: how far a tile's edges have spoilt it
     spoilt_right: int
+    wanted_left: int  # in columns: how far beyond a tile's own the later nodes look; only for a block with stages
+    wanted_right: int
     pixel_bytes: int  # see slices.py; 0 if every slice has all of it
     share_bytes: int
     share_channels: int
@@ -92,6 +94,8 @@ class StepRow(Record):
     lag: int  # a turn at tick t waits until that stage has no tick before t − lag left to do
     queue_lines: int  # of a queue that is a ring in a shared memory
     per_unit: int  # a node's strides in a tile's unit, or a stream's columns; 0 for whole lines
+    halo_left: int  # of lines: the units beyond a tile's own that move too
+    halo_right: int
     pixel_bytes: int  # of a sliced stream
     piece_bytes: int  # that each slice but the last has of those; 0 if the stream is not sliced
     moving_ports: int  # of a node: those whose lines move on from one firing to the next

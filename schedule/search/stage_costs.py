@@ -16,8 +16,7 @@ from toolchain.schedule.costs.model import firing_cycles
 from toolchain.schedule.costs.run_costs import PARTS, Part, PieceCosts, cost_start
 from toolchain.schedule.costs.sums import TableLoads, stripe_overhead, sum_piece
 from toolchain.schedule.lines.fitting import lane_bytes
-from toolchain.schedule.lines.stage_order import order_stages
-from toolchain.schedule.lines.stages import fit_stage, take_stage_in_stripe
+from toolchain.schedule.lines.stages import fit_stage, plan_stages, take_stage_in_stripe
 from toolchain.schedule.lines.stripes import plan_firings
 from toolchain.schedule.lines.tiles import divided_up
 from toolchain.schedule.lines.workspace import Action
@@ -177,7 +176,7 @@ def cost_stages(arrays: ProblemArrays, state: SearchState, block: int) -> bool:
     members = state.members[state.member_start[block] : state.member_start[block + 1]]
     tasks = state.tasks
     whole = state.workspace.need
-    stages = order_stages(arrays, state.workspace, state.stages, members, state.label_of)
+    stages = plan_stages(arrays, state.workspace, state.stages, members, state.label_of)
     cores = min(len(arrays.cores), arrays.most_cores)
     if not 0 < stages <= cores or not whole.is_possible:
         return False

@@ -44,7 +44,7 @@ def _draw_pieces(axes: Axes, plan: Plan, block: Block, step: Step) -> None:
     """Draw the borders of a block's runs on one stream's frame, and what a run in the middle reads of it."""
     stream = plan.app.streams[step.subject]
     per_unit = block.buffers[step.subject].columns_per_unit or stream.width
-    lefts = [tile_units(block.need, tile, with_halo=False)[0] * per_unit for tile in range(block.tiles)]
+    lefts = [tile_units(block.need, tile, halo_left=0, halo_right=0)[0] * per_unit for tile in range(block.tiles)]
     borders_across = [*lefts, stream.width]
     taken = [lines_in_memory(plan.app, step, stripe) for stripe in range(block.stripes)]
     top = min((first for first, end in taken if first < end), default=0)

@@ -22,6 +22,8 @@ class QueueRow(NamedTuple):
     address: int
     pitch: int
     depth: int
+    halo_left: int
+    halo_right: int
 
 
 class StageView(NamedTuple):
@@ -82,7 +84,8 @@ def stage_view(plan: Plan, place: int, tables: BlockTables) -> StageView | None:
     queues = []
     for step in (step for step in block.steps if step.peer >= 0):
         ring = _queue_of(plan, stages[step.peer] if step.action == Action.SEND else block, step.subject)
-        queues.append(QueueRow(plan.app.streams[step.subject].name, step.peer, first - step.lag, *ring))
+        name = plan.app.streams[step.subject].name
+        queues.append(QueueRow(name, step.peer, first - step.lag, *ring, step.halo_left, step.halo_right))
     return StageView(queues, first, tables.tick_unit, len(ticks) - 1)
 
 

@@ -69,10 +69,14 @@ TC_INLINED void tc_move_queued(tc_transfer *dma, tc_span lines, const tc_queue *
                                const tc_context *context)
 {
     const tc_buffer *buffer = dma->step->buffer;
-    uint32_t bytes = (uint32_t)tc_columns_in(buffer, &context->all_units) * buffer->element_bytes;
+    tc_span units = {context->own_units.first - queue->halo_left, context->own_units.end + queue->halo_right};
+    if (units.first < 0)
+        units.first = 0;
+    uint32_t bytes = (uint32_t)tc_columns_in(buffer, &units) * buffer->element_bytes;
+    int32_t spare_columns = (units.first - context->all_units.first) * buffer->columns_per_unit;
     dma->straddles = 0;
     for (int32_t line = lines.first; line < lines.end; line++) {
-        uint8_t *own = tc_own_line(buffer, context, line);
+        uint8_t *own = tc_own_line(buffer, context, line) + (uint32_t)spare_columns * buffer->element_bytes;
         uint8_t *queued = ring + (uint32_t)line % queue->depth * queue->pitch;
         if (TC_HAS_QUEUE_RINGS)
             tc_dma_start((unsigned)dma->core, (unsigned)dma->tag, sends ? queued : own, sends ? own : queued, bytes);

@@ -192,6 +192,8 @@ typedef struct {
     uint32_t address;
     uint32_t pitch;
     uint32_t depth;
+    int32_t halo_left; /* the receiver's, in units; the sender's is no narrower */
+    int32_t halo_right;
 } tc_queue;
 
 /* More about a run, for a mapping that has stages. */
