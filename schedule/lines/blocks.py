@@ -239,12 +239,12 @@ def plan_in_stages(
     labels[list(label_of)] = list(label_of.values())
     stages = new_stage_workspace(arrays)
     plan_splits(arrays, workspace, members)
-    count = plan_stages(arrays, workspace, stages, members, labels)
+    count = plan_stages(arrays, workspace, stages, members, labels, tiles)
     assert count, "the stages form a cycle"
     planned = []
     usable = bools(len(arrays.cores))
     for stage, (first, end) in enumerate(stages.rows[["first_member", "end_member"]][:count].tolist()):
-        fit_stage(arrays, workspace, stages, stage, min(tiles, workspace.need.most_tiles), usable)
+        fit_stage(arrays, workspace, stages, stage, usable)
         plan_one_stripe = partial(plan_stage_stripe, arrays, workspace, stages.part, members, stage)
         own = _copied_block(
             arrays, stages.part, stages.members[first:end], np.flatnonzero(usable), stripes, plan_one_stripe

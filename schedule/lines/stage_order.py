@@ -1,15 +1,9 @@
-"""The order of a block's stages, and how far each runs behind the others.
+"""The order of a block's stages.
 
 A search gives each node a *label*, and the nodes of one label form a stage. Lines must flow one way among the stages,
 which are then numbered in that order.
-
-All stages follow the block's one line schedule. To work at the same time, each must be some ticks behind those that
-feed it. Think of a clock that ticks at the pace of the slowest stage. A stage begins its tick t at t + `delay` on that
-clock. It has ended it `burst` later at most, even if all its nodes fire in that tick. A stage that it feeds can begin
-then. So a sender is never held up if it may be `lead_of` ticks ahead of its receiver, and the queues are made that deep.
 """
 
-import math
 from typing import Annotated, NamedTuple
 
 from toolchain.jit.decorators import inlined, subroutine
@@ -18,13 +12,11 @@ from toolchain.schedule.arrays import NO_PRODUCER, ProblemArrays
 from toolchain.schedule.lines.workspace import NOBODY, BlockWorkspace, new_block_workspace
 from toolchain.schedule.records import MOST_STAGES
 
-_ROUNDING_SLACK = 1e-6  # ticks
-
 
 class StageRow(Record):
     first_member: int  # its nodes stand in `members` from here
     end_member: int  # up to here
-    delay: float  # in ticks
+    delay: float  # see stage_delays.py
     burst: float
     halo_left: int  # see stage_halos.py
     halo_right: int
@@ -79,13 +71,6 @@ def readers_of(arrays: ProblemArrays, block: BlockWorkspace, number: int) -> int
 
 
 @inlined
-def lead_of(stages: StageWorkspace, sender: int, receiver: int) -> int:
-    """Return the ticks by which a sender may be ahead: at its tick t, the receiver need only have ended t − lead."""
-    ticks = stages.rows[receiver].delay + stages.rows[receiver].burst - stages.rows[sender].delay
-    return max(math.ceil(ticks - _ROUNDING_SLACK), 1)
-
-
-@inlined
 def _number_stages(
     arrays: ProblemArrays, block: BlockWorkspace, stages: StageWorkspace, members: Int64s, label_of: Int64s
 ) -> int:
@@ -134,41 +119,12 @@ def _list_members(block: BlockWorkspace, stages: StageWorkspace, members: Int64s
         row.end_member += 1
 
 
-@inlined
-def _find_delays(arrays: ProblemArrays, block: BlockWorkspace, stages: StageWorkspace, count: int) -> None:
-    frame_ticks = 1
-    slowest = 1.0  # cycles of a stage in a frame
-    for stage in range(count):
-        stages.rows[stage].burst = 0.0
-        in_a_frame = 0.0
-        for member in stages.members[stages.rows[stage].first_member : stages.rows[stage].end_member]:
-            node = arrays.nodes[member]
-            firing = 0.0
-            for cycles in arrays.cycles[member]:
-                firing = max(firing, float(cycles))
-            stages.rows[stage].burst += firing
-            in_a_frame += firing * node.firings
-            frame_ticks = max(frame_ticks, node.firings * node.period)
-        slowest = max(slowest, in_a_frame)
-
-    for stage in range(count):
-        row = stages.rows[stage]
-        row.burst *= frame_ticks / slowest
-        row.delay = 0.0
-        for member in stages.members[stages.rows[stage].first_member : stages.rows[stage].end_member]:
-            for port in arrays.ports[arrays.nodes[member].first_port : arrays.nodes[member].end_port]:
-                maker = maker_of(arrays, block, port.stream)
-                if maker not in (NOBODY, stage):
-                    row.delay = max(row.delay, stages.rows[maker].delay + stages.rows[maker].burst)
-
-
 @subroutine
 def order_stages(
     arrays: ProblemArrays, block: BlockWorkspace, stages: StageWorkspace, members: Int64s, label_of: Int64s
 ) -> int:
-    """Number a block's stages, list their nodes and find their delays. Return their count, or 0 for a cycle."""
+    """Number a block's stages, and list their nodes. Return their count, or 0 for a cycle."""
     count = _number_stages(arrays, block, stages, members, label_of)
     if count:
         _list_members(block, stages, members, label_of, count)
-        _find_delays(arrays, block, stages, count)
     return count

@@ -20,8 +20,9 @@ from toolchain.schedule.lines.line_schedule import (
     receive_from,
     size_buffers,
 )
+from toolchain.schedule.lines.stage_delays import find_stage_delays, lead_of
 from toolchain.schedule.lines.stage_halos import find_stage_halos
-from toolchain.schedule.lines.stage_order import StageWorkspace, lead_of, maker_of, order_stages, readers_of
+from toolchain.schedule.lines.stage_order import StageWorkspace, maker_of, order_stages, readers_of
 from toolchain.schedule.lines.steps import list_steps
 from toolchain.schedule.lines.stripes import lines_seen, plan_firings, take_part_in_stripe
 from toolchain.schedule.lines.tiles import divided_up
@@ -101,19 +102,22 @@ def _describe_queue_end(
 
 @kernel
 def plan_stages(
-    arrays: ProblemArrays, block: BlockWorkspace, stages: StageWorkspace, members: Int64s, label_of: Int64s
+    arrays: ProblemArrays, block: BlockWorkspace, stages: StageWorkspace, members: Int64s, label_of: Int64s, tiles: int
 ) -> int:
-    """Form a block's stages from its nodes' labels, after `plan_splits`. Return their count, or 0 for a cycle."""
+    """Form a block's stages from its nodes' labels, after `plan_splits`. Return their count, or 0 for a cycle.
+
+    The block gets so many tiles, or as many as it can have.
+    """
+    block.need.tiles = min(tiles, block.need.most_tiles)
     count = order_stages(arrays, block, stages, members, label_of)
     if count:
         find_stage_halos(arrays, block, stages, members, count)
+        find_stage_delays(arrays, block, stages, count, block.need.tiles)
     return count
 
 
 @kernel
-def fit_stage(
-    arrays: ProblemArrays, block: BlockWorkspace, stages: StageWorkspace, stage: int, tiles: int, usable: Bools
-) -> None:
+def fit_stage(arrays: ProblemArrays, block: BlockWorkspace, stages: StageWorkspace, stage: int, usable: Bools) -> None:
     """Describe one stage in `stages.part`, with its steps, and mark the cores that can run it. Call `plan_stages` first."""
     part = stages.part
     members = stages.members[stages.rows[stage].first_member : stages.rows[stage].end_member]
@@ -126,7 +130,7 @@ def fit_stage(
     _time_arrivals(arrays, block, stages, stage)
     size_buffers(arrays, part, members)
     count_bytes(arrays, part, members)
-    fit_split(arrays, part, members, tiles, 1, usable)
+    fit_split(arrays, part, members, block.need.tiles, 1, usable)
     list_steps(arrays, part, members)
     for step in part.steps[: part.need.step_count]:
         if step.peer >= 0:

@@ -30,7 +30,7 @@ _spare_bytes = rule(spare_bytes)
 
 @inlined
 def _span_of_ticks(arrays: ProblemArrays, state: SearchState, members: Int64s) -> tuple[float, float]:
-    """Return when the first firing of the planned stripe begins and the last one ends, on the clock of stage_order.py."""
+    """Return when the first firing of the planned stripe begins and the last one ends, on the clock of stage_delays.py."""
     first, end = np.inf, -np.inf
     for member in members:
         planned = state.workspace.nodes[member]
@@ -176,13 +176,13 @@ def cost_stages(arrays: ProblemArrays, state: SearchState, block: int) -> bool:
     members = state.members[state.member_start[block] : state.member_start[block + 1]]
     tasks = state.tasks
     whole = state.workspace.need
-    stages = plan_stages(arrays, state.workspace, state.stages, members, state.label_of)
+    stages = plan_stages(arrays, state.workspace, state.stages, members, state.label_of, state.wanted_tiles[block])
     cores = min(len(arrays.cores), arrays.most_cores)
     if not 0 < stages <= cores or not whole.is_possible:
         return False
     summary = state.summaries[block]
     summary.stages = tasks.stages[block] = tasks.shapes[block] = stages
-    summary.tiles = tiles = min(state.wanted_tiles[block], whole.most_tiles)
+    summary.tiles = tiles = whole.tiles
     summary.stripes = stripes = max(min(state.wanted_pieces[block] // tiles, whole.most_stripes), 1)
     summary.slices = summary.most_slices = 1
     summary.most_pieces = whole.most_stripes * whole.most_tiles
@@ -197,7 +197,7 @@ def cost_stages(arrays: ProblemArrays, state: SearchState, block: int) -> bool:
     part = state.stages.part
     program_bytes = lanes_bytes = fetched_bytes = 0
     for stage in range(stages):
-        fit_stage(arrays, state.workspace, state.stages, stage, tiles, tasks.usable[block])
+        fit_stage(arrays, state.workspace, state.stages, stage, tasks.usable[block])
         summary.lacking_bytes += _note_cores(arrays, state, block, stage)
         program_bytes += part.need.program_bytes
         lanes_bytes += lane_bytes(arrays, part.need)
