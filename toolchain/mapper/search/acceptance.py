@@ -116,9 +116,8 @@ def _accept_below(arrays: ProblemArrays, state: SearchState, chain: Chain, thres
         summary = state.summaries[block]
         priced += prices.per_core_cycle * summary.core_cycles * frames_per_core
         priced += (prices.per_link_cycle * summary.busy_cycles + prices.per_byte * summary.moved_bytes) * frames
-        priced += (
-            prices.per_strain_cycle * summary.strain_cycles * frames + prices.per_lacking_byte * summary.lacking_bytes
-        )
+        priced += prices.per_strain_cycle * max(summary.strain_cycles, summary.busy_cycles) * frames
+        priced += prices.per_lacking_byte * summary.lacking_bytes
         lacking_bytes += summary.lacking_bytes
         least_makespan += summary.least_cycles * frames_per_core
         moved_bytes += summary.moved_bytes * frames

@@ -59,7 +59,7 @@ def take_back(state: SearchState, mover: Mover) -> None:
     state.wanted_slices[change.target] = change.target_slices
     state.tasks.bias[change.source] = change.source_bias
     state.tasks.preferred[change.source] = change.source_preferred
-    for place in range(change.moved_count):
+    for place in range(change.moved_count - 1, -1, -1):  # a node may have moved twice
         state.block_of[mover.moved[place]] = change.source
         state.label_of[mover.moved[place]] = mover.old_labels[place]
     if change.source != change.target:

@@ -33,8 +33,8 @@ _TILE_COUNTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)
 _MOST_BLOCKS_CUT = 40  # of a division from which a start is made
 
 _STRAIN_PRICE = 1.0
-_LACK_PRICE = 0.1  # of the start's energy, for lacking as much as a core's memory for buffers
-_HEAT = 4  # a node that changes its stage is a large change to both
+_LACK_PRICE = 0.5  # of the start's energy, for lacking as much as a core's memory for buffers
+_HEAT = 8  # a node that changes its stage is a large change to both
 _WORK_OF_A_NODE = 12  # in a step, in the units of `Effort.work_budget`
 _TIME_SHARE = 0.7  # of what is left of a time limit
 _FINALISTS = 3  # of each chain

@@ -2,7 +2,7 @@
 
 import math
 
-from toolchain.jit.decorators import inlined
+from toolchain.jit.decorators import inlined, subroutine
 from toolchain.jit.random import Random, random_below
 from toolchain.mapper.search.change import Mover, move_node, once_in
 from toolchain.schedule.arrays import NO_PRODUCER, ProblemArrays
@@ -15,9 +15,10 @@ _LARGEST_SHIFT = 6  # nodes
 # Each of these happens once in so many times.
 _ANY_STAGE = 6  # instead of a neighbour's
 _SHIFT_A_CONE = 3  # instead of one node
+_PASS_OTHERS_ON = 2
 
 
-@inlined
+@subroutine
 def draw_stage_border(arrays: ProblemArrays, state: SearchState, random: Random) -> tuple[int, int]:
     """Draw two nodes of one block. Usually they are on one stream and in different stages."""
     if len(arrays.ports) and not once_in(random, _ANY_STAGE):
@@ -51,19 +52,22 @@ def _free_label(labels: int) -> int:
     return label
 
 
-@inlined
-def _relabel_cone(arrays: ProblemArrays, state: SearchState, mover: Mover, label: int, most_nodes: int) -> None:
-    """Give the change's node a label, with up to so many nodes that follow it within its stage.
+@subroutine
+def _relabel_cone(
+    arrays: ProblemArrays, state: SearchState, mover: Mover, ends: tuple[int, int], label: int, most_nodes: int
+) -> None:
+    """Give the first of two nodes a label, with up to so many nodes that follow it within its stage.
 
-    If the other node is not a later one, take those that precede it instead.
+    If the second node is not a later one, take those that precede it instead.
     """
     change = mover.change
-    old_label = state.label_of[change.node]
+    old_label = state.label_of[ends[0]]
     if label == old_label:
         return
-    downstream = change.other > change.node  # nodes are numbered in topological order
-    move_node(state, mover, change.node, label)
-    done = 0
+    downstream = ends[1] > ends[0]  # nodes are numbered in topological order
+    done = change.moved_count
+    most_moved = done + most_nodes
+    move_node(state, mover, ends[0], label)
     while done < change.moved_count:
         node = arrays.nodes[mover.moved[done]]
         done += 1
@@ -78,7 +82,7 @@ def _relabel_cone(arrays: ProblemArrays, state: SearchState, mover: Mover, label
                 if downstream
                 else arrays.streams[arrays.ports[place].stream].producer
             )
-            if other == NO_PRODUCER or change.moved_count == most_nodes:
+            if other == NO_PRODUCER or change.moved_count == most_moved:
                 continue
             if state.block_of[other] == change.source and state.label_of[other] == old_label:
                 move_node(state, mover, other, label)
@@ -95,15 +99,30 @@ def _fill_cores(state: SearchState, mover: Mover, stages: int, tiles: int) -> No
 
 
 @inlined
-def shift(arrays: ProblemArrays, state: SearchState, mover: Mover) -> None:
+def _shift_towards(arrays: ProblemArrays, state: SearchState, mover: Mover, node: int, other: int) -> None:
     most_nodes = 2 + random_below(mover.random, _LARGEST_SHIFT - 1) if once_in(mover.random, _SHIFT_A_CONE) else 1
-    _relabel_cone(arrays, state, mover, state.label_of[mover.change.other], most_nodes)
+    _relabel_cone(arrays, state, mover, (node, other), state.label_of[other], most_nodes)
+
+
+@inlined
+def shift(arrays: ProblemArrays, state: SearchState, mover: Mover) -> None:
+    """Move some nodes to another stage. That one may pass others on, as it seldom has time and room to spare."""
+    change = mover.change
+    label = state.label_of[change.other]
+    _shift_towards(arrays, state, mover, change.node, change.other)
+    for _ in range(_BORDER_TRIES if once_in(mover.random, _PASS_OTHERS_ON) else 0):
+        node, other = draw_stage_border(arrays, state, mover.random)
+        if state.block_of[node] == change.source and state.label_of[node] == label and node != change.node:
+            _shift_towards(arrays, state, mover, node, other)
+            return
 
 
 @inlined
 def add_stage(arrays: ProblemArrays, state: SearchState, mover: Mover) -> None:
-    summary = state.summaries[mover.change.source]
-    _relabel_cone(arrays, state, mover, _free_label(_labels_in(state, mover.change.source)), len(state.block_of))
+    change = mover.change
+    summary = state.summaries[change.source]
+    label = _free_label(_labels_in(state, change.source))
+    _relabel_cone(arrays, state, mover, (change.node, change.other), label, len(state.block_of))
     _fill_cores(state, mover, summary.stages + 1, summary.tiles)
 
 
