@@ -30,7 +30,7 @@ def _add_buffer(workspace: BlockWorkspace, stream: int, lines: int, is_read: boo
     buffer.is_whole = is_read
     buffer.is_merged = False
     buffer.sender = NOBODY
-    buffer.receivers = buffer.queue_ends = buffer.head_start = 0
+    buffer.receivers = buffer.queue_ends = buffer.head_start = buffer.held_ticks = 0
     buffer.leaves = False
     buffer.chunk = lines
     buffer.period = 1
@@ -173,6 +173,9 @@ def size_buffers(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int6
             buffer.ring_depth = 2 * buffer.chunk  # one chunk is on its way out while the next is made
         else:
             buffer.ring_depth = buffer.chunk
+        if buffer.held_ticks:
+            chunks = min(buffer.held_ticks // buffer.period, (arrays.streams[stream].lines - 1) // buffer.chunk) + 1
+            buffer.ring_depth = max(buffer.ring_depth, chunks * buffer.chunk)
 
     for member in members:
         node = arrays.nodes[member]

@@ -23,7 +23,8 @@ from toolchain.schedule.lines.line_schedule import (
 from toolchain.schedule.lines.stage_delays import find_stage_delays, lead_of
 from toolchain.schedule.lines.stage_halos import find_stage_halos
 from toolchain.schedule.lines.stage_order import StageWorkspace, maker_of, order_stages, readers_of
-from toolchain.schedule.lines.steps import list_steps
+from toolchain.schedule.lines.stage_sending import sending_offset, ticks_held
+from toolchain.schedule.lines.steps import find_tick_unit, list_steps
 from toolchain.schedule.lines.stripes import lines_seen, plan_firings, take_part_in_stripe
 from toolchain.schedule.lines.tiles import divided_up
 from toolchain.schedule.lines.workspace import NEVER, NOBODY, OUTSIDE, Action, BlockWorkspace, StepRow
@@ -65,6 +66,7 @@ def _add_queues(arrays: ProblemArrays, block: BlockWorkspace, part: BlockWorkspa
         own.is_written = whole.is_written
         own.is_merged = whole.is_merged
         own.receivers = receivers = readers_of(arrays, block, stream) & ~(1 << stage)
+        own.held_ticks = ticks_held(arrays, block, stream, stage) if receivers else 0
         while receivers:
             own.queue_ends += receivers & 1
             receivers >>= 1
@@ -81,7 +83,8 @@ def _time_arrivals(arrays: ProblemArrays, block: BlockWorkspace, stages: StageWo
     for stream in part.streams[: 0 if arrays.runtime.has_queue_rings else part.need.buffer_count]:
         buffer = part.buffers[stream]
         if buffer.sender >= 0:
-            buffer.head_start = buffer.offset - block.buffers[stream].offset + lead_of(stages, buffer.sender, stage) - 1
+            on_its_way = buffer.offset - sending_offset(arrays, block, stream, buffer.sender, stage)  # ticks
+            buffer.head_start = on_its_way + lead_of(stages, buffer.sender, stage) - 1
 
 
 @inlined
@@ -89,11 +92,14 @@ def _describe_queue_end(
     arrays: ProblemArrays, block: BlockWorkspace, stages: StageWorkspace, stage: int, step: StepRow
 ) -> None:
     if step.action == Action.SEND:
+        if stages.part.buffers[step.subject].held_ticks:
+            step.offset = sending_offset(arrays, block, step.subject, stage, step.peer)
         step.lag = lead_of(stages, stage, step.peer) - 1
         step.halo_left = stages.rows[step.peer].halo_left
         step.halo_right = stages.rows[step.peer].halo_right
         return
-    on_its_way = stages.part.buffers[step.subject].offset - block.buffers[step.subject].offset  # ticks
+    sent = sending_offset(arrays, block, step.subject, step.peer, stage)
+    on_its_way = stages.part.buffers[step.subject].offset - sent  # ticks
     step.lag = on_its_way - 1
     if arrays.runtime.has_queue_rings:
         chunks = divided_up(on_its_way + lead_of(stages, step.peer, stage), step.period)
@@ -135,6 +141,7 @@ def fit_stage(arrays: ProblemArrays, block: BlockWorkspace, stages: StageWorkspa
     for step in part.steps[: part.need.step_count]:
         if step.peer >= 0:
             _describe_queue_end(arrays, block, stages, stage, step)
+    find_tick_unit(part)
 
 
 @inlined

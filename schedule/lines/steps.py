@@ -9,7 +9,7 @@ from toolchain.apps.model import WHOLE
 from toolchain.jit.decorators import inlined, kernel, rule, subroutine
 from toolchain.jit.types import Int64s
 from toolchain.schedule.arrays import ProblemArrays
-from toolchain.schedule.lines.workspace import NOBODY, OUTSIDE, Action, BlockWorkspace, Phase, StepRow
+from toolchain.schedule.lines.workspace import NEVER, NOBODY, OUTSIDE, Action, BlockWorkspace, Phase, StepRow
 from toolchain.schedule.records import MOST_STAGES
 
 
@@ -128,6 +128,17 @@ def _add_firing(arrays: ProblemArrays, workspace: BlockWorkspace, member: int) -
     need.node_code_bytes += node.code_bytes
 
 
+@subroutine
+def find_tick_unit(workspace: BlockWorkspace) -> None:
+    need = workspace.need
+    need.tick_unit = 0
+    first_offset = NEVER
+    for step in workspace.steps[: need.step_count]:
+        if step.phase == Phase.DURING and need.tick_unit != 1:
+            first_offset = step.offset if first_offset == NEVER else first_offset
+            need.tick_unit = math.gcd(math.gcd(need.tick_unit, step.period), step.offset - first_offset)
+
+
 @kernel
 def list_steps(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> None:
     """Fill in the workspace's steps, after `fit_split`.
@@ -151,18 +162,14 @@ def list_steps(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s
             if workspace.buffers[output].queue_ends:  # at once, so that the lines travel while the next nodes fire
                 _add_queue_ends(arrays, workspace, output)
     _add_transfers(arrays, workspace, Action.WRITE, Phase.DURING)
-    ticking = workspace.steps[first_ticking : need.step_count]
+    need.ticking_steps = need.step_count - first_ticking
     _add_transfers(arrays, workspace, Action.MERGE, Phase.AFTER)
     _add_transfers(arrays, workspace, Action.WRITE, Phase.AFTER)
     if need.has_frames_in_place:
         _add_transfers(arrays, workspace, Action.READ, Phase.IN_PLACE)
         _add_transfers(arrays, workspace, Action.WRITE, Phase.IN_PLACE)
 
-    need.ticking_steps = len(ticking)
-    need.tick_unit = 0
-    for step in ticking:
-        if need.tick_unit != 1:
-            need.tick_unit = math.gcd(math.gcd(need.tick_unit, step.period), step.offset - ticking[0].offset)
+    find_tick_unit(workspace)
     need.table_words = 0
     for number in workspace.streams[: need.buffer_count]:
         need.table_words += workspace.buffers[number].table_words

@@ -60,6 +60,7 @@ class BufferPlan(Record):
     period: int
     offset: int
     head_start: int  # ticks by which a sender may fill it earlier than that
+    held_ticks: int  # for which its maker keeps lines that are to go to other stages; see stage_sending.py
     ring_depth: int  # the lines that the schedule needs
     reach: int  # the most lines that a port sees which moves along it
     columns_per_unit: int  # see tiles.py; 0 if it holds whole lines
