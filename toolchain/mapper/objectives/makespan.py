@@ -85,14 +85,14 @@ class ShortestMakespan(Objective):
         """Yield mappings with stages that promise to be clearly quicker than the best so far. Not every port has them."""
         to_beat = standings.best().makespan / _WORTH_STAGES if standings.has_winner else math.inf
         lowered, frames = job.lowered, job.options.frames
-        if not job.options.stages or to_beat < _ROOM_FOR_STAGES * max(
-            lower_bounds(lowered.app, lowered.machine, lowered.arrays, frames)
-        ):
+        if not job.options.stages:
+            return
+        if to_beat < _ROOM_FOR_STAGES * max(lower_bounds(lowered.app, lowered.machine, lowered.arrays, frames)):
             return
         job, divisions = job_and_divisions(job, first_cuts, standings)
 
         def is_promising(start: Score) -> bool:
-            return start.makespan * frames < _GAIN_BY_ANNEALING * to_beat
+            return start.makespan * job.options.frame_scale < _GAIN_BY_ANNEALING * to_beat
 
         for keeps_blocks in (False, True):  # further blocks have frames between them, for which there may be no room
             found = annealed_in_stages(job, divisions, USUAL_PRICES, is_promising, keeps_blocks)
