@@ -27,7 +27,7 @@ class Effort:
     chains: int
     steps_per_node: int
     work_budget: float  # of one chain, in steps times `cost_of_one_estimate`
-    stage_chains: int  # of the search for stages
+    stage_chains: int  # of the search for stages, in each of its two rounds
     # For the search along sequences.
     orders: int  # of the nodes, each of which is cut exactly
 
@@ -45,7 +45,7 @@ EFFORTS = {
         chains=2,
         steps_per_node=300,
         work_budget=1.2e7,
-        stage_chains=2,
+        stage_chains=4,
         orders=2,
     ),
     "default": Effort(
@@ -58,7 +58,7 @@ EFFORTS = {
         chains=2,
         steps_per_node=1000,
         work_budget=6e7,
-        stage_chains=4,
+        stage_chains=8,
         orders=8,
     ),
     "strong": Effort(
@@ -71,7 +71,7 @@ EFFORTS = {
         chains=6,
         steps_per_node=4000,
         work_budget=2.5e8,
-        stage_chains=12,
+        stage_chains=16,
         orders=48,
     ),
 }

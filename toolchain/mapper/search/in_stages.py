@@ -1,12 +1,13 @@
 """The search for mappings whose blocks have stages. It follows the search for those that have none.
 
 Chains of annealing add, move and remove stages along with all else. How good a start is shows only once it fits and is
-balanced, so many get a short trial, and the long chains go on from the best of those.
+balanced, so many get a short trial. The best then share several longer chains, since one chain's luck varies much.
 """
 
 import itertools
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 from toolchain.mapper.candidates import Candidate, Score, scored
 from toolchain.mapper.job import Job
@@ -22,11 +23,10 @@ from toolchain.partition.settings import Search
 _STRAIN_PRICE = 1.0
 _LACK_PRICE = 0.5  # of the start's energy, for lacking as much as a core's memory for buffers
 _HEAT = 8  # a node that changes its stage is a large change to both
-_WORK_OF_A_NODE = 6  # in a step, in the units of `Effort.work_budget`
+_WORK_OF_A_NODE = 12  # in a step, in the units of `Effort.work_budget`
 
-_TRIALS_A_CHAIN = 2
-_TRIAL_STEPS = 1 / 6  # of a long chain's
-_NEARLY_AS_GOOD = 1.1  # times the best trial's energy: such a trial goes on too
+_TRIAL_STEPS = 1 / 3  # of a long chain's
+_NEARLY_AS_GOOD = 1.1  # times the best trial's energy: such a start gets longer chains too
 
 # Shares of the time that is left under a time limit.
 _TRIAL_TIME_SHARE = 0.25
@@ -50,19 +50,24 @@ def _moves(job: Job, keeps_blocks: bool) -> tuple[int, ...]:
     return tuple(move for move in allowed_moves(job) + STAGES if move not in barred)
 
 
+class _Walk(NamedTuple):
+    start: Candidate
+    end: Candidate  # scored
+
+
 def _energy(score: Score, prices: Prices) -> float:
     return score.makespan + prices.per_byte * score.moved_bytes
 
 
 def _run_chains(
     job: Job, starts: list[Candidate], schedule: CoolingSchedule, time_share: float, activity: str
-) -> list[Candidate]:
-    """Run a chain from each start, and return the last candidate with stages of each that has one, the best first."""
+) -> list[_Walk]:
+    """Run a chain from each start. Return those that have found a mapping with stages, the best first."""
     options = job.options
     deadline = options.deadline.share(time_share)
     progress = SharedProgress(options.progress, activity, parts=len(starts))
 
-    def run_chain(task: tuple[Candidate, Search]) -> list[Candidate]:
+    def run_chain(task: tuple[Candidate, Search]) -> list[_Walk]:
         start, fork = task
         lack_price = _LACK_PRICE * _energy(start.score, schedule.prices) / core_room(job)
         own = schedule._replace(
@@ -70,10 +75,10 @@ def _run_chains(
         )
         path = anneal(job.lowered, start, own, fork.rng, deadline, progress.advance)
         last = [candidate for candidate in path if candidate.has_stages][-1:]
-        return [scored(job.lowered.arrays, candidate, schedule.frames) for candidate in last]
+        return [_Walk(start, scored(job.lowered.arrays, candidate, schedule.frames)) for candidate in last]
 
     found = itertools.chain(*job.parallel_map(run_chain, zip(starts, job.search.fork(len(starts)), strict=True)))
-    return sorted(found, key=lambda candidate: _energy(candidate.score, schedule.prices))
+    return sorted(found, key=lambda walk: _energy(walk.end.score, schedule.prices))
 
 
 def annealed_in_stages(
@@ -100,14 +105,11 @@ def annealed_in_stages(
     )
     starts = [start for start in starts_in_stages(job, divisions, prices) if is_promising(start.score)]
     trial = schedule._replace(steps=int(schedule.steps * _TRIAL_STEPS))
-    tried = _run_chains(job, starts[: _TRIALS_A_CHAIN * effort.stage_chains], trial, _TRIAL_TIME_SHARE, "trying stages")
-    leaders = [
-        candidate
-        for candidate in tried
-        if is_promising(candidate.score)
-        and _energy(candidate.score, prices) <= _NEARLY_AS_GOOD * _energy(tried[0].score, prices)
-    ]
-    chain_starts = list(itertools.islice(itertools.cycle(leaders), effort.stage_chains))
-    found = _run_chains(job, chain_starts, schedule, _CHAIN_TIME_SHARE, "searching for stages") + tried
-    found.sort(key=lambda candidate: _energy(candidate.score, prices))
-    return [replace(candidate, lowered=job.lowered) for candidate in found]
+    walks = _run_chains(job, starts[: effort.stage_chains], trial, _TRIAL_TIME_SHARE, "trying stages")
+    if walks and is_promising(walks[0].end.score):
+        most_energy = _NEARLY_AS_GOOD * _energy(walks[0].end.score, prices)
+        leaders = itertools.cycle(walk.start for walk in walks if _energy(walk.end.score, prices) <= most_energy)
+        starts = [walks[0].end, *itertools.islice(leaders, effort.stage_chains - 1)]
+        walks += _run_chains(job, starts, schedule, _CHAIN_TIME_SHARE, "searching for stages")
+    walks.sort(key=lambda walk: _energy(walk.end.score, prices))
+    return [replace(walk.end, lowered=job.lowered) for walk in walks]
