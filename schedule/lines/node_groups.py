@@ -26,12 +26,18 @@ class GroupTooLarge(ValueError):
         self.gave_up = gave_up  # after MOST_RESCUE_TRIES, so a larger block might still fit
 
 
+def counted_from_zero(group_of: Array) -> Array:
+    return np.unique(group_of, return_inverse=True)[1]
+
+
+def closed_groups(arrays: ProblemArrays, group_of: Array) -> Array:
+    """Return these groups with all the nodes on paths between their members."""
+    return _merge_cycles(arrays, group_of) if (group_of != np.arange(len(group_of))).any() else group_of.copy()
+
+
 def find_groups(arrays: ProblemArrays, machine: Machine) -> Array:
     """Return each node's group, counted from 0. Every group fits some core as a block of its own."""
-    group_of = arrays.nodes["group"].copy()
-    if (group_of != np.arange(len(group_of))).any():
-        group_of = _merge_cycles(arrays, group_of)
-
+    group_of = closed_groups(arrays, arrays.nodes["group"])
     workspace = new_block_workspace(arrays)
     _, first_nodes = np.unique(group_of, return_index=True)
     misfits = [
@@ -44,8 +50,7 @@ def find_groups(arrays: ProblemArrays, machine: Machine) -> Array:
     ):  # the worst makes the best message
         group_of = _rescue(arrays, machine, workspace, group_of, misfit.nodes[0])
 
-    _, counted_from_zero = np.unique(group_of, return_inverse=True)
-    return counted_from_zero
+    return counted_from_zero(group_of)
 
 
 def _block_around(arrays: ProblemArrays, workspace: BlockWorkspace, group_of: Array, node: int) -> Block:

@@ -78,14 +78,20 @@ def _lack(arrays: ProblemArrays, core: CoreRow, program_bytes: int, data_bytes: 
 
 @inlined
 def _note_cores(arrays: ProblemArrays, state: SearchState, block: int, stage: int) -> float:
-    """Note the cores that may run the fitted stage. If none has room, those that lack least count. Return that lack."""
+    """Note the cores that may run the fitted stage. If none has room, those that lack least count. Return that lack.
+
+    A block runs only on cores that all its nodes allow, with stages too. Readers of the JSON's `runs` may rely on that.
+    """
+    members = state.members[state.member_start[block] : state.member_start[block + 1]]
     need = state.stages.part.need
     usable = state.tasks.usable[block]
-    row = state.stages.rows[stage]
+    is_restricted = False
+    for member in members:
+        is_restricted |= arrays.nodes[member].is_restricted
     least_lack = np.inf
     for core in range(len(usable)):
         usable[core] = True
-        for member in state.stages.members[row.first_member : row.end_member]:
+        for member in members[: len(members) if is_restricted else 0]:
             usable[core] &= arrays.allowed[member, core]
         if usable[core]:
             least_lack = min(least_lack, float(_lack(arrays, arrays.cores[core], need.program_bytes, need.data_bytes)))

@@ -1,5 +1,6 @@
 """A candidate mapping, and its estimated score."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -87,8 +88,14 @@ class Candidate:
         return len(self.pieces)
 
     @property
+    def most_stages(self) -> int:
+        """Return the stages of the block that has most."""
+        stages = set(zip(self.block_of.tolist(), self.label_of.tolist(), strict=True))
+        return max(Counter(block for block, _ in stages).values())
+
+    @property
     def has_stages(self) -> bool:
-        return len(set(zip(self.block_of.tolist(), self.label_of.tolist(), strict=True))) > self.blocks
+        return self.most_stages > 1
 
     @property
     def identity(self) -> tuple[object, ...]:

@@ -16,6 +16,7 @@ from toolchain.mapper.lowering.tables import tables_not_worth_a_copy
 from toolchain.mapper.lowering.variants import isa_choices
 from toolchain.mapper.objectives.objective import Objective
 from toolchain.mapper.options import Options
+from toolchain.mapper.search.in_stages import in_stages_alone
 from toolchain.mapper.timing import no_mapping_in_time
 from toolchain.parallel import thread_map
 from toolchain.platforms.memories import STREAM_CONTENTS, Content
@@ -49,7 +50,9 @@ def lowered_for(
     def in_place(app: Application, machine: Machine) -> set[int]:
         return {*objective.tables_in_place(app, machine), *tables_not_worth_a_copy(app, machine, options.frames)}
 
-    return lower(app, machine, options.has_tiles, in_place, isas, placement, options.frames, objective.variant_slowdown)
+    stages = options.stages and objective.can_start_in_stages
+    slowdown = objective.variant_slowdown
+    return lower(app, machine, options.has_tiles, in_place, isas, placement, options.frames, slowdown, stages)
 
 
 def with_first_placement_that_fits(
@@ -79,6 +82,11 @@ def _run_passes(lowered: Lowered, objective: Objective, options: Options) -> Jur
         job = Job.new(lowered, options, parallel_map)
         jury = Jury(job, objective)
         with _until_cut_off(jury, options):
+            if lowered.misfit:
+                jury.judge(objective.best_first(in_stages_alone(job)))
+                if not jury.has_winner:
+                    raise jury.nearest_miss or lowered.misfit
+                return jury
             first_cuts = objective.partition(job)
             if options.deadline.is_timed:
                 jury.judge(first_cuts[:1])  # something to hand back, should the time run out

@@ -44,6 +44,7 @@ _REASONS = {
     Obstacle.UNSPLIT: "the block of {nodes} has too few stripes: more were turned off, or the search found no gain in them",
     Obstacle.WAITING: "they wait for the runs of {nodes} to end",
 }
+_NO_MORE_STAGES = "Further stages were turned off, or the search found no gain in them"
 
 
 def idle_share(outcome: Outcome) -> float:
@@ -138,4 +139,9 @@ def why_idle(outcome: Outcome, why_unsplit: str | None) -> str:
     if obstacle == Obstacle.WAITING and plan.short_of_memory:
         return "runs must wait until there is room for their frames"
     names = [repr(plan.app.nodes[node].name) for node, _ in cycles_by_node[obstacle].most_common()]
-    return _REASONS[obstacle].format(nodes=_enumerated(names))
+    reason = _REASONS[obstacle].format(nodes=_enumerated(names))
+    blamed = (block for block, (own, _) in obstacles.items() if own == obstacle)
+    could_have_stages = obstacle in (Obstacle.SEQUENTIAL, Obstacle.BY_LINES) and any(
+        len(plan.blocks[block].nodes) > 1 for block in blamed
+    )
+    return f"{reason}. {_NO_MORE_STAGES}" if could_have_stages else reason

@@ -15,6 +15,7 @@ _BOUND_TITLES = {
     "critical_path": "a chain of nodes",
     "cycle_ratio": "a loop between frames",
 }
+_MOSTLY_WORK = 0.97  # of a chain's bound, which counts the work along it too
 
 Line = tuple[str, str]  # a label, and its text
 
@@ -24,7 +25,9 @@ def lower_bound_text(summary: Summary) -> str:
     bounds = summary["lower_bounds"]
     name = max(bounds, key=bounds.get)
     ratio = summary["makespan_cycles"] / max(bounds[name], 1)
-    return f"{bounds[name]:,} cycles, set by {_BOUND_TITLES[name]}; the makespan is {ratio:.2f} times that"
+    is_mostly_work = name == "critical_path" and bounds["work"] >= _MOSTLY_WORK * bounds[name]
+    title = _BOUND_TITLES["work" if is_mostly_work else name]
+    return f"{bounds[name]:,} cycles, set by {title}; the makespan is {ratio:.2f} times that"
 
 
 def _time_lines(summary: Summary) -> Iterator[Line]:

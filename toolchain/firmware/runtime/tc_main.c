@@ -142,7 +142,6 @@ static int self_test(void)
 
 #if __STDC_HOSTED__
 #include <stdio.h>
-#include <stdlib.h>
 
 enum { READING, WRITING };
 
@@ -174,11 +173,13 @@ static int failure(const char *path, const char *verb)
 
 static int stream_through(const char *in_path, const char *out_path)
 {
-#if TC_BY_LINES
-    tc_held_inputs = malloc(TC_INPUT_BYTES_BY_LINES + TC_OUTPUT_BYTES_BY_LINES);
-    if (!tc_held_inputs)
+#if TC_BY_LINES && (defined __unix__ || defined __APPLE__ || defined _WIN32)
+    static uint8_t held[TC_INPUT_BYTES_BY_LINES + TC_OUTPUT_BYTES_BY_LINES];
+    tc_held_inputs = held;
+    tc_held_outputs = held + TC_INPUT_BYTES_BY_LINES;
+#else
+    if (TC_BY_LINES) /* a chip with a C library has no more room for those frames than any other */
         return failure(in_path, "hold");
-    tc_held_outputs = tc_held_inputs + TC_INPUT_BYTES_BY_LINES;
 #endif
     FILE *in = fopen(in_path, "rb");
     if (!in || !transfer(in, tc_inputs, READING))

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from toolchain.apps.model import Application
 from toolchain.cutoff import heed_cutoff
 from toolchain.jit.types import Array, bools, int64s
 from toolchain.mapper.lowering.lowered import Lowered
@@ -33,16 +34,18 @@ _BLOCKS_PER_CORE = 3
 _FEWEST_WORTH_TRYING = 4  # above this, the very fewest blocks hardly ever fit without repair
 
 
-def _group_hypergraph(lowered: Lowered, groups: int) -> Hypergraph:
-    weights = np.zeros((groups, 2), np.int64)
-    np.add.at(weights, lowered.group_of, estimated_sizes(lowered.arrays))
-    group_of = lowered.group_of.tolist()
+def group_hypergraph(app: Application, groups_by_node: Array, node_weights: Array) -> Hypergraph:
+    """Return the application's hypergraph, with one vertex for each group of nodes."""
+    groups = int(groups_by_node.max()) + 1
+    weights = np.zeros((groups, *node_weights.shape[1:]), np.int64)
+    np.add.at(weights, groups_by_node, node_weights)
+    group_of = groups_by_node.tolist()
     nets = []
-    for net in lowered.app.nets:
+    for net in app.nets:
         producer = group_of[net.producer]
         consumers = [group_of[node] for node in net.consumers if group_of[node] != producer]
         nets.append(([producer], consumers))
-    net_weights = [net.frame_bytes for net in lowered.app.nets]
+    net_weights = [net.frame_bytes for net in app.nets]
     return Hypergraph.from_nets(groups, nets, node_weights=weights, net_weights=net_weights)
 
 
@@ -61,7 +64,7 @@ class Cutter:
         self._lowered = lowered
         self._model = model
         self._groups = int(lowered.group_of.max()) + 1
-        self._hypergraph = _group_hypergraph(lowered, self._groups)
+        self._hypergraph = group_hypergraph(lowered.app, lowered.group_of, estimated_sizes(lowered.arrays))
         # Taking the subgraph of all groups drops the nets that lie within one.
         self.graph = with_arc_prices(subgraph(working_graph(self._hypergraph, model), np.arange(self._groups)))
 

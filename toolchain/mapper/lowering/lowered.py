@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from toolchain.apps.model import Application
+from toolchain.errors import DoesNotFit
 from toolchain.jit.types import Array
 from toolchain.mapper.diagnosis.misfits import block_error
 from toolchain.mapper.lowering.fit import arrays_for
@@ -17,7 +19,13 @@ from toolchain.platforms.model import Machine
 from toolchain.schedule.arrays import ProblemArrays
 from toolchain.schedule.homes import home_of
 from toolchain.schedule.lines.fitting import least_data_bytes
-from toolchain.schedule.lines.node_groups import MOST_RESCUE_TRIES, GroupTooLarge, find_groups
+from toolchain.schedule.lines.node_groups import (
+    MOST_RESCUE_TRIES,
+    GroupTooLarge,
+    closed_groups,
+    counted_from_zero,
+    find_groups,
+)
 from toolchain.schedule.lines.workspace import new_block_workspace
 from toolchain.schedule.records import MOST_TILES
 
@@ -31,7 +39,17 @@ class Lowered:
     machine: Machine
     arrays: ProblemArrays  # the same two, for the compiled kernels
     group_of: Array  # by node: the nodes of one group always share a block
+    misfit: DoesNotFit | None = None  # of the readers of an input by lines, if they can fit only in stages
     _placed: dict[tuple[object, ...], "Lowered"] = field(default_factory=dict, init=False, repr=False)
+
+    @cached_property
+    def stage_group_of(self) -> Array:
+        """Return each node's group within its block. Those that are `together` share a stage too, and so a core."""
+        first: dict[str, int] = {}
+        labelled = [
+            first.setdefault(node.group, number) if node.group else number for number, node in enumerate(self.app.nodes)
+        ]
+        return counted_from_zero(closed_groups(self.arrays, np.array(labelled)))
 
     @property
     def can_be_sliced(self) -> bool:
@@ -113,11 +131,12 @@ def lower(
     placement: Placement = ALL_FAR,
     frames: int = 1,
     variant_slowdown: float = 0,
+    stages: bool = False,
 ) -> Lowered:
     """Rewrite an application for a machine, with the chosen tables in place and with variants for these instruction sets.
 
     The kernels may take `variant_slowdown` more of their time, as a share, where leaner variants then save data.
-    Raise a MappingError if some node fits no core.
+    Raise a MappingError if some node fits no core. With `stages`, the readers of an input by lines need not fit one.
     """
     most_tiles = MOST_TILES if tiles else 1
     if placement.constants:
@@ -134,5 +153,14 @@ def lower(
         misfit = block_error(app, machine, arrays, error.block)
         if error.gave_up:
             misfit.cause += f". Only the limit of {MOST_RESCUE_TRIES} blocks with its neighbours were tried"
+        by_lines = app.by_lines.intersection(app.inputs, error.block.buffers)
+        for stream in sorted(own for own in by_lines if len(app.consumers[own]) > 1):
+            name = app.streams[stream].name
+            misfit.cause += (
+                f". The lines of {name!r} come only once, so its readers and the nodes between share a block"
+            )
+            if stages:
+                group_of = counted_from_zero(closed_groups(arrays, arrays.nodes["group"]))
+                return _leaving_room_for_the_rest(Lowered(app, machine, arrays, group_of, misfit), frames)
         raise misfit from None
     return _leaving_room_for_the_rest(Lowered(app, machine, arrays, group_of), frames)

@@ -48,6 +48,7 @@ def _finished(job: Job, standings: Standings) -> Iterator[list[Candidate]]:
 
 class ShortestMakespan(Objective):
     name = "makespan"
+    can_start_in_stages = True
     aims_at_time = True
 
     def partition(self, job: Job) -> list[Candidate]:
@@ -138,6 +139,7 @@ class ShortestWithinRam(ShortestMakespan):
     """The shortest time within a limit on the RAM. The annealer knows nothing of that, so blocks run in sequence."""
 
     saves_ram = True
+    can_start_in_stages = False
     has_last_resort = False
 
     def __init__(self, largest_copy: float, variant_slowdown: float) -> None:

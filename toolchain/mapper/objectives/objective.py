@@ -37,6 +37,7 @@ class Objective(ABC):
     saves_ram = False  # constants stay in the roomiest memory, which is seldom RAM
     variant_slowdown = 0.0  # the share of their time that kernels may lose, where leaner variants save data
     has_last_resort = True
+    can_start_in_stages = False  # where the nodes that must share a block fit no core
     aims_at_time = False  # no other objective is quicker
     verdict: str | None = None  # what keeps its mappings from being quicker, if that is the objective itself
     why_unsplit: str | None = None  # why it leaves cores idle that could share a block's work; it follows "because"

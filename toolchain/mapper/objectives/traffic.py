@@ -18,6 +18,7 @@ _STARTS = 2
 
 class LeastTraffic(Objective):
     name = "traffic"
+    can_start_in_stages = True
     why_unsplit = "--objective traffic avoids the halos that more stripes would read"
 
     def partition(self, job: Job) -> list[Candidate]:

@@ -40,10 +40,12 @@ class CoolingSchedule(NamedTuple):
 
 def _new_chain(lowered: Lowered, state: SearchState, schedule: CoolingSchedule, rng: np.random.Generator) -> Chain:
     _, next_in_group = rings(lowered.group_of.astype(np.int32))
+    _, next_in_stage_group = rings(lowered.stage_group_of.astype(np.int32))
     mover = Mover(
         mix=np.array(schedule.moves, np.int64),
         most_pieces=schedule.most_pieces,
         next_in_group=next_in_group.astype(np.int64),
+        next_in_stage_group=next_in_stage_group.astype(np.int64),
         moved=int64s(2 * len(lowered.group_of)),
         old_labels=int64s(2 * len(lowered.group_of)),
         change=Change.new(),

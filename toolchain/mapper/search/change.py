@@ -28,6 +28,7 @@ class Mover(NamedTuple):
     mix: Int64s  # of moves
     most_pieces: int  # that a block is asked for
     next_in_group: Int64s  # by node: a ring through its group
+    next_in_stage_group: Int64s  # likewise, for those that share a stage
     moved: Int64s  # begins with the nodes that the change has moved, to another block or another stage
     old_labels: Int64s  # of those
     change: Change

@@ -1,13 +1,12 @@
 """The search for mappings whose blocks have stages. It follows the search for those that have none.
 
 Chains of annealing add, move and remove stages along with all else. How good a start is shows only once it fits and is
-balanced, so many get a short trial. The best then share several longer chains, since one chain's luck varies much.
+balanced, so many get a short trial. The best are then cut afresh for several longer chains, since one chain's luck varies much.
 """
 
 import itertools
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
 
 from toolchain.mapper.candidates import Candidate, Score, scored
 from toolchain.mapper.job import Job
@@ -17,7 +16,8 @@ from toolchain.mapper.search.annealing import CoolingSchedule, anneal
 from toolchain.mapper.search.chains import SharedProgress, allowed_moves, most_pieces_for
 from toolchain.mapper.search.finishing import winner_again
 from toolchain.mapper.search.moves import CONTENTS, JOIN_AS_STAGES, RESHAPE_TEAMS, SLICES, STAGES
-from toolchain.mapper.search.stage_starts import core_room, stage_counts, starts_in_stages
+from toolchain.mapper.search.stage_starts import core_room, stage_counts, starts_in_stages, starts_like
+from toolchain.mapper.search.starts import USUAL_PRICES
 from toolchain.partition.settings import Search
 
 _STRAIN_PRICE = 1.0
@@ -50,24 +50,19 @@ def _moves(job: Job, keeps_blocks: bool) -> tuple[int, ...]:
     return tuple(move for move in allowed_moves(job) + STAGES if move not in barred)
 
 
-class _Walk(NamedTuple):
-    start: Candidate
-    end: Candidate  # scored
-
-
 def _energy(score: Score, prices: Prices) -> float:
     return score.makespan + prices.per_byte * score.moved_bytes
 
 
 def _run_chains(
     job: Job, starts: list[Candidate], schedule: CoolingSchedule, time_share: float, activity: str
-) -> list[_Walk]:
-    """Run a chain from each start. Return those that have found a mapping with stages, the best first."""
+) -> list[Candidate]:
+    """Run a chain from each start. Return the last mapping with stages that each has found, scored, the best first."""
     options = job.options
     deadline = options.deadline.share(time_share)
     progress = SharedProgress(options.progress, activity, parts=len(starts))
 
-    def run_chain(task: tuple[Candidate, Search]) -> list[_Walk]:
+    def run_chain(task: tuple[Candidate, Search]) -> list[Candidate]:
         start, fork = task
         lack_price = _LACK_PRICE * _energy(start.score, schedule.prices) / core_room(job)
         own = schedule._replace(
@@ -75,10 +70,10 @@ def _run_chains(
         )
         path = anneal(job.lowered, start, own, fork.rng, deadline, progress.advance)
         last = [candidate for candidate in path if candidate.has_stages][-1:]
-        return [_Walk(start, scored(job.lowered.arrays, candidate, schedule.frames)) for candidate in last]
+        return [scored(job.lowered.arrays, candidate, schedule.frames) for candidate in last]
 
     found = itertools.chain(*job.parallel_map(run_chain, zip(starts, job.search.fork(len(starts)), strict=True)))
-    return sorted(found, key=lambda walk: _energy(walk.end.score, schedule.prices))
+    return sorted(found, key=lambda candidate: _energy(candidate.score, schedule.prices))
 
 
 def annealed_in_stages(
@@ -105,11 +100,17 @@ def annealed_in_stages(
     )
     starts = [start for start in starts_in_stages(job, divisions, prices) if is_promising(start.score)]
     trial = schedule._replace(steps=int(schedule.steps * _TRIAL_STEPS))
-    walks = _run_chains(job, starts[: effort.stage_chains], trial, _TRIAL_TIME_SHARE, "trying stages")
-    if walks and is_promising(walks[0].end.score):
-        most_energy = _NEARLY_AS_GOOD * _energy(walks[0].end.score, prices)
-        leaders = itertools.cycle(walk.start for walk in walks if _energy(walk.end.score, prices) <= most_energy)
-        starts = [walks[0].end, *itertools.islice(leaders, effort.stage_chains - 1)]
-        walks += _run_chains(job, starts, schedule, _CHAIN_TIME_SHARE, "searching for stages")
-    walks.sort(key=lambda walk: _energy(walk.end.score, prices))
-    return [replace(walk.end, lowered=job.lowered) for walk in walks]
+    found = _run_chains(job, starts[: effort.stage_chains], trial, _TRIAL_TIME_SHARE, "trying stages")
+    if found and is_promising(found[0].score) and not options.takes_any and not options.deadline.passed:
+        most_energy = _NEARLY_AS_GOOD * _energy(found[0].score, prices)
+        leaders = itertools.cycle(own for own in found if _energy(own.score, prices) <= most_energy)
+        starts = [found[0], *starts_like(job, list(itertools.islice(leaders, effort.stage_chains - 1)), prices)]
+        found += _run_chains(job, starts, schedule, _CHAIN_TIME_SHARE, "searching for stages")
+    found.sort(key=lambda candidate: _energy(candidate.score, prices))
+    return [replace(candidate, lowered=job.lowered) for candidate in found]
+
+
+def in_stages_alone(job: Job) -> list[Candidate]:
+    """Return candidates with stages for an application that has no mapping without them."""
+    groups = Candidate.plain(job.lowered.group_of)
+    return annealed_in_stages(job, [groups], USUAL_PRICES, is_promising=lambda start: True)

@@ -52,6 +52,13 @@ def _free_label(labels: int) -> int:
     return label
 
 
+@inlined
+def _relabel_group(state: SearchState, mover: Mover, node: int, label: int) -> None:
+    while state.label_of[node] != label:
+        move_node(state, mover, node, label)
+        node = mover.next_in_stage_group[node]
+
+
 @subroutine
 def _relabel_cone(
     arrays: ProblemArrays, state: SearchState, mover: Mover, ends: tuple[int, int], label: int, most_nodes: int
@@ -67,7 +74,7 @@ def _relabel_cone(
     downstream = ends[1] > ends[0]  # nodes are numbered in topological order
     done = change.moved_count
     most_moved = done + most_nodes
-    move_node(state, mover, ends[0], label)
+    _relabel_group(state, mover, ends[0], label)
     while done < change.moved_count:
         node = arrays.nodes[mover.moved[done]]
         done += 1
@@ -82,10 +89,10 @@ def _relabel_cone(
                 if downstream
                 else arrays.streams[arrays.ports[place].stream].producer
             )
-            if other == NO_PRODUCER or change.moved_count == most_moved:
+            if other == NO_PRODUCER or change.moved_count >= most_moved:
                 continue
             if state.block_of[other] == change.source and state.label_of[other] == old_label:
-                move_node(state, mover, other, label)
+                _relabel_group(state, mover, other, label)
 
 
 @inlined

@@ -92,8 +92,8 @@ class _StartMaker:
             nodes = np.flatnonzero(division.block_of == block)
             wish = division.pieces[block], division.tiles[block], division.slices[block]
             splits = list(filter(None, [self._costed(nodes, int64s(len(nodes)), *wish)]))
-            if len(nodes) > 1:
-                in_stages = list(self._splits_in_stages(nodes, min(stages, len(nodes))))
+            if (groups := len(set(self._job.lowered.stage_group_of[nodes]))) > 1:
+                in_stages = list(self._splits_in_stages(nodes, min(stages, groups)))
                 splits = in_stages if division.blocks == 1 else splits + in_stages
             if not splits:
                 return None
@@ -132,3 +132,10 @@ def starts_in_stages(job: Job, divisions: list[Candidate], prices: Prices) -> li
     starts = [maker.start(division, stages) for division in distinct.values() for stages in stage_counts(job)]
     different = {start.candidate.identity: start for start in starts if start}
     return [start.candidate for start in sorted(different.values(), key=lambda start: start.energy)]
+
+
+def starts_like(job: Job, models: list[Candidate], prices: Prices) -> list[Candidate]:
+    """Return a start for each of these candidates, with its blocks and as many stages, but cut afresh."""
+    maker = _StartMaker(job, prices)
+    starts = [maker.start(model, model.most_stages) if model.blocks <= _MOST_BLOCKS_CUT else None for model in models]
+    return [start.candidate if start else model for start, model in zip(starts, models, strict=True)]
