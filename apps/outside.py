@@ -20,6 +20,12 @@ def _objections(app: Application, name: str) -> Iterator[Objection]:
         yield f"the output {name!r} is made from the bottom up, so its lines do not come in order", remedy
 
 
+def could_pass_by_lines(app: Application) -> list[str]:
+    """Return the names of the inputs and outputs that may pass by lines, and have several."""
+    streams = (*app.input_streams, *app.output_streams)
+    return [stream.name for stream in streams if stream.lines > 1 and not any(_objections(app, stream.name))]
+
+
 def objection_to(app: Application, outside: Outside) -> Objection | None:
     """Return why an application cannot pass these streams by lines, or None if it can."""
     known = [stream.name for stream in (*app.input_streams, *app.output_streams)]

@@ -16,9 +16,9 @@ from numpy.typing import ArrayLike
 
 from toolchain.api.partitioning import deadline_for
 from toolchain.apps.model import MOST_LINE_PERIOD, Application, Duration, Outside
-from toolchain.apps.outside import objection_to
+from toolchain.apps.outside import could_pass_by_lines, objection_to
 from toolchain.cutoff import OutOfTime
-from toolchain.errors import DoesNotFit, InputError, ToolchainWarning, errors_in, suggest, warn
+from toolchain.errors import DoesNotFit, InputError, ToolchainWarning, errors_in, printable, suggest, warn
 from toolchain.formats import catalog
 from toolchain.formats.apps import read_app
 from toolchain.formats.atomic import write_file
@@ -39,10 +39,13 @@ from toolchain.mapper.result import Result
 from toolchain.mapper.search.moves import CONTENTS, ORDER, SLICES, STRIPES, TILES
 from toolchain.mapper.timing import with_overtime
 from toolchain.partition.settings import MODELS
+from toolchain.platforms.memories import Content
 from toolchain.platforms.model import Machine
 from toolchain.report.summary import summarise
 from toolchain.report.text import summary_text
 from toolchain.schedule.records import MOST_FRAMES
+
+_MOST_STREAMS_OFFERED = 4  # to pass by lines, in a remedy
 
 AnyPath = str | PathLike[str]
 
@@ -269,6 +272,7 @@ def map_app(
         errors_in(app_file.path, app_file.lines),
         with_overtime(options.deadline),
         _offering_repair(app_file.app, machine, options),
+        _offering_lines(app_file.app, machine, options),
         _advised(app_file, machine, attempts_to_map(options), options.has_tiles, options.progress),
     ):
         mapping = Mapping(map_graph(app_file.app, machine, options))
@@ -292,6 +296,23 @@ def _offering_repair(app: Application, machine: Machine, options: Options) -> It
         with suppress(OutOfTime):
             if may_repair and succeeds(partial(check_mappable, app, machine, replace(options, repair=True))):
                 error.remedy = f"add --repair to split such blocks, or {error.remedy}"
+        raise
+
+
+@contextmanager
+def _offering_lines(app: Application, machine: Machine, options: Options) -> Iterator[None]:
+    """Add --by-lines to the remedy for a memory that the frames of the inputs and outputs overfill, if that mends it."""
+    try:
+        yield
+    except DoesNotFit as error:
+        homes = {memory.name for memory in machine.homes(Content.IO)}
+        names = [name for name in could_pass_by_lines(app) if name not in app.outside.names]
+        if error.shortage and error.shortage.memory in homes and 0 < len(names) <= _MOST_STREAMS_OFFERED:
+            by_lines = replace(app, outside=app.outside._replace(names=(*app.outside.names, *names)))
+            with suppress(OutOfTime):
+                if succeeds(partial(check_mappable, by_lines, machine, options)):
+                    flags = " ".join(f"--by-lines {printable(name)}" for name in names)
+                    error.remedy += f"; or hold no whole frames, with {flags}"
         raise
 
 

@@ -37,6 +37,7 @@ from toolchain.cli.options import (
     VariantsOption,
     assignments,
     check_is_mapping,
+    refuse_for_a_mapping,
     split_flags,
 )
 from toolchain.errors import InputError
@@ -186,16 +187,8 @@ def build(
 
     if not platform:
         check_is_mapping(source, has_app_options=bool(define or costs or not variants))
-        is_given = {
-            "--ram": ram is not None,
-            "--no-stages": not stages,
-            "--by-lines": by_lines,
-            "--line-period": line_period,
-        }
-        for flag in filter(is_given.get, is_given):
-            raise InputError(
-                f"{flag} cannot change a stored mapping", "give the application and --platform", file=source
-            )
+        of_lines = {"--no-stages": not stages, "--by-lines": by_lines, "--line-period": line_period}
+        refuse_for_a_mapping(source, {"--ram": ram is not None, **of_lines})
     chosen_port = load_port(port)
     naming = Naming(prefix)
     if platform:

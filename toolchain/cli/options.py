@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from collections.abc import Mapping
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -122,6 +123,12 @@ def check_is_mapping(source: str, has_app_options: bool) -> None:
     if has_app_options or is_apps_file or is_shipped_app:
         cause = "an application needs --platform, and a mapping takes neither -D, --costs nor --no-variants"
         raise InputError(cause, file=source)
+
+
+def refuse_for_a_mapping(source: str, given: Mapping[str, object]) -> None:
+    """Refuse the flags that only a search can follow. Each has a true value if it was given."""
+    for flag in filter(given.get, given):
+        raise InputError(f"{flag} cannot change a stored mapping", "give the application and --platform", file=source)
 
 
 def split_flags(cflags: str) -> list[str]:

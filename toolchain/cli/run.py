@@ -10,15 +10,19 @@ from toolchain.cli.console import show
 from toolchain.cli.mapping import search
 from toolchain.cli.options import (
     PLATFORM,
+    ByLinesOption,
     CostsOption,
     DefinesOption,
     FlagsOption,
     JsonOption,
+    LinePeriodOption,
     Preset,
     SourceArgument,
+    StagesOption,
     VariantsOption,
     assignments,
     check_is_mapping,
+    refuse_for_a_mapping,
     split_flags,
 )
 from toolchain.errors import InputError, size_text
@@ -94,7 +98,10 @@ def run(
     platform: Annotated[str | None, PLATFORM] = None,
     define: DefinesOption = None,
     costs: CostsOption = None,
+    stages: StagesOption = True,
     variants: VariantsOption = True,
+    by_lines: ByLinesOption = None,
+    line_period: LinePeriodOption = None,
     cflags: FlagsOption = "",
     as_json: JsonOption = False,
 ) -> None:
@@ -112,9 +119,19 @@ def run(
     chosen_port = load_port(port or "posix")
     if platform:
         app = load_app(source, assignments(define, "-D"), costs=costs)
-        loaded = search(app, load_platform(platform), None, preset=Preset.default.value, variants=variants).mapping
+        loaded, _, _ = search(
+            app,
+            load_platform(platform),
+            None,
+            preset=Preset.default.value,
+            stages=stages and chosen_port.has_stage_hooks,
+            variants=variants,
+            by_lines=by_lines or (),
+            line_period=line_period,
+        )
     else:
         check_is_mapping(source, has_app_options=bool(define or costs or not variants))
+        refuse_for_a_mapping(source, {"--no-stages": not stages, "--by-lines": by_lines, "--line-period": line_period})
         loaded = load_mapping(source)
     outcome = loaded._result.outcome
     plan = outcome.plan

@@ -57,10 +57,10 @@ def _list_scheduled(lowered: Lowered, candidate: Candidate, frames: int) -> Sche
         stages = plan_in_stages(arrays, state.workspace, label_of, *split)
         pieces[task] = [(len(blocks) + own.stage, piece) for piece in stages[0].each_piece() for own in stages]
         blocks += stages
-    runs = [
-        Run.of(*pieces[task][piece], frame, core)
-        for task, piece, frame, core in timed[["task", "piece", "frame", "core"]].tolist()
-    ]
+    runs = []
+    for task, number, frame, core in timed[["task", "piece", "frame", "core"]].tolist():
+        place, piece = pieces[task][number]
+        runs.append(Run.of(place, piece, frame, core))
     if candidate.shares_programs:
         program_of = fewest_loaded_bytes(lowered.app, lowered.machine, blocks, runs)
         blocks = in_programs(lowered.app, lowered.machine, blocks, program_of)

@@ -92,6 +92,8 @@ def check_mappable(app: Application, machine: Machine, options: Options) -> None
         raise InputError("the partition is for another application")
 
     def check(lowered: Lowered) -> None:
+        if lowered.misfit:  # stages may mend it, but that is not sure
+            raise lowered.misfit
         if options.partition is None and _fits_shared_memories_anyhow(lowered, options.frames):
             return
         with thread_map(options.threads) as parallel_map:
