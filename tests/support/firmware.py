@@ -18,6 +18,9 @@ from toolchain.firmware.emitting.sources import make_firmware
 from toolchain.firmware.running.execution import Feed, run_on
 
 CASES = Path(__file__).parents[1] / "toolchain" / "firmware" / "cases"
+BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
+FILTER_CHAIN = BENCHMARKS / "apps" / "filter_chain.yaml"
+GML_LINKED = BENCHMARKS / "platforms" / "gml_linked.yaml"
 STORED = Path(__file__).parents[1] / "toolchain" / "stored" / "1"
 # The descriptions of version 1, in which each core has a small memory of its own.
 EARLIER_GAP8, EARLIER_RP2350, EARLIER_EPIPHANY3 = (

@@ -69,7 +69,7 @@ def test_a_version_1_mapping_whose_float_routines_were_not_counted_builds_with_a
     copy_case("softfloat", tmp_path)
     mapping = mapped(tmp_path)
     mapping.save(tmp_path / "mapping.json")
-    edit(tmp_path / "mapping.json", '"version": 4', '"version": 1')
+    edit(tmp_path / "mapping.json", '"version": 5', '"version": 1')
     toolchain.load_mapping(tmp_path).save(tmp_path / "mapping.json")
     stored = toolchain.load_mapping(tmp_path)
     with pytest.warns(toolchain.ToolchainWarning, match="block 0 takes about .* of its 4,096 B"):

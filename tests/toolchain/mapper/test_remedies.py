@@ -86,9 +86,12 @@ def test_a_network_is_offered_no_other_width(tmp_path):
 
     net = Net()
     path = net.output(net.logistic(net.input(1, 32, 256, 4))).save(tmp_path)
+    small = chip(tmp_path, "48 KiB")
+    by_lines = "or hold no whole frames, with --by-lines tensor0 --by-lines tensor1"
     assert re.fullmatch(
-        r"give the platform \d+ KiB of external memory", refusal(load_app(path), chip(tmp_path, "48 KiB")).remedy
+        rf"give the platform \d+ KiB of external memory; {by_lines}", refusal(load_app(path), small).remedy
     )
+    map_app(load_app(path), small, by_lines=["tensor0", "tensor1"])
 
 
 def test_a_pin_is_blamed_alone(tmp_path):

@@ -48,7 +48,7 @@ def test_a_block_worked_by_hand(cli, tmp_path):
         ("detail", 10 * 64 * 2),
     ]
     buffers = {buffer["stream"]: buffer for buffer in block["buffers"]}
-    assert buffers["x"]["lines_by_purpose"] == {"whole": 0, "window": 5, "dma": 1, "delay": 0}
+    assert buffers["x"]["lines_by_purpose"] == {"whole": 0, "window": 5, "dma": 1, "queue": 0, "delay": 0}
     assert {name: (buffer["role"], buffer["bytes"]) for name, buffer in buffers.items()} == {
         "x": ("read", 6 * 64),
         "early": ("inner", 64),

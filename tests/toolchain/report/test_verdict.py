@@ -41,9 +41,13 @@ WHOLE_OUTPUT = {"out": {"dst": {"type": "u8", "whole": True}}, "elements": "src.
         (
             chain(6, state=4),
             chip(16),
-            {},
+            {"stages": False},
             "15 of 16 cores are idle, because 'n1', 'n2', 'n3' and 3 more nodes cannot be",
         ),
+        (chain(6, state=4), chip(16), {"stages": False}, "in order. Further stages were turned off"),
+        (chain(6, state=4), chip(16), {}, "10 of 16 cores are idle, because"),
+        (chain(6, state=4), chip(16), {}, "in order. Shared evenly"),
+        (chain(), chip(), {"by_lines": ["n0"]}, "'n1' cannot be split into stripes: it passes lines from or to"),
         (chain(sequential=True), chip(2), {}, "1 of 2 cores is idle, because 'n1' cannot be split into stripes"),
         (chain(node={"core": 2}), chip(), {}, "3 of 4 cores are idle, because only some cores may run 'n1'"),
         (
@@ -65,7 +69,7 @@ def test_idle_cores_get_their_reason(tmp_path, app, platform, options, expected)
 
 
 def test_a_chain_on_one_core_is_set_against_its_work(tmp_path):
-    mapping = map_app(*load(tmp_path, chain(6, state=4), chip(10)), preset="fast")
+    mapping = map_app(*load(tmp_path, chain(6, state=4), chip(10)), preset="fast", stages=False)
     assert mapping.summary()["idle_share"] == pytest.approx(0.9)
     assert "set by a chain of nodes" in str(mapping) and "the work would take 10% of this time" in str(mapping)
 
