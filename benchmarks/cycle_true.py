@@ -35,6 +35,7 @@ class Result(NamedTuple):
     predicted: int
     measured: int
     tiles: int  # the most of any block
+    stages: int  # likewise
     memory_load: float  # the share of the predicted time
     stream_bytes: int
 
@@ -50,7 +51,7 @@ def mapping_of(case: Case) -> Mapping:
     platform = replace(platform, _machine=machine)
     app = load_app(own if own.exists() else case.app, case.params)
     options = {"frames": case.frames, "objective": case.objective, "model": case.model, "seed": case.seed}
-    return map_app(app, platform, **options, stripes=case.stripes)
+    return map_app(app, platform, **options, stripes=case.stripes, stages=case.stages)
 
 
 def measure(case: Case) -> Result:
@@ -65,8 +66,9 @@ def measure(case: Case) -> Result:
     if machine.checksum != ran["posix"].checksum or machine.transfer_bytes != outcome.transfer_bytes:
         raise SystemExit(f"{case}: the machine gives {machine}, and the host {ran['posix']}")
     tiles = max(block.tiles for block in plan.blocks)
+    stages = max(block.stages for block in plan.blocks)
     load = max(outcome.busy_cycles.values()) / outcome.makespan
-    return Result(case, outcome.makespan, machine.cycles or 0, tiles, load, outcome.transfer_bytes["streams"])
+    return Result(case, outcome.makespan, machine.cycles or 0, tiles, stages, load, outcome.transfer_bytes["streams"])
 
 
 def measure_all(cases: Iterable[Case]) -> list[Result]:

@@ -9,6 +9,7 @@ _DRAWN_OBJECTIVES = ("makespan", "makespan", "cut", "traffic")
 # Two applications in benchmarks/apps compute so little that the memory sets their pace.
 LIGHT = "sample"
 COPY = "upside_down"
+CHAIN = "filter_chain"  # is there too
 MACHINES = ("vex4", "vex4_sdram")
 
 
@@ -23,6 +24,7 @@ class Case(NamedTuple):
     model: str = "dah"
     seed: int = 0
     stripes: bool = True
+    stages: bool = False
 
 
 def _size(width: int, lines: int, **more: int) -> dict[str, int]:
@@ -51,6 +53,23 @@ DEVELOPMENT = [
     Case(LIGHT, _size(1024, 64)),
     Case(COPY, _size(512, 64), "vex4_sdram"),
     Case(LIGHT, _size(250, 96), "vex4_sdram", cores=2, frames=2),
+]
+
+# These get stages. Without stripes, the images have no other way to use several cores.
+STAGED = [
+    case._replace(stages=True)
+    for case in (
+        Case(CHAIN, {"FILTERS": 16, "BLOCK": 256, "BLOCKS": 32}),
+        Case(CHAIN, {"FILTERS": 4, "BLOCK": 32, "BLOCKS": 200}),
+        Case(CHAIN, {"FILTERS": 7, "BLOCK": 100, "BLOCKS": 48}, cores=3, frames=2),
+        Case(CHAIN, {"FILTERS": 6, "BLOCK": 600, "BLOCKS": 20}, cores=2),
+        Case(CHAIN, {"FILTERS": 12, "BLOCK": 64, "BLOCKS": 64}, frames=3),
+        Case("harris", _size(300, 40), cores=2, stripes=False),
+        Case("tutorial", _size(200, 64), stripes=False),
+        Case("harris", _size(96, 64), stripes=False),
+        Case("camera", _size(96, 48), cores=3, stripes=False),
+        Case("local_laplacian", _size(64, 64, K=3), stripes=False),
+    )
 ]
 
 # By application: about the cycles that one core takes for a pixel or a sample.

@@ -35,9 +35,10 @@ def techniques() -> None:
     variants = {
         "DAG cut": Options("dag", "cut"),
         "DAH cut": Options("dah", "cut"),
-        "DAH cut + stripes": Options(moves=ORDER + STRIPES),
-        "DAH cut + stripes + tiles": Options(moves=ORDER + STRIPES + TILES),
-        "+ search of the blocks' contents (the default)": Options(),
+        "DAH cut + stripes": Options(moves=ORDER + STRIPES, stages=False),
+        "DAH cut + stripes + tiles": Options(moves=ORDER + STRIPES + TILES, stages=False),
+        "+ search of the blocks' contents": Options(stages=False),
+        "+ stages (the default)": Options(),
         "the default without tiles": Options(moves=CONTENTS + STRIPES + ORDER),
         "the default without stripes or tiles": Options(moves=CONTENTS + ORDER),
         "`--objective traffic`": Options(objective="traffic"),
@@ -60,7 +61,6 @@ def jobs() -> None:
     for name, params, platform, figures in (
         ("harris", {"W": 324, "H": 244}, "gap8", {}),
         ("harris", {"W": 1920, "H": 1080}, "epiphany3", {}),
-        ("local_laplacian", {"K": 4, "W": 1280, "H": 720}, "epiphany3", {}),
         ("local_laplacian", {}, "gml", {"data_memory": "32k"}),
         ("local_laplacian", {"W": 7680}, "gml", {}),
     ):
@@ -107,7 +107,7 @@ def exhaustive() -> None:
         for seed in range(100, 140):
             app_tree = random_app(seed, nodes=4 + seed % 5, most_lines=16)
             app, platform = load(Path(folder), app_tree, random_platform(seed, cores=2 + seed % 2))
-            found = map_app(app, platform, stripes=False).makespan_cycles
+            found = map_app(app, platform, stripes=False, stages=False).makespan_cycles
             excesses.append(found / shortest_makespan(app._file.app, platform._machine, known=found) - 1)
     mean = fmean(excesses)
     print(
@@ -119,7 +119,7 @@ def instructions() -> None:
     """Print predicted against measured instructions for each block on QEMU, at other sizes than the calibration's."""
     print_header("application", "blocks", "predicted", "measured", "worst block")
     for app in catalog.shipped("apps"):
-        outcome = map_app(load_app(app), load_platform("riscv_virt"))._result.outcome
+        outcome = map_app(load_app(app), load_platform("riscv_virt"), stages=False)._result.outcome
         block_of_run = [run.block for run in outcome.plan.runs]
         predicted = np.bincount(block_of_run, [timing.compute for timing in outcome.timings])
         measured = np.bincount(block_of_run, profile(outcome.plan, load_port("riscv-virt")).runs)
@@ -141,7 +141,9 @@ def overhead() -> None:
         loader.write_text(re.sub(r"tc_dma_start\(\w+, 0, ", "__builtin_memcpy(", loader.read_text()))
         port = load_port(folder)
         for name in catalog.shipped("apps"):
-            plan = map_app(load_app(name), load_platform("riscv_virt"), preset="fast")._result.outcome.plan
+            plan = map_app(
+                load_app(name), load_platform("riscv_virt"), preset="fast", stages=False
+            )._result.outcome.plan
             runtime = sum(profile(plan, port, only_runs=True).runs) - sum(profile(plan, port).nodes.values())
             turns = [(step, len(range(*turns_of(step)))) for script in plan.scripts for step in script.steps]
             fired = [
