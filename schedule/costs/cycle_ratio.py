@@ -28,9 +28,8 @@ def cycle_ratio(dependencies: Sequence[Dependency]) -> float:
 
     solver = highspy.Highs()
     solver.silent()
-    period = 1 + max(
-        max(dependency.tail, dependency.head) for dependency in dependencies
-    )  # its column follows the starts
+    # The period's column follows those of the starts.
+    period = 1 + max(max(dependency.tail, dependency.head) for dependency in dependencies)
     solver.addVars(period + 1, np.zeros(period + 1), np.full(period + 1, highspy.kHighsInf))
     solver.changeColCost(period, 1.0)
     for tail, head, frames_back, cycles in dict.fromkeys(dependencies):

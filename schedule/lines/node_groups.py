@@ -5,6 +5,8 @@ While they are being formed, a group goes by the number of one of its nodes.
 
 import numpy as np
 
+from toolchain.apps.copies import KEEP_FUNCTION
+from toolchain.apps.model import Application
 from toolchain.cutoff import heed_cutoff
 from toolchain.jit.types import Array
 from toolchain.platforms.model import Machine
@@ -51,6 +53,24 @@ def find_groups(arrays: ProblemArrays, machine: Machine) -> Array:
         group_of = _rescue(arrays, machine, workspace, group_of, misfit.nodes[0])
 
     return counted_from_zero(group_of)
+
+
+def find_stage_groups(app: Application, arrays: ProblemArrays) -> Array:
+    """Return each node's group of those that share a stage if they share a block, counted from 0.
+
+    Those that are `together` do. A copy for a delay stays with the node that it copies, where it can overwrite the
+    frame that this node has just read.
+    """
+    group_of = np.arange(len(app.nodes))
+    first_with_label: dict[str, int] = {}
+    for number, node in enumerate(app.nodes):
+        if node.group:
+            group_of[number] = first_with_label.setdefault(node.group, number)
+        elif node.kernel.function == KEEP_FUNCTION:
+            producer = app.streams[node.inputs[0].stream].producer
+            if producer is not None:
+                group_of[number] = group_of[producer]
+    return counted_from_zero(closed_groups(arrays, group_of))
 
 
 def _block_around(arrays: ProblemArrays, workspace: BlockWorkspace, group_of: Array, node: int) -> Block:

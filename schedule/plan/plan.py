@@ -53,9 +53,7 @@ class Plan:
     merges_after: tuple[int | None, ...]  # by run: the stripe whose whole outputs it awaits at its end, to add its own
     held: tuple[frozenset[int], ...]  # by run: the steps that would read a table that the core still has
     address: dict[tuple[int, int], int]  # in its memory, by stream and frame, or place in a history's ring
-    frame_bytes: Counter[
-        str
-    ]  # of all frames and queues, by the memory's name; the arenas and what is resident come on top
+    frame_bytes: Counter[str]  # of all frames and queues, by memory; the arenas and what is resident come on top
     short_of_memory: bool  # runs wait for each other, or were reordered, to free a shared memory
     ram_limit: int | None = None  # that it was made for
     may_overfill: bool = False  # a memory that is too small gets only a warning

@@ -65,9 +65,8 @@ def new_search_state(
     arrays: ProblemArrays, frames: int, most_pieces: int, most_runs: int, most_blocks: int
 ) -> SearchState:
     origin_counts = arrays.streams["end_origin"] - arrays.streams["first_origin"]
-    most_arcs = int(origin_counts[arrays.ports["stream"]].sum()) + 2 * len(
-        arrays.nodes
-    )  # a kept state and the outside have one too
+    arcs_between_frames = 2 * len(arrays.nodes)  # for a kept state, and for lines from or to the outside
+    most_arcs = int(origin_counts[arrays.ports["stream"]].sum()) + arcs_between_frames
     rows = most_blocks + SPARE_ROWS
     most_pieces = max(most_pieces, min(len(arrays.cores), MOST_STAGES))  # each stage takes a shape
     tasks = new_tasks(rows, most_arcs, most_pieces, arrays.cores["core_type"])

@@ -62,9 +62,8 @@ def _loop_period(outcome: Outcome) -> float:
     quickest = np.full(len(plan.whole_blocks), np.inf)
     for run, timing in zip(plan.runs, outcome.timings, strict=True):
         number = plan.block_numbers[run.block]
-        in_the_run = (
-            timing.end - timing.start - timing.load if plan.blocks[run.block].stages == 1 else 0
-        )  # stages overlap
+        frames_can_overlap = plan.blocks[run.block].stages > 1
+        in_the_run = 0 if frames_can_overlap else timing.end - timing.start - timing.load
         quickest[number] = min(quickest[number], in_the_run)
     dependencies = []
     for number, block in zip(plan.block_numbers, plan.blocks, strict=True):

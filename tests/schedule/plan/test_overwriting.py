@@ -12,7 +12,7 @@ RESULT_BYTES = 3 * WIDTH * LINES
 
 @pytest.mark.needs("cc")
 @pytest.mark.usefixtures("fixed_addresses")
-@pytest.mark.parametrize("platform", ["gml", "rp2350"])
+@pytest.mark.parametrize("platform", ["gml", "rp2350", "epiphany3"])
 @pytest.mark.parametrize(("by_lines", "copies"), [([], 2), (["result"], 1)])
 def test_the_camera_keeps_its_result_once_beside_the_output(platform, by_lines, copies):
     app = load_app("camera", {"W": WIDTH, "H": LINES})

@@ -59,7 +59,7 @@ def test_the_image_is_within_its_plan(tmp_path, app):
     runtime_bytes = plan_of(mapping).machine.runtime.code_bytes
     code = sum(size for name, size in sections.items() if name.startswith((".tc_kernel", ".tc_source", ".tc_block")))
     assert sections[".tc_runtime"] <= runtime_bytes
-    assert 0 < code <= sum(block["program_bytes"] - runtime_bytes for block in summary["blocks"])
+    assert 0 < code <= sum(block.program_bytes - runtime_bytes for block in plan_of(mapping).blocks)
     assert symbols["tc_external"] <= summary["external_memory"]["bytes"]
 
 

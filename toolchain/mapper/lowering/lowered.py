@@ -25,6 +25,7 @@ from toolchain.schedule.lines.node_groups import (
     closed_groups,
     counted_from_zero,
     find_groups,
+    find_stage_groups,
 )
 from toolchain.schedule.lines.workspace import new_block_workspace
 from toolchain.schedule.records import MOST_TILES
@@ -44,12 +45,8 @@ class Lowered:
 
     @cached_property
     def stage_group_of(self) -> Array:
-        """Return each node's group within its block. Those that are `together` share a stage too, and so a core."""
-        first: dict[str, int] = {}
-        labelled = [
-            first.setdefault(node.group, number) if node.group else number for number, node in enumerate(self.app.nodes)
-        ]
-        return counted_from_zero(closed_groups(self.arrays, np.array(labelled)))
+        """Return each node's group of those that share a stage, if they share a block."""
+        return find_stage_groups(self.app, self.arrays)
 
     @property
     def can_be_sliced(self) -> bool:

@@ -54,9 +54,13 @@ def _free_label(labels: int) -> int:
 
 @inlined
 def _relabel_group(state: SearchState, mover: Mover, node: int, label: int) -> None:
-    while state.label_of[node] != label:
-        move_node(state, mover, node, label)
-        node = mover.next_in_stage_group[node]
+    """Give a label to a node, and to the others of its group that are in its block."""
+    move_node(state, mover, node, label)
+    other = mover.next_in_stage_group[node]
+    while other != node:
+        if state.block_of[other] == mover.change.source and state.label_of[other] != label:
+            move_node(state, mover, other, label)
+        other = mover.next_in_stage_group[other]
 
 
 @subroutine

@@ -4,6 +4,7 @@
 #include <stdint.h>
 
 #define TC_CORES 8
+#define TC_HAS_STAGES 0
 #ifndef TC_STACK_BYTES
 #define TC_STACK_BYTES 256
 #endif
