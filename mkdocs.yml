@@ -30,6 +30,7 @@ nav:
       - concepts/blocks.md
       - concepts/transfer.md
       - concepts/splitting.md
+      - concepts/stages.md
       - concepts/memories.md
       - concepts/machine.md
       - concepts/search.md
@@ -47,6 +48,7 @@ nav:
       - guides/comparing.md
       - guides/running.md
       - guides/firmware.md
+      - guides/lines.md
       - guides/ports.md
       - guides/cortex-m.md
       - guides/freertos.md
