@@ -52,6 +52,15 @@ def move_node(state: SearchState, mover: Mover, node: int, label: int) -> None:
 
 
 @inlined
+def move_to_target(state: SearchState, mover: Mover, node: int, label: int) -> None:
+    """Move a node to another block. It joins the stage of its group if that has one there, and else the one with this label."""
+    other = mover.next_in_stage_group[node]
+    while other != node and state.block_of[other] != mover.change.target:
+        other = mover.next_in_stage_group[other]
+    move_node(state, mover, node, label if other == node else state.label_of[other])
+
+
+@inlined
 def take_back(state: SearchState, mover: Mover) -> None:
     """Undo the last change, without the blocks' costs."""
     change = mover.change

@@ -11,7 +11,7 @@ import numpy as np
 from toolchain.jit.decorators import inlined, subroutine
 from toolchain.jit.random import Random, random_below, random_fraction
 from toolchain.jit.types import Int64s
-from toolchain.mapper.search.change import Mover, move_node, once_in
+from toolchain.mapper.search.change import Mover, move_to_target, once_in
 from toolchain.mapper.search.stage_moves import (
     add_stage,
     draw_stage_border,
@@ -63,7 +63,7 @@ def _take_group(state: SearchState, mover: Mover, node: int) -> None:
     """Move a node's group to the target, if it is in the source. In a new block it keeps its stages."""
     change = mover.change
     while state.block_of[node] == change.source:
-        move_node(state, mover, node, state.label_of[node if change.move == SPLIT else change.other])
+        move_to_target(state, mover, node, state.label_of[node if change.move == SPLIT else change.other])
         node = mover.next_in_group[node]
 
 

@@ -4,7 +4,7 @@ import math
 
 from toolchain.jit.decorators import inlined, subroutine
 from toolchain.jit.random import Random, random_below
-from toolchain.mapper.search.change import Mover, move_node, once_in
+from toolchain.mapper.search.change import Mover, move_node, move_to_target, once_in
 from toolchain.schedule.arrays import NO_PRODUCER, ProblemArrays
 from toolchain.schedule.records import MOST_STAGES
 from toolchain.schedule.search.state import SearchState
@@ -161,7 +161,7 @@ def join_as_stages(state: SearchState, mover: Mover) -> None:
         taken |= 1 << label
         for other in members:
             if state.block_of[other] == change.source and state.label_of[other] == old_label:
-                move_node(state, mover, other, label)
+                move_to_target(state, mover, other, label)
     _fill_cores(state, mover, source.stages + target.stages, max(source.tiles, target.tiles))
 
 
