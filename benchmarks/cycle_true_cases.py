@@ -72,6 +72,17 @@ STAGED = [
     )
 ]
 
+# These are harder to predict. Their lines are short, or a slow memory holds their queues and their run tables.
+STAGED_AND_HARD = [
+    case._replace(stages=True)
+    for case in (
+        Case(CHAIN, {"FILTERS": 4, "BLOCK": 16, "BLOCKS": 300}),
+        Case("harris", _size(24, 100), stripes=False),
+        Case(CHAIN, {"FILTERS": 16, "BLOCK": 40, "BLOCKS": 50}, "vex4_sdram"),
+        Case("tutorial", _size(48, 120), "vex4_sdram", stripes=False),
+    )
+]
+
 # By application: about the cycles that one core takes for a pixel or a sample.
 _WORK = {
     "tutorial": 110,

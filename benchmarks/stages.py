@@ -5,7 +5,7 @@ from pathlib import Path
 from statistics import fmean
 
 from cycle_true import measure_all
-from cycle_true_cases import STAGED
+from cycle_true_cases import STAGED, STAGED_AND_HARD, Case
 from tables import print_header, print_row
 
 from toolchain import MappingError, load_app, load_platform, map_app
@@ -87,10 +87,9 @@ def lines() -> None:
         print_row(_job_text(name, params, "rp2350"), *sizes, f"{summary['makespan_ms']:.1f}", f"{ratio:.2f}")
 
 
-def accuracy() -> None:
-    """Print predicted against measured cycles on the cycle-true machine."""
+def _print_errors(cases: list[Case]) -> None:
     print_header("job", "cores", "frames", "stages", "predicted", "measured", "error")
-    results = measure_all(STAGED)
+    results = measure_all(cases)
     for result in results:
         case = result.case
         if result.stages == 1:
@@ -98,6 +97,12 @@ def accuracy() -> None:
         figures = (f"{result.predicted:,}", f"{result.measured:,}", f"{result.error:+.1%}")
         print_row(_job_text(case.app, case.params, case.machine), case.cores, case.frames, result.stages, *figures)
     print(f"\nThe mean error is {fmean(abs(result.error) for result in results):.1%}.")
+
+
+def accuracy() -> None:
+    """Print predicted against measured cycles on the cycle-true machines."""
+    _print_errors(STAGED)
+    _print_errors(STAGED_AND_HARD)
 
 
 if __name__ == "__main__":

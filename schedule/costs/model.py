@@ -17,7 +17,7 @@ MOST_CYCLES = 2**38  # of one firing or one transfer, so that sums over a frame 
 
 # Code that runs in every tick, in bytes on RV32IM. It lies at the runtime's end, right before the block's.
 _HOT_RUNTIME_BYTES = 480  # tc_next_firing, tc_transfer_turn and tc_next_busy_tick
-_HOT_QUEUE_BYTES = 640  # of a stage: tc_queue_turn, and the end of a tick
+_HOT_QUEUE_BYTES = 820  # of a stage: tc_queue_turn, and the end of a tick
 _BLOCK_FUNCTION_BYTES = 96
 _CALL_BYTES = 32  # of each step, in the block's function
 
@@ -27,6 +27,8 @@ _WORDS_FOR_A_DMA_STREAM = 18
 _WORDS_FOR_A_NODE = 3
 WORDS_FOR_A_WAIT = 4
 WORDS_FOR_A_LOAD = 11
+_WORDS_FOR_A_QUEUE_TURN = 7
+_WORDS_FOR_A_POST = 2
 
 
 # Transfers. The core first sets each up. It then holds a channel for the route's latency, for the busy cycles of its
@@ -141,18 +143,29 @@ def table_word_access(arrays: ProblemArrays) -> tuple[int, int]:
 
 
 @rule
-def turn_cycles(runtime: RuntimeRow, step: StepRow) -> int:
-    """Return the cycles of a DMA stream's turn, without the set-up of its transfers.
-
-    A queue's end must first find its place in the queue, and the other stage. That is about the work of seeking a port.
-    """
-    return runtime.dma_turn_cycles if step.peer == NOBODY else runtime.dma_turn_cycles + runtime.seek_cycles
+def _word_reading_cycles(arrays: ProblemArrays, words: int) -> int:
+    latency, busy = table_word_access(arrays)
+    return words * (latency + busy)
 
 
 @rule
-def posting_cycles(runtime: RuntimeRow) -> int:
+def turn_cycles(arrays: ProblemArrays, step: StepRow) -> int:
+    """Return the cycles of a DMA stream's turn, without the set-up of its transfers.
+
+    A queue's end must first find its place in the queue, which is about the work of seeking a port. It looks the other
+    stage up in the run tables.
+    """
+    runtime = arrays.runtime
+    if step.peer == NOBODY:
+        return runtime.dma_turn_cycles
+    looking_up = 0 if step.peer == OUTSIDE else _word_reading_cycles(arrays, _WORDS_FOR_A_QUEUE_TURN)
+    return runtime.dma_turn_cycles + runtime.seek_cycles + looking_up
+
+
+@rule
+def posting_cycles(arrays: ProblemArrays) -> int:
     """Return the cycles in which a stage sees that a tick's lines are sent, and posts its progress. It is one more turn."""
-    return runtime.dma_turn_cycles
+    return arrays.runtime.dma_turn_cycles + _word_reading_cycles(arrays, _WORDS_FOR_A_POST)
 
 
 @rule

@@ -97,7 +97,7 @@ def _price_steps(arrays: ProblemArrays, script: Script, tile: int, slice_number:
         elif step.phase == Phase.IN_PLACE:
             script.totals.preparing_cycles += pointing_cycles(arrays.runtime, step)
         else:
-            cost.turn_cycles = turn_cycles(arrays.runtime, step)
+            cost.turn_cycles = turn_cycles(arrays, step)
             line = line_transfer(arrays, script.need, step, tile, slice_number, core_type)
             cost.line_bytes, cost.setup_cycles, cost.busy_cycles, cost.tail_cycles = line
 
@@ -137,7 +137,7 @@ def _take_turn(arrays: ProblemArrays, script: Script, number: int) -> None:
 @inlined
 def _post(arrays: ProblemArrays, script: Script, next_tick: int) -> None:
     totals = script.totals
-    totals.elapsed += posting_cycles(arrays.runtime)
+    totals.elapsed += posting_cycles(arrays)
     listed = script.turns[totals.turn_count]
     totals.turn_count += 1
     listed.cycles = _cycles_since_the_last_turn(totals)

@@ -65,12 +65,12 @@ def stripe_overhead(arrays: ProblemArrays, need: BlockNeed, steps: Steps) -> flo
         if step.action == Action.FIRE:
             cycles += cursor_cycles(arrays, step, step.first, step.end)
         else:
-            cycles += turns * turn_cycles(runtime, step)
+            cycles += turns * turn_cycles(arrays, step)
     if all_turns == 0:
         return 0.0
     ticks = min((last_tick - first_tick) // need.tick_unit + 1, all_turns)
     if need.is_staged:
-        cycles += ticks * posting_cycles(runtime)
+        cycles += ticks * posting_cycles(arrays)
     return cycles + tick_cycles(runtime, need, ticks, max(ticks - paced_ticks, 1))
 
 
