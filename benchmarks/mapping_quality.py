@@ -84,7 +84,8 @@ def _largest_mapping(app: str, platform: str, objective: str) -> dict | None:
     for params in [{}, {"W": 640, "H": 480}, {"W": 160, "H": 120}] if has_frames else [{}]:
         with suppress(MappingError):  # `map_app` would spend minutes on a remedy
             machine = load_platform(platform)._machine
-            return summarise(map_graph(load_app(app, params)._file.app, machine, Options(objective=objective)))
+            options = Options(objective=objective, stages=False)
+            return summarise(map_graph(load_app(app, params)._file.app, machine, options))
     return None
 
 

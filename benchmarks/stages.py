@@ -35,7 +35,7 @@ def _external_mebibytes(summary: Summary) -> str:
 
 def gains() -> None:
     """Print the makespan without stages and with them."""
-    print_header("job", "`--no-stages`, ms", "with stages, ms", "gain", "stages", "÷ bound")
+    print_header("job", "`--no-stages`, ms", "with stages, ms", "gain", "stages", "÷ bound", "estimate ÷ simulation")
     jobs = [(FILTER_CHAIN, {}, platform) for platform in ("rp2350", "gap8", "epiphany3", "vex4")]
     jobs += [("filter_bank", {}, "rp2350"), ("local_laplacian", SMALL_LAPLACIAN, "epiphany3")]
     jobs += [("local_laplacian", {}, GML_LINKED)]
@@ -49,6 +49,7 @@ def gains() -> None:
             f"{without['makespan_cycles'] / best['makespan_cycles']:.2f}×",
             _most_stages(best),
             f"{best['makespan_cycles'] / best['lower_bound_cycles']:.2f}",
+            f"{best['estimated_cycles'] / best['makespan_cycles']:.3f}",
         )
 
 

@@ -51,7 +51,7 @@ class Mapper(NamedTuple):
 MAPPERS = {
     "dag": Mapper(DAG_CUT, Options(model="dag", objective=BASELINE_OBJECTIVE)),
     "dah": Mapper(DAH_CUT, Options(model="dah", objective=BASELINE_OBJECTIVE)),
-    # These two keep a cut's blocks, and search only for stripes, tiles, cores and order.
+    # These two keep a cut's blocks, and search only for stripes, tiles, stages, cores and order.
     "dag-split": Mapper(DAG_SPLIT, Options(model="dag", moves=STRIPES + TILES + ORDER)),
     "dah-split": Mapper(DAH_SPLIT, Options(model="dah", moves=STRIPES + TILES + ORDER)),
     **{name: Mapper(name, Options(objective=name)) for name in OBJECTIVE_NAMES if name != BASELINE_OBJECTIVE},

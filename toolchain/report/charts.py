@@ -39,7 +39,7 @@ _HEADROOM = 1.08  # of an axis, above its highest value
 _RUN_PARTS = (
     ("load_cycles", "loading the program", PURPLE),
     ("compute_cycles", "computing", SKY),
-    ("wait_cycles", "waiting for DMA", ORANGE),
+    ("wait_cycles", "waiting for lines", ORANGE),
 )
 _BAR_HEIGHT = 0.8  # of a core's row
 _CHARACTER_INCHES = 0.08  # of a bar's label
@@ -82,6 +82,14 @@ def block_title(block: Summary) -> str:
     return f"{title} +{len(others)}" if others else title
 
 
+def run_labels(block: Summary, stage: int) -> tuple[str, str]:
+    """Return a long label and a short one for a run's bar. A stage has its number after the block's, and its own nodes."""
+    if block["stages"] > 1:
+        nodes = [name for name, own in zip(block["nodes"], block["stage_of"], strict=True) if own == stage]
+        block = {"id": f"{block['id']}.{stage}", "nodes": nodes}
+    return block_title(block), str(block["id"])
+
+
 def _joined(runs: list[Summary]) -> list[Summary]:
     """Join each sequence of a core's runs in the same block into one."""
     joined = []
@@ -122,7 +130,7 @@ def _draw_core(axes: Axes, core: int, summary: Summary) -> None:
     outline(critical, edgecolors="black", linewidth=1.3, zorder=3)
     for run in runs:
         room = (run["end"] - run["start"]) / makespan * (width_inches() - _CORE_NAMES_INCHES) - _LABEL_MARGIN_INCHES
-        labels = (block_title(summary["blocks"][run["block"]]), str(run["block"]))
+        labels = run_labels(summary["blocks"][run["block"]], run["stage"])
         label = next((label for label in labels if _CHARACTER_INCHES * len(label) < room), None)
         if label:
             middle = (run["start"] + run["end"]) / 2 * ms_a_cycle

@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 
 import pytest
 from browser import open_in_chromium
+from firmware import FILTER_CHAIN
 from random_apps import random_app, random_platform, save
 
 from toolchain import load_app, load_platform, map_app, read_graph
@@ -223,3 +224,9 @@ def test_the_trade_offs_come_from_the_search_that_found_the_mapping(monkeypatch)
     front = trade_offs.pareto_front(mapping._result.trade_offs)
     assert "<svg" in page and len(front) > 1
     assert front[0].moved_bytes < front[-1].moved_bytes and front[0].makespan > front[-1].makespan
+
+
+def test_each_stage_has_a_bar_with_its_own_nodes(cli, tmp_path):
+    cli("map", FILTER_CHAIN, "-p", "rp2350", "-D", "FILTERS=4", "--report", "--trace", "trace.json", "-o", ".")
+    page = (tmp_path / "report.html").read_text()
+    assert "0.0: sound2 +1" in page and "0.1: sound4 +1" in page
