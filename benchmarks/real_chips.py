@@ -17,6 +17,7 @@ from network_results import mapped
 from tables import print_header, print_row
 
 from toolchain import load_mapping
+from toolchain.report.text import leading_bound
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
 from oracle import assert_runs_as_the_oracle
@@ -58,9 +59,8 @@ def against_the_bounds(folder, cluster, psram):
             if app.suffix:
                 assert_runs_as_the_oracle(app, mapping)
             summary = mapping.summary()
-            bounds = summary["lower_bounds"]
             ratio = summary["makespan_cycles"] / summary["lower_bound_cycles"]
-            cells = f"{summary['makespan_ms']:.4g}", f"{ratio:.2f}", max(bounds, key=bounds.get), f"{seconds:.1f}"
+            cells = f"{summary['makespan_ms']:.4g}", f"{ratio:.2f}", leading_bound(summary), f"{seconds:.1f}"
             print_row(" ".join([f"`{app.stem}`", *params]), f"`{summary['platform']}`", *cells, mebibytes)
 
 

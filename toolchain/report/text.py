@@ -20,14 +20,18 @@ _MOSTLY_WORK = 0.97  # of a chain's bound, which counts the work along it too
 Line = tuple[str, str]  # a label, and its text
 
 
-def lower_bound_text(summary: Summary) -> str:
-    """Return the bound, what sets it, and how near the mapping comes. A chain may be near its bound on one core."""
+def leading_bound(summary: Summary) -> str:
+    """Return the key of the bound that sets the lower bound."""
     bounds = summary["lower_bounds"]
     name = max(bounds, key=bounds.get)
-    ratio = summary["makespan_cycles"] / max(bounds[name], 1)
-    is_mostly_work = name == "critical_path" and bounds["work"] >= _MOSTLY_WORK * bounds[name]
-    title = _BOUND_TITLES["work" if is_mostly_work else name]
-    return f"{bounds[name]:,} cycles, set by {title}; the makespan is {ratio:.2f} times that"
+    return "work" if name == "critical_path" and bounds["work"] >= _MOSTLY_WORK * bounds[name] else name
+
+
+def lower_bound_text(summary: Summary) -> str:
+    """Return the bound, what sets it, and how near the mapping comes. A chain may be near its bound on one core."""
+    bound = summary["lower_bound_cycles"]
+    ratio = summary["makespan_cycles"] / max(bound, 1)
+    return f"{bound:,} cycles, set by {_BOUND_TITLES[leading_bound(summary)]}; the makespan is {ratio:.2f} times that"
 
 
 def _time_lines(summary: Summary) -> Iterator[Line]:
