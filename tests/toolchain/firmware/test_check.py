@@ -204,7 +204,8 @@ def test_a_kept_state_may_point_at_itself_and_at_its_table(tmp_path, platform):
     mapping = mapped(tmp_path, platform=platform, frames=5)
     runs = mapping.summary()["runs"]
     assert len({run["core"] for run in runs}) > 1
-    assert len({(run["block"], run["core"]) for run in runs}) == len({run["block"] for run in runs})
+    stages = {(run["block"], run["stage"]) for run in runs}
+    assert len({(run["block"], run["stage"], run["core"]) for run in runs}) == len(stages)
 
     inputs, checked = check(mapping)
     expected = np.frombuffer(inputs["image"], np.uint8)

@@ -70,7 +70,7 @@ def test_every_shipped_image_is_within_its_plan(tmp_path, app):
             size for name, size in sections.items() if name.startswith((".tc_kernel", ".tc_source", ".tc_block"))
         )
         assert sections[".tc_runtime"] <= runtime_bytes
-        assert 0 < code <= sum(block["program_bytes"] - runtime_bytes for block in summary["blocks"])
+        assert 0 < code <= sum(block.program_bytes - runtime_bytes for block in plan_of(mapping).blocks)
         assert sections[".tc_runtime"] + code + symbols.get("tc_constants", 0) <= summary["flash"]["bytes"]
         assert symbols["tc_external"] <= summary["external_memory"]["bytes"]
         fitting += 1

@@ -80,7 +80,8 @@ def test_small_applications_come_close_to_exhaustive_search(tmp_path):
     for seed in range(12):
         app, platform = load(tmp_path, random_app(seed, 4 + seed % 3, most_lines=16), random_platform(seed, cores=2))
         ratios.append(
-            map_app(app, platform, stripes=False).makespan_cycles / shortest_makespan(app._file.app, platform._machine)
+            map_app(app, platform, stripes=False, stages=False).makespan_cycles
+            / shortest_makespan(app._file.app, platform._machine)
         )
     assert min(ratios) >= 0.99 and fmean(ratios) <= 1.02  # the search takes cores as equal, but ties fall by number
 
