@@ -35,14 +35,20 @@ static void block_until(const volatile uint32_t *flag, uint32_t value)
     __sync_synchronize();
 }
 
-void tc_signal(unsigned run)
+/* Set a word, and wake each task whose entry in `blocked_on` is this subject. */
+static void publish(volatile uint32_t *word, uint32_t value, const volatile uint32_t *blocked_on, uint32_t subject)
 {
     __sync_synchronize();
-    ended_in[run] = round_number;
+    *word = value;
     __sync_synchronize();
     for (unsigned core = 0; core < TC_CORES; core++)
-        if (awaited[core] == run)
+        if (blocked_on[core] == subject)
             (void)xTaskNotifyGive(tasks[core]);
+}
+
+void tc_signal(unsigned run)
+{
+    publish(&ended_in[run], round_number, awaited, run);
 }
 
 static unsigned own_core(void)
@@ -64,12 +70,7 @@ void tc_wait(unsigned run)
 
 void tc_post_progress(unsigned core, uint32_t progress)
 {
-    __sync_synchronize();
-    progress_of[core] = progress;
-    __sync_synchronize();
-    for (unsigned other = 0; other < TC_CORES; other++)
-        if (awaited_core[other] == core)
-            (void)xTaskNotifyGive(tasks[other]);
+    publish(&progress_of[core], progress, awaited_core, core);
 }
 
 void tc_await_progress(unsigned core, uint32_t progress)
