@@ -115,9 +115,7 @@ class RouteRow(Record):
 
     exists: bool
     link: int  # at which the estimate lets its transfers queue, or NO_LINK if they never do
-    joins_cores: (
-        bool  # a link between cores, which each core has to itself; otherwise NO_LINK says that the core copies
-    )
+    joins_cores: bool  # each core has such a link to itself; otherwise NO_LINK says that the core copies
     read_rate: float
     write_rate: float
     latency: int

@@ -32,12 +32,12 @@ class Effort:
     orders: int  # of the nodes, each of which is cut exactly
 
 
-_QUICK_CUT = Settings(orders=3, guided=1, finalists=0, cycles=1)
-_USUAL_CUT = replace(_QUICK_CUT, annealing=200, prefix_work=0.03)
+QUICK_CUT = Settings(orders=3, guided=1, finalists=0, cycles=1)
+_USUAL_CUT = replace(QUICK_CUT, annealing=200, prefix_work=0.03)
 EFFORTS = {
     "fast": Effort(
         block_counts=4,
-        partitioner=_QUICK_CUT,
+        partitioner=QUICK_CUT,
         generations=0,
         schedules=20,
         planned_runs=300,

@@ -84,10 +84,10 @@ class ShortestMakespan(Objective):
 
     def _in_stages(self, job: Job, first_cuts: list[Candidate], standings: Standings) -> Iterator[list[Candidate]]:
         """Yield mappings with stages that promise to be clearly quicker than the best so far. Not every port has them."""
-        to_beat = standings.best().makespan / _WORTH_STAGES if standings.has_winner else math.inf
-        lowered, frames = job.lowered, job.options.frames
         if not job.options.stages:
             return
+        to_beat = standings.best().makespan / _WORTH_STAGES if standings.has_winner else math.inf
+        lowered, frames = job.lowered, job.options.frames
         if to_beat < _ROOM_FOR_STAGES * max(lower_bounds(lowered.app, lowered.machine, lowered.arrays, frames)):
             return
         job, divisions = job_and_divisions(job, first_cuts, standings)

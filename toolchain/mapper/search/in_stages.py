@@ -16,7 +16,7 @@ from toolchain.mapper.search.annealing import CoolingSchedule, anneal
 from toolchain.mapper.search.chains import SharedProgress, allowed_moves, most_pieces_for
 from toolchain.mapper.search.finishing import winner_again
 from toolchain.mapper.search.moves import CONTENTS, JOIN_AS_STAGES, RESHAPE_TEAMS, SLICES, STAGES
-from toolchain.mapper.search.stage_starts import core_room, stage_counts, starts_in_stages, starts_like
+from toolchain.mapper.search.stage_starts import core_room, energy_of, stage_counts, starts_in_stages, starts_like
 from toolchain.mapper.search.starts import USUAL_PRICES
 from toolchain.partition.settings import Search
 
@@ -50,10 +50,6 @@ def _moves(job: Job, keeps_blocks: bool) -> tuple[int, ...]:
     return tuple(move for move in allowed_moves(job) + STAGES if move not in barred)
 
 
-def _energy(score: Score, prices: Prices) -> float:
-    return score.makespan + prices.per_byte * score.moved_bytes
-
-
 def _run_chains(
     job: Job, starts: list[Candidate], schedule: CoolingSchedule, time_share: float, activity: str
 ) -> list[Candidate]:
@@ -64,7 +60,7 @@ def _run_chains(
 
     def run_chain(task: tuple[Candidate, Search]) -> list[Candidate]:
         start, fork = task
-        lack_price = _LACK_PRICE * _energy(start.score, schedule.prices) / core_room(job)
+        lack_price = _LACK_PRICE * energy_of(start.score, schedule.prices) / core_room(job)
         own = schedule._replace(
             most_pieces=most_pieces_for(job, start.blocks), prices=schedule.prices._replace(per_lacking_byte=lack_price)
         )
@@ -73,7 +69,7 @@ def _run_chains(
         return [scored(job.lowered.arrays, candidate, schedule.frames) for candidate in last]
 
     found = itertools.chain(*job.parallel_map(run_chain, zip(starts, job.search.fork(len(starts)), strict=True)))
-    return sorted(found, key=lambda candidate: _energy(candidate.score, schedule.prices))
+    return sorted(found, key=lambda candidate: energy_of(candidate.score, schedule.prices))
 
 
 def annealed_in_stages(
@@ -102,11 +98,11 @@ def annealed_in_stages(
     trial = schedule._replace(steps=int(schedule.steps * _TRIAL_STEPS))
     found = _run_chains(job, starts[: effort.stage_chains], trial, _TRIAL_TIME_SHARE, "trying stages")
     if found and is_promising(found[0].score) and not options.takes_any and not options.deadline.passed:
-        most_energy = _NEARLY_AS_GOOD * _energy(found[0].score, prices)
-        leaders = itertools.cycle(own for own in found if _energy(own.score, prices) <= most_energy)
+        most_energy = _NEARLY_AS_GOOD * energy_of(found[0].score, prices)
+        leaders = itertools.cycle(own for own in found if energy_of(own.score, prices) <= most_energy)
         starts = [found[0], *starts_like(job, list(itertools.islice(leaders, effort.stage_chains - 1)), prices)]
         found += _run_chains(job, starts, schedule, _CHAIN_TIME_SHARE, "searching for stages")
-    found.sort(key=lambda candidate: _energy(candidate.score, prices))
+    found.sort(key=lambda candidate: energy_of(candidate.score, prices))
     return [replace(candidate, lowered=job.lowered) for candidate in found]
 
 

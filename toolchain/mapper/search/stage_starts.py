@@ -16,13 +16,12 @@ from toolchain.jit.types import Array, int64s
 from toolchain.mapper.candidates import Candidate, Score
 from toolchain.mapper.cutting.stage_cuts import StageCutter
 from toolchain.mapper.job import Job
+from toolchain.mapper.options import QUICK_CUT
 from toolchain.mapper.search.acceptance import Prices
-from toolchain.partition.settings import Settings
 from toolchain.schedule.records import MOST_STAGES, MOST_TILES
 from toolchain.schedule.search.block_costs import cost_block
 from toolchain.schedule.search.state import group_members, new_search_state
 
-_QUICK_CUT = Settings(orders=3, guided=1, finalists=0, cycles=1)
 _TILE_COUNTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)
 _MOST_BLOCKS_CUT = 40  # of a division from which a start is made
 _LACK_PENALTY = 0.1  # of a start's energy, for lacking as much as a core's memory for buffers; a chain can mend much
@@ -44,13 +43,18 @@ class _Start(NamedTuple):
     energy: float
 
 
+def energy_of(score: Score, prices: Prices) -> float:
+    """Return a score's makespan, plus its traffic at the price of a byte."""
+    return score.makespan + prices.per_byte * score.moved_bytes
+
+
 class _StartMaker:
     def __init__(self, job: Job, prices: Prices) -> None:
         self._job = job
         self._prices = prices
         self._arrays = job.lowered.arrays
         self._cutter = StageCutter(job.lowered, job.options.model)
-        self._search = job.search._replace(settings=_QUICK_CUT, rng=np.random.default_rng(job.options.seed))
+        self._search = job.search._replace(settings=QUICK_CUT, rng=np.random.default_rng(job.options.seed))
         self._state = new_search_state(self._arrays, frames=1, most_pieces=MOST_TILES, most_runs=0, most_blocks=2)
 
     def _costed(self, nodes: Array, labels: Array, pieces: int, tiles: int, slices: int = 1) -> _Split | None:
@@ -69,7 +73,7 @@ class _StartMaker:
 
     def _energy(self, split: _Split) -> float:
         """Return a split's figure of merit. What it lacks counts as that much more of everything."""
-        energy = split.score.makespan + self._prices.per_byte * split.score.moved_bytes
+        energy = energy_of(split.score, self._prices)
         return energy * (1 + _LACK_PENALTY * split.lacking_bytes / core_room(self._job))
 
     def _splits_in_stages(self, nodes: Array, stages: int) -> Iterator[_Split]:
@@ -86,7 +90,7 @@ class _StartMaker:
 
     def start(self, division: Candidate, stages: int) -> _Start | None:
         """Return a division with each block in up to so many stages, unless it is better off as it is."""
-        candidate = replace(Candidate.plain(division.block_of), label_of=int64s(len(division.block_of)))
+        candidate = Candidate.plain(division.block_of)
         chosen = []
         for block in range(division.blocks):
             nodes = np.flatnonzero(division.block_of == block)
