@@ -74,6 +74,7 @@ _FUNCTIONS: dict[str, Any] = {
     "min": min,
     "max": max,
     "abs": abs,
+    "gcd": math.gcd,
     "round": lambda value: round(value),  # without its second argument, which could ask for a huge power of ten
 }
 _CONSTANTS = {"pi": math.pi, "true": 1, "false": 0}

@@ -35,6 +35,15 @@ def scalar_of(type_name: str) -> str:
     return type_name.partition("x")[0]
 
 
+def lanes_of(type_name: str) -> int:
+    return int(type_name.partition("x")[2] or 1)
+
+
+def with_lanes(scalar: str, lanes: int) -> str:
+    """Return the type of an element with so many lanes, such as `u8x3`, or `u8` for one."""
+    return scalar if lanes == 1 else f"{scalar}x{lanes}"
+
+
 def element_bytes(type_name: str) -> int | None:
     """Return the size of an element, such as 3 for `u8x3`, or None for an unknown type."""
     match = _ELEMENT_TYPE.fullmatch(type_name)
@@ -145,6 +154,8 @@ class Kernel:
     slices: Slices | None = None
     sequential: bool = False  # firings depend on earlier ones even though there is no state
     args: Mapping[str, Formula | None] = field(default_factory=dict)  # with their defaults, if any
+    fixed_args: tuple[str, ...] = ()  # those that always have their defaults
+    requires: Mapping[str, str] = field(default_factory=dict)  # conditions on a node, each with its remedy
     firings: Formula | None = None  # a frame; needed if there is no input
     core_types: tuple[str, ...] = ()  # the only ones that may run it; empty for all
     function: str | None = None  # in C
@@ -153,6 +164,11 @@ class Kernel:
     variants: tuple[Variant, ...] = ()  # that lowering may choose from
     isa: str | None = None  # that a core must have to run it, as after that choice
     plain: Plain | None = None  # after that choice, if the variant reads the same weights
+
+    @property
+    def free_args(self) -> dict[str, Formula | None]:
+        """Return the args that a node may set, with their defaults."""
+        return {name: default for name, default in self.args.items() if name not in self.fixed_args}
 
     @property
     def is_the_tools(self) -> bool:
@@ -258,6 +274,11 @@ class Node:
     @property
     def args_by_name(self) -> dict[str, int]:
         return dict(zip(self.kernel.args, self.args, strict=True))
+
+    @property
+    def free_args(self) -> dict[str, int]:
+        """Return the args that a call of its kernel may give."""
+        return {name: value for name, value in self.args_by_name.items() if name not in self.kernel.fixed_args}
 
     @property
     def made(self) -> tuple[int, ...]:

@@ -28,7 +28,7 @@ def call_of(app: Application, node: Node) -> Call:
     """Return the call that would make a node as it is."""
     inputs = [app.streams[use.stream].name for use in node.inputs]
     outputs = [app.streams[stream].name for stream in node.outputs]
-    return Call(node.name, node.kernel, inputs, outputs, node.args_by_name, node.core, node.group)
+    return Call(node.name, node.kernel, inputs, outputs, node.free_args, node.core, node.group)
 
 
 def _as_declared(stream: Stream) -> Stream:

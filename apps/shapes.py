@@ -1,14 +1,12 @@
 """Turn one kernel call into a node and its output streams: evaluate the formulas, and check that all fits."""
 
 import math
-from collections import ChainMap
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from toolchain.apps.calls import Call
 from toolchain.apps.formulas import Calculator, FormulaError, Variables
 from toolchain.apps.model import (
-    LEAST_ARG,
-    MOST_ARG,
     MOST_WIDTH,
     WHOLE,
     Application,
@@ -20,7 +18,9 @@ from toolchain.apps.model import (
     Stream,
     Use,
 )
+from toolchain.apps.port_types import PortTypes
 from toolchain.apps.tiling import count_strides, input_columns, output_columns, scratch_when_halved
+from toolchain.apps.variables import node_variables
 from toolchain.apps.views import Part
 
 MOST_LINES = 2**22
@@ -56,18 +56,19 @@ class NodeBuilder:
         _check_port_count("input", call.inputs, kernel.inputs, kernel)
         _check_port_count("output", call.outputs, kernel.outputs, kernel)
         sources = [self.streams[self.stream_number[name]] for name in call.inputs]
-        args = dict(call.args)
-        variables: Variables = ChainMap(input_shapes(kernel, sources), args, self._params)  # type: ignore[arg-type]
-        self._add_default_args(args, kernel, variables)
+        types = PortTypes()
+        for port, stream in zip(kernel.inputs, sources, strict=True):
+            types.connect(port, stream)
+        args, variables = node_variables(call, kernel, sources, self._params, self._calculator)
 
         streaming = [stream for port, stream in zip(kernel.inputs, sources, strict=True) if not port.whole]
         usual_width = streaming[0].width if streaming else None
         for port, stream in zip(kernel.inputs, sources, strict=True):
-            self._check_type_and_width(port, stream, usual_width, variables)
+            self._check_width(port, stream, usual_width, variables)
         uses = [self._use(port, stream, variables) for port, stream in zip(kernel.inputs, sources, strict=True)]
         firings = self._firings(kernel, sources, uses, variables)
         outputs = [
-            self._output(port, name, usual_width, firings, variables)
+            self._output(replace(port, type=types.made_by(port)), name, usual_width, firings, variables)
             for port, name in zip(kernel.outputs, call.outputs, strict=True)
         ]
         whole = self._calculator.whole
@@ -103,28 +104,7 @@ class NodeBuilder:
         )
         self.nodes.append(node)
 
-    def _add_default_args(self, args: dict[str, int], kernel: Kernel, variables: Variables) -> None:
-        """Add the defaults of the args that a call leaves out.
-
-        `variables` includes `args`, so a default sees the args that are given and the defaults before it.
-        """
-        for name in args:
-            if name not in kernel.args:
-                known = ", ".join(kernel.args) or "none"
-                raise FormulaError(f"kernel {kernel.name!r} has no arg {name!r}", f"its args are: {known}")
-        for name, default in kernel.args.items():
-            if name in args:
-                continue
-            if default is None:
-                raise FormulaError(f"kernel {kernel.name!r} needs the arg {name!r}", f"add `args: {{{name}: ...}}`")
-            args[name] = self._calculator.whole(default, variables, f"the default of {name!r}", LEAST_ARG, MOST_ARG)
-
-    def _check_type_and_width(
-        self, port: InputPort, stream: Stream, usual_width: int | None, variables: Variables
-    ) -> None:
-        if stream.type != port.type:
-            cause = f"stream {stream.name!r} holds {stream.type}, but port {port.name!r} takes {port.type}"
-            raise FormulaError(cause, "convert it with another kernel")
+    def _check_width(self, port: InputPort, stream: Stream, usual_width: int | None, variables: Variables) -> None:
         width = stream.width if port.whole else usual_width
         if port.width is not None:
             width = self._calculator.whole(port.width, variables, "the width", 1, MOST_WIDTH)
@@ -246,18 +226,3 @@ def _check_port_count(what: str, given: Sequence[str], ports: Sequence[InputPort
     if len(given) != len(ports):
         cause = f"{len(given)} {what}s for kernel {kernel.name!r}, which has {len(ports)}"
         raise FormulaError(cause, f"list a stream for each of: {', '.join(port.name for port in ports)}")
-
-
-def variables_of(app: Application, node: Node) -> Variables:
-    """Return all that the formulas of a node's kernel can name."""
-    shapes = input_shapes(node.kernel, [app.streams[use.stream] for use in node.inputs])
-    return {**app.params, **node.args_by_name, **shapes}
-
-
-def input_shapes(kernel: Kernel, sources: list[Stream]) -> dict[str, float]:
-    """Return the names by which a kernel's formulas see its inputs."""
-    shapes: dict[str, float] = {}
-    for port, stream in zip(kernel.inputs, sources, strict=True):
-        shapes[f"{port.name}.width"] = stream.width
-        shapes[f"{port.name}.lines"] = stream.lines
-    return shapes

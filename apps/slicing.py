@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from toolchain.apps.formulas import Calculator, FormulaError, Variables
 from toolchain.apps.model import WHOLE, Application, Formula, Node, Use
-from toolchain.apps.shapes import variables_of
+from toolchain.apps.variables import variables_of
 
 SLICE_HALVINGS = 12  # of the channels; thinner slices get the last one's state and scratch
 

@@ -26,7 +26,7 @@ from toolchain.apps.model import (
     Variant,
 )
 from toolchain.apps.rewriting import NewNames, built_again, built_alone, call_of
-from toolchain.apps.shapes import variables_of
+from toolchain.apps.variables import variables_of
 
 
 def variant_name(kernel: str, variant: str) -> str:

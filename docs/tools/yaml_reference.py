@@ -67,7 +67,9 @@ def _ports(ports: tuple) -> str:
 
 
 def _args(kernel: Kernel) -> str:
-    return ", ".join(f"`{name}`" if value is None else f"`{name}` = {value}" for name, value in kernel.args.items())
+    return ", ".join(
+        f"`{name}`" if value is None else f"`{name}` = {value}" for name, value in kernel.free_args.items()
+    )
 
 
 def _isas(kernel: Kernel) -> str:

@@ -75,7 +75,7 @@ def _signature(kernel: "Kernel") -> str:
         ", ".join(f"{port.name}: {'whole ' if port.whole else ''}{port.type}" for port in ports)
         for ports in (kernel.inputs, kernel.outputs)
     )
-    args = f"  args: {', '.join(kernel.args)}" if kernel.args else ""
+    args = f"  args: {', '.join(kernel.free_args)}" if kernel.free_args else ""
     return f"({inputs}) -> ({outputs}){args}"
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from toolchain.apps.formulas import Calculator, FormulaError
 from toolchain.apps.model import Application, Formula, Kernel, Node
-from toolchain.apps.shapes import variables_of
+from toolchain.apps.variables import variables_of
 
 POOR_ERROR = 0.1  # of any one firing; the predictions are meant to be this close
 _GOOD_ERROR = 0.03  # a fit this close is not replaced, since measurements depend a little on the data

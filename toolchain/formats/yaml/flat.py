@@ -91,6 +91,8 @@ def _kernel_tree(kernel: Kernel, folder: Path) -> dict[str, Any]:
         "in": _ports_tree(kernel.inputs),
         "out": _ports_tree(kernel.outputs),
         "args": dict(kernel.args),
+        "fixed_args": list(kernel.fixed_args),
+        "requires": dict(kernel.requires),
         "cycles_per_firing": _cycles_tree(kernel.cycles_per_firing),
         "elements": kernel.elements,
         "state": kernel.state,
@@ -122,8 +124,8 @@ def _node_tree(app: Application, node: Node) -> dict[str, Any]:
     outputs = _stream_names(app, node.outputs)
     if outputs and outputs != [tree["name"]]:
         tree["out"] = outputs
-    if node.args:
-        tree["args"] = node.args_by_name
+    if node.free_args:
+        tree["args"] = node.free_args
     if node.group:
         tree["together"] = literal(node.group)
     if node.core is not None:

@@ -8,38 +8,38 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from toolchain.apps.calls import Place
-from toolchain.apps.formulas import Calculator, FormulaError, UnknownNameError
 from toolchain.apps.languages import COMPILED_SUFFIXES, HEADER_SUFFIXES, is_compiled
-from toolchain.apps.layouts import LAYOUTS
 from toolchain.apps.model import (
     ANY_CORE,
-    LEAST_ARG,
-    MOST_ARG,
     SCALAR_BYTES,
     VARIANT_MARK,
-    Formula,
     InputPort,
     Kernel,
     OutputPort,
     Plain,
-    Slices,
     Variant,
     element_bytes,
 )
+from toolchain.apps.port_types import is_port_type
 from toolchain.apps.variants import variant_name
 from toolchain.errors import InputError, listed, suggest, warn
 from toolchain.formats import catalog
 from toolchain.formats.text import read_text
-from toolchain.formats.yaml import quantities
 from toolchain.formats.yaml.dependencies import absolute_path, read_dependencies
 from toolchain.formats.yaml.document import Document
+from toolchain.formats.yaml.kernel_keys import (
+    arg_defaults,
+    check_keys_agree,
+    check_layout,
+    read_slices,
+    size_or_formula,
+)
 from toolchain.formats.yaml.schema import CostSpec, ImplementationSpec, KernelSpec, LibrarySpec, VariantSpec
 
 MOST_FILES = 64
 MOST_SOURCE_BYTES = 4 * 2**20
 APP_MANUAL = "docs/reference/application.md"
 _NAMES_SHOWN = 5
-_NOT_FOR_WHOLE_PORTS = ("consume", "window", "before", "skip", "produce", "bottom_up", "columns")
 _SOURCE_REMEDY = f"list only files that end in {', '.join(COMPILED_SUFFIXES + HEADER_SUFFIXES)}"
 _BESIDE_THIS_FILE = "give its path from this file's folder"
 
@@ -149,7 +149,8 @@ class Library:
             self._add_variants(name, kernel.variants, spec, document, ("kernels", name, "variants"))
             for key, ports in (("in", kernel.inputs), ("out", kernel.out)):
                 for port_name, port in ports.items():
-                    check_type(document, ("kernels", name, key, port_name, "type"), port.type)
+                    if not is_port_type(port.type):
+                        check_type(document, ("kernels", name, key, port_name, "type"), port.type)
         for name, variants in spec.variants.items():
             if name in self:
                 self._add_variants(name, variants, spec, document, ("variants", name))
@@ -266,14 +267,14 @@ class Library:
         if "code" not in costs or not per_element:
             remedy = "give a guess; `toolchain calibrate` can then measure both"
             document.note(place, f"kernel {name!r} lacks `code` or `cycles`", remedy)
-        defaults = _arg_defaults(spec, document, place)
-        _check_keys_agree(spec, document, place)
-        slices = _slices(spec, document, (*place, "slices"))
+        defaults = arg_defaults(spec, document, place)
+        check_keys_agree(spec, document, place)
+        slices = read_slices(spec, document, (*place, "slices"))
         sources = self._read_sources(definition, spec.source, (*place, "source"))
         dependencies = read_dependencies(spec, document, place)
         self._check_defines_agree(sources, dependencies.defines, document, (*place, "defines"))
         types = [port.type for ports in (spec.inputs, spec.out) for port in ports.values()]
-        if len(self._errors) > errors_before or None in map(element_bytes, types):
+        if len(self._errors) > errors_before or not all(map(is_port_type, types)):
             return None
         kernel = Kernel(
             name=name,
@@ -287,14 +288,16 @@ class Library:
             cycles=per_element,
             cycles_per_firing=per_firing,
             elements=costs.get("elements"),
-            state=_size_or_formula(spec.state),
+            state=size_or_formula(spec.state),
             tiles=spec.tiles,
             slices=slices,
             keep_state=spec.keep_state,
-            scratch=_size_or_formula(spec.scratch),
+            scratch=size_or_formula(spec.scratch),
             stack_bytes=costs.get("stack", 0),
             sequential=spec.sequential,
             args=defaults,
+            fixed_args=tuple(spec.fixed_args),
+            requires=spec.requires,
             firings=spec.firings,
             core_types=tuple(spec.core_types),
             function=spec.function or library.function_prefix + name,
@@ -313,12 +316,12 @@ class Library:
         sources = kernel.sources
         if spec.source is not None:
             sources = self._read_sources(origin, spec.source, (*place, "source"))
-        scratch = kernel.scratch if spec.scratch is None else _size_or_formula(spec.scratch)
+        scratch = kernel.scratch if spec.scratch is None else size_or_formula(spec.scratch)
         return Plain(spec.function or kernel.function, sources, scratch)
 
     def _variant(self, kernel: Kernel, definition: _VariantDefinition) -> Variant:
         spec, _, document, place = definition
-        _check_layout(spec.layout, kernel, document, (*place, "layout"))
+        check_layout(spec.layout, kernel, document, (*place, "layout"))
         if spec.at_once is not None and kernel.firings is not None:
             document.note((*place, "at_once"), "the kernel states its `firings`", "remove `at_once`")
         costs = self._merged_costs(variant_name(kernel.name, definition.name), spec)
@@ -371,79 +374,3 @@ class Library:
                 document.note(place, f"another kernel has a different source called {path.name!r}", "rename this one")
             sources[path.name] = text
         return sources
-
-
-def _check_layout(name: str | None, kernel: Kernel, document: Document, place: Place) -> None:
-    """Note a layout that does not exist, or that is meant for another kind of kernel."""
-    if name is None:
-        return
-    if name not in LAYOUTS:
-        document.note(place, f"unknown layout {name!r}", suggest(name, LAYOUTS))
-        return
-    layout = LAYOUTS[name]
-    lacking = [f"the arg {arg!r}" for arg in layout.args if arg not in kernel.args]
-    lacking += [f"the input {port!r}" for port in layout.ports if port not in (own.name for own in kernel.inputs)]
-    if lacking:
-        document.note(
-            place, f"the layout {name!r} needs {lacking[0]}", "use it only for the layer that it is named after"
-        )
-
-
-def _check_keys_agree(spec: KernelSpec, document: Document, place: Place) -> None:
-    """Note the keys that make no sense together."""
-    if spec.keep_state and "state" not in spec.model_fields_set:
-        document.note((*place, "keep_state"), "there is no state to keep", "give the kernel `state`, in bytes")
-    for side, ports in (("in", spec.inputs), ("out", spec.out)):
-        for name, port in ports.items():
-            for key in _NOT_FOR_WHOLE_PORTS:
-                if port.whole and key in port.model_fields_set:
-                    document.note(
-                        (*place, side, name, key), f"the whole port {name!r} cannot have `{key}`", "remove it"
-                    )
-    for name, output in spec.out.items():
-        at = (*place, "out", name, "combine")
-        if output.combine and not output.whole:
-            document.note(at, f"only a whole output can `combine`, and {name!r} is not", "add `whole: true`")
-        elif output.combine and output.type.startswith("f"):
-            cause = f"`combine` cannot take {output.type}: with floats, the stripes' order would change the result"
-            document.note(at, cause, "use an integer type, or remove `combine`, which keeps the node on one core")
-
-
-def _slices(spec: KernelSpec, document: Document, place: Place) -> Slices | None:
-    given = spec.slices
-    if given is None:
-        return None
-    if given.of not in spec.args:
-        document.note((*place, "of"), f"the kernel has no arg {given.of!r}", suggest(given.of, spec.args))
-    for key, ports in (("constants", given.constants), ("pixels", given.pixels)):
-        for port in ports:
-            if port not in spec.inputs:
-                document.note((*place, key), f"the kernel has no input {port!r}", suggest(port, spec.inputs))
-    for port in set(given.packed).difference(given.constants):
-        document.note((*place, "packed"), f"{port!r} is not among the `constants`", suggest(port, given.constants))
-    pixel_types = {port.type for name, port in spec.inputs.items() if name in given.pixels}
-    if [port.type for port in spec.out.values()] != ["i8"] or pixel_types - {"i8"}:
-        document.note(place, "`slices` need one output, of i8, and `pixels` of i8", "change the ports, or remove them")
-    return Slices(given.of, tuple(given.constants), tuple(given.pixels), given.step, tuple(given.packed))
-
-
-def _arg_defaults(spec: KernelSpec, document: Document, place: Place) -> dict[str, Formula | None]:
-    """Return the defaults of a kernel's args. A default that uses names stays a formula, for each node to evaluate."""
-    defaults: dict[str, Formula | None] = dict.fromkeys(spec.args)
-    for arg, formula in spec.args.items():
-        if formula is None:
-            continue
-        try:
-            defaults[arg] = Calculator().whole(formula, {}, f"the default of {arg!r}", LEAST_ARG, MOST_ARG)
-        except UnknownNameError:
-            defaults[arg] = formula
-        except FormulaError as error:
-            document.note((*place, "args", arg), error.cause, error.remedy)
-    return defaults
-
-
-def _size_or_formula(text: str) -> Formula:
-    try:
-        return quantities.size(text)
-    except ValueError:
-        return text

@@ -24,6 +24,7 @@ from toolchain.formats.yaml.fields import (
 _MOST_PORTS = 1024  # inputs of a kernel, and as many outputs
 _MOST_ARGS = 256
 _MOST_DEFINES = 256
+_MOST_REQUIREMENTS = 16  # of a kernel
 _MOST_VARIANTS = 16  # of a kernel
 _MOST_PARAMS = 1000
 _MOST_DECLARED_STREAMS = 20_000  # constants, and as many delays and views
@@ -62,7 +63,9 @@ class InputPortSpec(Spec):
     """An input of a kernel, or just its element type."""
 
     model_config = ConfigDict(json_schema_extra=_or_string)
-    type: Name = Field(description="The element type, such as `u8` or `i16x2`.")
+    type: Name = Field(
+        description="The element type, such as `u8` or `i16x2`. `u8xN` takes any number of lanes, and `any` any type."
+    )
     consume: Scalar = Field("1", description="Lines that one firing takes.")
     window: Scalar | None = Field(None, description="Lines that one firing sees. Default: `consume`.")
     before: Scalar | None = Field(
@@ -82,7 +85,7 @@ class OutputPortSpec(Spec):
     """An output of a kernel, or just its element type."""
 
     model_config = ConfigDict(json_schema_extra=_or_string)
-    type: Name = Field(description="The element type, such as `u8` or `i16x2`.")
+    type: Name = Field(description="The element type. `xN` and `any` stand for what they do in the node's inputs.")
     produce: Scalar = Field("1", description="Lines that one firing makes.")
     width: Scalar | None = Field(None, description="Elements in a line. Default: the first input's.")
     lines: Scalar | None = Field(
@@ -195,6 +198,16 @@ class KernelSpec(CostSpec):
         {},
         max_length=_MOST_ARGS,
         description="Whole numbers for the C function, each with its default. One that is left empty has no default.",
+    )
+    fixed_args: Names = Field(
+        [],
+        description="Those of the `args` that always have their defaults, such as one that tells the C `src.lanes`. "
+        "They are worked out last, in this order.",
+    )
+    requires: Annotated[dict[Scalar, Scalar], MaybeEmpty] = Field(
+        {},
+        max_length=_MOST_REQUIREMENTS,
+        description="Conditions on a node's args and shapes, each with the remedy that its error gives.",
     )
     state: Scalar = Field(
         "0", description="Bytes that last from firing to firing. They are zeroed at the start of each frame."
