@@ -52,9 +52,9 @@ def build(
 
     builder = NodeBuilder(params, [stream for stream in inputs.values() if stream])
     places = []
-    for call in _in_order([*calls, *copies], producer_of, views, faults):
+    for call in in_order([*calls, *copies], producer_of, views, faults):
         heed_cutoff()
-        if any(stream not in builder.stream_number for stream in call.inputs) or len(faults) >= _MOST_FAULTS:
+        if not builder.has_inputs_of(call) or len(faults) >= _MOST_FAULTS:
             continue
         is_copy = call.name in copy_names
         kernel = keep_kernel(builder.streams[builder.stream_number[call.inputs[0]]].type) if is_copy else call.kernel
@@ -131,7 +131,7 @@ def _sources_in_this_frame(view: View) -> list[str]:
     return [part.source for part in view.parts if part.highest >= 0]
 
 
-def _in_order(
+def in_order(
     calls: Sequence[Call], producer_of: Mapping[str, int | None], views: Sequence[View], faults: list[Fault]
 ) -> list[Call]:
     """Return the calls in topological order, and otherwise in the file's. Calls on or behind a cycle are left out."""

@@ -21,6 +21,7 @@ class Call:
     core: int | None = None
     group: str | None = None
     place: Place = ()
+    network: str | None = None  # the path of a file whose layers take its place, instead of a kernel
 
 
 @dataclass(frozen=True)

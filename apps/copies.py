@@ -1,6 +1,8 @@
-"""The nodes that only copy a stream, for a view or a dump that cannot have the stream itself."""
+"""The nodes that only copy a stream: for a view or a dump that cannot have the stream itself, or into another type."""
 
 from collections.abc import Container
+from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 
 from toolchain.apps.calls import Call
@@ -30,6 +32,27 @@ def keep_kernel(element_type: str) -> Kernel:
         tiles=True,
         function=KEEP_FUNCTION,
         sources={_KEEP_SOURCE.name: _KEEP_SOURCE.read_text()},
+    )
+
+
+def retyping_kernel(source_type: str, new_type: str) -> Kernel:
+    """Return a kernel that copies a stream's bytes into elements of another type. One size divides the other."""
+    rate = Fraction(element_bytes(source_type) or 1, element_bytes(new_type) or 1)
+    made, taken = rate.as_integer_ratio()
+    return replace(
+        keep_kernel(new_type),
+        name=f"keep {source_type} as {new_type}",
+        inputs=(InputPort("src", source_type, consume="1", columns={"consume": str(taken)}),),
+        outputs=(OutputPort("dst", new_type, "1", f"src.width * {made} // {taken}", columns={"produce": str(made)}),),
+    )
+
+
+def tail_kernel(element_type: str) -> Kernel:
+    """Return a kernel that copies the last lines of each frame, as many as its arg `lines` says."""
+    kernel = keep_kernel(element_type)
+    source = InputPort("src", element_type, consume="1", skip="src.lines - lines")
+    return replace(
+        kernel, name=f"keep the end of {element_type}", inputs=(source,), args={**kernel.args, "lines": None}
     )
 
 

@@ -8,12 +8,15 @@ import re
 from collections import ChainMap
 from collections.abc import Mapping
 from difflib import get_close_matches
+from fractions import Fraction
 from typing import Any
 
 import simpleeval
 
 MOST_CHARACTERS = 400  # in one formula
 MOST_CHARACTERS_IN_ALL = 4_000_000  # evaluated for one file; no real application needs more
+MOST_DENOMINATOR = 2**16
+_ROUNDING_ERROR = 1e-13  # of a few operations in floating point
 _LARGEST = 2.0**63
 _LARGEST_EXACT_EXPONENT = 63  # whole-number powers beyond it could take long, and can only be 0, 1 or -1 here
 _NAMES_SHOWN = 12
@@ -184,6 +187,15 @@ class Calculator:
             cause = f"{what} is {value:,}, outside the limits of {least:,} to {most:,}"
             raise FormulaError(cause, _check_values(formula))
         return value
+
+    def fraction(self, formula: str | float, variables: Variables, what: str) -> Fraction:
+        """Return a formula's value as the fraction that it stands for, such as 61/24. `what` names it in an error."""
+        value = self.number(formula, variables)
+        fraction = Fraction(value).limit_denominator(MOST_DENOMINATOR)
+        if not math.isclose(fraction, value, rel_tol=_ROUNDING_ERROR, abs_tol=_ROUNDING_ERROR):
+            cause = f"{what} is {value:g}, not a fraction with a denominator of at most {MOST_DENOMINATOR:,}"
+            raise FormulaError(cause, "write it as one whole number divided by another")
+        return fraction
 
     def text(self, template: str, variables: Variables) -> str:
         """Replace each `{formula}` by its value; `{{` and `}}` are plain braces."""

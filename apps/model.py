@@ -7,6 +7,7 @@ Nodes and streams refer to each other by their places in `Application.nodes` and
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ COMBINATIONS = ("add", "min", "max", "or")
 MOST_DELAY = 256  # frames
 MOST_LINE_PERIOD = 2**32  # cycles
 MOST_WIDTH = 2**24
+MOST_LINES = 2**22
 OWN_PREFIX = "tc_"  # of the names in the firmware's C, and of the shipped kernels' functions
 VARIANT_MARK = "@"  # between the names of a kernel and of its variant
 IMAGE_CHANNELS = (1, 3, 4)  # grey, RGB and RGBA
@@ -56,12 +58,13 @@ def element_bytes(type_name: str) -> int | None:
 class InputPort:
     """An input of a kernel.
 
-    Firing f sees `window` lines from line skip + f × consume − before on. Lines beyond the frame repeat its edge.
+    Firing f sees `window` lines from line skip + f × consume − before on, rounded down. Lines beyond the frame repeat
+    its edge.
     """
 
     name: str
     type: str
-    consume: Formula = 1
+    consume: Formula = 1  # it may be a fraction
     window: Formula | None = None  # by default, `consume`
     before: Formula | None = None  # by default, half the extra lines
     width: Formula | None = None  # that the stream must have; by default, the first input's
@@ -70,6 +73,9 @@ class InputPort:
     whole: bool = False
     bottom_up: bool = False  # it counts from the frame's last line
     columns: Mapping[str, Formula] | None = None  # `consume`, `window`, `before` and `width` along a line
+    start: Formula | None = None  # in place of −before; it may be a fraction, and the window may then skip lines
+    carry: bool = False  # the lines above the frame are the last of the frame before
+    formula: Formula | None = None  # of a whole port's content, if a node lists no stream for it
 
 
 @dataclass(frozen=True)
@@ -163,6 +169,7 @@ class Kernel:
     dependencies: Dependencies = field(default_factory=Dependencies)
     variants: tuple[Variant, ...] = ()  # that lowering may choose from
     isa: str | None = None  # that a core must have to run it, as after that choice
+    expansion: str | None = None  # the rule by which other nodes take the place of each of its own
     plain: Plain | None = None  # after that choice, if the variant reads the same weights
 
     @property
@@ -235,28 +242,57 @@ class Columns(NamedTuple):
     width: int | None = None  # that all strides together take, if that is less than the line
 
 
+def first_line_of(firing: int, consume: int, per: int, phase: int, before: int) -> int:
+    """Return the line at which a firing's window begins, from the fields of a `Use`. It may lie outside the frame."""
+    return (firing * consume + phase) // per - before
+
+
 @dataclass(frozen=True)
 class Use:
-    """An input port of a node. The figures are in lines, as in `InputPort`."""
+    """An input port of a node. It takes `consume` lines in `per` firings. The figures are in lines, as in `InputPort`."""
 
     stream: int
     consume: int  # or WHOLE
     window: int
     before: int  # less what a crop skips, so it may be negative
     columns: Columns = field(default_factory=Columns)
+    per: int = 1  # it has no common factor with `consume`
+    phase: int = 0  # the part of a line by which the first window begins later, in 1 / `per`
+    above: int | None = None  # the node's input that holds the lines above the frame, if the port carries them over
+
+    @property
+    def rate(self) -> Fraction:
+        """Return the lines that it takes in a firing."""
+        return Fraction(self.consume, self.per)
+
+    def first_line(self, firing: int) -> int:
+        return first_line_of(firing, self.consume, self.per, self.phase, self.before)
+
+    def moves_unevenly(self, firings: int) -> bool:
+        """Return whether its window moves on by a fraction of a line, so that each firing must find it anew."""
+        return self.per > 1 and self.first_line(firings - 1) != self.first_line(0)
 
     def lines_seen(self, first_firing: int, end_firing: int, lines: int) -> range:
         """Return the lines that these firings see of a stream with so many lines."""
-        first = first_firing * self.consume - self.before
-        end = (end_firing - 1) * self.consume - self.before + self.window
-        return range(max(first, 0), min(end, lines))
+        first = min(max(self.first_line(first_firing), 0), lines - 1)
+        return range(first, min(self.first_line(end_firing - 1) + self.window, lines))
+
+    def firings_inside(self, firings: int, lines: int) -> range:
+        """Return those of so many firings whose window does not reach beyond a frame of so many lines."""
+        if self.consume == WHOLE:
+            return range(firings)
+
+        def first_from(line: int) -> int:
+            return -((self.phase - (line + self.before) * self.per) // self.consume)
+
+        return range(max(first_from(0), 0), min(first_from(lines - self.window + 1), firings))
 
 
 @dataclass(frozen=True)
 class Node:
     name: str
     kernel: Kernel
-    inputs: tuple[Use, ...]
+    inputs: tuple[Use, ...]  # those of its kernel's ports, and then those that hold lines above the frame
     outputs: tuple[int, ...]  # streams
     firings: int  # a frame
     args: tuple[int, ...]  # in the kernel's order
@@ -279,6 +315,11 @@ class Node:
     def free_args(self) -> dict[str, int]:
         """Return the args that a call of its kernel may give."""
         return {name: value for name, value in self.args_by_name.items() if name not in self.kernel.fixed_args}
+
+    @property
+    def uneven_inputs(self) -> list[int]:
+        """Return the numbers of the inputs whose windows move on by fractions of a line."""
+        return [number for number, use in enumerate(self.inputs) if use.moves_unevenly(self.firings)]
 
     @property
     def made(self) -> tuple[int, ...]:
@@ -419,15 +460,7 @@ class Application:
 
     def firings_inside(self, node: Node) -> list[range]:
         """Return, for each of a node's inputs, the firings whose window does not reach beyond the frame."""
-        ranges = []
-        for use in node.inputs:
-            if use.consume == WHOLE:
-                ranges.append(range(node.firings))
-                continue
-            first = max(-(-use.before // use.consume), 0)
-            end = (self.streams[use.stream].lines + use.before - use.window) // use.consume + 1
-            ranges.append(range(first, min(end, node.firings)))
-        return ranges
+        return [use.firings_inside(node.firings, self.streams[use.stream].lines) for use in node.inputs]
 
     def is_constant(self, stream: int) -> bool:
         """Return whether a stream is a constant, or a view of constants."""

@@ -5,6 +5,7 @@ that many ticks, and all of the node's streams must agree on that period.
 """
 
 from collections.abc import Sequence
+from fractions import Fraction
 
 from toolchain.apps.balance import Balance, common_denominator
 from toolchain.apps.calls import AppError, Fault, Place
@@ -18,7 +19,7 @@ _Item = tuple[str, int]  # "node" or "stream", and its number
 def _balance(nodes: Sequence[Node], streams: Sequence[Stream], places: Sequence[Place]) -> Balance[_Item]:
     balance = Balance[_Item]()
     for number, node in enumerate(nodes):
-        ports = [(use.stream, use.consume) for use in node.inputs]
+        ports: list[tuple[int, Fraction | int]] = [(use.stream, use.rate) for use in node.inputs]
         ports += [(stream, streams[stream].produce) for stream in node.outputs]
         for stream, lines in ports:
             if lines != WHOLE and not balance.require(("node", number), ("stream", stream), lines):

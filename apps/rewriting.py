@@ -11,12 +11,16 @@ _NAME_KEPT = 160  # characters; a file takes no more than 200
 
 
 class NewNames:
-    """A source of names that no node or stream of an application has."""
+    """A source of names that no node or stream has yet."""
 
-    def __init__(self, app: Application) -> None:
-        self._taken = {stream.name for stream in app.streams} | {node.name for node in app.nodes}
+    def __init__(self, taken: Iterable[str]) -> None:
+        self._taken = set(taken)
 
-    def take(self, name: str, ending: str) -> str:
+    @classmethod
+    def beside(cls, app: Application) -> "NewNames":
+        return cls({stream.name for stream in app.streams} | {node.name for node in app.nodes})
+
+    def take(self, name: str, ending: str = "") -> str:
         name = f"{name[:_NAME_KEPT]}{ending}"
         while name in self._taken:
             name += "'"

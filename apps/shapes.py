@@ -7,6 +7,7 @@ from dataclasses import replace
 from toolchain.apps.calls import Call
 from toolchain.apps.formulas import Calculator, FormulaError, Variables
 from toolchain.apps.model import (
+    MOST_LINES,
     MOST_WIDTH,
     WHOLE,
     Application,
@@ -22,12 +23,11 @@ from toolchain.apps.port_types import PortTypes
 from toolchain.apps.tiling import count_strides, input_columns, output_columns, scratch_when_halved
 from toolchain.apps.variables import node_variables
 from toolchain.apps.views import Part
+from toolchain.apps.windows import TO_CROP, moving_window, with_lines_above
 
-MOST_LINES = 2**22
 _MOST_STATE_BYTES = 2**31
 _MOST_ELEMENTS = 2**46  # a firing
 _ONE_SHAPE = "connect streams of one shape"
-_TO_CROP = "to crop, give the input port `skip` and `lines`"
 
 
 class NodeBuilder:
@@ -52,10 +52,21 @@ class NodeBuilder:
         builder.stream_number = dict(app.stream_numbers)
         return builder
 
+    def declare(self, stream: Stream) -> None:
+        """Add a stream that no node makes."""
+        self.stream_number[stream.name] = len(self.streams)
+        self.streams.append(stream)
+
+    def has_inputs_of(self, call: Call) -> bool:
+        return all(name in self.stream_number for name in call.inputs)
+
     def add(self, call: Call, kernel: Kernel) -> None:
-        _check_port_count("input", call.inputs, kernel.inputs, kernel)
-        _check_port_count("output", call.outputs, kernel.outputs, kernel)
-        sources = [self.streams[self.stream_number[name]] for name in call.inputs]
+        own_inputs, above = call.inputs, call.inputs[len(kernel.inputs) :]
+        if len(above) <= sum(port.carry for port in kernel.inputs):
+            own_inputs = call.inputs[: len(kernel.inputs)]
+        check_port_count("input", own_inputs, kernel.inputs, kernel)
+        check_port_count("output", call.outputs, kernel.outputs, kernel)
+        sources = [self.streams[self.stream_number[name]] for name in own_inputs]
         types = PortTypes()
         for port, stream in zip(kernel.inputs, sources, strict=True):
             types.connect(port, stream)
@@ -76,6 +87,10 @@ class NodeBuilder:
         scratch_bytes = whole(kernel.scratch, variables, "the scratch", 0, _MOST_STATE_BYTES)
         elements = self._elements(kernel, uses, outputs, variables)
         strides = count_strides(kernel, sources, uses, outputs)
+        narrow_scratch = scratch_when_halved(kernel, uses, strides, self._calculator, variables, scratch_bytes)
+        if above:
+            streams_above = [self._as_seen(self.streams[self.stream_number[name]], bottom_up=False) for name in above]
+            uses = with_lines_above(kernel, uses, firings, streams_above, self.streams)
 
         output_numbers = range(len(self.streams), len(self.streams) + len(outputs))
         self.stream_number.update(zip(call.outputs, output_numbers, strict=True))
@@ -97,7 +112,7 @@ class NodeBuilder:
             state_bytes=state_bytes,
             scratch_bytes=scratch_bytes,
             strides=strides,
-            narrow_scratch=scratch_when_halved(kernel, uses, strides, self._calculator, variables, scratch_bytes),
+            narrow_scratch=narrow_scratch,
             kept_state=kept_state,
             core=call.core,
             group=call.group,
@@ -139,22 +154,12 @@ class NodeBuilder:
         return lines
 
     def _use(self, port: InputPort, stream: Stream, variables: Variables) -> Use:
-        whole = self._calculator.whole
         seen = self._as_seen(stream, port.bottom_up)
         if port.whole:
             return Use(seen, WHOLE, window=self._consumed(port, stream, variables), before=0)
-        consume = whole(port.consume, variables, "consume", 1, MOST_LINES)
-        window = consume
-        if port.window is not None:
-            window = whole(port.window, variables, "the window", consume, MOST_LINES)
-        extra_lines = window - consume
-        before = extra_lines // 2
-        if port.before is not None:
-            if self._calculator.number(port.before, variables) < 0:
-                raise FormulaError(f"`before` of {port.name!r} is negative", _TO_CROP)
-            before = whole(port.before, variables, "before", 0, extra_lines)
-        before -= self._skipped(port, stream, variables)
-        return Use(seen, consume, window, before, input_columns(port, stream, self._calculator, variables))
+        use = moving_window(port, seen, stream.lines, self._calculator, variables)
+        columns = input_columns(port, stream, self._calculator, variables)
+        return replace(use, before=use.before - self._skipped(port, stream, variables), columns=columns)
 
     def _firings(self, kernel: Kernel, sources: list[Stream], uses: list[Use], variables: Variables) -> int:
         """Return how often a node fires in a frame.
@@ -166,7 +171,7 @@ class NodeBuilder:
         for port, stream, use in zip(kernel.inputs, sources, uses, strict=True):
             if not port.whole:
                 lines = self._consumed(port, stream, variables)
-                counts.append(math.ceil(lines / use.consume))
+                counts.append(math.ceil(lines / use.rate))
                 shapes.append(f"{stream.name!r} has {lines} lines")
         if kernel.firings is not None:
             counts.append(self._calculator.whole(kernel.firings, variables, "firings", 1, MOST_LINES))
@@ -175,7 +180,7 @@ class NodeBuilder:
         if len(set(counts)) > 1:
             listed = " and ".join(map(str, counts))
             cause = f"shape mismatch: {', '.join(shapes)}, which makes {listed} firings"
-            raise FormulaError(cause, f"{_ONE_SHAPE}; for a table, give its port `whole: true`; {_TO_CROP}")
+            raise FormulaError(cause, f"{_ONE_SHAPE}; for a table, give its port `whole: true`; {TO_CROP}")
         return counts[0]
 
     def _output(self, port: OutputPort, name: str, width: int | None, firings: int, variables: Variables) -> Stream:
@@ -194,7 +199,7 @@ class NodeBuilder:
         if port.lines is not None:
             fewest = lines - produce + 1  # the last firing keeps at least one line
             if self._calculator.number(port.lines, variables) < fewest:
-                raise FormulaError(f"{what} drops more than part of the last of {firings} firings", _TO_CROP)
+                raise FormulaError(f"{what} drops more than part of the last of {firings} firings", TO_CROP)
             lines = whole(port.lines, variables, what, fewest, lines)
         columns = output_columns(port, self._calculator, variables)
         producer = len(self.nodes)
@@ -218,11 +223,11 @@ class NodeBuilder:
             return output.width * (output.lines if output.produce == WHOLE else output.produce)
         if uses:
             use = uses[0]
-            return self.streams[use.stream].width * (use.window if use.consume == WHOLE else use.consume)
+            return self.streams[use.stream].width * (use.window if use.consume == WHOLE else math.ceil(use.rate))
         return 0
 
 
-def _check_port_count(what: str, given: Sequence[str], ports: Sequence[InputPort | OutputPort], kernel: Kernel) -> None:
+def check_port_count(what: str, given: Sequence[str], ports: Sequence[InputPort | OutputPort], kernel: Kernel) -> None:
     if len(given) != len(ports):
         cause = f"{len(given)} {what}s for kernel {kernel.name!r}, which has {len(ports)}"
         raise FormulaError(cause, f"list a stream for each of: {', '.join(port.name for port in ports)}")

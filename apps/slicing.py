@@ -76,7 +76,7 @@ def slicing_of(app: Application, node: Node) -> Slicing | None:
     """Return how a node can be sliced, or None if it cannot."""
     rule = node.kernel.slices
     channels = node.args_by_name[rule.of] if rule else 0
-    if rule is None or channels < 2:
+    if rule is None or channels < 2 or any(use.above for use in node.inputs):
         return None
     output = app.streams[node.outputs[0]]
     # A kernel without tiles has no notion of a pixel, so its whole line counts as one.

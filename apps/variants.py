@@ -108,7 +108,7 @@ class _Chooser:
     def __init__(self, app: Application) -> None:
         self.constants: dict[str, Stream] = {}  # the new ones
         self._app = app
-        self._names = NewNames(app)
+        self._names = NewNames.beside(app)
         self._name_of: dict[tuple[str, bytes], str] = {}  # by a constant's name and its new content
 
     def _rearranged(self, constant: Stream, content: bytes, variant: Variant) -> str:
@@ -124,7 +124,7 @@ class _Chooser:
         """Return a call that reads its weights in a variant's layout, or None if that cannot hold them."""
         layout = LAYOUTS[variant.layout or ""]
         streams = {
-            port.name: self._app.streams[use.stream] for port, use in zip(kernel.inputs, node.inputs, strict=True)
+            port.name: self._app.streams[use.stream] for port, use in zip(kernel.inputs, node.inputs, strict=False)
         }
         contents = {port: content for port in layout.ports if (content := streams[port].content) is not None}
         packed = layout.pack(call.args, contents) if len(contents) == len(layout.ports) else None

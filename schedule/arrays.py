@@ -28,6 +28,7 @@ class NodeRow(Record):
     call_words: int  # of data memory
     edge_words: int  # likewise, but shared by a block's nodes
     port_count: int  # its inputs and outputs
+    uneven_ports: int  # those whose window each firing finds anew
     first_inside: int  # from this firing on, all its windows lie inside the frame
     end_inside: int  # up to this one
     fill_cycles: int  # to give its whole outputs their first content
@@ -42,13 +43,15 @@ class NodeRow(Record):
 
 
 class PortRow(Record):
-    """An input of a node. Firing f sees `window` lines from line f × consume − before on."""
+    """An input of a node, with the fields of its `Use`."""
 
     node: int
     stream: int
     consume: int  # or WHOLE
     window: int
     before: int
+    per: int
+    phase: int
     first_inside: int  # from this firing on, the window lies inside the frame
     end_inside: int  # up to this one
     columns: int  # that a stride consumes

@@ -82,6 +82,7 @@ def _node_rows(app: Application, machine: Machine, allowed: Array, slicings: Sli
         call_words=[call_words(node) for node in nodes],
         edge_words=[edge_words(app, node) for node in nodes],
         port_count=[len(node.inputs) + len(node.outputs) for node in nodes],
+        uneven_ports=[len(node.uneven_inputs) for node in nodes],
         first_inside=[max((firings.start for firings in own), default=0) for own in inside],
         end_inside=[
             min((firings.stop for firings in own), default=node.firings)
@@ -119,6 +120,8 @@ def _port_rows(app: Application, slicings: Slicings) -> Array:
         consume=[use.consume for use in uses],
         window=[use.window for use in uses],
         before=[use.before for use in uses],
+        per=[use.per for use in uses],
+        phase=[use.phase for use in uses],
         first_inside=[firings.start for firings in inside],
         end_inside=[firings.stop for firings in inside],
         columns=[use.columns.consume for use in uses],

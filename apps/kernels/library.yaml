@@ -8,9 +8,17 @@ include:
   - costs_cortex_m33.yaml
   - costs_cortex_m55.yaml
   - costs_ri5cy.yaml
+  - costs_front_end.yaml
+  - costs_front_end_vexriscv.yaml
+  - costs_front_end_cortex_m33.yaml
+  - costs_front_end_cortex_m55.yaml
+  - costs_front_end_ri5cy.yaml
   - network.yaml
   - image/kernels.yaml
+  - image/pixels.yaml
   - image/arm_dsp/variants.yaml
   - image/arm_mve/variants.yaml
   - audio/kernels.yaml
+  - audio/signals.yaml
   - audio/arm_dsp/variants.yaml
+  - audio/arm_mve/variants.yaml

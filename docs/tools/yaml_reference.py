@@ -16,7 +16,20 @@ from toolchain.formats.yaml.library import Library
 
 _DESCRIBED_KERNEL = re.compile(r"^  # (.*)\n  (\w+):", re.MULTILINE)
 # These come first in a table, in this order. A schema has the keys that it inherits before its own.
-_FIRST_KEYS = ("version", "name", "kernel", "params", "inputs", "constants", "delays", "source", "in", "out", "args")
+_FIRST_KEYS = (
+    "version",
+    "name",
+    "kernel",
+    "network",
+    "params",
+    "inputs",
+    "constants",
+    "delays",
+    "source",
+    "in",
+    "out",
+    "args",
+)
 _FIRST_AT_THE_TOP_LEVEL = ("nodes", "outputs")
 
 

@@ -262,13 +262,15 @@ def cursor_cycles(arrays: ProblemArrays, step: StepRow, first: int, end: int) ->
     """Return the cycles in which a node's firings from `first` to `end` find their lines.
 
     A steady firing only moves its ports on. The others seek them from scratch: a run's first and last, those with a
-    window beyond the frame, and the one after those. Such a window also has each of its lines listed.
+    window beyond the frame, and the one after those. Such a window also has each of its lines listed. A port
+    whose rate is a fraction is sought in every firing.
     """
     runtime = arrays.runtime
     node = arrays.nodes[step.subject]
     steady = _overlap(first, end, max(node.first_inside, step.first) + 1, min(node.end_inside, step.end - 1))
     seeking = end - first - steady
     cycles = steady * step.moving_ports * runtime.port_cycles + seeking * node.port_count * runtime.seek_cycles
+    cycles += (end - first) * node.uneven_ports * runtime.seek_cycles
     if seeking and runtime.line_cycles:
         for port in arrays.ports[node.first_port : node.end_port]:
             beyond_the_frame = end - first - _overlap(first, end, port.first_inside, port.end_inside)

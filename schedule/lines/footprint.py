@@ -33,6 +33,8 @@ _POINTING_CODE_BYTES = 48  # that points a buffer at a fetched table
 _QUEUEING_CODE_BYTES = 1024  # tc_queue_turn and the end of a tick, with the port's functions
 _OUTSIDE_CODE_BYTES = 320  # tc_outside_turn
 _QUEUE_CALL_BYTES = 16
+_UNEVEN_WINDOW_CODE_BYTES = 256  # tc_find_uneven_window
+_CARRYING_CODE_BYTES = 160  # tc_show_lines_above
 _NODE_BYTES = NODE_STEP.size + _CALLING_CODE_BYTES
 _COMBINING_BYTES = BUFFER.size + TRANSFER_STEP.size + _COMBINING_CODE_BYTES
 _KEEPING_BYTES = BUFFER.size + TRANSFER_STEP.size + _KEEPING_CODE_BYTES
@@ -57,16 +59,20 @@ def call_words(node: Node) -> int:
 def edge_words(app: Application, node: Node) -> int:
     """Return the words of a node's lists for the frame's edges.
 
-    A window that reaches beyond the frame needs a list of its own, in which the edge line repeats.
+    A window that reaches beyond the frame needs a list of its own, in which the edge line repeats. One that moves
+    unevenly is found after the others, so it has a further list at the end.
     """
     inside = app.firings_inside(node)
-    return sum(use.window for use, firings in zip(node.inputs, inside, strict=True) if len(firings) < node.firings)
+    listed = [use.window for use, firings in zip(node.inputs, inside, strict=True) if len(firings) < node.firings]
+    return sum(listed) + sum(node.inputs[number].window for number in node.uneven_inputs)
 
 
 def glue_bytes(node: Node, machine: Machine) -> int:
     size = _NODE_BYTES + ARG.size * len(node.args)
     size += KERNEL_PORT.size * len(node.inputs) + (KERNEL_PORT.size + BUFFER.size) * len(node.outputs)
     size += _COMBINING_BYTES * sum(port.combine is not None for port in node.kernel.outputs)
+    size += _UNEVEN_WINDOW_CODE_BYTES * len(node.uneven_inputs)
+    size += _CARRYING_CODE_BYTES * sum(use.above is not None for use in node.inputs)
     if node.kept_state is not None:
         size += _KEEPING_BYTES
     return math.ceil(machine.runtime.glue_bytes * max(size / _GLUE_UNIT, 1))

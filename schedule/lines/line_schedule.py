@@ -8,13 +8,48 @@ A whole buffer takes no part in that. It holds all of its stream, and is read be
 last. A table in place counts as a whole buffer that is read, but has only its pointers in the core, and no transfer.
 
 Lines that are received, from outside or from another stage, count as made in the block: they are there within the tick.
+
+Most ports take a whole number of lines a firing, and see all of them. Their lags and depths are exact. For any other
+port, the pattern may take thousands of firings to repeat, so it gets those of its worst phase.
 """
 
 from toolchain.apps.model import WHOLE
 from toolchain.jit.decorators import inlined, subroutine
 from toolchain.jit.types import Int64s
-from toolchain.schedule.arrays import NO_PRODUCER, ProblemArrays
+from toolchain.schedule.arrays import NO_PRODUCER, PortRow, ProblemArrays
 from toolchain.schedule.lines.workspace import NEVER, NOBODY, OUTSIDE, BlockWorkspace, BufferPlan, NodePlan
+
+
+@inlined
+def _line_ticks(port: PortRow, period: int) -> int:
+    """Return the ticks from one line of a port's stream to the next, if its node has this period."""
+    return period * port.per // port.consume
+
+
+@inlined
+def _is_regular(port: PortRow) -> bool:
+    return port.per == 1 and port.window >= port.consume
+
+
+@inlined
+def _first_window_ticks(port: PortRow, period: int) -> int:
+    """Return the ticks from the first line of a port's stream to the place where its first window begins."""
+    return (port.phase - port.before * port.per) * (period // port.consume)
+
+
+@inlined
+def _worst_lag(port: PortRow, buffer: BufferPlan, period: int) -> int:
+    """Return a port's lag in a firing whose window ends with the first line of a chunk."""
+    until_the_last_line = _first_window_ticks(port, period) + (port.window - 1) * _line_ticks(port, period)
+    return until_the_last_line + buffer.is_read * buffer.period
+
+
+@inlined
+def _worst_depth(port: PortRow, buffer: BufferPlan, period: int, offset: int) -> int:
+    """Return the lines that a port's buffer holds in a firing just after a new chunk, and just before its window moves."""
+    ticks_ahead = offset + buffer.head_start - buffer.offset - _first_window_ticks(port, period)
+    until_it_moves = (port.per - 1) * (period // port.consume)
+    return (ticks_ahead + until_it_moves) // _line_ticks(port, period) + buffer.chunk
 
 
 @inlined
@@ -99,10 +134,11 @@ def list_buffers(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int6
             if port.consume == WHOLE:
                 continue
             buffer.reach = max(buffer.reach, port.window)
-            if buffer.is_read and (buffer.is_whole or port.consume < buffer.chunk):
+            chunk = min((port.consume + port.per - 1) // port.per, port.window)
+            if buffer.is_read and (buffer.is_whole or chunk < buffer.chunk):
                 buffer.is_whole = False
-                buffer.chunk = port.consume  # a read keeps pace with its fastest consumer
-                buffer.period = node.period
+                buffer.chunk = chunk  # a read keeps pace with its fastest consumer
+                buffer.period = chunk * _line_ticks(port, node.period)
         _add_outputs(arrays, workspace, member)
     for number in workspace.streams[: need.buffer_count]:
         buffer = workspace.buffers[number]
@@ -122,7 +158,9 @@ def find_earliest_ticks(arrays: ProblemArrays, workspace: BlockWorkspace, member
             stream = arrays.streams[port.stream]
             buffer = workspace.buffers[port.stream]
             lag = 0
-            if not buffer.is_whole:
+            if not buffer.is_whole and port.consume != WHOLE and not _is_regular(port):
+                lag = _worst_lag(port, buffer, node.period)
+            elif not buffer.is_whole:
                 for firing in range(min(node.firings, buffer.chunk)):  # the pattern repeats after that
                     newest_line = min(firing * port.consume - port.before + port.window, stream.lines) - 1
                     arrives_in_turn = newest_line // buffer.chunk
@@ -189,6 +227,10 @@ def size_buffers(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int6
                 most_lines = (most_lines + buffer.chunk - 1) // buffer.chunk * buffer.chunk
             if port.consume == WHOLE:
                 buffer.ring_depth = max(buffer.ring_depth, most_lines)
+                continue
+            if not _is_regular(port):
+                depth = _worst_depth(port, buffer, node.period, workspace.nodes[member].offset)
+                buffer.ring_depth = max(buffer.ring_depth, min(depth, most_lines))
                 continue
             firings_at_the_edge = max(port.before, 0) // port.consume + 1
             for firing in range(min(node.firings, firings_at_the_edge + buffer.chunk)):  # then the pattern repeats

@@ -1,10 +1,13 @@
 """The part of a block's line schedule that one stripe of the frame takes."""
 
-from toolchain.jit.decorators import inlined, kernel, subroutine
+from toolchain.apps.model import first_line_of
+from toolchain.jit.decorators import inlined, kernel, rule, subroutine
 from toolchain.jit.types import Int64s
 from toolchain.schedule.arrays import PortRow, ProblemArrays
 from toolchain.schedule.lines.line_schedule import owns_firings
 from toolchain.schedule.lines.workspace import NEVER, OUTSIDE, Action, BlockWorkspace, NodePlan, StepRow
+
+_first_line_of = rule(first_line_of)
 
 
 @inlined
@@ -39,9 +42,10 @@ def _plan_node(arrays: ProblemArrays, workspace: BlockWorkspace, member: int, st
 @inlined
 def lines_seen(arrays: ProblemArrays, port: PortRow, planned: NodePlan) -> tuple[int, int]:
     """Return the first and the end of the lines that a port sees in its node's planned firings."""
-    first_line = planned.first * port.consume - port.before
-    end_line = (planned.end - 1) * port.consume - port.before + port.window
-    return max(first_line, 0), min(end_line, arrays.streams[port.stream].lines)
+    lines = arrays.streams[port.stream].lines
+    first_line = _first_line_of(planned.first, port.consume, port.per, port.phase, port.before)
+    end_line = _first_line_of(planned.end - 1, port.consume, port.per, port.phase, port.before) + port.window
+    return min(max(first_line, 0), lines - 1), min(end_line, lines)
 
 
 @subroutine

@@ -3,6 +3,7 @@
 import tempfile
 from pathlib import Path
 
+import yaml
 from firmware import STRICT
 
 from toolchain.api.firmware import run_plan
@@ -15,10 +16,13 @@ from toolchain.formats.yaml.library import Library
 ON_THEIR_CORES = [("arm_dsp", "cortex_m33"), ("arm_mve", "cortex_m55")]  # each is an instruction set and a port
 
 
-def kernels_with_variants():
+def kernels_with_variants(*files):
+    """Return the library's kernels that have variants: of all, or of those that some of its files define."""
     library = Library([])
     library.include(catalog.LIBRARY)
-    return [kernel for kernel in map(library.kernel, library.names) if kernel.variants]
+    texts = [(catalog.LIBRARY.parent / file).read_text() for file in files]
+    names = [name for text in texts for name in yaml.safe_load(text)["kernels"]] or library.names
+    return [kernel for kernel in map(library.kernel, names) if kernel.variants]
 
 
 def _variants_for(node, isa):

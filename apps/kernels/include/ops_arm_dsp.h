@@ -74,6 +74,10 @@ LANES(usub8, uint8_t, a - b)
 LANES(uhsub8, uint8_t, (a - b) >> 1)
 LANES(uqsub8, uint8_t, clamp(a - b, 0, UINT8_MAX))
 
+/* With the lanes as the parts of complex numbers: a + i b, and a - i b. */
+OP2(sasx, "sasx %0, %1, %2", both(bottom(a) - top(b), top(a) + bottom(b)))
+OP2(ssax, "ssax %0, %1, %2", both(bottom(a) + top(b), top(a) - bottom(b)))
+
 /* A difference sets a flag for each lane, by which `sel` then chooses. */
 CHOICE(max_s8, "ssub8 %0, %1, %2\n sel %0, %1, %2", int8_t, a > b ? a : b)
 CHOICE(max_s16, "ssub16 %0, %1, %2\n sel %0, %1, %2", int16_t, a > b ? a : b)
@@ -87,10 +91,33 @@ OP3(smlabb, "smlabb %0, %1, %2, %3", c + (word)(bottom(a) * bottom(b)))
 OP3(smlatb, "smlatb %0, %1, %2, %3", c + (word)(top(a) * bottom(b)))
 OP3(smlatt, "smlatt %0, %1, %2, %3", c + (word)(top(a) * top(b)))
 OP3(smlad, "smlad %0, %1, %2, %3", c + (word)(bottom(a) * bottom(b)) + (word)(top(a) * top(b)))
+OP3(smladx, "smladx %0, %1, %2, %3", c + (word)(bottom(a) * top(b)) + (word)(top(a) * bottom(b)))
+OP3(smlsd, "smlsd %0, %1, %2, %3", c + (word)(bottom(a) * bottom(b)) - (word)(top(a) * top(b)))
 OP3(smmlar, "smmlar %0, %1, %2, %3", c + (word)(((int64_t)(int32_t)a * (int32_t)b + 0x80000000) >> 32))
 
+/* A sum of 64 bits. As an int64_t, it would need two registers that are neighbours. */
+typedef struct {
+    word low;
+    word high;
+} long_sum;
+
+INLINE int64_t value_of(long_sum sum) { return (int64_t)((uint64_t)sum.high << 32 | sum.low); }
+
+/* Add the products of each lane of a with the other lane of b. */
+INLINE long_sum smlaldx(word a, word b, long_sum sum)
+{
+#ifdef HAS_ARM_DSP
+    __asm__("smlaldx %0, %1, %2, %3" : "+r"(sum.low), "+r"(sum.high) : "r"(a), "r"(b));
+#else
+    uint64_t total = (uint64_t)(value_of(sum) + bottom(a) * top(b) + top(a) * bottom(b));
+    sum.low = (word)total;
+    sum.high = (word)(total >> 32);
+#endif
+    return sum;
+}
+
 /* Load or store several aligned words with one instruction, and move the pointer on. `ldm` and `stm` need their
- * registers in rising order. next_word loads one word, which need not be aligned. */
+ * registers in rising order. next_word and previous_word load one word, which need not be aligned. */
 #ifdef HAS_ARM_DSP
 #define LOAD_2(from, a, b) word a, b; __asm__ volatile("ldrd %1, %2, [%0], #8" : "+r"(from), "=r"(a), "=r"(b) : : "memory")
 #define LOAD_3(from, a, b, c)                                                \
@@ -121,6 +148,13 @@ INLINE word next_word(const int8_t **from)
     return r;
 }
 
+INLINE word previous_word(const int8_t **from)
+{
+    word r;
+    __asm__ volatile("ldr %0, [%1, #-4]!" : "=&r"(r), "+r"(*from) : : "memory");
+    return r;
+}
+
 /* Keep the compiler from starting later work before these values are known, for which it would run out of registers. */
 #define SETTLE(a, b) __asm__ volatile("" : "+r"(a), "+r"(b))
 #else
@@ -131,6 +165,7 @@ INLINE word next_word(const int8_t **from)
 #define STORE_3(to, a, b, c) (to[0] = (a), to[1] = (b), to[2] = (c), to += 3)
 #define STORE_4(to, a, b, c, d) (STORE_3(to, a, b, c), *to++ = (d))
 INLINE word next_word(const int8_t **from) { return load_word((*from += 4) - 4); }
+INLINE word previous_word(const int8_t **from) { return load_word(*from -= 4); }
 #define SETTLE(a, b) (void)0
 #endif
 

@@ -26,6 +26,10 @@ typedef int32_t vector __attribute__((vector_size(VECTOR_BYTES)));
 #define OP2(name, text, lanes, plain) OP(name, (vector a, vector b), text " %q0, %q1, %q2", "w"(a), "w"(b))
 #define UPDATE1_N(name, text, lanes, plain) OP(name, (vector a, int32_t n), text " %q0, %2", "0"(a), "r"(n))
 #define UPDATE2(name, text, lanes, plain) OP(name, (vector a, vector b), text " %q0, %q2", "0"(a), "w"(b))
+#define UPDATE3(name, text, lanes, plain) \
+    OP(name, (vector a, vector b, vector c), text " %q0, %q2, %q3", "0"(a), "w"(b), "w"(c))
+#define TURNING(name, text, degrees, lanes, plain) \
+    OP(name, (vector a, vector b), text " %q0, %q1, %q2, #" #degrees, "w"(a), "w"(b))
 #define UPDATE2_N(name, text, lanes, plain) \
     OP(name, (vector a, vector b, int32_t n), text " %q0, %q2, %3", "0"(a), "w"(b), "r"(n))
 #define SELECT(name, text, lanes, plain)                                                                        \
@@ -111,6 +115,8 @@ typedef union {
 #define OP2(name, text, lanes, plain) OP(name, (vector a, vector b), lanes, plain)
 #define UPDATE1_N OP1_N
 #define UPDATE2 OP2
+#define UPDATE3(name, text, lanes, plain) OP(name, (vector a, vector b, vector c), lanes, plain)
+#define TURNING(name, text, degrees, lanes, plain) OP2(name, text, lanes, plain)
 #define UPDATE2_N(name, text, lanes, plain) OP(name, (vector a, vector b, int32_t n), lanes, plain)
 #define SELECT(name, text, lanes, plain) OP(name, (vector a, vector b, vector c, vector d), lanes, (plain) ? c.lanes[i] : d.lanes[i])
 #define BY_CONSTANT(text, a, n, plain) plain
@@ -168,6 +174,8 @@ OP0_N(vdup_8, "vdup.8", s8, n)
 OP0_N(vdup_16, "vdup.16", s16, n)
 OP0_N(vdup_32, "vdup.32", s32, n)
 OP2(vand, "vand", u32, a.u32[i] & b.u32[i])
+OP2(vorr, "vorr", u32, a.u32[i] | b.u32[i])
+OP2(veor, "veor", u32, a.u32[i] ^ b.u32[i])
 
 /* Sums and differences. With an h they are halved, with rh also rounded, and with a q they saturate. */
 OP2(vadd_16, "vadd.i16", u16, a.u16[i] + b.u16[i])
@@ -180,6 +188,7 @@ OP2(vqadd_s16, "vqadd.s16", s16, saturate(a.s16[i] + b.s16[i]))
 OP2(vqsub_s16, "vqsub.s16", s16, saturate(a.s16[i] - b.s16[i]))
 OP2(vqsub_u16, "vqsub.u16", u16, clamp(a.u16[i] - b.u16[i], 0, UINT16_MAX))
 OP2(vhadd_s16, "vhadd.s16", s16, (a.s16[i] + b.s16[i]) >> 1)
+OP2(vhsub_s16, "vhsub.s16", s16, (a.s16[i] - b.s16[i]) >> 1)
 OP2(vhadd_u16, "vhadd.u16", u16, (a.u16[i] + b.u16[i]) >> 1)
 OP2(vhadd_s32, "vhadd.s32", s32, ((int64_t)a.s32[i] + b.s32[i]) >> 1)
 OP2(vrhadd_u8, "vrhadd.u8", u8, (a.u8[i] + b.u8[i] + 1) >> 1)
@@ -193,6 +202,8 @@ OP2(vabd_s16, "vabd.s16", u16, magnitude(a.s16[i] - b.s16[i]))
 /* Comparisons. Each of the last three takes c in the lanes where it holds of a and b, and d in the others. */
 OP2(vmax_s8, "vmax.s8", s8, a.s8[i] > b.s8[i] ? a.s8[i] : b.s8[i])
 OP2(vmin_s8, "vmin.s8", s8, a.s8[i] < b.s8[i] ? a.s8[i] : b.s8[i])
+OP2(vmax_u8, "vmax.u8", u8, a.u8[i] > b.u8[i] ? a.u8[i] : b.u8[i])
+OP2(vmin_u8, "vmin.u8", u8, a.u8[i] < b.u8[i] ? a.u8[i] : b.u8[i])
 OP2(vmax_s16, "vmax.s16", s16, a.s16[i] > b.s16[i] ? a.s16[i] : b.s16[i])
 OP2(vmin_s16, "vmin.s16", s16, a.s16[i] < b.s16[i] ? a.s16[i] : b.s16[i])
 OP2(vmin_u16, "vmin.u16", u16, a.u16[i] < b.u16[i] ? a.u16[i] : b.u16[i])
@@ -213,16 +224,26 @@ UPDATE2_N(vmla_32_n, "vmla.s32", u32, a.u32[i] + b.u32[i] * (uint32_t)n)
 OP2(vmulh_s16, "vmulh.s16", s16, a.s16[i] * b.s16[i] >> 16)
 OP2(vmulh_u16, "vmulh.u16", u16, (uint32_t)a.u16[i] * b.u16[i] >> 16)
 OP2(vqdmulh_s16, "vqdmulh.s16", s16, saturate(a.s16[i] * b.s16[i] >> 15))
+OP1_N(vqrdmulh_s16_n, "vqrdmulh.s16", s16, at_most(rounded(a.s16[i] * (int16_t)n, -15), INT16_MAX))
 OP2(vqrdmulh_s32, "vqrdmulh.s32", s32, at_most(rounded((int64_t)a.s32[i] * b.s32[i], -31), INT32_MAX))
 OP1_N(vqrdmulh_s32_n, "vqrdmulh.s32", s32, at_most(rounded((int64_t)a.s32[i] * n, -31), INT32_MAX))
 OP2(vmullb_s16, "vmullb.s16", s32, a.s16[2 * i] * b.s16[2 * i])
 OP2(vmullt_s16, "vmullt.s16", s32, a.s16[2 * i + 1] * b.s16[2 * i + 1])
+
+/* With each pair of lanes as a complex number: a + i b and a - i b, and each part of the product of b and c in Q15. */
+TURNING(vcadd_16_by_90, "vcadd.i16", 90, u16, i % 2 ? a.u16[i] + b.u16[i - 1] : a.u16[i] - b.u16[i + 1])
+TURNING(vcadd_16_by_270, "vcadd.i16", 270, u16, i % 2 ? a.u16[i] - b.u16[i - 1] : a.u16[i] + b.u16[i + 1])
+UPDATE3(vqrdmlsdh_s16, "vqrdmlsdh.s16", s16,
+        i % 2 ? a.s16[i] : saturate((int32_t)rounded((int64_t)b.s16[i] * c.s16[i] - b.s16[i + 1] * c.s16[i + 1], -15)))
+UPDATE3(vqrdmladhx_s16, "vqrdmladhx.s16", s16,
+        i % 2 ? saturate((int32_t)rounded((int64_t)b.s16[i] * c.s16[i - 1] + b.s16[i - 1] * c.s16[i], -15)) : a.s16[i])
 
 /* Shifts to the left, or by a negative count to the right. With an r they round halves up. */
 OP2(vshl_s32, "vshl.s32", s32, shifted(a.s32[i], b.s32[i]))
 OP2(vrshl_s32, "vrshl.s32", s32, rounded(a.s32[i], b.s32[i]))
 UPDATE1_N(vshl_s16_n, "vshl.s16", s16, shifted(a.s16[i], n))
 UPDATE1_N(vshl_u16_n, "vshl.u16", u16, shifted(a.u16[i], n))
+UPDATE1_N(vshl_u32_n, "vshl.u32", u32, shifted(a.u32[i], n))
 UPDATE1_N(vshl_s32_n, "vshl.s32", s32, shifted(a.s32[i], n))
 UPDATE1_N(vrshl_s16_n, "vrshl.s16", s16, rounded(a.s16[i], n))
 UPDATE1_N(vrshl_s32_n, "vrshl.s32", s32, rounded(a.s32[i], n))
@@ -230,6 +251,7 @@ UPDATE1_N(vqshl_u16_n, "vqshl.u16", u16, at_most(shifted(a.u16[i], n), UINT16_MA
 #define vshl_16(a, bits) BY_CONSTANT("vshl.i16", a, bits, vshl_s16_n(a, bits))
 #define vshl_32(a, bits) BY_CONSTANT("vshl.i32", a, bits, vshl_s32_n(a, bits))
 #define vshr_u16(a, bits) BY_CONSTANT("vshr.u16", a, bits, vshl_u16_n(a, -(bits)))
+#define vshr_u32(a, bits) BY_CONSTANT("vshr.u32", a, bits, vshl_u32_n(a, -(bits)))
 #define vshr_s32(a, bits) BY_CONSTANT("vshr.s32", a, bits, vshl_s32_n(a, -(bits)))
 #define vrshr_s16(a, bits) BY_CONSTANT("vrshr.s16", a, bits, vrshl_s16_n(a, -(bits)))
 #define vrshr_s32(a, bits) BY_CONSTANT("vrshr.s32", a, bits, vrshl_s32_n(a, -(bits)))
@@ -243,13 +265,21 @@ OP1(vmovlb_u16, "vmovlb.u16", u32, a.u16[2 * i])
 OP1(vmovlt_u16, "vmovlt.u16", u32, a.u16[2 * i + 1])
 UPDATE2(vmovnb_32, "vmovnb.i32", s16, i % 2 ? a.s16[i] : b.s32[i / 2])
 UPDATE2(vmovnt_32, "vmovnt.i32", s16, i % 2 ? b.s32[i / 2] : a.s16[i])
+UPDATE2(vqmovunb_s16, "vqmovunb.s16", u8, i % 2 ? a.u8[i] : clamp(b.s16[i / 2], 0, UINT8_MAX))
 UPDATE2(vqmovnb_s32, "vqmovnb.s32", s16, i % 2 ? a.s16[i] : saturate(b.s32[i / 2]))
 UPDATE2(vqmovnt_s32, "vqmovnt.s32", s16, i % 2 ? saturate(b.s32[i / 2]) : a.s16[i])
 #define vrshrnb_32(a, b, bits) UPDATE_BY_CONSTANT("vrshrnb.i32", a, b, bits, vmovnb_32(a, vrshr_s32(b, bits)))
 #define vrshrnt_32(a, b, bits) UPDATE_BY_CONSTANT("vrshrnt.i32", a, b, bits, vmovnt_32(a, vrshr_s32(b, bits)))
 
-/* Between vectors and scalars. The sum of products of 16 bytes needs an even register, and wraps round. */
+/* Between vectors and scalars. The sum of products of 16 bytes needs an even register, and wraps round.
+ * That of 8 halfwords is a LONG_SUM of 64 bits, in an even register and an odd one. srshrl shifts it to the right with
+ * rounding, and returns the low half. */
 #ifdef HAS_ARM_MVE
+#define LONG_SUM(sum, even, odd) register uint32_t sum __asm__(#even), sum##_high __asm__(#odd)
+#define set_vdot_s16(sum, a, b) __asm__ volatile("vmlaldav.s16 %0, %1, %q2, %q3" : "=r"(sum), "=r"(sum##_high) : "w"(a), "w"(b))
+#define add_vdot_s16(sum, a, b) __asm__ volatile("vmlaldava.s16 %0, %1, %q2, %q3" : "+r"(sum), "+r"(sum##_high) : "w"(a), "w"(b))
+#define srshrl(sum, bits) \
+    __extension__({ __asm__ volatile("srshrl %0, %1, %2" : "+r"(sum), "+r"(sum##_high) : "n"(bits)); sum; })
 #define vdot_s8(a, b) \
     __extension__({ uint32_t r_; __asm__ volatile("vmladav.s8 %0, %q1, %q2" : "=Te"(r_) : "w"(a), "w"(b)); r_; })
 #define add_vdot_s8(sum, a, b) __asm__ volatile("vmladava.s8 %0, %q1, %q2" : "+Te"(sum) : "w"(a), "w"(b))
@@ -283,6 +313,18 @@ INLINE uint32_t vdot_s8(vector a, vector b)
         sum += a.s8[i] * b.s8[i];
     return (uint32_t)sum;
 }
+
+INLINE int64_t vdot_s16(vector a, vector b)
+{
+    int64_t sum = 0;
+    for (int32_t i = 0; i < VECTOR_BYTES / 2; i++)
+        sum += a.s16[i] * b.s16[i];
+    return sum;
+}
+#define LONG_SUM(sum, even, odd) int64_t sum
+#define set_vdot_s16(sum, a, b) ((sum) = vdot_s16(a, b))
+#define add_vdot_s16(sum, a, b) ((sum) += vdot_s16(a, b))
+#define srshrl(sum, bits) ((uint32_t)rounded(sum, -(bits)))
 #define add_vdot_s8(sum, a, b) ((sum) += vdot_s8(a, b))
 #define set_pair(a, lane, first, second) ((a).u32[lane] = (uint32_t)(first), (a).u32[(lane) + 2] = (uint32_t)(second))
 #define lane_of(a, lane) ((a).s32[lane])
@@ -301,6 +343,17 @@ INLINE void fill_bytes(int8_t *to, int32_t value, int32_t count)
 }
 #endif
 
+/* Load the halfwords so many after a pointer, or load them there and move it on by so many. `count` is a constant. */
+#ifdef HAS_ARM_MVE
+#define load_s16_at(from, count) \
+    __extension__({ vector r_; __asm__ volatile("vldrh.s16 %q0, [%1, %2]" : "=w"(r_) : "r"(from), "n"(2 * (count)) : "memory"); r_; })
+#define load_s16_then(from, count) \
+    __extension__({ vector r_; __asm__ volatile("vldrh.s16 %q0, [%1], %2" : "=w"(r_), "+r"(from) : "n"(2 * (count)) : "memory"); r_; })
+#else
+#define load_s16_at(from, count) load_s16((from) + (count), 8)
+#define load_s16_then(from, count) load_s16(((from) += (count)) - (count), 8)
+#endif
+
 INLINE vector lane_numbers_16(void)
 {
     static const uint16_t numbers[] = {0, 1, 2, 3, 4, 5, 6, 7};
@@ -314,17 +367,4 @@ INLINE vector four_lanes(uint32_t first, uint32_t second, uint32_t third, uint32
     set_pair(r, 1, second, fourth);
     return r;
 }
-
-/* Do a statement for each vector of a line with so many elements, and then for what is left. It can name `lanes`. */
-#define FOR_EACH_VECTOR(count, most_lanes, statement)                                       \
-    do {                                                                                    \
-        for (uint32_t left_ = (uint32_t)(count) / (most_lanes); left_; left_--) {           \
-            const int32_t lanes = most_lanes;                                               \
-            statement;                                                                      \
-        }                                                                                   \
-        const int32_t lanes = (int32_t)((uint32_t)(count) % (most_lanes));                  \
-        if (lanes) {                                                                        \
-            statement;                                                                      \
-        }                                                                                   \
-    } while (0)
 #endif

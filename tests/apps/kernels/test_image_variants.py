@@ -1,4 +1,4 @@
-"""Each variant of an image or audio kernel gives its plain kernel's bytes, on any values and at any width."""
+"""Each variant of a kernel in fixed point gives its plain kernel's bytes, on any values and at any width."""
 
 import numpy as np
 import pytest
@@ -37,7 +37,7 @@ def application(folder, widths, rng):
     """Return an application with a node of each kernel at each width, each on inputs of its own."""
     inputs = {}
     nodes = []
-    for kernel in (kernel for kernel in kernels_with_variants() if not kernel.name.startswith("nn_")):
+    for kernel in kernels_with_variants("image/kernels.yaml", "audio/kernels.yaml"):
         for width in widths:
             name = f"{kernel.name}_{width}"
             own = {

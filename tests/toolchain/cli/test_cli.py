@@ -179,7 +179,7 @@ def test_other_packages_add_platforms_kernels_and_ports(cli, tmp_path):
     }
     (tmp_path / "acme.py").write_text("".join(f"{kind} = {str(path)!r}\n" for kind, path in paths.items()))
     (tmp_path / "k.yaml").write_text(
-        "version: 1\nfiles: {k.c: ''}\nkernels: {acme_copy: {in: {a: u8}, out: {b: u8}, code: 9, cycles: 1, source: k.c}}"
+        "version: 1\nfiles: {k.c: ''}\nkernels: {acme_copy: &k {in: {a: u8}, out: {b: u8}, code: 9, cycles: 1, source: k.c}, fir: *k}"
     )
     (tmp_path / "a.yaml").write_text(
         "version: 1\ninputs: {x: {type: u8, width: 8, lines: 8}}\nnodes: [{name: y, kernel: acme_copy, in: x}]\noutputs: y"
@@ -190,3 +190,7 @@ def test_other_packages_add_platforms_kernels_and_ports(cli, tmp_path):
         == "gap8"
     )
     assert {"acme_copy", "remap"} <= cli("list", "--json", env=environment)["kernels"].keys()
+    # A plugin keeps a name that the library has gained since, without the library's costs and variants.
+    (tmp_path / "b.yaml").write_text((tmp_path / "a.yaml").read_text().replace("acme_copy", "fir"))
+    by_name = [cli("map", app, "-p", "cortex_m55", "--json", env=environment) for app in ("a.yaml", "b.yaml")]
+    assert by_name[0]["makespan_cycles"] == by_name[1]["makespan_cycles"]

@@ -3,13 +3,14 @@
 import itertools
 from typing import NamedTuple
 
-from toolchain.apps.model import SCALAR_BYTES, Stream, scalar_of
+from toolchain.apps.model import SCALAR_BYTES, Application, Node, Stream, scalar_of
 from toolchain.firmware.emitting.block_tables import BlockTables
 from toolchain.firmware.emitting.kernels import symbol_of
 from toolchain.firmware.emitting.naming import Naming
 from toolchain.firmware.emitting.stores import Stores
 from toolchain.schedule.homes import is_in_place
 from toolchain.schedule.lines.blocks import Block, Step
+from toolchain.schedule.lines.footprint import edge_words
 from toolchain.schedule.lines.slices import moves_pixel_by_pixel
 from toolchain.schedule.lines.workspace import OUTSIDE, Action, Phase
 from toolchain.schedule.plan.plan import Plan
@@ -27,6 +28,7 @@ class Turn(NamedTuple):
     text: str  # for a comment
     function: str | None = None  # of a node
     node: int = 0  # its place among the block's nodes
+    windows: tuple[str, ...] = ()  # of a node: the C that finds those of its windows which the runtime cannot
     view: int | None = None  # of a gathered view: its row of tc_views
     # Of a stream that moves pixel by pixel: the bytes of one, and of a slice's piece.
     pieces: tuple[int, int] | None = None
@@ -153,6 +155,21 @@ def _merge(plan: Plan, block: Block, step: Step, turn: Turn) -> Merge:
     )
 
 
+def _windows(app: Application, node: Node, tables: BlockTables) -> tuple[str, ...]:
+    """Return the calls of tc_windows.h that a node needs before each firing."""
+    statements = []
+    list_word = tables.layout["edge_list"] + edge_words(app, node)
+    for port, use in enumerate(node.inputs):
+        line = f"tc_first_line(call, {use.consume}u, {use.per}u, {use.phase}u, {use.before})"
+        if port in node.uneven_inputs:
+            list_word -= use.window
+            lines = app.streams[use.stream].lines
+            statements.append(f"tc_find_uneven_window(call, {port}, {line}, {use.window}, {lines}, {list_word}u);")
+        if use.above is not None:
+            statements.append(f"tc_show_lines_above(call, {port}, {line}, {use.above}, {use.before});")
+    return tuple(statements)
+
+
 def _pace_text(period: int, offset: int) -> str:
     if period == 0:
         return ""
@@ -197,7 +214,7 @@ def block_code(plan: Plan, block: Block, tables: BlockTables, naming: Naming, st
             place, node = next(node_rows)
             function = symbol_of(app.nodes[step.subject].kernel, naming)
             text = f"fire {node.name}{_pace_text(node.period, node.offset)}"
-            turns[step.phase].append(Turn(word, text, function, place))
+            turns[step.phase].append(Turn(word, text, function, place, _windows(app, app.nodes[step.subject], tables)))
             continue
         row = next(transfer_rows)
         buffer = block.buffers[step.subject]

@@ -47,11 +47,13 @@ def kernel_error(node: Node, what: str, remedy: str) -> MappingError:
     return MappingError(f"kernel {node.kernel.name!r} (node {node.name!r}) {what}", remedy, source)
 
 
-def _in_a_line(fault: _Fault, node: Node) -> tuple[str, str]:
+def _in_a_line(fault: _Fault, node: Node, app: Application) -> tuple[str, str]:
     is_input = fault.area == _Area.INPUT
-    port = (node.kernel.inputs if is_input else node.kernel.outputs)[fault.port]
-    name = f"its {'input' if is_input else 'output'} {port.name!r}"
-    size = element_bytes(port.type) or 1
+    stream = app.streams[node.inputs[fault.port].stream if is_input else node.outputs[fault.port]]
+    ports = node.kernel.inputs if is_input else node.kernel.outputs
+    port_name = ports[fault.port].name if fault.port < len(ports) else stream.name  # or it has lines above a frame
+    name = f"its {'input' if is_input else 'output'} {port_name!r}"
+    size = element_bytes(stream.type) or 1
     element = f"element {fault.byte // size}"
     verb = "reads" if is_input else "writes"
     if fault.kind == _Kind.NO_SUCH_ROW:
@@ -71,7 +73,7 @@ def _in_a_line(fault: _Fault, node: Node) -> tuple[str, str]:
     return what, "write the scratch, the output and each local before reading them"
 
 
-def _words(fault: _Fault, node: Node) -> tuple[str, str]:
+def _words(fault: _Fault, node: Node, app: Application) -> tuple[str, str]:
     """Return what the kernel does wrong, and the remedy."""
     area = _Area(fault.area).name.lower()
     if fault.kind == _Kind.CRASHES:
@@ -82,7 +84,7 @@ def _words(fault: _Fault, node: Node) -> tuple[str, str]:
     if fault.kind == _Kind.NO_SUCH_INDEX:
         return f"asks for {area} {fault.port}, but has {fault.size}", "they count from 0, in the order of the YAML"
     if fault.area in (_Area.INPUT, _Area.OUTPUT):
-        return _in_a_line(fault, node)
+        return _in_a_line(fault, node, app)
     if fault.kind == _Kind.OUTSIDE:
         what = f"reads or writes outside its {area}: byte {fault.byte} of {fault.size}"
         return what, f"correct the index, or declare a larger `{area}`"
@@ -95,5 +97,5 @@ def raise_any_fault(app: Application, output: str) -> None:
     if match := _FAULT.search(output):
         fault = _Fault(*map(int, match[1].split()))
         node = app.nodes[fault.node]
-        what, remedy = _words(fault, node)
+        what, remedy = _words(fault, node, app)
         raise kernel_error(node, f"{what}, in firing {fault.firing}", remedy)

@@ -9,6 +9,7 @@ extern "C" {
 #endif
 
 #define TC_ALIGNED __attribute__((aligned(8)))
+#define TC_INLINED __attribute__((always_inline)) static inline
 #define TC_FROM_SCRIPT __attribute__((weak)) /* a symbol of tc_blocks.ld, or null without that */
 #define TC_TEXT(name) #name
 #define TC_FINISHED UINT32_MAX /* in place of a tick */
@@ -26,7 +27,8 @@ typedef struct {
     int32_t columns_per_unit; /* 0 if it holds whole lines in every tile */
 } tc_buffer;
 
-/* An input or output of a kernel. Firing f has `window` lines, from f * rate - before on. */
+/* An input or output of a kernel. Firing f has `window` lines, from f * rate - before on.
+ * A rate that is a fraction stands here as 0, and tc_windows.h moves that window on. */
 typedef struct {
     const tc_buffer *buffer;
     int32_t rate;
@@ -390,9 +392,9 @@ extern uint64_t tc_run_times[TC_RUNS][2];
 #endif
 
 /* Fire the block's node of this number. Where a kernel is called, every local begins with tc_the_, so that none hides it. */
-#define TC_FIRE(node, kernel, step)                            \
+#define TC_FIRE(node, kernel, next_firing)                     \
     do {                                                       \
-        const tc_call *tc_the_call = tc_next_firing(step);     \
+        const tc_call *tc_the_call = next_firing;              \
         TC_COUNTED(tc_step_counts[node], kernel(tc_the_call)); \
     } while (0)
 

@@ -4,8 +4,6 @@
 #define TC_VIEWS_H
 #include "tc_counting.h"
 
-#define TC_INLINED __attribute__((always_inline)) static inline
-
 TC_INLINED const tc_view_part *tc_part_with(const tc_view *view, int32_t line)
 {
     const tc_view_part *part = view->parts;

@@ -1,26 +1,25 @@
 """Turn a network into the tree of an application file, or list all that stands in the way."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from toolchain.apps.model import IMAGE_CHANNELS
+from toolchain.apps.model import Stream
 from toolchain.errors import InputError, listed, size_text, warn
-from toolchain.formats.tflite.building.builder import STREAM_TYPES, Builder
-from toolchain.formats.tflite.building.graph import Tree
+from toolchain.formats.subgraphs.graph import Tree
+from toolchain.formats.tflite.builder import STREAM_TYPES, Builder
 from toolchain.formats.tflite.dilations import with_dilations
-from toolchain.formats.tflite.fixed_point import LEAST, MOST
+from toolchain.formats.tflite.feeding import feed, image_channels, image_tree
 from toolchain.formats.tflite.folding import folded
 from toolchain.formats.tflite.layers.variables import Variables
-from toolchain.formats.tflite.network import Layer, Network, Tensor, Unsupported, read_network
+from toolchain.formats.tflite.network import Layer, Network, Unsupported, read_network
 from toolchain.formats.tflite.operators import LAYERS, QUANTISE, SEE_MANUAL, Obstacle, obstacles
 from toolchain.formats.yaml.constants import MOST_BYTES as MOST_CONSTANT_BYTES
 from toolchain.formats.yaml.document import raise_all
-from toolchain.formats.yaml.fields import LONGEST_NAME, VERSION
+from toolchain.formats.yaml.fields import LONGEST_NAME
 
 _LAYERS_SHOWN = 40
-_IMAGE_TYPES = ("INT8", "UINT8", "FLOAT32")
 
 
 def _layers_text(numbers: list[int]) -> str:
@@ -60,29 +59,6 @@ def _warn_of_unequal_scales(network: Network, path: Path) -> None:
     if numbers:
         cause = f"the tensors of a CONCATENATION differ in scale or zero point, in {_layers_text(numbers)}"
         warn(f"{cause}. Their bytes are joined as they are: export the network with one scale for them", path)
-
-
-def _image_channels(tensor: Tensor) -> int | None:
-    """Return the channels of an input with the shape of an image: [1, H, W, C] or [1, H, W]."""
-    shape = (*tensor.shape, 1) if len(tensor.shape) == 3 else tensor.shape
-    is_image = (
-        tensor.type in _IMAGE_TYPES
-        and len(shape) == 4
-        and shape[0] == 1
-        and min(shape[1:3]) > 1
-        and shape[3] in IMAGE_CHANNELS
-    )
-    return shape[3] if is_image else None
-
-
-def _image_tree(network: Network, tensor: Tensor, channels: int) -> Tree:
-    """Return an input's key `image`. Floats are given the range that their QUANTIZE layer spreads over int8."""
-    tree: Tree = {"channels": channels}
-    for layer in network.layers:
-        if tensor.type == "FLOAT32" and layer.operator == "QUANTIZE" and layer.input() is tensor:
-            tree["black"] = (LEAST - layer.output.zero) * layer.output.scale
-            tree["white"] = (MOST - layer.output.zero) * layer.output.scale
-    return tree
 
 
 def _add_layer(builder: Builder, variables: Variables, layer: Layer) -> None:
@@ -135,21 +111,36 @@ def _simplified(network: Network, path: Path) -> Network:
     return Network(with_dilations(layers, outputs), network.inputs, outputs)
 
 
-def read_tflite(path: Path) -> Tree:
-    network = _simplified(read_network(path), path)
-    builder = Builder(network)
+def _finished_tree(builder: Builder, network: Network, layers: list[Layer], path: Path) -> Tree:
+    """Add these layers of a network and its outputs, and return the keys of an application file."""
     variables = Variables(builder, network.layers)
-    images = {tensor: channels for tensor in network.inputs if (channels := _image_channels(tensor))}
-    image_streams = {tensor: builder.stream(tensor) for tensor in images}  # so they have the image's own lines
-    _add_layers(builder, variables, network.layers, path)
+    _add_layers(builder, variables, layers, path)
     for tensor in network.outputs:
         with _blaming(f"the output {tensor.name!r}", path):
             builder.deliver(tensor)
     with _blaming("a variable", path):
         variables.close()
     _warn_of_unequal_scales(network, path)
+    return builder.tree()
 
-    tree = {"version": VERSION, "name": path.name.partition(".tflite")[0][:LONGEST_NAME] or "network", **builder.tree()}
+
+def read_tflite(path: Path) -> Tree:
+    """Return a network as an application of its own."""
+    network = _simplified(read_network(path), path)
+    builder = Builder(network)
+    images = {tensor: channels for tensor in network.inputs if (channels := image_channels(tensor))}
+    image_streams = {tensor: builder.stream(tensor) for tensor in images}  # so they have the image's own lines
+    tree = _finished_tree(builder, network, network.layers, path)
     for tensor, stream in image_streams.items():
-        tree["inputs"][stream.name]["image"] = _image_tree(network, tensor, images[tensor])
-    return tree
+        tree["inputs"][stream.name]["image"] = image_tree(network, tensor, images[tensor])
+    return tree | {"name": path.name.partition(".tflite")[0][:LONGEST_NAME] or "network"}
+
+
+def read_tflite_behind(path: Path, sources: Sequence[Stream]) -> Tree:
+    """Return a network as an application whose inputs have the shapes of these streams.
+
+    Raise FormulaError if they do not suit it.
+    """
+    network = _simplified(read_network(path), path)
+    builder = Builder(network)
+    return _finished_tree(builder, network, feed(builder, network, sources), path)

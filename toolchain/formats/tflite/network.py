@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from toolchain.errors import InputError
+from toolchain.formats.subgraphs.graph import Unsupported
 from toolchain.formats.text import read_bytes
 from toolchain.jit.types import Array
 
@@ -58,10 +59,6 @@ _OPTIONS = {
     "VAR_HANDLE": ("VarHandleOptions", ("Container", "SharedName")),
     "CALL_ONCE": ("CallOnceOptions", ("InitSubgraphIndex",)),
 }
-
-
-class Unsupported(ValueError):
-    """A layer cannot be taken as it is. The text goes on from the layer's name."""
 
 
 @dataclass(frozen=True, eq=False)

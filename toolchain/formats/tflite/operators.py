@@ -5,7 +5,7 @@ docs/reference/operators.md lists the same operators, and a test holds it to thi
 
 from collections.abc import Callable, Collection, Iterator
 
-from toolchain.formats.tflite.building.builder import STREAM_TYPES, Builder
+from toolchain.formats.tflite.builder import STREAM_TYPES, Builder
 from toolchain.formats.tflite.folding import ONLY_FOLDED
 from toolchain.formats.tflite.layers import (
     bilinear,

@@ -1,4 +1,4 @@
-"""Turn an application's document into the model: gather its kernels, expand its loops, and build."""
+"""Turn an application's document into the model: gather its kernels, expand its loops, elaborate, and build."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -10,6 +10,7 @@ from toolchain.apps.calls import AppError, Fault, Place
 from toolchain.apps.model import Application, Outside
 from toolchain.formats import catalog
 from toolchain.formats.yaml.document import Document, raise_all
+from toolchain.formats.yaml.elaboration import Parts, elaborated
 from toolchain.formats.yaml.expansion import Expander, GiveUp
 from toolchain.formats.yaml.library import APP_MANUAL, Library
 from toolchain.formats.yaml.schema import AppSpec
@@ -84,7 +85,10 @@ def build_app(
         if expander.lacks_nodes:  # going on would only cause false reports of unknown streams
             raise GiveUp
         name = spec.name or document.path.stem
-        app = build(name, params, inputs, expander.calls, outputs, expander.delays(spec), expander.views(spec))
+        parts = elaborated(
+            Parts(inputs, expander.views(spec), expander.calls), spec, params, expander.constants, library, document
+        )
+        app = build(name, params, parts.streams, parts.calls, outputs, expander.delays(spec), parts.views)
         app = replace(app, max_period=expander.max_period(spec), source_paths=library.source_paths)
     except AppError as error:
         _note_faults(error.faults, document)
@@ -92,7 +96,7 @@ def build_app(
     except GiveUp:
         raise_all(document.errors)
     document.raise_if_faulty()
-    lines = {call.name: document.line(call.place) for call in expander.calls}
+    lines = {call.name: document.line(call.place) for call in parts.calls}
 
     def rebuild(params: Mapping[str, int], widths: Mapping[str, int]) -> Application:
         changed = Document(document.path, _with_widths(document.tree, widths), [])

@@ -74,11 +74,9 @@ class ConstantReader:
     def content(self, spec: ConstantSpec, stream: Stream) -> bytes:
         if sum(getattr(spec, key) is not None for key in _SOURCES) != 1:
             raise FormulaError("it needs its content from one place", "give one of `formula`, `values` and `file`")
-        self._bytes += stream.frame_bytes
-        if self._bytes > MOST_BYTES:
-            raise FormulaError(f"the constants pass the limit of {MOST_BYTES // 2**20} MiB", "make it an input")
         if spec.formula is not None:
-            return self._from_formula(spec.formula, stream)
+            return self.from_formula(spec.formula, stream, self._params)
+        self._count(stream)
         if spec.values is not None:
             check_shape(_nested_shape(spec.values) or (), stream)
             return packed(table_of([self._flattened(item) for item in spec.values], stream), stream)
@@ -90,13 +88,20 @@ class ConstantReader:
             raise FormulaError("its `base64` is damaged", "write it again, or give `values`") from None
         return _raw(data, stream)
 
-    def _from_formula(self, formula: str, stream: Stream) -> bytes:
+    def _count(self, stream: Stream) -> None:
+        self._bytes += stream.frame_bytes
+        if self._bytes > MOST_BYTES:
+            raise FormulaError(f"the constants pass the limit of {MOST_BYTES // 2**20} MiB", "make it an input")
+
+    def from_formula(self, formula: str, stream: Stream, known: Variables) -> bytes:
+        """Return a constant's content. Besides `x`, `y` and `lane`, its formula may name what is `known`."""
+        self._count(stream)
         lines, width, lanes = frame_shape(stream)
         self._characters += lines * width * lanes * max(len(formula), _SHORTEST_FORMULA)
         if self._characters > MOST_FORMULA_CHARACTERS:
             cause = f"its formula, once for each value, passes the limit of {MOST_FORMULA_CHARACTERS:,} characters"
             raise FormulaError(cause, "compute it beforehand, and give it as a `file`")
-        variables = dict(self._params)
+        variables = dict(known)
         values = []
         for y, x, lane in itertools.product(range(lines), range(width), range(lanes)):
             variables.update(x=x, y=y, lane=lane)

@@ -13,13 +13,13 @@ from toolchain.apps.model import (
     LEAST_ARG,
     MOST_ARG,
     MOST_DELAY,
+    MOST_LINES,
     MOST_WIDTH,
     Duration,
     ImageFormat,
     Kernel,
     Stream,
 )
-from toolchain.apps.shapes import MOST_LINES
 from toolchain.apps.views import MOST_PARTS, Part
 from toolchain.errors import InputError, suggest
 from toolchain.formats.yaml.constants import ConstantReader
@@ -53,13 +53,14 @@ class Expander:
     Call `params` first. Faults are noted in the document, and the rest is still expanded where that is of use.
     """
 
-    def __init__(self, document: Document, library: Library) -> None:
+    def __init__(self, document: Document, library: Library, constants: ConstantReader | None = None) -> None:
         self.calls: list[Call] = []
         self.lacks_nodes = False  # a fault has kept some node out of `calls`
         self._document = document
         self._library = library
         self._calculator = Calculator()
         self._params: dict[str, float] = {}
+        self.constants = constants or ConstantReader(self._params, document.path.parent, library.files)
         self._turns = 0
         self._ports = 0
         self._failed: set[Place] = set()  # a fault in a loop is reported once
@@ -106,11 +107,10 @@ class Expander:
                 except FormulaError as error:
                     self._note(("inputs", name, "image"), f"input {name!r}: {error.cause}", error.remedy)
 
-        reader = ConstantReader(self._params, self._document.path.parent, self._library.files)
         for name, constant in spec.constants.items():
             if stream := streams[name]:
                 try:
-                    content = reader.content(constant, stream)
+                    content = self.constants.content(constant, stream)
                     streams[name] = replace(stream, content=content, in_place=constant.in_place)
                 except FormulaError as error:
                     self._note(("constants", name), f"constant {name!r}: {error.cause}", error.remedy)
@@ -276,12 +276,14 @@ class Expander:
         return None
 
     def _add_call(self, spec: NodeSpec, variables: Variables, place: Place) -> None:
-        if spec.name is None or spec.kernel is None:
-            raise FormulaError("a node needs `name` and `kernel`", "add them, or `nodes` for a group")
+        if spec.name is None or (spec.kernel is None and spec.network is None):
+            raise FormulaError("a node needs `name` and `kernel`", "add them; or `network`, or `nodes` for a group")
+        if spec.network is not None and (spec.kernel is not None or spec.args):
+            raise FormulaError("a node with a `network` has no `kernel` and no `args`", "remove them")
         text = self._calculator.text
         whole = self._calculator.whole
         name = text(spec.name, variables)
-        kernel = self._kernel(text(spec.kernel, variables), (*place, "kernel"))
+        kernel = None if spec.kernel is None else self._kernel(text(spec.kernel, variables), (*place, "kernel"))
         if spec.out is not None:
             outputs = [text(template, variables) for template in spec.out]
         elif kernel and not kernel.outputs:
@@ -295,7 +297,7 @@ class Expander:
         core = None if spec.core is None else whole(spec.core, variables, "the core", 0, _MOST_CORE)
         group = None if spec.together is None else text(spec.together, variables)
         inputs = [text(template, variables) for template in spec.inputs]
-        self.calls.append(Call(name, kernel, inputs, outputs, args, core, group, place))
+        self.calls.append(Call(name, kernel, inputs, outputs, args, core, group, place, spec.network))
 
         self._ports += len(inputs) + len(outputs)
         if kernel:

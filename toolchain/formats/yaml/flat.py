@@ -113,6 +113,15 @@ def _kernel_tree(kernel: Kernel, folder: Path) -> dict[str, Any]:
     return required | _without_empty(optional | dependencies_tree(kernel.dependencies, folder))
 
 
+def kernels_tree(kernels: Iterable[Kernel], folder: Path) -> dict[str, Any]:
+    """Return the keys `kernels` and `files`, for a file in that folder."""
+    by_name = {kernel.name: kernel for kernel in kernels}
+    return {
+        "kernels": {name: _kernel_tree(kernel, folder) for name, kernel in by_name.items()},
+        "files": {name: text for kernel in by_name.values() for name, text in _files_of(kernel).items()},
+    }
+
+
 def _stream_names(app: Application, streams: Iterable[int]) -> list[str]:
     return [literal(app.streams[stream].name) for stream in streams]
 
@@ -177,17 +186,17 @@ def app_tree(app: Application, folder: Path) -> dict[str, Any]:
 
     The paths of the kernels' outside headers and libraries count from there.
     """
-    kernels = {node.kernel.name: node.kernel for node in app.nodes}
+    definitions = kernels_tree((node.kernel for node in app.nodes), folder)
     return {
         "version": VERSION,
         "name": app.name,
         "params": dict(app.params),
-        "kernels": {name: _kernel_tree(kernel, folder) for name, kernel in kernels.items()},
+        "kernels": definitions["kernels"],
         "inputs": {stream.name: _input_tree(stream) for stream in app.input_streams},
         **_without_empty(_declared_streams(app) | {"max_period": app.max_period and _duration_tree(app.max_period)}),
         "nodes": [_node_tree(app, node) for node in app.nodes],
         "outputs": _stream_names(app, app.outputs),
-        "files": {name: text for kernel in kernels.values() for name, text in _files_of(kernel).items()},
+        "files": definitions["files"],
     }
 
 
@@ -202,9 +211,8 @@ def app_files(app: Application, path: Path, with_kernels: bool) -> dict[Path, st
     """
     tree = app_tree(app, path.parent)
     if not with_kernels:  # but for those that the tool has added itself, which no library has
-        added = [node.kernel for node in app.nodes if node.kernel.function == KEEP_FUNCTION]
-        tree["kernels"] = {kernel.name: tree["kernels"][kernel.name] for kernel in added}
-        tree["files"] = {name: text for kernel in added for name, text in kernel.sources.items()}
+        added = (node.kernel for node in app.nodes if node.kernel.function == KEEP_FUNCTION)
+        tree |= kernels_tree(added, path.parent)
     tree = {key: value for key, value in tree.items() if value or key == "outputs"}
     constants = tree.get("constants", {})
     files: dict[Path, str | bytes] = {}

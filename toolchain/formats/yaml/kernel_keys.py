@@ -3,13 +3,13 @@
 from toolchain.apps.calls import Place
 from toolchain.apps.formulas import Calculator, FormulaError, UnknownNameError
 from toolchain.apps.layouts import LAYOUTS
-from toolchain.apps.model import LEAST_ARG, MOST_ARG, Formula, Kernel, Slices
+from toolchain.apps.model import LEAST_ARG, MOST_ARG, Formula, Kernel, Slices, element_bytes
 from toolchain.errors import suggest
 from toolchain.formats.yaml import quantities
 from toolchain.formats.yaml.document import Document
-from toolchain.formats.yaml.schema import KernelSpec
+from toolchain.formats.yaml.schema import InputPortSpec, KernelSpec
 
-_NOT_FOR_WHOLE_PORTS = ("consume", "window", "before", "skip", "produce", "bottom_up", "columns")
+_NOT_FOR_WHOLE_PORTS = ("consume", "window", "before", "start", "carry", "skip", "produce", "bottom_up", "columns")
 
 
 def check_layout(name: str | None, kernel: Kernel, document: Document, place: Place) -> None:
@@ -28,10 +28,25 @@ def check_layout(name: str | None, kernel: Kernel, document: Document, place: Pl
         )
 
 
+def _check_input_keys_agree(name: str, port: InputPortSpec, document: Document, place: Place) -> None:
+    if port.start is not None and port.before is not None:
+        document.note((*place, "start"), f"the port {name!r} has both `start` and `before`", "remove one")
+    if port.carry and port.bottom_up:
+        document.note(
+            (*place, "carry"), f"the port {name!r} goes from the bottom up, so it cannot `carry`", "remove one"
+        )
+    if port.formula is not None and not (port.whole and port.width and element_bytes(port.type)):
+        cause = f"the port {name!r} has a `formula`, but is no table of a known shape"
+        document.note((*place, "formula"), cause, "give it `whole: true`, a `width` and a fixed type")
+
+
 def check_keys_agree(spec: KernelSpec, document: Document, place: Place) -> None:
     """Note the keys that make no sense together."""
     if spec.keep_state and "state" not in spec.model_fields_set:
         document.note((*place, "keep_state"), "there is no state to keep", "give the kernel `state`, in bytes")
+    if spec.expansion and (len(spec.inputs), len(spec.out), list(spec.args)) != (1, 1, ["turns"]):
+        cause = "a rotation has one input, one output and the arg `turns`"
+        document.note((*place, "expansion"), cause, "use the library's `rotate`")
     for name in spec.fixed_args:
         if spec.args.get(name) is None:
             document.note((*place, "fixed_args"), f"{name!r} is no arg with a default", "give it one under `args`")
@@ -42,6 +57,8 @@ def check_keys_agree(spec: KernelSpec, document: Document, place: Place) -> None
                     document.note(
                         (*place, side, name, key), f"the whole port {name!r} cannot have `{key}`", "remove it"
                     )
+    for name, source in spec.inputs.items():
+        _check_input_keys_agree(name, source, document, (*place, "in", name))
     for name, output in spec.out.items():
         at = (*place, "out", name, "combine")
         if output.combine and not output.whole:

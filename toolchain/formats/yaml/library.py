@@ -40,6 +40,7 @@ MOST_FILES = 64
 MOST_SOURCE_BYTES = 4 * 2**20
 APP_MANUAL = "docs/reference/application.md"
 _NAMES_SHOWN = 5
+_LATER_THAN_PLUGINS = ("pixels.yaml", "signals.yaml")
 _SOURCE_REMEDY = f"list only files that end in {', '.join(COMPILED_SUFFIXES + HEADER_SUFFIXES)}"
 _BESIDE_THIS_FILE = "give its path from this file's folder"
 
@@ -91,6 +92,11 @@ class _VariantDefinition(NamedTuple):
         return self.spec.name or self.spec.isa
 
 
+def _gives_way(definition: _Definition) -> bool:
+    """Return whether a plugin's kernel hides this one. Plugins may have had names such as `fft` before the library did."""
+    return definition.document.path.name in _LATER_THAN_PLUGINS and _is_shipped(definition.document.path)
+
+
 class Library:
     """The kernels that an application can name.
 
@@ -105,6 +111,7 @@ class Library:
         self._variant_definitions: dict[str, list[_VariantDefinition]] = {}  # by kernel
         self._costs: dict[str, list[CostSpec]] = {}  # by kernel, in the order in which they were added
         self._shipped_for_one_core: list[CostSpec] = []
+        self._shipped_costs: set[int] = set()  # by identity
         self._costs_origin: dict[str, Document] = {}
         self._kernels: dict[str, Kernel | None] = {}
         self._sources: dict[str, str] = {}  # the text of each C file, by its name without the folder
@@ -164,6 +171,8 @@ class Library:
                 layers[:] = [layer for layer in layers if layer not in self._shipped_for_one_core]
             elif is_shipped and ANY_CORE not in (cost.cycles or {}):
                 self._shipped_for_one_core.append(cost)
+            if is_shipped:
+                self._shipped_costs.add(id(cost))
             layers.append(cost)
             self._costs_origin[name] = document
 
@@ -218,12 +227,14 @@ class Library:
 
     def kernel(self, name: str) -> Kernel | None:
         """Return a kernel, or None if it has errors, which are noted."""
+        if _gives_way(self._definitions[name]):
+            self._add_plugins()
         if name not in self._kernels:
             self._kernels[name] = self._build(name, self._definitions[name])
         return self._kernels[name]
 
     def _add_plugins(self) -> None:
-        """Put the plugins' kernels underneath all that has been added."""
+        """Put the plugins' kernels underneath all that has been added, but for the shipped ones that give way."""
         if self._has_plugins:
             return
         self._has_plugins = True
@@ -235,12 +246,21 @@ class Library:
         self._costs = {}
         for path in catalog.plugins("kernels").values():
             self.include(path)
+        given_way = set()
         for name, definition in own_definitions.items():
+            if name in self._definitions and _gives_way(definition):
+                given_way.add(name)
+                self._variant_definitions[name] += [
+                    own for own in own_variants[name] if not _is_shipped(own.document.path)
+                ]
+                continue
             self._hide(name)
             self._definitions[name] = definition
             self._variant_definitions[name] = own_variants[name]
         for name, costs in own_costs.items():
-            self._costs.setdefault(name, []).extend(costs)
+            has_given_way = name.partition(VARIANT_MARK)[0] in given_way
+            if kept := [cost for cost in costs if not (has_given_way and id(cost) in self._shipped_costs)]:
+                self._costs.setdefault(name, []).extend(kept)
 
     def _merged_costs(self, name: str, spec: CostSpec) -> dict[str, Any]:
         """Return a kernel's costs, by key of `CostSpec`.
@@ -264,7 +284,7 @@ class Library:
         costs = self._merged_costs(name, spec)
         per_firing = costs.get("cycles_per_firing", {})
         per_element = costs.get("cycles") or dict.fromkeys(per_firing, 0.0)
-        if "code" not in costs or not per_element:
+        if not spec.expansion and ("code" not in costs or not per_element):
             remedy = "give a guess; `toolchain calibrate` can then measure both"
             document.note(place, f"kernel {name!r} lacks `code` or `cycles`", remedy)
         defaults = arg_defaults(spec, document, place)
@@ -284,7 +304,7 @@ class Library:
             outputs=tuple(
                 OutputPort(port, **fields.model_dump(exclude_none=True)) for port, fields in spec.out.items()
             ),
-            code_bytes=costs["code"],
+            code_bytes=costs.get("code", 0),
             cycles=per_element,
             cycles_per_firing=per_firing,
             elements=costs.get("elements"),
@@ -304,6 +324,7 @@ class Library:
             sources=sources,
             dependencies=dependencies,
             isa=spec.isa,
+            expansion=spec.expansion,
         )
         variants = tuple(self._variant(kernel, variant) for variant in self._variant_definitions[name])
         plain = self._implementation(kernel, spec.plain, definition, (*place, "plain")) if spec.plain else None

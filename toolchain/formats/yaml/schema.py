@@ -66,15 +66,28 @@ class InputPortSpec(Spec):
     type: Name = Field(
         description="The element type, such as `u8` or `i16x2`. `u8xN` takes any number of lanes, and `any` any type."
     )
-    consume: Scalar = Field("1", description="Lines that one firing takes.")
-    window: Scalar | None = Field(None, description="Lines that one firing sees. Default: `consume`.")
+    consume: Scalar = Field("1", description="Lines that one firing takes. It may be a fraction, such as `61 / 24`.")
+    window: Scalar | None = Field(None, description="Lines that one firing sees. Default: `consume`, rounded up.")
     before: Scalar | None = Field(
         None, description="Lines of the window above those taken. Default: half the extra lines, rounded down."
+    )
+    start: Scalar | None = Field(
+        None,
+        description="In place of `before`, the line at which the first window begins. It may be a fraction, and the "
+        "`window` may then be less than `consume`.",
+    )
+    carry: bool = Field(
+        False, description="The lines above the frame are the last lines of the frame before, and zero after a reset."
     )
     width: Scalar | None = Field(None, description="The width that the stream must have. Default: the first input's.")
     skip: Scalar | None = Field(None, description="Lines to leave out at the start of the frame. Default: 0.")
     lines: Scalar | None = Field(None, description="Lines to take of each frame. Default: all the rest.")
     whole: bool = Field(False, description="Every firing sees all of the stream, as it would a table.")
+    formula: Scalar | None = Field(
+        None,
+        description="Lets a node leave out this whole port, which must be among the last. The port then gets a constant "
+        "of its `width` and `lines`, with this formula of `x`, `y` and `lane`.",
+    )
     bottom_up: bool = Field(False, description="The lines come from the last to the first.")
     columns: InputColumnsSpec | None = Field(
         None, description="How the port goes along a line, if the kernel has `tiles`."
@@ -237,6 +250,9 @@ class KernelSpec(CostSpec):
         [], max_length=_MOST_VARIANTS, description="Quicker implementations, for cores with certain instruction sets."
     )
     isa: Name | None = Field(None, description="An instruction set without which no core may run the kernel itself.")
+    expansion: Literal["rotation"] | None = Field(
+        None, description="For the library's use: the rule by which other nodes take the place of each of its own."
+    )
     plain: ImplementationSpec | None = Field(
         None,
         description="For a kernel with `isa`, the C that this computer runs if the kernel's own does not compile here. "
@@ -349,9 +365,15 @@ class NodeSpec(Spec):
         None, description="Makes the entry a group of these. A group takes only `for` and `if` besides."
     )
     name: Name | None = Field(None, description="The node's name. Every entry but a group needs one.")
-    kernel: Name | None = Field(None, description="The kernel that it runs. Every entry but a group needs one.")
-    inputs: Names = Field([], alias="in", description="A stream for each of the kernel's input ports, in order.")
-    out: Names | None = Field(None, description="A new stream's name for each output port. Default: the node's name.")
+    kernel: Name | None = Field(None, description="The kernel that it runs.")
+    network: Scalar | None = Field(
+        None,
+        description="In place of a kernel, a `.tflite` file whose layers it runs. Its path is relative to this file.",
+    )
+    inputs: Names = Field(
+        [], alias="in", description="A stream for each input of the kernel or of the network, in order."
+    )
+    out: Names | None = Field(None, description="A new stream's name for each output. Default: the node's name.")
     args: Annotated[dict[Name, Scalar], MaybeEmpty] = Field({}, description="Values for the kernel's args, by name.")
     core: Scalar | None = Field(
         None, description="Pins the node to this core. Cores count from 0, in the platform's order."

@@ -48,3 +48,18 @@ variants:
   white_balance: [{<<: *camera, function: tc_white_balance_dsp}]
   colour_matrix: [{<<: *camera, function: tc_colour_matrix_dsp}]
   temporal_denoise: [{<<: *camera, function: tc_temporal_denoise_dsp}]
+
+  median:
+    - &ranks
+      isa: arm_dsp
+      source:
+        [image_dsp_ranks.c, ../image_ranks.h, ../../include/ops_arm_dsp.h, ../../include/ops_common.h,
+         ../../include/fixed.h]
+      function: tc_median_dsp
+      elements: (src.width + 2) * lanes + 8 * (src.width * lanes % 4)
+  erode:
+    - &morphology
+      <<: *ranks
+      function: tc_erode_dsp
+      elements: (src.width * lanes + 10 + 4 * lanes + 8 * (src.width * lanes % 4)) * (size // 2)
+  dilate: [{<<: *morphology, function: tc_dilate_dsp}]

@@ -73,3 +73,46 @@ variants:
   colour_matrix: [{<<: *camera, function: tc_colour_matrix_mve, elements: rgb.width}]
   tone_curve: [{<<: *camera, function: tc_tone_curve_mve, elements: rgb.width}]
   temporal_denoise: [{<<: *camera, function: tc_temporal_denoise_mve, elements: rgb.width}]
+
+  from_yuyv:
+    - &formats
+      isa: arm_mve
+      source:
+        [image_mve_formats.c, ../image_formats.h, ../../include/ops_arm_mve.h, ../../include/ops_common.h,
+         ../../include/fixed.h]
+      function: tc_from_yuyv_mve
+      elements: ceil(yuyv.width / 8) * 8
+  grey_from_yuyv: [{<<: *formats, function: tc_grey_from_yuyv_mve, elements: yuyv.width + 16 * (yuyv.width % 8 > 0)}]
+  to_grey: [{<<: *formats, function: tc_to_grey_mve, elements: rgb.width + 4 * (rgb.width % 4 > 0)}]
+  from_rgb565: [{<<: *formats, function: tc_from_rgb565_mve, elements: words.width + 12 * (words.width % 8 > 0)}]
+  to_rgb565: [{<<: *formats, function: tc_to_rgb565_mve, elements: rgb.width + 12 * (rgb.width % 8 > 0)}]
+  resize:
+    - isa: arm_mve
+      source:
+        [image_mve_resize.c, ../image_resize.h, ../../include/ops_arm_mve.h, ../../include/ops_common.h,
+         ../../include/fixed.h]
+      function: tc_resize_mve
+      elements: (width + 2 + 4 * (width % 4 > 0)) * lanes
+  convolve:
+    - isa: arm_mve
+      source:
+        [image_mve_convolve.c, ../image_convolve.h, ../../include/ops_arm_mve.h, ../../include/ops_common.h,
+         ../../include/fixed.h]
+      function: tc_convolve_mve
+      elements: >-
+        ceil(lanes * src.width / 16) * (14 * taps.width * taps.lines + 30)
+        + taps.width * taps.lines * (8 + 14 * lanes * (taps.width - 1))
+  median:
+    - &ranks
+      isa: arm_mve
+      source:
+        [image_mve_ranks.c, ../image_ranks.h, ../../include/ops_arm_mve.h, ../../include/ops_common.h,
+         ../../include/fixed.h]
+      function: tc_median_mve
+      elements: (src.width + 12) * lanes + 24 * (src.width * lanes % 16 > 0)
+  erode:
+    - &morphology
+      <<: *ranks
+      function: tc_erode_mve
+      elements: ((src.width + 12) * lanes + 32 + 24 * (src.width * lanes % 16 > 0)) * (size // 2)
+  dilate: [{<<: *morphology, function: tc_dilate_mve}]

@@ -17,7 +17,7 @@ void tc_checked_fire(const tc_run *run, uint32_t place, void (*kernel)(const tc_
 void tc_checked_run_ended(const tc_run *run);
 
 #undef TC_FIRE
-#define TC_FIRE(node, kernel, step) tc_checked_fire(tc_the_run, node, kernel, tc_next_firing(step))
+#define TC_FIRE(node, kernel, next_firing) tc_checked_fire(tc_the_run, node, kernel, next_firing)
 #undef TC_RUN_ENDED
 #define TC_RUN_ENDED tc_checked_run_ended
 #endif

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.formats.tflite.building.builder import Builder
+from toolchain.formats.tflite.builder import Builder
 from toolchain.formats.tflite.layers.rearranging import new_sizes_of
 from toolchain.formats.tflite.network import Layer, Unsupported
 from toolchain.jit.types import Array

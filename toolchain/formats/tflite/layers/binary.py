@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from toolchain.formats.tflite.building.builder import Builder
-from toolchain.formats.tflite.building.graph import Stream
+from toolchain.formats.subgraphs.graph import Stream
+from toolchain.formats.tflite.builder import Builder
 from toolchain.formats.tflite.fixed_point import factor_for, output_range
 from toolchain.formats.tflite.layers.movement import define_by_places
 from toolchain.formats.tflite.network import Layer, Tensor, Unsupported

@@ -1,6 +1,6 @@
 """Fully connected layers."""
 
-from toolchain.formats.tflite.building.builder import Builder
+from toolchain.formats.tflite.builder import Builder
 from toolchain.formats.tflite.fixed_point import output_range
 from toolchain.formats.tflite.layers.weights import channels_of, weights_in
 from toolchain.formats.tflite.network import Layer, Unsupported

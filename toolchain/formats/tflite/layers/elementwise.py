@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from toolchain.formats.subgraphs.graph import Stream
 from toolchain.formats.tflite import curves
-from toolchain.formats.tflite.building.builder import STREAM_TYPES, Builder
-from toolchain.formats.tflite.building.graph import Stream
+from toolchain.formats.tflite.builder import STREAM_TYPES, Builder
 from toolchain.formats.tflite.fixed_point import LEAST, LEVELS, factor_for, quantised, scaled
 from toolchain.formats.tflite.network import Layer, Tensor, Unsupported
 

@@ -8,9 +8,9 @@ import math
 from collections.abc import Sequence
 
 from toolchain.apps.channels import join_args, join_kernel, join_tree
-from toolchain.formats.tflite.building.builder import Builder
-from toolchain.formats.tflite.building.graph import Stream
-from toolchain.formats.tflite.building.loops import divisors
+from toolchain.formats.subgraphs.graph import Stream
+from toolchain.formats.subgraphs.loops import divisors
+from toolchain.formats.tflite.builder import Builder
 from toolchain.formats.tflite.layers.rearranging import axis_of
 from toolchain.formats.tflite.network import Layer, Tensor, Unsupported
 

@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from toolchain.formats.tflite.building.builder import Builder
-from toolchain.formats.tflite.building.graph import Stream
-from toolchain.formats.tflite.building.loops import divisors
-from toolchain.formats.tflite.building.moves import in_other_lines
+from toolchain.formats.subgraphs.graph import Stream
+from toolchain.formats.subgraphs.loops import divisors
+from toolchain.formats.subgraphs.moves import in_other_lines
+from toolchain.formats.tflite.builder import Builder
 from toolchain.formats.tflite.curves import logistic_table
 from toolchain.formats.tflite.fixed_point import factor_for, rounded
 from toolchain.formats.tflite.layers.weights import Channels, biases_in, weights_in

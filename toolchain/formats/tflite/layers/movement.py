@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from toolchain.formats.tflite.building.builder import Border, Builder
-from toolchain.formats.tflite.building.loops import PADDING
+from toolchain.formats.subgraphs.loops import PADDING
+from toolchain.formats.tflite.builder import Border, Builder
 from toolchain.formats.tflite.layers.rearranging import RULES, results_of
 from toolchain.formats.tflite.network import Layer, Tensor, Unsupported
 from toolchain.jit.types import Array

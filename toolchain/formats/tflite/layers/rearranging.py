@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.formats.tflite.building.loops import PADDING
+from toolchain.formats.subgraphs.loops import PADDING
 from toolchain.formats.tflite.fixed_point import rounded, single
 from toolchain.formats.tflite.network import Layer, Unsupported
 from toolchain.jit.types import Array

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.formats.tflite.building.builder import STREAM_TYPES, Builder
-from toolchain.formats.tflite.building.graph import Stream
+from toolchain.formats.subgraphs.graph import Stream
+from toolchain.formats.tflite.builder import STREAM_TYPES, Builder
 from toolchain.formats.tflite.curves import softmax_exponentials
 from toolchain.formats.tflite.fixed_point import Factor, factor_for
 from toolchain.formats.tflite.layers.movement import transposed

@@ -6,9 +6,9 @@ The features stay where they were written, and a view reads their history.
 import numpy as np
 
 from toolchain.apps.model import MOST_DELAY
-from toolchain.formats.tflite.building.builder import Builder
-from toolchain.formats.tflite.building.graph import Stream, as_int8
-from toolchain.formats.tflite.building.moves import in_other_lines
+from toolchain.formats.subgraphs.graph import Stream, as_int8
+from toolchain.formats.subgraphs.moves import in_other_lines
+from toolchain.formats.tflite.builder import Builder
 from toolchain.formats.tflite.fixed_point import LEAST, LEVELS
 from toolchain.formats.tflite.layers.elementwise import lookup_table
 from toolchain.formats.tflite.layers.lstm import wide_dense

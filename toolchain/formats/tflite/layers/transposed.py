@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.formats.tflite.building.builder import Builder
-from toolchain.formats.tflite.building.graph import Stream
+from toolchain.formats.subgraphs.graph import Stream
+from toolchain.formats.tflite.builder import Builder
 from toolchain.formats.tflite.layers.joining import side_by_side
 from toolchain.formats.tflite.layers.movement import define_by_places, define_padded
 from toolchain.formats.tflite.layers.weights import channels_of, weights_in

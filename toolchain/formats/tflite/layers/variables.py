@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from toolchain.formats.tflite.building.builder import STREAM_TYPES, Builder, usual_lines
-from toolchain.formats.tflite.building.graph import Stream
+from toolchain.formats.subgraphs.graph import Stream
+from toolchain.formats.tflite.builder import STREAM_TYPES, Builder, usual_lines
 from toolchain.formats.tflite.network import Layer, Tensor, Unsupported
 from toolchain.jit.types import Array
 

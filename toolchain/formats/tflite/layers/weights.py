@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from toolchain.apps.layouts.records import HEADER, RECORD_ALIGNMENT
-from toolchain.formats.tflite.building.graph import as_int8
+from toolchain.formats.subgraphs.graph import as_int8
 from toolchain.formats.tflite.fixed_point import factor_for
 from toolchain.formats.tflite.network import Layer, Tensor, Unsupported
 from toolchain.jit.types import Array

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from toolchain.formats.tflite.building.builder import Builder
-from toolchain.formats.tflite.building.graph import Stream
+from toolchain.formats.subgraphs.graph import Stream
+from toolchain.formats.tflite.builder import Builder
 from toolchain.formats.tflite.fixed_point import output_range
 from toolchain.formats.tflite.layers.reductions import AVERAGE, LARGEST
 from toolchain.formats.tflite.layers.weights import Channels, channels_of, weights_in

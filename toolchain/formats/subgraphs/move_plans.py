@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.formats.tflite.building.loops import PADDING, Loop, divisors, loops_of
+from toolchain.formats.subgraphs.loops import PADDING, Loop, divisors, loops_of
 from toolchain.jit.types import Array
 from toolchain.schedule.records import MOST_TILES
 

@@ -13,13 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.apps.formulas import literal
-from toolchain.formats.tflite.building.graph import Graph, Stream, Tree
-from toolchain.formats.tflite.building.history import History
-from toolchain.formats.tflite.building.loops import PADDING, is_strided
-from toolchain.formats.tflite.building.moves import Source, easiest_width, in_other_lines, rearranged
+from toolchain.formats.subgraphs.graph import Graph, Stream, Tree
+from toolchain.formats.subgraphs.history import History
+from toolchain.formats.subgraphs.loops import PADDING, is_strided
+from toolchain.formats.subgraphs.moves import Source, easiest_width, in_other_lines, rearranged
+from toolchain.formats.subgraphs.tree import tree_of
 from toolchain.formats.tflite.network import Layer, Network, Tensor, Unsupported
-from toolchain.formats.yaml.flat import view_tree
 from toolchain.jit.types import Array
 
 STREAM_TYPES = {"INT8": "i8", "UINT8": "u8", "INT16": "i16", "INT32": "i32", "FLOAT32": "f32"}
@@ -71,6 +70,7 @@ def _line_widths(shape: Sequence[int]) -> list[int]:
 class Builder(Graph):
     def __init__(self, network: Network) -> None:
         super().__init__()
+        self.layer: Layer | None = None  # that new streams and nodes are named after
         self.history = History(self)
         self.borders: dict[Tensor, Border] = {}
         self.remembered: set[Tensor] = set()  # the old values of variables
@@ -80,7 +80,15 @@ class Builder(Graph):
         self._rearrangements: dict[Tensor, Callable[[], _Rearrangement]] = {}
         self._rearranged_elements = 0
         self._inputs = dict.fromkeys(network.inputs)
+        self._given: dict[Tensor, Stream] = {}  # by input: the application's own stream, for a `network` node
         self._outputs: list[Stream] = []
+
+    def named(self, part: str) -> str:
+        """Return a name for a part of the current layer, such as `conv_3_weights`."""
+        if self.layer is None:
+            return part
+        stem = f"{self.layer.operator.lower().removesuffix('_2d')}_{self.layer.number}"
+        return f"{stem}_{part}" if part else stem
 
     def original(self, tensor: Tensor) -> Tensor:
         """Return the tensor of which this one is only another shape, or else itself."""
@@ -111,6 +119,11 @@ class Builder(Graph):
 
     def define(self, tensor: Tensor, stream: Stream) -> None:
         self._held_in[tensor] = [stream]
+
+    def given_stream(self, tensor: Tensor, element: str, lines: int, width: int) -> Stream:
+        """Return the stream that an application gives for an input, in the shape that it has there."""
+        self._given[tensor] = self.new_stream(tensor.name or "input", element, lines, width)
+        return self._given[tensor]
 
     def define_as(self, tensor: Tensor, same: Tensor) -> None:
         self._same_as[tensor] = self.original(same)
@@ -243,7 +256,7 @@ class Builder(Graph):
         if tensor.is_empty or not self.is_defined(tensor) or tensor.type not in STREAM_TYPES:
             raise Unsupported("is made by no layer")
         stream = self.stream(tensor)
-        if stream in self._outputs or not stream.is_made:
+        if stream in (*self._outputs, *self._given.values()) or not stream.is_made:
             if stream.type != "i8":
                 raise Unsupported(f"would have to move {stream.type} values, and only int8 can be")
             stream = self.copy(stream)
@@ -252,13 +265,5 @@ class Builder(Graph):
 
     def tree(self) -> Tree:
         """Return the keys of an application file."""
-        inputs = [self.stream(tensor) for tensor in self._inputs]
-        views = self.history.views()
-        read = {stream.name for stream in self.streams_read()}.union(*(view.sources for view in views.values()))
-        return {
-            "inputs": {stream.name: stream.shape for stream in inputs},
-            "constants": self.constants_tree(read),
-            "views": {stream.name: stream.shape | view_tree(view) for stream, view in views.items()},
-            "nodes": self.nodes_tree(),
-            "outputs": [literal(stream.name) for stream in self._outputs],
-        }
+        inputs = [self._given.get(tensor) or self.stream(tensor) for tensor in self._inputs]
+        return tree_of(self, self.history, inputs, self._outputs)

@@ -1,4 +1,4 @@
-"""The streams and nodes that a network's layers add, and the keys of the application file that they make."""
+"""The streams and nodes that the tool adds, and the keys of the application file that they make."""
 
 import base64
 from collections.abc import Container, Iterable, Mapping, Sequence
@@ -9,13 +9,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from toolchain.apps.balance import Balance
+from toolchain.apps.copies import retyping_kernel
 from toolchain.apps.formulas import literal
-from toolchain.formats.tflite.network import Layer
+from toolchain.apps.model import Kernel, element_bytes
 from toolchain.jit.types import Array
 
 _NAME_KEPT = 120  # characters of a tensor's
 
 Tree = dict[str, Any]
+
+
+class Unsupported(ValueError):
+    """A layer cannot be taken as it is. The text goes on from the layer's name."""
 
 
 @dataclass(eq=False)
@@ -63,7 +68,7 @@ def _unused(name: str, taken: Container[str]) -> str:
 
 class Graph:
     def __init__(self) -> None:
-        self.layer: Layer | None = None  # that new streams and nodes are named after
+        self.kernels: dict[str, Kernel] = {}  # those that no library has
         self.nodes: list[Node] = []
         self.constant_bytes = 0
         self._streams: dict[str, Stream] = {}
@@ -80,11 +85,8 @@ class Graph:
         self._streams[stream.name] = stream
 
     def named(self, part: str) -> str:
-        """Return a name for a part of the current layer, such as `conv_3_weights`."""
-        if self.layer is None:
-            return part
-        stem = f"{self.layer.operator.lower().removesuffix('_2d')}_{self.layer.number}"
-        return f"{stem}_{part}" if part else stem
+        """Return the name for a new stream that plays this part."""
+        return part
 
     def constant(self, part: str, element: str, values: Array, lines: int = 1) -> Stream:
         """Add a constant. `values` has the element's scalar type."""
@@ -118,6 +120,13 @@ class Graph:
     def copy(self, stream: Stream, part: str = "copy") -> Stream:
         """Add a node that copies a stream of int8 as it is."""
         return self.node("nn_move", [stream], {}, stream.lines, stream.width, part=part)
+
+    def retyped(self, stream: Stream, element: str, part: str) -> Stream:
+        """Add a node that copies a stream's bytes into elements of another type."""
+        kernel = retyping_kernel(stream.type, element)
+        self.kernels[kernel.name] = kernel
+        width = stream.width * (element_bytes(stream.type) or 1) // (element_bytes(element) or 1)
+        return self.node(kernel.name, [stream], {}, stream.lines, width, element=element, part=part)
 
     def view(self, lines: Iterable[Line], width: int, first_column: int = 0, part: str = "view") -> Stream:
         """Return a view of these lines, each from a column on. A line of another view becomes the one behind it.

@@ -12,10 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toolchain.formats.tflite.building.graph import Graph, Stream
-from toolchain.formats.tflite.building.loops import PADDING, divisors
-from toolchain.formats.tflite.building.move_plans import MovePlan, Pattern, buffer_bytes, plan_move, relining_cost
-from toolchain.formats.tflite.network import Unsupported
+from toolchain.formats.subgraphs.graph import Graph, Stream, Unsupported
+from toolchain.formats.subgraphs.loops import PADDING, divisors
+from toolchain.formats.subgraphs.move_plans import MovePlan, Pattern, buffer_bytes, plan_move, relining_cost
 from toolchain.jit.types import Array
 
 _SMALL = 5 * 2**10  # bytes of buffers that leave room in the smallest cores

@@ -14,7 +14,7 @@ import numpy as np
 from toolchain.apps.calls import View
 from toolchain.apps.model import MOST_DELAY
 from toolchain.apps.views import Part, parts_for
-from toolchain.formats.tflite.building.graph import Graph, Line, Stream
+from toolchain.formats.subgraphs.graph import Graph, Line, Stream
 from toolchain.jit.types import Array
 
 
