@@ -53,7 +53,7 @@ def _signal_nodes(rng, width):
         ("from_floats", "ifft", {}),
         ("speech_features", "speech", {}),
         ("features_to_int8", "words", {}),
-        ("mean_above", "grey", {"lines": rng.randint(2, 8), "threshold": 128}),
+        ("sum_above", "grey", {"lines": rng.randint(2, 8), "threshold": 128}),
     ]
 
 

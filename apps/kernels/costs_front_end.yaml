@@ -13,7 +13,7 @@ costs:
   "grey_from_yuyv": {"code": 60, "stack": 0, "cycles": 5.0, "cycles_per_firing": 12}
   "ifft": {"code": 10104, "stack": 496, "cycles": 50.5, "cycles_per_firing": 5879}
   "magnitude": {"code": 2788, "stack": 80, "cycles": 363.73, "cycles_per_firing": 0}
-  "mean_above": {"code": 116, "stack": 0, "cycles": 5.24, "cycles_per_firing": 0}
+  "sum_above": {"code": 116, "stack": 0, "cycles": 5.24, "cycles_per_firing": 0}
   "median": {"code": 652, "stack": 32, "cycles": 73.98, "cycles_per_firing": 123}
   "overlap": {"code": 152, "stack": 0, "cycles": 5.0, "cycles_per_firing": 45}
   "resize": {"code": 500, "stack": 48, "cycles": 23.34, "cycles_per_firing": 74}

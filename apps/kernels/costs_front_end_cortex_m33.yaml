@@ -16,7 +16,7 @@ costs:
   "grey_from_yuyv": {"cycles": {"cortex_m33": 5.0}, "cycles_per_firing": {"cortex_m33": 15}}
   "ifft": {"cycles": {"cortex_m33": 1.37}, "cycles_per_firing": {"cortex_m33": 262}}
   "magnitude": {"cycles": {"cortex_m33": 10.0}, "cycles_per_firing": {"cortex_m33": 12}}
-  "mean_above": {"cycles": {"cortex_m33": 4.91}, "cycles_per_firing": {"cortex_m33": 2}}
+  "sum_above": {"cycles": {"cortex_m33": 4.91}, "cycles_per_firing": {"cortex_m33": 2}}
   "median": {"cycles": {"cortex_m33": 87.26}, "cycles_per_firing": {"cortex_m33": 122}}
   "median@arm_dsp": {"code": 1064, "stack": 80, "cycles": 15.02, "cycles_per_firing": 152}
   "overlap": {"cycles": {"cortex_m33": 5.0}, "cycles_per_firing": {"cortex_m33": 47}}

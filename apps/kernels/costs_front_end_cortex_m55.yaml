@@ -25,7 +25,7 @@ costs:
   "ifft": {"cycles": {"cortex_m55": 1.36}, "cycles_per_firing": {"cortex_m55": 255}}
   "ifft@arm_mve": {"code": 1292, "stack": 288, "cycles": 1.75, "cycles_per_firing": 166}
   "magnitude": {"cycles": {"cortex_m55": 9.0}, "cycles_per_firing": {"cortex_m55": 17}}
-  "mean_above": {"cycles": {"cortex_m55": 4.74}, "cycles_per_firing": {"cortex_m55": 109}}
+  "sum_above": {"cycles": {"cortex_m55": 4.74}, "cycles_per_firing": {"cortex_m55": 109}}
   "median": {"cycles": {"cortex_m55": 83.22}, "cycles_per_firing": {"cortex_m55": 160}}
   "median@arm_dsp": {"cycles": {"cortex_m55": 14.02}, "cycles_per_firing": {"cortex_m55": 223}}
   "median@arm_mve": {"code": 872, "stack": 80, "cycles": 2.61, "cycles_per_firing": 152}

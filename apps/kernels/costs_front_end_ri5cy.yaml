@@ -13,7 +13,7 @@ costs:
   "grey_from_yuyv": {"cycles": {"ri5cy": 7.0}, "cycles_per_firing": {"ri5cy": 25}}
   "ifft": {"cycles": {"ri5cy": 85.19}, "cycles_per_firing": {"ri5cy": 17392}}
   "magnitude": {"cycles": {"ri5cy": 642.48}, "cycles_per_firing": {"ri5cy": 673}}
-  "mean_above": {"cycles": {"ri5cy": 7.29}, "cycles_per_firing": {"ri5cy": 0}}
+  "sum_above": {"cycles": {"ri5cy": 7.29}, "cycles_per_firing": {"ri5cy": 0}}
   "median": {"cycles": {"ri5cy": 106.67}, "cycles_per_firing": {"ri5cy": 276}}
   "overlap": {"cycles": {"ri5cy": 7.0}, "cycles_per_firing": {"ri5cy": 88}}
   "resize": {"cycles": {"ri5cy": 28.23}, "cycles_per_firing": {"ri5cy": 428}}

@@ -13,6 +13,6 @@ nodes:
   - {name: features, kernel: speech_features, in: sound}
   - {name: quantised, kernel: features_to_int8, in: features}
   - {name: probability, network: okay_nabu.tflite, in: quantised}
-  - {name: heard, kernel: mean_above, in: probability, args: {lines: WINDOW, threshold: floor(256 * CUTOFF)}}
+  - {name: heard, kernel: sum_above, in: probability, args: {lines: WINDOW, threshold: floor(256 * CUTOFF * WINDOW)}}
 
 outputs: [heard]

@@ -120,14 +120,12 @@ kernels:
       -128 <= zero <= 127: correct `zero`
     in: {src: u16}
     out: {dst: i8}
-  # Gives 255 where the mean of the last `lines` is above `threshold`, across frames, and else 0.
-  mean_above:
+  # Gives 255 where the sum of the last `lines` is above `threshold`, across frames, and else 0.
+  sum_above:
     source: *scores
     tiles: true
     args: {lines: , threshold: }
-    requires:
-      1 <= lines <= 256: correct `lines`
-      0 <= threshold <= 255: correct `threshold`
+    requires: {1 <= lines <= 256: correct `lines`}
     in: {src: {type: u8, window: lines, before: lines - 1, carry: true}}
     out: {dst: u8}
     elements: src.width * (lines + 3)

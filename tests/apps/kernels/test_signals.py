@@ -112,10 +112,10 @@ def test_the_conversions_round_and_clip(tmp_path):
     )
 
 
-def test_mean_above_looks_back_across_frames(tmp_path):
+def test_sum_above_looks_back_across_frames(tmp_path):
     scores = np.array([255, 255, 0, 101, 100, 100, 100, 0], np.uint8)
     jobs = Jobs()
-    name = jobs.node("mean_above", scores[:, None, None], lines=3, threshold=100)
+    name = jobs.node("sum_above", scores[:, None, None], lines=3, threshold=300)
     assert jobs.run(tmp_path)[name].ravel().tolist() == [0, 255, 255, 255, 0, 255, 0, 0]
 
 
