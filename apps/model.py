@@ -265,12 +265,17 @@ class Use:
         """Return the lines that it takes in a firing."""
         return Fraction(self.consume, self.per)
 
+    @property
+    def is_regular(self) -> bool:
+        """Return whether it takes a whole number of lines in each firing, and sees all of them."""
+        return self.per == 1 and self.window >= self.consume
+
     def first_line(self, firing: int) -> int:
         return first_line_of(firing, self.consume, self.per, self.phase, self.before)
 
     def moves_unevenly(self, firings: int) -> bool:
-        """Return whether its window moves on by a fraction of a line, so that each firing must find it anew."""
-        return self.per > 1 and self.first_line(firings - 1) != self.first_line(0)
+        """Return whether its window moves on by fractions of lines or skips some, so that each firing must find it anew."""
+        return not self.is_regular and self.first_line(firings - 1) != self.first_line(0)
 
     def lines_seen(self, first_firing: int, end_firing: int, lines: int) -> range:
         """Return the lines that these firings see of a stream with so many lines."""
@@ -318,7 +323,7 @@ class Node:
 
     @property
     def uneven_inputs(self) -> list[int]:
-        """Return the numbers of the inputs whose windows move on by fractions of a line."""
+        """Return the numbers of the inputs whose windows each firing must find anew."""
         return [number for number, use in enumerate(self.inputs) if use.moves_unevenly(self.firings)]
 
     @property

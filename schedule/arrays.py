@@ -52,6 +52,7 @@ class PortRow(Record):
     before: int
     per: int
     phase: int
+    is_regular: bool
     first_inside: int  # from this firing on, the window lies inside the frame
     end_inside: int  # up to this one
     columns: int  # that a stride consumes

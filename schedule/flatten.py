@@ -122,6 +122,7 @@ def _port_rows(app: Application, slicings: Slicings) -> Array:
         before=[use.before for use in uses],
         per=[use.per for use in uses],
         phase=[use.phase for use in uses],
+        is_regular=[use.is_regular for use in uses],
         first_inside=[firings.start for firings in inside],
         end_inside=[firings.stop for firings in inside],
         columns=[use.columns.consume for use in uses],

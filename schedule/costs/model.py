@@ -263,7 +263,7 @@ def cursor_cycles(arrays: ProblemArrays, step: StepRow, first: int, end: int) ->
 
     A steady firing only moves its ports on. The others seek them from scratch: a run's first and last, those with a
     window beyond the frame, and the one after those. Such a window also has each of its lines listed. A port
-    whose rate is a fraction is sought in every firing.
+    that moves unevenly is sought in every firing.
     """
     runtime = arrays.runtime
     node = arrays.nodes[step.subject]

@@ -27,11 +27,6 @@ def _line_ticks(port: PortRow, period: int) -> int:
 
 
 @inlined
-def _is_regular(port: PortRow) -> bool:
-    return port.per == 1 and port.window >= port.consume
-
-
-@inlined
 def _first_window_ticks(port: PortRow, period: int) -> int:
     """Return the ticks from the first line of a port's stream to the place where its first window begins."""
     return (port.phase - port.before * port.per) * (period // port.consume)
@@ -149,7 +144,12 @@ def list_buffers(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int6
 
 @subroutine
 def find_earliest_ticks(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int64s) -> None:
-    """Find each port's lag, and each node's first possible tick if all reads begin at tick 0."""
+    """Find each port's lag, and each node's first possible tick if all reads begin together.
+
+    A read that takes less than a line a firing begins earlier. It may take frames' worth of ticks to fill a window, as
+    the lines above a frame do, and the block's other lines would have to be held for that long.
+    """
+    head_start = 0
     for member in members:
         node = arrays.nodes[member]
         earliest = 0
@@ -158,7 +158,7 @@ def find_earliest_ticks(arrays: ProblemArrays, workspace: BlockWorkspace, member
             stream = arrays.streams[port.stream]
             buffer = workspace.buffers[port.stream]
             lag = 0
-            if not buffer.is_whole and port.consume != WHOLE and not _is_regular(port):
+            if not buffer.is_whole and not port.is_regular:
                 lag = _worst_lag(port, buffer, node.period)
             elif not buffer.is_whole:
                 for firing in range(min(node.firings, buffer.chunk)):  # the pattern repeats after that
@@ -173,8 +173,13 @@ def find_earliest_ticks(arrays: ProblemArrays, workspace: BlockWorkspace, member
             buffer_begins = (
                 0 if buffer.is_read or buffer.sender != NOBODY else workspace.nodes[stream.producer].earliest
             )
-            earliest = max(earliest, buffer_begins + lag)
+            if buffer.is_read and port.consume < port.per and port.consume != WHOLE:
+                head_start = max(head_start, lag)
+            else:
+                earliest = max(earliest, buffer_begins + lag)
         workspace.nodes[member].earliest = earliest
+    for member in members:
+        workspace.nodes[member].earliest += head_start  # so that no tick is negative
 
 
 @subroutine
@@ -228,7 +233,7 @@ def size_buffers(arrays: ProblemArrays, workspace: BlockWorkspace, members: Int6
             if port.consume == WHOLE:
                 buffer.ring_depth = max(buffer.ring_depth, most_lines)
                 continue
-            if not _is_regular(port):
+            if not port.is_regular:
                 depth = _worst_depth(port, buffer, node.period, workspace.nodes[member].offset)
                 buffer.ring_depth = max(buffer.ring_depth, min(depth, most_lines))
                 continue

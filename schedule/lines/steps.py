@@ -119,7 +119,7 @@ def _add_firing(arrays: ProblemArrays, workspace: BlockWorkspace, member: int) -
     step.halo_left = step.halo_right = step.pixel_bytes = step.piece_bytes = 0
     step.moving_ports = 0
     for port in arrays.ports[node.first_port : node.end_port]:
-        if port.consume != WHOLE and port.per == 1:
+        if port.consume != WHOLE and port.is_regular:
             step.moving_ports += port_moves(port.consume, workspace.buffers[port.stream].depth)
     for output in range(node.first_output, node.end_output):
         if arrays.streams[output].produce != WHOLE:

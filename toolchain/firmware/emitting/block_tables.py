@@ -206,7 +206,7 @@ class BlockTables:
             state_address=state_address,
         )
         for use in node.inputs:
-            self._add_port(node.name, use.stream, use.consume if use.per == 1 else 0, use.before, use.window)
+            self._add_port(node.name, use.stream, use.consume if use.is_regular else 0, use.before, use.window)
         for number in node.outputs:
             stream = app.streams[number]
             window = stream.lines if stream.produce == WHOLE else stream.produce

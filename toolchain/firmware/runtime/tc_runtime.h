@@ -28,7 +28,7 @@ typedef struct {
 } tc_buffer;
 
 /* An input or output of a kernel. Firing f has `window` lines, from f * rate - before on.
- * A rate that is a fraction stands here as 0, and tc_windows.h moves that window on. */
+ * A rate that is a fraction, or more than the window, stands here as 0, and tc_windows.h moves that window on. */
 typedef struct {
     const tc_buffer *buffer;
     int32_t rate;

@@ -10,7 +10,7 @@ TC_INLINED int32_t tc_first_line(const tc_call *call, uint32_t consume, uint32_t
     return (int32_t)(((uint32_t)call->firing * consume + phase) / per) - before;
 }
 
-/* Point a port whose rate is a fraction at its lines from `line` on. Beyond the frame, they are listed at `list_word`. */
+/* Point a port that moves unevenly at its lines from `line` on. Beyond the frame, they are listed at `list_word`. */
 TC_INLINED void tc_find_uneven_window(tc_call *call, int port, int32_t line, int32_t window, int32_t lines, uint32_t list_word)
 {
     tc_cursor *cursor = (tc_cursor *)(call + 1) + port;

@@ -210,6 +210,11 @@ class _Elaborator:
             return False
         return True
 
+    def streams_in_a_files_order(self) -> dict[str, Stream | None]:
+        """Return the streams that no node makes with the delays and views last, as a stored mapping will list them."""
+        last = self._unstored.union(view.name for view in self.views)
+        return dict(sorted(self.streams.items(), key=lambda item: item[0] in last))
+
     def calls_for(self, call: Call) -> list[Call]:
         """Return the ordinary calls that stand for one. A fault raises FormulaError, or in a network's file InputError."""
         kernel = call.kernel
@@ -256,4 +261,4 @@ def elaborated(
             document.note(call.place, f"there are more than the limit of {MOST_NODES:,} nodes", "check the ranges")
             raise GiveUp
     calls = [new for call in parts.calls for new in replaced.get(id(call), [call])]
-    return Parts(elaborator.streams, elaborator.views, calls)
+    return Parts(elaborator.streams_in_a_files_order(), elaborator.views, calls)

@@ -174,7 +174,7 @@ def _declared_streams(app: Application) -> dict[str, Any]:
     for view in views_of(app):
         number = app.stream_numbers[view.name]
         shape = _shape_tree(app.streams[number])
-        if view.is_delay:
+        if view.is_delay and not views:  # a file's delays are read first, and the streams must keep their order
             delays[view.name] = shape | {"of": literal(view.parts[0].source), "frames": app.frames_back(number)}
         else:
             views[view.name] = shape | view_tree(view)

@@ -85,4 +85,5 @@ class Objective(ABC):
         """Return the places of these scores, from the best to the worst."""
 
     def best_first(self, candidates: Sequence[Candidate]) -> list[Candidate]:
-        return [candidates[place] for place in self.ranking([candidate.score for candidate in candidates])]
+        scores = [candidate.score for candidate in candidates]
+        return [candidates[place] for place in self.ranking(scores)] if scores else []
