@@ -170,7 +170,7 @@ def _declared_streams(app: Application) -> dict[str, Any]:
     """Return the keys `constants`, `delays` and `views`."""
     constants = {stream.name: _constant_tree(stream, stream.content) for stream in app.streams if stream.content}
     delays = {}
-    views = {}
+    views: dict[str, Any] = {}
     for view in views_of(app):
         number = app.stream_numbers[view.name]
         shape = _shape_tree(app.streams[number])
