@@ -27,7 +27,7 @@ from toolchain.schedule.costs.model import (
 from toolchain.schedule.costs.run_costs import Part, PieceCosts, add_dma_stream, add_transfers, part_of
 from toolchain.schedule.lines.steps import chunks_of, turns_of
 from toolchain.schedule.lines.tiles import divided_up
-from toolchain.schedule.lines.workspace import NEVER, NOBODY, Action, BlockNeed, Phase, StepRow
+from toolchain.schedule.lines.workspace import NEVER, NOBODY, OUTSIDE, Action, BlockNeed, Phase, StepRow
 
 _SENDING_NOT_HIDDEN = 0.5  # of the time that lines are on their way, for which no later node of the tick fires
 
@@ -153,6 +153,9 @@ def sum_piece(
         first_read = 0.0  # nothing can be computed during these two
         last_write = 0.0
         most_turns = 1
+        fullest_tick = 0.0  # in which every node fires, but for those that wait for the frame's end
+        lines_arrive_in = 0.0  # from a source that does not wait
+        paced_lines = 0
         for step in steps:
             count = step.end - step.first
             if step.action == Action.FIRE:
@@ -160,6 +163,7 @@ def sum_piece(
                 cycles[Part.PREPARING.value] += node.fill_cycles
                 one_firing = firing_cycles(arrays, need, step, tile, slice_number, core_type)
                 on_core += count * (one_firing + firing_refill_cycles(core, need, node.code_bytes))
+                fullest_tick += one_firing if count > 1 else 0
                 continue
             if count == 0 or (step.action == Action.MERGE and shape == 0):
                 continue
@@ -184,7 +188,9 @@ def sum_piece(
             one_turn = _batch_cycles(route, core, min(count, step.chunk), line)
             if step.peer != NOBODY:
                 on_core += count * line.setup_cycles + _waiting_for_a_queue(core, step, line, one_turn)
-                slowest_stream = max(slowest_stream, float(line_arrival(stream, count - 1)))
+                if step.peer == OUTSIDE and stream.line_period:
+                    lines_arrive_in = float(line_arrival(stream, count - 1))
+                    paced_lines = count
                 on_channels += 0 if core.copies_itself else count * line.busy_cycles / core.dma_channels
                 continue
             slowest_stream = max(slowest_stream, one_turn * max(count / step.chunk, 1.0))
@@ -197,7 +203,8 @@ def sum_piece(
                 last_write = max(last_write, exposed)
 
         by_core = on_core + (on_channels if core.copies_itself else first_read + last_write)
-        by_dma = max(on_channels, slowest_stream)
+        # A tick that takes longer than a line may lose one. It counts as if the source had to be as slow as that.
+        by_dma = max(max(on_channels, slowest_stream), max(lines_arrive_in, paced_lines * fullest_tick))
         for link in range(len(arrays.links)):
             demand = demands[lines_part, link]
             if demand.transfers:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import references
 from firmware import STORED, STRICT, on_rp2350js, plan_of, self_test, shell
+from random_apps import save
 
 from toolchain import InputError, MappingError, emit_firmware, load_app, load_platform, map_app, run_firmware
 
@@ -142,3 +143,23 @@ def test_a_wrong_request_is_refused(options, message):
 def test_a_stored_mapping_cannot_be_changed_to_lines(cli, tmp_path):
     harris_by_lines("gml").save(tmp_path / "mapping.json")
     assert "cannot change a stored mapping" in cli("run", ".", "--by-lines", "image", status=2).stderr
+
+
+def test_the_search_keeps_slow_firings_away_from_a_source_that_does_not_wait(tmp_path):
+    """One block would hold no frame, and take no longer. But each firing of its last node takes ten lines' time."""
+    slow = {
+        "in": {"a": {"type": "u8", "consume": 20}},
+        "out": {"b": "u8"},
+        "code": 100,
+        "cycles": 0,
+        "cycles_per_firing": 200_000,
+    }
+    nodes = [
+        {"name": "grey", "kernel": "grey_from_yuyv", "in": "raw"},
+        {"name": "result", "kernel": "slow", "in": "grey"},
+    ]
+    inputs = {"raw": {"type": "u8x2", "width": 64, "lines": 200}}
+    tree = {"version": 1, "kernels": {"slow": slow}, "inputs": inputs, "nodes": nodes, "outputs": ["result"]}
+    app = load_app(save(tree, tmp_path / "app.yaml"))
+    mapping = map_app(app, load_platform("cortex_m33"), by_lines=["raw"], line_period=20_000)
+    assert [block["nodes"] for block in mapping.summary()["blocks"]] == [["grey"], ["result"]]
