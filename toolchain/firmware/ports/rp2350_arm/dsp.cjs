@@ -29,6 +29,20 @@ function parallel(regs, first, second, a, b) {
   return result;
 }
 
+// sasx, or with a sign of -1 ssax. No kernel reads the GE flags that they would set.
+function exchanged(a, b, sign) {
+  return both(signed(a, 0, 16) - sign * signed(b, 16, 16), signed(a, 16, 16) + sign * signed(b, 0, 16));
+}
+
+// smlald and smlaldx. The low half of the sum is written here, and the high half is the result.
+function longDualProduct(regs, second, a, b) {
+  const [low, high] = bits(second, 4, 1) ? [16, 0] : [0, 16];
+  const products = signed(a, 0, 16) * signed(b, low, 16) + signed(a, 16, 16) * signed(b, high, 16);
+  const lowSum = (regs.r[bits(second, 12, 4)] >>> 0) + products;
+  regs.r[bits(second, 12, 4)] = lowSum >>> 0;
+  return regs.r[bits(second, 8, 4)] + Math.floor(lowSum / 2 ** 32);
+}
+
 function select(flags, a, b) {
   const mask = [0, 1, 2, 3].reduce((all, byte) => all | ((bits(flags, byte, 1) * 0xff) << (8 * byte)), 0);
   return (a & mask) | (b & ~mask);
@@ -57,6 +71,9 @@ function resultOf(regs, first, second) {
   const shift = (bits(second, 12, 3) << 2) | bits(second, 6, 2);
   const is = (firstMask, firstBits, secondMask, secondBits) =>
     (first & firstMask) === firstBits && (second & secondMask) === secondBits;
+  if (is(0xfff0, 0xfaa0, 0xf0f0, 0xf000)) return exchanged(a, b, 1);
+  if (is(0xfff0, 0xfae0, 0xf0f0, 0xf000)) return exchanged(a, b, -1);
+  if (is(0xfff0, 0xfbc0, 0x00e0, 0x00c0)) return longDualProduct(regs, second, a, b);
   if (is(0xff80, 0xfa80, 0xf080, 0xf000)) return parallel(regs, first, second, a, b);
   if (is(0xfff0, 0xfaa0, 0xf0f0, 0xf080)) return select(regs.GE, a, b);
   if (is(0xffe0, 0xfa20, 0xf0c0, 0xf080)) return extendPair(first, second, a, b);
