@@ -129,7 +129,7 @@ def test_the_example_is_the_network_behind_a_camera(tmp_path):
     y, x = np.mgrid[:96, :96]
     mosaics = [(2000 + 1500 * np.sin(across / 3)).astype("<u2") for across in (y, x, (x + y) * 0.7, (x - y) * 0.7)]
     outputs = run_firmware(mapping, {"mosaic": np.array(mosaics).tobytes()}).outputs
-    images = np.frombuffer(outputs["image"], np.int8).reshape(4, 1, 96, 96, 3)
+    images = (np.frombuffer(outputs["image"], np.uint8) ^ 128).view(np.int8).reshape(4, 1, 96, 96, 3)
     assert outputs["scores"] == b"".join(expected_outputs(shipped, [image])[0] for image in images)
     assert np.frombuffer(outputs["scores"], np.int8).reshape(4, 4).argmax(axis=1).tolist() == [0, 1, 2, 3]
 
