@@ -41,6 +41,9 @@ nav:
       - guides/kernels.md
       - guides/variants.md
       - guides/networks.md
+      - guides/wake-word.md
+      - guides/person.md
+      - guides/signals.md
       - guides/sdf3.md
       - guides/platforms.md
       - guides/mapping.md

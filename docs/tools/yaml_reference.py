@@ -89,9 +89,9 @@ def _isas(kernel: Kernel) -> str:
     return ", ".join(dict.fromkeys(f"`{variant.isa}`" for variant in kernel.variants))
 
 
-def library(folder: str) -> str:
-    """Return a table of the kernels in one folder of the library. The comment above each says what it does."""
-    path = catalog.LIBRARY.parent / folder / "kernels.yaml"
+def library(folder: str, file: str) -> str:
+    """Return a table of the kernels in one file of the library. The comment above each says what it does."""
+    path = catalog.LIBRARY.parent / folder / f"{file}.yaml"
     own = Library([])
     own.add_file(path)
     with_costs = Library([])
