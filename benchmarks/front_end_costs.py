@@ -57,12 +57,13 @@ def _signal_nodes(rng, width):
     ]
 
 
-def sample_app(folder, width, samples):
+def sample_app(folder, width, samples, speech_lines=SPEECH_LINES):
+    """Write an application with all the kernels into a folder, and return it."""
     rng = random.Random(width)
     types = {"yuyv": "u8x2", "rgb": "u8x3", "grey": "u8", "words": "u16", "sound": "i16"}
     inputs = {name: {"type": element, "width": width, "lines": LINES} for name, element in types.items()}
     inputs["samples"] = {"type": "i16", "width": samples, "lines": 2}
-    inputs["speech"] = {"type": "i16", "width": 160, "lines": SPEECH_LINES}
+    inputs["speech"] = {"type": "i16", "width": 160, "lines": speech_lines}
     side = rng.choice([3, 3, 5])
     tables = {"taps": (side, side), "few_taps": (rng.randint(5, 32), 1), "many_taps": (rng.randint(33, 128), 1)}
     constants = {

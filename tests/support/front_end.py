@@ -8,6 +8,7 @@ from variants import ON_THEIR_CORES, forced, outputs_of
 from toolchain import load_app
 from toolchain.formats.values import frame_shape, scalar_type
 
+FEATURE_SCALE = 25.6  # pymicro-features divides its counts by this
 _ON_ARM = pytest.mark.needs("arm-none-eabi-gcc", "qemu-system-arm")
 # The ways in which a kernel can run: each is an instruction set, a port, and whether its accesses are checked.
 IN_EVERY_WAY = pytest.mark.parametrize(
@@ -67,3 +68,10 @@ def synthetic_speech(rng, samples):
     gains = sum(np.exp(-(((harmonics * pitch - formant) / 200) ** 2)) for formant in formants) + 0.01
     voiced = (gains * np.sin(2 * np.pi * harmonics * pitch.cumsum() / 16_000)).sum(axis=0)
     return (3000 * voiced * np.sin(np.pi * seconds / 0.2) ** 2 + rng.normal(0, 8, samples)).astype(np.int16)
+
+
+def features_of(sound):
+    """Return what pymicro-features gives for each line of 160 samples, as counts. It gives nothing for the first two."""
+    front_end = pytest.importorskip("pymicro_features", reason="not installed: pymicro-features").MicroFrontend()
+    lines = [front_end.process_samples(line.tobytes()).features or [0] * 40 for line in sound.reshape(-1, 160)]
+    return np.round(np.array(lines) * FEATURE_SCALE)

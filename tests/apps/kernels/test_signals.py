@@ -4,13 +4,12 @@ import runpy
 
 import numpy as np
 import pytest
-from front_end import IN_EVERY_WAY, Jobs, synthetic_speech
+from front_end import FEATURE_SCALE, IN_EVERY_WAY, Jobs, features_of, synthetic_speech
 
 from toolchain.formats import catalog
 
 pytestmark = pytest.mark.needs("cc")
 FRAMES = 12
-FEATURE_SCALE = 25.6  # pymicro-features divides its counts by this
 
 
 def noise(rng, *shape):
@@ -117,13 +116,6 @@ def test_sum_above_looks_back_across_frames(tmp_path):
     jobs = Jobs()
     name = jobs.node("sum_above", scores[:, None, None], lines=3, threshold=300)
     assert jobs.run(tmp_path)[name].ravel().tolist() == [0, 255, 255, 255, 0, 255, 0, 0]
-
-
-def features_of(sound):
-    """Return what pymicro-features gives for each line of 160 samples, as counts. It gives nothing for the first two."""
-    front_end = pytest.importorskip("pymicro_features", reason="not installed: pymicro-features").MicroFrontend()
-    lines = [front_end.process_samples(line.tobytes()).features or [0] * 40 for line in sound.reshape(-1, 160)]
-    return np.round(np.array(lines) * FEATURE_SCALE)
 
 
 @IN_EVERY_WAY
