@@ -37,6 +37,35 @@ def _port(rng, lines, firings):
     return port | {"window": math.ceil(rate) + extra, "before": rng.randint(0, extra)}
 
 
+def port_at(rate, start, window):
+    columns = {"window": 2, "before": 0}
+    return {
+        "type": "u16",
+        "consume": str(rate),
+        "start": str(start),
+        "window": window,
+        "columns": columns,
+        "carry": False,
+    }
+
+
+def add_node(tree, name, sources, ports, produce=1, cycles=20):
+    """Add a node to an application's tree, with a kernel of its own."""
+    kernel = f"k{len(tree['nodes'])}"
+    args = [len(ports), produce, *(port["window"] for port in ports)]
+    tree["kernels"][kernel] = {
+        "in": {f"p{place}": port for place, port in enumerate(ports)},
+        "out": {"q": {"type": "u16", "produce": produce}},
+        "args": {f"a{place}": value for place, value in enumerate(args)},
+        "tiles": True,
+        "code": 300,
+        "cycles": cycles,
+        "source": "blend.c",
+        "function": "blend",
+    }
+    tree["nodes"].append({"name": name, "kernel": kernel, "in": sources})
+
+
 def random_windows(seed, nodes):
     """All streams take equally long for a frame, so any two may meet."""
     rng = random.Random(seed)
@@ -53,18 +82,7 @@ def random_windows(seed, nodes):
         firings = rng.choice([lines[names[0]], rng.randint(1, 30), rng.randint(1, 30)])
         produce = rng.choice([1, 1, 1, 2, 3])
         ports = [_port(rng, lines[name], firings) for name in names]
-        args = [len(ports), produce, *(port["window"] for port in ports)]
-        tree["kernels"][f"k{number}"] = {
-            "in": {f"p{place}": port for place, port in enumerate(ports)},
-            "out": {"q": {"type": "u16", "produce": produce}},
-            "args": {f"a{place}": value for place, value in enumerate(args)},
-            "tiles": True,
-            "code": 300,
-            "cycles": rng.randint(20, 400),
-            "source": "blend.c",
-            "function": "blend",
-        }
-        tree["nodes"].append({"name": f"s{number}", "kernel": f"k{number}", "in": names})
+        add_node(tree, f"s{number}", names, ports, produce, cycles=rng.randint(20, 400))
         lines[f"s{number}"] = firings * produce
     used = {name for node in tree["nodes"] for name in node["in"]}
     tree["outputs"] = [name for name in list(lines)[1:] if name not in used or rng.random() < 0.2]

@@ -1,11 +1,14 @@
 """Inputs and outputs that pass through the user's program, line by line."""
 
+import shutil
+
 import numpy as np
 import pytest
 import references
 from firmware import STORED, STRICT, on_rp2350js, plan_of, self_test, shell
-from random_apps import save
+from networks import Net
 
+from examples import ROOT
 from toolchain import InputError, MappingError, emit_firmware, load_app, load_platform, map_app, run_firmware
 
 pytestmark = [pytest.mark.needs("cc"), pytest.mark.usefixtures("fixed_addresses")]
@@ -146,20 +149,12 @@ def test_a_stored_mapping_cannot_be_changed_to_lines(cli, tmp_path):
 
 
 def test_the_search_keeps_slow_firings_away_from_a_source_that_does_not_wait(tmp_path):
-    """One block would hold no frame, and take no longer. But each firing of its last node takes ten lines' time."""
-    slow = {
-        "in": {"a": {"type": "u8", "consume": 20}},
-        "out": {"b": "u8"},
-        "code": 100,
-        "cycles": 0,
-        "cycles_per_firing": 200_000,
-    }
-    nodes = [
-        {"name": "grey", "kernel": "grey_from_yuyv", "in": "raw"},
-        {"name": "result", "kernel": "slow", "in": "grey"},
-    ]
-    inputs = {"raw": {"type": "u8x2", "width": 64, "lines": 200}}
-    tree = {"version": 1, "kernels": {"slow": slow}, "inputs": inputs, "nodes": nodes, "outputs": ["result"]}
-    app = load_app(save(tree, tmp_path / "app.yaml"))
-    mapping = map_app(app, load_platform("cortex_m33"), by_lines=["raw"], line_period=20_000)
-    assert [block["nodes"] for block in mapping.summary()["blocks"]] == [["grey"], ["result"]]
+    """The network's first layers could run while the lines arrive. But one of their firings takes several lines' time."""
+    net = Net()
+    features = net.conv(net.input(1, 96, 96, 1), 8, stride=2)
+    for channels, stride in ((16, 1), (32, 2), (32, 1), (64, 2), (64, 1), (128, 2), (128, 1), (128, 1)):
+        features = net.conv(net.depthwise(features, stride=stride), channels, taps=1)
+    net.output(features).save(tmp_path, "person_detect.tflite")
+    app = load_app(shutil.copy(ROOT / "examples/person/app.yaml", tmp_path))
+    mapping = map_app(app, load_platform("cortex_m33"), by_lines=["camera"], line_period="65 us")
+    assert mapping.summary()["blocks"][0]["nodes"] == ["grey", "small", "scores.pixels"]

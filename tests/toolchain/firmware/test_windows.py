@@ -5,17 +5,20 @@ TOOLCHAIN_WINDOW_SEEDS=10 draws ten times as many.
 
 import os
 import random
+from fractions import Fraction
 
 import numpy as np
 import pytest
 from checked_runs import FRAMES, outputs_of
-from decided import any_mapping, scattered_mapping, staged_mapping
+from decided import any_mapping, scattered_mapping, simulate_decisions, staged_mapping
 from firmware import on_qemu
 from random_apps import load, save
 from random_chips import chip_for_stages, random_chip
-from random_windows import interpret, random_windows
+from random_windows import add_node, interpret, port_at, random_windows
 
-from toolchain import MappingError, load_app, load_platform, map_app
+from toolchain import Mapping, MappingError, load_app, load_platform, map_app
+from toolchain.mapper.stored import StoredBlock
+from toolchain.schedule.plan.runs import Run
 
 pytestmark = pytest.mark.needs("cc")
 MORE = int(os.environ.get("TOOLCHAIN_WINDOW_SEEDS", 1))
@@ -58,6 +61,27 @@ def test_as_the_search_maps_them_and_within_the_planned_program(tmp_path, seed):
     )
 
 
+def test_a_ring_is_deep_enough_if_its_reader_waits_for_a_part_of_a_line(tmp_path):
+    """The second port of each reader delays it. The first port alone sets the depth of its ring."""
+    lines = 60
+    tree = random_windows(0, 0) | {"inputs": {"input": {"type": "u16", "width": 2, "lines": lines}}}
+    rates = sorted({Fraction(taken, firings) for taken in range(1, 7) for firings in range(2, 6)})
+    for number, rate in enumerate(rates):
+        add_node(tree, f"made{number}", ["input"], [port_at(1, start=0, window=1)])
+        ports = [port_at(rate, start=0, window=2), port_at(rate, start=2 + Fraction(1, rate.denominator), window=2)]
+        add_node(tree, f"read{number}", [f"made{number}"] * 2, ports)
+        tree["outputs"].append(f"read{number}")
+    app = load_app(save(tree, tmp_path / "app.yaml"))._file.app
+    numbers = {node.name: number for number, node in enumerate(app.nodes)}
+    blocks = [StoredBlock((numbers[f"made{pair}"], numbers[f"read{pair}"]), 1, 1) for pair in range(len(rates))]
+    runs = [Run(block, 0, 0, 0) for block in range(len(blocks))]
+    mapping = Mapping(simulate_decisions(app, load_platform("cortex_m55")._machine, blocks, runs))
+
+    frames = np.random.default_rng(0).integers(2**16, size=(1, lines, 2), dtype=np.uint16)
+    expected = {name: output.tobytes() for name, output in interpret(tree, frames).items()}
+    assert outputs_of(mapping, tmp_path, [frames.tobytes()]) == expected
+
+
 def one_node(folder, lines, port, kernel="own"):
     own = {"in": {"src": {"type": "u8"} | port}, "out": {"dst": {"type": "u8", "width": 96}}, "code": 400, "cycles": 30}
     tree = {
@@ -94,15 +118,8 @@ def test_carrying_stores_only_the_last_lines(tmp_path):
 
 
 def test_a_window_that_skips_more_lines_than_its_buffer_holds_finds_its_lines(tmp_path):
-    tree = random_windows(0, 1)
-    tree["inputs"]["input"] |= {"width": 3, "lines": 90}
-    port = {"type": "u16", "consume": 9, "start": 4, "window": 2, "carry": False, "columns": {"window": 2, "before": 0}}
-    tree["kernels"]["k0"] |= {
-        "in": {"p0": port},
-        "out": {"q": {"type": "u16", "produce": 1}},
-        "args": {"a": 1, "b": 1, "c": 2},
-    }
-    tree["nodes"][0]["in"] = ["input"]
+    tree = random_windows(0, 0) | {"inputs": {"input": {"type": "u16", "width": 3, "lines": 90}}, "outputs": ["s0"]}
+    add_node(tree, "s0", ["input"], [port_at(9, start=4, window=2)])
     frames = np.random.default_rng(0).integers(2**16, size=(1, 90, 3), dtype=np.uint16)
     mapping = map_app(
         load_app(save(tree, tmp_path / "app.yaml")), load_platform("gml"), preset="fast", by_lines=["input"]
