@@ -7,6 +7,7 @@
  * here. */
 #ifndef TC_AUDIO_FFT_H
 #define TC_AUDIO_FFT_H
+#include "audio_butterfly.h"
 #include "tc_kernel.h"
 
 enum { ROOTS = 1, SPLITS };
@@ -23,16 +24,6 @@ typedef struct {
 /* Do a pass of any radix but 4, unless it is a last one of 2. Only the plain kernel takes sizes that need such. */
 static inline void any_pass(const pass *own, int32_t radix);
 
-/* Declare the four results of a transform of four points, which are read where these pointers aim. */
-#define TRANSFORM_OF_FOUR(a, b, c, d)                                                                     \
-    points first_ = load_next(&a), third_ = load_next(&c);                                                \
-    points even_sum_ = plus(first_, third_), even_difference_ = minus(first_, third_);                    \
-    points second_ = load_next(&b), fourth_ = load_next(&d);                                              \
-    points odd_sum_ = plus(second_, fourth_), odd_difference_ = minus(second_, fourth_);                  \
-    points result_0 = plus(even_sum_, odd_sum_), result_2 = minus(even_sum_, odd_sum_);                   \
-    points result_1 = minus_i_times(even_difference_, odd_difference_);                                   \
-    points result_3 = plus_i_times(even_difference_, odd_difference_)
-
 /* A pass of radix 4 with a stride of 1, in which every transform of four has roots of its own. */
 APART void first_pass(const pass *own)
 {
@@ -41,7 +32,7 @@ APART void first_pass(const pass *own)
     const complex_float *roots_1 = own->roots, *roots_2 = roots_1, *roots_3 = roots_1;
     complex_float *to = own->to;
     for (const complex_float *end = b; a != end; to += 4 * AT_ONCE) {
-        TRANSFORM_OF_FOUR(a, b, c, d);
+        TRANSFORM_OF_FOUR(load_next(&a), load_next(&b), load_next(&c), load_next(&d));
         store_apart(to, result_0);
         store_apart(to + 1, times(result_1, load_next(&roots_1)));
         store_apart(to + 2, times(result_2, load_next_apart(&roots_2, 2)));
@@ -62,7 +53,7 @@ APART void middle_pass(const pass *own)
         complex_float *to_1 = to_0 + stride, *to_2 = to_1 + stride, *to_3 = to_2 + stride;
         const complex_float *end = a + stride;
         do {
-            TRANSFORM_OF_FOUR(a, b, c, d);
+            TRANSFORM_OF_FOUR(load_next(&a), load_next(&b), load_next(&c), load_next(&d));
             store_next(&to_0, result_0);
             store_next(&to_2, times(result_2, root_2));
             store_next(&to_1, times(result_1, root_1));
@@ -79,7 +70,7 @@ APART void last_pass_of_four(const pass *own)
     const complex_float *a = own->from, *b = a + stride, *c = b + stride, *d = c + stride;
     complex_float *to_0 = own->to, *to_1 = to_0 + stride, *to_2 = to_1 + stride, *to_3 = to_2 + stride;
     for (const complex_float *end = b; a != end;) {
-        TRANSFORM_OF_FOUR(a, b, c, d);
+        TRANSFORM_OF_FOUR(load_next(&a), load_next(&b), load_next(&c), load_next(&d));
         store_next(&to_0, result_0);
         store_next(&to_1, result_1);
         store_next(&to_2, result_2);

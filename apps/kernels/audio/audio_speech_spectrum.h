@@ -7,6 +7,7 @@
  * Include this after the type `points`, which holds AT_ONCE complex numbers, and the operations on it that are used here. */
 #ifndef TC_AUDIO_SPEECH_SPECTRUM_H
 #define TC_AUDIO_SPEECH_SPECTRUM_H
+#include "audio_butterfly.h"
 #include "audio_roots.h"
 #include "audio_speech_tables.h"
 #include "tc_kernel.h"
@@ -38,16 +39,6 @@ APART int32_t apply_window(const tc_call *call, int16_t *samples)
     }
     return SAMPLE_BITS - bit_length(all_bits(loudest) & INT16_MAX);
 }
-
-/* Declare the four results of a transform of four points. */
-#define TRANSFORM_OF_FOUR(first, second, third, fourth)                                                \
-    points first_ = (first), third_ = (third);                                                         \
-    points even_sum_ = plus(first_, third_), even_difference_ = minus(first_, third_);                 \
-    points second_ = (second), fourth_ = (fourth);                                                     \
-    points odd_sum_ = plus(second_, fourth_), odd_difference_ = minus(second_, fourth_);               \
-    points result_0 = plus(even_sum_, odd_sum_), result_2 = minus(even_sum_, odd_sum_);                \
-    points result_1 = minus_i_times(even_difference_, odd_difference_);                                \
-    points result_3 = plus_i_times(even_difference_, odd_difference_)
 
 /* The first pass needs no roots. It puts each transform where the digits of its number, in base 4, are reversed. */
 APART void first_pass(const int16_t *samples, int32_t shift, int16_t *bins)

@@ -55,7 +55,8 @@ kernels:
 
   # Gives the N / 2 + 1 complex bins of each line of N samples, as `numpy.fft.rfft` does.
   fft:
-    source: &fft [audio_fft.c, audio_fft.h, audio_complex.h, ../include/ops_common.h, ../include/fixed.h]
+    source: &fft
+      [audio_fft.c, audio_fft.h, audio_butterfly.h, audio_complex.h, ../include/ops_common.h, ../include/fixed.h]
     args: {points: src.width // 2}
     fixed_args: [points]
     requires: {src.width % 2 == 0 and src.width <= 8192: "give it lines of an even width, up to 8,192"}
@@ -102,7 +103,7 @@ kernels:
   speech_features:
     source:
       [audio_speech.c, audio_speech.h, audio_speech_spectrum.h, audio_speech_tables.h, audio_roots.h,
-       ../include/ops_common.h, ../include/fixed.h]
+       audio_butterfly.h, ../include/ops_common.h, ../include/fixed.h]
     requires: {src.width == 160: "give it lines of 160 samples, which are 10 ms at 16 kHz"}
     in: {src: {type: i16, window: 3, before: 2, carry: true}}
     out: {dst: {type: u16, width: 40}}

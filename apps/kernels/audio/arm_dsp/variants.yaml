@@ -22,5 +22,5 @@ variants:
     - isa: arm_dsp
       source:
         [audio_dsp_speech.c, ../audio_speech.h, ../audio_speech_spectrum.h, ../audio_speech_tables.h, ../audio_roots.h,
-         ../../include/ops_arm_dsp.h, ../../include/ops_common.h, ../../include/fixed.h]
+         ../audio_butterfly.h, ../../include/ops_arm_dsp.h, ../../include/ops_common.h, ../../include/fixed.h]
       function: tc_speech_features_dsp

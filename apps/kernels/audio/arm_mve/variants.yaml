@@ -17,7 +17,7 @@ variants:
     - &fft
       isa: arm_mve
       source:
-        [audio_mve_fft.c, ../audio_fft.h, ../audio_complex.h, ../../include/ops_arm_mve_floats.h,
+        [audio_mve_fft.c, ../audio_fft.h, ../audio_butterfly.h, ../audio_complex.h, ../../include/ops_arm_mve_floats.h,
          ../../include/ops_arm_mve.h, ../../include/ops_common.h, ../../include/fixed.h]
       function: tc_fft_mve
       when: points >= 8 and 4096 % points == 0
@@ -27,5 +27,5 @@ variants:
     - isa: arm_mve
       source:
         [audio_mve_speech.c, ../audio_speech.h, ../audio_speech_spectrum.h, ../audio_speech_tables.h, ../audio_roots.h,
-         ../../include/ops_arm_mve.h, ../../include/ops_common.h, ../../include/fixed.h]
+         ../audio_butterfly.h, ../../include/ops_arm_mve.h, ../../include/ops_common.h, ../../include/fixed.h]
       function: tc_speech_features_mve
