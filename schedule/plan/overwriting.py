@@ -42,7 +42,7 @@ def _is_read_first(app: Application, block: Block, read: Step, write: Step) -> b
     for number, consumer in firing_of.items():
         firings = np.arange(app.nodes[number].firings)
         for use in (use for use in app.nodes[number].inputs if use.stream == read.subject):
-            first_lines = np.clip([use.first_line(firing) for firing in firings.tolist()], 0, made.lines - 1)
+            first_lines = np.clip(use.first_line(firings), 0, made.lines - 1)  # type: ignore[arg-type]
             replaced_at = producer.offset + first_lines // write.chunk * producer.period
             comes_later_in_a_tick = number >= producer.subject
             if (consumer.offset + firings * consumer.period + comes_later_in_a_tick > replaced_at).any():
