@@ -158,10 +158,11 @@ def _merge(plan: Plan, block: Block, step: Step, turn: Turn) -> Merge:
 def _windows(app: Application, node: Node, tables: BlockTables) -> tuple[str, ...]:
     """Return the calls of tc_windows.h that a node needs before each firing."""
     statements = []
+    uneven = node.uneven_inputs
     list_word = tables.layout["edge_list"] + edge_words(app, node)
     for port, use in enumerate(node.inputs):
         line = f"tc_first_line(call, {use.consume}u, {use.per}u, {use.phase}u, {use.before})"
-        if port in node.uneven_inputs:
+        if port in uneven:
             list_word -= use.window
             lines = app.streams[use.stream].lines
             statements.append(f"tc_find_uneven_window(call, {port}, {line}, {use.window}, {lines}, {list_word}u);")
