@@ -60,13 +60,16 @@ class NodeBuilder:
     def has_inputs_of(self, call: Call) -> bool:
         return all(name in self.stream_number for name in call.inputs)
 
+    def streams_named(self, names: Sequence[str]) -> list[Stream]:
+        return [self.streams[self.stream_number[name]] for name in names]
+
     def add(self, call: Call, kernel: Kernel) -> None:
         own_inputs, above = call.inputs, call.inputs[len(kernel.inputs) :]
         if len(above) <= sum(port.carry for port in kernel.inputs):
             own_inputs = call.inputs[: len(kernel.inputs)]
         check_port_count("input", own_inputs, kernel.inputs, kernel)
         check_port_count("output", call.outputs, kernel.outputs, kernel)
-        sources = [self.streams[self.stream_number[name]] for name in own_inputs]
+        sources = self.streams_named(own_inputs)
         types = PortTypes()
         for port, stream in zip(kernel.inputs, sources, strict=True):
             types.connect(port, stream)
@@ -89,7 +92,7 @@ class NodeBuilder:
         strides = count_strides(kernel, sources, uses, outputs)
         narrow_scratch = scratch_when_halved(kernel, uses, strides, self._calculator, variables, scratch_bytes)
         if above:
-            streams_above = [self._as_seen(self.streams[self.stream_number[name]], bottom_up=False) for name in above]
+            streams_above = [self._as_seen(stream, bottom_up=False) for stream in self.streams_named(above)]
             uses = with_lines_above(kernel, uses, firings, streams_above, self.streams)
 
         output_numbers = range(len(self.streams), len(self.streams) + len(outputs))

@@ -11,11 +11,10 @@ from toolchain.apps.formulas import FormulaError
 from toolchain.apps.model import IMAGE_CHANNELS, lanes_of, scalar_of
 from toolchain.formats.subgraphs.graph import Stream, Tree
 from toolchain.formats.tflite.builder import STREAM_TYPES, Builder, usual_lines
-from toolchain.formats.tflite.fixed_point import LEAST, MOST
+from toolchain.formats.tflite.fixed_point import LEAST, LEVELS, MOST
 from toolchain.formats.tflite.network import Layer, Network, Tensor
 
 _IMAGE_TYPES = ("INT8", "UINT8", "FLOAT32")
-_LEVELS = 256  # of a pixel
 _FROM_PIXELS = {"u8": "nn_from_grey", "u8x3": "nn_from_rgb"}
 
 
@@ -103,7 +102,7 @@ def _quantise_pixels(builder: Builder, network: Network, tensor: Tensor, pixels:
     image = image_tree(network, tensor, lanes_of(pixels.type))
     values = _without_lanes(builder, pixels)
     for layer in layers:
-        steps = np.linspace(image["black"], image["white"], _LEVELS) / layer.output.scale
+        steps = np.linspace(image["black"], image["white"], LEVELS) / layer.output.scale
         levels = np.clip(np.trunc(steps + np.copysign(0.5, steps)) + layer.output.zero, LEAST, MOST)
         inputs = [values, builder.constant("levels", "u8", levels.astype(np.int8))]
         builder.define(

@@ -83,7 +83,7 @@ class _Elaborator:
         self._document = document
 
     def _sources(self, call: Call) -> list[Stream]:
-        return [self.builder.streams[self.builder.stream_number[name]] for name in call.inputs]
+        return self.builder.streams_named(call.inputs)
 
     def _name_within(self, call: Call, part: str) -> str:
         return self._names.take(f"{call.name[:_PREFIX_KEPT]}.{part}")
