@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from firmware import on_arm_qemu
 from random_apps import save
 from variants import ON_THEIR_CORES, forced, outputs_of
 
@@ -9,13 +10,13 @@ from toolchain import load_app
 from toolchain.formats.values import frame_shape, scalar_type
 
 FEATURE_SCALE = 25.6  # pymicro-features divides its counts by this
-_ON_ARM = pytest.mark.needs("arm-none-eabi-gcc", "qemu-system-arm")
 # The ways in which a kernel can run: each is an instruction set, a port, and whether its accesses are checked.
+PLAIN_ON_THE_HOST = (None, "posix", False)
 IN_EVERY_WAY = pytest.mark.parametrize(
     "way",
     [
         pytest.param((None, "posix", True), id="plain"),
-        *(pytest.param((isa, port, False), id=isa, marks=_ON_ARM) for isa, port in ON_THEIR_CORES),
+        *(pytest.param((isa, port, False), id=isa, marks=on_arm_qemu) for isa, port in ON_THEIR_CORES),
         *(pytest.param((isa, "posix", True), id=f"{isa} as C", marks=pytest.mark.slow) for isa, _ in ON_THEIR_CORES),
     ],
 )
@@ -48,7 +49,7 @@ class Jobs:
     def app(self, folder):
         return load_app(save(self.tree, folder / "app.yaml"))._file.app
 
-    def run(self, folder, way=(None, "posix", False), **how):
+    def run(self, folder, way=PLAIN_ON_THE_HOST, **how):
         """Run each node in a block of its own. Return each output, as frames × lines × elements × lanes."""
         isa, port, check = way
         app = forced(self.app(folder), isa)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from front_end import IN_EVERY_WAY, Jobs
+from front_end import IN_EVERY_WAY, PLAIN_ON_THE_HOST, Jobs
 
 cv2 = pytest.importorskip("cv2", reason="not installed: opencv-python-headless")
 pytestmark = pytest.mark.needs("cc")
@@ -73,7 +73,7 @@ def test_resizing_holds_at_the_end_of_the_longest_lines(tmp_path):
             name = jobs.source(source[None])
             expected[jobs.node("resize", name, width=size[0], lines=size[1])] = cv2.resize(source, size)
             expected[jobs.node("resize_area", name, width=size[0], lines=size[1])] = by_area(source, *size)
-    assert_within(1, jobs, expected, tmp_path, (None, "posix", False), stripes=2, tiles=7)
+    assert_within(1, jobs, expected, tmp_path, PLAIN_ON_THE_HOST, stripes=2, tiles=7)
 
 
 def test_resizing_is_exact_where_nothing_is_rounded(tmp_path):
@@ -87,7 +87,7 @@ def test_resizing_is_exact_where_nothing_is_rounded(tmp_path):
             source, (15, 6), interpolation=cv2.INTER_AREA
         ),
     }
-    assert_within(0, jobs, expected, tmp_path, (None, "posix", False), **SPLIT)
+    assert_within(0, jobs, expected, tmp_path, PLAIN_ON_THE_HOST, **SPLIT)
 
 
 @IN_EVERY_WAY
@@ -132,4 +132,4 @@ def test_a_rotation_is_exactly_opencvs_at_any_size(tmp_path, sizes):
             expected[jobs.node("rotate", source[None], turns=turns)] = (
                 cv2.rotate(source, codes[turns]) if turns in codes else source
             )
-    assert_within(0, jobs, expected, tmp_path, (None, "posix", False), **SPLIT)
+    assert_within(0, jobs, expected, tmp_path, PLAIN_ON_THE_HOST, **SPLIT)

@@ -82,13 +82,13 @@ def test_a_ring_is_deep_enough_if_its_reader_waits_for_a_part_of_a_line(tmp_path
     assert outputs_of(mapping, tmp_path, [frames.tobytes()]) == expected
 
 
-def one_node(folder, lines, port, kernel="own"):
+def one_node(folder, lines, port):
     own = {"in": {"src": {"type": "u8"} | port}, "out": {"dst": {"type": "u8", "width": 96}}, "code": 400, "cycles": 30}
     tree = {
         "version": 1,
         "kernels": {"own": own},
         "inputs": {"image": {"type": "u8", "width": 324, "lines": lines}},
-        "nodes": [{"name": "result", "kernel": kernel, "in": "image"}],
+        "nodes": [{"name": "result", "kernel": "own", "in": "image"}],
         "outputs": ["result"],
     }
     return load_app(save(tree, folder / "app.yaml"))
